@@ -1,0 +1,1 @@
+//! Turns model XML into annotated Rust.
