@@ -1,1 +1,149 @@
-//! Derive and attribute macros of `devs`.
+//! The derive and attribute macros of `devs`. Use them through `devs-runtime`, whose
+//! documentation shows them at work.
+
+mod atomic;
+mod control;
+mod coupled;
+mod data;
+mod declaration;
+mod errors;
+mod family;
+mod kinds;
+mod options;
+mod ports;
+mod rules;
+mod types;
+mod variables;
+
+use proc_macro::TokenStream;
+
+use errors::expand;
+
+/// Makes a struct an atomic model, and implements `Default`. Its behaviour is an impl of
+/// `Behavior` or `Textbook`.
+///
+/// A field is a port if its type is `Input`, `Output`, `FeedThrough`, `ObjectInput` or
+/// `ObjectOutput`; each port gets a constant, such as `Server::DONE` for `done`. A field of type
+/// `Executive` asks for structure changes. Any other field is a state variable.
+///
+/// | `#[devs(..)]` | on | meaning |
+/// |---|---|---|
+/// | `name = "text"` | the struct, any field | its name in paths and files |
+/// | `param` | a variable | a parameter: it can be set from outside, and gets a `with_` method |
+/// | `default = expr` | a variable | its value unless it is set |
+/// | `opaque` | a variable | it is not data, so it cannot be printed, set or carried over |
+/// | `phase` | a variable | traces show it as the phase |
+/// | `retain` | an `Output` | late listeners are sent its last message |
+/// | `answer = method` | an `Output` | late listeners are sent `fn(&self, &Context) -> T` |
+/// | `respond = method` | a `FeedThrough` | `fn(&self, T, &Context, &mut impl Outbox<Self>)` answers it |
+/// | `sends(port, ..)` | a `FeedThrough` | it always answers on these, so a cycle is a compile error |
+#[proc_macro_derive(Atomic, attributes(devs))]
+pub fn derive_atomic(item: TokenStream) -> TokenStream {
+    expand(|errors| Ok(atomic::expand(&syn::parse(item)?, errors)))
+}
+
+/// Makes a struct a coupled model with the given couplings, and implements `Default`.
+///
+/// `Input` and `Output` fields are its ports, fields marked `#[devs(param)]` its parameters, and
+/// every other field a component: a model, or a `Vec`, `Option` or `Box` of one.
+///
+/// ```text
+/// source.out -> server.job,                    between components
+/// server.done -> self.done => |job| job.id,    to an own port, translated
+/// self.start -> nodes[*].start,                to every instance
+/// for i in 1..nodes.len() { nodes[i - 1].out -> nodes[i].job }
+/// if self.depth > 1 { self.start -> inner.start }
+/// ```
+///
+/// Expressions see the parameters as `self.name`, the loop variables and `now`. All but
+/// translations also see how many instances a component has, as `name.len()`.
+///
+/// | `#[devs(..)]` | on | meaning |
+/// |---|---|---|
+/// | `name = "text"` | the struct, any field | its name in paths and files |
+/// | `configure` | the struct | call its `Configure` impl before its components are built |
+/// | `select = "b a"` | the struct | the order that breaks ties under classic semantics |
+/// | `select = method` | the struct | `fn(&self, &[Name]) -> usize` picks among those that are due |
+/// | `param`, `opaque` | a field | as for an atomic model |
+/// | `default = expr` | a parameter, a component | its value unless it is set |
+#[proc_macro_attribute]
+pub fn coupled(couplings: TokenStream, item: TokenStream) -> TokenStream {
+    expand(|errors| Ok(coupled::expand(couplings.into(), syn::parse(item)?, errors)))
+}
+
+/// Makes a unit struct a family of models with equal ports: `#[family(Rough, Exact)] struct Radio;`.
+///
+/// A component of that type is the first member, unless another is chosen for its path.
+/// `Radio::default().with(member)` gives a member its values, in case it is chosen.
+#[proc_macro_attribute]
+pub fn family(members: TokenStream, item: TokenStream) -> TokenStream {
+    expand(|errors| family::expand(members.into(), syn::parse(item)?, errors))
+}
+
+/// Declares the enums of all that a simulation can hold.
+///
+/// ```text
+/// kinds! {
+///     pub enum Model {
+///         atomic: Source, Queue<Job>;
+///         coupled: Shop;
+///         family: Radio;
+///         controls: Lossy;
+///         messages: Job, u64;
+///     }
+/// }
+/// ```
+///
+/// Each list may be left out. `#[devs(name = "text")]` before an entry is its name in flags and
+/// change files, `#[devs(default = expr)]` before a model is what a change file starts from, and
+/// `#[devs(opaque)]` before a message type says that it is not data. The enum of messages is called
+/// after the enum of models: here, `ModelMessage`.
+#[proc_macro]
+pub fn kinds(input: TokenStream) -> TokenStream {
+    expand(|errors| Ok(kinds::expand(&syn::parse(input)?, errors)))
+}
+
+/// Makes a struct a control, and implements `Default`. Its rules stand in a `#[rules]` block.
+///
+/// Variables take `name`, `param`, `default` and `opaque`, as in an atomic model. A field of type
+/// `Target` needs `#[devs(to = "pattern")]`. The struct takes `name = "text"` and `disabled`.
+#[proc_macro_derive(Control, attributes(devs))]
+pub fn derive_control(item: TokenStream) -> TokenStream {
+    expand(|errors| Ok(control::expand(&syn::parse(item)?, errors)))
+}
+
+/// Marks the `impl` block that holds a control's rules. They apply in the order of the block.
+///
+/// | attribute | method |
+/// |---|---|
+/// | `#[message(from = .., to = .., type = .., optional)]` | `fn(&mut self, &mut Transit<T>, &mut Steering)` |
+/// | `#[schedule(of = .., model = .., optional)]` | `fn(&mut self, &mut f64, &mut Steering)` |
+/// | `#[every(period = .., first = .., times = ..)]` | `fn(&mut self, &mut Steering)` |
+/// | `#[init]` | `fn(&mut self, &mut Steering)`, once, after the parameters are set |
+///
+/// Only `period` is required. Values are expressions that see `self`, and in `every` also `cx`.
+/// A pattern that can match nothing is an error when the simulation is built, unless its rule is
+/// `optional` or the structure can change.
+#[proc_macro_attribute]
+pub fn rules(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    expand(|errors| {
+        errors.keep(syn::parse::<syn::parse::Nothing>(arguments));
+        Ok(rules::expand(syn::parse(item)?, errors))
+    })
+}
+
+/// Makes a struct or an enum data: it derives `Clone`, `Debug`, `PartialEq`, and serde's
+/// `Serialize` and `Deserialize`. Put it above any `#[derive]`.
+#[proc_macro_attribute]
+pub fn data(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    expand(|errors| {
+        errors.keep(syn::parse::<syn::parse::Nothing>(arguments));
+        Ok(data::expand_data(&syn::parse(item)?))
+    })
+}
+
+/// Lets a `#[data]` struct with a `Default` travel field by field through object ports.
+#[proc_macro_derive(Object)]
+pub fn derive_object(item: TokenStream) -> TokenStream {
+    expand(|_| data::expand_object(&syn::parse(item)?))
+}

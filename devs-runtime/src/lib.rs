@@ -1,8 +1,93 @@
-//! The simulation kernel.
+#![doc = include_str!("../README.md")]
 
+// The ready controls use the macros, which speak of this crate by its name.
+extern crate self as devs_runtime;
+
+mod change;
+mod control;
+#[allow(missing_docs, reason = "parts of it are for generated code alone")]
+mod data;
+mod error;
+mod failure;
+mod harness;
+mod integer;
+mod kernel;
+mod model;
+mod name;
+mod observe;
+mod pattern;
+mod random;
+mod schedule;
+mod schema;
+mod setup;
+mod simulation;
+#[allow(missing_docs, reason = "parts of it are for generated code alone")]
+mod structure;
 mod suggest;
+mod time;
 
+pub use change::end::{End, TypedEnd};
+pub use change::executive::Executive;
+pub use change::handle::{Handle, Named};
+pub use change::network::{Member, Network};
+pub use change::request::Request;
+pub use change::scope::Scope;
+pub use control::library as controls;
+pub use control::rules::Control;
+pub use control::steering::Steering;
+pub use control::target::{Target, Untyped};
+pub use control::transit::Transit;
+pub use data::{Data, Late, Value, from_data};
+pub use devs_macros::{Atomic, Control, Object, coupled, data, family, kinds, rules};
+pub use error::{Error, ErrorKind};
+pub use failure::fail;
+pub use harness::Harness;
+pub use integer::{Integer, between, index, indexes};
+pub use model::atomic::{Atomic, Behavior, Cause, Outbox, Textbook};
+pub use model::context::Context;
+pub use model::coupled::Configure;
+pub use model::info::Component;
+pub use model::kinds::{Carries, Has, HasControl, Kinds};
+pub use model::next::Next;
+pub use model::object::{Object, ObjectInput, ObjectOutput, Patch};
+pub use model::port::{Direction, FeedThrough, In, Input, Out, Output, Port};
+pub use name::Name;
+pub use observe::{ControlView, Emitted, Event, ModelView, Statistics};
+pub use random::Random;
+pub use setup::{Semantics, Setup};
+pub use simulation::{Outcome, Simulation};
+pub use {rand, rand_distr, serde};
+
+/// All that models, controls and host programs commonly need.
+pub mod prelude {
+    pub use crate::{
+        Atomic, Behavior, Configure, Context, Control, Data, Direction, End, Executive, FeedThrough, Handle,
+        Harness, In, Input, Late, Name, Named, Next, Object, ObjectInput, ObjectOutput, Out, Outbox, Outcome,
+        Output, Patch, Port, Request, Scope, Semantics, Setup, Simulation, Steering, Target, Textbook,
+        Transit, between, coupled, data, fail, family, from_data, index, indexes, kinds, rules,
+    };
+}
+
+/// What only generated code and the other `devs` crates use. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
+    pub use crate::change::request::Operation;
+    pub use crate::change::scope::Addressing;
+    pub use crate::control::rules::{
+        Binding, Call, ControlInfo, Governs, Injects, Rules, TargetInfo, governor, governor_mut,
+        typed_transit, untyped_transit,
+    };
+    pub use crate::data::{Variable, as_value, as_variable, data_value, parse_data};
+    pub use crate::failure::{guard, is_guarded};
+    pub use crate::integer::through;
+    pub use crate::model::atomic::{Asks, Dispatch, Sent};
+    pub use crate::model::coupled::*;
+    pub use crate::model::feed::*;
+    pub use crate::model::info::*;
+    pub use crate::model::kinds::{Blueprint, Body, MessageEntry, ModelEntry, message_named};
+    pub use crate::model::object::present;
+    pub use crate::model::payload::{Fork, Leaf, NoPorts, Payload};
+    pub use crate::schema::SCHEMA_TYPES;
+    pub use crate::structure::{Pick, WireEnd, Wires};
     pub use crate::suggest::{closest, hint};
 }

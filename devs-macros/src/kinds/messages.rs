@@ -1,0 +1,82 @@
+//! The enum of messages.
+
+use quote::{format_ident, quote};
+
+use super::syntax::Lists;
+use super::{Part, Variants, enum_lints};
+use crate::errors::Errors;
+use crate::options::Options;
+use crate::types::compact;
+
+pub fn expand(lists: &Lists, errors: &mut Errors) -> Part {
+    let (visibility, kinds, message) =
+        (&lists.visibility, &lists.ident, format_ident!("{}Message", lists.ident));
+    let Variants { entries, names, types } = Variants::new(&lists.messages, errors);
+    let (mut titles, mut values, mut parsers) = (Vec::new(), Vec::new(), Vec::new());
+    for (entry, name) in entries.iter().zip(&names) {
+        let (ty, mut options) = (&entry.ty, Options::of_devs(&entry.attributes, errors));
+        titles
+            .push(options.text("name").unwrap_or_else(|| compact(ty)).split_whitespace().collect::<String>());
+        if options.flag("opaque") {
+            values.push(quote!(::devs_runtime::Value::opaque(__value)));
+            parsers.push(quote!(::core::result::Result::Err(::std::string::String::from(
+                "the port's type is opaque, so text cannot spell it"
+            ))));
+        } else {
+            values.push(quote!(::devs_runtime::__private::data_value::<#ty>(__value)));
+            parsers.push(quote!(::devs_runtime::__private::parse_data::<#ty>(__text).map(#message::#name)));
+        }
+        options.finish("a message type");
+    }
+    let (lints, doc, places): (_, _, Vec<u16>) =
+        (enum_lints(), format!("Any message of [`{kinds}`]."), (0..names.len() as u16).collect());
+    let items = quote! {
+        #[doc = #doc]
+        #[derive(::core::clone::Clone)]
+        #lints
+        #visibility enum #message {
+            #(#[doc(hidden)] #names(#types),)*
+        }
+
+        #(
+            #[automatically_derived]
+            #[allow(unreachable_patterns, clippy::all)]
+            impl ::devs_runtime::Carries<#types> for #kinds {
+                #[inline(always)]
+                fn wrap(__value: #types) -> #message {
+                    #message::#names(__value)
+                }
+
+                #[inline(always)]
+                fn unwrap(__message: #message) -> ::core::option::Option<#types> {
+                    match __message { #message::#names(__value) => ::core::option::Option::Some(__value), _ => ::core::option::Option::None }
+                }
+
+                #[inline(always)]
+                fn peek(__message: &mut #message) -> ::core::option::Option<&mut #types> {
+                    match __message { #message::#names(__value) => ::core::option::Option::Some(__value), _ => ::core::option::Option::None }
+                }
+            }
+        )*
+    };
+    let members = quote! {
+        type Message = #message;
+
+        const MESSAGES: &'static [::devs_runtime::__private::MessageEntry] =
+            &[#(::devs_runtime::__private::MessageEntry { name: #titles, type_id: ::core::any::TypeId::of::<#types>() }),*];
+
+        #[inline]
+        fn message_type(__message: &#message) -> u16 {
+            match *__message { #(#message::#names(_) => #places,)* }
+        }
+
+        fn message_value(__message: &#message) -> ::devs_runtime::Value<'_> {
+            match *__message { #(#message::#names(ref __value) => #values,)* }
+        }
+
+        fn parse_message(__type: u16, __text: &str) -> ::core::result::Result<#message, ::std::string::String> {
+            match __type { #(#places => #parsers,)* _ => ::core::result::Result::Err(::std::string::String::from("there is no such message type")) }
+        }
+    };
+    Part { items, members }
+}

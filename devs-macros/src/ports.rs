@@ -1,0 +1,193 @@
+//! Port fields: their constants, their descriptions, and the type of a value on any of them.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+use syn::ext::IdentExt;
+use syn::{Ident, Type, parse_quote};
+
+use crate::declaration::{Declaration, Field, report_repeats};
+use crate::errors::{Errors, hint};
+use crate::types::split;
+use crate::variables::Variables;
+
+pub enum Kind {
+    Input,
+    ObjectInput,
+    FeedThrough { method: Option<Ident>, sends: Vec<Ident> },
+    Output,
+    Retained,
+    Answered(Ident),
+    ObjectOutput,
+}
+
+pub struct Port {
+    pub field: Field,
+    pub kind: Kind,
+    /// The type that travels.
+    pub message: Type,
+    position: u16,
+}
+
+impl Port {
+    pub fn is_input(&self) -> bool {
+        matches!(self.kind, Kind::Input | Kind::ObjectInput | Kind::FeedThrough { .. })
+    }
+}
+
+/// The kind of port that a field's type makes it, and what travels.
+pub fn recognise(ty: &Type) -> Option<(Kind, Type)> {
+    let (name, argument) = split(ty)?;
+    let message = argument.cloned().unwrap_or_else(|| parse_quote!(()));
+    Some(match name.as_str() {
+        "Input" => (Kind::Input, message),
+        "Output" => (Kind::Output, message),
+        "FeedThrough" => (Kind::FeedThrough { method: None, sends: Vec::new() }, message),
+        "ObjectInput" => (Kind::ObjectInput, parse_quote!(::devs_runtime::Patch<#message>)),
+        "ObjectOutput" => (Kind::ObjectOutput, parse_quote!(::devs_runtime::Patch<#message>)),
+        _ => return None,
+    })
+}
+
+/// The constant that names the port field `field`, at the field's own place in the source.
+pub fn constant(field: &Ident) -> Ident {
+    Ident::new(&field.unraw().to_string().to_uppercase(), field.span())
+}
+
+/// Sorted by direction and name, so that models with equal ports number them alike.
+#[derive(Default)]
+pub struct Ports(Vec<Port>);
+
+impl Ports {
+    pub fn add(&mut self, declaration: &mut Declaration, field: Field, kind: Kind, message: Type) {
+        declaration.initialise(&field, None);
+        let port = Port { field, kind, message, position: self.0.len() as u16 };
+        let place = self.0.partition_point(|other| {
+            (!other.is_input(), &other.field.name) <= (!port.is_input(), &port.field.name)
+        });
+        self.0.insert(place, port);
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (u16, &Port)> {
+        (0..).zip(&self.0)
+    }
+
+    pub fn check(&self, errors: &mut Errors) {
+        let fields =
+            |is_input| self.0.iter().filter(move |port| port.is_input() == is_input).map(|port| &port.field);
+        report_repeats(fields(true), "an input", errors);
+        report_repeats(fields(false), "an output", errors);
+        for port in &self.0 {
+            let Kind::FeedThrough { sends, .. } = &port.kind else { continue };
+            for output in sends.iter().filter(|&output| fields(false).all(|field| field.ident != *output)) {
+                let help = hint(&output.to_string(), fields(false).map(|field| field.ident.to_string()));
+                errors.report(output, format!("there is no output `{output}`{help}"));
+            }
+        }
+    }
+
+    /// The payload that holds `inner` on a port, as an expression or a pattern.
+    pub fn payload(&self, port: u16, inner: TokenStream) -> TokenStream {
+        fn branch(port: usize, count: usize, inner: TokenStream) -> TokenStream {
+            if count == 1 {
+                return quote!(::devs_runtime::__private::Leaf(#inner));
+            }
+            let half = count / 2;
+            let (side, rest) = if port < half {
+                (quote!(Left), branch(port, half, inner))
+            } else {
+                (quote!(Right), branch(port - half, count - half, inner))
+            };
+            quote!(::devs_runtime::__private::Fork::#side(#rest))
+        }
+        branch(port.into(), self.0.len(), inner)
+    }
+
+    fn payload_type(ports: &[Port]) -> TokenStream {
+        match ports {
+            [] => quote!(::devs_runtime::__private::NoPorts),
+            [Port { message, .. }] => quote!(::devs_runtime::__private::Leaf<#message>),
+            _ => {
+                let (left, right) = ports.split_at(ports.len() / 2);
+                let (left, right) = (Self::payload_type(left), Self::payload_type(right));
+                quote!(::devs_runtime::__private::Fork<#left, #right>)
+            }
+        }
+    }
+
+    /// The port constants, and the impl of `Component`.
+    pub fn expand(
+        &self,
+        declaration: &Declaration,
+        variables: &Variables,
+        shape: &TokenStream,
+    ) -> TokenStream {
+        let (inherent, component) =
+            (declaration.impl_head(None), declaration.impl_head(Some(quote!(::devs_runtime::Component))));
+        let constants = self.iter().map(|(index, port)| self.constant_item(declaration, index, port));
+        let infos = self.0.iter().map(|port| self.info(port));
+        let (name, variables, payload) = (&declaration.name, variables.infos(), Self::payload_type(&self.0));
+        quote! {
+            #inherent { #(#constants)* }
+
+            #component {
+                const INFO: &'static ::devs_runtime::__private::ModelInfo = &::devs_runtime::__private::ModelInfo {
+                    name: #name,
+                    ports: &[#(#infos),*],
+                    variables: #variables,
+                    shape: ::devs_runtime::__private::Shape::#shape,
+                };
+                type Interface = Self;
+                type Payload = #payload;
+            }
+        }
+    }
+
+    /// Statements that keep the compiler from calling the port fields unused.
+    pub fn mentions(&self) -> TokenStream {
+        let idents = self.0.iter().map(|port| &port.field.ident);
+        quote!(#(let _ = &self.#idents;)*)
+    }
+
+    fn constant_item(&self, declaration: &Declaration, index: u16, port: &Port) -> TokenStream {
+        let (visibility, constant, message) =
+            (&declaration.visibility, constant(&port.field.ident), &port.message);
+        let (direction, word) = if port.is_input() { (quote!(In), "input") } else { (quote!(Out), "output") };
+        let (doc, payload) =
+            (format!("The {word} `{}`.", port.field.name), self.payload(index, quote!(__value)));
+        quote! {
+            #[doc = #doc]
+            #[allow(unreachable_patterns, clippy::type_complexity, clippy::redundant_closure)]
+            #visibility const #constant: ::devs_runtime::Port<Self, #message, ::devs_runtime::#direction> = ::devs_runtime::Port::new(
+                #index,
+                |__value| #payload,
+                |__payload| match __payload {
+                    #payload => ::core::option::Option::Some(__value),
+                    _ => ::core::option::Option::None,
+                },
+            );
+        }
+    }
+
+    fn info(&self, port: &Port) -> TokenStream {
+        let Port { field: Field { name, .. }, message, position, .. } = port;
+        let direction = if port.is_input() { quote!(Input) } else { quote!(Output) };
+        let (role, sends) = match &port.kind {
+            Kind::Input | Kind::ObjectInput | Kind::Output => (quote!(Plain), &[][..]),
+            Kind::FeedThrough { sends, .. } => (quote!(FeedThrough), &sends[..]),
+            Kind::Retained => (quote!(Retained), &[][..]),
+            Kind::Answered(_) | Kind::ObjectOutput => (quote!(Answered), &[][..]),
+        };
+        let answers_on =
+            self.iter().filter(|(_, other)| sends.contains(&other.field.ident)).map(|(index, _)| index);
+        quote! {
+            ::devs_runtime::__private::PortInfo {
+                name: #name,
+                direction: ::devs_runtime::Direction::#direction,
+                role: ::devs_runtime::__private::PortRole::#role,
+                message: ::core::any::TypeId::of::<#message>(),
+                position: #position,
+                answers_on: &[#(#answers_on),*],
+            }
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! Parameters and state variables.
+
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote, quote_spanned};
+use syn::ext::IdentExt;
+use syn::spanned::Spanned;
+
+use crate::declaration::{Declaration, Field, report_repeats};
+use crate::errors::Errors;
+use crate::options::Options;
+use crate::types::compact;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    Parameter,
+    State,
+    Phase,
+}
+
+struct Variable {
+    field: Field,
+    role: Role,
+    is_opaque: bool,
+}
+
+#[derive(Default)]
+pub struct Variables(Vec<Variable>);
+
+impl Variables {
+    pub fn read(&mut self, declaration: &mut Declaration, field: Field, role: Role, options: &mut Options) {
+        let (default, is_opaque) = (options.expression("default"), options.flag("opaque"));
+        if default.is_none() {
+            declaration.require(&field.ty, quote!(::core::default::Default));
+        }
+        if !is_opaque {
+            declaration.require(&field.ty, quote!(::devs_runtime::Data));
+        }
+        declaration.initialise(&field, default);
+        self.0.push(Variable { field, role, is_opaque });
+    }
+
+    pub fn check(&self, errors: &mut Errors) {
+        let with_role = |is_phase| {
+            self.0
+                .iter()
+                .filter(move |variable| (variable.role == Role::Phase) == is_phase)
+                .map(|variable| &variable.field)
+        };
+        report_repeats(with_role(false), "a variable", errors);
+        if let Some(second) = with_role(true).nth(1) {
+            errors.report(&second.ident, "a model has only one phase");
+        }
+    }
+
+    /// The `&[VariableInfo]`.
+    pub fn infos(&self) -> TokenStream {
+        let infos = self.0.iter().map(|Variable { field, role, .. }| {
+            let (name, type_name) = (&field.name, compact(&field.ty));
+            let role = match role {
+                Role::Parameter => quote!(Parameter),
+                Role::State => quote!(State),
+                Role::Phase => quote!(Phase),
+            };
+            quote!(::devs_runtime::__private::VariableInfo { name: #name, type_name: #type_name, role: ::devs_runtime::__private::VariableRole::#role })
+        });
+        quote!(&[#(#infos),*])
+    }
+
+    /// `Default`, `Inspect`, and the `with_` methods.
+    pub fn expand(&self, declaration: &Declaration) -> TokenStream {
+        let (default, inherent) = (declaration.default_impl(), declaration.impl_head(None));
+        let inspect = declaration.impl_head(Some(quote!(::devs_runtime::__private::Inspect)));
+        let builders = self
+            .0
+            .iter()
+            .filter(|variable| variable.role == Role::Parameter)
+            .map(|variable| builder(declaration, &variable.field));
+        let (mut readers, mut writers) = (Vec::new(), Vec::new());
+        for (index, Variable { field: Field { ident, ty, .. }, is_opaque, .. }) in self.0.iter().enumerate() {
+            if *is_opaque {
+                readers.push(quote!(#index => ::core::option::Option::Some(::devs_runtime::Value::opaque(&self.#ident))));
+            } else {
+                let (read, write) = (
+                    quote_spanned!(ty.span()=> as_value::<#ty>),
+                    quote_spanned!(ty.span()=> as_variable::<#ty>),
+                );
+                readers.push(quote!(#index => ::devs_runtime::__private::#read(&self.#ident)));
+                writers.push(quote!(#index => ::devs_runtime::__private::#write(&mut self.#ident)));
+            }
+        }
+        quote! {
+            #default
+
+            #inherent { #(#builders)* }
+
+            #inspect {
+                fn variable(&self, __index: usize) -> ::core::option::Option<::devs_runtime::Value<'_>> {
+                    match __index { #(#readers,)* _ => ::core::option::Option::None }
+                }
+
+                fn variable_mut(&mut self, __index: usize) -> ::core::option::Option<&mut dyn ::devs_runtime::__private::Variable> {
+                    match __index { #(#writers,)* _ => ::core::option::Option::None }
+                }
+            }
+        }
+    }
+}
+
+fn builder(declaration: &Declaration, Field { ident, ty, name }: &Field) -> TokenStream {
+    let (visibility, method) = (&declaration.visibility, format_ident!("with_{}", ident.unraw()));
+    let doc = format!("Sets the parameter `{name}`.");
+    quote! {
+        #[doc = #doc]
+        #[inline]
+        #[must_use]
+        #visibility fn #method(mut self, __value: #ty) -> Self {
+            self.#ident = __value;
+            self
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! Typed references to components.
+
+use std::fmt;
+use std::marker::PhantomData;
+
+use crate::{Component, End, Name, Port, TypedEnd};
+
+macro_rules! typed_name {
+    ($(#[$doc:meta])* $type:ident) => {
+        $(#[$doc])*
+        pub struct $type<M>(pub(crate) Name, pub(crate) PhantomData<fn() -> M>);
+
+        impl<M: Component> $type<M> {
+            /// One of its ports, as the end of a coupling.
+            #[inline]
+            pub fn port<T, D>(&self, port: Port<M::Interface, T, D>) -> TypedEnd<T, D> {
+                TypedEnd::new(End::of(self, port.name()))
+            }
+
+            /// Its name within its coupled model.
+            pub fn name(&self) -> &Name {
+                &self.0
+            }
+        }
+
+        impl<M> Clone for $type<M> {
+            fn clone(&self) -> Self {
+                Self(self.0.clone(), PhantomData)
+            }
+        }
+
+        impl<M> PartialEq for $type<M> {
+            fn eq(&self, other: &Self) -> bool {
+                self.0 == other.0
+            }
+        }
+
+        impl<M> Eq for $type<M> {}
+
+        impl<M> fmt::Debug for $type<M> {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                write!(f, "{}({})", stringify!($type), self.0)
+            }
+        }
+
+        impl<M> From<$type<M>> for Name {
+            #[inline]
+            fn from(typed: $type<M>) -> Self {
+                typed.0
+            }
+        }
+
+        impl<M> From<&$type<M>> for Name {
+            #[inline]
+            fn from(typed: &$type<M>) -> Self {
+                typed.0.clone()
+            }
+        }
+    };
+}
+
+typed_name! {
+    /// Whichever component has this name when a request is applied, taken to be an `M`.
+    Named
+}
+
+typed_name! {
+    /// One living model of type `M`. It follows the model through moves. Once the model is removed
+    /// or replaced, using the handle is an error: it never means another model.
+    Handle
+}
+
+impl<M> Named<M> {
+    /// The component of this name. Its ports are checked again when a request is applied.
+    #[inline]
+    pub fn new(name: impl Into<Name>) -> Self {
+        Self(name.into(), PhantomData)
+    }
+
+    /// The component that is, or holds, the requester.
+    pub fn requester() -> Self {
+        Self::new(Name::SELF)
+    }
+}

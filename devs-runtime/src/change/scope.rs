@@ -1,0 +1,43 @@
+//! The four ways of addressing a coupled model.
+
+use std::borrow::Cow;
+
+/// The coupled model that operations act on.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Scope(#[doc(hidden)] pub Addressing);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[doc(hidden)]
+pub enum Addressing {
+    /// The requester's parent, or from the outside the top.
+    Parent,
+    RelativeLevel(usize),
+    AbsoluteLevel(usize),
+    RelativePath(Cow<'static, str>),
+    AbsolutePath(Cow<'static, str>),
+}
+
+impl Scope {
+    /// The requester's parent; for a request from the outside, the top model.
+    pub const PARENT: Self = Self(Addressing::Parent);
+
+    /// `level` steps above the requester: 1 is its parent.
+    pub fn relative_level(level: usize) -> Self {
+        Self(Addressing::RelativeLevel(level))
+    }
+
+    /// The requester's ancestor at this depth: 0 is the top.
+    pub fn absolute_level(level: usize) -> Self {
+        Self(Addressing::AbsoluteLevel(level))
+    }
+
+    /// A path from the requester's parent, where `..` goes up.
+    pub fn relative_path(path: impl Into<Cow<'static, str>>) -> Self {
+        Self(Addressing::RelativePath(path.into()))
+    }
+
+    /// A path from the top, which is `/`.
+    pub fn absolute_path(path: impl Into<Cow<'static, str>>) -> Self {
+        Self(Addressing::AbsolutePath(path.into()))
+    }
+}

@@ -1,0 +1,221 @@
+//! Ready controls that work on any model.
+//!
+//! Those that act on messages pick them by the parameters `from`, `to` (patterns of ports) and
+//! `type` (a message type's name); empty text matches anything. A pattern that can match nothing
+//! is an error, unless `optional` is set. Give a control a name with
+//! [`Setup::control_as`](crate::Setup::control_as) to use it more than once.
+
+use std::collections::VecDeque;
+
+use crate::{Control, Steering, Transit, rules};
+
+/// Delays messages `by` a fixed time.
+#[derive(Control, Debug)]
+pub struct Delay {
+    #[devs(param)]
+    from: String,
+    #[devs(param)]
+    to: String,
+    #[devs(param)]
+    r#type: String,
+    #[devs(param)]
+    optional: bool,
+    #[devs(param)]
+    by: f64,
+}
+
+#[rules]
+impl Delay {
+    #[init]
+    fn check(&mut self, cx: &mut Steering) {
+        cx.assert(self.by >= 0.0, "by >= 0");
+    }
+
+    #[message(from = self.from, to = self.to, type = self.r#type, optional = self.optional)]
+    fn delay(&mut self, message: &mut Transit, _: &mut Steering) {
+        message.delay(self.by);
+    }
+}
+
+/// Delays each message by a uniform time from `min` to `max`, plus an exponential one with `mean`.
+///
+/// A `max` below `min` counts as `min`. Messages may overtake each other.
+#[derive(Control, Debug)]
+pub struct RandomDelay {
+    #[devs(param)]
+    from: String,
+    #[devs(param)]
+    to: String,
+    #[devs(param)]
+    r#type: String,
+    #[devs(param)]
+    optional: bool,
+    #[devs(param)]
+    min: f64,
+    #[devs(param)]
+    max: f64,
+    #[devs(param)]
+    mean: f64,
+}
+
+#[rules]
+impl RandomDelay {
+    #[init]
+    fn check(&mut self, cx: &mut Steering) {
+        cx.assert(self.min >= 0.0, "min >= 0");
+        cx.assert(self.mean >= 0.0, "mean >= 0");
+    }
+
+    #[message(from = self.from, to = self.to, type = self.r#type, optional = self.optional)]
+    fn delay(&mut self, message: &mut Transit, cx: &mut Steering) {
+        message.delay(cx.rng().uniform(self.min, self.max.max(self.min)) + cx.rng().exponential(self.mean));
+    }
+}
+
+/// Loses each message with the probability `chance`, and counts them in `lost`.
+#[derive(Control, Debug)]
+pub struct Loss {
+    #[devs(param)]
+    from: String,
+    #[devs(param)]
+    to: String,
+    #[devs(param)]
+    r#type: String,
+    #[devs(param)]
+    optional: bool,
+    #[devs(param)]
+    chance: f64,
+    lost: u64,
+}
+
+#[rules]
+impl Loss {
+    #[init]
+    fn check(&mut self, cx: &mut Steering) {
+        cx.assert(self.chance >= 0.0, "chance >= 0");
+        cx.assert(self.chance <= 1.0, "chance <= 1");
+    }
+
+    #[message(from = self.from, to = self.to, type = self.r#type, optional = self.optional)]
+    fn lose(&mut self, message: &mut Transit, cx: &mut Steering) {
+        if cx.rng().chance(self.chance) {
+            self.lost += 1;
+            message.discard();
+        }
+    }
+}
+
+/// One link that all matching routes share.
+///
+/// It sends one message at a time, taking `size / bandwidth` for each, and a message arrives
+/// `latency` after it is sent. Up to `capacity` more wait in order; the rest are counted in `lost`.
+#[derive(Control, Debug)]
+pub struct Link {
+    #[devs(param)]
+    from: String,
+    #[devs(param)]
+    to: String,
+    #[devs(param)]
+    r#type: String,
+    #[devs(param)]
+    optional: bool,
+    #[devs(param, default = 1.0)]
+    bandwidth: f64,
+    #[devs(param, default = 1.0)]
+    size: f64,
+    #[devs(param)]
+    latency: f64,
+    #[devs(param, default = u64::MAX)]
+    capacity: u64,
+    /// When each message that is being sent or waits will have been sent.
+    departures: VecDeque<f64>,
+    lost: u64,
+}
+
+#[rules]
+impl Link {
+    #[init]
+    fn check(&mut self, cx: &mut Steering) {
+        cx.assert(self.bandwidth > 0.0, "bandwidth > 0");
+        cx.assert(self.size >= 0.0, "size >= 0");
+        cx.assert(self.latency >= 0.0, "latency >= 0");
+    }
+
+    #[message(from = self.from, to = self.to, type = self.r#type, optional = self.optional)]
+    fn transmit(&mut self, message: &mut Transit, cx: &mut Steering) {
+        let now = cx.now();
+        while self.departures.pop_front_if(|departure| cx.has_come(*departure)).is_some() {}
+        if self.departures.len() as u64 > self.capacity {
+            self.lost += 1;
+            return message.discard();
+        }
+        let departure = self.departures.back().unwrap_or(&now) + self.size / self.bandwidth;
+        self.departures.push_back(departure);
+        message.delay(departure - now + self.latency);
+    }
+}
+
+/// Loses every message that is sent from `start` until just before `end`, and counts them in `lost`.
+#[derive(Control, Debug)]
+pub struct Outage {
+    #[devs(param)]
+    from: String,
+    #[devs(param)]
+    to: String,
+    #[devs(param)]
+    r#type: String,
+    #[devs(param)]
+    optional: bool,
+    #[devs(param)]
+    start: f64,
+    #[devs(param, default = f64::INFINITY)]
+    end: f64,
+    lost: u64,
+}
+
+#[rules]
+impl Outage {
+    #[init]
+    fn check(&mut self, cx: &mut Steering) {
+        cx.assert(self.start <= self.end, "start <= end");
+    }
+
+    #[message(from = self.from, to = self.to, type = self.r#type, optional = self.optional)]
+    fn lose(&mut self, message: &mut Transit, cx: &mut Steering) {
+        if cx.has_come(self.start) && !cx.has_come(self.end) {
+            self.lost += 1;
+            message.discard();
+        }
+    }
+}
+
+/// Scales each finite time advance by a uniform factor from `1 - spread` to `1 + spread`.
+///
+/// It picks models by the parameters `of` (a pattern of models) and `model` (a model's name).
+#[derive(Control, Debug)]
+pub struct Jitter {
+    #[devs(param)]
+    of: String,
+    #[devs(param)]
+    model: String,
+    #[devs(param)]
+    optional: bool,
+    #[devs(param, default = 0.1)]
+    spread: f64,
+}
+
+#[rules]
+impl Jitter {
+    #[init]
+    fn check(&mut self, cx: &mut Steering) {
+        cx.assert(self.spread >= 0.0, "spread >= 0");
+        cx.assert(self.spread <= 1.0, "spread <= 1");
+    }
+
+    #[schedule(of = self.of, model = self.model, optional = self.optional)]
+    fn shake(&mut self, ta: &mut f64, cx: &mut Steering) {
+        if ta.is_finite() {
+            *ta *= cx.rng().uniform(1.0 - self.spread, 1.0 + self.spread);
+        }
+    }
+}

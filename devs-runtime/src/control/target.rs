@@ -1,0 +1,43 @@
+//! Where a control sends messages, or whom it wakes.
+
+use std::collections::VecDeque;
+
+use smallvec::SmallVec;
+
+/// Stands for any message type, in a rule that does not read the message.
+#[derive(Debug)]
+pub struct Untyped(pub(crate) ());
+
+/// A field of a control that names ports which carry `T`, or models: `#[devs(to = "net/*.job")]`.
+///
+/// The pattern is resolved when the structure changes, not for each event. While it matches
+/// nothing, what is sent through it is lost.
+#[derive(Debug)]
+pub struct Target<T = Untyped> {
+    pub(crate) aim: Aim,
+    pub(crate) injected: VecDeque<T>,
+}
+
+/// A target's place in its control, and the indexes that fill its pattern.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Aim {
+    pub target: u16,
+    pub indexes: SmallVec<[usize; 2]>,
+}
+
+impl<T> Target<T> {
+    #[doc(hidden)]
+    pub fn new(target: u16) -> Self {
+        Self { aim: Aim { target, indexes: SmallVec::new() }, injected: VecDeque::new() }
+    }
+
+    /// Fills each `[?]` of the pattern, as in `node[?].job`, for the uses that follow.
+    pub fn aim(&mut self, indexes: &[usize]) {
+        self.aim.indexes = indexes.into();
+    }
+
+    #[doc(hidden)]
+    pub fn take(&mut self) -> Option<T> {
+        self.injected.pop_front()
+    }
+}

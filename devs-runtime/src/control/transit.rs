@@ -1,0 +1,67 @@
+//! A message as a rule sees it.
+
+use super::target::Aim;
+use crate::{Target, Untyped, fail};
+
+/// What the rules so far have decided about one message.
+#[derive(Default)]
+pub struct Verdict {
+    pub(crate) delay: f64,
+    pub(crate) is_discarded: bool,
+    pub(crate) redirect: Option<Aim>,
+}
+
+/// A message on its way along one route, after the maps.
+///
+/// A rule on `Transit<Job>` fires only for that type; one on plain `Transit` fires for any.
+pub struct Transit<'a, T = Untyped> {
+    pub(crate) value: &'a mut T,
+    pub(crate) verdict: &'a mut Verdict,
+}
+
+impl<T> Transit<'_, T> {
+    /// The value, with the changes of earlier rules.
+    #[inline]
+    pub fn value(&self) -> &T {
+        self.value
+    }
+
+    /// The value, to change in place.
+    #[inline]
+    pub fn value_mut(&mut self) -> &mut T {
+        self.value
+    }
+
+    /// Replaces the value.
+    #[inline]
+    pub fn set(&mut self, value: T) {
+        *self.value = value;
+    }
+
+    /// Makes it arrive later. Delays add up, and an infinite one discards the message.
+    #[inline]
+    pub fn delay(&mut self, by: f64) {
+        if by.is_nan() {
+            fail("the delay is NaN");
+        }
+        self.verdict.delay += by;
+        self.verdict.is_discarded |= by == f64::INFINITY;
+    }
+
+    /// Deletes it. No later rule sees it.
+    #[inline]
+    pub fn discard(&mut self) {
+        self.verdict.is_discarded = true;
+    }
+
+    /// Whether it has been deleted.
+    #[inline]
+    pub fn is_discarded(&self) -> bool {
+        self.verdict.is_discarded
+    }
+
+    /// Sends it to other ports instead. The last redirection wins.
+    pub fn redirect(&mut self, to: &Target<T>) {
+        self.verdict.redirect = Some(to.aim.clone());
+    }
+}

@@ -1,0 +1,229 @@
+//! Values that can be printed, and set from text.
+
+use std::any::{Any, type_name};
+use std::fmt::{self, Debug};
+use std::ops::{Deref, DerefMut};
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde::de::value::{Error as ValueError, F64Deserializer, StrDeserializer};
+
+use crate::fail;
+
+/// What a port, parameter or state type must be, unless it is marked `opaque`.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be printed or set as data",
+    note = "put `#[data]` on its declaration, or `#[devs(opaque)]` where it is used"
+)]
+pub trait Data: Clone + Debug + Send + Serialize + DeserializeOwned + 'static {}
+
+#[diagnostic::do_not_recommend]
+impl<T: Clone + Debug + Send + Serialize + DeserializeOwned + 'static> Data for T {}
+
+/// Reads JSON, or else bare text, or else a float that JSON lacks, such as `inf`.
+pub fn parse_data<T: Data>(text: &str) -> Result<T, String> {
+    let json_error = match serde_json::from_str(text) {
+        Ok(value) => return Ok(value),
+        Err(error) => error,
+    };
+    let text_error = match T::deserialize(StrDeserializer::<ValueError>::new(text)) {
+        Ok(value) => return Ok(value),
+        Err(error) => error,
+    };
+    // Through JSON, a bare word also fits an `Option` or a wrapper of a string or an enum.
+    if let Ok(value) = serde_json::from_str(&serde_json::Value::from(text).to_string()) {
+        return Ok(value);
+    }
+    if let Some(value) =
+        text.parse().ok().and_then(|float| T::deserialize(F64Deserializer::<ValueError>::new(float)).ok())
+    {
+        return Ok(value);
+    }
+    Err(misfit(text, type_name::<T>(), &json_error, &text_error))
+}
+
+fn misfit(text: &str, type_name: &str, json: &serde_json::Error, bare: &ValueError) -> String {
+    let is_json =
+        serde_json::from_str::<serde::de::IgnoredAny>(text).is_ok() || text.starts_with(['{', '[', '"']);
+    let reason = if is_json { json.to_string() } else { bare.to_string() };
+    let reason = reason.split(" at line 1 column").next().unwrap_or_default();
+    format!("`{text}` is not a valid `{}`: {reason}", short_type_name(type_name))
+}
+
+/// A type's name without its module paths.
+pub(crate) fn short_type_name(full: &str) -> String {
+    full.split_inclusive(|c: char| !(c.is_alphanumeric() || c == '_' || c == ':'))
+        .map(|piece| piece.rsplit("::").next().unwrap_or(piece))
+        .collect()
+}
+
+/// A value from data, spelt as after `--set`: a number, `true`, bare text, a variant's name, or JSON.
+/// Text that does not fit stops the run.
+pub fn from_data<T: Data>(text: &str) -> T {
+    parse_data(text).unwrap_or_else(|cause| fail(cause))
+}
+
+/// A [`Data`] value whose type is not known to the caller.
+pub trait Variable: Any + Debug {
+    fn write_json(&self, out: &mut Vec<u8>) -> serde_json::Result<()>;
+    fn set_text(&mut self, text: &str) -> Result<(), String>;
+    /// Takes over `other`'s value if it has this type, or reads as this type.
+    fn carry_from(&mut self, other: &dyn Variable);
+}
+
+impl<T: Data> Variable for T {
+    fn write_json(&self, out: &mut Vec<u8>) -> serde_json::Result<()> {
+        serde_json::to_writer(out, self)
+    }
+
+    fn set_text(&mut self, text: &str) -> Result<(), String> {
+        *self = parse_data(text)?;
+        Ok(())
+    }
+
+    fn carry_from(&mut self, other: &dyn Variable) {
+        if let Some(same) = (other as &dyn Any).downcast_ref::<T>() {
+            self.clone_from(same);
+        } else if let Some(value) =
+            Value(Seen::Data(other)).to_json().and_then(|json| serde_json::from_str(&json).ok())
+        {
+            *self = value;
+        }
+    }
+}
+
+// Generated code names the type here, so that one that is not data is reported at the user's token.
+pub fn data_value<T: Data>(value: &T) -> Value<'_> {
+    Value(Seen::Data(value))
+}
+
+pub fn as_value<T: Data>(value: &T) -> Option<Value<'_>> {
+    Some(data_value(value))
+}
+
+pub fn as_variable<T: Data>(value: &mut T) -> Option<&mut dyn Variable> {
+    Some(value)
+}
+
+/// A message or a variable, seen without its type.
+#[derive(Clone, Copy)]
+pub struct Value<'a>(Seen<'a>);
+
+#[derive(Clone, Copy)]
+enum Seen<'a> {
+    Data(&'a dyn Variable),
+    Opaque(&'a dyn Any),
+}
+
+impl<'a> Value<'a> {
+    #[doc(hidden)]
+    pub fn opaque(value: &'a dyn Any) -> Self {
+        Self(Seen::Opaque(value))
+    }
+
+    pub(crate) fn variable(&self) -> Option<&'a dyn Variable> {
+        match self.0 {
+            Seen::Data(value) => Some(value),
+            Seen::Opaque(_) => None,
+        }
+    }
+
+    /// The value, if it is a `T`.
+    pub fn get<T: 'static>(&self) -> Option<&'a T> {
+        match self.0 {
+            Seen::Data(value) => (value as &dyn Any).downcast_ref(),
+            Seen::Opaque(value) => value.downcast_ref(),
+        }
+    }
+
+    /// The value as JSON; `None` if it is opaque, or holds a map whose keys JSON cannot spell.
+    pub fn to_json(&self) -> Option<String> {
+        let mut json = Vec::new();
+        self.variable()?.write_json(&mut json).ok()?;
+        String::from_utf8(json).ok()
+    }
+
+    /// Whether the value was marked `opaque`.
+    pub fn is_opaque(&self) -> bool {
+        self.variable().is_none()
+    }
+}
+
+impl Debug for Value<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            Seen::Data(value) => value.fmt(f),
+            Seen::Opaque(_) => f.write_str("(opaque)"),
+        }
+    }
+}
+
+/// A variable whose type has no default value. Reading it before it is set stops the run.
+#[derive(Clone, Debug)]
+pub struct Late<T>(Option<T>);
+
+impl<T> Late<T> {
+    /// A variable that is set.
+    pub fn new(value: T) -> Self {
+        Self(Some(value))
+    }
+}
+
+impl<T> Default for Late<T> {
+    fn default() -> Self {
+        Self(None)
+    }
+}
+
+fn unset<T>() -> ! {
+    fail(format_args!("a `{}` is used before it is set", short_type_name(type_name::<T>())))
+}
+
+impl<T> Deref for Late<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        self.0.as_ref().unwrap_or_else(|| unset::<T>())
+    }
+}
+
+impl<T> DerefMut for Late<T> {
+    fn deref_mut(&mut self) -> &mut T {
+        self.0.as_mut().unwrap_or_else(|| unset::<T>())
+    }
+}
+
+impl<T: Serialize> Serialize for Late<T> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.0.serialize(serializer)
+    }
+}
+
+impl<'de, T: serde::Deserialize<'de>> serde::Deserialize<'de> for Late<T> {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        T::deserialize(deserializer).map(Self::new)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn data_is_a_number_bare_text_or_json() {
+        assert_eq!(parse_data("2"), Ok(2.0));
+        assert_eq!(parse_data("inf"), Ok(f64::INFINITY));
+        assert_eq!(parse_data(".5"), Ok(0.5));
+        assert_eq!(parse_data("42"), Ok("42".to_owned()));
+        assert_eq!(parse_data("a b"), Ok(Some("a b".to_owned())));
+        assert_eq!(parse_data("[1, 2]"), Ok(vec![1u8, 2]));
+    }
+
+    #[test]
+    fn a_misfit_names_the_text_and_the_type() {
+        assert_eq!(
+            parse_data::<Vec<String>>("[1]").unwrap_err(),
+            "`[1]` is not a valid `Vec<String>`: invalid type: integer `1`, expected a string"
+        );
+    }
+}

@@ -1,0 +1,110 @@
+//! What can go wrong in building or running a simulation.
+
+use std::fmt;
+
+/// The kind of an [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A setting or an argument is malformed, or names nothing.
+    Argument,
+    /// A model's components or couplings, or a control's patterns, are impossible.
+    Structure,
+    /// A request for a structure change was refused. Nothing changed, and the run may go on.
+    Refused,
+    /// A model or a control panicked, called [`fail`](crate::fail), or failed an assertion.
+    Failed,
+    /// A time advance or a delay is NaN or negative.
+    BadAdvance,
+    /// The run reached a time that the clock cannot count.
+    ClockRange,
+    /// Too many steps happened at one instant.
+    ZeroTimeLoop,
+    /// A message re-entered a feed-through port that was still answering.
+    FeedThroughCycle,
+}
+
+/// An error, with the time and the model that it belongs to.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone, Debug, PartialEq)]
+struct Details {
+    kind: ErrorKind,
+    cause: String,
+    time: Option<f64>,
+    path: Option<String>,
+    control: Option<String>,
+}
+
+impl Error {
+    pub(crate) fn new(kind: ErrorKind, cause: impl Into<String>) -> Self {
+        Self(Box::new(Details { kind, cause: cause.into(), time: None, path: None, control: None }))
+    }
+
+    pub(crate) fn argument(cause: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Argument, cause)
+    }
+
+    pub(crate) fn at(mut self, time: f64) -> Self {
+        self.0.time = Some(time);
+        self
+    }
+
+    pub(crate) fn in_model(mut self, path: String) -> Self {
+        self.0.path = Some(path);
+        self
+    }
+
+    pub(crate) fn in_control(mut self, name: &str) -> Self {
+        self.0.control = Some(name.to_owned());
+        self
+    }
+
+    /// What kind of error this is.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// What went wrong, without the time and the place.
+    pub fn cause(&self) -> &str {
+        &self.0.cause
+    }
+
+    /// The simulated time of the error.
+    pub fn time(&self) -> Option<f64> {
+        self.0.time
+    }
+
+    /// The path of the model at fault; that of the top model is empty.
+    pub fn path(&self) -> Option<&str> {
+        self.0.path.as_deref()
+    }
+
+    /// The name of the control at fault.
+    pub fn control(&self) -> Option<&str> {
+        self.0.control.as_deref()
+    }
+}
+
+/// How a message speaks of the model at `path`.
+pub(crate) fn model_label(path: &str) -> String {
+    if path.is_empty() { "the top model".to_owned() } else { format!("model `{path}`") }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let places = [
+            self.time().map(|time| format!("at time {time}")),
+            self.control().map(|name| format!("in control `{name}`")),
+            self.path().map(|path| format!("in {}", model_label(path))),
+        ];
+        let places: Vec<String> = places.into_iter().flatten().collect();
+        if !places.is_empty() {
+            write!(f, "{}: ", places.join(", "))?;
+        }
+        f.write_str(self.cause())
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,41 @@
+//! Stopping a run from inside a model.
+
+use std::cell::Cell;
+use std::fmt::Display;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+
+thread_local! {
+    static GUARDED: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Stops the run with an error that names the calling model and the time.
+///
+/// # Panics
+///
+/// Outside a simulation it is an ordinary panic.
+#[cold]
+#[track_caller]
+pub fn fail(cause: impl Display) -> ! {
+    if GUARDED.get() {
+        // Unlike a panic, this prints nothing.
+        resume_unwind(Box::new(cause.to_string()))
+    }
+    panic!("{cause}")
+}
+
+/// Whether a panic on this thread will become an error, so that a panic hook can stay quiet.
+pub fn is_guarded() -> bool {
+    GUARDED.get()
+}
+
+/// Runs users' code, and turns a panic or a [`fail`] into its text.
+#[inline]
+pub fn guard<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+    let outer = GUARDED.replace(true);
+    let outcome = catch_unwind(AssertUnwindSafe(work));
+    GUARDED.set(outer);
+    outcome.map_err(|payload| match payload.downcast::<String>() {
+        Ok(text) => *text,
+        Err(payload) => payload.downcast_ref::<&str>().map_or("it panicked", |text| text).to_owned(),
+    })
+}

@@ -1,0 +1,143 @@
+//! Delayed and injected messages.
+
+use std::cmp::{Ordering, Reverse};
+use std::collections::{BinaryHeap, VecDeque};
+
+use super::Kernel;
+use crate::structure::{Identity, PortId, RuleSet, Structure};
+use crate::time::{NEVER, Tick};
+use crate::{Error, Kinds};
+
+/// A port that may be gone by the time a message gets there.
+#[derive(Clone, Copy)]
+pub(super) struct Address {
+    pub port: PortId,
+    pub owner: Identity,
+}
+
+impl Address {
+    #[inline]
+    pub fn of(structure: &Structure, port: PortId) -> Self {
+        Self { port, owner: structure.tree.identity(structure.wiring.port(port).owner) }
+    }
+
+    #[inline]
+    pub fn exists(self, structure: &Structure) -> bool {
+        let record = structure.wiring.port(self.port);
+        record.owner == self.owner.node && !record.removed && structure.tree.holds(self.owner)
+    }
+}
+
+struct Letter<M> {
+    /// The time, and the place in the order of queueing.
+    due: (Tick, u64),
+    to: Address,
+    /// Input to the top model has yet to travel its routes, and so to meet their rules.
+    is_input: bool,
+    message: M,
+}
+
+impl<M> PartialEq for Letter<M> {
+    fn eq(&self, other: &Self) -> bool {
+        self.due == other.due
+    }
+}
+
+impl<M> Eq for Letter<M> {}
+
+impl<M> PartialOrd for Letter<M> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl<M> Ord for Letter<M> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.due.cmp(&other.due)
+    }
+}
+
+pub(super) struct Mail<M> {
+    /// Letters that were queued in the order of their times, as a fixed delay queues them.
+    in_order: VecDeque<Letter<M>>,
+    others: BinaryHeap<Reverse<Letter<M>>>,
+    queued: u64,
+    /// Whether a port may have gone since the first letter was queued.
+    may_be_stale: bool,
+}
+
+impl<M> Default for Mail<M> {
+    fn default() -> Self {
+        Self { in_order: VecDeque::new(), others: BinaryHeap::new(), queued: 0, may_be_stale: false }
+    }
+}
+
+impl<M> Mail<M> {
+    #[inline]
+    fn first(&self) -> Option<&Letter<M>> {
+        match (self.in_order.front(), self.others.peek()) {
+            (Some(letter), Some(Reverse(other))) => Some(letter.min(other)),
+            (letter, other) => letter.or(other.map(|other| &other.0)),
+        }
+    }
+
+    #[inline]
+    fn pop(&mut self) -> Option<Letter<M>> {
+        match (self.in_order.front(), self.others.peek()) {
+            (Some(letter), Some(Reverse(other))) if letter < other => self.in_order.pop_front(),
+            (_, Some(_)) => self.others.pop().map(|other| other.0),
+            (_, None) => self.in_order.pop_front(),
+        }
+    }
+
+    pub fn note_removal(&mut self) {
+        self.may_be_stale = true;
+    }
+
+    /// When the first letter that still has somewhere to go is due.
+    #[inline]
+    pub fn earliest(&mut self, structure: &Structure) -> Tick {
+        while let Some(letter) = self.first() {
+            if !self.may_be_stale || letter.to.exists(structure) {
+                return letter.due.0;
+            }
+            self.pop();
+        }
+        self.may_be_stale = false;
+        NEVER
+    }
+}
+
+impl<K: Kinds> Kernel<K> {
+    #[inline]
+    pub fn post(&mut self, port: PortId, tick: Tick, is_input: bool, message: K::Message) {
+        let mail = &mut self.mail;
+        mail.queued += 1;
+        let letter =
+            Letter { due: (tick, mail.queued), to: Address::of(&self.structure, port), is_input, message };
+        if mail.in_order.back().is_none_or(|last| last.due.0 <= tick) {
+            mail.in_order.push_back(letter);
+        } else {
+            mail.others.push(Reverse(letter));
+        }
+        self.quiet_until = self.quiet_until.min(tick);
+    }
+
+    /// Delivers the letters that are due, and returns when the next one is.
+    #[inline]
+    pub(super) fn deliver_mail(&mut self) -> Result<Tick, Error> {
+        loop {
+            let next = self.mail.earliest(&self.structure);
+            let Some(letter) = (next <= self.now).then(|| self.mail.pop()).flatten() else { return Ok(next) };
+            let port = letter.to.port;
+            // An added port's id can come back with another type.
+            if self.mail.may_be_stale && self.structure.spec(port).message != K::message_type(&letter.message)
+            {
+                continue;
+            }
+            let rules = if letter.is_input { self.structure.rules_at(port) } else { RuleSet::EMPTY };
+            self.arrive(port, rules, letter.message)?;
+            self.finish_routing()?;
+        }
+    }
+}

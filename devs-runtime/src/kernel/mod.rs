@@ -1,0 +1,193 @@
+//! The engine: one flat table of atomic models, and the steps that drive it.
+
+mod agenda;
+mod build;
+mod classic;
+mod controls;
+mod effects;
+mod mail;
+mod operations;
+mod patterns;
+mod resolve;
+mod round;
+mod routing;
+mod settings;
+mod start;
+mod step;
+mod sync;
+mod watch;
+
+use std::cell::Cell;
+use std::collections::VecDeque;
+
+pub(crate) use controls::ControlEntry;
+pub(crate) use watch::Observer;
+
+use crate::model::info::Inspect;
+use crate::schedule::Schedule;
+use crate::structure::{NodeId, PortId, Structure};
+use crate::time::{Clock, Tick};
+use crate::{Context, Emitted, Error, ErrorKind, Kinds, ModelView, Statistics};
+
+/// The model times out in the coming step, or in this one.
+const IMMINENT: u8 = 1;
+const RECEIVING: u8 = 2;
+/// The model is in the heap.
+const QUEUED: u8 = 4;
+/// A schedule rule matches the model.
+const RULED: u8 = 8;
+const WATCHED: u8 = 16;
+/// The model has a request that waits for its timeout.
+const HOLDING: u8 = 32;
+/// A schedule rule has put off the model's timeout until it is woken.
+const SUSPENDED: u8 = 64;
+/// Under classic semantics, the model is due and waits to be selected.
+const WAITING: u8 = 128;
+
+/// All that a step touches of one atomic model.
+struct Slot<K> {
+    model: K,
+    last: Tick,
+    stream: Cell<u64>,
+    first_port: PortId,
+    flags: u8,
+}
+
+#[derive(Default)]
+struct Counts {
+    steps: u64,
+    /// By the `IMMINENT` and `RECEIVING` flags of the model.
+    transitions: [u64; 4],
+    messages: u64,
+    changes: u64,
+}
+
+pub(crate) struct Kernel<K: Kinds> {
+    slots: Vec<Slot<K>>,
+    schedule: Schedule,
+    /// The models that time out in the coming step.
+    due: Vec<u32>,
+    /// The imminent models of this step, and then its other receivers.
+    active: Vec<u32>,
+    /// The models whose executives hold new requests.
+    asking: Vec<u32>,
+    /// What the sending model sent after its first message.
+    overflow: Vec<(u16, K::Message)>,
+    /// The same for a model that answers a feed-through port.
+    answers: Vec<(u16, K::Message)>,
+    pub now: Tick,
+    last_step: Tick,
+    /// Before this time nothing but models is due, so steps take the short way.
+    quiet_until: Tick,
+    counts: Counts,
+    /// The model whose code is running, in case it panics.
+    culprit: NodeId,
+    /// Whether anyone can tell in which order the transitions of a step are made.
+    is_order_visible: bool,
+    pub clock: Clock,
+    seed: u64,
+    pub structure: Structure,
+    /// The coupled models that still have code to run or parameters to show.
+    husks: Vec<Option<K::Coupled>>,
+    frames: Vec<routing::Frame<K::Message>>,
+    retained: Vec<Option<K::Message>>,
+    zero_loop: step::ZeroLoop,
+    agenda: agenda::Agenda<K>,
+    mail: mail::Mail<K::Message>,
+    round: round::Round<K>,
+    synced: Vec<sync::Synced<K::Message>>,
+    selection: classic::Selection,
+    controls: controls::Controls<K>,
+    settings: settings::Settings,
+    observer: Option<Observer>,
+    /// Refused requests that the host has not been told of yet.
+    refusals: VecDeque<Error>,
+    pub outputs: Vec<Emitted<K>>,
+    pub log: Vec<String>,
+}
+
+impl<K: Kinds> Kernel<K> {
+    pub fn time(&self) -> f64 {
+        self.clock.time(self.now)
+    }
+
+    pub fn statistics(&self) -> Statistics {
+        let [_, internal, external, confluent] = self.counts.transitions;
+        Statistics {
+            time: self.clock.time(self.last_step),
+            steps: self.counts.steps,
+            internal,
+            external,
+            confluent,
+            messages: self.counts.messages,
+            changes: self.counts.changes,
+            models: self.structure.tree.leaf_count() as u64,
+        }
+    }
+
+    pub fn view(&self, node: NodeId) -> ModelView<'_> {
+        let model = match node.slot() {
+            Some(slot) => self.slots[slot as usize].model.inspect(),
+            None => self.husks[node.index()].as_ref().map(|husk| K::composition(husk) as &dyn Inspect),
+        };
+        ModelView::new(&self.structure, node, model)
+    }
+
+    /// An error that is the fault of the model at `node`, now.
+    #[cold]
+    fn fault(&self, kind: ErrorKind, node: NodeId, cause: impl Into<String>) -> Error {
+        Error::new(kind, cause).at(self.time()).in_model(self.structure.tree.short_path(node))
+    }
+
+    /// Runs work that calls users' code, and blames a panic on whoever was running.
+    #[inline]
+    pub fn guarded<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T, Error>) -> Result<T, Error> {
+        crate::failure::guard(|| work(self)).unwrap_or_else(|cause| {
+            Err(match self.controls.running.take() {
+                Some(control) => self.control_fault(ErrorKind::Failed, control, cause),
+                None => self.fault(ErrorKind::Failed, self.culprit, cause),
+            })
+        })
+    }
+
+    #[inline(always)]
+    fn context(&self, slot: u32) -> Context<'_> {
+        let Slot { last, stream, .. } = &self.slots[slot as usize];
+        Context::new(&self.clock, self.now, *last, stream, Some((&self.structure, NodeId::leaf(slot))))
+    }
+
+    /// Lets a model change itself, and notes whether it asked for a structure change.
+    #[inline(always)]
+    fn with_model<T>(&mut self, slot: u32, work: impl FnOnce(&mut K, &Context) -> T) -> T {
+        self.culprit = NodeId::leaf(slot);
+        let Slot { model, last, stream, .. } = &mut self.slots[slot as usize];
+        let cx =
+            Context::new(&self.clock, self.now, *last, stream, Some((&self.structure, NodeId::leaf(slot))));
+        let outcome = work(model, &cx);
+        if cx.asked.get() {
+            self.asking.push(slot);
+        }
+        outcome
+    }
+
+    #[inline(always)]
+    fn flags(&mut self, slot: u32) -> &mut u8 {
+        &mut self.slots[slot as usize].flags
+    }
+}
+
+/// Sorts slots by their models' numbers.
+#[inline]
+fn sort_by_number(slots: &mut [u32], structure: &Structure) {
+    if slots.len() > 1 {
+        sort_several(slots, structure);
+    }
+}
+
+fn sort_several(slots: &mut [u32], Structure { tree, .. }: &Structure) {
+    if tree.has_reused_slots {
+        slots.sort_unstable_by_key(|&slot| tree.node(NodeId::leaf(slot)).number);
+    } else if !slots.is_sorted() {
+        slots.sort_unstable();
+    }
+}

@@ -1,0 +1,215 @@
+//! From the names in a request to models and ports.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::Kernel;
+use crate::change::scope::Addressing;
+use crate::name::{Index, is_plain_name, split_index};
+use crate::structure::{Key, Life, NodeId, Place, PortId, Side};
+use crate::{Direction, End, Error, ErrorKind, Kinds, Name, Scope};
+
+/// Why an operation was not applied.
+pub(super) enum Miss {
+    /// It names a model that an earlier request of the round removed.
+    Skip,
+    Refuse(Error),
+}
+
+#[cold]
+pub(super) fn refuse(cause: impl Into<String>) -> Miss {
+    Miss::Refuse(Error::new(ErrorKind::Refused, cause))
+}
+
+pub(super) type Few<T> = SmallVec<[T; 2]>;
+
+/// Both results, where a skip outweighs a refusal.
+#[inline]
+pub(super) fn both<A, B>(first: Result<A, Miss>, second: Result<B, Miss>) -> Result<(A, B), Miss> {
+    match second {
+        Err(Miss::Skip) => Err(Miss::Skip),
+        second => Ok((first?, second?)),
+    }
+}
+
+impl<K: Kinds> Kernel<K> {
+    #[inline]
+    pub(super) fn resolve_scope(&self, requester: Option<NodeId>, scope: &Scope) -> Result<NodeId, Miss> {
+        let tree = &self.structure.tree;
+        if requester.is_none_or(|requester| tree.place(requester).is_top()) && tree.top() != NodeId::ROOT {
+            return Err(refuse("the top model is atomic, so it has no structure to change"));
+        }
+        let parent = requester.map_or(NodeId::ROOT, |requester| tree.node(requester).parent);
+        let no_level = |level| refuse(format!("the requester has no ancestor at level {level}"));
+        let network = match &scope.0 {
+            Addressing::Parent => parent,
+            Addressing::RelativeLevel(level) => level
+                .checked_sub(1)
+                .and_then(|up| tree.lineage(parent).nth(up))
+                .ok_or_else(|| no_level(level))?,
+            Addressing::AbsoluteLevel(0) => NodeId::ROOT,
+            Addressing::AbsoluteLevel(level) => {
+                let up = (tree.lineage(parent).count() - 1).checked_sub(*level);
+                up.and_then(|up| tree.lineage(parent).nth(up)).ok_or_else(|| no_level(level))?
+            }
+            Addressing::RelativePath(path) => return self.resolve_network(parent, path),
+            Addressing::AbsolutePath(path) => return self.resolve_network(NodeId::ROOT, path),
+        };
+        self.require_attached(network)
+    }
+
+    pub(super) fn resolve_network(&self, start: NodeId, path: &str) -> Result<NodeId, Miss> {
+        let tree = &self.structure.tree;
+        let mut node = start;
+        for piece in path.split('/').map(str::trim).filter(|piece| !matches!(*piece, "" | ".")) {
+            node = match piece {
+                ".." if node == NodeId::ROOT => {
+                    return Err(refuse(format!("the path `{path}` leads above the top model")));
+                }
+                ".." => tree.node(node).parent,
+                _ => self
+                    .resolve_plain(node, split_index(piece))
+                    .map_err(|miss| self.require_attached(node).err().unwrap_or(miss))?,
+            };
+        }
+        self.require_attached(node)?;
+        if node.slot().is_some() {
+            Err(refuse(format!("{} is not a coupled model", tree.label(node))))
+        } else {
+            Ok(node)
+        }
+    }
+
+    #[inline]
+    fn require_alive(&self, node: NodeId) -> Result<NodeId, Miss> {
+        match self.structure.tree.node(node).life {
+            Life::Alive => Ok(node),
+            Life::Gone => Err(Miss::Skip),
+            Life::Leaving | Life::Free => {
+                Err(refuse(format!("this request has removed {}", self.structure.tree.label(node))))
+            }
+        }
+    }
+
+    /// Checks that no ancestor has been removed, which costs the depth only after a removal.
+    #[inline]
+    fn require_attached(&self, node: NodeId) -> Result<NodeId, Miss> {
+        if !self.round.removed.is_empty() {
+            for ancestor in self.structure.tree.lineage(node) {
+                self.require_alive(ancestor)?;
+            }
+        }
+        Ok(node)
+    }
+
+    #[inline]
+    fn resolve_plain(&self, network: NodeId, (base, index): (&str, Index)) -> Result<NodeId, Miss> {
+        let tree = &self.structure.tree;
+        let key = tree.key(base, index);
+        key.and_then(|key| tree.find(network, key)).ok_or_else(|| match key {
+            Some(key) if self.round.vacated.contains(&Place { parent: network, key }) => Miss::Skip,
+            _ => refuse(tree.missing(network, &format!("{base}{index}"))),
+        })
+    }
+
+    /// The component of `network` that is, or holds, the requester.
+    #[inline]
+    pub(super) fn holder(&self, network: NodeId, requester: Option<NodeId>) -> Option<NodeId> {
+        let tree = &self.structure.tree;
+        tree.lineage(requester?).find(|&node| node != NodeId::ROOT && tree.node(node).parent == network)
+    }
+
+    #[inline]
+    pub(super) fn resolve_one(
+        &self,
+        network: NodeId,
+        requester: Option<NodeId>,
+        name: &Name,
+    ) -> Result<NodeId, Miss> {
+        let tree = &self.structure.tree;
+        if let Some(identity) = name.identity {
+            if !tree.holds(identity) {
+                return Err(refuse(format!("the handle to `{name}` is stale: that model has been removed")));
+            }
+            let node = self.require_attached(identity.node)?;
+            let is_here = node != NodeId::ROOT && tree.node(node).parent == network;
+            return if is_here {
+                Ok(node)
+            } else {
+                Err(refuse(format!("{} is not a component of {}", tree.label(node), tree.label(network))))
+            };
+        }
+        if name.is_self() {
+            let holder = self.holder(network, requester);
+            return self.require_alive(holder.ok_or_else(|| {
+                refuse(format!(
+                    "`self` means nothing in {}: the requester is not inside it",
+                    tree.label(network)
+                ))
+            })?);
+        }
+        self.resolve_plain(network, (&name.base, name.index))
+    }
+
+    /// As `resolve_one`, but `name[*]` is allowed.
+    #[inline]
+    pub(super) fn resolve_many(
+        &self,
+        network: NodeId,
+        requester: Option<NodeId>,
+        name: &Name,
+    ) -> Result<Few<NodeId>, Miss> {
+        if name.index == Index::All {
+            return Ok(self.structure.tree.find_all(network, &name.base, Index::All).into());
+        }
+        Ok(smallvec![self.resolve_one(network, requester, name)?])
+    }
+
+    #[inline]
+    pub(super) fn resolve_end(
+        &self,
+        network: NodeId,
+        requester: Option<NodeId>,
+        end: &End,
+        side: Side,
+    ) -> Result<Few<PortId>, Miss> {
+        // Inside a model, couplings start at its own inputs and at its components' outputs.
+        let direction = if (side == Side::From) == end.component.is_none() {
+            Direction::Input
+        } else {
+            Direction::Output
+        };
+        let port = |node| {
+            self.structure
+                .find_port(node, direction, &end.port)
+                .ok_or_else(|| refuse(self.structure.missing_port(node, direction, &end.port)))
+        };
+        let node = match &end.component {
+            None => network,
+            Some(name) if name.index == Index::All => {
+                return self.resolve_many(network, requester, name)?.into_iter().map(port).collect();
+            }
+            Some(name) => self.resolve_one(network, requester, name)?,
+        };
+        Ok(SmallVec::from_buf_and_len([port(node)?; 2], 1))
+    }
+
+    /// The place for a component that is to get this name.
+    #[inline]
+    pub(super) fn free_place(&mut self, network: NodeId, name: &Name) -> Result<Place, Miss> {
+        let tree = &mut self.structure.tree;
+        let key = match tree.key(&name.base, name.index) {
+            Some(key) => key,
+            None if is_plain_name(&name.base)
+                && name.index != Index::All
+                && name.index() != Some(Key::PLAIN) =>
+            {
+                tree.intern(&name.base).at(name.index().unwrap_or(Key::PLAIN))
+            }
+            None => return Err(refuse(format!("`{name}` cannot be a component's name"))),
+        };
+        match tree.find(network, key) {
+            Some(_) => Err(refuse(format!("{} already has a component `{name}`", tree.label(network)))),
+            None => Ok(Place { parent: network, key }),
+        }
+    }
+}

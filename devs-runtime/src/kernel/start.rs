@@ -1,0 +1,81 @@
+//! From a setup to a kernel that is ready for its first step.
+
+use std::collections::VecDeque;
+
+use super::round::Round;
+use super::settings::Settings;
+use super::step::ZeroLoop;
+use super::{Counts, Kernel};
+use crate::schedule::Schedule;
+use crate::structure::{Catalog, NodeId, Structure};
+use crate::time::{Clock, Tick};
+use crate::{Error, ErrorKind, Kinds, Semantics, Setup};
+
+impl<K: Kinds> Kernel<K> {
+    pub fn start(setup: Setup<K>) -> Result<Self, Error> {
+        let clock = Clock::new(setup.resolution).ok_or_else(|| {
+            Error::argument(format!(
+                "the resolution {} is not a power of ten from 1e-22 to 1e22",
+                setup.resolution
+            ))
+        })?;
+        let catalog =
+            Catalog::new(K::MODELS, K::MESSAGES).map_err(|cause| Error::new(ErrorKind::Structure, cause))?;
+        let may_grow = catalog.has_executives() || !setup.changes.is_empty() || setup.is_open_ended;
+        let mut kernel = Self {
+            slots: Vec::new(),
+            schedule: Schedule::default(),
+            due: Vec::new(),
+            active: Vec::new(),
+            asking: Vec::new(),
+            overflow: Vec::new(),
+            answers: Vec::new(),
+            now: 0,
+            last_step: 0,
+            quiet_until: 0,
+            counts: Counts::default(),
+            culprit: NodeId::ROOT,
+            is_order_visible: false,
+            clock,
+            seed: setup.seed,
+            round: Round::new(catalog.has_synchronising_ports()),
+            structure: Structure::new(catalog, setup.semantics == Semantics::Classic),
+            husks: Vec::new(),
+            frames: Vec::new(),
+            retained: Vec::new(),
+            zero_loop: ZeroLoop::new(setup.max_zero_steps),
+            agenda: Default::default(),
+            mail: Default::default(),
+            synced: Vec::new(),
+            selection: Default::default(),
+            controls: Default::default(),
+            settings: Settings::new(setup.values, setup.choices)?,
+            observer: setup.observer.transpose()?,
+            refusals: VecDeque::new(),
+            outputs: Vec::new(),
+            log: Vec::new(),
+        };
+        kernel.guarded(|kernel| {
+            kernel.install_controls(setup.controls, &setup.switches)?;
+            kernel.is_order_visible = kernel.observer.is_some() || kernel.controls.has_schedule_rules();
+            kernel.build_top(setup.top)?;
+            kernel.check_settings(may_grow)?;
+            kernel.check_watches(may_grow)?;
+            kernel.start_controls(may_grow)?;
+            for (time, request) in setup.changes {
+                let tick = kernel.tick_of(time, "the time of a change")?;
+                kernel.request_at(tick, request);
+            }
+            kernel.serve_executives()
+        })?;
+        Ok(kernel)
+    }
+
+    /// The tick of a time that the host program gives, which may not lie in the past.
+    pub fn tick_of(&self, time: f64, what: &str) -> Result<Tick, Error> {
+        // Beyond 2^53 ticks the current time may not survive the round trip through `f64`.
+        let tick = if time == self.time() { Some(self.now) } else { self.clock.after(0, time) };
+        tick.filter(|tick| *tick >= self.now)
+            .ok_or_else(|| Error::argument(format!("{what} must be {} or later, not {time}", self.time())))
+    }
+}

@@ -1,0 +1,159 @@
+//! Showing an observer what it asked to see.
+
+use super::Kernel;
+use crate::control::steering::Effect;
+use crate::control::target::Aim;
+use crate::control::transit::Verdict;
+use crate::pattern::Pattern;
+use crate::structure::{NodeId, PortId};
+use crate::{Cause, Error, Event, Kinds, ModelView};
+
+/// One pattern, read both as models and as their ports and variables.
+pub(crate) struct Watch {
+    pub(crate) models: Option<Pattern>,
+    pub(crate) members: Pattern,
+}
+
+type Callback = Box<dyn FnMut(Event) + Send>;
+
+pub(crate) struct Observer {
+    pub(crate) watches: Vec<Watch>,
+    callback: Callback,
+}
+
+impl Observer {
+    pub fn new(patterns: &[&str], callback: Callback) -> Result<Self, Error> {
+        let watch = |text: &&str| {
+            Ok(Watch {
+                models: Pattern::of_models(text).ok(),
+                members: Pattern::of_members(text).map_err(Error::argument)?,
+            })
+        };
+        Ok(Self { watches: patterns.iter().map(watch).collect::<Result<_, Error>>()?, callback })
+    }
+}
+
+impl<K: Kinds> Kernel<K> {
+    fn picks(&self, node: NodeId, member: &str) -> bool {
+        let tree = &self.structure.tree;
+        self.observer.iter().flat_map(|observer| &observer.watches).any(|Watch { models, members }| {
+            models.as_ref().is_some_and(|models| models.matches(tree, node))
+                || members.accepts_member(member) && members.matches(tree, node)
+        })
+    }
+
+    pub(super) fn is_watched(&self, node: NodeId) -> bool {
+        let variables = self.structure.catalog.info(self.structure.tree.node(node).kind).variables;
+        self.observer.is_some()
+            && (self.picks(node, "") || variables.iter().any(|variable| self.picks(node, variable.name)))
+    }
+
+    pub(super) fn watch_ports(&mut self, node: NodeId) {
+        // The root that holds an atomic top model shows that model's ports for it.
+        let is_doubled = node != NodeId::ROOT && self.structure.tree.place(node).is_top();
+        if self.observer.is_some() && !is_doubled {
+            for port in self.structure.ports(node).collect::<Vec<_>>() {
+                self.structure.wiring.port_mut(port).watched =
+                    self.picks(node, &self.structure.spec(port).name);
+            }
+        }
+    }
+
+    fn show(&mut self, event: impl for<'a> FnOnce(&'a Self, &mut dyn FnMut(Event))) {
+        if let Some(mut callback) =
+            self.observer.as_mut().map(|observer| std::mem::replace(&mut observer.callback, Box::new(|_| {})))
+        {
+            event(self, &mut callback);
+            self.observer
+                .iter_mut()
+                .zip([callback])
+                .for_each(|(observer, callback)| observer.callback = callback);
+        }
+    }
+
+    pub(super) fn show_message(&mut self, port: PortId, message: &K::Message) {
+        self.show(|kernel, callback| {
+            let (spec, model) =
+                (kernel.structure.spec(port), kernel.view(kernel.structure.wiring.port(port).owner));
+            callback(Event::Message {
+                time: kernel.time(),
+                model,
+                port: &spec.name,
+                direction: spec.direction,
+                value: K::message_value(message),
+            });
+        });
+    }
+
+    pub(super) fn show_transition(&mut self, slot: u32, cause: Cause) {
+        self.show(|kernel, callback| {
+            let node = NodeId::leaf(slot);
+            let model: ModelView = kernel.view(node);
+            let watched: Vec<_> = model.state().filter(|(name, _)| kernel.picks(node, name)).collect();
+            callback(Event::Transition {
+                time: kernel.time(),
+                model,
+                cause,
+                watched: &watched,
+                next: kernel.next_time_of(slot),
+            });
+        });
+    }
+
+    #[inline]
+    pub(super) fn show_changes(&mut self, changes: &[(String, String)]) {
+        for (network, operation) in changes {
+            self.show(|kernel, callback| callback(Event::Change { time: kernel.time(), network, operation }));
+        }
+    }
+
+    pub(super) fn show_control(&mut self, control: u16, action: &str) {
+        self.show(|kernel, callback| {
+            callback(Event::Control {
+                time: kernel.time(),
+                control: &kernel.controls.entry(control).name,
+                action,
+            })
+        });
+    }
+
+    fn aim_text(&self, control: u16, aim: &Aim) -> String {
+        let pattern = self.controls.entry(control).info.targets[usize::from(aim.target)].pattern;
+        aim.indexes.iter().fold(pattern.to_owned(), |text, index| text.replacen('?', &index.to_string(), 1))
+    }
+
+    pub(super) fn show_verdict(
+        &mut self,
+        control: u16,
+        (from, to): (PortId, PortId),
+        verdict: &Verdict,
+        delay: f64,
+    ) {
+        let route = format!("{} -> {}", self.structure.port_path(from), self.structure.port_path(to));
+        if verdict.is_discarded {
+            return self.show_control(control, &format!("drop {route}"));
+        }
+        if delay != 0.0 {
+            self.show_control(control, &format!("delay {route} by {delay}"));
+        }
+        if let Some(aim) = &verdict.redirect {
+            self.show_control(control, &format!("redirect {route} to {}", self.aim_text(control, aim)));
+        }
+    }
+
+    pub(super) fn show_effect(&mut self, control: u16, effect: &Effect) {
+        let action = match effect {
+            Effect::Inject { aim, after } => {
+                format!("inject to {} after {after}", self.aim_text(control, aim))
+            }
+            Effect::Copy { aim, after } => format!("copy to {} after {after}", self.aim_text(control, aim)),
+            Effect::Wake(aim) => format!("wake {}", self.aim_text(control, aim)),
+            Effect::Switch { control, enabled } => {
+                format!("{} {control}", if *enabled { "enable" } else { "disable" })
+            }
+            Effect::Log(text) => format!("log {text}"),
+            Effect::Stop => "stop".to_owned(),
+        };
+        self.show_control(control, &action);
+    }
+}

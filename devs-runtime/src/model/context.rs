@@ -1,0 +1,66 @@
+//! What a model sees of the simulation around it.
+
+use std::cell::Cell;
+
+use crate::structure::{NodeId, Structure};
+use crate::time::{Clock, Tick};
+use crate::{Network, Random};
+
+/// The time, the random stream and the surroundings of the model that is running.
+pub struct Context<'a> {
+    clock: &'a Clock,
+    now: Tick,
+    last: Cell<Tick>,
+    stream: &'a Cell<u64>,
+    place: Option<(&'a Structure, NodeId)>,
+    /// Set when the model has left a request with its executive.
+    pub(crate) asked: Cell<bool>,
+}
+
+impl<'a> Context<'a> {
+    #[inline]
+    pub(crate) fn new(
+        clock: &'a Clock,
+        now: Tick,
+        last: Tick,
+        stream: &'a Cell<u64>,
+        place: Option<(&'a Structure, NodeId)>,
+    ) -> Self {
+        Self { clock, now, last: Cell::new(last), stream, place, asked: Cell::new(false) }
+    }
+
+    /// The simulated time.
+    #[inline]
+    pub fn now(&self) -> f64 {
+        self.clock.time(self.now)
+    }
+
+    /// The time since this model was created or last made a transition that it did not
+    /// [ignore](crate::Next::IGNORE).
+    #[inline]
+    pub fn elapsed(&self) -> f64 {
+        self.clock.time(self.now - self.last.get())
+    }
+
+    /// Makes [`elapsed`](Self::elapsed) read zero for the rest of this transition.
+    #[inline]
+    pub fn reset_elapsed(&self) {
+        self.last.set(self.now);
+    }
+
+    /// This model's random stream.
+    #[inline]
+    pub fn rng(&self) -> Random<'a> {
+        Random(self.stream)
+    }
+
+    /// The coupled model that holds this one, as it was before the step.
+    pub fn network(&self) -> Network<'a> {
+        Network::around(self.place)
+    }
+
+    /// Tells this model from every other that the run has had.
+    pub(crate) fn number(&self) -> u64 {
+        self.place.map_or(0, |(structure, node)| structure.tree.node(node).number)
+    }
+}

@@ -1,0 +1,229 @@
+//! The closed sets of a simulation, as `kinds!` generates them.
+
+use std::any::TypeId;
+
+use super::atomic::Sent;
+use super::coupled::Compose;
+use super::info::{Inspect, ModelInfo};
+use crate::control::rules::{Call, Governs};
+use crate::{Cause, Context, Executive, Next, Steering, Value};
+
+/// The enum that [`kinds!`](crate::kinds) declares: every model, control and message type that a
+/// simulation can hold.
+///
+/// Only that macro implements it. Its values are the atomic models.
+pub trait Kinds: Sized + Send + 'static {
+    #[doc(hidden)]
+    type Message: Clone + Send;
+    #[doc(hidden)]
+    type Coupled: Send;
+    #[doc(hidden)]
+    type Control: Send;
+
+    /// What stands in the slot of a removed model.
+    #[doc(hidden)]
+    const VACANT: Self;
+    #[doc(hidden)]
+    const MODELS: &'static [ModelEntry];
+    #[doc(hidden)]
+    const MESSAGES: &'static [MessageEntry];
+
+    /// A model with default values, by its place in `MODELS`.
+    #[doc(hidden)]
+    fn create(entry: usize) -> Option<Blueprint<Self>>;
+
+    #[doc(hidden)]
+    fn init(&mut self, cx: &Context);
+    #[doc(hidden)]
+    fn output(&self, cx: &Context, sent: &mut Sent<Self>);
+    #[doc(hidden)]
+    fn receive(&mut self, port: u16, message: Self::Message);
+    #[doc(hidden)]
+    fn transition(&mut self, cause: Cause, cx: &Context) -> Next;
+    #[doc(hidden)]
+    fn feed_through(&self, port: u16, message: Self::Message, cx: &Context, sent: &mut Sent<Self>);
+    #[doc(hidden)]
+    fn synchronised(&self, port: u16, cx: &Context) -> Option<Self::Message>;
+    #[doc(hidden)]
+    fn executive(&mut self) -> Option<&mut Executive<Self>>;
+    #[doc(hidden)]
+    fn inspect(&self) -> Option<&dyn Inspect>;
+    #[doc(hidden)]
+    fn inspect_mut(&mut self) -> Option<&mut dyn Inspect>;
+
+    #[doc(hidden)]
+    fn composition(coupled: &Self::Coupled) -> &dyn Compose<Self>;
+    #[doc(hidden)]
+    fn composition_mut(coupled: &mut Self::Coupled) -> &mut dyn Compose<Self>;
+    #[doc(hidden)]
+    fn translate(
+        coupled: &Self::Coupled,
+        site: u16,
+        indexes: &[usize],
+        now: f64,
+        message: Self::Message,
+    ) -> Option<Self::Message>;
+
+    #[doc(hidden)]
+    fn governor(control: &Self::Control) -> &dyn Governs<Self>;
+    #[doc(hidden)]
+    fn governor_mut(control: &mut Self::Control) -> &mut dyn Governs<Self>;
+    #[doc(hidden)]
+    fn steer(control: &mut Self::Control, call: Call<Self>, cx: &mut Steering);
+    #[doc(hidden)]
+    fn take_injected(control: &mut Self::Control, target: u16) -> Option<Self::Message>;
+
+    /// The message's place in `MESSAGES`.
+    #[doc(hidden)]
+    fn message_type(message: &Self::Message) -> u16;
+    #[doc(hidden)]
+    fn message_value(message: &Self::Message) -> Value<'_>;
+    #[doc(hidden)]
+    fn parse_message(message_type: u16, text: &str) -> Result<Self::Message, String>;
+}
+
+#[derive(Debug)]
+pub struct ModelEntry {
+    /// `None` where the model goes by its declared name.
+    pub name: Option<&'static str>,
+    pub type_id: TypeId,
+    pub info: &'static ModelInfo,
+}
+
+impl ModelEntry {
+    pub fn name(&self) -> &'static str {
+        self.name.unwrap_or(self.info.name)
+    }
+}
+
+#[derive(Debug)]
+pub struct MessageEntry {
+    pub name: &'static str,
+    pub type_id: TypeId,
+}
+
+/// A message type's place, by its name in a flag or a file.
+pub fn message_named(messages: &[MessageEntry], name: &str) -> Result<u16, String> {
+    let mut pieces = name.split("xs:");
+    let mut spelt = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        let (word, rest) = piece.split_at(piece.find(|c: char| !c.is_alphanumeric()).unwrap_or(piece.len()));
+        spelt += crate::schema::SCHEMA_TYPES
+            .iter()
+            .find(|(schema, _)| *schema == word)
+            .map_or(word, |(_, rust)| rust);
+        spelt += rest;
+    }
+    spelt.retain(|c| !c.is_whitespace());
+    let names = || messages.iter().map(|entry| entry.name);
+    let place = names().position(|known| known == spelt).map(|place| place as u16);
+    place.ok_or_else(|| {
+        format!("no declared port has the type `{name}`{}", crate::suggest::hint(&spelt, names()))
+    })
+}
+
+/// The kinds `Self` include the model `M`.
+#[diagnostic::on_unimplemented(
+    message = "the model `{M}` is missing from `kinds!`",
+    label = "this needs `{M}`",
+    note = "add `{M}` to the `atomic`, `coupled` or `family` list of `{Self}`"
+)]
+pub trait Has<M>: Kinds {
+    #[doc(hidden)]
+    fn blueprint(model: M) -> Blueprint<Self>;
+}
+
+/// The kinds `Self` include the control `C`.
+#[diagnostic::on_unimplemented(
+    message = "the control `{C}` is missing from `kinds!`",
+    note = "add `{C}` to the `controls` list of `{Self}`"
+)]
+pub trait HasControl<C>: Kinds {
+    #[doc(hidden)]
+    fn control(control: C) -> Self::Control;
+}
+
+/// The kinds `Self` include the message type `T`.
+#[diagnostic::on_unimplemented(
+    message = "the message type `{T}` is missing from `kinds!`",
+    label = "this carries `{T}`",
+    note = "add `{T}` to the `messages` list of `{Self}`"
+)]
+pub trait Carries<T>: Kinds {
+    #[doc(hidden)]
+    fn wrap(value: T) -> Self::Message;
+    #[doc(hidden)]
+    fn unwrap(message: Self::Message) -> Option<T>;
+    #[doc(hidden)]
+    fn peek(message: &mut Self::Message) -> Option<&mut T>;
+}
+
+/// A model that the kernel has not built yet.
+pub struct Blueprint<K: Kinds> {
+    /// Its place in `K::MODELS`.
+    pub kind: u16,
+    pub body: Body<K>,
+}
+
+pub enum Body<K: Kinds> {
+    Atomic(K),
+    Coupled(K::Coupled),
+    /// The members that were given values, in case they are chosen.
+    Family(Vec<Blueprint<K>>),
+}
+
+impl<K: Kinds> Blueprint<K> {
+    pub fn entry(&self) -> &'static ModelEntry {
+        &K::MODELS[usize::from(self.kind)]
+    }
+
+    /// A model with default values, by its name.
+    pub fn named(name: &str) -> Result<Self, String> {
+        let names = || K::MODELS.iter().map(ModelEntry::name);
+        let entry = names().position(|known| known == name);
+        entry
+            .and_then(K::create)
+            .ok_or_else(|| format!("there is no model `{name}`{}", crate::suggest::hint(name, names())))
+    }
+
+    /// The members of a family, each with its preset or default values.
+    pub fn members(kind: u16, mut presets: Vec<Self>) -> impl Iterator<Item = Self> {
+        member_kinds(K::MODELS, kind).filter_map(move |member| {
+            let preset =
+                presets.iter().position(|preset| preset.entry().type_id == K::MODELS[member].type_id);
+            preset.map(|index| presets.swap_remove(index)).or_else(|| K::create(member))
+        })
+    }
+
+    /// Sets a parameter from data. In a family it is set in every member that has it.
+    pub fn set(&mut self, name: &str, text: &str) -> Result<(), String> {
+        let variables = self.entry().info.variables;
+        let model = match &mut self.body {
+            Body::Atomic(model) => model.inspect_mut(),
+            Body::Coupled(model) => Some(K::composition_mut(model) as &mut dyn Inspect),
+            Body::Family(presets) => {
+                *presets = Self::members(self.kind, std::mem::take(presets)).collect();
+                let outcomes: Vec<_> = presets.iter_mut().map(|member| member.set(name, text)).collect();
+                return outcomes.into_iter().reduce(Result::or).unwrap_or(Ok(()));
+            }
+        };
+        model.map_or(Ok(()), |model| super::info::set_parameter(model, variables, name, text))
+    }
+
+    pub fn inspect(&self) -> Option<&dyn Inspect> {
+        match &self.body {
+            Body::Atomic(model) => model.inspect(),
+            Body::Coupled(model) => Some(K::composition(model)),
+            Body::Family(_) => None,
+        }
+    }
+}
+
+/// The places in `models` of a family's members; none for any other model.
+pub fn member_kinds(models: &'static [ModelEntry], kind: u16) -> impl Iterator<Item = usize> {
+    let members = match models[usize::from(kind)].info.shape {
+        super::info::Shape::Family { members } => members,
+        _ => &[],
+    };
+    members.iter().filter_map(|member| models.iter().position(|entry| entry.type_id == *member))
+}

@@ -1,0 +1,18 @@
+//! What models are made of, and the traits that the macros implement for them.
+
+#[allow(missing_docs, reason = "parts of it are for generated code alone")]
+pub mod atomic;
+pub mod context;
+#[allow(missing_docs, reason = "parts of it are for generated code alone")]
+pub mod coupled;
+#[allow(missing_docs, reason = "parts of it are for generated code alone")]
+pub mod feed;
+#[allow(missing_docs, reason = "parts of it are for generated code alone")]
+pub mod info;
+#[allow(missing_docs, reason = "parts of it are for generated code alone")]
+pub mod kinds;
+pub mod next;
+pub mod object;
+#[allow(missing_docs, reason = "parts of it are for generated code alone")]
+pub mod payload;
+pub mod port;

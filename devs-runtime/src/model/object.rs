@@ -1,0 +1,124 @@
+//! Object ports: only the changed fields of a struct travel.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::fmt::Debug;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Data, Input};
+
+/// A struct that can travel field by field. Derive it with `#[derive(Object)]`.
+pub trait Object: Data + Default {
+    /// Each field, where it has changed.
+    #[doc(hidden)]
+    type Changes: Data + PartialEq;
+
+    /// The fields that differ from `before`; all of them if there is nothing before.
+    #[doc(hidden)]
+    fn changes_since(&self, before: Option<&Self>) -> Self::Changes;
+
+    #[doc(hidden)]
+    fn apply(&mut self, changes: Self::Changes);
+
+    #[doc(hidden)]
+    fn count(changes: &Self::Changes) -> usize;
+}
+
+/// The changed fields of a `T`: what an object port carries.
+///
+/// A port of a coupled model that passes objects on has this type.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(transparent, bound = "")]
+pub struct Patch<T: Object> {
+    #[serde(skip)]
+    origin: Origin,
+    changes: T::Changes,
+}
+
+/// The number of the sending model, and its port.
+type Origin = (u64, u16);
+
+impl<T: Object> Patch<T> {
+    /// How many fields travel.
+    pub fn field_count(&self) -> usize {
+        T::count(&self.changes)
+    }
+
+    /// Writes the changed fields into `object`.
+    pub fn apply_to(self, object: &mut T) {
+        object.apply(self.changes);
+    }
+}
+
+/// An output that sends only what changed since it last
+/// [published](crate::Outbox::publish). A late listener is sent the whole value.
+#[derive(Clone, Debug, Default)]
+pub struct ObjectOutput<T>(RefCell<Option<(Origin, T)>>);
+
+impl<T: Object> ObjectOutput<T> {
+    /// What to send so that listeners hold `value`; nothing if they already do.
+    pub(crate) fn update(&self, origin: Origin, value: T) -> Option<Patch<T>> {
+        let mut published = self.0.borrow_mut();
+        let changes = value.changes_since(published.as_ref().map(|(_, before)| before));
+        let is_news = published.is_none() || T::count(&changes) > 0;
+        *published = Some((origin, value));
+        is_news.then_some(Patch { origin, changes })
+    }
+
+    #[doc(hidden)]
+    pub fn whole(&self) -> Option<Patch<T>> {
+        let published = self.0.borrow();
+        published
+            .as_ref()
+            .map(|(origin, value)| Patch { origin: *origin, changes: value.changes_since(None) })
+    }
+}
+
+/// An input that receives changed fields, and shows each sender's whole current value.
+#[derive(Clone, Debug, Default)]
+pub struct ObjectInput<T> {
+    known: BTreeMap<Origin, T>,
+    bag: Input<T>,
+}
+
+impl<T: Object> ObjectInput<T> {
+    /// Takes the whole value of the next object that changed in this step.
+    pub fn pop(&mut self) -> Option<T> {
+        self.bag.pop()
+    }
+
+    /// Takes the whole values of the objects that changed in this step, in order.
+    pub fn drain(&mut self) -> impl Iterator<Item = T> {
+        self.bag.drain()
+    }
+
+    /// Whether no changed object waits.
+    pub fn is_empty(&self) -> bool {
+        self.bag.is_empty()
+    }
+
+    /// The latest value from every sender so far, by sender number.
+    pub fn objects(&self) -> impl Iterator<Item = &T> {
+        self.known.values()
+    }
+
+    #[doc(hidden)]
+    pub fn receive(&mut self, patch: Patch<T>) {
+        let object = self.known.entry(patch.origin).or_default();
+        patch.apply_to(object);
+        self.bag.receive(object.clone());
+    }
+
+    #[doc(hidden)]
+    pub fn discard(&mut self) {
+        self.bag.discard();
+    }
+}
+
+/// Reads a field that is present as changed, even where its value is `null`.
+pub fn present<'de, T: Deserialize<'de>, D: serde::Deserializer<'de>>(
+    field: D,
+) -> Result<Option<T>, D::Error> {
+    T::deserialize(field).map(Some)
+}

@@ -1,0 +1,179 @@
+//! Port fields, and the constants that name them.
+
+use std::collections::VecDeque;
+use std::fmt;
+use std::marker::PhantomData;
+
+use crate::Component;
+
+/// Whether a port receives or sends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Direction {
+    /// The port receives.
+    Input,
+    /// The port sends.
+    Output,
+}
+
+impl fmt::Display for Direction {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Input => "input",
+            Self::Output => "output",
+        })
+    }
+}
+
+/// Marks a [`Port`] as an input.
+#[derive(Debug)]
+pub enum In {}
+
+/// Marks a [`Port`] as an output.
+#[derive(Debug)]
+pub enum Out {}
+
+/// Names a port of the model `M` that carries `T`.
+///
+/// The macros declare one for each port field: `Server::DONE` for the field `done`.
+pub struct Port<M: Component, T, D> {
+    pub(crate) index: u16,
+    pub(crate) wrap: fn(T) -> M::Payload,
+    pub(crate) unwrap: fn(M::Payload) -> Option<T>,
+    direction: PhantomData<D>,
+}
+
+impl<M: Component, T, D> Port<M, T, D> {
+    #[doc(hidden)]
+    pub const fn new(index: u16, wrap: fn(T) -> M::Payload, unwrap: fn(M::Payload) -> Option<T>) -> Self {
+        Self { index, wrap, unwrap, direction: PhantomData }
+    }
+
+    /// The port's name in paths and files.
+    pub const fn name(&self) -> &'static str {
+        M::INFO.ports[self.index as usize].name
+    }
+}
+
+impl<M: Component, T, D> Clone for Port<M, T, D> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<M: Component, T, D> Copy for Port<M, T, D> {}
+
+impl<M: Component, T, D> fmt::Debug for Port<M, T, D> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}.{}", M::INFO.name, self.name())
+    }
+}
+
+/// An input port, and the ordered bag of what it received in this step.
+///
+/// Whatever a transition leaves in the bag is discarded.
+#[derive(Clone, Debug)]
+pub struct Input<T = ()> {
+    // Most bags hold one message, and most ports never hold more, so the rest is out of line.
+    first: Option<T>,
+    #[allow(clippy::box_collection, reason = "one word instead of four in every model")]
+    rest: Option<Box<VecDeque<T>>>,
+}
+
+impl<T> Default for Input<T> {
+    #[inline]
+    fn default() -> Self {
+        Self { first: None, rest: None }
+    }
+}
+
+impl<T> Input<T> {
+    /// Takes the next message.
+    #[inline]
+    pub fn pop(&mut self) -> Option<T> {
+        let message = self.first.take()?;
+        if let Some(rest) = &mut self.rest {
+            self.first = rest.pop_front();
+        }
+        Some(message)
+    }
+
+    /// Takes the messages one by one, in order.
+    #[inline]
+    pub fn drain(&mut self) -> impl Iterator<Item = T> {
+        std::iter::from_fn(|| self.pop())
+    }
+
+    /// Looks at the messages, in order.
+    pub fn iter(&self) -> impl Iterator<Item = &T> {
+        self.first.iter().chain(self.rest.iter().flat_map(|rest| rest.iter()))
+    }
+
+    /// How many messages wait.
+    pub fn len(&self) -> usize {
+        usize::from(self.first.is_some()) + self.rest.as_ref().map_or(0, |rest| rest.len())
+    }
+
+    /// Whether no message waits.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.first.is_none()
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    pub fn receive(&mut self, message: T) {
+        if self.first.is_none() {
+            self.first = Some(message);
+        } else {
+            self.rest.get_or_insert_default().push_back(message);
+        }
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    pub fn discard(&mut self) {
+        if self.first.is_some() {
+            self.first = None;
+            if let Some(rest) = &mut self.rest {
+                rest.clear();
+            }
+        }
+    }
+}
+
+macro_rules! marker_port {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        pub struct $name<T = ()>(PhantomData<fn(T) -> T>);
+
+        impl<T> Default for $name<T> {
+            #[inline]
+            fn default() -> Self {
+                Self(PhantomData)
+            }
+        }
+
+        impl<T> Clone for $name<T> {
+            fn clone(&self) -> Self {
+                Self::default()
+            }
+        }
+
+        impl<T> fmt::Debug for $name<T> {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.write_str(stringify!($name))
+            }
+        }
+    };
+}
+
+marker_port! {
+    /// An output port. It takes no space: messages leave through an [`Outbox`](crate::Outbox).
+    Output
+}
+
+marker_port! {
+    /// An input port that is answered at once, during routing, by the method that
+    /// `#[devs(respond = method)]` names. The model makes no transition for it.
+    FeedThrough
+}

@@ -1,0 +1,115 @@
+//! The names of components.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use crate::structure::Identity;
+use crate::{Integer, index};
+
+/// The name of a component within its coupled model: `server`, `node[2]`, `node[*]` or `self`.
+///
+/// Text converts to it, and so does a [`Handle`](crate::Handle).
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Name {
+    pub(crate) base: Cow<'static, str>,
+    pub(crate) index: Index,
+    /// Set where the name comes from a handle, and means that very model.
+    pub(crate) identity: Option<Identity>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Index {
+    None,
+    At(u64),
+    All,
+}
+
+impl Name {
+    /// The component that is, or holds, the requester.
+    pub const SELF: Self = Self::new(Cow::Borrowed("self"), Index::None);
+
+    #[inline]
+    pub(crate) const fn new(base: Cow<'static, str>, index: Index) -> Self {
+        Self { base, index, identity: None }
+    }
+
+    /// `base[position]`. A negative position stops the run.
+    #[inline]
+    pub fn indexed(base: impl Into<Cow<'static, str>>, position: impl Integer) -> Self {
+        Self::new(base.into(), Index::At(index(position) as u64))
+    }
+
+    /// The name without its index.
+    pub fn base(&self) -> &str {
+        &self.base
+    }
+
+    /// The number in brackets.
+    pub fn index(&self) -> Option<u64> {
+        match self.index {
+            Index::At(position) => Some(position),
+            Index::None | Index::All => None,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn is_self(&self) -> bool {
+        self.base == "self" && self.index == Index::None
+    }
+}
+
+/// Splits `node[2]`. Malformed text stays whole, and then matches no component.
+#[inline]
+pub(crate) fn split_index(text: &str) -> (&str, Index) {
+    let bracketed = text.strip_suffix(']').and_then(|rest| rest.split_once('['));
+    match bracketed.map(|(base, inside)| (base, inside.trim())) {
+        Some((base, "*")) => (base, Index::All),
+        Some((base, inside)) => inside.parse().map_or((text, Index::None), |at| (base, Index::At(at))),
+        None => (text, Index::None),
+    }
+}
+
+/// Whether `text` can name a component or a port without making paths ambiguous.
+pub(crate) fn is_plain_name(text: &str) -> bool {
+    let is_letter = |c: char| {
+        c == '_' || c.is_ascii_alphanumeric() || !(c.is_ascii() || c.is_whitespace() || c.is_control())
+    };
+    !matches!(text, "" | "self") && text.chars().all(is_letter)
+}
+
+impl From<&'static str> for Name {
+    #[inline]
+    fn from(text: &'static str) -> Self {
+        let (base, index) = split_index(text);
+        Self::new(Cow::Borrowed(base), index)
+    }
+}
+
+impl From<String> for Name {
+    fn from(text: String) -> Self {
+        let (base, index) = split_index(&text);
+        Self::new(Cow::Owned(base.to_owned()), index)
+    }
+}
+
+impl From<&Name> for Name {
+    fn from(name: &Name) -> Self {
+        name.clone()
+    }
+}
+
+impl fmt::Display for Index {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::None => Ok(()),
+            Self::At(position) => write!(f, "[{position}]"),
+            Self::All => f.write_str("[*]"),
+        }
+    }
+}
+
+impl fmt::Display for Name {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}", self.base, self.index)
+    }
+}

@@ -1,0 +1,215 @@
+//! What a host program sees of a run.
+
+use std::any::Any;
+use std::borrow::Cow;
+use std::fmt;
+
+use crate::model::info::{Inspect, VariableInfo, VariableRole};
+use crate::structure::{NodeId, Structure};
+use crate::{Cause, Direction, Kinds, Member, Value};
+
+/// A message that left the top model.
+pub struct Emitted<K: Kinds> {
+    pub(crate) time: f64,
+    pub(crate) port: Cow<'static, str>,
+    pub(crate) message: K::Message,
+}
+
+impl<K: Kinds> Emitted<K> {
+    /// When it left.
+    pub fn time(&self) -> f64 {
+        self.time
+    }
+
+    /// The name of the port.
+    pub fn port(&self) -> &str {
+        &self.port
+    }
+
+    /// The message.
+    pub fn value(&self) -> Value<'_> {
+        K::message_value(&self.message)
+    }
+}
+
+impl<K: Kinds> fmt::Debug for Emitted<K> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} {} {:?}", self.time, self.port, self.value())
+    }
+}
+
+/// Something that an [observer](crate::Setup::observe) is shown as it happens.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Event<'a> {
+    /// A message passes a watched port.
+    #[non_exhaustive]
+    Message {
+        /// The simulated time.
+        time: f64,
+        /// The model that has the port.
+        model: ModelView<'a>,
+        /// The port's name.
+        port: &'a str,
+        /// The port's direction.
+        direction: Direction,
+        /// The message.
+        value: Value<'a>,
+    },
+    /// A watched atomic model has been created, or has made a transition.
+    #[non_exhaustive]
+    Transition {
+        /// The simulated time.
+        time: f64,
+        /// The model, in its new state.
+        model: ModelView<'a>,
+        /// Why it made the transition.
+        cause: Cause,
+        /// Those of its state variables that the patterns pick.
+        watched: &'a [(&'static str, Value<'a>)],
+        /// When it next times out, if it does.
+        next: Option<f64>,
+    },
+    /// An operation of a request has been applied.
+    #[non_exhaustive]
+    Change {
+        /// The simulated time.
+        time: f64,
+        /// The path of the coupled model that it acted on.
+        network: &'a str,
+        /// The operation, in words.
+        operation: &'a str,
+    },
+    /// A control has acted.
+    #[non_exhaustive]
+    Control {
+        /// The simulated time.
+        time: f64,
+        /// The control's name.
+        control: &'a str,
+        /// The action, in words.
+        action: &'a str,
+    },
+}
+
+#[derive(Clone, Copy)]
+struct Variables<'a>(&'static [VariableInfo], Option<&'a dyn Inspect>);
+
+impl<'a> Variables<'a> {
+    fn with_role(self, accepts: fn(VariableRole) -> bool) -> impl Iterator<Item = (&'static str, Value<'a>)> {
+        let chosen = self.0.iter().enumerate().filter(move |(_, variable)| accepts(variable.role));
+        chosen.filter_map(move |(index, variable)| Some((variable.name, self.1?.variable(index)?)))
+    }
+}
+
+macro_rules! variable_accessors {
+    () => {
+        /// The struct itself, if it is a `T`.
+        pub fn get<T: 'static>(&self) -> Option<&'a T> {
+            (self.variables.1? as &dyn Any).downcast_ref()
+        }
+
+        /// Its parameters, in the order of their declaration.
+        pub fn parameters(&self) -> impl Iterator<Item = (&'static str, Value<'a>)> + use<'a> {
+            self.variables.with_role(|role| role == VariableRole::Parameter)
+        }
+
+        /// Its state variables, in the order of their declaration.
+        pub fn state(&self) -> impl Iterator<Item = (&'static str, Value<'a>)> + use<'a> {
+            self.variables.with_role(|role| role == VariableRole::State)
+        }
+
+        /// The parameter or state variable of this name.
+        pub fn variable(&self, name: &str) -> Option<Value<'a>> {
+            self.state()
+                .chain(self.variables.with_role(|_| true))
+                .find(|(known, _)| *known == name)
+                .map(|(_, value)| value)
+        }
+    };
+}
+
+/// A model of a running simulation.
+#[derive(Clone, Copy)]
+pub struct ModelView<'a> {
+    member: Member<'a>,
+    variables: Variables<'a>,
+}
+
+impl<'a> ModelView<'a> {
+    pub(crate) fn new(structure: &'a Structure, node: NodeId, model: Option<&'a dyn Inspect>) -> Self {
+        Self {
+            member: Member { structure, node },
+            variables: Variables(structure.catalog.info(structure.tree.node(node).kind).variables, model),
+        }
+    }
+
+    /// Its place in the structure: name, model, ports, components and handle.
+    pub fn member(&self) -> Member<'a> {
+        self.member
+    }
+
+    /// Its path from the top; that of the top is empty.
+    pub fn path(&self) -> String {
+        self.member.path()
+    }
+
+    /// The variable that is marked as its phase.
+    pub fn phase(&self) -> Option<Value<'a>> {
+        self.variables.with_role(|role| role == VariableRole::Phase).next().map(|(_, value)| value)
+    }
+
+    variable_accessors!();
+}
+
+impl fmt::Debug for ModelView<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} ({})", self.path(), self.member.model())
+    }
+}
+
+/// A control of a running simulation.
+#[derive(Clone, Copy)]
+pub struct ControlView<'a> {
+    is_enabled: bool,
+    variables: Variables<'a>,
+}
+
+impl<'a> ControlView<'a> {
+    pub(crate) fn new(
+        is_enabled: bool,
+        variables: &'static [VariableInfo],
+        control: &'a dyn Inspect,
+    ) -> Self {
+        Self { is_enabled, variables: Variables(variables, Some(control)) }
+    }
+
+    /// Whether its rules fire.
+    pub fn is_enabled(&self) -> bool {
+        self.is_enabled
+    }
+
+    variable_accessors!();
+}
+
+/// Counts of what a run has done.
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// The time of the last step.
+    pub time: f64,
+    /// Steps.
+    pub steps: u64,
+    /// Internal transitions.
+    pub internal: u64,
+    /// External transitions.
+    pub external: u64,
+    /// Confluent transitions.
+    pub confluent: u64,
+    /// Messages delivered into bags.
+    pub messages: u64,
+    /// Operations of structure changes that were applied.
+    pub changes: u64,
+    /// Atomic models now.
+    pub models: u64,
+}

@@ -1,0 +1,166 @@
+//! Paths with wildcards, as flags and controls spell them.
+
+use crate::Name;
+use crate::name::{Index, is_plain_name, split_index};
+use crate::structure::{NodeId, Place, Tree};
+
+/// Picks models, and perhaps one of their ports or variables.
+#[derive(Clone, Debug)]
+pub(crate) struct Pattern {
+    pub text: String,
+    segments: Vec<Segment>,
+    /// The name after the dot; `None` for any.
+    pub member: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+enum Segment {
+    AnyLevels,
+    AnyName,
+    Name(String, Index),
+    /// `name[?]`: a control fills the index in before each use.
+    Hole(String),
+}
+
+impl Pattern {
+    /// A pattern of models, such as `net/node[*]`.
+    pub fn of_models(text: &str) -> Result<Self, String> {
+        Self::new(text, text, None)
+    }
+
+    /// A pattern of ports or variables, such as `net/*.out`. A bare name is the top model's own.
+    pub fn of_members(text: &str) -> Result<Self, String> {
+        match text.rsplit_once('.') {
+            Some((path, member)) => Self::new(text, path, Some(member)),
+            None if text.contains(['/', '[']) || text == "**" => Self::new(text, text, None),
+            None => Self::new(text, "", Some(text)),
+        }
+    }
+
+    fn new(text: &str, path: &str, member: Option<&str>) -> Result<Self, String> {
+        let malformed =
+            |piece: &str| format!("`{text}` is not a path: `{piece}` is neither a name nor a wildcard");
+        let segments = path.trim().split('/').filter(|piece| !piece.is_empty()).map(|piece| {
+            match (piece, piece.strip_suffix("[?]"), split_index(piece)) {
+                ("**", ..) => Ok(Segment::AnyLevels),
+                ("*", ..) => Ok(Segment::AnyName),
+                (_, Some(base), _) if is_plain_name(base) => Ok(Segment::Hole(base.to_owned())),
+                (_, _, (base, index)) if is_plain_name(base) => Ok(Segment::Name(base.to_owned(), index)),
+                _ => Err(malformed(piece)),
+            }
+        });
+        let member = match member.map(str::trim) {
+            None | Some("*") => None,
+            Some(name) if is_plain_name(name) => Some(name.to_owned()),
+            Some(name) => return Err(malformed(name)),
+        };
+        Ok(Self { text: text.to_owned(), segments: segments.collect::<Result<_, _>>()?, member })
+    }
+
+    pub fn is_top(&self) -> bool {
+        self.segments.is_empty()
+    }
+
+    pub fn has_holes(&self) -> bool {
+        self.segments.iter().any(|segment| matches!(segment, Segment::Hole(_)))
+    }
+
+    /// Whether the path is just this name.
+    pub fn is_named(&self, name: &str) -> bool {
+        matches!(&self.segments[..], [Segment::Name(base, Index::None)] if base == name)
+    }
+
+    pub fn accepts_member(&self, name: &str) -> bool {
+        self.member.as_deref().is_none_or(|member| member == name)
+    }
+
+    pub fn matches(&self, tree: &Tree, node: NodeId) -> bool {
+        self.matches_place(tree, tree.place(node))
+    }
+
+    /// Matches from the model upwards, so most misses cost one comparison.
+    pub fn matches_place(&self, tree: &Tree, mut cursor: Place) -> bool {
+        let mut left = self.segments.len();
+        let mut retry: Option<(usize, Place)> = None;
+        loop {
+            match left.checked_sub(1).map(|last| &self.segments[last]) {
+                None if cursor.is_top() => return true,
+                Some(Segment::AnyLevels) if left == 1 => return true,
+                Some(Segment::AnyLevels) => {
+                    left -= 1;
+                    retry = Some((left, cursor));
+                }
+                Some(segment) if !cursor.is_top() && segment.accepts(tree.key_parts(cursor.key)) => {
+                    left -= 1;
+                    cursor = tree.place(cursor.parent);
+                }
+                _ => match retry {
+                    Some((resume, swallowed)) if !swallowed.is_top() => {
+                        (left, cursor) = (resume, tree.place(swallowed.parent));
+                        retry = Some((left, cursor));
+                    }
+                    _ => return false,
+                },
+            }
+        }
+    }
+
+    /// The models that match, by number. `holes` fills each `[?]`; one left over matches any index.
+    pub fn find(&self, tree: &Tree, holes: &[usize]) -> Result<Vec<NodeId>, Miss> {
+        let mut holes = holes.iter();
+        let mut found = vec![NodeId::ROOT];
+        for segment in &self.segments {
+            let (base, index) = match segment {
+                Segment::AnyLevels | Segment::AnyName => ("*", Index::None),
+                Segment::Name(base, index) => (base.as_str(), *index),
+                Segment::Hole(base) => {
+                    (base.as_str(), holes.next().map_or(Index::All, |at| Index::At(*at as u64)))
+                }
+            };
+            let below = |&node: &NodeId| match segment {
+                Segment::AnyLevels => tree.subtree(node),
+                Segment::AnyName => tree.members(node).to_vec(),
+                Segment::Name(..) | Segment::Hole(_) => tree.find_all(node, base, index),
+            };
+            let mut next: Vec<NodeId> = found.iter().flat_map(below).collect();
+            if next.is_empty() {
+                return Err(Miss { parents: found, name: Name::new(base.to_owned().into(), index) });
+            }
+            next.sort_unstable_by_key(|&node| tree.node(node).number);
+            next.dedup();
+            found = next;
+        }
+        if self.is_top() && tree.top() != NodeId::ROOT {
+            found.push(tree.top());
+        }
+        Ok(found)
+    }
+}
+
+/// Where a search ran dry: none of `parents` has a component `name`.
+pub(crate) struct Miss {
+    pub parents: Vec<NodeId>,
+    pub name: Name,
+}
+
+impl Miss {
+    pub fn explain(&self, tree: &Tree) -> String {
+        let name = self.name.to_string();
+        if let [parent] = self.parents[..] {
+            return tree.missing(parent, &name);
+        }
+        let members = self.parents.iter().flat_map(|&parent| tree.members(parent)).take(10_000);
+        let hint = crate::suggest::hint(&name, members.map(|&member| tree.name(member).to_string()));
+        format!("no model there has a component `{name}`{hint}")
+    }
+}
+
+impl Segment {
+    fn accepts(&self, (base, index): (&str, Index)) -> bool {
+        match self {
+            Self::AnyLevels | Self::AnyName => true,
+            Self::Name(wanted, Index::All) | Self::Hole(wanted) => index != Index::None && wanted == base,
+            Self::Name(wanted, at) => index == *at && wanted == base,
+        }
+    }
+}

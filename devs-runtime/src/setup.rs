@@ -1,0 +1,168 @@
+//! Everything that is settled before a run.
+
+use crate::kernel::{ControlEntry, Kernel, Observer};
+use crate::model::kinds::Blueprint;
+use crate::{Control, Error, Event, Has, HasControl, Kinds, Request, Simulation};
+
+/// What happens when several models are due at once.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Semantics {
+    /// Parallel DEVS: they all send, and then all make their transitions.
+    #[default]
+    Parallel,
+    /// Classic DEVS: each coupled model selects one, and the rest wait for the next step.
+    Classic,
+}
+
+/// A top model, its controls, and the settings of one run.
+///
+/// Mistakes in the settings are reported by [`build`](Self::build).
+#[must_use]
+pub struct Setup<K: Kinds> {
+    pub(crate) top: Blueprint<K>,
+    name: Option<String>,
+    pub(crate) seed: u64,
+    pub(crate) resolution: f64,
+    pub(crate) semantics: Semantics,
+    until: f64,
+    pub(crate) max_zero_steps: u64,
+    pub(crate) values: Vec<(String, String)>,
+    pub(crate) choices: Vec<(String, String)>,
+    pub(crate) controls: Vec<ControlEntry<K>>,
+    pub(crate) switches: Vec<(String, bool)>,
+    pub(crate) changes: Vec<(f64, Request<K>)>,
+    pub(crate) is_open_ended: bool,
+    pub(crate) observer: Option<Result<Observer, Error>>,
+}
+
+impl<K: Kinds> Setup<K> {
+    /// A run of `top`, which may be atomic, coupled or a family.
+    pub fn new<M>(top: M) -> Self
+    where
+        K: Has<M>,
+    {
+        Self {
+            top: K::blueprint(top),
+            name: None,
+            seed: 0,
+            resolution: 1e-9,
+            semantics: Semantics::Parallel,
+            until: f64::INFINITY,
+            max_zero_steps: 1_000_000,
+            values: Vec::new(),
+            choices: Vec::new(),
+            controls: Vec::new(),
+            switches: Vec::new(),
+            changes: Vec::new(),
+            is_open_ended: false,
+            observer: None,
+        }
+    }
+
+    /// What the simulation is called; by default, the top model's name.
+    pub fn name(self, name: impl Into<String>) -> Self {
+        Self { name: Some(name.into()), ..self }
+    }
+
+    /// The seed of all random streams; by default 0.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// The length of a tick, a power of ten; by default `1e-9`.
+    pub fn resolution(self, resolution: f64) -> Self {
+        Self { resolution, ..self }
+    }
+
+    /// Parallel or classic DEVS.
+    pub fn semantics(self, semantics: Semantics) -> Self {
+        Self { semantics, ..self }
+    }
+
+    /// The time at which [`Simulation::run`] ends. What is due at that time still happens.
+    pub fn until(self, until: f64) -> Self {
+        Self { until, ..self }
+    }
+
+    /// How many steps one instant may have; by default a million.
+    pub fn max_zero_steps(self, max_zero_steps: u64) -> Self {
+        Self { max_zero_steps, ..self }
+    }
+
+    /// Sets a parameter, as `--set` does: `set("net/node[*].range", "5")`. It beats the value that
+    /// the model's parent gives, and also applies to models that are added later.
+    pub fn set(mut self, parameter: impl Into<String>, value: impl Into<String>) -> Self {
+        self.values.push((parameter.into(), value.into()));
+        self
+    }
+
+    /// Picks the member of a family for the components that `path` matches.
+    pub fn choose(mut self, path: impl Into<String>, member: impl Into<String>) -> Self {
+        self.choices.push((path.into(), member.into()));
+        self
+    }
+
+    /// Adds a control under its declared name. Controls apply in the order in which they are added.
+    pub fn control<C: Control>(self, control: C) -> Self
+    where
+        K: HasControl<C>,
+    {
+        self.control_as(C::INFO.name, control, C::INFO.enabled)
+    }
+
+    /// Adds a control under another name, switched on or off.
+    pub fn control_as<C: Control>(mut self, name: impl Into<String>, control: C, enabled: bool) -> Self
+    where
+        K: HasControl<C>,
+    {
+        self.controls.push(ControlEntry {
+            name: name.into(),
+            control: K::control(control),
+            info: C::INFO,
+            is_enabled: enabled,
+        });
+        self
+    }
+
+    /// Switches a control on or off from the start.
+    pub fn switch(mut self, control: impl Into<String>, enabled: bool) -> Self {
+        self.switches.push((control.into(), enabled));
+        self
+    }
+
+    /// Applies a request when the clock reaches `time`, before anything else at that instant.
+    pub fn change_at(mut self, time: f64, request: Request<K>) -> Self {
+        self.changes.push((time, request));
+        self
+    }
+
+    /// Says that the host program will add models, so a setting or a pattern that matches nothing
+    /// yet is no mistake.
+    pub fn open_ended(self) -> Self {
+        Self { is_open_ended: true, ..self }
+    }
+
+    /// Shows `observer` every structure change and control action, and what `patterns` pick: whole
+    /// models (`net/*`, `**`), ports (`net.out`) or state variables (`server.queue`). What is not
+    /// picked runs at full speed. A later call replaces an earlier one.
+    pub fn observe(self, patterns: &[&str], observer: impl FnMut(Event) + Send + 'static) -> Self {
+        Self { observer: Some(Observer::new(patterns, Box::new(observer))), ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn title(&self) -> &str {
+        self.name.as_deref().unwrap_or(self.top.entry().name())
+    }
+
+    #[doc(hidden)]
+    pub fn top(&self) -> &Blueprint<K> {
+        &self.top
+    }
+
+    /// Creates the models.
+    pub fn build(self) -> Result<Simulation<K>, Error> {
+        let until = self.until;
+        Simulation::new(Kernel::start(self)?, until)
+    }
+}

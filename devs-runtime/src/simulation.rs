@@ -1,0 +1,268 @@
+//! A run, as a host program drives it.
+
+use crate::kernel::Kernel;
+use crate::structure::{NodeId, PortId};
+use crate::time::{BEYOND, NEVER, Tick};
+use crate::{
+    Carries, Component, ControlView, Direction, Emitted, Error, ErrorKind, Handle, In, Kinds, ModelView,
+    Network, Out, Port, Request, Statistics,
+};
+
+/// Why a call that runs a simulation has returned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// Nothing is due: no model, delayed message, outside change or periodic rule.
+    Passive,
+    /// The next event lies after the end time.
+    Reached,
+    /// A control stopped the run. Another call resumes it.
+    Stopped,
+    /// The steps that were asked for have been made, and more may be due.
+    Paused,
+}
+
+/// A built model and its clock. Make one with [`Setup::build`](crate::Setup::build).
+///
+/// After an error of the kinds [`Refused`](ErrorKind::Refused) and [`Argument`](ErrorKind::Argument)
+/// the run can go on. After any other, outputs and state can still be read, but running returns
+/// the same error.
+pub struct Simulation<K: Kinds> {
+    kernel: Kernel<K>,
+    until: Tick,
+    fatal: Option<Error>,
+}
+
+impl<K: Kinds> Simulation<K> {
+    pub(crate) fn new(kernel: Kernel<K>, until: f64) -> Result<Self, Error> {
+        Ok(Self { until: kernel.tick_of(until, "the end time")?, kernel, fatal: None })
+    }
+
+    fn drive<T>(&mut self, work: impl FnOnce(&mut Kernel<K>) -> Result<T, Error>) -> Result<T, Error> {
+        if let Some(error) = &self.fatal {
+            return Err(error.clone());
+        }
+        self.kernel
+            .guarded(work)
+            .inspect_err(|error| self.fatal = (error.kind() != ErrorKind::Refused).then(|| error.clone()))
+    }
+
+    fn advance(&mut self, until: Tick, budget: u64) -> Result<Outcome, Error> {
+        let outcome = self.drive(|kernel| kernel.advance(until, budget))?;
+        if matches!(outcome, Outcome::Passive | Outcome::Reached) && until < BEYOND {
+            self.kernel.move_clock(until);
+        }
+        Ok(outcome)
+    }
+
+    /// Runs to the [end time](crate::Setup::until), or until nothing is due.
+    pub fn run(&mut self) -> Result<Outcome, Error> {
+        self.advance(self.until, u64::MAX)
+    }
+
+    /// Runs all that is due up to and including `time`, and moves the clock there.
+    pub fn run_until(&mut self, time: f64) -> Result<Outcome, Error> {
+        self.advance(self.kernel.tick_of(time, "the end time")?, u64::MAX)
+    }
+
+    /// As [`run`](Self::run), but pauses after at most `steps` steps, so the host stays in charge.
+    /// An outside change or a periodic rule also counts as a step here.
+    pub fn run_for(&mut self, steps: u64) -> Result<Outcome, Error> {
+        self.advance(self.until, steps)
+    }
+
+    /// As [`run_until`](Self::run_until), but pauses as [`run_for`](Self::run_for) does.
+    pub fn run_towards(&mut self, time: f64, steps: u64) -> Result<Outcome, Error> {
+        self.advance(self.kernel.tick_of(time, "the end time")?, steps)
+    }
+
+    /// Makes the next step, with whatever must happen before it, unless it lies after the end time.
+    pub fn step(&mut self) -> Result<Outcome, Error> {
+        let (before, until) = (self.statistics().steps, self.until);
+        loop {
+            let outcome = self.drive(|kernel| kernel.advance(until, 1))?;
+            if outcome != Outcome::Paused || self.statistics().steps > before {
+                return Ok(outcome);
+            }
+        }
+    }
+
+    /// The simulated time.
+    pub fn now(&self) -> f64 {
+        self.kernel.time()
+    }
+
+    /// The [end time](crate::Setup::until), if there is one.
+    pub fn end_time(&self) -> Option<f64> {
+        (self.until != NEVER).then(|| self.kernel.clock.time(self.until))
+    }
+
+    /// When something is next due.
+    pub fn next_time(&mut self) -> Option<f64> {
+        Some(self.kernel.next_tick()).filter(|tick| *tick != NEVER).map(|tick| self.kernel.clock.time(tick))
+    }
+
+    /// What the run has done so far.
+    pub fn statistics(&self) -> Statistics {
+        self.kernel.statistics()
+    }
+
+    fn top_input(&self, name: &str) -> Result<PortId, Error> {
+        let structure = &self.kernel.structure;
+        let port = structure.find_port(NodeId::ROOT, Direction::Input, name);
+        port.ok_or_else(|| Error::argument(structure.missing_port(NodeId::ROOT, Direction::Input, name)))
+    }
+
+    fn post(&mut self, time: f64, port: PortId, message: K::Message) -> Result<(), Error> {
+        let structure = &self.kernel.structure;
+        if structure.spec(port).message != K::message_type(&message) {
+            return Err(Error::argument(format!(
+                "the input `{}` carries `{}`",
+                structure.port_path(port),
+                structure.type_name(port)
+            )));
+        }
+        let tick = self.kernel.tick_of(time, "the time of an input")?;
+        if tick != NEVER {
+            self.kernel.post(port, tick, true, message);
+        }
+        Ok(())
+    }
+
+    /// Sends a message to an input of the top model, at `time`, which may be now.
+    pub fn inject<M: Component, T>(&mut self, time: f64, port: Port<M, T, In>, value: T) -> Result<(), Error>
+    where
+        K: Carries<T>,
+    {
+        self.post(time, self.top_input(port.name())?, K::wrap(value))
+    }
+
+    /// As [`inject`](Self::inject), with the port by its name and the value spelt as after `--set`.
+    pub fn inject_data(&mut self, time: f64, port: &str, value: &str) -> Result<(), Error> {
+        let port = self.top_input(port)?;
+        let message =
+            K::parse_message(self.kernel.structure.spec(port).message, value).map_err(Error::argument)?;
+        self.post(time, port, message)
+    }
+
+    /// Takes what has left the top model since the last call, in order.
+    pub fn outputs(&mut self) -> impl Iterator<Item = Emitted<K>> {
+        self.kernel.outputs.drain(..)
+    }
+
+    /// Takes the times and values that have left one port of the top model since the last call.
+    pub fn take<M: Component, T: 'static>(&mut self, port: Port<M, T, Out>) -> Vec<(f64, T)>
+    where
+        K: Carries<T>,
+    {
+        let taken = self
+            .kernel
+            .outputs
+            .extract_if(.., |output| output.port == port.name() && output.value().get::<T>().is_some());
+        taken.filter_map(|output| Some((output.time, K::unwrap(output.message)?))).collect()
+    }
+
+    /// Takes the lines that controls have logged since the last call.
+    pub fn take_log(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.kernel.log)
+    }
+
+    /// The model at a path, such as `net/node[2]`. The top model's is empty.
+    pub fn view(&self, path: &str) -> Result<ModelView<'_>, Error> {
+        Ok(self.kernel.view(self.kernel.structure.tree.lookup(path).map_err(Error::argument)?))
+    }
+
+    /// The models that a pattern matches, such as `net/*` or `**`, by number.
+    pub fn views(&self, pattern: &str) -> Result<Vec<ModelView<'_>>, Error> {
+        let tree = &self.kernel.structure.tree;
+        let nodes = crate::pattern::Pattern::of_models(pattern)
+            .map_err(Error::argument)?
+            .find(tree, &[])
+            .unwrap_or_default();
+        Ok(nodes
+            .into_iter()
+            .filter(|&node| node != NodeId::ROOT || tree.top() == node)
+            .map(|node| self.kernel.view(node))
+            .collect())
+    }
+
+    fn mistaken<M: Component>(view: ModelView) -> Error {
+        Error::argument(format!(
+            "{} is a `{}`, not an atomic `{}`",
+            crate::error::model_label(&view.path()),
+            view.member().model(),
+            M::INFO.name
+        ))
+    }
+
+    /// The atomic model at a path.
+    pub fn model<M: Component>(&self, path: &str) -> Result<&M, Error> {
+        let view = self.view(path)?;
+        view.get().ok_or_else(|| Self::mistaken::<M>(view))
+    }
+
+    /// A handle to the model at a path.
+    pub fn handle<M: Component>(&self, path: &str) -> Result<Handle<M>, Error> {
+        let view = self.view(path)?;
+        view.member().handle().ok_or_else(|| Self::mistaken::<M>(view))
+    }
+
+    /// The atomic model behind a handle, unless it has been removed.
+    pub fn get<M: Component>(&self, handle: &Handle<M>) -> Result<&M, Error> {
+        let identity = handle.0.identity.filter(|&identity| self.kernel.structure.tree.holds(identity));
+        let identity = identity.ok_or_else(|| {
+            Error::argument(format!("the handle to `{}` is stale: that model has been removed", handle.0))
+        })?;
+        let view = self.kernel.view(identity.node);
+        view.get().ok_or_else(|| Self::mistaken::<M>(view))
+    }
+
+    /// The components and couplings of the coupled model at a path.
+    pub fn network(&self, path: &str) -> Result<Network<'_>, Error> {
+        let network = self.view(path)?.member().network();
+        network.ok_or_else(|| {
+            Error::argument(format!("{} is not a coupled model", crate::error::model_label(path)))
+        })
+    }
+
+    /// Changes the structure now. If the request is refused, nothing has changed.
+    pub fn apply(&mut self, request: Request<K>) -> Result<(), Error> {
+        self.drive(|kernel| kernel.serve_host(request))?.map_or(Ok(()), Err)
+    }
+
+    /// Changes the structure when the clock reaches `time`, before anything else at that instant.
+    pub fn apply_at(&mut self, time: f64, request: Request<K>) -> Result<(), Error> {
+        let tick = self.kernel.tick_of(time, "the time of a change")?;
+        self.kernel.request_at(tick, request);
+        Ok(())
+    }
+
+    /// Switches a control on or off.
+    pub fn switch(&mut self, control: &str, enabled: bool) -> Result<(), Error> {
+        self.kernel.switch(control, enabled).map_err(Error::argument)
+    }
+
+    /// The names of the controls, in the order in which they apply.
+    pub fn control_names(&self) -> Vec<String> {
+        self.kernel.control_names()
+    }
+
+    /// The control of this name.
+    pub fn control(&self, name: &str) -> Result<ControlView<'_>, Error> {
+        self.kernel.control_state(name).map_err(Error::argument)
+    }
+
+    /// The [settings](crate::Setup::set) and choices that no model has matched so far.
+    pub fn unused_settings(&self) -> Vec<String> {
+        self.kernel.unused_settings()
+    }
+}
+
+impl<K: Kinds> std::fmt::Debug for Simulation<K> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Simulation")
+            .field("now", &self.now())
+            .field("statistics", &self.statistics())
+            .finish_non_exhaustive()
+    }
+}

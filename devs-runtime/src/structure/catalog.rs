@@ -1,0 +1,135 @@
+//! The tables of model kinds, message types and port declarations.
+
+use std::any::TypeId;
+use std::borrow::Cow;
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use crate::Direction;
+use crate::model::info::{ModelInfo, PortRole, Shape};
+use crate::model::kinds::{MessageEntry, ModelEntry};
+
+/// What the ports of many instances have in common.
+#[derive(Debug)]
+pub(crate) struct PortSpec {
+    pub name: Cow<'static, str>,
+    pub direction: Direction,
+    pub role: PortRole,
+    /// The type's place in the message enum.
+    pub message: u16,
+    /// The port's place in its model.
+    pub index: u16,
+}
+
+pub(crate) struct Catalog {
+    pub models: &'static [ModelEntry],
+    pub messages: &'static [MessageEntry],
+    specs: Vec<PortSpec>,
+    declared: Vec<Range<u16>>,
+    added: FxHashMap<(String, Direction, u16), u16>,
+}
+
+const TOO_MANY_PORTS: &str = "a simulation can have at most 65,534 different port declarations";
+
+impl Catalog {
+    pub fn new(models: &'static [ModelEntry], messages: &'static [MessageEntry]) -> Result<Self, String> {
+        let mut catalog =
+            Self { models, messages, specs: Vec::new(), declared: Vec::new(), added: FxHashMap::default() };
+        let mut names = rustc_hash::FxHashSet::default();
+        for entry in models {
+            if !names.insert(entry.name()) {
+                return Err(format!(
+                    "two models are called `{}`; name one with `#[devs(name = \"...\")]` in `kinds!`",
+                    entry.name()
+                ));
+            }
+            let start = catalog.specs.len() as u16;
+            for (index, port) in entry.info.ports.iter().enumerate() {
+                let message = catalog.message_of(port.message).ok_or_else(|| {
+                    format!("the type of the port `{}.{}` is missing from `kinds!`", entry.name(), port.name)
+                })?;
+                catalog.push(PortSpec {
+                    name: port.name.into(),
+                    direction: port.direction,
+                    role: port.role,
+                    message,
+                    index: index as u16,
+                })?;
+            }
+            catalog.declared.push(start..catalog.specs.len() as u16);
+        }
+        Ok(catalog)
+    }
+
+    fn push(&mut self, spec: PortSpec) -> Result<u16, String> {
+        let id = u16::try_from(self.specs.len()).ok().filter(|id| *id < u16::MAX).ok_or(TOO_MANY_PORTS)?;
+        self.specs.push(spec);
+        Ok(id)
+    }
+
+    /// The declaration of a port that a request adds.
+    pub fn added_spec(&mut self, name: &str, direction: Direction, message: u16) -> Result<u16, String> {
+        let key = (name.to_owned(), direction, message);
+        if let Some(&id) = self.added.get(&key) {
+            return Ok(id);
+        }
+        let id = self.push(PortSpec {
+            name: name.to_owned().into(),
+            direction,
+            role: PortRole::Plain,
+            message,
+            index: 0,
+        })?;
+        self.added.insert(key, id);
+        Ok(id)
+    }
+
+    #[inline]
+    pub fn spec(&self, id: u16) -> &PortSpec {
+        &self.specs[usize::from(id)]
+    }
+
+    #[inline]
+    pub fn specs_of(&self, kind: u16) -> Range<u16> {
+        self.declared[usize::from(kind)].clone()
+    }
+
+    #[inline]
+    pub fn entry(&self, kind: u16) -> &'static ModelEntry {
+        &self.models[usize::from(kind)]
+    }
+
+    #[inline]
+    pub fn info(&self, kind: u16) -> &'static ModelInfo {
+        self.entry(kind).info
+    }
+
+    pub fn message_of(&self, type_id: TypeId) -> Option<u16> {
+        self.messages.iter().position(|entry| entry.type_id == type_id).map(|place| place as u16)
+    }
+
+    pub fn message_named(&self, name: &str) -> Result<u16, String> {
+        crate::model::kinds::message_named(self.messages, name)
+    }
+
+    pub fn model_named(&self, name: &str) -> Result<u16, String> {
+        let names = || self.models.iter().map(ModelEntry::name);
+        let place = names().position(|known| known == name);
+        place
+            .map(|place| place as u16)
+            .ok_or_else(|| format!("there is no model `{name}`{}", crate::suggest::hint(name, names())))
+    }
+
+    pub fn message_name(&self, message: u16) -> &'static str {
+        self.messages[usize::from(message)].name
+    }
+
+    pub fn has_synchronising_ports(&self) -> bool {
+        self.specs.iter().any(|spec| matches!(spec.role, PortRole::Retained | PortRole::Answered))
+    }
+
+    pub fn has_executives(&self) -> bool {
+        self.models.iter().any(|entry| matches!(entry.info.shape, Shape::Atomic { has_executive: true }))
+    }
+}

@@ -1,0 +1,203 @@
+//! The hierarchy, its couplings, and the routes that are compiled from them.
+//!
+//! Nothing here knows a model's type, so it is compiled once and not for every simulation.
+
+mod catalog;
+mod directory;
+mod filters;
+mod routes;
+mod symbols;
+mod tree;
+mod wires;
+mod wiring;
+
+pub(crate) use catalog::{Catalog, PortSpec};
+pub(crate) use filters::{Filter, Filters, RuleSet};
+pub(crate) use routes::{Hop, ListId, ListState, Routes};
+pub(crate) use tree::{Identity, Key, Life, NodeId, Place, Tree};
+pub use wires::{Pick, WireEnd, Wires};
+pub(crate) use wiring::{CouplingId, MapId, MapSite, PortId, Side, Unlinked, Wiring};
+
+use crate::Direction;
+use crate::model::info::PortRole;
+
+pub(crate) struct Structure {
+    pub catalog: Catalog,
+    pub tree: Tree,
+    pub wiring: Wiring,
+    pub routes: Routes,
+    pub filters: Filters,
+    /// Under classic semantics a component may not be wired to itself.
+    pub classic: bool,
+}
+
+impl Structure {
+    pub fn new(catalog: Catalog, classic: bool) -> Self {
+        Self {
+            catalog,
+            tree: Tree::default(),
+            wiring: Wiring::default(),
+            routes: Routes::default(),
+            filters: Filters::default(),
+            classic,
+        }
+    }
+
+    /// Gives a new node the ports that its kind declares.
+    pub fn create_ports(&mut self, node: NodeId) {
+        let specs = self.catalog.specs_of(self.tree.node(node).kind);
+        let first = self.wiring.create_ports(node, specs.clone());
+        self.tree.node_mut(node).first_port = first;
+        for offset in 0..specs.len() {
+            self.reset_route(first.plus(offset));
+        }
+    }
+
+    pub fn create_added_port(&mut self, node: NodeId, spec: u16) -> PortId {
+        let port = self.wiring.create_ports(node, spec..spec + 1);
+        self.reset_route(port);
+        self.tree.added_ports_mut(node).push(port);
+        port
+    }
+
+    fn reset_route(&mut self, port: PortId) {
+        let (owner, spec) = (self.wiring.port(port).owner, self.spec(port));
+        let hop = match (owner.slot(), spec.direction) {
+            (Some(_), Direction::Input) if spec.role == PortRole::FeedThrough => Hop::Feed(port),
+            (Some(slot), Direction::Input) => Hop::Deliver { slot, port: spec.index },
+            (None, Direction::Output) if owner == NodeId::ROOT => Hop::Output(port),
+            _ => Hop::Stale,
+        };
+        self.routes.create(port, hop);
+        self.filters.forget(port);
+    }
+
+    pub fn spec(&self, port: PortId) -> &PortSpec {
+        self.catalog.spec(self.wiring.port(port).spec)
+    }
+
+    pub fn declared_ports(&self, node: NodeId) -> impl ExactSizeIterator<Item = PortId> + use<> {
+        let record = self.tree.node(node);
+        let first = record.first_port;
+        (0..self.catalog.specs_of(record.kind).len()).map(move |offset| first.plus(offset))
+    }
+
+    /// The ports that a node has now.
+    pub fn ports(&self, node: NodeId) -> impl Iterator<Item = PortId> {
+        let all = self.declared_ports(node).chain(self.tree.added_ports(node).iter().copied());
+        all.filter(|&port| !self.wiring.port(port).removed)
+    }
+
+    #[inline]
+    pub fn find_port(&self, node: NodeId, direction: Direction, name: &str) -> Option<PortId> {
+        self.ports(node).find(|&port| {
+            let spec = self.spec(port);
+            spec.direction == direction && spec.name == name
+        })
+    }
+
+    /// Says that `node` lacks a port, and what may have been meant.
+    pub fn missing_port(&self, node: NodeId, direction: Direction, name: &str) -> String {
+        let specs = || self.ports(node).map(|port| self.spec(port));
+        let hint = match specs().find(|spec| spec.name == name) {
+            Some(other) => format!("; `{name}` is an {}", other.direction),
+            None => crate::suggest::hint(
+                name,
+                specs().filter(|spec| spec.direction == direction).map(|spec| &spec.name),
+            ),
+        };
+        format!("{} has no {direction} `{name}`{hint}", self.tree.label(node))
+    }
+
+    pub fn port_path(&self, port: PortId) -> String {
+        let (path, name) = (self.tree.path(self.wiring.port(port).owner), &self.spec(port).name);
+        if path.is_empty() { name.to_string() } else { format!("{path}.{name}") }
+    }
+
+    pub fn type_name(&self, port: PortId) -> &'static str {
+        self.catalog.message_name(self.spec(port).message)
+    }
+
+    /// Why the rules forbid this coupling inside `network`, if they do.
+    #[inline]
+    pub fn forbids(&self, network: NodeId, from: PortId, to: PortId) -> Option<String> {
+        let owner = self.wiring.port(from).owner;
+        let is_forbidden = owner == self.wiring.port(to).owner && (owner == network || self.classic);
+        is_forbidden.then(|| {
+            let reason = if owner == network {
+                "a model's own input cannot be wired to its own output"
+            } else {
+                "under classic semantics a component cannot be wired to itself"
+            };
+            format!("{reason}: `{}` to `{}`", self.port_path(from), self.port_path(to))
+        })
+    }
+
+    /// Makes a coupling, unless it is there already.
+    #[inline]
+    pub fn connect(&mut self, from: PortId, to: PortId, map: Option<MapSite>) -> Option<CouplingId> {
+        let coupling = self.wiring.connect(from, to, map)?;
+        self.invalidate(from);
+        Some(coupling)
+    }
+
+    /// Takes a coupling out. Its record lives on, so that this can be undone.
+    #[inline]
+    pub fn unlink(&mut self, coupling: CouplingId) -> Unlinked {
+        self.invalidate(self.wiring.end(coupling, Side::From));
+        self.wiring.unlink(coupling)
+    }
+
+    pub fn relink(&mut self, unlinked: Unlinked) {
+        self.wiring.relink(unlinked);
+        self.invalidate(self.wiring.end(unlinked.coupling, Side::From));
+    }
+
+    /// Makes the couplings that have `old` at one side have `new` there, which has none yet.
+    pub fn transfer(&mut self, old: PortId, new: PortId, side: Side) {
+        self.wiring.transfer(old, new, side);
+        let sources: Vec<PortId> =
+            self.wiring.couplings(new, side).map(|coupling| self.wiring.end(coupling, Side::From)).collect();
+        for port in sources.into_iter().chain([old]) {
+            self.invalidate(port);
+        }
+    }
+
+    /// The side at which a port meets the couplings of its owner's parent.
+    pub fn outer_side(&self, port: PortId) -> Side {
+        match self.spec(port).direction {
+            Direction::Input => Side::To,
+            Direction::Output => Side::From,
+        }
+    }
+
+    #[inline]
+    pub fn invalidate(&mut self, port: PortId) {
+        self.routes.invalidate(&self.wiring, port);
+    }
+
+    /// Frees a port and the couplings that start at it. Those that end at it must go too.
+    fn free_port(&mut self, port: PortId) {
+        self.wiring.free_couplings_from(port);
+        self.routes.free(port);
+    }
+
+    pub fn free_added_port(&mut self, port: PortId) {
+        self.tree.added_ports_mut(self.wiring.port(port).owner).retain(|&other| other != port);
+        self.wiring.port_mut(port).removed = true;
+        self.free_port(port);
+        self.wiring.free_ports(port, 1);
+    }
+
+    /// Frees one node of a subtree that has no couplings to the outside left.
+    pub fn free_node(&mut self, node: NodeId) {
+        let declared = self.declared_ports(node);
+        self.wiring.free_ports(self.tree.node(node).first_port, declared.len());
+        for port in declared {
+            self.free_port(port);
+        }
+        for port in self.tree.free(node) {
+            self.free_added_port(port);
+        }
+    }
+}

@@ -1,0 +1,51 @@
+//! Interned component names.
+
+use rustc_hash::FxHashMap;
+
+use crate::random::hash_text;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Symbol(u32);
+
+impl Symbol {
+    /// The name of the top model.
+    pub const EMPTY: Self = Self(0);
+}
+
+pub(crate) struct Symbols {
+    by_text: FxHashMap<Box<str>, Symbol>,
+    /// Each text, with the hash that seeds random streams.
+    entries: Vec<(Box<str>, u64)>,
+}
+
+impl Default for Symbols {
+    fn default() -> Self {
+        Self { by_text: FxHashMap::default(), entries: vec![("".into(), 0)] }
+    }
+}
+
+impl Symbols {
+    #[inline]
+    pub fn find(&self, text: &str) -> Option<Symbol> {
+        self.by_text.get(text).copied()
+    }
+
+    pub fn intern(&mut self, text: &str) -> Symbol {
+        self.find(text).unwrap_or_else(|| {
+            let symbol = Symbol(self.entries.len() as u32);
+            self.entries.push((text.into(), hash_text(text)));
+            self.by_text.insert(text.into(), symbol);
+            symbol
+        })
+    }
+
+    #[inline]
+    pub fn text(&self, symbol: Symbol) -> &str {
+        &self.entries[symbol.0 as usize].0
+    }
+
+    #[inline]
+    pub fn hash(&self, symbol: Symbol) -> u64 {
+        self.entries[symbol.0 as usize].1
+    }
+}

@@ -1,0 +1,105 @@
+//! How a coupled model's declaration makes its couplings.
+
+use std::ops::Range;
+
+use super::{CouplingId, MapSite, NodeId, PortId, Structure};
+use crate::fail;
+use crate::model::info::ComponentInfo;
+
+/// Which instances of a component field an end means.
+#[derive(Clone, Copy)]
+pub enum Pick {
+    Only,
+    At(usize),
+    All,
+}
+
+#[derive(Clone, Copy)]
+pub enum WireEnd {
+    Own,
+    Component(usize, Pick),
+}
+
+/// The coupled model that is being wired. Its members still lie in the order of their making.
+pub struct Wires<'a> {
+    pub(crate) structure: &'a mut Structure,
+    pub(crate) network: NodeId,
+    pub(crate) components: &'static [ComponentInfo],
+    /// Where each field's instances lie among the members.
+    pub(crate) fields: &'a [Range<usize>],
+    /// Collects the couplings, where they must be synchronised.
+    pub(crate) made: Option<&'a mut Vec<CouplingId>>,
+    pub(crate) now: f64,
+}
+
+impl Wires<'_> {
+    pub fn now(&self) -> f64 {
+        self.now
+    }
+
+    pub fn count(&self, field: usize) -> usize {
+        self.fields[field].len()
+    }
+
+    /// Couples every instance at one end to every instance at the other.
+    pub fn couple(&mut self, from: WireEnd, to: WireEnd, ports: (u16, u16), map: Option<(u16, &[usize])>) {
+        let targets = self.places(to);
+        for source in self.places(from) {
+            let source = self.port(from, source, ports.0);
+            for target in targets.clone() {
+                let site = map.map(|(site, indexes)| MapSite {
+                    network: self.network,
+                    site,
+                    indexes: indexes.into(),
+                });
+                self.connect(source, self.port(to, target, ports.1), site);
+            }
+        }
+    }
+
+    fn connect(&mut self, from: PortId, to: PortId, map: Option<MapSite>) {
+        let structure = &mut *self.structure;
+        if let Some(reason) = structure.forbids(self.network, from, to) {
+            fail(reason);
+        }
+        if structure.wiring.is_full() {
+            fail("there are too many couplings");
+        }
+        let Some(coupling) = structure.connect(from, to, map) else {
+            fail(format_args!(
+                "the coupling from `{}` to `{}` is made twice",
+                structure.port_path(from),
+                structure.port_path(to)
+            ))
+        };
+        if let Some(made) = &mut self.made {
+            made.push(coupling);
+        }
+    }
+
+    fn places(&self, end: WireEnd) -> Range<usize> {
+        let WireEnd::Component(field, pick) = end else { return 0..1 };
+        let (all, name) = (self.fields[field].clone(), self.components[field].name);
+        match pick {
+            Pick::Only if all.is_empty() => fail(format_args!(
+                "a coupling names `{name}`, which is absent; give the coupling the same condition"
+            )),
+            Pick::At(index) if index >= all.len() => fail(format_args!(
+                "a coupling names `{name}[{index}]`, but the count of `{name}` is {}",
+                all.len()
+            )),
+            Pick::At(index) => all.start + index..all.start + index + 1,
+            Pick::Only | Pick::All => all,
+        }
+    }
+
+    fn port(&self, end: WireEnd, place: usize, port: u16) -> PortId {
+        let tree = &self.structure.tree;
+        let node = match end {
+            WireEnd::Own => self.network,
+            WireEnd::Component(..) => tree.members(self.network)[place],
+        };
+        let first = tree.node(node).first_port;
+        first.plus(port.into())
+    }
+}

@@ -1,0 +1,307 @@
+//! Ports and the couplings between them, as written.
+//!
+//! Each coupling lies on two circular lists, one at each end, in the order of making. So removing
+//! one never scans, and removals can be undone in reverse.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::NodeId;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct PortId(u32);
+
+impl PortId {
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    #[inline]
+    pub fn plus(self, offset: usize) -> Self {
+        Self(self.0 + offset as u32)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct CouplingId(u32);
+
+const NONE: CouplingId = CouplingId(u32::MAX);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct MapId(u32);
+
+/// An end of a coupling.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Side {
+    From,
+    To,
+}
+
+pub(crate) struct PortRecord {
+    heads: [CouplingId; 2],
+    pub owner: NodeId,
+    pub spec: u16,
+    pub removed: bool,
+    /// Whether an observer sees what passes.
+    pub watched: bool,
+}
+
+struct Coupling {
+    ends: [PortId; 2],
+    next: [CouplingId; 2],
+    previous: [CouplingId; 2],
+    /// One more than the map's id, or zero, under the flags below.
+    tag: u32,
+}
+
+const CROWDED: u32 = 1 << 31;
+const LINKED: u32 = 1 << 30;
+const MAP_BITS: u32 = LINKED - 1;
+
+/// A coupling is found among the first few at one of its ends, or else it is in a hash table.
+const FEW: usize = 8;
+
+/// Where a coupling's map was written, and the values of the loops around it.
+#[derive(Clone)]
+pub(crate) struct MapSite {
+    pub network: NodeId,
+    pub site: u16,
+    pub indexes: SmallVec<[usize; 2]>,
+}
+
+/// What it takes to put a coupling back.
+#[derive(Clone, Copy)]
+pub(crate) struct Unlinked {
+    pub coupling: CouplingId,
+    was_head: [bool; 2],
+}
+
+#[derive(Default)]
+pub(crate) struct Wiring {
+    ports: Vec<PortRecord>,
+    couplings: Vec<Coupling>,
+    maps: Vec<MapSite>,
+    crowded: FxHashMap<[PortId; 2], CouplingId>,
+    /// Free runs of ports, by their length.
+    free_ports: Vec<Vec<PortId>>,
+    free_couplings: Vec<CouplingId>,
+    free_maps: Vec<MapId>,
+}
+
+impl Wiring {
+    #[inline]
+    pub fn port(&self, port: PortId) -> &PortRecord {
+        &self.ports[port.index()]
+    }
+
+    #[inline]
+    pub fn port_mut(&mut self, port: PortId) -> &mut PortRecord {
+        &mut self.ports[port.index()]
+    }
+
+    #[inline]
+    fn record(&self, coupling: CouplingId) -> &Coupling {
+        &self.couplings[coupling.0 as usize]
+    }
+
+    #[inline]
+    fn record_mut(&mut self, coupling: CouplingId) -> &mut Coupling {
+        &mut self.couplings[coupling.0 as usize]
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.ports.len().max(self.couplings.len()) >= MAP_BITS as usize / 2
+    }
+
+    /// Makes a run of ports, and returns the first.
+    #[inline]
+    pub fn create_ports(&mut self, owner: NodeId, specs: Range<u16>) -> PortId {
+        let reused = self.free_ports.get_mut(specs.len()).and_then(Vec::pop);
+        let first = reused.unwrap_or(PortId(self.ports.len() as u32));
+        for (offset, spec) in specs.enumerate() {
+            let record = PortRecord { heads: [NONE; 2], owner, spec, removed: false, watched: false };
+            match reused {
+                Some(_) => *self.port_mut(first.plus(offset)) = record,
+                None => self.ports.push(record),
+            }
+        }
+        first
+    }
+
+    #[inline]
+    pub fn free_ports(&mut self, first: PortId, count: usize) {
+        if count > 0 {
+            if self.free_ports.len() <= count {
+                self.free_ports.resize_with(count + 1, Vec::new);
+            }
+            self.free_ports[count].push(first);
+        }
+    }
+
+    #[inline]
+    pub fn end(&self, coupling: CouplingId, side: Side) -> PortId {
+        self.record(coupling).ends[side as usize]
+    }
+
+    #[inline]
+    pub fn map_of(&self, coupling: CouplingId) -> Option<MapId> {
+        (self.record(coupling).tag & MAP_BITS).checked_sub(1).map(MapId)
+    }
+
+    #[inline]
+    pub fn map(&self, map: MapId) -> &MapSite {
+        &self.maps[map.0 as usize]
+    }
+
+    pub fn is_linked(&self, coupling: CouplingId) -> bool {
+        self.record(coupling).tag & LINKED != 0
+    }
+
+    /// The oldest coupling that has `port` at `side`.
+    #[inline]
+    pub fn first(&self, port: PortId, side: Side) -> Option<CouplingId> {
+        Some(self.port(port).heads[side as usize]).filter(|head| *head != NONE)
+    }
+
+    #[inline]
+    pub fn next(&self, coupling: CouplingId, side: Side) -> Option<CouplingId> {
+        let record = self.record(coupling);
+        Some(record.next[side as usize])
+            .filter(|next| *next != self.port(record.ends[side as usize]).heads[side as usize])
+    }
+
+    /// The couplings that have `port` at `side`, oldest first.
+    #[inline]
+    pub fn couplings(&self, port: PortId, side: Side) -> impl Iterator<Item = CouplingId> {
+        std::iter::successors(self.first(port, side), move |&coupling| self.next(coupling, side))
+    }
+
+    pub fn couplings_backwards(&self, port: PortId, side: Side) -> impl Iterator<Item = CouplingId> {
+        let (head, previous) =
+            (self.first(port, side), move |coupling| self.record(coupling).previous[side as usize]);
+        std::iter::successors(head.map(previous), move |&coupling| {
+            (Some(coupling) != head).then(|| previous(coupling))
+        })
+    }
+
+    /// The coupling, or else whether both ends are too crowded for a new one to be found by a scan.
+    #[inline]
+    fn search(&self, ends: [PortId; 2]) -> Result<CouplingId, bool> {
+        let (mut outgoing, mut incoming) = (self.first(ends[0], Side::From), self.first(ends[1], Side::To));
+        for _ in 0..FEW {
+            let (Some(leaving), Some(arriving)) = (outgoing, incoming) else { return Err(false) };
+            if let Some(found) =
+                [leaving, arriving].into_iter().find(|&coupling| self.record(coupling).ends == ends)
+            {
+                return Ok(found);
+            }
+            (outgoing, incoming) = (self.next(leaving, Side::From), self.next(arriving, Side::To));
+        }
+        self.crowded.get(&ends).copied().ok_or(true)
+    }
+
+    pub fn find(&self, from: PortId, to: PortId) -> Option<CouplingId> {
+        self.search([from, to]).ok()
+    }
+
+    #[inline]
+    pub fn connect(&mut self, from: PortId, to: PortId, map: Option<MapSite>) -> Option<CouplingId> {
+        let ends = [from, to];
+        let is_crowded = self.search(ends).err()?;
+        let id = self.free_couplings.pop().unwrap_or(CouplingId(self.couplings.len() as u32));
+        let tag = map.map_or(0, |site| self.store_map(site).0 + 1) | if is_crowded { CROWDED } else { 0 };
+        let mut record = Coupling { ends, next: [id; 2], previous: [id; 2], tag };
+        let mut was_head = [true; 2];
+        for side in [Side::From, Side::To] {
+            if let Some(head) = self.first(ends[side as usize], side) {
+                record.next[side as usize] = head;
+                record.previous[side as usize] = self.record(head).previous[side as usize];
+                was_head[side as usize] = false;
+            }
+        }
+        match self.couplings.get_mut(id.0 as usize) {
+            Some(place) => *place = record,
+            None => self.couplings.push(record),
+        }
+        self.relink(Unlinked { coupling: id, was_head });
+        Some(id)
+    }
+
+    fn store_map(&mut self, site: MapSite) -> MapId {
+        if let Some(id) = self.free_maps.pop() {
+            self.maps[id.0 as usize] = site;
+            return id;
+        }
+        self.maps.push(site);
+        MapId(self.maps.len() as u32 - 1)
+    }
+
+    #[inline]
+    pub fn unlink(&mut self, coupling: CouplingId) -> Unlinked {
+        let Coupling { ends, next, previous, tag } = *self.record(coupling);
+        let mut was_head = [false; 2];
+        for side in 0..2 {
+            self.record_mut(previous[side]).next[side] = next[side];
+            self.record_mut(next[side]).previous[side] = previous[side];
+            let head = &mut self.port_mut(ends[side]).heads[side];
+            if *head == coupling {
+                was_head[side] = true;
+                *head = if next[side] == coupling { NONE } else { next[side] };
+            }
+        }
+        if tag & CROWDED != 0 {
+            self.crowded.remove(&ends);
+        }
+        self.record_mut(coupling).tag &= !LINKED;
+        Unlinked { coupling, was_head }
+    }
+
+    #[inline]
+    pub fn relink(&mut self, Unlinked { coupling, was_head }: Unlinked) {
+        let Coupling { ends, next, previous, tag } = *self.record(coupling);
+        for side in 0..2 {
+            self.record_mut(previous[side]).next[side] = coupling;
+            self.record_mut(next[side]).previous[side] = coupling;
+            if was_head[side] {
+                self.port_mut(ends[side]).heads[side] = coupling;
+            }
+        }
+        if tag & CROWDED != 0 {
+            self.crowded.insert(ends, coupling);
+        }
+        self.record_mut(coupling).tag |= LINKED;
+    }
+
+    pub fn transfer(&mut self, old: PortId, new: PortId, side: Side) {
+        let moving: Vec<CouplingId> = self.couplings(old, side).collect();
+        for coupling in moving {
+            let record = &mut self.couplings[coupling.0 as usize];
+            let before = record.ends;
+            record.ends[side as usize] = new;
+            if record.tag & CROWDED != 0 {
+                self.crowded.remove(&before);
+                self.crowded.insert(record.ends, coupling);
+            }
+        }
+        self.port_mut(new).heads[side as usize] =
+            std::mem::replace(&mut self.port_mut(old).heads[side as usize], NONE);
+    }
+
+    /// Frees a coupling that has been unlinked.
+    #[inline]
+    pub fn free_coupling(&mut self, coupling: CouplingId) {
+        self.free_maps.extend(self.map_of(coupling));
+        self.free_couplings.push(coupling);
+    }
+
+    #[inline]
+    pub fn free_couplings_from(&mut self, port: PortId) {
+        while let Some(coupling) = self.first(port, Side::From) {
+            self.unlink(coupling);
+            self.free_coupling(coupling);
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! The integer clock.
+
+/// An instant or a span, in whole ticks of the resolution.
+pub(crate) type Tick = u64;
+
+/// The time of something that never happens.
+pub(crate) const NEVER: Tick = Tick::MAX;
+
+/// Stands for every finite time past the clock's range.
+pub(crate) const BEYOND: Tick = Tick::MAX - 1;
+
+/// Below this, adding a half to an `f64` is exact enough to round by truncation.
+const FRACTIONS_END: f64 = (1u64 << 52) as f64;
+
+/// Converts between the models' `f64` times and ticks.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Clock {
+    ticks_per_unit: f64,
+    // One of these two is 1, so that the other is a whole number and the conversion exact.
+    multiplier: f64,
+    divisor: f64,
+}
+
+impl Clock {
+    pub const NANO: Self = Self { ticks_per_unit: 1e9, multiplier: 1.0, divisor: 1e9 };
+
+    /// The clock of a resolution, which must be a power of ten that `f64` inverts exactly.
+    pub fn new(resolution: f64) -> Option<Self> {
+        std::iter::successors(Some(1.0), |power| Some(power * 10.0)).take(23).find_map(|power| {
+            if resolution == 1.0 / power {
+                Some(Self { ticks_per_unit: power, multiplier: 1.0, divisor: power })
+            } else if resolution == power {
+                Some(Self { ticks_per_unit: 1.0 / power, multiplier: power, divisor: 1.0 })
+            } else {
+                None
+            }
+        })
+    }
+
+    #[inline]
+    pub fn time(&self, ticks: Tick) -> f64 {
+        ticks as f64 * self.multiplier / self.divisor
+    }
+
+    /// The instant `span` after `from`, to the nearest tick; `None` if `span` is NaN or negative.
+    #[inline]
+    pub fn after(&self, from: Tick, span: f64) -> Option<Tick> {
+        let ticks = span * self.ticks_per_unit;
+        if (0.0..FRACTIONS_END).contains(&ticks) && from < 1 << 63 {
+            Some(from + (ticks + 0.5) as i64 as Tick)
+        } else {
+            self.after_unusual(from, span)
+        }
+    }
+
+    #[cold]
+    fn after_unusual(&self, from: Tick, span: f64) -> Option<Tick> {
+        if span == f64::INFINITY {
+            return Some(NEVER);
+        }
+        let ticks = (span * self.ticks_per_unit).round();
+        (ticks >= 0.0).then(|| from.saturating_add(ticks as Tick).min(BEYOND))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn three_tenths_meet_exactly() {
+        let clock = Clock::NANO;
+        let thrice = (0..3).fold(0, |now, _| clock.after(now, 0.1).unwrap());
+        assert_eq!(Some(thrice), clock.after(0, 0.3));
+        assert_eq!(clock.time(thrice), 0.3);
+    }
+
+    #[test]
+    fn only_what_rounds_below_zero_is_negative() {
+        assert_eq!(Clock::NANO.after(7, -1e-12), Some(7));
+        assert_eq!(Clock::NANO.after(7, -1e-9), None);
+        assert_eq!(Clock::NANO.after(7, f64::NAN), None);
+        assert_eq!(Clock::NANO.after(7, f64::NEG_INFINITY), None);
+    }
+
+    #[test]
+    fn huge_spans_are_beyond_but_not_never() {
+        assert_eq!(Clock::NANO.after(7, 1e300), Some(BEYOND));
+        assert_eq!(Clock::NANO.after(7, f64::MAX), Some(BEYOND));
+        assert_eq!(Clock::NANO.after(7, f64::INFINITY), Some(NEVER));
+        assert_eq!(Clock::NANO.after(0, 1e10), Some(10_000_000_000_000_000_000));
+    }
+
+    #[test]
+    fn every_power_of_ten_is_a_resolution() {
+        for exponent in -22..=22 {
+            let resolution: f64 = format!("1e{exponent}").parse().unwrap();
+            let clock = Clock::new(resolution).unwrap();
+            assert_eq!(clock.time(clock.after(0, resolution).unwrap()), resolution);
+        }
+        assert!(Clock::new(0.5).is_none());
+    }
+}
