@@ -12,6 +12,7 @@ pub struct Flags {
     until: Option<f64>,
     seed: Option<u64>,
     max_zero_steps: Option<u64>,
+    threads: Option<u16>,
     values: Vec<(String, String)>,
     choices: Vec<(String, String)>,
     /// In the order of the command line, so that the last one wins.
@@ -71,6 +72,14 @@ pub fn command(name: &str) -> Command {
         )
         .arg(repeated("enable", "CONTROL", "Switch a control on"))
         .arg(repeated("disable", "CONTROL", "Switch a control off"))
+        .arg(
+            flag(
+                "threads",
+                "N",
+                "Share heavy transitions among threads; the results are the same [default: 1]",
+            )
+            .value_parser(value_parser!(u16).range(1..=1024)),
+        )
         .next_help_heading("What to write")
         .arg(flag("format", "FORMAT", "How to print the output").value_parser(formats).default_value("text"))
         .arg(flag("stats", "FILE", "Write counts and timings as JSON").value_parser(value_parser!(PathBuf)))
@@ -94,6 +103,7 @@ impl Flags {
             until: matches.get_one("until").copied(),
             seed: matches.get_one("seed").copied(),
             max_zero_steps: matches.get_one("max-zero-steps").copied(),
+            threads: matches.get_one("threads").copied(),
             values: all(matches, "set"),
             choices: all(matches, "choose"),
             switches: switches.into_iter().map(|(_, switch)| switch).collect(),
@@ -110,6 +120,7 @@ impl Flags {
         setup = self.until.into_iter().fold(setup, Setup::until);
         setup = self.seed.into_iter().fold(setup, Setup::seed);
         setup = self.max_zero_steps.into_iter().fold(setup, Setup::max_zero_steps);
+        setup = self.threads.into_iter().map(usize::from).fold(setup, Setup::threads);
         setup = self.values.iter().fold(setup, |setup, (parameter, value)| setup.set(parameter, value));
         setup = self.choices.iter().fold(setup, |setup, (path, member)| setup.choose(path, member));
         self.switches.iter().fold(setup, |setup, (control, is_enabled)| setup.switch(control, *is_enabled))

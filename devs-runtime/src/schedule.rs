@@ -1,122 +1,276 @@
-//! The models that are due later, in an indexed 4-ary heap.
+//! The models that are due later: a short sorted list for the near future, and radix buckets beyond.
+//!
+//! An entry moves a few times in its life, always to the end of a list, so an event costs much the
+//! same among a thousand models and a million. A handful of models never leaves the sorted list.
+//! A cancelled entry stays where it is, and is known by its model's deadline no longer matching.
 
 use crate::time::{NEVER, Tick};
 
-const ARITY: usize = 4;
+/// Whatever holds a model's one valid deadline; [`NEVER`] while it has none here.
+pub(crate) trait Scheduled {
+    fn deadline(&mut self) -> &mut Tick;
+}
 
-/// Times and slots lie apart, so that the four children's times share a cache line.
+#[derive(Clone, Copy)]
+#[repr(Rust, packed(4))]
+struct Entry {
+    tick: Tick,
+    slot: u32,
+}
+
+impl Entry {
+    #[inline(always)]
+    fn is_valid(self, models: &mut [impl Scheduled]) -> bool {
+        *models[self.slot as usize].deadline() == self.tick
+    }
+}
+
+const DIGIT_BITS: u32 = 6;
+const RADIX: usize = 1 << DIGIT_BITS;
+const LEVELS: usize = Tick::BITS.div_ceil(DIGIT_BITS) as usize;
+
+/// Up to this many entries, sorting is cheaper than another round of buckets.
+const SORTABLE: usize = 32;
+
+/// A bucket gives its memory back if it has room for more entries than this.
+const ROOMY: usize = 1 << 10;
+
 pub(crate) struct Schedule {
-    /// Padded with `NEVER`, so that every entry that has a child has four.
-    times: Vec<Tick>,
-    slots: Vec<u32>,
-    /// Each slot's place in the heap, while it has one.
-    places: Vec<u32>,
+    /// The entries up to `horizon`, latest first.
+    near: Vec<Entry>,
+    horizon: Tick,
+    /// Any other lies at the highest digit in which it differs from `base`, under that digit.
+    buckets: Box<[Vec<Entry>; LEVELS * RADIX]>,
+    occupied: [u64; LEVELS],
+    base: Tick,
+    /// Entries in `buckets`, cancelled or not.
+    far: usize,
+    /// At least as many as the cancelled entries.
+    cancelled: usize,
+    /// Work spent on long insertions into `near`, which pays for starting afresh.
+    shifts: usize,
 }
 
 impl Default for Schedule {
     fn default() -> Self {
-        Self { times: vec![NEVER; ARITY], slots: Vec::new(), places: Vec::new() }
+        let buckets = Box::new([const { Vec::new() }; LEVELS * RADIX]);
+        Self {
+            near: Vec::new(),
+            horizon: NEVER,
+            buckets,
+            occupied: [0; LEVELS],
+            base: 0,
+            far: 0,
+            cancelled: 0,
+            shifts: 0,
+        }
     }
 }
 
 impl Schedule {
-    #[inline]
-    pub fn earliest(&self) -> Tick {
-        self.times[0]
+    #[inline(always)]
+    pub fn earliest(&mut self, models: &mut [impl Scheduled]) -> Tick {
+        match self.near.last() {
+            Some(entry) if entry.is_valid(models) => entry.tick,
+            _ => self.search(models),
+        }
     }
 
-    pub fn time_of(&self, slot: u32) -> Tick {
-        self.times[self.places[slot as usize] as usize]
+    /// Takes out a model that is due at `now`, which must be no later than the earliest time.
+    #[inline(always)]
+    pub fn pop_due(&mut self, now: Tick, models: &mut [impl Scheduled]) -> Option<u32> {
+        loop {
+            let entry = self.near.pop_if(|entry| entry.tick == now)?;
+            if entry.is_valid(models) {
+                *models[entry.slot as usize].deadline() = NEVER;
+                return Some(entry.slot);
+            }
+        }
     }
 
-    /// Appends the slots that are due at `now`, the earliest time. They stay in the heap, since
-    /// moving an entry is cheaper than taking it out and putting it back.
-    #[inline]
-    pub fn collect(&self, now: Tick, due: &mut Vec<u32>) {
-        let mut next = due.len();
-        due.push(self.slots[0]);
-        if !self.times[1..=ARITY].contains(&now) {
+    /// Gives a model a deadline after `now`, in place of any that it has.
+    #[inline(always)]
+    pub fn set(&mut self, slot: u32, tick: Tick, now: Tick, models: &mut [impl Scheduled]) {
+        let before = std::mem::replace(models[slot as usize].deadline(), tick);
+        if before == tick {
             return;
         }
-        while let Some(&slot) = due.get(next) {
-            let first = self.places[slot as usize] as usize * ARITY + 1;
-            for child in first..(first + ARITY).min(self.slots.len()) {
-                if self.times[child] == now {
-                    due.push(self.slots[child]);
-                }
-            }
-            next += 1;
+        if tick > self.horizon {
+            self.put_far(Entry { tick, slot });
+        } else {
+            self.put_near(Entry { tick, slot }, now);
+        }
+        if before != NEVER {
+            self.note_cancelled(models);
+        }
+    }
+
+    #[inline(always)]
+    pub fn cancel(&mut self, slot: u32, models: &mut [impl Scheduled]) {
+        let deadline = models[slot as usize].deadline();
+        if *deadline != NEVER {
+            *deadline = NEVER;
+            self.note_cancelled(models);
         }
     }
 
     #[inline]
-    pub fn insert(&mut self, slot: u32, time: Tick) {
-        if self.places.len() <= slot as usize {
-            self.places.resize(slot as usize + 1, 0);
-        }
-        self.times.push(NEVER);
-        self.slots.push(slot);
-        self.rise(self.slots.len() - 1, slot, time);
-    }
-
-    #[inline]
-    pub fn update(&mut self, slot: u32, time: Tick) {
-        self.settle(self.places[slot as usize] as usize, slot, time);
-    }
-
-    #[inline]
-    pub fn remove(&mut self, slot: u32) {
-        let place = self.places[slot as usize] as usize;
-        let Some(last) = self.slots.pop() else { return };
-        let time = std::mem::replace(&mut self.times[self.slots.len()], NEVER);
-        self.times.pop();
-        if place < self.slots.len() {
-            self.settle(place, last, time);
+    fn note_cancelled(&mut self, models: &mut [impl Scheduled]) {
+        self.cancelled += 1;
+        if self.cancelled > (self.near.len() + self.far) / 4 + SORTABLE {
+            self.sweep(models);
         }
     }
 
-    #[inline]
-    fn settle(&mut self, place: usize, slot: u32, time: Tick) {
-        if time < self.times[place] { self.rise(place, slot, time) } else { self.sink(place, slot, time) }
-    }
-
-    #[inline]
-    fn put(&mut self, place: usize, slot: u32, time: Tick) {
-        (self.times[place], self.slots[place]) = (time, slot);
-        self.places[slot as usize] = place as u32;
-    }
-
-    #[inline]
-    fn rise(&mut self, mut place: usize, slot: u32, time: Tick) {
-        while place > 0 {
-            let parent = (place - 1) / ARITY;
-            if self.times[parent] <= time {
-                break;
-            }
-            self.put(place, self.slots[parent], self.times[parent]);
-            place = parent;
+    #[inline(always)]
+    fn put_near(&mut self, entry: Entry, now: Tick) {
+        let end = self.near.len();
+        self.near.push(entry);
+        let mut place = end;
+        while place > 0 && self.near[place - 1].tick < entry.tick {
+            self.near[place] = self.near[place - 1];
+            place -= 1;
+            self.near[place] = entry;
         }
-        self.put(place, slot, time);
+        if end - place > SORTABLE {
+            self.relieve(end - place, now);
+        }
     }
 
-    #[inline]
-    fn sink(&mut self, mut place: usize, slot: u32, time: Tick) {
+    #[inline(always)]
+    fn put_far(&mut self, entry: Entry) {
+        let level = ((entry.tick ^ self.base) | 1).ilog2() / DIGIT_BITS;
+        let digit = (entry.tick >> (level * DIGIT_BITS)) as usize % RADIX;
+        self.occupied[level as usize] |= 1 << digit;
+        self.buckets[level as usize * RADIX + digit].push(entry);
+        self.far += 1;
+    }
+
+    /// Moves an overgrown `near` into the buckets.
+    #[cold]
+    fn relieve(&mut self, shifts: usize, now: Tick) {
+        self.shifts += shifts;
+        // Looking ahead can take the base past the clock, and then every bucket must be redone.
+        if now < self.base && self.shifts < self.near.len() + self.far {
+            return;
+        }
+        let mut entries = std::mem::take(&mut self.near);
+        if now < self.base {
+            entries.extend(self.buckets.iter_mut().flat_map(std::mem::take));
+            (self.occupied, self.far, self.base) = ([0; LEVELS], 0, now);
+        } else if self.far == 0 {
+            self.base = now;
+        }
+        (self.horizon, self.shifts) = (now, 0);
+        for entry in entries {
+            if entry.tick > now { self.put_far(entry) } else { self.near.push(entry) }
+        }
+    }
+
+    #[inline(never)]
+    fn search(&mut self, models: &mut [impl Scheduled]) -> Tick {
         loop {
-            let first = place * ARITY + 1;
-            let Some(&[a, b, c, d]) = self.times.get(first..first + ARITY) else { break };
-            // Arithmetic on the comparisons: which child is least cannot be predicted.
-            let (left, right) = (usize::from(b < a), 2 + usize::from(d < c));
-            let (left_time, right_time) = (a.min(b), c.min(d));
-            let least = left_time.min(right_time);
-            if time <= least {
-                break;
+            while let Some(entry) = self.near.last() {
+                if entry.is_valid(models) {
+                    return entry.tick;
+                }
+                self.near.pop();
             }
-            let child = first + std::hint::select_unpredictable(right_time < left_time, right, left);
-            self.put(place, self.slots[child], least);
-            place = child;
+            let Some(level) = self.occupied.iter().position(|digits| *digits != 0) else {
+                self.horizon = NEVER;
+                return NEVER;
+            };
+            self.draw_near(level);
+            // This also fetches the models from memory, all at once.
+            self.near.retain(|entry| entry.is_valid(models));
+            self.near.sort_unstable_by_key(|entry| std::cmp::Reverse(entry.tick));
         }
-        self.put(place, slot, time);
     }
+
+    /// Moves the first buckets of the lowest level into `near`, or spreads the first if it is large.
+    fn draw_near(&mut self, level: usize) {
+        let shift = level as u32 * DIGIT_BITS;
+        while self.occupied[level] != 0 && self.near.len() < SORTABLE / 2 {
+            let digit = self.occupied[level].trailing_zeros() as usize;
+            let bucket = &mut self.buckets[level * RADIX + digit];
+            let first = bucket[0].tick;
+            let is_sortable = bucket.len() <= SORTABLE || bucket.iter().all(|entry| entry.tick == first);
+            if !is_sortable && !self.near.is_empty() {
+                return;
+            }
+            self.occupied[level] &= !(1 << digit);
+            self.far -= bucket.len();
+            self.base = first >> shift << shift;
+            let mut entries = std::mem::take(bucket);
+            if is_sortable {
+                self.horizon = first | ((1 << shift) - 1);
+                self.take_near(&mut entries);
+            } else {
+                // The base is the start of a bucket that lay beyond the horizon, so it is above zero.
+                self.horizon = self.horizon.max(self.base.saturating_sub(1));
+                self.spread(&mut entries);
+            }
+            if entries.capacity() <= ROOMY {
+                self.buckets[level * RADIX + digit] = entries;
+            }
+            if !is_sortable {
+                return;
+            }
+        }
+    }
+
+    fn take_near(&mut self, entries: &mut Vec<Entry>) {
+        if self.near.is_empty() && entries.len() > ROOMY {
+            self.near = std::mem::take(entries);
+        } else {
+            self.near.append(entries);
+        }
+    }
+
+    /// Puts entries into lower levels, without ever holding a large bucket twice.
+    fn spread(&mut self, entries: &mut Vec<Entry>) {
+        while !entries.is_empty() {
+            for entry in entries.drain(entries.len().saturating_sub(16 * ROOMY)..) {
+                self.put_far(entry);
+            }
+            if entries.capacity() > ROOMY {
+                entries.shrink_to_fit();
+            }
+        }
+    }
+
+    /// Drops the cancelled entries, so that memory follows the models and not the run.
+    #[inline(never)]
+    fn sweep(&mut self, models: &mut [impl Scheduled]) {
+        // A deadline that was cancelled and set again has two entries; clearing it keeps the first.
+        let mut keep = |entry: &Entry| {
+            entry.is_valid(models)
+                && std::mem::replace(models[entry.slot as usize].deadline(), NEVER) != NEVER
+        };
+        self.near.retain(&mut keep);
+        for place in places(self.occupied) {
+            self.buckets[place].retain(&mut keep);
+            if self.buckets[place].is_empty() {
+                self.occupied[place / RADIX] &= !(1 << (place % RADIX));
+                self.buckets[place].shrink_to(ROOMY);
+            }
+        }
+        let far = || places(self.occupied).map(|place| &self.buckets[place]);
+        for entry in far().flatten().chain(&self.near) {
+            *models[entry.slot as usize].deadline() = entry.tick;
+        }
+        (self.far, self.cancelled) = (far().map(Vec::len).sum(), 0);
+    }
+}
+
+/// The buckets that hold entries.
+fn places(occupied: [u64; LEVELS]) -> impl Iterator<Item = usize> {
+    occupied.into_iter().enumerate().flat_map(|(level, digits)| {
+        let remaining = std::iter::successors(Some(digits), |digits| Some(digits & digits.wrapping_sub(1)));
+        remaining
+            .take_while(|digits| *digits != 0)
+            .map(move |digits| level * RADIX + digits.trailing_zeros() as usize)
+    })
 }
 
 #[cfg(test)]
@@ -124,27 +278,49 @@ mod tests {
     use super::*;
     use crate::random::combine;
 
+    impl Scheduled for Tick {
+        fn deadline(&mut self) -> &mut Tick {
+            self
+        }
+    }
+
+    /// Sets, cancels, looks ahead and moves the clock at random, and compares with a scan.
+    fn agrees_with_a_scan(seed: u64) {
+        let draw = |round: u64, what: u64| combine(combine(seed, round), what);
+        let (count, widest) = (1 + draw(0, 0) % 400, 1 + draw(0, 1) % 56);
+        let (mut schedule, mut models) = (Schedule::default(), vec![NEVER; count as usize]);
+        let (mut expected, mut now) = (models.clone(), 0);
+        for round in 1..3000 {
+            let slot = (draw(round, 0) % count) as u32;
+            // Now and then nearly all is cancelled, so that looking ahead goes far.
+            let action = if round / 500 == 2 { draw(round, 1) % 4 + 5 } else { draw(round, 1) % 9 };
+            if action < 6 {
+                let bits = if action < 4 { widest } else { draw(round, 2) % widest };
+                expected[slot as usize] = now + 1 + draw(round, 3) % (1 << bits);
+                schedule.set(slot, expected[slot as usize], now, &mut models);
+            } else if action < 8 {
+                expected[slot as usize] = NEVER;
+                schedule.cancel(slot, &mut models);
+            } else {
+                let earliest = schedule.earliest(&mut models);
+                assert_eq!(Some(&earliest), expected.iter().min(), "seed {seed}");
+                if earliest == NEVER || draw(round, 2) % 3 == 0 {
+                    now += draw(round, 3) % (earliest - now).min(1 << widest);
+                    continue;
+                }
+                now = earliest;
+                while let Some(slot) = schedule.pop_due(now, &mut models) {
+                    assert_eq!(std::mem::replace(&mut expected[slot as usize], NEVER), now, "seed {seed}");
+                }
+                assert!(!expected.contains(&now), "seed {seed}");
+            }
+            assert_eq!(models, expected, "seed {seed}");
+            assert!(schedule.near.len() + schedule.far <= 2 * (count as usize + SORTABLE), "seed {seed}");
+        }
+    }
+
     #[test]
     fn agrees_with_a_scan_under_random_changes() {
-        let mut schedule = Schedule::default();
-        let mut times = [NEVER; 60];
-        for round in 0..20_000 {
-            let (slot, time) = ((combine(1, round) % 60) as u32, combine(2, round) % 40);
-            let known = &mut times[slot as usize];
-            match (*known, time) {
-                (NEVER, _) => schedule.insert(slot, time),
-                (_, 0..10) => schedule.remove(slot),
-                _ => schedule.update(slot, time),
-            }
-            *known = if *known != NEVER && time < 10 { NEVER } else { time };
-            let earliest = *times.iter().min().unwrap();
-            assert_eq!(schedule.earliest(), earliest);
-            if earliest != NEVER {
-                let mut due = Vec::new();
-                schedule.collect(earliest, &mut due);
-                due.sort_unstable();
-                assert!(due.into_iter().eq((0..60).filter(|&slot| times[slot as usize] == earliest)));
-            }
-        }
+        (0..200).for_each(agrees_with_a_scan);
     }
 }

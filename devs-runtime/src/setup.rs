@@ -27,6 +27,7 @@ pub struct Setup<K: Kinds> {
     pub(crate) semantics: Semantics,
     until: f64,
     pub(crate) max_zero_steps: u64,
+    pub(crate) threads: usize,
     pub(crate) values: Vec<(String, String)>,
     pub(crate) choices: Vec<(String, String)>,
     pub(crate) controls: Vec<ControlEntry<K>>,
@@ -50,6 +51,7 @@ impl<K: Kinds> Setup<K> {
             semantics: Semantics::Parallel,
             until: f64::INFINITY,
             max_zero_steps: 1_000_000,
+            threads: 1,
             values: Vec::new(),
             choices: Vec::new(),
             controls: Vec::new(),
@@ -88,6 +90,12 @@ impl<K: Kinds> Setup<K> {
     /// How many steps one instant may have; by default a million.
     pub fn max_zero_steps(self, max_zero_steps: u64) -> Self {
         Self { max_zero_steps, ..self }
+    }
+
+    /// How many threads may make the transitions of one step; by default 1. They are used only
+    /// while transitions are heavy, and the results are the same for any number.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
     }
 
     /// Sets a parameter, as `--set` does: `set("net/node[*].range", "5")`. It beats the value that

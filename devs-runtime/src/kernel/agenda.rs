@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{HOLDING, IMMINENT, Kernel, SUSPENDED};
+use super::{HOLDING, Kernel, SUSPENDED};
 use crate::structure::{Identity, NodeId};
 use crate::time::{BEYOND, NEVER, Tick};
 use crate::{Error, ErrorKind, Kinds, Outcome, Request};
@@ -50,7 +50,10 @@ impl<K: Kinds> Kernel<K> {
         if self.has_step_due() || !self.agenda.waking.is_empty() {
             return self.now;
         }
-        self.schedule.earliest().min(self.agenda.next_appointment).min(self.mail.earliest(&self.structure))
+        self.schedule
+            .earliest(&mut self.slots)
+            .min(self.agenda.next_appointment)
+            .min(self.mail.earliest(&self.structure))
     }
 
     #[inline]
@@ -89,6 +92,7 @@ impl<K: Kinds> Kernel<K> {
             self.serve_held_requests()?;
             return Ok(Prepared::Again);
         }
+        self.activate_due();
         let senders = self.open_step()?;
         let is_quiet = !self.structure.classic && self.round.held.is_empty();
         self.quiet_until =
@@ -129,33 +133,28 @@ impl<K: Kinds> Kernel<K> {
         }
     }
 
-    /// Adds the models whose time has come to the due ones, if an earlier pass has not.
     #[inline]
     fn collect_timeouts(&mut self) {
-        if self.schedule.earliest() == self.now {
-            self.schedule.collect(self.now, &mut self.active);
-            for slot in self.active.drain(..) {
-                let flags = &mut self.slots[slot as usize].flags;
-                if *flags & IMMINENT == 0 {
-                    *flags |= IMMINENT;
-                    self.due.push(slot);
-                }
+        if self.schedule.earliest(&mut self.slots) == self.now {
+            while let Some(slot) = self.schedule.pop_due(self.now, &mut self.slots) {
+                self.make_due(slot);
             }
         }
     }
 
     #[cold]
-    fn out_of_range(&mut self) -> Error {
+    fn out_of_range(&self) -> Error {
         let cause = format!(
             "the next event lies beyond the clock's range, which ends at {}; choose a coarser resolution",
             self.clock.time(BEYOND)
         );
-        if self.schedule.earliest() != BEYOND {
-            return Error::new(ErrorKind::ClockRange, cause).at(self.time());
+        let late = (0..)
+            .zip(&self.slots)
+            .filter(|(_, record)| record.deadline == BEYOND)
+            .map(|(slot, _)| NodeId::leaf(slot));
+        match late.min_by_key(|&node| self.structure.tree.node(node).number) {
+            Some(node) => self.fault(ErrorKind::ClockRange, node, cause),
+            None => Error::new(ErrorKind::ClockRange, cause).at(self.time()),
         }
-        let mut late = Vec::new();
-        self.schedule.collect(BEYOND, &mut late);
-        super::sort_by_number(&mut late, &self.structure);
-        self.fault(ErrorKind::ClockRange, NodeId::leaf(late[0]), cause)
     }
 }

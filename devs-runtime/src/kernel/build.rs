@@ -9,6 +9,7 @@ use crate::model::info::{CoupledInfo, Inspect, PortRole, Select, Shape, Variable
 use crate::model::kinds::{Blueprint, Body};
 use crate::random::combine;
 use crate::structure::{Key, NodeId, Place, Wires};
+use crate::time::NEVER;
 use crate::{Cause, Context, Direction, Error, ErrorKind, Kinds, Next};
 
 /// A model that contains itself without end is stopped here, before memory runs out.
@@ -150,6 +151,7 @@ impl<K: Kinds> Kernel<K> {
         let record = Slot {
             model,
             last: self.now,
+            deadline: NEVER,
             stream,
             first_port: self.structure.tree.node(node).first_port,
             flags: 0,
@@ -172,7 +174,8 @@ impl<K: Kinds> Kernel<K> {
         self.tick_after(slot, next.advance())?;
         if self.round.is_open {
             // Rules and observers must not see a model whose request may yet be refused.
-            return Ok(self.round.newborn.push((slot, next)));
+            self.round.newborn.push((slot, next));
+            return Ok(());
         }
         self.conclude(slot, Cause::Start, next)
     }

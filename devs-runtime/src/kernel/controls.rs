@@ -412,16 +412,17 @@ impl<K: Kinds> Kernel<K> {
                 self.apply_effects(rule.control, Some((source, end, &message)))?;
             }
             if verdict.is_discarded {
-                return Ok(self.send_dispatches());
+                self.send_dispatches();
+                return Ok(());
             }
         }
         let tick = self.control_tick(delayer, self.now, verdict.delay, "total delay")?;
         if redirection.is_none() && self.controls.dispatches.is_empty() {
-            return if tick == self.now {
-                self.arrive(end, RuleSet::EMPTY, message)
-            } else {
-                Ok(self.post(end, tick, false, message))
-            };
+            if tick == self.now {
+                return self.arrive(end, RuleSet::EMPTY, message);
+            }
+            self.post(end, tick, false, message);
+            return Ok(());
         }
         let copies = self.controls.dispatches.len();
         match redirection {
@@ -430,6 +431,7 @@ impl<K: Kinds> Kernel<K> {
         }
         // The original goes before its copies.
         self.controls.dispatches.rotate_left(copies);
-        Ok(self.send_dispatches())
+        self.send_dispatches();
+        Ok(())
     }
 }

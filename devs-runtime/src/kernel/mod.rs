@@ -4,6 +4,7 @@ mod agenda;
 mod build;
 mod classic;
 mod controls;
+mod crew;
 mod effects;
 mod mail;
 mod operations;
@@ -24,7 +25,7 @@ pub(crate) use controls::ControlEntry;
 pub(crate) use watch::Observer;
 
 use crate::model::info::Inspect;
-use crate::schedule::Schedule;
+use crate::schedule::{Schedule, Scheduled};
 use crate::structure::{NodeId, PortId, Structure};
 use crate::time::{Clock, Tick};
 use crate::{Context, Emitted, Error, ErrorKind, Kinds, ModelView, Statistics};
@@ -32,25 +33,32 @@ use crate::{Context, Emitted, Error, ErrorKind, Kinds, ModelView, Statistics};
 /// The model times out in the coming step, or in this one.
 const IMMINENT: u8 = 1;
 const RECEIVING: u8 = 2;
-/// The model is in the heap.
-const QUEUED: u8 = 4;
 /// A schedule rule matches the model.
-const RULED: u8 = 8;
-const WATCHED: u8 = 16;
+const RULED: u8 = 4;
+const WATCHED: u8 = 8;
 /// The model has a request that waits for its timeout.
-const HOLDING: u8 = 32;
+const HOLDING: u8 = 16;
 /// A schedule rule has put off the model's timeout until it is woken.
-const SUSPENDED: u8 = 64;
+const SUSPENDED: u8 = 32;
 /// Under classic semantics, the model is due and waits to be selected.
-const WAITING: u8 = 128;
+const WAITING: u8 = 64;
 
 /// All that a step touches of one atomic model.
 struct Slot<K> {
     model: K,
     last: Tick,
+    /// When it times out, if that is after the current instant.
+    deadline: Tick,
     stream: Cell<u64>,
     first_port: PortId,
     flags: u8,
+}
+
+impl<K> Scheduled for Slot<K> {
+    #[inline(always)]
+    fn deadline(&mut self) -> &mut Tick {
+        &mut self.deadline
+    }
 }
 
 #[derive(Default)]
@@ -84,6 +92,9 @@ pub(crate) struct Kernel<K: Kinds> {
     culprit: NodeId,
     /// Whether anyone can tell in which order the transitions of a step are made.
     is_order_visible: bool,
+    /// Counts down to the next step whose transitions are ordered, timed or shared out.
+    steps_to_attention: u64,
+    crew: Option<Box<crew::Crew<K>>>,
     pub clock: Clock,
     seed: u64,
     pub structure: Structure,

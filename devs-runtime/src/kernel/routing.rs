@@ -129,7 +129,10 @@ impl<K: Kinds> Kernel<K> {
             self.show_message(port, &message);
         }
         let hop = match self.structure.routes.entry(port) {
-            Hop::Deliver { slot, port } => return Ok(self.deliver(slot, port, message)),
+            Hop::Deliver { slot, port } => {
+                self.deliver(slot, port, message);
+                return Ok(());
+            }
             end @ (Hop::Feed(_) | Hop::Output(_)) => end,
             _ => Hop::Shared(self.structure.routes_from_junction(port, rules)),
         };
@@ -188,7 +191,8 @@ impl<K: Kinds> Kernel<K> {
                 (Hop::Map(map), _) => {
                     let stretch = Stretch { next: start + 2, end: stretch.next, ..stretch };
                     let translated = self.translate(map, message);
-                    Ok(self.frames.extend(translated.map(|message| Frame::Hops { stretch, message })))
+                    self.frames.extend(translated.map(|message| Frame::Hops { stretch, message }));
+                    Ok(())
                 }
                 (Hop::Control(rules), Hop::End(end)) => {
                     self.apply_message_rules(rules, stretch.source, end, message)

@@ -36,6 +36,8 @@ impl<K: Kinds> Kernel<K> {
             counts: Counts::default(),
             culprit: NodeId::ROOT,
             is_order_visible: false,
+            steps_to_attention: 1,
+            crew: super::crew::Crew::new(setup.threads)?,
             clock,
             seed: setup.seed,
             round: Round::new(catalog.has_synchronising_ports()),

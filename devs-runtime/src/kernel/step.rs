@@ -3,11 +3,11 @@
 use std::collections::BTreeSet;
 
 use super::agenda::Prepared;
-use super::{IMMINENT, Kernel, QUEUED, RECEIVING, RULED, WAITING, WATCHED, sort_by_number};
+use super::{IMMINENT, Kernel, RECEIVING, RULED, WAITING, WATCHED, sort_by_number};
 use crate::model::atomic::Sent;
 use crate::model::next::Plan;
 use crate::structure::{Identity, NodeId};
-use crate::time::Tick;
+use crate::time::{NEVER, Tick};
 use crate::{Cause, Error, ErrorKind, Kinds, Next, Outcome};
 
 /// Notices a loop that never lets time pass, and who takes part in it.
@@ -26,19 +26,30 @@ impl ZeroLoop {
 
 const NAMES_SHOWN: usize = 20;
 
+#[inline(always)]
+pub(super) fn cause_of(flags: u8) -> Cause {
+    match flags & (IMMINENT | RECEIVING) {
+        IMMINENT => Cause::Internal,
+        RECEIVING => Cause::External,
+        _ => Cause::Confluent,
+    }
+}
+
 impl<K: Kinds> Kernel<K> {
     /// Runs until `until`, for at most `budget` steps or instants of other business.
     pub fn advance(&mut self, until: Tick, budget: u64) -> Result<Outcome, Error> {
         self.quiet_until = 0;
         for _ in 0..budget {
-            let next = if self.due.is_empty() { self.schedule.earliest() } else { self.now };
+            let next = if self.due.is_empty() { self.schedule.earliest(&mut self.slots) } else { self.now };
             let senders = if next < self.quiet_until {
                 if self.due.is_empty() {
                     (self.now, self.zero_loop.steps) = (next, 0);
-                    self.schedule.collect(next, &mut self.due);
-                    for &slot in &self.due {
-                        self.slots[slot as usize].flags |= IMMINENT;
+                    while let Some(slot) = self.schedule.pop_due(next, &mut self.slots) {
+                        *self.flags(slot) |= IMMINENT;
+                        self.active.push(slot);
                     }
+                } else {
+                    self.activate_due();
                 }
                 self.open_step()?
             } else {
@@ -51,10 +62,9 @@ impl<K: Kinds> Kernel<K> {
             for place in 0..senders {
                 self.send(self.active[place])?;
             }
-            if self.is_order_visible {
-                sort_by_number(&mut self.active, &self.structure);
-            }
-            for place in 0..self.active.len() {
+            self.steps_to_attention -= 1;
+            let made = if self.steps_to_attention == 0 { self.attend_to_transitions()? } else { 0 };
+            for place in made..self.active.len() {
                 self.transition(self.active[place])?;
             }
             self.active.clear();
@@ -65,10 +75,20 @@ impl<K: Kinds> Kernel<K> {
         self.refusals.pop_front().map_or(Ok(Outcome::Paused), Err)
     }
 
-    /// Makes the due models the imminent ones, and returns how many they are.
+    #[inline(always)]
+    pub(super) fn activate_due(&mut self) {
+        // Swapping reads in one piece what was just written in several, which stalls the processor.
+        if let [only] = self.due[..] {
+            self.active.push(only);
+            self.due.clear();
+        } else {
+            std::mem::swap(&mut self.due, &mut self.active);
+        }
+    }
+
+    /// Starts a step of the active models, which are the imminent ones, and returns how many they are.
     #[inline(always)]
     pub(super) fn open_step(&mut self) -> Result<usize, Error> {
-        std::mem::swap(&mut self.due, &mut self.active);
         sort_by_number(&mut self.active, &self.structure);
         self.zero_loop.steps += 1;
         if self.zero_loop.steps > self.zero_loop.limit / 2 {
@@ -124,14 +144,22 @@ impl<K: Kinds> Kernel<K> {
 
     #[inline(always)]
     fn transition(&mut self, slot: u32) -> Result<(), Error> {
+        let flags = self.count_transition(slot);
+        let next = self.with_model(slot, |model, cx| model.transition(cause_of(flags), cx));
+        self.take_up(slot, flags, next)
+    }
+
+    /// Returns the model's flags.
+    #[inline(always)]
+    pub(super) fn count_transition(&mut self, slot: u32) -> u8 {
         let flags = *self.flags(slot);
-        let cause = match flags & (IMMINENT | RECEIVING) {
-            IMMINENT => Cause::Internal,
-            RECEIVING => Cause::External,
-            _ => Cause::Confluent,
-        };
         self.counts.transitions[usize::from(flags & (IMMINENT | RECEIVING))] += 1;
-        let mut next = self.with_model(slot, |model, cx| model.transition(cause, cx));
+        flags
+    }
+
+    /// Acts on what a transition returned. `flags` are those from before it.
+    #[inline(always)]
+    pub(super) fn take_up(&mut self, slot: u32, flags: u8, mut next: Next) -> Result<(), Error> {
         if flags & IMMINENT != 0 && !next.is_scheduled() {
             next = Next::NEVER;
         }
@@ -141,7 +169,7 @@ impl<K: Kinds> Kernel<K> {
             record.last = self.now;
         }
         if flags & (RULED | WATCHED | WAITING) != 0 {
-            return self.conclude(slot, cause, next);
+            return self.conclude(slot, cause_of(flags), next);
         }
         self.reschedule(slot, next)
     }
@@ -189,11 +217,8 @@ impl<K: Kinds> Kernel<K> {
                 let tick = self.tick_after(slot, advance)?;
                 if tick == self.now {
                     self.make_due(slot);
-                } else if *self.flags(slot) & QUEUED != 0 {
-                    self.schedule.update(slot, tick);
                 } else {
-                    *self.flags(slot) |= QUEUED;
-                    self.schedule.insert(slot, tick);
+                    self.schedule.set(slot, tick, self.now, &mut self.slots);
                 }
             }
         }
@@ -209,18 +234,15 @@ impl<K: Kinds> Kernel<K> {
 
     #[inline(always)]
     pub(super) fn unqueue(&mut self, slot: u32) {
-        if *self.flags(slot) & QUEUED != 0 {
-            *self.flags(slot) &= !QUEUED;
-            self.schedule.remove(slot);
-        }
+        self.schedule.cancel(slot, &mut self.slots);
     }
 
     /// When the model next times out.
     pub fn next_time_of(&self, slot: u32) -> Option<f64> {
-        let flags = self.slots[slot as usize].flags;
+        let super::Slot { flags, deadline, .. } = self.slots[slot as usize];
         if flags & (IMMINENT | WAITING) != 0 {
             return Some(self.time());
         }
-        (flags & QUEUED != 0).then(|| self.clock.time(self.schedule.time_of(slot)))
+        (deadline != NEVER).then(|| self.clock.time(deadline))
     }
 }

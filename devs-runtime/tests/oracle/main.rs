@@ -1,0 +1,199 @@
+//! Compares the kernel with a naive simulator on seeded random models.
+//!
+//! `ORACLE_SEEDS=5000` runs more cases in each test, and `ORACLE_FIRST_SEED` says where they start.
+
+mod author;
+mod controls;
+mod dice;
+mod models;
+mod naive;
+mod plan;
+mod replay;
+mod report;
+mod requests;
+mod script;
+
+use author::{Author, Features};
+use naive::{Coverage, Naive};
+use plan::{Call, HORIZON};
+use replay::Replay;
+use report::{Ending, Report};
+
+const RANDOM_CALLS: usize = 40;
+
+/// Runs one case on both simulators, and compares them after every call of the host program.
+fn compare(seed: u64, features: Features) -> Result<Coverage, String> {
+    let mut author = Author::new(seed, features);
+    let mut case = author.case();
+    let mut naive = Naive::new(&case, author);
+    let mut expected: Vec<(Report, Vec<String>)> = Vec::new();
+    loop {
+        let (now, is_closing) = (naive.time(), case.calls.len() >= RANDOM_CALLS);
+        let call = match is_closing {
+            true => Call::RunUntil(HORIZON),
+            false => naive.author.call(&naive.structure, now, case.controls.len()),
+        };
+        let report = naive.call(&call);
+        let is_over =
+            report.is_fatal() || is_closing && matches!(report.ending, Ending::Passive | Ending::Reached);
+        case.calls.push(call);
+        expected.push((report, std::mem::take(&mut naive.trace)));
+        if is_over {
+            break;
+        }
+    }
+    case.requests = naive.requests;
+
+    let mut kernel = Replay::new(&case).map_err(|error| format!("the kernel cannot build it: {error}"))?;
+    for (position, (call, (report, trace))) in case.calls.iter().zip(&expected).enumerate() {
+        let differences = report.differences(&kernel.call(call));
+        if !differences.is_empty() {
+            let error = kernel.last_error.map_or("none".to_owned(), |error| error.to_string());
+            return Err(format!(
+                "call {position}\n{}\n{differences}the kernel's error: {error}",
+                trace.join("\n")
+            ));
+        }
+    }
+    Ok(naive.coverage)
+}
+
+fn setting(name: &str) -> Option<u64> {
+    std::env::var(name).ok().map(|text| text.parse().unwrap_or_else(|_| panic!("{name} must be a number")))
+}
+
+fn check(features: Features, seeds: u64, required: &[&[&str]]) {
+    let (first, seeds) =
+        (setting("ORACLE_FIRST_SEED").unwrap_or(0), setting("ORACLE_SEEDS").unwrap_or(seeds));
+    let (mut total, mut failures) = (Coverage::new(), Vec::new());
+    for seed in first..first + seeds {
+        match compare(seed, features) {
+            Ok(coverage) => {
+                coverage.into_iter().for_each(|(feature, count)| *total.entry(feature).or_default() += count);
+            }
+            Err(failure) => failures.push(format!("seed {seed}, {failure}\n")),
+        }
+    }
+    // The shortest reports come from the simplest cases.
+    failures.sort_by_key(String::len);
+    let shortest = failures[..failures.len().min(4)].join("\n");
+    assert!(failures.is_empty(), "{} of {seeds} cases disagree, among them:\n{shortest}", failures.len());
+    println!("{total:?}");
+    let missed: Vec<_> =
+        required.concat().into_iter().filter(|feature| !total.contains_key(*feature)).collect();
+    assert!(missed.is_empty(), "no case exercised {missed:?}");
+}
+
+const ROUTING: &[&str] = &[
+    "map",
+    "two routes",
+    "wide fan-in",
+    "wide atomic port",
+    "wide coupled port",
+    "top output",
+    "host input",
+    "feed-through",
+    "chained feed-through",
+    "zero advance",
+    "keep",
+    "ignore",
+];
+const CONFLUENCE: &[&str] = &["internal first", "external first"];
+const ERRORS: &[&str] = &["Fatal(FeedThroughCycle)", "Fatal(BadAdvance)", "Fatal(ZeroTimeLoop)"];
+const SELECTION: &[&str] = &["Select", "selected out of turn", "imminent receiver"];
+const OPERATIONS: &[&str] = &[
+    "AddModel",
+    "RemoveModel",
+    "ReplaceModel",
+    "MoveModel",
+    "AddCoupling",
+    "RemoveCoupling",
+    "RemoveCouplingsFrom",
+    "RemoveCouplingsTo",
+    "AddPort",
+    "RemovePort",
+    "Clear",
+    "Select",
+];
+const ADDRESSES: &[&str] = &["Parent", "RelativeLevel", "AbsoluteLevel", "RelativePath", "AbsolutePath"];
+const ROUNDS: &[&str] = &[
+    "prompt change",
+    "change at timeout",
+    "outside change",
+    "host change",
+    "rolled back",
+    "retain",
+    "answer",
+    "synchronised feed-through",
+];
+const SKIPS: &[&str] = &["skipped by name", "skipped inside"];
+const REFUSALS: &[&str] = &[
+    "no such component",
+    "no such port",
+    "no such level",
+    "no self here",
+    "above the top",
+    "not coupled",
+    "name taken",
+    "port taken",
+    "types differ",
+    "wired to itself",
+    "moved into itself",
+    "replacement does not fit",
+    "removed by itself",
+];
+const ACTIONS: &[&str] = &[
+    "Modify",
+    "Delay",
+    "Drop",
+    "Redirect",
+    "Copy",
+    "Advance",
+    "Inject",
+    "woken",
+    "Switch",
+    "re-enabled",
+    "Stopped",
+    "no target",
+    "many targets",
+];
+const CONTROLLED_CHANGES: &[&str] = &["controlled synchronisation", "lost on its way"];
+
+#[test]
+fn parallel_devs() {
+    check(Features::default(), 80, &[ROUTING, CONFLUENCE, ERRORS]);
+}
+
+#[test]
+fn classic_devs() {
+    check(Features { classic: true, ..Features::default() }, 50, &[ROUTING, SELECTION]);
+}
+
+#[test]
+fn structure_changes() {
+    let features = Features { changes: true, ..Features::default() };
+    check(features, 100, &[ROUTING, OPERATIONS, ADDRESSES, ROUNDS, SKIPS, REFUSALS]);
+}
+
+#[test]
+fn structure_changes_under_classic_devs() {
+    let features = Features { classic: true, changes: true, controls: false };
+    check(features, 50, &[SELECTION, OPERATIONS, ADDRESSES, ROUNDS]);
+}
+
+#[test]
+fn controls() {
+    check(Features { controls: true, ..Features::default() }, 40, &[ROUTING, ACTIONS]);
+}
+
+#[test]
+fn controls_with_structure_changes() {
+    let features = Features { classic: false, changes: true, controls: true };
+    check(features, 50, &[ACTIONS, OPERATIONS, ROUNDS, CONTROLLED_CHANGES]);
+}
+
+#[test]
+fn controls_with_structure_changes_under_classic_devs() {
+    let features = Features { classic: true, changes: true, controls: true };
+    check(features, 30, &[SELECTION, ACTIONS, ROUNDS, CONTROLLED_CHANGES]);
+}

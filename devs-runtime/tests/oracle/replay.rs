@@ -1,0 +1,187 @@
+//! Runs a case on the kernel.
+
+use std::sync::Arc;
+
+use devs_runtime::prelude::*;
+use devs_runtime::{Error, ErrorKind, Member};
+
+use crate::controls::Scripted;
+use crate::models::{Cell, Journal, Misfit, Model, Net, Relay, Role};
+use crate::plan::{Address, Call, Case, Change, HORIZON, Kind, ModelPlan, Operation, Side, control_name};
+use crate::report::{Counts, Ending, Outline, Report};
+use crate::script::Director;
+
+fn scope(address: Address) -> Scope {
+    match address {
+        Address::Parent => Scope::PARENT,
+        Address::RelativeLevel(level) => Scope::relative_level(level),
+        Address::AbsoluteLevel(level) => Scope::absolute_level(level),
+        Address::RelativePath(path) => Scope::relative_path(path),
+        Address::AbsolutePath(path) => Scope::absolute_path(path),
+    }
+}
+
+fn direction(side: Side) -> Direction {
+    match side {
+        Side::Input => Direction::Input,
+        Side::Output => Direction::Output,
+    }
+}
+
+fn append(request: &mut Request<Model>, operation: Operation, journal: &Arc<Journal>) {
+    macro_rules! with_model {
+        ($method:ident, $name:expr, $plan:expr) => {{
+            let role = |id| Role::new(id, journal);
+            match $plan {
+                ModelPlan::Atomic(Kind::Cell, id) => {
+                    request.$method($name, Cell::default().with_role(role(id)));
+                }
+                ModelPlan::Atomic(Kind::Relay, id) => {
+                    request.$method($name, Relay::default().with_role(role(id)));
+                }
+                ModelPlan::Atomic(Kind::Misfit, id) => {
+                    request.$method($name, Misfit::default().with_role(role(id)));
+                }
+                ModelPlan::Net(plan) => {
+                    request.$method($name, Net::new(&plan, journal));
+                }
+            }
+        }};
+    }
+    match operation {
+        Operation::AddModel(name, plan) => with_model!(add_model, name, plan),
+        Operation::ReplaceModel(name, plan) => with_model!(replace_model, name, plan),
+        Operation::RemoveModel(name) => request.remove_model(name),
+        Operation::MoveModel { name, to, new_name } => request.move_model(name, to, new_name.map(Name::from)),
+        Operation::AddCoupling(from, to) => request.add_coupling(from, to),
+        Operation::RemoveCoupling(from, to) => request.remove_coupling(from, to),
+        Operation::RemoveCouplingsFrom(from) => request.remove_couplings_from(from),
+        Operation::RemoveCouplingsTo(to) => request.remove_couplings_to(to),
+        Operation::AddPort { name, side, is_narrow: true } => request.add_port::<u32>(name, direction(side)),
+        Operation::AddPort { name, side, is_narrow: false } => request.add_port::<u64>(name, direction(side)),
+        Operation::RemovePort(name, side) => request.remove_port(name, direction(side)),
+        Operation::Clear => request.clear(),
+        Operation::Select(order) => request.select(order),
+    }
+}
+
+pub fn request(change: &Change, journal: &Arc<Journal>) -> Request<Model> {
+    let mut request = Request::new();
+    for (position, (address, operations)) in change.actions.iter().cloned().enumerate() {
+        if position > 0 || !matches!(address, Address::Parent) {
+            request.within(scope(address));
+        }
+        for operation in operations {
+            append(&mut request, operation, journal);
+        }
+    }
+    request
+}
+
+fn outline(member: Member, outlines: &mut Vec<Outline>) {
+    let ports = member.ports().into_iter().map(|(side, name, carries)| format!("{side:?} {name} {carries}"));
+    let couplings = member.network().into_iter().flat_map(|network| network.couplings());
+    let own = Outline {
+        path: member.path(),
+        model: member.model().to_owned(),
+        ports: ports.collect(),
+        couplings: couplings.map(|(from, to)| (from.to_string(), to.to_string())).collect(),
+    };
+    outlines.push(own.normalised());
+    for component in member.network().into_iter().flat_map(|network| network.components()) {
+        outline(component, outlines);
+    }
+}
+
+/// Without the time, the control and the route that the kernel puts first.
+fn logged_text(line: &str) -> String {
+    line.split_once(": ").unwrap().1.to_owned()
+}
+
+pub struct Replay {
+    simulation: Simulation<Model>,
+    journal: Arc<Journal>,
+    pub last_error: Option<Error>,
+}
+
+impl Replay {
+    pub fn new(case: &Case) -> Result<Self, Error> {
+        let journal = Arc::new(Journal { requests: case.requests.clone(), ..Journal::default() });
+        let mut setup = Setup::new(Net::new(&case.top, &journal))
+            .semantics(if case.is_classic { Semantics::Classic } else { Semantics::Parallel })
+            .resolution(1.0 / case.ticks_per_unit)
+            .max_zero_steps(case.max_zero_steps)
+            .until(HORIZON)
+            .open_ended();
+        if let Some(pattern) = case.watched {
+            setup = setup.observe(&[pattern], |_| {});
+        }
+        for (position, plan) in case.controls.iter().enumerate() {
+            let control = Scripted::default().with_director(Director::new(plan));
+            setup = setup.control_as(control_name(position), control, plan.is_enabled);
+        }
+        Ok(Self { simulation: setup.build()?, journal, last_error: None })
+    }
+
+    fn perform(&mut self, call: &Call) -> Result<Ending, Error> {
+        let simulation = &mut self.simulation;
+        match call {
+            Call::Step if simulation.step()? == Outcome::Stopped => return Ok(Ending::Stopped),
+            Call::Step => {}
+            Call::RunUntil(time) => {
+                return Ok(match simulation.run_until(*time)? {
+                    Outcome::Passive => Ending::Passive,
+                    Outcome::Reached => Ending::Reached,
+                    Outcome::Stopped => Ending::Stopped,
+                    other => panic!("a run without a budget ended as {other:?}"),
+                });
+            }
+            Call::Inject(time, port, value) => simulation.inject_data(*time, port, &value.to_string())?,
+            Call::Apply(change) => simulation.apply(request(change, &self.journal))?,
+            Call::ApplyAt(time, change) => simulation.apply_at(*time, request(change, &self.journal))?,
+            Call::Switch(control, enabled) => simulation.switch(&control_name(*control), *enabled)?,
+        }
+        Ok(Ending::Done)
+    }
+
+    pub fn call(&mut self, call: &Call) -> Report {
+        let result = self.perform(call);
+        self.last_error = result.clone().err();
+        let ending = result.unwrap_or_else(|error| match error.kind() {
+            ErrorKind::Refused => Ending::Refused,
+            kind => Ending::Fatal(kind),
+        });
+        let simulation = &mut self.simulation;
+        let outputs = simulation.outputs().map(|output| {
+            let narrow = output.value().get::<u32>().map(|value| u64::from(*value));
+            let value = output.value().get::<u64>().copied().or(narrow);
+            (output.time(), output.port().to_owned(), value.unwrap())
+        });
+        let outputs = outputs.collect();
+        let mut history = std::mem::take(&mut *self.journal.history.lock().unwrap());
+        history.sort_by_key(|entry| entry.0);
+        let mut structure = Vec::new();
+        outline(simulation.view("").unwrap().member(), &mut structure);
+        let devs_runtime::Statistics {
+            time,
+            steps,
+            internal,
+            external,
+            confluent,
+            messages,
+            changes,
+            models,
+            ..
+        } = simulation.statistics();
+        Report {
+            ending,
+            now: simulation.now(),
+            outputs,
+            history,
+            log: simulation.take_log().iter().map(|line| logged_text(line)).collect(),
+            counts: Counts { time, steps, internal, external, confluent, messages, changes, models },
+            next_time: simulation.next_time(),
+            structure,
+        }
+    }
+}
