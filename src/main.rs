@@ -1,3 +1,69 @@
-//! The `devs` command.
+//! The `devs` command: checks model XML, and turns it into a crate, a binary or results.
 
-fn main() {}
+mod cache;
+mod cargo;
+mod commands;
+mod scaffold;
+mod terminal;
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Compiles DEVS models to fast native simulations.
+#[derive(Parser)]
+#[command(name = "devs", version)]
+enum Command {
+    /// Start a folder with a small model to edit
+    New {
+        /// The folder, which may exist if it has no model.xml
+        directory: PathBuf,
+    },
+    /// Report every fault that shows without the Rust compiler
+    Check {
+        /// The model's XML file
+        file: PathBuf,
+        /// A change file whose additions the controls may name
+        #[arg(long, value_name = "FILE")]
+        changes: Option<PathBuf>,
+    },
+    /// Write the model as a Rust crate
+    Generate {
+        /// The model's XML file
+        file: PathBuf,
+        /// The crate's folder; files that you wrote or edited there are never overwritten
+        #[arg(short, long, value_name = "DIR")]
+        output: PathBuf,
+    },
+    /// Build a fully optimised simulation binary
+    Build {
+        /// The model's XML file
+        file: PathBuf,
+        /// Where the binary goes
+        #[arg(short, long, value_name = "BINARY")]
+        output: PathBuf,
+    },
+    /// Build the model into the cache, and run it
+    #[command(override_usage = "devs run <FILE> [FLAGS]...")]
+    Run {
+        /// The model's XML file, then the simulation's flags; `devs run FILE --help` lists them
+        #[arg(required = true, trailing_var_arg = true, value_name = "FILE")]
+        arguments: Vec<OsString>,
+    },
+}
+
+fn main() -> ExitCode {
+    let outcome = match Command::parse() {
+        Command::New { directory } => commands::new(&directory),
+        Command::Check { file, changes } => commands::check(&file, changes.as_deref()),
+        Command::Generate { file, output } => commands::generate(&file, &output),
+        Command::Build { file, output } => commands::build(&file, &output),
+        Command::Run { arguments } => commands::run(arguments[0].as_ref(), &arguments[1..]),
+    };
+    outcome.unwrap_or_else(|error| {
+        terminal::error(&error);
+        ExitCode::FAILURE
+    })
+}

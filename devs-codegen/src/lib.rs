@@ -1,1 +1,119 @@
-//! Turns model XML into annotated Rust.
+//! Turns DEVS model XML into Rust that uses the macros of `devs-runtime`.
+//!
+//! The `devs` command is built on this crate. Call it from a `build.rs` to mix XML with
+//! hand-written models:
+//!
+//! ```no_run
+//! fn main() -> Result<(), devs_codegen::Error> {
+//!     devs_codegen::Config::new().compile("model.xml")
+//! }
+//! ```
+//!
+//! That writes `model.rs` into Cargo's `OUT_DIR`. The crate then depends on `devs-runtime` and
+//! holds `include!(concat!(env!("OUT_DIR"), "/model.rs"));`, which declares a type for each
+//! struct, enum, model and control, the enum `Model` of all kinds, and `fn setup()`. The
+//! document's types, snippets and `rust=` bindings see the names around the `include!`.
+
+mod check;
+mod compile;
+mod diagnostic;
+mod document;
+mod emit;
+mod output;
+mod read;
+mod ready;
+mod rust;
+mod source;
+mod symbols;
+mod types;
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use crate::compile::Job;
+use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::source::Sources;
+
+/// What the `devs` command needs beyond the public interface. It may change in any release.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::compile::{Compiled, Job, RustError, error_count, render};
+    pub use crate::output::{digest, is_replaceable, stamp, write_if_changed};
+}
+
+/// How to compile a model from a build script.
+#[derive(Clone, Debug, Default)]
+pub struct Config {
+    out_dir: Option<PathBuf>,
+}
+
+impl Config {
+    /// Writes into Cargo's `OUT_DIR`.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Writes into `directory` instead.
+    pub fn out_dir(&mut self, directory: impl Into<PathBuf>) -> &mut Self {
+        self.out_dir = Some(directory.into());
+        self
+    }
+
+    /// Compiles `NAME.xml` to `NAME.rs`, and tells Cargo to do so again when an input changes.
+    ///
+    /// # Errors
+    ///
+    /// Fails with every fault of the model, or if the output cannot be written. A file that is
+    /// not as this function left it is never overwritten.
+    pub fn compile(&self, model: impl AsRef<Path>) -> Result<(), Error> {
+        let model = model.as_ref();
+        let directory = self.out_dir.clone().or_else(|| std::env::var_os("OUT_DIR").map(PathBuf::from));
+        let directory = directory
+            .ok_or_else(|| Error::new("`OUT_DIR` is not set; outside a build script, call `out_dir`"))?;
+        let compiled = Job { model, changes: None, embedded: true }.compile()?;
+        for input in compiled.inputs() {
+            println!("cargo::rerun-if-changed={}", input.display());
+        }
+        for line in compiled.warnings(false).trim_end().lines() {
+            println!("cargo::warning={line}");
+        }
+        let path = directory.join(model.file_name().unwrap_or_default()).with_extension("rs");
+        let failed = |error| Error::new(format!("cannot write {}: {error}", path.display()));
+        if !output::is_replaceable(&path).map_err(failed)? {
+            return Err(Error::new(format!(
+                "{} was written or edited by hand; move it away first",
+                path.display()
+            )));
+        }
+        output::write_if_changed(&path, &compiled.rust).map_err(failed)
+    }
+}
+
+/// Every fault of a model. It prints in rustc's style, with file, line and excerpt.
+pub struct Error {
+    sources: Sources,
+    diagnostics: Diagnostics,
+}
+
+impl Error {
+    fn new(title: impl Into<String>) -> Self {
+        let mut diagnostics = Diagnostics::default();
+        diagnostics.push(Diagnostic::error(None, title));
+        Self { sources: Sources::default(), diagnostics }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(compile::render(self, false).trim_end())
+    }
+}
+
+/// As `Display`, since this is what a build script prints when its `main` returns an error.
+impl fmt::Debug for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "\n{self}")
+    }
+}
+
+impl std::error::Error for Error {}

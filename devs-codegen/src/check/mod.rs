@@ -1,0 +1,210 @@
+//! The second stage: resolves names, types and snippets, and finds all that is wrong with them.
+
+mod atomic;
+mod changes;
+mod controls;
+mod coupled;
+mod cycles;
+mod data;
+mod patterns;
+mod reach;
+mod snippets;
+mod types;
+mod values;
+
+use std::collections::{HashMap, HashSet};
+
+use self::reach::Structure;
+use crate::diagnostic::Diagnostics;
+use crate::document::{Body, Direction, Model, Operation, Port, Variable};
+use crate::rust::helper::Definition;
+use crate::rust::{UNUSABLE, is_identifier};
+use crate::source::Text;
+use crate::symbols::Symbols;
+use crate::types::Ty;
+
+/// The names that snippets are given, which no variable may take.
+const SNIPPET_NAMES: [&str; 5] = ["now", "elapsed", "msg", "index", "rng"];
+
+struct Checker<'a> {
+    symbols: &'a Symbols<'a>,
+    diagnostics: &'a mut Diagnostics,
+    /// Code that the document does not show may define any name.
+    is_open: bool,
+    /// The names that snippets bind or leave to Rust; generated code keeps clear of them.
+    words: HashSet<String>,
+}
+
+/// `foreseen` are structure changes from outside. `embedded` says that the output goes into
+/// hand-written code, whose names it sees. Returns the names that the snippets use.
+pub(crate) fn check<'a>(
+    symbols: &'a Symbols<'a>,
+    foreseen: &'a [Operation],
+    embedded: bool,
+    diagnostics: &'a mut Diagnostics,
+) -> HashSet<String> {
+    let document = symbols.document;
+    let is_open = embedded || document.helpers.iter().any(|helper| helper.is_open);
+    let mut checker = Checker { symbols, diagnostics, is_open, words: HashSet::new() };
+    checker.names();
+    checker.data_types();
+    for model in &document.models {
+        checker.variables(&model.variables);
+        checker.ports(model);
+    }
+    for control in &document.controls {
+        checker.variables(&control.variables);
+    }
+    checker.foresee(foreseen);
+    let mut bound = HashMap::new();
+    let port_types = checker.port_types();
+    for (id, model) in document.models.iter().enumerate() {
+        match &model.body {
+            Body::Atomic(atomic) => checker.atomic(id, atomic, &port_types),
+            Body::Bound(path) => checker.binding(path, &mut bound),
+            Body::Coupled(coupled) => checker.coupled(id, coupled),
+            Body::Family(members) => checker.family(model, members),
+        }
+    }
+    let top = checker.model_named(&document.settings.top);
+    let structure = Structure::new(symbols, top, foreseen);
+    checker.selections(&structure);
+    checker.self_couplings(&structure);
+    checker.cycles();
+    for control in &document.controls {
+        checker.control(control, &structure);
+    }
+    checker.words
+}
+
+impl<'a> Checker<'a> {
+    /// Checks the names of one name space.
+    fn declare<'n>(&mut self, what: &str, names: impl IntoIterator<Item = &'n Text>) {
+        let mut seen = HashMap::new();
+        for name in names {
+            if self.is_usable(name)
+                && let Some(&first) = seen.get(name.as_str())
+            {
+                self.diagnostics
+                    .error(name.span, format!("the {what} `{name}` is declared twice"))
+                    .related(first, "first declared here");
+            }
+            seen.entry(name.as_str()).or_insert(name.span);
+        }
+    }
+
+    fn is_usable(&mut self, name: &Text) -> bool {
+        let help = if !is_identifier(name) {
+            "a name is a letter or `_`, then letters, digits and `_`"
+        } else if UNUSABLE.contains(&name.as_str()) {
+            "any name will do but `self`, `Self`, `super`, `crate` and `_`"
+        } else {
+            return true;
+        };
+        self.diagnostics.error(name.span, format!("`{name}` cannot be a name")).help(help);
+        false
+    }
+
+    fn names(&mut self) {
+        let document = self.symbols.document;
+        self.declare("type", document.data.iter().map(|data| &data.name));
+        self.declare("model", document.models.iter().map(|model| &model.name));
+        self.declare("control", document.controls.iter().map(|control| &control.name));
+        for (name, span, definition) in document.helpers.iter().flat_map(|each| &each.definitions) {
+            if matches!(definition, Definition::Type | Definition::Alias { .. })
+                && let Some(data) = self.symbols.data.get(name.as_str())
+            {
+                self.diagnostics
+                    .error(*span, format!("the type `{name}` is declared twice"))
+                    .related(data.name.span, "also declared here");
+            }
+        }
+    }
+
+    fn variables(&mut self, variables: &[Variable]) {
+        self.declare("variable", variables.iter().map(|variable| &variable.name));
+        for Variable { name, ty, default, .. } in variables {
+            if SNIPPET_NAMES.contains(&name.as_str()) {
+                self.diagnostics
+                    .error(name.span, format!("a variable cannot be called `{name}`"))
+                    .help("snippets are given `now`, `elapsed`, `msg`, `index` and `rng`");
+            }
+            let ty = self.resolve(ty);
+            default.iter().for_each(|data| self.data(data, ty));
+        }
+    }
+
+    fn ports(&mut self, model: &Model) {
+        for direction in [Direction::Input, Direction::Output] {
+            self.declare(direction.word(), model.ports(direction).map(|port| &port.name));
+        }
+        model.ports.iter().for_each(|port| self.port_type(port));
+    }
+
+    fn port_type(&mut self, port: &Port) {
+        let ty = self.resolve(&port.ty);
+        let is_struct = |name: &str| self.symbols.data.get(name).is_some_and(|data| !data.is_enum);
+        let fits = match ty {
+            Ty::Declared(name) => is_struct(name),
+            other => matches!(other, Ty::Unknown | Ty::Foreign(..)),
+        };
+        if port.object && !fits {
+            let span = port.ty.text.as_ref().unwrap_or(&port.name).span;
+            self.diagnostics
+                .error(span, format!("an object port cannot carry `{ty}`"))
+                .help("its type must be a `<struct>`, whose changed fields travel");
+        }
+    }
+
+    fn port_types(&self) -> HashSet<Ty> {
+        let models = &self.symbols.document.models;
+        models.iter().flat_map(|model| &model.ports).map(Port::wire).collect()
+    }
+
+    /// Resolves the types of ports that a change file adds; its faults are not ours to report.
+    fn foresee(&mut self, operations: &[Operation]) {
+        let kept = std::mem::take(self.diagnostics);
+        for operation in operations {
+            if let Operation::AddPort(port) = operation {
+                self.port_type(port);
+            }
+        }
+        *self.diagnostics = kept;
+    }
+
+    fn model_named(&mut self, name: &Text) -> Option<usize> {
+        let found = self.symbols.id(name);
+        if found.is_none() {
+            self.diagnostics
+                .error(name.span, format!("unknown model `{name}`"))
+                .suggest(name, self.symbols.models.keys());
+        }
+        found
+    }
+
+    fn port_named(&mut self, id: usize, direction: Direction, name: &Text) -> Option<&'a Port> {
+        let symbols = self.symbols;
+        let (found, face) = (symbols.port(id, direction, name), symbols.model(symbols.face(id)));
+        // A family without a usable member has an error of its own.
+        if found.is_none() && !matches!(face.body, Body::Family(_)) {
+            let title = format!("`{}` has no {} `{name}`", symbols.model(id).name, direction.word());
+            let error = self.diagnostics.error(name.span, title);
+            if symbols.port(id, direction.opposite(), name).is_some() {
+                error.label(format!("this is an {}", direction.opposite().word()));
+            }
+            error.suggest(name, face.ports(direction).map(|port| port.name.as_str()));
+        }
+        found
+    }
+
+    fn binding(&mut self, path: &'a Text, bound: &mut HashMap<&'a str, &'a Text>) {
+        if let Err(error) = crate::rust::tokenize(path).and_then(syn::parse2::<syn::TypePath>) {
+            self.diagnostics.error(path.span, format!("`{path}` is not a Rust type: {error}"));
+        } else if let Some(first) = bound.insert(path, path) {
+            self.diagnostics
+                .error(path.span, format!("`{path}` is bound twice"))
+                .related(first.span, "first bound here")
+                .help("bind it once, and give its components different `<set>` values");
+        }
+    }
+}

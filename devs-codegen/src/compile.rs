@@ -1,0 +1,134 @@
+//! Runs the stages in turn.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::emit::SourceMap;
+use crate::source::Sources;
+use crate::symbols::Symbols;
+use crate::{Error, check, emit, output, read};
+
+/// Enough for the deepest snippet that is let through. Only the pages in use cost memory.
+const STACK_BYTES: usize = if usize::BITS >= 64 { 1 << 30 } else { 1 << 28 };
+
+/// What to compile, and for whom.
+#[derive(Clone, Copy, Debug)]
+pub struct Job<'a> {
+    /// The model's XML file.
+    pub model: &'a Path,
+    /// A change file, whose additions the patterns of controls may name.
+    pub changes: Option<&'a Path>,
+    /// The output is for `include!`, and sees the names around it.
+    pub embedded: bool,
+}
+
+/// A model in Rust.
+#[derive(Debug)]
+pub struct Compiled {
+    /// The simulation's name.
+    pub name: String,
+    /// The generated file, with its checksum.
+    pub rust: String,
+    /// The name of the function in it that returns the `Setup`.
+    pub setup: String,
+    stamp_length: usize,
+    map: SourceMap,
+    sources: Sources,
+    warnings: Diagnostics,
+}
+
+/// An error of rustc, by byte ranges of the generated file.
+#[derive(Debug, Default)]
+pub struct RustError {
+    /// The message.
+    pub title: String,
+    /// The places with their labels, the main one first.
+    pub places: Vec<(Range<usize>, String)>,
+    /// The notes below it.
+    pub help: Vec<String>,
+}
+
+impl Job<'_> {
+    /// Reads, checks and emits.
+    pub fn compile(self) -> Result<Compiled, Error> {
+        std::thread::scope(|scope| {
+            let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
+            match thread.spawn_scoped(scope, || self.stages()) {
+                Ok(running) => running.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+                // Where address space is rationed, the usual stack serves all but absurd snippets.
+                Err(_) => self.stages(),
+            }
+        })
+    }
+
+    fn stages(self) -> Result<Compiled, Error> {
+        let (mut sources, mut diagnostics) = (Sources::default(), Diagnostics::default());
+        let document = read::read(self.model, &mut sources, &mut diagnostics);
+        let emitted = document.as_ref().and_then(|document| {
+            let foreseen = self.changes.map(|path| read::foreseen_operations(path, &mut sources));
+            let (symbols, foreseen) = (Symbols::new(document), foreseen.unwrap_or_default());
+            let words = check::check(&symbols, &foreseen, self.embedded, &mut diagnostics);
+            (diagnostics.errors() == 0).then(|| emit::emit(&symbols, &words, self.embedded))
+        });
+        diagnostics.tidy();
+        let (Some(document), Some(emitted)) = (document, emitted) else {
+            return Err(Error { sources, diagnostics });
+        };
+        let stamp = output::stamp("rs", &emitted.text);
+        Ok(Compiled {
+            name: document.settings.name,
+            stamp_length: stamp.len(),
+            rust: stamp + &emitted.text,
+            setup: emitted.setup,
+            map: emitted.map,
+            sources,
+            warnings: diagnostics,
+        })
+    }
+}
+
+impl Compiled {
+    /// The files that the model was read from.
+    pub fn inputs(&self) -> impl Iterator<Item = &PathBuf> {
+        self.sources.files.iter().map(|file| &file.path)
+    }
+
+    /// The warnings as text; empty if there are none.
+    pub fn warnings(&self, colour: bool) -> String {
+        self.warnings.render(&self.sources, colour)
+    }
+
+    /// Shows an error of rustc at the XML that it stems from, if it stems from any.
+    pub fn explain(&self, error: &RustError, colour: bool) -> Option<String> {
+        let origin = |range: &Range<usize>| {
+            let start = range.start.checked_sub(self.stamp_length)?;
+            self.map.origin(start..range.end.saturating_sub(self.stamp_length))
+        };
+        let places: Vec<_> =
+            error.places.iter().filter_map(|(at, label)| Some((origin(at)?, label))).collect();
+        let exact: Vec<_> = places.iter().filter(|((_, is_exact), _)| *is_exact).collect();
+        let ((main, _), label) = exact.first().copied().or(places.first())?;
+        let mut diagnostic = Diagnostic::error(Some(*main), &error.title);
+        diagnostic.label(*label);
+        for ((span, _), label) in
+            exact.into_iter().filter(|((span, _), label)| span != main && !label.is_empty())
+        {
+            diagnostic.related(*span, *label);
+        }
+        for help in &error.help {
+            diagnostic.help(help);
+        }
+        Some(diagnostic.render(&self.sources, colour))
+    }
+}
+
+/// The errors and warnings of a failed compilation, as text.
+pub fn render(error: &Error, colour: bool) -> String {
+    error.diagnostics.render(&error.sources, colour)
+}
+
+/// How many errors a failed compilation has.
+pub fn error_count(error: &Error) -> usize {
+    error.diagnostics.errors()
+}

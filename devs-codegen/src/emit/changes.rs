@@ -1,0 +1,123 @@
+//! A `<change>`, as the statements that build and hand in a request.
+
+use super::Emitter;
+use super::code::string_literal;
+use super::snippets::Setting;
+use crate::document::{Change, Direction, End, Index, Operation, Path, Place, Segment};
+
+/// Names between `separator`s, with `hole` for each index that is not a plain number.
+pub(super) fn joined(segments: &[Segment], separator: &str, hole: &str) -> String {
+    let names = segments.iter().map(|Segment { name, index }| match index {
+        Index::None => name.value.clone(),
+        Index::All => format!("{name}[*]"),
+        Index::At(at) => format!("{name}[{}]", at.number().map_or(hole.to_owned(), |at| at.to_string())),
+    });
+    names.collect::<Vec<_>>().join(separator)
+}
+
+impl Emitter<'_> {
+    pub(super) fn change(&mut self, id: usize, change: &Change, setting: Setting) {
+        let (devs, request) = (self.names.devs.clone(), self.names.request.clone());
+        self.code.line(format!("let mut {request} = {devs}::Request::<{}>::new();", self.names.kinds));
+        for (index, action) in change.actions.iter().enumerate() {
+            let scope = match &action.place {
+                Place::Parent if index == 0 => None,
+                Place::Parent => Some("PARENT".to_owned()),
+                Place::RelativeLevel(level) => Some(format!("relative_level({level})")),
+                Place::AbsoluteLevel(level) => Some(format!("absolute_level({level})")),
+                Place::RelativePath(path) => Some(format!("relative_path({})", self.path(path, "", setting))),
+                Place::AbsolutePath(path) => {
+                    Some(format!("absolute_path({})", self.path(path, "/", setting)))
+                }
+            };
+            if let Some(scope) = scope {
+                self.code.line(format!("{request}.within({devs}::Scope::{scope});"));
+            }
+            for (repeat, operation) in &action.operations {
+                let blocks = self.repeat(repeat, setting);
+                self.code.line(format!("{request}.{};", self.operation(operation, setting)));
+                self.code.end(blocks);
+            }
+        }
+        let method = if change.at_timeout { "request_at_timeout" } else { "request" };
+        self.code.line(format!("self.{}.{method}({request});", self.names.models[id].changes_field));
+    }
+
+    fn operation(&self, operation: &Operation, setting: Setting) -> String {
+        let devs = &self.names.devs;
+        let name = |segment| self.name(segment, setting);
+        let end = |end| self.run_time_end(end, setting);
+        let direction = |direction: &Direction| format!("{devs}::Direction::{direction:?}");
+        match operation {
+            Operation::AddModel { name: new, instance } => {
+                format!("add_model({}, {})", name(new), self.instance(instance, setting))
+            }
+            Operation::RemoveModel { name: old } => format!("remove_model({})", name(old)),
+            Operation::ReplaceModel { name: old, instance, carry } => {
+                let method = if *carry { "replace_model_carrying" } else { "replace_model" };
+                format!("{method}({}, {})", name(old), self.instance(instance, setting))
+            }
+            Operation::MoveModel { name: old, to, rename } => {
+                let rename = rename.as_ref().map(|new| format!("Some({devs}::Name::from({}))", name(new)));
+                let rename = rename.unwrap_or_else(|| "None".to_owned());
+                format!("move_model({}, {}, {rename})", name(old), self.path(to, "/", setting))
+            }
+            Operation::AddCoupling { from, to } => format!("add_coupling({}, {})", end(from), end(to)),
+            Operation::RemoveCoupling { from, to } => {
+                let method = match (from, to) {
+                    (Some(_), None) => "remove_couplings_from",
+                    (None, Some(_)) => "remove_couplings_to",
+                    _ => "remove_coupling",
+                };
+                format!("{method}({})", from.iter().chain(to).map(end).collect::<Vec<_>>().join(", "))
+            }
+            Operation::AddPort(port) => {
+                let (ty, name) = (self.names.ty(&port.wire()), string_literal(&port.name));
+                format!("add_port::<{ty}>({name}, {})", direction(&port.direction))
+            }
+            Operation::RemovePort { name, direction: side } => {
+                format!("remove_port({}, {})", string_literal(name), direction(side))
+            }
+            Operation::Clear => "clear()".to_owned(),
+            Operation::Select(order) => format!("select({})", self.formatted("", order, " ", setting)),
+        }
+    }
+
+    fn name(&self, segment: &Segment, setting: Setting) -> String {
+        let (devs, base) = (&self.names.devs, string_literal(&segment.name));
+        match segment.expression() {
+            Some(index) => format!("{devs}::Name::indexed({base}, {})", self.integer(index, setting)),
+            None if segment.name.as_str() == "self" => format!("{devs}::Name::SELF"),
+            None => base,
+        }
+    }
+
+    fn run_time_end(&self, end: &End, setting: Setting) -> String {
+        let (devs, port) = (&self.names.devs, string_literal(&end.port));
+        match &end.component {
+            None => format!("{devs}::End::own({port})"),
+            Some(Segment { name, index: Index::All }) => {
+                format!("{devs}::End::all({}, {port})", string_literal(name))
+            }
+            Some(component) => format!("{devs}::End::of({}, {port})", self.name(component, setting)),
+        }
+    }
+
+    fn path(&self, path: &Path, root: &str, setting: Setting) -> String {
+        self.formatted(root, &path.segments, "/", setting)
+    }
+
+    /// A string literal, or a `format!` if some index is computed.
+    fn formatted(&self, prefix: &str, segments: &[Segment], separator: &str, setting: Setting) -> String {
+        let text = string_literal(&format!("{prefix}{}", joined(segments, separator, "{}")));
+        match self.computed_indexes(segments, setting) {
+            indexes if indexes.is_empty() => text,
+            indexes => format!("format!({text}, {})", indexes.join(", ")),
+        }
+    }
+
+    pub(super) fn computed_indexes(&self, segments: &[Segment], setting: Setting) -> Vec<String> {
+        let computed = segments.iter().filter_map(Segment::expression).filter(|at| at.number().is_none());
+        computed.map(|index| self.index(index, setting)).collect()
+    }
+}

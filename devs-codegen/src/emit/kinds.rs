@@ -1,0 +1,131 @@
+//! The closed lists of model kinds and message types, and the function that sets a simulation up.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::Emitter;
+use super::code::{string_literal, traced};
+use super::coupled::has_bound_defaults;
+use crate::document::{Body, Event, TypeRef};
+use crate::source::Span;
+use crate::symbols::Trait;
+use crate::types::Ty;
+
+/// How flags and change files spell a type.
+pub(super) fn message_name(ty: &Ty) -> String {
+    ty.to_string().split_whitespace().collect()
+}
+
+#[derive(Default)]
+struct Message {
+    first_use: Option<Span>,
+    /// The other ways in which the document spells it.
+    aliases: BTreeSet<String>,
+    is_somewhere_opaque: bool,
+    is_somewhere_plain: bool,
+}
+
+impl Emitter<'_> {
+    pub(super) fn kinds(&mut self) {
+        let document = self.symbols.document;
+        let (mut atomic, mut coupled, mut families) = (Vec::new(), Vec::new(), Vec::new());
+        for (id, model) in document.models.iter().enumerate() {
+            let ty = traced(model.name.span, &self.names.models[id].ty);
+            match model.body {
+                Body::Atomic(_) => atomic.push(ty),
+                Body::Bound(_) => {
+                    let default =
+                        has_bound_defaults(model).then(|| format!(", default = {}", self.blank(id)));
+                    let name = string_literal(&model.name);
+                    atomic.push(format!("#[devs(name = {name}{})] {ty}", default.unwrap_or_default()));
+                }
+                Body::Coupled(_) => coupled.push(ty),
+                Body::Family(_) => families.push(ty),
+            }
+        }
+        let controls: BTreeSet<_> = document.controls.iter().map(|each| self.control_type(each)).collect();
+        let sections = [
+            ("atomic", atomic),
+            ("coupled", coupled),
+            ("family", families),
+            ("controls", controls.into_iter().collect()),
+            ("messages", self.messages()),
+        ];
+        self.item(&document.settings.top, "");
+        self.code.open(format!("{}::kinds! {{", self.names.devs));
+        self.code.doc("Every kind of model that this simulation can hold.");
+        self.code.open(format!("pub enum {} {{", self.names.kinds));
+        for (title, entries) in sections.into_iter().filter(|(_, entries)| !entries.is_empty()) {
+            let separator = if entries.len() > 6 { "\n    " } else { " " };
+            self.code.line(format!("{title}:{separator}{};", entries.join(&format!(",{separator}"))));
+        }
+        self.code.end(2);
+    }
+
+    fn messages(&self) -> Vec<String> {
+        let document = self.symbols.document;
+        let mut messages: BTreeMap<Ty, Message> = BTreeMap::new();
+        let mut note = |ty: Ty, written: &TypeRef, opaque: Option<bool>| {
+            let is_as_written = !matches!(ty, Ty::Patch(_));
+            let message = messages.entry(ty).or_default();
+            message.is_somewhere_opaque |= opaque == Some(true);
+            message.is_somewhere_plain |= opaque == Some(false);
+            if let Some(text) = &written.text {
+                message.first_use.get_or_insert(text.span);
+                // The runner knows XML Schema's names itself.
+                if is_as_written && !text.contains("xs:") && !text.contains("xsd:") {
+                    message.aliases.insert(text.split_whitespace().collect());
+                }
+            }
+        };
+        for port in document.models.iter().flat_map(|model| &model.ports) {
+            note(port.wire(), &port.ty, Some(port.opaque));
+        }
+        for rule in document.controls.iter().flat_map(|control| &control.rules) {
+            let own = match &rule.event {
+                Event::Message { ty, .. } => Some(ty),
+                _ => None,
+            };
+            let targets = rule.effects.iter().filter_map(|(_, effect)| Some(&effect.target()?.ty));
+            for written in own.into_iter().chain(targets).filter(|written| written.ty.get().is_known()) {
+                note(written.ty.get().clone(), written, None);
+            }
+        }
+        messages.into_iter().map(|(ty, message)| self.message(&ty, message)).collect()
+    }
+
+    fn message(&self, ty: &Ty, mut message: Message) -> String {
+        let (rust, name) = (self.names.ty(ty), message_name(ty));
+        let is_printable = self.symbols.implements(ty, Trait::Serialize);
+        let is_opaque = message.is_somewhere_opaque && !(message.is_somewhere_plain && is_printable);
+        let mut entry = if is_opaque { "#[devs(opaque)] ".to_owned() } else { String::new() };
+        message.aliases.remove(&name);
+        if !message.aliases.is_empty() || rust.replace(' ', "") != name {
+            let names = [&name].into_iter().chain(&message.aliases);
+            entry.extend(names.map(|name| format!("#[devs(name = {})] ", string_literal(name))));
+        }
+        entry + &message.first_use.map_or_else(|| rust.clone(), |span| traced(span, &rust))
+    }
+
+    pub(super) fn setup(&mut self) {
+        let (document, devs) = (self.symbols.document, self.names.devs.clone());
+        let settings = &document.settings;
+        let described =
+            if settings.doc.trim().is_empty() { "The simulation, ready to be built." } else { &settings.doc };
+        self.item(&settings.top, described);
+        self.code.open(format!("pub fn {}() -> {devs}::Setup<{}> {{", self.names.setup, self.names.kinds));
+        self.code
+            .open(format!("{devs}::Setup::new({})", self.blank(self.symbols.models[settings.top.as_str()])));
+        let calls = [
+            Some(format!(".name({})", string_literal(&settings.name))),
+            settings.until.filter(|until| until.is_finite()).map(|until| format!(".until({until:?})")),
+            settings.resolution.map(|resolution| format!(".resolution({resolution:?})")),
+            settings.classic.then(|| format!(".semantics({devs}::Semantics::Classic)")),
+        ];
+        let controls: Vec<_> = document.controls.iter().map(|control| self.control_setup(control)).collect();
+        for call in calls.into_iter().flatten().chain(controls) {
+            self.code.line(call);
+        }
+        self.code.dedent();
+        self.code.end(1);
+    }
+}

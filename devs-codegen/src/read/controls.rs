@@ -1,0 +1,111 @@
+//! `<control>`, its rules and their actions.
+
+use super::element::{Element, Form};
+use super::models::{DO, PARAM, SET, STATE, data, type_ref, variable};
+use crate::document::{Control, ControlRule, Effect, Event, Slot, Target};
+
+const CONTENTS: &[Form] = &[
+    PARAM,
+    STATE,
+    ("message", "type from to if later"),
+    ("schedule", "of model if later"),
+    ("every", "period first times if later"),
+];
+const ON_MESSAGE: &[Form] = &[
+    ("modify", "value if"),
+    ("delay", "by if"),
+    ("drop", "if"),
+    ("redirect", "to if"),
+    ("copy", "to value after type if"),
+];
+const ON_SCHEDULE: &[Form] = &[("advance", "value if")];
+const ON_EVERY: &[Form] = &[("inject", "to value type if"), ("wake", "of if")];
+const ON_ANY: &[Form] = &[
+    DO,
+    ("assert", "that if"),
+    ("log", "value if"),
+    ("enable", "control if"),
+    ("disable", "control if"),
+    ("stop", "if"),
+];
+
+pub(super) fn control(element: Element) -> Control {
+    let mut control = Control {
+        name: element.required("name"),
+        doc: element.doc(),
+        enabled: element.boolean("enabled").unwrap_or(true),
+        variables: Vec::new(),
+        rules: Vec::new(),
+        uses: element.optional("use"),
+        sets: Vec::new(),
+        message_type: Slot::default(),
+    };
+    for child in element.children(if control.uses.is_some() { &[SET] } else { CONTENTS }) {
+        match child.tag() {
+            "param" | "state" => control.variables.push(variable(child)),
+            "set" => {
+                let value = child.untrimmed("value").unwrap_or_else(|| child.required("value"));
+                control.sets.push((child.leaf().required("name"), data(value)));
+            }
+            _ => control.rules.push(rule(child)),
+        }
+    }
+    control
+}
+
+fn rule(element: Element) -> ControlRule {
+    let pattern =
+        |attribute, has_port| element.optional(attribute).map(|text| element.pattern(text, has_port));
+    let (event, forms) = match element.tag() {
+        "message" => {
+            let ty = type_ref(element.optional("type"));
+            (Event::Message { ty, from: pattern("from", true), to: pattern("to", true) }, ON_MESSAGE)
+        }
+        "schedule" => {
+            let model = element.optional("model");
+            (Event::Schedule { of: pattern("of", false), model }, ON_SCHEDULE)
+        }
+        _ => {
+            let period = element.required_snippet("period");
+            let (first, times) = (element.snippet("first"), element.snippet("times"));
+            (Event::Every { period, first, times }, ON_EVERY)
+        }
+    };
+    let actions = element.children(&[forms, ON_ANY].concat()).into_iter();
+    ControlRule {
+        span: element.span(),
+        doc: element.doc(),
+        event,
+        later: element.flag("later"),
+        guard: element.snippet("if"),
+        effects: actions.map(|action| (action.snippet("if"), effect(action))).collect(),
+    }
+}
+
+fn effect(element: Element) -> Effect {
+    if element.tag() == "do" {
+        return Effect::Do(element.code());
+    }
+    let target = |attribute, has_port| Target {
+        path: element.pattern(element.required(attribute), has_port),
+        ty: type_ref(element.optional("type")),
+    };
+    match element.leaf().tag() {
+        "modify" => Effect::Modify(element.required_snippet("value")),
+        "delay" => Effect::Delay(element.required_snippet("by")),
+        "drop" => Effect::Drop,
+        "redirect" => Effect::Redirect(target("to", true)),
+        "copy" => Effect::Copy {
+            to: target("to", true),
+            value: element.snippet("value"),
+            after: element.snippet("after"),
+        },
+        "advance" => Effect::Advance(element.required_snippet("value")),
+        "inject" => Effect::Inject { to: target("to", true), value: element.snippet("value") },
+        "wake" => Effect::Wake(target("of", false)),
+        "assert" => Effect::Assert(element.required_snippet("that")),
+        "log" => Effect::Log(element.required_snippet("value")),
+        "stop" => Effect::Stop,
+        switch => Effect::Switch { control: element.required("control"), on: switch == "enable" },
+    }
+}

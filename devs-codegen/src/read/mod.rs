@@ -1,0 +1,208 @@
+//! The first stage: XML files become one [`Document`].
+
+mod changes;
+mod controls;
+mod decode;
+mod element;
+mod models;
+mod paths;
+
+use std::cell::RefCell;
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use roxmltree::ParsingOptions;
+
+use self::element::{Element, Form};
+use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::document::{Control, DataType, Document, Model, Operation, Settings};
+use crate::rust::helper::Helper;
+use crate::source::{Sources, Span, Text};
+
+pub(crate) use self::paths::parse_path;
+
+const ROOT: Form = ("devs", "version top name until semantics resolution");
+const DECLARATIONS: &[Form] = &[
+    ("include", "href"),
+    ("rust", "src"),
+    ("struct", "name"),
+    ("enum", "name"),
+    ("atomic", "name confluent rust"),
+    ("coupled", "name"),
+    ("family", "name"),
+    ("control", "name enabled use"),
+];
+
+enum Declaration {
+    Include(Text),
+    Rust(Text),
+    Data(DataType),
+    Model(Model),
+    Control(Control),
+}
+
+/// Reads `path` and all that it includes. Gives nothing if a whole file is lost, since the
+/// next stage would only miss its declarations.
+pub(crate) fn read(path: &Path, sources: &mut Sources, diagnostics: &mut Diagnostics) -> Option<Document> {
+    let mut reader = Reader::new(sources, std::mem::take(diagnostics));
+    let document = reader.document(path);
+    *diagnostics = reader.diagnostics.into_inner();
+    document.filter(|_| reader.complete)
+}
+
+/// The operations of a change file, as far as they can be read. Its faults are left to the
+/// simulation, which reads it in earnest.
+pub(crate) fn foreseen_operations(path: &Path, sources: &mut Sources) -> Vec<Operation> {
+    let mut reader = Reader::new(sources, Diagnostics::default());
+    let read = reader.load(path, None).and_then(|file| {
+        reader.parse(file, ("changes", "version"), |root| {
+            let changes = root.children(&[("change", "at")]).into_iter();
+            let actions = changes.flat_map(changes::actions);
+            actions.flat_map(|action| action.operations).map(|(_, operation)| operation).collect()
+        })
+    });
+    read.unwrap_or_default()
+}
+
+struct Reader<'a> {
+    sources: &'a mut Sources,
+    diagnostics: RefCell<Diagnostics>,
+    seen: HashSet<PathBuf>,
+    complete: bool,
+}
+
+impl<'a> Reader<'a> {
+    fn new(sources: &'a mut Sources, diagnostics: Diagnostics) -> Self {
+        Self { sources, diagnostics: diagnostics.into(), seen: HashSet::new(), complete: true }
+    }
+
+    fn document(&mut self, path: &Path) -> Option<Document> {
+        let file = self.load(path, None)?;
+        let (settings, mut pending) =
+            self.parse(file, ROOT, |root| (settings(root, path), declarations(root)))?;
+        let mut document = Document { settings, ..Document::default() };
+        pending.reverse();
+        while let Some(declaration) = pending.pop() {
+            match declaration {
+                Declaration::Include(href) => {
+                    let file = self.follow(&href);
+                    let included = file.and_then(|file| self.parse(file, ROOT, declarations));
+                    pending.extend(included.into_iter().flatten().rev());
+                }
+                Declaration::Rust(src) => {
+                    let Some(file) = self.follow(&src) else { continue };
+                    let source = &self.sources.files[file];
+                    let helper = Helper::parse(source, file, self.diagnostics.get_mut());
+                    self.complete &= helper.is_some();
+                    document.helpers.extend(helper);
+                }
+                Declaration::Data(data) => document.data.push(data),
+                Declaration::Model(model) => document.models.push(model),
+                Declaration::Control(control) => document.controls.push(control),
+            }
+        }
+        Some(document)
+    }
+
+    /// Loads the file that `link` names, relative to the file that holds the link.
+    fn follow(&mut self, link: &Text) -> Option<usize> {
+        let holder = &self.sources.files[link.span.file].path;
+        // A linked document's neighbours are those of the file itself.
+        let real = holder.is_symlink().then(|| holder.canonicalize().ok()).flatten();
+        let path = real.as_ref().unwrap_or(holder).with_file_name("").join(link.as_str());
+        self.load(&path, Some(link.span))
+    }
+
+    /// Gives nothing for a file that was loaded before.
+    fn load(&mut self, path: &Path, link: Option<Span>) -> Option<usize> {
+        if !self.seen.insert(path.canonicalize().unwrap_or_else(|_| path.to_owned())) {
+            return None;
+        }
+        let shown = path.display();
+        let title = match std::fs::read(path).map(|bytes| decode::decode(&bytes)) {
+            Ok(Ok(text)) => return Some(self.sources.add(path.to_owned(), text)),
+            Ok(Err(fault)) => format!("{shown}:{}: {}", fault.line, fault.cause),
+            Err(error) => format!("cannot read {shown}: {error}"),
+        };
+        self.diagnostics.get_mut().push(Diagnostic::error(link, title));
+        self.complete = false;
+        None
+    }
+
+    fn parse<T>(&mut self, file: usize, root: Form, read: impl FnOnce(Element) -> T) -> Option<T> {
+        let text = &self.sources.files[file].text;
+        let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
+        let result = match roxmltree::Document::parse_with_options(text, options) {
+            Ok(xml) => Element::new(xml.root_element(), file, &[root], &self.diagnostics).map(read),
+            Err(error) => {
+                malformed(&error, text, file, self.diagnostics.get_mut());
+                None
+            }
+        };
+        self.complete &= result.is_some();
+        result
+    }
+}
+
+fn malformed(error: &roxmltree::Error, text: &str, file: usize, diagnostics: &mut Diagnostics) {
+    use roxmltree::Error;
+    let position = error.pos();
+    let offset = match error {
+        Error::UnclosedRootNode | Error::UnexpectedEndOfStream => text.trim_end().len(),
+        _ => {
+            let lines = text.split_inclusive('\n').take((position.row as usize).saturating_sub(1));
+            let start: usize = lines.map(str::len).sum();
+            let columns = text[start..].chars().take((position.col as usize).saturating_sub(1));
+            start + columns.map(char::len_utf8).sum::<usize>()
+        }
+    };
+    let cause = error.to_string().replace(&format!(" at {position}"), "");
+    let found = diagnostics.error(Span::new(file, offset..offset), format!("malformed XML: {cause}"));
+    let before = text[..offset].trim_end();
+    if matches!(error, Error::MalformedEntityReference(_) | Error::UnknownEntityReference(..)) {
+        found.help("in XML, `&` is written `&amp;`");
+    } else if text[offset..].starts_with('<') && cause.contains("'<'") || before.ends_with('<') {
+        found.help("in XML, `<` is written `&lt;`");
+    }
+}
+
+fn declarations(root: Element) -> Vec<Declaration> {
+    if let Some(version) = root.optional("version").filter(|version| version.as_str() != "1") {
+        let title = format!("unknown language version `{version}`");
+        root.refuse(version.span, title, "this release reads version `1`");
+    }
+    let read = |element: Element| match element.tag() {
+        "include" => Declaration::Include(element.leaf().required("href")),
+        "rust" => Declaration::Rust(element.leaf().required("src")),
+        "struct" | "enum" => Declaration::Data(models::data_type(element)),
+        "atomic" => Declaration::Model(models::atomic(element)),
+        "coupled" => Declaration::Model(models::coupled(element)),
+        "family" => Declaration::Model(models::family(element)),
+        _ => Declaration::Control(controls::control(element)),
+    };
+    root.children(DECLARATIONS).into_iter().map(read).collect()
+}
+
+fn settings(root: Element, path: &Path) -> Settings {
+    let number = |name, is_valid: fn(f64) -> bool, expected: &str| {
+        let text = root.optional(name)?;
+        let number = text.parse().ok().filter(|number| is_valid(*number));
+        if number.is_none() {
+            root.refuse(text.span, format!("`{name}` cannot be `{text}`"), expected);
+        }
+        number
+    };
+    let is_power_of_ten =
+        |number: f64| (-18..=18).any(|exponent| format!("1e{exponent}").parse() == Ok(number));
+    let top = root.required("top");
+    root.required("version");
+    let file_stem = || path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+    Settings {
+        name: root.optional("name").map_or_else(file_stem, |name| name.value),
+        doc: root.doc(),
+        top,
+        until: number("until", |time| time >= 0.0, "expected a time from 0 on, or `inf`"),
+        resolution: number("resolution", is_power_of_ten, "expected a power of ten from `1e-18` to `1e18`"),
+        classic: root.choice("semantics", &["parallel", "classic"]) == Some("classic"),
+    }
+}

@@ -1,0 +1,164 @@
+//! The small languages inside attributes: ends, paths, orders and `each`.
+
+use std::ops::Range;
+
+use syn::parse::{ParseStream, Parser};
+use syn::spanned::Spanned;
+use syn::{Expr, ExprRange, Ident, RangeLimits, Token};
+
+use super::element::Element;
+use crate::document::{End, Index, Loop, Path, Repeat, Segment};
+use crate::rust::snippet::Snippet;
+use crate::rust::{is_identifier, tokenize};
+use crate::source::Text;
+
+/// Splits at each separator that stands outside `[ ]`.
+fn split(text: &str, is_separator: impl Fn(char) -> bool) -> Vec<Range<usize>> {
+    let (mut parts, mut start, mut depth) = (Vec::new(), 0, 0_usize);
+    for (offset, character) in text.char_indices() {
+        match character {
+            '[' => depth += 1,
+            ']' => depth = depth.saturating_sub(1),
+            _ if depth == 0 && is_separator(character) => {
+                parts.push(start..offset);
+                start = offset + character.len_utf8();
+            }
+            _ => {}
+        }
+    }
+    parts.push(start..text.len());
+    parts
+}
+
+/// `name`, `name[*]` or `name[expression]`, where the name may also be one of `special`.
+fn parse_segment(text: &Text, special: &[&str]) -> Option<Segment> {
+    let (name, index) = match text.find('[') {
+        None => (text.clone(), Index::None),
+        Some(open) => {
+            let inside = text.slice(open + 1..text.strip_suffix(']')?.len());
+            let is_all = inside.as_str() == "*";
+            (text.slice(0..open), if is_all { Index::All } else { Index::At(Snippet::new(inside)) })
+        }
+    };
+    let is_special = matches!(index, Index::None) && special.contains(&name.as_str());
+    (is_special || is_identifier(&name)).then_some(Segment { name, index })
+}
+
+/// Splits `anything.port` at its last dot.
+fn split_port(text: &Text) -> (Option<Text>, Text) {
+    let port = split(text, |character| character == '.').pop().unwrap_or_default();
+    let owner = port.start.checked_sub(1).map(|dot| text.slice(0..dot));
+    (owner, text.slice(port))
+}
+
+/// A path to models, or with `has_port` to their ports. `special` lists what may stand for a name.
+pub(crate) fn parse_path(text: &Text, has_port: bool, special: &[&str]) -> Option<Path> {
+    let (models, port) = match split_port(text) {
+        _ if has_port && text.as_str() == "**" => (Some(text.clone()), Some(text.slice(1..2))),
+        (owner, port) if has_port => (owner, Some(port)),
+        _ => (Some(text.clone()), None),
+    };
+    if port.as_ref().is_some_and(|port| !is_identifier(port) && port.as_str() != "*") {
+        return None;
+    }
+    let mut segments = Vec::new();
+    if let Some(models) = models {
+        for part in split(&models, |character| character == '/') {
+            if !part.is_empty() {
+                segments.push(parse_segment(&models.slice(part), special)?);
+            }
+        }
+    }
+    Some(Path { text: text.clone(), segments, port })
+}
+
+impl Element<'_> {
+    pub(super) fn segment(&self, text: Text) -> Segment {
+        parse_segment(&text, &[]).unwrap_or_else(|| {
+            let title = format!("`{text}` is not the name of a component");
+            self.refuse(text.span, title, "expected `name` or `name[index]`");
+            Segment { name: text, index: Index::None }
+        })
+    }
+
+    pub(super) fn order(&self) -> Vec<Segment> {
+        let order = self.leaf().required("order");
+        let names = split(&order, char::is_whitespace).into_iter().filter(|part| !part.is_empty());
+        names.map(|part| self.segment(order.slice(part))).collect()
+    }
+
+    pub(super) fn end(&self, text: Text) -> End {
+        let (owner, port) = split_port(&text);
+        let component = owner.map(|owner| parse_segment(&owner, &[]));
+        if matches!(component, Some(None)) || !is_identifier(&port) {
+            self.refuse(
+                text.span,
+                format!("`{text}` is not an end of a coupling"),
+                "expected `port`, `name.port`, `name[index].port` or `name[*].port`",
+            );
+            return End { port: text.clone(), component: None, text };
+        }
+        End { text, component: component.flatten(), port }
+    }
+
+    /// The path of a coupled model in a structure change.
+    pub(super) fn path(&self, attribute: &str) -> Path {
+        let text = self.required(attribute);
+        parse_path(&text, false, &["..", "."]).unwrap_or_else(|| {
+            let help = "expected names between slashes, such as `net/node[2]` or `../net`";
+            self.refuse(text.span, format!("`{text}` is not a path"), help);
+            Path { text, segments: Vec::new(), port: None }
+        })
+    }
+
+    /// A path with wildcards, in a control.
+    pub(super) fn pattern(&self, text: Text, has_port: bool) -> Path {
+        parse_path(&text, has_port, &["*", "**"]).unwrap_or_else(|| {
+            let examples = match has_port {
+                true => "expected ports, such as `net/node[2].out`, `net/*.out` or `**.in`",
+                false => "expected models, such as `net/node[2]`, `net/node[*]` or `**`",
+            };
+            self.refuse(text.span, format!("`{text}` is not a pattern"), examples);
+            Path { port: has_port.then(|| text.clone()), text, segments: Vec::new() }
+        })
+    }
+
+    pub(super) fn repeat(&self) -> Repeat {
+        let each = self.optional("each").and_then(|text| {
+            let parsed = tokenize(&text)
+                .and_then(|tokens| (|input: ParseStream| parse_loops(input, &text)).parse2(tokens));
+            let report = |error: &syn::Error| {
+                let help = "expected `i in 0..n`, or several such separated by commas";
+                self.refuse(text.span, format!("invalid `each`: {error}"), help);
+            };
+            parsed.inspect_err(report).ok()
+        });
+        Repeat { each: each.unwrap_or_default(), guard: self.snippet("if") }
+    }
+}
+
+fn parse_loops(input: ParseStream, text: &Text) -> syn::Result<Vec<Loop>> {
+    let bound = |bound: Box<Expr>| Snippet::new(text.slice(bound.span().byte_range()));
+    let mut loops = Vec::new();
+    while loops.is_empty() || !input.is_empty() {
+        let variable = match input.parse::<Option<Token![_]>>()? {
+            Some(unused) => unused.span,
+            None => input.parse::<Ident>()?.span(),
+        };
+        input.parse::<Token![in]>()?;
+        let range = input.parse()?;
+        let Expr::Range(ExprRange { start: Some(start), end: Some(end), limits, .. }) = range else {
+            return Err(input.error("expected a range with two bounds"));
+        };
+        loops.push(Loop {
+            variable: text.slice(variable.byte_range()),
+            start: bound(start),
+            end: bound(end),
+            inclusive: matches!(limits, RangeLimits::Closed(_)),
+        });
+        if !input.is_empty() {
+            input.parse::<Token![,]>()?;
+        }
+    }
+    Ok(loops)
+}

@@ -1,0 +1,169 @@
+//! Runs Cargo on a generated crate, and shows rustc's errors at the XML that caused them.
+
+use std::io::{BufRead, BufReader, ErrorKind, Read};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use anyhow::{Context, Result, anyhow, bail};
+use devs_codegen::__private::{Compiled, RustError};
+use indicatif::ProgressBar;
+use serde::Deserialize;
+
+use crate::scaffold::MODEL_FILE;
+use crate::terminal;
+
+/// The profiles of a generated crate's manifest.
+#[derive(Clone, Copy)]
+pub enum Profile {
+    Quick,
+    Release,
+}
+
+impl Profile {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Quick => "quick",
+            Self::Release => "release",
+        }
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(tag = "reason", rename_all = "kebab-case")]
+enum Event {
+    CompilerArtifact { target: Target, executable: Option<PathBuf> },
+    CompilerMessage { message: Message },
+}
+
+#[derive(Deserialize)]
+struct Target {
+    name: String,
+}
+
+#[derive(Deserialize)]
+struct Message {
+    message: String,
+    level: String,
+    spans: Vec<Span>,
+    children: Vec<Message>,
+    rendered: Option<String>,
+}
+
+#[derive(Deserialize)]
+struct Span {
+    file_name: PathBuf,
+    byte_start: usize,
+    byte_end: usize,
+    is_primary: bool,
+    label: Option<String>,
+    suggested_replacement: Option<String>,
+    expansion: Option<Box<Expansion>>,
+}
+
+#[derive(Deserialize)]
+struct Expansion {
+    span: Span,
+}
+
+#[derive(Default)]
+struct Outcome {
+    /// Cargo got as far as compiling.
+    has_started: bool,
+    executable: Option<PathBuf>,
+    errors: Vec<Message>,
+    stderr: String,
+}
+
+/// Returns the path of the binary.
+pub fn build(
+    directory: &Path,
+    target: &Path,
+    profile: Profile,
+    file: &Path,
+    compiled: &Compiled,
+) -> Result<PathBuf> {
+    let spinner = terminal::spinner(format!("Compiling {}", file.display()));
+    let attempt = |extra: &[&str]| {
+        let mut cargo = Command::new(std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
+        cargo.current_dir(directory).args(["build", "--message-format=json", "--profile", profile.name()]);
+        run(cargo.args(extra).arg("--target-dir").arg(target), &spinner, file)
+    };
+    // The network is needed only until the dependencies have been downloaded once.
+    let mut outcome = attempt(&["--offline"])?;
+    if !outcome.has_started {
+        outcome = attempt(&[])?;
+    }
+    drop(spinner);
+    if let Some(executable) = outcome.executable {
+        return Ok(executable);
+    }
+    let mut shown = Vec::new();
+    for error in &outcome.errors {
+        let text = compiled.explain(&rust_error(error), true).or_else(|| error.rendered.clone());
+        // A guard is compiled more than once, and fails alike each time.
+        shown.extend(text.filter(|text| !shown.contains(text)));
+    }
+    terminal::show(&shown.concat());
+    match shown.is_empty() {
+        true => bail!("Cargo could not build {}:\n{}", file.display(), outcome.stderr.trim_end()),
+        false => bail!("the Rust in {} does not compile", file.display()),
+    }
+}
+
+fn run(cargo: &mut Command, spinner: &ProgressBar, file: &Path) -> Result<Outcome> {
+    let spawned = cargo.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn();
+    let mut child = spawned.map_err(|error| match error.kind() {
+        ErrorKind::NotFound => anyhow!(
+            "`cargo` was not found; building a simulation needs Rust {} or later on the PATH",
+            env!("CARGO_PKG_RUST_VERSION")
+        ),
+        _ => anyhow!("cannot run `cargo`: {error}"),
+    })?;
+    let (stdout, mut stderr) = child.stdout.take().zip(child.stderr.take()).context("Cargo has no output")?;
+    let listener = std::thread::spawn(move || {
+        let mut bytes = Vec::new();
+        stderr.read_to_end(&mut bytes).map(|_| String::from_utf8_lossy(&bytes).into_owned())
+    });
+    let mut outcome = Outcome::default();
+    for line in BufReader::new(stdout).lines() {
+        let Ok(event) = serde_json::from_str(&line?) else { continue };
+        outcome.has_started = true;
+        match event {
+            Event::CompilerArtifact { target, executable } => {
+                spinner.set_message(format!("Compiling {} ({} is done)", file.display(), target.name));
+                outcome.executable = executable.or(outcome.executable);
+            }
+            Event::CompilerMessage { message } if message.level.starts_with("error") => {
+                outcome
+                    .errors
+                    .extend(Some(message).filter(|error| !error.message.starts_with("aborting due to")));
+            }
+            Event::CompilerMessage { .. } => {}
+        }
+    }
+    if !child.wait()?.success() {
+        outcome.executable = None;
+    }
+    outcome.stderr = listener.join().map_err(|_| anyhow!("cannot read Cargo's messages"))??;
+    Ok(outcome)
+}
+
+fn rust_error(error: &Message) -> RustError {
+    let mut spans: Vec<_> = error.spans.iter().collect();
+    spans.sort_by_key(|span| !span.is_primary);
+    let places = spans.into_iter().filter_map(|span| {
+        let mut callers = std::iter::successors(Some(span), |span| Some(&span.expansion.as_ref()?.span));
+        let ours = callers.find(|span| span.file_name == Path::new(MODEL_FILE))?;
+        Some((ours.byte_start..ours.byte_end, span.label.clone().unwrap_or_default()))
+    });
+    // A note that points into generated code would only mislead.
+    let help = error.children.iter().filter_map(|note| match &note.spans[..] {
+        [] => Some(note.message.clone()),
+        [only] => {
+            let replacement = only.suggested_replacement.as_deref()?.trim();
+            (!replacement.is_empty()).then(|| format!("{}: `{replacement}`", note.message))
+        }
+        _ => None,
+    });
+    RustError { title: error.message.clone(), places: places.collect(), help: help.collect() }
+}

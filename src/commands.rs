@@ -1,0 +1,108 @@
+//! What each subcommand does.
+
+use std::ffi::OsString;
+use std::fs;
+use std::io::Write;
+use std::path::Path;
+use std::process::{Command, ExitCode};
+
+use anyhow::{Context, Result, anyhow, bail};
+use askama::Template;
+use devs_codegen::__private::{Compiled, Job, error_count, render};
+
+use crate::cache::Cache;
+use crate::cargo::Profile;
+use crate::scaffold::{Crate, package_name};
+use crate::terminal;
+
+#[derive(Template)]
+#[template(path = "new/model.xml")]
+struct FirstModel<'a> {
+    name: &'a str,
+}
+
+pub fn new(directory: &Path) -> Result<ExitCode> {
+    let path = directory.join("model.xml");
+    let create = || {
+        fs::create_dir_all(directory)?;
+        let folder = directory.canonicalize()?;
+        let name = folder.file_name().unwrap_or_default().to_string_lossy();
+        let model = FirstModel { name: &name }.render()?;
+        anyhow::Ok(fs::File::create_new(&path)?.write_all(model.as_bytes())?)
+    };
+    create().with_context(|| format!("cannot create {}", path.display()))?;
+    terminal::status("Created", format_args!("{0}; try `devs run {0}`", path.display()));
+    Ok(ExitCode::SUCCESS)
+}
+
+pub fn check(file: &Path, changes: Option<&Path>) -> Result<ExitCode> {
+    if let Some(changes) = changes {
+        fs::File::open(changes).with_context(|| format!("cannot read {}", changes.display()))?;
+    }
+    compile(file, changes)?;
+    terminal::status("Checked", file.display());
+    Ok(ExitCode::SUCCESS)
+}
+
+pub fn generate(file: &Path, directory: &Path) -> Result<ExitCode> {
+    let compiled = compile(file, None)?;
+    Crate::new(&package_name(&compiled.name), &compiled)?.write_beside_user_files(directory)?;
+    terminal::status("Generated", directory.display());
+    Ok(ExitCode::SUCCESS)
+}
+
+pub fn build(file: &Path, output: &Path) -> Result<ExitCode> {
+    let compiled = compile(file, None)?;
+    let real = output.canonicalize().ok();
+    if output.is_dir() {
+        bail!("{} is a folder; `-o` names the binary itself", output.display());
+    } else if real.is_some() && compiled.inputs().any(|input| input.canonicalize().ok() == real) {
+        bail!("{} is part of the model, and would be overwritten", output.display());
+    }
+    let binary = Cache::open()?.binary(file, &compiled, Profile::Release)?;
+    crate::cache::install(&binary, output).with_context(|| format!("cannot write {}", output.display()))?;
+    terminal::status("Built", output.display());
+    Ok(ExitCode::SUCCESS)
+}
+
+pub fn run(file: &Path, flags: &[OsString]) -> Result<ExitCode> {
+    let compiled = compile(file, changes_file(flags))?;
+    let binary = Cache::open()?.binary(file, &compiled, Profile::Quick)?;
+    let mut simulation = Command::new(&binary);
+    simulation.args(flags);
+    hand_over(simulation).with_context(|| format!("cannot run {}", binary.display()))
+}
+
+/// The simulation takes this process's place, and so gets its signals too.
+#[cfg(unix)]
+fn hand_over(mut simulation: Command) -> std::io::Result<ExitCode> {
+    use std::os::unix::process::CommandExt;
+    Err(simulation.arg0("devs run FILE").exec())
+}
+
+#[cfg(not(unix))]
+fn hand_over(mut simulation: Command) -> std::io::Result<ExitCode> {
+    let code = simulation.status()?.code().and_then(|code| u8::try_from(code).ok());
+    Ok(code.map_or(ExitCode::FAILURE, ExitCode::from))
+}
+
+/// Only a regular file can be read twice; a pipe is left to the simulation.
+fn changes_file(flags: &[OsString]) -> Option<&Path> {
+    let named = flags.iter().enumerate().find_map(|(index, flag)| match flag.to_str()? {
+        "--changes" => flags.get(index + 1).map(Path::new),
+        joined => joined.strip_prefix("--changes=").map(Path::new),
+    });
+    named.filter(|path| path.is_file())
+}
+
+fn compile(file: &Path, changes: Option<&Path>) -> Result<Compiled> {
+    let compiled = Job { model: file, changes, embedded: false }.compile().map_err(|error| {
+        terminal::show(&render(&error, true));
+        match error_count(&error) {
+            1 => anyhow!("{} has 1 error", file.display()),
+            errors => anyhow!("{} has {errors} errors", file.display()),
+        }
+    })?;
+    terminal::show(&compiled.warnings(true));
+    Ok(compiled)
+}

@@ -1,0 +1,130 @@
+//! The files of a generated crate.
+
+use std::path::Path;
+
+use anyhow::{Context, Result, bail};
+use askama::Template;
+use devs_codegen::__private::{Compiled, digest, is_replaceable, stamp, write_if_changed};
+
+/// Where the generated Rust lies in its crate.
+pub const MODEL_FILE: &str = "src/model.rs";
+
+/// The paths and texts of our own crates that a simulation is built from.
+const CARRIED: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/carried.rs"));
+
+/// Pins the versions that this release was tested with. Cargo drops the entries it does not need.
+const LOCK_FILE: &str = include_str!("../Cargo.lock");
+
+/// Names that Cargo refuses for a binary, or that would clash with a dependency.
+const RESERVED_PACKAGES: [&str; 12] = [
+    "build",
+    "deps",
+    "examples",
+    "incremental",
+    "test",
+    "std",
+    "core",
+    "alloc",
+    "self",
+    "super",
+    "crate",
+    "proc-macro",
+];
+
+#[derive(Template)]
+#[template(path = "crate/manifest.toml", escape = "none")]
+struct Manifest<'a> {
+    package: &'a str,
+    cold_packages: &'a [&'a str],
+}
+
+#[derive(Template)]
+#[template(path = "crate/main.rs.txt")]
+struct Main<'a> {
+    setup: &'a str,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Owner {
+    /// Written once, and never again.
+    User,
+    /// Kept current, for as long as nobody edits it.
+    Generator,
+}
+
+struct File {
+    path: String,
+    text: String,
+    owner: Owner,
+}
+
+pub struct Crate {
+    files: Vec<File>,
+}
+
+/// A name that Cargo accepts, as near to the simulation's as may be.
+pub fn package_name(simulation: &str) -> String {
+    let words = simulation.split(|c: char| !c.is_ascii_alphanumeric() && c != '_');
+    let name = words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("-").to_lowercase();
+    let is_taken = RESERVED_PACKAGES.contains(&name.as_str())
+        || LOCK_FILE.contains(&format!("name = \"{name}\"\nversion"));
+    match name.starts_with(|c: char| c.is_ascii_alphabetic()) && !is_taken {
+        true => name,
+        false => format!("simulation-{name}").trim_end_matches('-').to_owned(),
+    }
+}
+
+impl Crate {
+    pub fn new(package: &str, compiled: &Compiled) -> Result<Self> {
+        let manifest =
+            Manifest { package, cold_packages: &["clap_builder", "clap_lex", "roxmltree", "strsim"] };
+        let owned = [
+            ("Cargo.toml", manifest.render()?),
+            ("Cargo.lock", LOCK_FILE.to_owned()),
+            (".gitignore", "/target\n".to_owned()),
+            ("src/main.rs", Main { setup: &compiled.setup }.render()?),
+        ];
+        let owned = owned.map(|(path, text)| File { path: path.to_owned(), text, owner: Owner::User });
+        let model =
+            File { path: MODEL_FILE.to_owned(), text: compiled.rust.clone(), owner: Owner::Generator };
+        let carried = CARRIED.iter().map(|(path, text)| File {
+            path: format!("devs/{path}"),
+            text: stamp(path.rsplit('.').next().unwrap_or_default(), text) + text,
+            owner: Owner::Generator,
+        });
+        Ok(Self { files: owned.into_iter().chain([model]).chain(carried).collect() })
+    }
+
+    /// Equal for crates with equal files.
+    pub fn digest(&self) -> String {
+        digest(self.files.iter().flat_map(|file| [&file.path, &file.text]))
+    }
+
+    /// Writes nothing at all if an edited file is in the way.
+    pub fn write_beside_user_files(&self, directory: &Path) -> Result<()> {
+        for file in self.files.iter().filter(|file| file.owner == Owner::Generator) {
+            let path = directory.join(&file.path);
+            if !is_replaceable(&path).with_context(|| format!("cannot read {}", path.display()))? {
+                bail!(
+                    "{} was written or edited by hand, so nothing was generated; delete it or move it away first",
+                    path.display()
+                );
+            }
+        }
+        self.write(directory, |file| file.owner == Owner::Generator || !directory.join(&file.path).exists())
+    }
+
+    /// For a folder that is ours alone.
+    pub fn write_all(&self, directory: &Path) -> Result<()> {
+        self.write(directory, |_| true)
+    }
+
+    fn write(&self, directory: &Path, is_wanted: impl Fn(&File) -> bool) -> Result<()> {
+        for file in self.files.iter().filter(|file| is_wanted(file)) {
+            let path = directory.join(&file.path);
+            write_if_changed(&path, &file.text)
+                .with_context(|| format!("cannot write {}", path.display()))?;
+        }
+        Ok(())
+    }
+}

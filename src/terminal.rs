@@ -1,0 +1,35 @@
+//! All that the command says. It goes to stderr, since stdout belongs to the simulation.
+
+use std::io::Write;
+use std::time::Duration;
+
+use clap::builder::styling::{AnsiColor, Style};
+use indicatif::{ProgressBar, ProgressStyle};
+
+const ERROR: Style = AnsiColor::BrightRed.on_default().bold();
+const STATUS: Style = AnsiColor::BrightGreen.on_default().bold();
+
+/// Colours are dropped where they are not wanted.
+pub fn show(text: &str) {
+    // With stderr closed there is nobody left to tell.
+    let _ = anstream::stderr().write_all(text.as_bytes());
+}
+
+pub fn error(error: &anyhow::Error) {
+    show(&format!("{ERROR}error{ERROR:#}: {error:#}\n"));
+}
+
+pub fn status(verb: &str, rest: impl std::fmt::Display) {
+    show(&format!("{STATUS}{verb}{STATUS:#} {rest}\n"));
+}
+
+/// Shows on a terminal only, and leaves no trace.
+pub fn spinner(message: String) -> ProgressBar {
+    let style = ProgressStyle::with_template("{spinner} {wide_msg} {elapsed}");
+    let spinner = ProgressBar::new_spinner()
+        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()))
+        .with_finish(indicatif::ProgressFinish::AndClear)
+        .with_message(message);
+    spinner.enable_steady_tick(Duration::from_millis(100));
+    spinner
+}
