@@ -49,7 +49,7 @@ impl Author {
 
     fn net(&mut self, depth: usize) -> NetPlan {
         let is_wide = self.dice.one_in(6);
-        let cells = if is_wide { 5 + self.dice.below(6) } else { self.dice.below(4) };
+        let cells = if is_wide { self.dice.pick(&[5, 6, 7, 8, 11]) } else { self.dice.below(4) };
         let mut plan = NetPlan {
             cells: (0..cells).map(|_| self.id()).collect(),
             nets: (0..self.dice.below(depth.min(2) + 1)).map(|_| self.net(depth - 1)).collect(),
@@ -74,6 +74,12 @@ impl Author {
             let hub = self.dice.pick(&targets[2 * cells..]);
             pairs.extend(sources.iter().map(|&from| (from, hub)));
         }
+        if cells >= 10 {
+            let (senders, receivers) = (&sources[..2 * cells], &targets[..2 * cells]);
+            let senders = senders.iter().filter(|end| end.port == "y");
+            let receivers = receivers.iter().filter(|end| end.port == "b");
+            pairs.extend(senders.flat_map(|&from| receivers.clone().map(move |&to| (from, to))));
+        }
         while !pairs.is_empty() {
             let (from, to) = pairs.swap_remove(self.dice.below(pairs.len()));
             self.wire(&mut plan, from, to);
@@ -86,7 +92,13 @@ impl Author {
             0..=2 => ModelPlan::Atomic(Kind::Cell, self.id()),
             3..=4 => ModelPlan::Atomic(Kind::Relay, self.id()),
             5 => ModelPlan::Atomic(Kind::Misfit, self.id()),
-            roll => ModelPlan::Net(self.net(roll - 6)),
+            roll => {
+                let mut plan = self.net(roll - 6);
+                // A repeated wire is found only when the whole model has been built.
+                let repeated = self.dice.try_pick(&plan.wires).filter(|_| self.dice.one_in(4));
+                plan.wires.extend(repeated);
+                ModelPlan::Net(plan)
+            }
         }
     }
 
@@ -115,8 +127,9 @@ impl Author {
             top: self.net(depth),
             is_classic: self.features.classic,
             ticks_per_unit: self.dice.pick(&[10.0, 10.0, 1e9]),
-            max_zero_steps: if self.dice.one_in(15) { 3 } else { 1_000_000 },
+            max_zero_steps: if self.dice.one_in(12) { 2 } else { 1_000_000 },
             watched: self.dice.pick(&[None, None, None, None, Some("**"), Some("net[*].x"), Some("**.a")]),
+            threads: self.dice.pick(&[1, 1, 1, 3]),
             controls: (0..controls).map(|_| self.control(controls)).collect(),
             ..Case::default()
         }

@@ -15,7 +15,7 @@ mod script;
 
 use author::{Author, Features};
 use naive::{Coverage, Naive};
-use plan::{Call, HORIZON};
+use plan::{Address, Call, Case, Change, HORIZON, Operation, Side};
 use replay::Replay;
 use report::{Ending, Report};
 
@@ -88,6 +88,7 @@ const ROUTING: &[&str] = &[
     "map",
     "two routes",
     "wide fan-in",
+    "wide at both ends",
     "wide atomic port",
     "wide coupled port",
     "top output",
@@ -141,6 +142,7 @@ const REFUSALS: &[&str] = &[
     "moved into itself",
     "replacement does not fit",
     "removed by itself",
+    "coupling written twice",
 ];
 const ACTIONS: &[&str] = &[
     "Modify",
@@ -161,39 +163,59 @@ const CONTROLLED_CHANGES: &[&str] = &["controlled synchronisation", "lost on its
 
 #[test]
 fn parallel_devs() {
-    check(Features::default(), 80, &[ROUTING, CONFLUENCE, ERRORS]);
+    check(Features::default(), 120, &[ROUTING, CONFLUENCE, ERRORS]);
 }
 
 #[test]
 fn classic_devs() {
-    check(Features { classic: true, ..Features::default() }, 50, &[ROUTING, SELECTION]);
+    check(Features { classic: true, ..Features::default() }, 80, &[ROUTING, SELECTION]);
 }
 
 #[test]
 fn structure_changes() {
     let features = Features { changes: true, ..Features::default() };
-    check(features, 100, &[ROUTING, OPERATIONS, ADDRESSES, ROUNDS, SKIPS, REFUSALS]);
+    check(features, 160, &[ROUTING, OPERATIONS, ADDRESSES, ROUNDS, SKIPS, REFUSALS]);
 }
 
 #[test]
 fn structure_changes_under_classic_devs() {
     let features = Features { classic: true, changes: true, controls: false };
-    check(features, 50, &[SELECTION, OPERATIONS, ADDRESSES, ROUNDS]);
+    check(features, 80, &[SELECTION, OPERATIONS, ADDRESSES, ROUNDS]);
 }
 
 #[test]
 fn controls() {
-    check(Features { controls: true, ..Features::default() }, 40, &[ROUTING, ACTIONS]);
+    check(Features { controls: true, ..Features::default() }, 60, &[ROUTING, ACTIONS]);
 }
 
 #[test]
 fn controls_with_structure_changes() {
     let features = Features { classic: false, changes: true, controls: true };
-    check(features, 50, &[ACTIONS, OPERATIONS, ROUNDS, CONTROLLED_CHANGES]);
+    check(features, 80, &[ACTIONS, OPERATIONS, ROUNDS, CONTROLLED_CHANGES]);
 }
 
 #[test]
 fn controls_with_structure_changes_under_classic_devs() {
     let features = Features { classic: true, changes: true, controls: true };
-    check(features, 30, &[SELECTION, ACTIONS, ROUNDS, CONTROLLED_CHANGES]);
+    check(features, 60, &[SELECTION, ACTIONS, ROUNDS, CONTROLLED_CHANGES]);
+}
+
+/// Random cases almost never remove a port, add another and wait for a message to the first.
+#[test]
+fn input_to_a_removed_port_does_not_reach_its_successor() {
+    let apply = |operation| {
+        Call::Apply(Change { actions: vec![(Address::Parent, vec![operation])], waits_for_timeout: false })
+    };
+    let case = Case { ticks_per_unit: 10.0, max_zero_steps: 10, threads: 1, ..Case::default() };
+    let mut naive = Naive::new(&case, Author::new(0, Features::default()));
+    let mut kernel = Replay::new(&case).unwrap();
+    for call in [
+        apply(Operation::AddPort { name: "c", side: Side::Input, is_narrow: false }),
+        Call::Inject(1.0, "c", 9),
+        apply(Operation::RemovePort("c", Side::Input)),
+        apply(Operation::AddPort { name: "z", side: Side::Output, is_narrow: false }),
+        Call::RunUntil(HORIZON),
+    ] {
+        assert_eq!(naive.call(&call).differences(&kernel.call(&call)), "", "after {call:?}");
+    }
 }

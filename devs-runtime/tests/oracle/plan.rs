@@ -136,6 +136,7 @@ pub struct Case {
     pub max_zero_steps: u64,
     /// What an observer watches. It takes the kernel off its short ways, but must change nothing.
     pub watched: Option<&'static str>,
+    pub threads: usize,
     pub controls: Vec<ControlPlan>,
     /// Chosen while the naive simulator runs, so that most of them suit the structure they meet.
     pub calls: Vec<Call>,

@@ -111,6 +111,7 @@ impl Replay {
             .semantics(if case.is_classic { Semantics::Classic } else { Semantics::Parallel })
             .resolution(1.0 / case.ticks_per_unit)
             .max_zero_steps(case.max_zero_steps)
+            .threads(case.threads)
             .until(HORIZON)
             .open_ended();
         if let Some(pattern) = case.watched {
@@ -148,7 +149,7 @@ impl Replay {
         let result = self.perform(call);
         self.last_error = result.clone().err();
         let ending = result.unwrap_or_else(|error| match error.kind() {
-            ErrorKind::Refused => Ending::Refused,
+            ErrorKind::Refused => Ending::Refused(error.path().map(str::to_owned)),
             kind => Ending::Fatal(kind),
         });
         let simulation = &mut self.simulation;

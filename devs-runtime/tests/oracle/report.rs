@@ -9,7 +9,8 @@ pub enum Ending {
     Passive,
     Reached,
     Stopped,
-    Refused,
+    /// With the path of the model that asked.
+    Refused(Option<String>),
     Fatal(ErrorKind),
 }
 

@@ -40,7 +40,7 @@ impl Actor {
         let mut dice = self.dice(0);
         if self.turn >= TURNS || dice.one_in(7) {
             f64::INFINITY
-        } else if self.turn > 0 && dice.one_in(2000) {
+        } else if self.turn > 0 && dice.one_in(800) {
             dice.pick(&[-0.04, -0.3, f64::NAN])
         } else {
             dice.pick(&SPANS)

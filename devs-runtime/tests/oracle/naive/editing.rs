@@ -157,6 +157,20 @@ impl Structure {
         }
     }
 
+    fn build(&mut self, name: &str, plan: &ModelPlan) -> Result<Node, Obstacle> {
+        let node = Node::build(name, plan, &mut self.next_number);
+        let repeats_a_coupling = |network: &&Node| {
+            let ends: Vec<_> =
+                network.couplings.iter().map(|coupling| (coupling.from, coupling.to)).collect();
+            (0..ends.len()).any(|place| ends[..place].contains(&ends[place]))
+        };
+        if node.all().iter().any(repeats_a_coupling) {
+            Err(Impossible("coupling written twice"))
+        } else {
+            Ok(node)
+        }
+    }
+
     fn take(&mut self, scope: u64, number: u64) -> Node {
         let children = &mut self.find_mut(scope).children;
         children.remove(children.iter().position(|child| child.number == number).unwrap())
@@ -186,7 +200,7 @@ impl Structure {
 
     fn replace(&mut self, scope: u64, number: u64, plan: &ModelPlan) -> Result<(), Obstacle> {
         let old = self.take(scope, number);
-        let new = Node::build(&old.name, plan, &mut self.next_number);
+        let new = self.build(&old.name, plan)?;
         for coupling in &mut self.find_mut(scope).couplings {
             coupling.is_new |= coupling.to.owner == number;
             for end in [&mut coupling.from, &mut coupling.to].into_iter().filter(|end| end.owner == number) {
@@ -227,7 +241,7 @@ impl Structure {
     ) -> Result<(), Obstacle> {
         match operation {
             Operation::AddModel(name, plan) => {
-                let node = Node::build(name, plan, &mut self.next_number);
+                let node = self.build(name, plan)?;
                 self.attach(scope, node)?;
             }
             Operation::RemoveModel(name) => {

@@ -39,7 +39,7 @@ pub struct Naive {
     steps_now: u64,
     is_stopping: bool,
     /// Each ends one call of the host program.
-    unreported_refusals: usize,
+    unreported_refusals: Vec<Ending>,
     controls: Vec<Control>,
     outside: Vec<(u64, Change)>,
     /// With the number of their source.
@@ -65,7 +65,7 @@ impl Naive {
             now: 0,
             steps_now: 0,
             is_stopping: false,
-            unreported_refusals: 0,
+            unreported_refusals: Vec::new(),
             controls: Vec::new(),
             outside: Vec::new(),
             synchronised: Vec::new(),
@@ -122,8 +122,8 @@ impl Naive {
         }
     }
 
-    /// Does the first thing that is due now, and returns how many requests that has refused.
-    fn act(&mut self) -> Result<usize, Fatal> {
+    /// Does the first thing that is due now, and returns its refusals.
+    fn act(&mut self) -> Result<Vec<Ending>, Fatal> {
         let now = self.now;
         let due: Vec<_> = self.outside.extract_if(.., |(due, _)| *due == now).collect();
         if !due.is_empty() {
@@ -132,7 +132,7 @@ impl Naive {
         }
         if self.next_timer() == Some(now) {
             self.fire_timers();
-            return Ok(0);
+            return Ok(Vec::new());
         }
         let (senders, mut held) = (self.senders(), Vec::new());
         for &sender in &senders {
@@ -149,12 +149,12 @@ impl Naive {
         self.round(prompt)
     }
 
+    /// A single step that a rule stops is reported as stopped by the next call.
     fn run(&mut self, until: u64, is_single_step: bool) -> Result<Ending, Fatal> {
         let steps_before = self.counts.steps;
         loop {
-            if self.unreported_refusals > 0 {
-                self.unreported_refusals -= 1;
-                return Ok(Ending::Refused);
+            if !self.unreported_refusals.is_empty() {
+                return Ok(self.unreported_refusals.remove(0));
             }
             if is_single_step && self.counts.steps > steps_before {
                 return Ok(Ending::Done);
@@ -184,9 +184,7 @@ impl Naive {
             }
             Call::Apply(change) => {
                 self.note("host change");
-                if self.round(vec![(None, change.clone())])? > 0 {
-                    return Ok(Ending::Refused);
-                }
+                return Ok(self.round(vec![(None, change.clone())])?.pop().unwrap_or(Ending::Done));
             }
             Call::ApplyAt(time, change) => self.outside.push((self.ticks(*time), change.clone())),
             Call::Switch(control, enabled) => self.switch(*control, *enabled),
@@ -197,7 +195,9 @@ impl Naive {
     pub fn call(&mut self, call: &Call) -> Report {
         self.trace.push(format!("at {} the host calls {call:?}", self.time()));
         let ending = self.perform(call).unwrap_or_else(Ending::Fatal);
-        self.note(&format!("{ending:?}"));
+        if matches!(ending, Ending::Stopped | Ending::Fatal(_)) {
+            self.note(&format!("{ending:?}"));
+        }
         let (mut history, mut structure) = (take(&mut self.history), Vec::new());
         history.sort_by_key(|entry| entry.0);
         self.structure.top.outline("", &mut structure);

@@ -1,9 +1,10 @@
 //! Rounds of requests, and the synchronisation that follows them.
 
-use super::Naive;
 use super::editing::Obstacle;
 use super::routing::Fresh;
+use super::{Fatal, Naive};
 use crate::plan::{Change, Kind, Side};
+use crate::report::Ending;
 
 /// The name of an enum's variant.
 pub fn variant(value: &impl std::fmt::Debug) -> String {
@@ -36,9 +37,9 @@ impl Naive {
         Ok(used)
     }
 
-    /// Returns how many of the requests were refused.
-    pub(super) fn round(&mut self, requests: Vec<(Option<u64>, Change)>) -> Result<usize, super::Fatal> {
-        let mut refused = 0;
+    /// Returns the endings that the refused requests lead to.
+    pub(super) fn round(&mut self, requests: Vec<(Option<u64>, Change)>) -> Result<Vec<Ending>, Fatal> {
+        let mut refusals = Vec::new();
         for (requester, change) in &requests {
             let before = self.structure.clone();
             let result = self.attempt(*requester, change);
@@ -56,7 +57,9 @@ impl Naive {
                 Err(reason) => {
                     self.note(reason);
                     self.structure = before;
-                    refused += 1;
+                    refusals.push(Ending::Refused(
+                        requester.map(|number| self.structure.path_to(number).join("/")),
+                    ));
                 }
             }
         }
@@ -66,7 +69,7 @@ impl Naive {
             self.structure.graves.clear();
             self.structure.top.age_couplings();
         }
-        Ok(refused)
+        Ok(refusals)
     }
 
     fn drop_orphaned_mail(&mut self) {

@@ -42,7 +42,7 @@ impl Naive {
         let fan_in =
             network.couplings.iter().filter(|other| onward.first().is_some_and(|own| own.to == other.to));
         if fan_in.count() > 8 {
-            self.note("wide fan-in");
+            self.note(if onward.len() > 8 { "wide at both ends" } else { "wide fan-in" });
         }
         if onward.len() > 8 {
             self.note(if self.node(from.owner).atom.is_some() {
