@@ -5,7 +5,6 @@ use std::cell::Cell;
 use crate::model::atomic::sealed::Collect;
 use crate::model::atomic::{behave, put};
 use crate::model::info::PortRole;
-use crate::model::next::Plan;
 use crate::time::{Clock, NEVER, Tick};
 use crate::{Behavior, Cause, Context, In, Out, Port};
 
@@ -178,7 +177,7 @@ impl<M: Behavior> Harness<M> {
     fn transition(&mut self, cause: Cause) {
         let next =
             behave(&mut self.model, cause, &Context::new(&CLOCK, self.now, self.last, &self.stream, None));
-        if next.0 != Plan::Ignore || cause != Cause::External {
+        if next.is_heeded() || cause != Cause::External {
             self.last = self.now;
         }
         if next.is_scheduled() {

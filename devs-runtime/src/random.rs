@@ -3,6 +3,8 @@
 use std::cell::Cell;
 use std::convert::Infallible;
 
+use rand_distr::{Distribution, Exp1, StandardNormal};
+
 use crate::fail;
 
 const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;
@@ -54,14 +56,13 @@ impl Random<'_> {
     /// An exponentially distributed number with the given mean.
     #[inline]
     pub fn exponential(&self, mean: f64) -> f64 {
-        // Subtracting from zero keeps the sign positive when the logarithm is zero.
-        mean * (0.0 - libm::log(1.0 - self.unit()))
+        mean * Distribution::<f64>::sample(&Exp1, &mut { *self })
     }
 
     /// A normally distributed number.
+    #[inline]
     pub fn normal(&self, mean: f64, deviation: f64) -> f64 {
-        let radius = libm::sqrt(self.exponential(2.0));
-        mean + deviation * radius * libm::cos(std::f64::consts::TAU * self.unit())
+        mean + deviation * Distribution::<f64>::sample(&StandardNormal, &mut { *self })
     }
 
     /// True with the given probability. One that is NaN stops the run.
@@ -77,10 +78,12 @@ impl Random<'_> {
 impl rand::TryRng for Random<'_> {
     type Error = Infallible;
 
+    #[inline]
     fn try_next_u32(&mut self) -> Result<u32, Infallible> {
         Ok((self.word() >> 32) as u32)
     }
 
+    #[inline]
     fn try_next_u64(&mut self) -> Result<u64, Infallible> {
         Ok(self.word())
     }

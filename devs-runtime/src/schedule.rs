@@ -45,8 +45,8 @@ pub(crate) struct Schedule {
     base: Tick,
     /// Entries in `buckets`, cancelled or not.
     far: usize,
-    /// At least as many as the cancelled entries.
-    cancelled: usize,
+    /// How many more entries may be cancelled before a sweep.
+    tolerance: isize,
     /// Work spent on long insertions into `near`, which pays for starting afresh.
     shifts: usize,
 }
@@ -61,7 +61,7 @@ impl Default for Schedule {
             occupied: [0; LEVELS],
             base: 0,
             far: 0,
-            cancelled: 0,
+            tolerance: 0,
             shifts: 0,
         }
     }
@@ -76,64 +76,63 @@ impl Schedule {
         }
     }
 
-    /// Takes out a model that is due at `now`, which must be no later than the earliest time.
+    /// Takes out the models that are due at `now`, which [`earliest`](Self::earliest) has just returned.
     #[inline(always)]
-    pub fn pop_due(&mut self, now: Tick, models: &mut [impl Scheduled]) -> Option<u32> {
-        loop {
-            let entry = self.near.pop_if(|entry| entry.tick == now)?;
-            if entry.is_valid(models) {
-                *models[entry.slot as usize].deadline() = NEVER;
-                return Some(entry.slot);
+    pub fn take_due<M: Scheduled>(&mut self, now: Tick, models: &mut [M], mut take: impl FnMut(u32, &mut M)) {
+        while let Some(Entry { slot, .. }) = self.near.pop_if(|entry| entry.tick == now) {
+            let model = &mut models[slot as usize];
+            if *model.deadline() == now {
+                *model.deadline() = NEVER;
+                take(slot, model);
             }
         }
     }
 
     /// Gives a model a deadline after `now`, in place of any that it has.
     #[inline(always)]
-    pub fn set(&mut self, slot: u32, tick: Tick, now: Tick, models: &mut [impl Scheduled]) {
-        let before = std::mem::replace(models[slot as usize].deadline(), tick);
-        if before == tick {
-            return;
+    pub fn set(&mut self, slot: u32, deadline: &mut Tick, tick: Tick, now: Tick) {
+        if *deadline != NEVER {
+            if *deadline == tick {
+                return;
+            }
+            self.tolerance -= 1;
         }
+        *deadline = tick;
         if tick > self.horizon {
             self.put_far(Entry { tick, slot });
         } else {
             self.put_near(Entry { tick, slot }, now);
         }
-        if before != NEVER {
-            self.note_cancelled(models);
-        }
     }
 
     #[inline(always)]
-    pub fn cancel(&mut self, slot: u32, models: &mut [impl Scheduled]) {
-        let deadline = models[slot as usize].deadline();
+    pub fn cancel(&mut self, deadline: &mut Tick) {
         if *deadline != NEVER {
             *deadline = NEVER;
-            self.note_cancelled(models);
+            self.tolerance -= 1;
         }
     }
 
-    #[inline]
-    fn note_cancelled(&mut self, models: &mut [impl Scheduled]) {
-        self.cancelled += 1;
-        if self.cancelled > (self.near.len() + self.far) / 4 + SORTABLE {
+    /// Drops the cancelled entries once they are many, so that memory follows the models and not the run.
+    #[inline(always)]
+    pub fn tidy(&mut self, models: &mut [impl Scheduled]) {
+        if self.tolerance < 0 {
             self.sweep(models);
         }
     }
 
     #[inline(always)]
     fn put_near(&mut self, entry: Entry, now: Tick) {
-        let end = self.near.len();
         self.near.push(entry);
-        let mut place = end;
-        while place > 0 && self.near[place - 1].tick < entry.tick {
-            self.near[place] = self.near[place - 1];
+        let near = &mut self.near[..];
+        let mut place = near.len() - 1;
+        while let Some(&earlier) = near.get(place.wrapping_sub(1)).filter(|other| other.tick < entry.tick) {
+            (near[place], near[place - 1]) = (earlier, entry);
             place -= 1;
-            self.near[place] = entry;
         }
-        if end - place > SORTABLE {
-            self.relieve(end - place, now);
+        let shifts = near.len() - place;
+        if shifts > SORTABLE {
+            self.relieve(shifts, now);
         }
     }
 
@@ -239,7 +238,6 @@ impl Schedule {
         }
     }
 
-    /// Drops the cancelled entries, so that memory follows the models and not the run.
     #[inline(never)]
     fn sweep(&mut self, models: &mut [impl Scheduled]) {
         // A deadline that was cancelled and set again has two entries; clearing it keeps the first.
@@ -259,7 +257,8 @@ impl Schedule {
         for entry in far().flatten().chain(&self.near) {
             *models[entry.slot as usize].deadline() = entry.tick;
         }
-        (self.far, self.cancelled) = (far().map(Vec::len).sum(), 0);
+        self.far = far().map(Vec::len).sum();
+        self.tolerance = ((self.near.len() + self.far) / 4 + SORTABLE) as isize;
     }
 }
 
@@ -297,10 +296,10 @@ mod tests {
             if action < 6 {
                 let bits = if action < 4 { widest } else { draw(round, 2) % widest };
                 expected[slot as usize] = now + 1 + draw(round, 3) % (1 << bits);
-                schedule.set(slot, expected[slot as usize], now, &mut models);
+                schedule.set(slot, &mut models[slot as usize], expected[slot as usize], now);
             } else if action < 8 {
                 expected[slot as usize] = NEVER;
-                schedule.cancel(slot, &mut models);
+                schedule.cancel(&mut models[slot as usize]);
             } else {
                 let earliest = schedule.earliest(&mut models);
                 assert_eq!(Some(&earliest), expected.iter().min(), "seed {seed}");
@@ -309,11 +308,12 @@ mod tests {
                     continue;
                 }
                 now = earliest;
-                while let Some(slot) = schedule.pop_due(now, &mut models) {
+                schedule.take_due(now, &mut models, |slot, _| {
                     assert_eq!(std::mem::replace(&mut expected[slot as usize], NEVER), now, "seed {seed}");
-                }
+                });
                 assert!(!expected.contains(&now), "seed {seed}");
             }
+            schedule.tidy(&mut models);
             assert_eq!(models, expected, "seed {seed}");
             assert!(schedule.near.len() + schedule.far <= 2 * (count as usize + SORTABLE), "seed {seed}");
         }

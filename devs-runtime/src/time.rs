@@ -9,7 +9,7 @@ pub(crate) const NEVER: Tick = Tick::MAX;
 /// Stands for every finite time past the clock's range.
 pub(crate) const BEYOND: Tick = Tick::MAX - 1;
 
-/// Below this, adding a half to an `f64` is exact enough to round by truncation.
+/// From here on, an `f64` has no fraction.
 const FRACTIONS_END: f64 = (1u64 << 52) as f64;
 
 /// Converts between the models' `f64` times and ticks.
@@ -46,11 +46,16 @@ impl Clock {
     #[inline]
     pub fn after(&self, from: Tick, span: f64) -> Option<Tick> {
         let ticks = span * self.ticks_per_unit;
-        if (0.0..FRACTIONS_END).contains(&ticks) && from < 1 << 63 {
-            Some(from + (ticks + 0.5) as i64 as Tick)
-        } else {
-            self.after_unusual(from, span)
+        // As bits, negative numbers and NaN are also too large.
+        if ticks.to_bits() >= FRACTIONS_END.to_bits() || from >= 1 << 63 {
+            return self.after_unusual(from, span);
         }
+        // The sum is rounded to a whole number, which its low bits spell. A tie may go down.
+        let shifted = ticks + FRACTIONS_END;
+        if ticks - (shifted - FRACTIONS_END) == 0.5 {
+            return self.after_unusual(from, span);
+        }
+        Some(from + (shifted.to_bits() - FRACTIONS_END.to_bits()))
     }
 
     #[cold]
@@ -81,6 +86,12 @@ mod tests {
         assert_eq!(Clock::NANO.after(7, -1e-9), None);
         assert_eq!(Clock::NANO.after(7, f64::NAN), None);
         assert_eq!(Clock::NANO.after(7, f64::NEG_INFINITY), None);
+    }
+
+    #[test]
+    fn ties_round_up() {
+        let whole = Clock::new(1.0).unwrap();
+        assert_eq!([0.49, 0.5, 1.5, 2.5, 2.51].map(|span| whole.after(0, span).unwrap()), [0, 1, 2, 3, 3]);
     }
 
     #[test]

@@ -176,7 +176,7 @@ impl<K: Kinds> Request<K> {
 impl<K: Kinds> fmt::Display for Operation<K> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Within(scope) => write!(f, "action {:?}", scope.0),
+            Self::Within(scope) => write!(f, "action {}", scope.0),
             Self::AddModel { name, model } => write!(f, "addModel {name} ({})", model.entry().name()),
             Self::RemoveModel { name } => write!(f, "removeModel {name}"),
             Self::ReplaceModel { name, model, .. } => {

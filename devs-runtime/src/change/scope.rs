@@ -1,6 +1,7 @@
 //! The four ways of addressing a coupled model.
 
 use std::borrow::Cow;
+use std::fmt;
 
 /// The coupled model that operations act on.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -15,6 +16,18 @@ pub enum Addressing {
     AbsoluteLevel(usize),
     RelativePath(Cow<'static, str>),
     AbsolutePath(Cow<'static, str>),
+}
+
+impl fmt::Display for Addressing {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Parent => f.write_str("on the parent"),
+            Self::RelativeLevel(level) => write!(f, "relativeLevel {level}"),
+            Self::AbsoluteLevel(level) => write!(f, "absoluteLevel {level}"),
+            Self::RelativePath(path) => write!(f, "relativePath {path}"),
+            Self::AbsolutePath(path) => write!(f, "absolutePath {path}"),
+        }
+    }
 }
 
 impl Scope {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{HOLDING, Kernel, SUSPENDED};
+use super::{HOLDING, IMMINENT, Kernel, SUSPENDED};
 use crate::structure::{Identity, NodeId};
 use crate::time::{BEYOND, NEVER, Tick};
 use crate::{Error, ErrorKind, Kinds, Outcome, Request};
@@ -118,6 +118,7 @@ impl<K: Kinds> Kernel<K> {
             Some(requests) => self.serve_outside(requests)?,
             None => self.fire_timers()?,
         }
+        self.wake_models();
         self.review_appointments();
         Ok(())
     }
@@ -136,9 +137,10 @@ impl<K: Kinds> Kernel<K> {
     #[inline]
     fn collect_timeouts(&mut self) {
         if self.schedule.earliest(&mut self.slots) == self.now {
-            while let Some(slot) = self.schedule.pop_due(self.now, &mut self.slots) {
-                self.make_due(slot);
-            }
+            self.schedule.take_due(self.now, &mut self.slots, |slot, record| {
+                record.flags |= IMMINENT;
+                self.due.push(slot);
+            });
         }
     }
 

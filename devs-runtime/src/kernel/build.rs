@@ -160,15 +160,12 @@ impl<K: Kinds> Kernel<K> {
             Some(vacant) => *vacant = record,
             None => self.slots.push(record),
         }
-        if self.is_order_visible {
-            self.match_rules_and_watches(slot);
-        }
         self.with_model(slot, K::init);
         if let Some(old) = predecessor.and_then(NodeId::slot) {
             self.carry(old, slot);
         }
         let next = Next::NEVER.then(self.with_model(slot, |model, cx| model.transition(Cause::Start, cx)));
-        if *self.flags(slot) & (RULED | WATCHED) == 0 {
+        if !self.is_order_visible {
             return self.reschedule(slot, next);
         }
         self.tick_after(slot, next.advance())?;
@@ -177,6 +174,7 @@ impl<K: Kinds> Kernel<K> {
             self.round.newborn.push((slot, next));
             return Ok(());
         }
+        self.match_rules_and_watches(slot);
         self.conclude(slot, Cause::Start, next)
     }
 

@@ -149,17 +149,20 @@ impl<K: Kinds> Kernel<K> {
         }
     }
 
-    /// Makes the waiting models due again, before their ranks change.
-    pub(super) fn release_waiting(&mut self) {
-        let mut networks = vec![NodeId::ROOT];
-        while let Some(network) = networks.pop() {
-            for (.., node) in std::mem::take(&mut self.selection.of(network).ranked) {
-                match node.slot() {
-                    Some(slot) => {
-                        *self.flags(slot) &= !WAITING;
-                        self.make_due(slot);
-                    }
-                    None => networks.push(node),
+    /// Makes the waiting models in `root` due again, before their ranks change.
+    pub(super) fn release_waiting(&mut self, root: NodeId) {
+        self.withdraw_component(root);
+        let mut pending = vec![root];
+        while let Some(node) = pending.pop() {
+            match node.slot() {
+                Some(slot) if *self.flags(slot) & WAITING != 0 => {
+                    *self.flags(slot) &= !WAITING;
+                    self.make_due(slot);
+                }
+                Some(_) => {}
+                None => {
+                    let ranked = std::mem::take(&mut self.selection.of(node).ranked);
+                    pending.extend(ranked.into_iter().map(|rank| rank.2));
                 }
             }
         }

@@ -162,11 +162,14 @@ impl<K: Kinds> Kernel<K> {
             let record = &mut self.slots[slot as usize];
             (record.model, record.stream) = (model, stream);
             concluded = concluded.and_then(|()| {
-                let flags = self.count_transition(slot);
+                self.counts.count(cause);
                 let (next, has_asked) =
                     outcome.map_err(|cause| self.fault(ErrorKind::Failed, NodeId::leaf(slot), cause))?;
                 self.asking.extend(has_asked.then_some(slot));
-                self.take_up(slot, flags, next)
+                let next = if cause == Cause::External { next } else { Next::NEVER.then(next) };
+                let record = &mut self.slots[slot as usize];
+                record.finish(record.flags, next, self.now);
+                self.conclude(slot, cause, next)
             });
         }
         concluded

@@ -3,6 +3,8 @@
 use std::cmp::{Ordering, Reverse};
 use std::collections::{BinaryHeap, VecDeque};
 
+use rustc_hash::FxHashMap;
+
 use super::Kernel;
 use crate::structure::{Identity, PortId, RuleSet, Structure};
 use crate::time::{NEVER, Tick};
@@ -64,11 +66,19 @@ pub(super) struct Mail<M> {
     queued: u64,
     /// Whether a port may have gone since the first letter was queued.
     may_be_stale: bool,
+    /// How many letters had been queued when a port was removed, since its id can come back.
+    cut_off: FxHashMap<PortId, u64>,
 }
 
 impl<M> Default for Mail<M> {
     fn default() -> Self {
-        Self { in_order: VecDeque::new(), others: BinaryHeap::new(), queued: 0, may_be_stale: false }
+        Self {
+            in_order: VecDeque::new(),
+            others: BinaryHeap::new(),
+            queued: 0,
+            may_be_stale: false,
+            cut_off: FxHashMap::default(),
+        }
     }
 }
 
@@ -94,11 +104,17 @@ impl<M> Mail<M> {
         self.may_be_stale = true;
     }
 
+    pub fn note_port_removal(&mut self, port: PortId) {
+        self.may_be_stale = true;
+        self.cut_off.insert(port, self.queued);
+    }
+
     /// When the first letter that still has somewhere to go is due.
     #[inline]
     pub fn earliest(&mut self, structure: &Structure) -> Tick {
         while let Some(letter) = self.first() {
-            if !self.may_be_stale || letter.to.exists(structure) {
+            let is_cut_off = || self.cut_off.get(&letter.to.port).is_some_and(|&last| letter.due.1 <= last);
+            if !self.may_be_stale || letter.to.exists(structure) && !is_cut_off() {
                 return letter.due.0;
             }
             self.pop();
@@ -130,11 +146,6 @@ impl<K: Kinds> Kernel<K> {
             let next = self.mail.earliest(&self.structure);
             let Some(letter) = (next <= self.now).then(|| self.mail.pop()).flatten() else { return Ok(next) };
             let port = letter.to.port;
-            // An added port's id can come back with another type.
-            if self.mail.may_be_stale && self.structure.spec(port).message != K::message_type(&letter.message)
-            {
-                continue;
-            }
             let rules = if letter.is_input { self.structure.rules_at(port) } else { RuleSet::EMPTY };
             self.arrive(port, rules, letter.message)?;
             self.finish_routing()?;

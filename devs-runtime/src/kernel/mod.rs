@@ -13,61 +13,45 @@ mod resolve;
 mod round;
 mod routing;
 mod settings;
+mod slot;
 mod start;
 mod step;
 mod sync;
 mod watch;
 
-use std::cell::Cell;
 use std::collections::VecDeque;
 
 pub(crate) use controls::ControlEntry;
+use slot::{HOLDING, IMMINENT, RECEIVING, RULED, SUSPENDED, Slot, WAITING, WATCHED};
 pub(crate) use watch::Observer;
 
 use crate::model::info::Inspect;
-use crate::schedule::{Schedule, Scheduled};
-use crate::structure::{NodeId, PortId, Structure};
+use crate::schedule::Schedule;
+use crate::structure::{NodeId, Structure};
 use crate::time::{Clock, Tick};
-use crate::{Context, Emitted, Error, ErrorKind, Kinds, ModelView, Statistics};
-
-/// The model times out in the coming step, or in this one.
-const IMMINENT: u8 = 1;
-const RECEIVING: u8 = 2;
-/// A schedule rule matches the model.
-const RULED: u8 = 4;
-const WATCHED: u8 = 8;
-/// The model has a request that waits for its timeout.
-const HOLDING: u8 = 16;
-/// A schedule rule has put off the model's timeout until it is woken.
-const SUSPENDED: u8 = 32;
-/// Under classic semantics, the model is due and waits to be selected.
-const WAITING: u8 = 64;
-
-/// All that a step touches of one atomic model.
-struct Slot<K> {
-    model: K,
-    last: Tick,
-    /// When it times out, if that is after the current instant.
-    deadline: Tick,
-    stream: Cell<u64>,
-    first_port: PortId,
-    flags: u8,
-}
-
-impl<K> Scheduled for Slot<K> {
-    #[inline(always)]
-    fn deadline(&mut self) -> &mut Tick {
-        &mut self.deadline
-    }
-}
+use crate::{Cause, Context, Emitted, Error, ErrorKind, Kinds, ModelView, Statistics};
 
 #[derive(Default)]
 struct Counts {
     steps: u64,
-    /// By the `IMMINENT` and `RECEIVING` flags of the model.
-    transitions: [u64; 4],
+    internal: u64,
+    external: u64,
+    confluent: u64,
     messages: u64,
     changes: u64,
+}
+
+impl Counts {
+    #[inline(always)]
+    fn count(&mut self, cause: Cause) -> Cause {
+        match cause {
+            Cause::Start => {}
+            Cause::Internal => self.internal += 1,
+            Cause::External => self.external += 1,
+            Cause::Confluent => self.confluent += 1,
+        }
+        cause
+    }
 }
 
 pub(crate) struct Kernel<K: Kinds> {
@@ -123,7 +107,7 @@ impl<K: Kinds> Kernel<K> {
     }
 
     pub fn statistics(&self) -> Statistics {
-        let [_, internal, external, confluent] = self.counts.transitions;
+        let Counts { internal, external, confluent, .. } = self.counts;
         Statistics {
             time: self.clock.time(self.last_step),
             steps: self.counts.steps,

@@ -167,7 +167,7 @@ impl<K: Kinds> Kernel<K> {
         let stays = destination == from.parent && tree.key(&name.base, name.index) == Some(from.key);
         let place = if stays { from } else { self.free_place(destination, &name)? };
         if self.structure.classic {
-            self.release_waiting();
+            self.release_waiting(node);
         }
         self.isolate(node);
         self.structure.tree.detach(node);
@@ -278,7 +278,7 @@ impl<K: Kinds> Kernel<K> {
         {
             return Err(refuse(tree.missing(network, unknown)));
         }
-        self.release_waiting();
+        self.release_waiting(network);
         let before = self.selection.set_order(network, Some(order));
         self.round.undo.push(Undo::Ordered { network, before });
         Ok(())

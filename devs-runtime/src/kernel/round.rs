@@ -193,9 +193,8 @@ impl<K: Kinds> Kernel<K> {
                 }),
             };
             if let Err(Miss::Refuse(error)) = outcome {
-                let refusal = self.refusal(requester, &request, place, &error);
                 self.roll_back(checkpoint);
-                return Ok(Some(refusal));
+                return Ok(Some(self.refusal(requester, &request, place, &error)));
             }
         }
         self.counts.changes += applied;
@@ -270,6 +269,9 @@ impl<K: Kinds> Kernel<K> {
     #[inline]
     fn commit(&mut self) -> Result<(), Error> {
         while let Some(undo) = self.round.undo.pop() {
+            if !matches!(undo, Undo::Connected(_) | Undo::Unlinked(_) | Undo::Ordered { .. }) {
+                self.controls.forget_targets();
+            }
             match undo {
                 Undo::Removed(node) => self.structure.tree.node_mut(node).life = Life::Gone,
                 Undo::Moved { node, .. } => self.rematch(node),
@@ -282,9 +284,9 @@ impl<K: Kinds> Kernel<K> {
                 | Undo::Ordered { .. } => {}
             }
         }
-        self.controls.forget_targets();
         if !self.round.newborn.is_empty() {
             for (slot, next) in std::mem::take(&mut self.round.newborn) {
+                self.match_rules_and_watches(slot);
                 self.conclude(slot, Cause::Start, next)?;
             }
         }
@@ -317,7 +319,7 @@ impl<K: Kinds> Kernel<K> {
             self.structure.wiring.free_coupling(coupling);
         }
         while let Some(port) = self.round.dead_ports.pop() {
-            self.mail.note_removal();
+            self.mail.note_port_removal(port);
             if self.structure.tree.added_ports(self.structure.wiring.port(port).owner).contains(&port) {
                 self.structure.free_added_port(port);
             }
@@ -340,6 +342,7 @@ impl<K: Kinds> Kernel<K> {
             self.round.vacated.clear();
         }
         self.drop_stale_due();
+        self.schedule.tidy(&mut self.slots);
         self.mail.note_removal();
         let structure = &self.structure;
         self.synced.retain(|synced| synced.to.exists(structure));

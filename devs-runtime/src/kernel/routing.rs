@@ -2,7 +2,7 @@
 
 use super::{IMMINENT, Kernel, RECEIVING, Slot};
 use crate::model::atomic::Sent;
-use crate::structure::{Hop, ListId, ListState, MapId, NodeId, PortId, RuleSet};
+use crate::structure::{Hop, ListId, MapId, NodeId, PortId, RuleSet};
 use crate::{Emitted, Error, ErrorKind, Kinds};
 
 /// Routing that is still to do. A stack of these stands in for recursion.
@@ -51,19 +51,34 @@ fn deliver<K: Kinds>(
     }
 }
 
+/// The last receiver gets the message itself. Returns how many they were.
+#[inline(always)]
+fn deliver_to_all<K: Kinds>(
+    slots: &mut [Slot<K>],
+    active: &mut Vec<u32>,
+    hops: &[Hop],
+    message: K::Message,
+) -> u64 {
+    for (hop, message) in hops.iter().zip(std::iter::repeat_n(message, hops.len())) {
+        if let Hop::Deliver { slot, port } = *hop {
+            deliver(slots, active, slot, port, message);
+        }
+    }
+    hops.len() as u64
+}
+
 impl<K: Kinds> Kernel<K> {
     /// Routes what an atomic model sent. Routes that go straight into bags need no stack.
     #[inline(always)]
     pub(super) fn route(&mut self, source: PortId, message: K::Message) -> Result<(), Error> {
-        match self.structure.routes.entry(source) {
-            Hop::Deliver { slot, port } => self.deliver(slot, port, message),
-            Hop::Own(list) | Hop::Shared(list)
-                if self.structure.routes.list(list).state == ListState::Plain =>
-            {
-                self.deliver_to_all(list, message)
-            }
-            Hop::Nowhere => {}
-            _ => return self.route_in_full(source, message),
+        let hop = self.structure.routes.entry(source);
+        if let Hop::Deliver { slot, port } = hop {
+            self.deliver(slot, port, message);
+        } else if !matches!(hop, Hop::Nowhere) {
+            let Some(hops) = self.structure.routes.plain_hops(hop) else {
+                return self.route_in_full(source, message);
+            };
+            self.counts.messages += deliver_to_all(&mut self.slots, &mut self.active, hops, message);
         }
         Ok(())
     }
@@ -82,21 +97,6 @@ impl<K: Kinds> Kernel<K> {
     fn deliver(&mut self, slot: u32, port: u16, message: K::Message) {
         self.counts.messages += 1;
         deliver(&mut self.slots, &mut self.active, slot, port, message);
-    }
-
-    #[inline]
-    fn deliver_to_all(&mut self, list: ListId, message: K::Message) {
-        let hops = &self.structure.routes.list(list).hops;
-        self.counts.messages += hops.len() as u64;
-        let Some((last, others)) = hops.split_last() else { return };
-        for hop in others {
-            if let Hop::Deliver { slot, port } = *hop {
-                deliver(&mut self.slots, &mut self.active, slot, port, message.clone());
-            }
-        }
-        if let Hop::Deliver { slot, port } = *last {
-            deliver(&mut self.slots, &mut self.active, slot, port, message);
-        }
     }
 
     #[inline(never)]
@@ -149,6 +149,10 @@ impl<K: Kinds> Kernel<K> {
             }
             Hop::Own(list) | Hop::Shared(list) => {
                 self.structure.refresh(list);
+                if let Some(hops) = self.structure.routes.plain_hops(hop) {
+                    self.counts.messages += deliver_to_all(&mut self.slots, &mut self.active, hops, message);
+                    return Ok(());
+                }
                 let hops = &self.structure.routes.list(list).hops;
                 if let [Hop::Control(rules), Hop::End(end)] = hops[..] {
                     return self.apply_message_rules(rules, source, end, message);

@@ -3,24 +3,25 @@
 use std::collections::BTreeSet;
 
 use super::agenda::Prepared;
-use super::{IMMINENT, Kernel, RECEIVING, RULED, WAITING, WATCHED, sort_by_number};
+use super::{IMMINENT, Kernel, RECEIVING, RULED, Slot, WAITING, WATCHED, sort_by_number};
 use crate::model::atomic::Sent;
-use crate::model::next::Plan;
 use crate::structure::{Identity, NodeId};
 use crate::time::{NEVER, Tick};
-use crate::{Cause, Error, ErrorKind, Kinds, Next, Outcome};
+use crate::{Cause, Context, Error, ErrorKind, Kinds, Next, Outcome};
 
 /// Notices a loop that never lets time pass, and who takes part in it.
 pub(super) struct ZeroLoop {
     pub steps: u64,
     pub limit: u64,
+    /// Half of the limit.
+    harmless: u64,
     /// The imminent models of the later half of the steps, by number.
     suspects: BTreeSet<(u64, NodeId)>,
 }
 
 impl ZeroLoop {
     pub fn new(limit: u64) -> Self {
-        Self { steps: 0, limit, suspects: BTreeSet::new() }
+        Self { steps: 0, limit, harmless: limit / 2, suspects: BTreeSet::new() }
     }
 }
 
@@ -28,29 +29,22 @@ const NAMES_SHOWN: usize = 20;
 
 #[inline(always)]
 pub(super) fn cause_of(flags: u8) -> Cause {
-    match flags & (IMMINENT | RECEIVING) {
-        IMMINENT => Cause::Internal,
-        RECEIVING => Cause::External,
-        _ => Cause::Confluent,
+    if flags & IMMINENT == 0 {
+        Cause::External
+    } else if flags & RECEIVING == 0 {
+        Cause::Internal
+    } else {
+        Cause::Confluent
     }
 }
 
 impl<K: Kinds> Kernel<K> {
     /// Runs until `until`, for at most `budget` steps or instants of other business.
+    #[inline(never)]
     pub fn advance(&mut self, until: Tick, budget: u64) -> Result<Outcome, Error> {
         self.quiet_until = 0;
         for _ in 0..budget {
-            let next = if self.due.is_empty() { self.schedule.earliest(&mut self.slots) } else { self.now };
-            let senders = if next < self.quiet_until {
-                if self.due.is_empty() {
-                    (self.now, self.zero_loop.steps) = (next, 0);
-                    while let Some(slot) = self.schedule.pop_due(next, &mut self.slots) {
-                        *self.flags(slot) |= IMMINENT;
-                        self.active.push(slot);
-                    }
-                } else {
-                    self.activate_due();
-                }
+            let senders = if self.activate_quietly() {
                 self.open_step()?
             } else {
                 match self.prepare(until)? {
@@ -59,20 +53,47 @@ impl<K: Kinds> Kernel<K> {
                     Prepared::End(outcome) => return Ok(outcome),
                 }
             };
-            for place in 0..senders {
-                self.send(self.active[place])?;
+            if let (1, &[only, ..]) = (senders, &self.active[..]) {
+                self.send(only)?;
+            } else {
+                self.send_all(senders)?;
             }
             self.steps_to_attention -= 1;
-            let made = if self.steps_to_attention == 0 { self.attend_to_transitions()? } else { 0 };
-            for place in made..self.active.len() {
-                self.transition(self.active[place])?;
+            let mut place = if self.steps_to_attention == 0 { self.attend_to_transitions()? } else { 0 };
+            while let Some(&slot) = self.active.get(place) {
+                self.transition(slot)?;
+                place += 1;
             }
             self.active.clear();
+            self.schedule.tidy(&mut self.slots);
             if !self.asking.is_empty() {
                 self.serve_executives()?;
             }
         }
         self.refusals.pop_front().map_or(Ok(Outcome::Paused), Err)
+    }
+
+    /// The short way to a step: makes the next models active, unless anything else is due as soon.
+    #[inline(always)]
+    fn activate_quietly(&mut self) -> bool {
+        if !self.due.is_empty() {
+            let is_quiet = self.now < self.quiet_until;
+            if is_quiet {
+                self.activate_due();
+            }
+            return is_quiet;
+        }
+        let (slots, active) = (&mut self.slots[..], &mut self.active);
+        let next = self.schedule.earliest(slots);
+        if next >= self.quiet_until {
+            return false;
+        }
+        self.schedule.take_due(next, slots, |slot, record| {
+            record.flags |= IMMINENT;
+            active.push(slot);
+        });
+        (self.now, self.zero_loop.steps) = (next, 0);
+        true
     }
 
     #[inline(always)]
@@ -89,9 +110,8 @@ impl<K: Kinds> Kernel<K> {
     /// Starts a step of the active models, which are the imminent ones, and returns how many they are.
     #[inline(always)]
     pub(super) fn open_step(&mut self) -> Result<usize, Error> {
-        sort_by_number(&mut self.active, &self.structure);
         self.zero_loop.steps += 1;
-        if self.zero_loop.steps > self.zero_loop.limit / 2 {
+        if self.zero_loop.steps > self.zero_loop.harmless {
             self.suspect_a_loop()?;
         }
         self.counts.steps += 1;
@@ -101,8 +121,9 @@ impl<K: Kinds> Kernel<K> {
 
     #[cold]
     fn suspect_a_loop(&mut self) -> Result<(), Error> {
-        let (tree, ZeroLoop { steps, limit, suspects }) = (&self.structure.tree, &mut self.zero_loop);
-        if *steps == *limit / 2 + 1 {
+        let (tree, ZeroLoop { steps, limit, harmless, suspects }) =
+            (&self.structure.tree, &mut self.zero_loop);
+        if *steps == *harmless + 1 {
             suspects.clear();
         }
         suspects.extend(
@@ -123,11 +144,17 @@ impl<K: Kinds> Kernel<K> {
         Err(Error::new(ErrorKind::ZeroTimeLoop, cause).at(self.time()))
     }
 
+    #[inline(never)]
+    fn send_all(&mut self, senders: usize) -> Result<(), Error> {
+        sort_by_number(&mut self.active[..senders], &self.structure);
+        (0..senders).try_for_each(|place| self.send(self.active[place]))
+    }
+
     #[inline(always)]
     fn send(&mut self, slot: u32) -> Result<(), Error> {
         self.culprit = NodeId::leaf(slot);
         let sender = &self.slots[slot as usize];
-        let cx = crate::Context::new(
+        let cx = Context::new(
             &self.clock,
             self.now,
             sender.last,
@@ -144,34 +171,29 @@ impl<K: Kinds> Kernel<K> {
 
     #[inline(always)]
     fn transition(&mut self, slot: u32) -> Result<(), Error> {
-        let flags = self.count_transition(slot);
-        let next = self.with_model(slot, |model, cx| model.transition(cause_of(flags), cx));
-        self.take_up(slot, flags, next)
-    }
-
-    /// Returns the model's flags.
-    #[inline(always)]
-    pub(super) fn count_transition(&mut self, slot: u32) -> u8 {
-        let flags = *self.flags(slot);
-        self.counts.transitions[usize::from(flags & (IMMINENT | RECEIVING))] += 1;
-        flags
-    }
-
-    /// Acts on what a transition returned. `flags` are those from before it.
-    #[inline(always)]
-    pub(super) fn take_up(&mut self, slot: u32, flags: u8, mut next: Next) -> Result<(), Error> {
-        if flags & IMMINENT != 0 && !next.is_scheduled() {
-            next = Next::NEVER;
-        }
+        self.culprit = NodeId::leaf(slot);
         let record = &mut self.slots[slot as usize];
-        record.flags = flags & !(IMMINENT | RECEIVING);
-        if !matches!(next.0, Plan::Ignore) {
-            record.last = self.now;
+        let Slot { model, last, stream, flags, .. } = record;
+        let cx =
+            Context::new(&self.clock, self.now, *last, stream, Some((&self.structure, NodeId::leaf(slot))));
+        let (flags, counts) = (*flags, &mut self.counts);
+        // With the cause as a constant, each arm keeps only its own part of the models' code.
+        let next = if flags & IMMINENT == 0 {
+            model.transition(counts.count(Cause::External), &cx)
+        } else if flags & RECEIVING == 0 {
+            Next::NEVER.then(model.transition(counts.count(Cause::Internal), &cx))
+        } else {
+            Next::NEVER.then(model.transition(counts.count(Cause::Confluent), &cx))
+        };
+        if cx.asked.get() {
+            self.asking.push(slot);
         }
+        record.finish(flags, next, self.now);
         if flags & (RULED | WATCHED | WAITING) != 0 {
             return self.conclude(slot, cause_of(flags), next);
         }
-        self.reschedule(slot, next)
+        let planned = record.plan(slot, next, (&self.clock, self.now), &mut self.schedule, &mut self.due);
+        planned.map_err(|advance| self.bad_advance(slot, advance))
     }
 
     /// Ends a transition that someone else has a say in, or wants to see.
@@ -209,37 +231,29 @@ impl<K: Kinds> Kernel<K> {
 
     #[inline(always)]
     pub(super) fn reschedule(&mut self, slot: u32, next: Next) -> Result<(), Error> {
-        match next.0 {
-            Plan::Ignore | Plan::Keep => {}
-            Plan::Never => self.unqueue(slot),
-            Plan::Now => self.make_due(slot),
-            Plan::After(advance) => {
-                let tick = self.tick_after(slot, advance)?;
-                if tick == self.now {
-                    self.make_due(slot);
-                } else {
-                    self.schedule.set(slot, tick, self.now, &mut self.slots);
-                }
-            }
-        }
-        Ok(())
+        let planned = self.slots[slot as usize].plan(
+            slot,
+            next,
+            (&self.clock, self.now),
+            &mut self.schedule,
+            &mut self.due,
+        );
+        planned.map_err(|advance| self.bad_advance(slot, advance))
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn make_due(&mut self, slot: u32) {
-        self.unqueue(slot);
-        *self.flags(slot) |= IMMINENT;
-        self.due.push(slot);
+        self.slots[slot as usize].make_due(slot, &mut self.schedule, &mut self.due);
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn unqueue(&mut self, slot: u32) {
-        self.schedule.cancel(slot, &mut self.slots);
+        self.schedule.cancel(&mut self.slots[slot as usize].deadline);
     }
 
     /// When the model next times out.
     pub fn next_time_of(&self, slot: u32) -> Option<f64> {
-        let super::Slot { flags, deadline, .. } = self.slots[slot as usize];
+        let Slot { flags, deadline, .. } = self.slots[slot as usize];
         if flags & (IMMINENT | WAITING) != 0 {
             return Some(self.time());
         }

@@ -15,6 +15,8 @@ use crate::{Error, Kinds};
 pub(super) struct Synced<M> {
     from: Address,
     pub to: Address,
+    /// Settled at once, since a later round may move or remove the source.
+    rules: Option<Hop>,
     message: M,
 }
 
@@ -110,7 +112,9 @@ impl<K: Kinds> Kernel<K> {
         while let Some((port, is_new, message)) = reached.take() {
             let wiring = &self.structure.wiring;
             if wiring.port(port).owner.slot().is_some() && port != source {
-                self.synced.push(Synced { from, to: Address::of(&self.structure, port), message });
+                let at_start = self.structure.rules_at(source);
+                let rules = self.structure.control_hop(at_start, port);
+                self.synced.push(Synced { from, to: Address::of(&self.structure, port), rules, message });
                 self.quiet_until = 0;
             } else if is_new {
                 pending.extend(
@@ -142,10 +146,11 @@ impl<K: Kinds> Kernel<K> {
         let mut synced = std::mem::take(&mut self.synced);
         // Several rounds may have run since the last step.
         synced.sort_by_key(|value| value.from.owner.number);
-        for Synced { from, to, message } in synced {
-            let at_start = from.exists(&self.structure).then(|| self.structure.rules_at(from.port));
-            match at_start.and_then(|rules| self.structure.control_hop(rules, to.port)) {
-                Some(Hop::Control(rules)) => self.apply_message_rules(rules, from.port, to.port, message)?,
+        for Synced { from, to, rules, message } in synced {
+            // The source only serves the log, and may be gone.
+            let source = if from.exists(&self.structure) { from.port } else { to.port };
+            match rules {
+                Some(Hop::Control(rules)) => self.apply_message_rules(rules, source, to.port, message)?,
                 _ => self.frames.push(Frame::Arrive { port: to.port, message }),
             }
             self.finish_routing()?;

@@ -120,13 +120,18 @@ impl<T> Input<T> {
     }
 
     #[doc(hidden)]
-    #[inline]
+    #[inline(always)]
     pub fn receive(&mut self, message: T) {
         if self.first.is_none() {
             self.first = Some(message);
         } else {
-            self.rest.get_or_insert_default().push_back(message);
+            self.receive_another(message);
         }
+    }
+
+    #[inline]
+    fn receive_another(&mut self, message: T) {
+        self.rest.get_or_insert_default().push_back(message);
     }
 
     #[doc(hidden)]

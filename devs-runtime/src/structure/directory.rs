@@ -43,7 +43,12 @@ impl Directory {
     /// Enters a name that is free, or strikes one that is taken.
     #[inline]
     pub fn set(&mut self, key: Key, node: Option<NodeId>) {
-        self.0.entry(key.symbol).or_default().set(key, node);
+        let group = self.0.entry(key.symbol).or_default();
+        group.set(key, node);
+        // Indexed groups are kept, so that one instance coming and going allocates nothing.
+        if group.count == 0 && key.index().is_none() {
+            self.0.remove(&key.symbol);
+        }
     }
 
     /// The instances `symbol[*]`, by index.

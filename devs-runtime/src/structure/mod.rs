@@ -3,8 +3,10 @@
 //! Nothing here knows a model's type, so it is compiled once and not for every simulation.
 
 mod catalog;
+mod compile;
 mod directory;
 mod filters;
+mod patch;
 mod routes;
 mod symbols;
 mod tree;
@@ -13,10 +15,12 @@ mod wiring;
 
 pub(crate) use catalog::{Catalog, PortSpec};
 pub(crate) use filters::{Filter, Filters, RuleSet};
-pub(crate) use routes::{Hop, ListId, ListState, Routes};
+pub(crate) use routes::{Hop, ListId, Routes};
 pub(crate) use tree::{Identity, Key, Life, NodeId, Place, Tree};
 pub use wires::{Pick, WireEnd, Wires};
 pub(crate) use wiring::{CouplingId, MapId, MapSite, PortId, Side, Unlinked, Wiring};
+
+use patch::Edit;
 
 use crate::Direction;
 use crate::model::info::PortRole;
@@ -137,14 +141,15 @@ impl Structure {
     #[inline]
     pub fn connect(&mut self, from: PortId, to: PortId, map: Option<MapSite>) -> Option<CouplingId> {
         let coupling = self.wiring.connect(from, to, map)?;
-        self.invalidate(from);
+        self.routes.invalidate(&self.wiring, from, Some(Edit::Appended(coupling)));
         Some(coupling)
     }
 
     /// Takes a coupling out. Its record lives on, so that this can be undone.
     #[inline]
     pub fn unlink(&mut self, coupling: CouplingId) -> Unlinked {
-        self.invalidate(self.wiring.end(coupling, Side::From));
+        let from = self.wiring.end(coupling, Side::From);
+        self.routes.invalidate(&self.wiring, from, Some(Edit::Removed(coupling)));
         self.wiring.unlink(coupling)
     }
 
@@ -156,10 +161,16 @@ impl Structure {
     /// Makes the couplings that have `old` at one side have `new` there, which has none yet.
     pub fn transfer(&mut self, old: PortId, new: PortId, side: Side) {
         self.wiring.transfer(old, new, side);
-        let sources: Vec<PortId> =
-            self.wiring.couplings(new, side).map(|coupling| self.wiring.end(coupling, Side::From)).collect();
-        for port in sources.into_iter().chain([old]) {
-            self.invalidate(port);
+        if side == Side::From {
+            self.invalidate(old);
+            return self.invalidate(new);
+        }
+        for coupling in self.wiring.couplings(new, side) {
+            self.routes.invalidate(
+                &self.wiring,
+                self.wiring.end(coupling, Side::From),
+                Some(Edit::Changed(coupling)),
+            );
         }
     }
 
@@ -173,7 +184,7 @@ impl Structure {
 
     #[inline]
     pub fn invalidate(&mut self, port: PortId) {
-        self.routes.invalidate(&self.wiring, port);
+        self.routes.invalidate(&self.wiring, port, None);
     }
 
     /// Frees a port and the couplings that start at it. Those that end at it must go too.

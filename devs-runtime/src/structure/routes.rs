@@ -1,13 +1,14 @@
 //! Couplings compiled into direct routes.
 //!
 //! An output's routes are a flat list of hops, whatever the depth of the hierarchy. A coupled port
-//! that many sources reach keeps one list for all of them. A change only marks lists stale; they
-//! are compiled again when a message needs them, which costs no more than delivering it.
+//! that many sources reach keeps one list for all of them. A change only marks lists stale. They
+//! are compiled again, or if they are wide patched, when a message needs them.
 
 use rustc_hash::FxHashMap;
 
-use super::{CouplingId, MapId, PortId, RuleSet, Side, Structure, Wiring};
-use crate::model::info::PortRole;
+use super::compile::Walk;
+use super::patch::{Edit, Patch};
+use super::{MapId, PortId, RuleSet, Side, Wiring};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct ListId(u32);
@@ -43,13 +44,13 @@ pub(crate) enum Hop {
 
 impl Hop {
     #[inline]
-    fn is_end(self) -> bool {
+    pub(super) fn is_end(self) -> bool {
         matches!(self, Self::Deliver { .. } | Self::Feed(_) | Self::Output(_))
     }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum ListState {
+pub(super) enum ListState {
     /// At least one hop, and all into bags.
     Plain,
     Mixed,
@@ -58,47 +59,42 @@ pub(crate) enum ListState {
 
 pub(crate) struct List {
     pub hops: Vec<Hop>,
-    pub state: ListState,
-    port: PortId,
+    pub(super) state: ListState,
+    pub(super) port: PortId,
     /// The rules that accept the sources that use this list.
-    rules: RuleSet,
+    pub(super) rules: RuleSet,
     /// The port's list for sources with other rules.
     sibling: Option<ListId>,
+    pub(super) patch: Option<Box<Patch>>,
 }
 
 /// A shared list this short is copied into its users, so chains of them cost nothing.
 const SHORT: usize = 4;
 
+/// A list from a port with more couplings than this is worth patching.
+const WIDE: usize = 32;
+
 /// Lists upstream hold a copy of what lies beyond this port.
-const COPIED: u8 = 1;
-/// Many sources reach this port and it has changed, so it is never copied again.
-const PINNED: u8 = 2;
+pub(super) const COPIED: u8 = 1;
+/// This port has changed, and has many couplings. So its list is never copied again, and is patched.
+pub(super) const VOLATILE: u8 = 2;
 /// Routes end at this port.
 const END: u8 = 4;
 /// This feed-through port is in the middle of an answer.
 const ANSWERING: u8 = 8;
 
-struct Walk {
-    cursor: Option<CouplingId>,
-    start: usize,
-    /// The list that this walk fills, if the port is shared.
-    list: Option<ListId>,
-    /// Where the hops under the map that leads here begin.
-    mapped: Option<usize>,
-}
-
 #[derive(Default)]
 pub(crate) struct Routes {
     /// For each port, where a message at it goes.
-    entries: Vec<Hop>,
-    marks: Vec<u8>,
+    pub(super) entries: Vec<Hop>,
+    pub(super) marks: Vec<u8>,
     lists: Vec<List>,
     free_lists: Vec<ListId>,
     /// The place of each retaining port's last message.
     retainers: FxHashMap<PortId, u32>,
-    scratch: Vec<Hop>,
-    walks: Vec<Walk>,
-    upstream: Vec<PortId>,
+    pub(super) scratch: Vec<Hop>,
+    pub(super) walks: Vec<Walk>,
+    upstream: Vec<(PortId, Option<Edit>)>,
 }
 
 impl Routes {
@@ -110,6 +106,17 @@ impl Routes {
     #[inline]
     pub fn list(&self, id: ListId) -> &List {
         &self.lists[id.0 as usize]
+    }
+
+    pub(super) fn list_mut(&mut self, id: ListId) -> &mut List {
+        &mut self.lists[id.0 as usize]
+    }
+
+    /// The hops that `entry` stands for, if it is a current list that only fills bags.
+    #[inline(always)]
+    pub fn plain_hops(&self, entry: Hop) -> Option<&[Hop]> {
+        let (Hop::Own(id) | Hop::Shared(id)) = entry else { return None };
+        Some(self.list(id)).filter(|list| list.state == ListState::Plain).map(|list| &list.hops[..])
     }
 
     #[inline]
@@ -135,7 +142,7 @@ impl Routes {
         let mut next = self.first_list(port);
         while let Some(id) = next {
             let list = &mut self.lists[id.0 as usize];
-            (list.hops, next) = (Vec::new(), list.sibling);
+            (list.hops, list.patch, next) = (Vec::new(), None, list.sibling);
             self.free_lists.push(id);
         }
         self.entries[port.index()] = Hop::Nowhere;
@@ -147,24 +154,32 @@ impl Routes {
         *self.retainers.entry(port).or_insert(next)
     }
 
+    /// Marks what lies beyond `port` as changed. `edit` says how, if it concerns one coupling.
     #[inline]
-    pub(super) fn invalidate(&mut self, wiring: &Wiring, port: PortId) {
-        let mut next = Some(port);
-        while let Some(port) = next {
-            let mut list = self.first_list(port);
-            if list.is_none() && !self.ends_at(port) {
+    pub(super) fn invalidate(&mut self, wiring: &Wiring, port: PortId, edit: Option<Edit>) {
+        let mut next = Some((port, edit));
+        while let Some((port, edit)) = next {
+            let (mut list, mark) = (self.first_list(port), self.marks[port.index()]);
+            if list.is_none() && mark & END == 0 {
                 self.entries[port.index()] = Hop::Stale;
             }
+            let mut was_in_use = mark & COPIED != 0;
             while let Some(id) = list {
-                self.lists[id.0 as usize].state = ListState::Stale;
-                list = self.list(id).sibling;
+                let List { state, patch, sibling, .. } = &mut self.lists[id.0 as usize];
+                was_in_use |= std::mem::replace(state, ListState::Stale) != ListState::Stale;
+                patch.take_if(|patch| !edit.is_some_and(|edit| patch.note(edit)));
+                list = *sibling;
             }
-            if self.marks[port.index()] & COPIED != 0 {
-                let before = self.upstream.len();
+            if was_in_use && mark & VOLATILE == 0 {
+                let is_busy = |side, few| wiring.couplings(port, side).nth(few).is_some();
+                self.marks[port.index()] =
+                    if is_busy(Side::To, 2 * SHORT) || is_busy(Side::From, WIDE) { VOLATILE } else { 0 };
+            }
+            if mark & COPIED != 0 {
+                let users = wiring.couplings(port, Side::To);
                 self.upstream.extend(
-                    wiring.couplings(port, Side::To).map(|coupling| wiring.end(coupling, Side::From)),
+                    users.map(|coupling| (wiring.end(coupling, Side::From), Some(Edit::Changed(coupling)))),
                 );
-                self.marks[port.index()] = if self.upstream.len() - before > 2 * SHORT { PINNED } else { 0 };
             }
             next = self.upstream.pop();
         }
@@ -183,14 +198,15 @@ impl Routes {
         std::mem::replace(&mut self.marks[port.index()], mark) & ANSWERING != 0
     }
 
-    fn list_for(&mut self, port: PortId, rules: RuleSet) -> ListId {
+    pub(super) fn list_for(&mut self, port: PortId, rules: RuleSet) -> ListId {
         let first = self.first_list(port);
         if let Some(id) =
             std::iter::successors(first, |&id| self.list(id).sibling).find(|&id| self.list(id).rules == rules)
         {
             return id;
         }
-        let list = List { hops: Vec::new(), state: ListState::Stale, port, rules, sibling: first };
+        let list =
+            List { hops: Vec::new(), state: ListState::Stale, port, rules, sibling: first, patch: None };
         let id = self.free_lists.pop().unwrap_or(ListId(self.lists.len() as u32));
         match self.lists.get_mut(id.0 as usize) {
             Some(place) => *place = list,
@@ -201,7 +217,7 @@ impl Routes {
     }
 
     /// Makes the hops from `start` on the contents of a list.
-    fn store(&mut self, id: ListId, start: usize) {
+    pub(super) fn store(&mut self, id: ListId, start: usize) {
         let (list, hops) = (&mut self.lists[id.0 as usize], &self.scratch[start..]);
         list.hops.clear();
         list.hops.reserve_exact(hops.len());
@@ -211,10 +227,10 @@ impl Routes {
         self.scratch.truncate(start);
     }
 
-    fn refer_to(&mut self, id: ListId) {
+    pub(super) fn refer_to(&mut self, id: ListId) {
         let list = &self.lists[id.0 as usize];
         let mark = &mut self.marks[list.port.index()];
-        if list.hops.len() <= SHORT && *mark & PINNED == 0 {
+        if list.hops.len() <= SHORT {
             *mark |= COPIED;
             self.scratch.extend_from_slice(&list.hops);
         } else {
@@ -223,118 +239,11 @@ impl Routes {
     }
 
     /// Ends the hops under a map. A map that leads nowhere is dropped.
-    fn close(&mut self, mapped: Option<usize>) {
+    pub(super) fn close(&mut self, mapped: Option<usize>) {
         match mapped {
             Some(start) if start == self.scratch.len() => self.scratch.truncate(start - 2),
             Some(start) => self.scratch[start - 1] = Hop::Span((self.scratch.len() - start) as u32),
             None => {}
         }
-    }
-}
-
-impl Structure {
-    /// The routes of an atomic model's output, compiled if they are stale.
-    pub fn routes_of_output(&mut self, port: PortId) -> Hop {
-        match self.routes.entry(port) {
-            Hop::Stale => {}
-            Hop::Own(id) if self.routes.list(id).state == ListState::Stale => self.routes.free(port),
-            current => return current,
-        }
-        let rules = self.rules_at(port);
-        if self.spec(port).role == PortRole::Retained {
-            let place = self.routes.retainer(port);
-            self.routes.scratch.push(Hop::Retain(place));
-        }
-        if self.wiring.port(port).watched {
-            self.routes.scratch.push(Hop::Tap(port));
-        }
-        self.compile(port, rules);
-        let routes = &mut self.routes;
-        routes.entries[port.index()] = match routes.scratch[..] {
-            [] => Hop::Nowhere,
-            [only] => only,
-            _ => {
-                let id = routes.list_for(port, rules);
-                routes.store(id, 0);
-                Hop::Own(id)
-            }
-        };
-        routes.scratch.clear();
-        routes.entry(port)
-    }
-
-    /// The routes from a coupled model's port, for a message that `rules` accept.
-    pub fn routes_from_junction(&mut self, port: PortId, rules: RuleSet) -> ListId {
-        let id = self.routes.list_for(port, rules);
-        self.refresh(id);
-        id
-    }
-
-    /// Compiles a coupled port's list if it is stale.
-    #[inline]
-    pub fn refresh(&mut self, id: ListId) {
-        let List { state, port, rules, .. } = *self.routes.list(id);
-        if state == ListState::Stale {
-            self.compile(port, rules);
-            self.routes.store(id, 0);
-        }
-    }
-
-    /// Appends the hops beyond `port` to the scratch list, depth first.
-    fn compile(&mut self, port: PortId, rules: RuleSet) {
-        let cursor = self.wiring.first(port, Side::From);
-        self.routes.walks.push(Walk { cursor, start: 0, list: None, mapped: None });
-        while let Some(walk) = self.routes.walks.last_mut() {
-            if let Some(coupling) = walk.cursor {
-                walk.cursor = self.wiring.next(coupling, Side::From);
-                self.follow(coupling, rules);
-                continue;
-            }
-            let Walk { start, list, mapped, .. } = *walk;
-            self.routes.walks.pop();
-            if let Some(id) = list {
-                self.routes.store(id, start);
-                self.routes.refer_to(id);
-            }
-            self.routes.close(mapped);
-        }
-    }
-
-    fn follow(&mut self, coupling: CouplingId, rules: RuleSet) {
-        let to = self.wiring.end(coupling, Side::To);
-        let mapped = self.wiring.map_of(coupling).map(|map| {
-            self.routes.scratch.extend([Hop::Map(map), Hop::Span(0)]);
-            self.routes.scratch.len()
-        });
-        let entry = self.routes.entry(to);
-        let control = if entry.is_end() { self.control_hop(rules, to) } else { None };
-        let (routes, wiring) = (&mut self.routes, &self.wiring);
-        if let Some(control) = control {
-            routes.scratch.extend([control, Hop::End(to)]);
-            return routes.close(mapped);
-        }
-        if wiring.port(to).watched {
-            routes.scratch.push(Hop::Tap(to));
-        }
-        if entry.is_end() {
-            routes.scratch.push(entry);
-            return routes.close(mapped);
-        }
-        let is_shared = wiring.couplings(to, Side::To).nth(1).is_some();
-        let list = is_shared.then(|| routes.list_for(to, rules));
-        match list {
-            Some(id) if routes.list(id).state != ListState::Stale => {
-                routes.refer_to(id);
-                return routes.close(mapped);
-            }
-            Some(_) => {}
-            None => routes.marks[to.index()] |= COPIED,
-        }
-        routes.walks.push(Walk {
-            cursor: wiring.first(to, Side::From),
-            start: routes.scratch.len(),
-            list,
-            mapped,
-        });
     }
 }

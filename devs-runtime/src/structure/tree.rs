@@ -368,8 +368,7 @@ impl Tree {
 
     /// Says that `parent` lacks a component, and what may have been meant.
     pub fn missing(&self, parent: NodeId, name: &str) -> String {
-        let some_names =
-            self.members(parent).iter().take(10_000).map(|&member| self.name(member).to_string());
+        let some_names = self.members(parent).iter().take(300).map(|&member| self.name(member).to_string());
         format!("{} has no component `{name}`{}", self.label(parent), crate::suggest::hint(name, some_names))
     }
 
