@@ -211,6 +211,8 @@ fn input_to_a_removed_port_does_not_reach_its_successor() {
     let mut kernel = Replay::new(&case).unwrap();
     for call in [
         apply(Operation::AddPort { name: "c", side: Side::Input, is_narrow: false }),
+        // The earlier message keeps the kernel from noticing at once that the later one is lost.
+        Call::Inject(0.5, "a", 8),
         Call::Inject(1.0, "c", 9),
         apply(Operation::RemovePort("c", Side::Input)),
         apply(Operation::AddPort { name: "z", side: Side::Output, is_narrow: false }),
