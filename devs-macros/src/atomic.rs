@@ -128,7 +128,7 @@ fn atomic_impl(declaration: &Declaration, ports: &Ports) -> TokenStream {
     });
     let synchronised = (!answers.is_empty()).then(|| {
         quote! {
-            fn synchronised(&self, __port: u16, __cx: &::devs_runtime::Context) -> ::core::option::Option<#payload> {
+            fn synchronised(&self, __port: ::core::primitive::u16, __cx: &::devs_runtime::Context) -> ::core::option::Option<#payload> {
                 match __port { #(#answers,)* _ => ::core::option::Option::None }
             }
         }

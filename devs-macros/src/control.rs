@@ -67,7 +67,7 @@ pub fn expand(item: &DeriveInput, errors: &mut Errors) -> TokenStream {
         }
 
         #injects {
-            fn take_injected(&mut self, __target: u16) -> ::core::option::Option<__K::Message> {
+            fn take_injected(&mut self, __target: ::core::primitive::u16) -> ::core::option::Option<__K::Message> {
                 match __target { #(#takes,)* _ => ::core::option::Option::None }
             }
         }

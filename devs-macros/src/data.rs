@@ -80,7 +80,7 @@ pub fn expand_object(item: &DeriveInput) -> syn::Result<TokenStream> {
                     #(if let ::core::option::Option::Some(__value) = __changes.#names { self.#names = __value; })*
                 }
 
-                fn count(__changes: &__Changes) -> usize {
+                fn count(__changes: &__Changes) -> ::core::primitive::usize {
                     0 #(+ __changes.#names.iter().len())*
                 }
             }

@@ -129,12 +129,12 @@ impl Rules {
         self.arms.push(quote!(Every(#index) => #rule(self, cx)));
         match options.expression("period") {
             Some(period) => self.arms.push(
-                quote!(Period(#index, __period) => *__period = ::core::convert::Into::<f64>::into(#period)),
+                quote!(Period(#index, __period) => *__period = ::core::convert::Into::< ::core::primitive::f64>::into(#period)),
             ),
             None => options.errors.report(mark, "`#[every]` needs `period = time`"),
         }
         if let Some(first) = options.expression("first") {
-            self.arms.push(quote!(First(#index, __first) => *__first = ::core::option::Option::Some(::core::convert::Into::<f64>::into(#first))));
+            self.arms.push(quote!(First(#index, __first) => *__first = ::core::option::Option::Some(::core::convert::Into::< ::core::primitive::f64>::into(#first))));
         }
         if let Some(times) = options.expression("times") {
             self.arms.push(quote!(Times(#index, __times) => *__times = ::core::option::Option::Some(::devs_runtime::index(#times))));

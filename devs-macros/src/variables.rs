@@ -94,11 +94,11 @@ impl Variables {
             #inherent { #(#builders)* }
 
             #inspect {
-                fn variable(&self, __index: usize) -> ::core::option::Option<::devs_runtime::Value<'_>> {
+                fn variable(&self, __index: ::core::primitive::usize) -> ::core::option::Option<::devs_runtime::Value<'_>> {
                     match __index { #(#readers,)* _ => ::core::option::Option::None }
                 }
 
-                fn variable_mut(&mut self, __index: usize) -> ::core::option::Option<&mut dyn ::devs_runtime::__private::Variable> {
+                fn variable_mut(&mut self, __index: ::core::primitive::usize) -> ::core::option::Option<&mut dyn ::devs_runtime::__private::Variable> {
                     match __index { #(#writers,)* _ => ::core::option::Option::None }
                 }
             }

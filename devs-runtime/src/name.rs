@@ -69,6 +69,12 @@ pub(crate) fn split_index(text: &str) -> (&str, Index) {
     }
 }
 
+/// Names are short, so comparing them in place beats a call to `memcmp`.
+#[inline]
+pub(crate) fn is_same_text(a: &str, b: &str) -> bool {
+    a.len() == b.len() && a.bytes().zip(b.bytes()).all(|(a, b)| a == b)
+}
+
 /// Whether `text` can name a component or a port without making paths ambiguous.
 pub(crate) fn is_plain_name(text: &str) -> bool {
     let is_letter = |c: char| {

@@ -28,6 +28,7 @@ pub struct Setup<K: Kinds> {
     until: f64,
     pub(crate) max_zero_steps: u64,
     pub(crate) threads: usize,
+    experiments: Vec<(&'static str, &'static [&'static str])>,
     pub(crate) values: Vec<(String, String)>,
     pub(crate) choices: Vec<(String, String)>,
     pub(crate) controls: Vec<ControlEntry<K>>,
@@ -52,6 +53,7 @@ impl<K: Kinds> Setup<K> {
             until: f64::INFINITY,
             max_zero_steps: 1_000_000,
             threads: 1,
+            experiments: Vec::new(),
             values: Vec::new(),
             choices: Vec::new(),
             controls: Vec::new(),
@@ -156,6 +158,24 @@ impl<K: Kinds> Setup<K> {
     /// picked runs at full speed. A later call replaces an earlier one.
     pub fn observe(self, patterns: &[&str], observer: impl FnMut(Event) + Send + 'static) -> Self {
         Self { observer: Some(Observer::new(patterns, Box::new(observer))), ..self }
+    }
+
+    /// Stores the flags of a sweep under a name, as `<experiment>` does. The binary then runs it
+    /// with `sweep --experiment NAME`.
+    pub fn experiment(mut self, name: &'static str, flags: &'static [&'static str]) -> Self {
+        self.experiments.push((name, flags));
+        self
+    }
+
+    #[doc(hidden)]
+    pub fn experiments(&self) -> &[(&'static str, &'static [&'static str])] {
+        &self.experiments
+    }
+
+    /// The seed, the resolution and the names of the controls.
+    #[doc(hidden)]
+    pub fn outline(&self) -> (u64, f64, Vec<String>) {
+        (self.seed, self.resolution, self.controls.iter().map(|entry| entry.name.clone()).collect())
     }
 
     #[doc(hidden)]

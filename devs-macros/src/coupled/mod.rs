@@ -111,11 +111,11 @@ pub fn expand(couplings: TokenStream, item: DeriveInput, errors: &mut Errors) ->
                 #configure
             }
 
-            fn open(&mut self, __field: usize) -> usize {
+            fn open(&mut self, __field: ::core::primitive::usize) -> ::core::primitive::usize {
                 match __field { #(#fields => #opens,)* _ => 0 }
             }
 
-            fn take(&mut self, __field: usize) -> ::core::option::Option<::devs_runtime::__private::Blueprint<__K>> {
+            fn take(&mut self, __field: ::core::primitive::usize) -> ::core::option::Option<::devs_runtime::__private::Blueprint<__K>> {
                 match __field { #(#fields => #takes,)* _ => ::core::option::Option::None }
             }
 
@@ -125,11 +125,11 @@ pub fn expand(couplings: TokenStream, item: DeriveInput, errors: &mut Errors) ->
             }
 
             #[inline]
-            fn translate(&self, __site: u16, __indexes: &[usize], now: f64, __message: __K::Message) -> ::core::option::Option<__K::Message> {
+            fn translate(&self, __site: ::core::primitive::u16, __indexes: &[::core::primitive::usize], now: ::core::primitive::f64, __message: __K::Message) -> ::core::option::Option<__K::Message> {
                 match __site { #(#maps)* _ => ::core::option::Option::None }
             }
 
-            fn choose(&self, __imminent: &[::devs_runtime::Name]) -> usize {
+            fn choose(&self, __imminent: &[::devs_runtime::Name]) -> ::core::primitive::usize {
                 #choose
             }
         }

@@ -47,7 +47,7 @@ pub fn expand(lists: &Lists, errors: &mut Errors) -> Part {
             match *__control { #(#control::#names(ref mut __control) => <#types as ::devs_runtime::__private::Rules<Self>>::steer(__control, __call, __cx),)* }
         }
 
-        fn take_injected(__control: &mut #control, __target: u16) -> ::core::option::Option<Self::Message> {
+        fn take_injected(__control: &mut #control, __target: ::core::primitive::u16) -> ::core::option::Option<Self::Message> {
             match *__control { #(#control::#names(ref mut __control) => <#types as ::devs_runtime::__private::Injects<Self>>::take_injected(__control, __target),)* }
         }
     };

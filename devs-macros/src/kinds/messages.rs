@@ -66,7 +66,7 @@ pub fn expand(lists: &Lists, errors: &mut Errors) -> Part {
             &[#(::devs_runtime::__private::MessageEntry { name: #titles, type_id: ::core::any::TypeId::of::<#types>() }),*];
 
         #[inline]
-        fn message_type(__message: &#message) -> u16 {
+        fn message_type(__message: &#message) -> ::core::primitive::u16 {
             match *__message { #(#message::#names(_) => #places,)* }
         }
 
@@ -74,7 +74,7 @@ pub fn expand(lists: &Lists, errors: &mut Errors) -> Part {
             match *__message { #(#message::#names(ref __value) => #values,)* }
         }
 
-        fn parse_message(__type: u16, __text: &str) -> ::core::result::Result<#message, ::std::string::String> {
+        fn parse_message(__type: ::core::primitive::u16, __text: & ::core::primitive::str) -> ::core::result::Result<#message, ::std::string::String> {
             match __type { #(#places => #parsers,)* _ => ::core::result::Result::Err(::std::string::String::from("there is no such message type")) }
         }
     };

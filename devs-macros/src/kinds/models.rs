@@ -92,8 +92,11 @@ pub fn expand(lists: &Lists, errors: &mut Errors) -> Part {
     let (lints, Table { entries, creators, impls }) = (enum_lints(), table);
     let (atomic_names, atomic_types, coupled_names, coupled_types) =
         (&atomic.names, &atomic.types, &coupled.names, &coupled.types);
+    // A tag of its own is quicker to read than one that hides in a field, and worth a word if it is read.
+    let tag = (atomic_names.len() > 1).then(|| quote!(#[repr(u16)]));
     let items = quote! {
         #(#attributes)*
+        #tag
         #lints
         #visibility enum #ident {
             #(#[doc(hidden)] #atomic_names(#atomic_types),)*
@@ -116,9 +119,9 @@ pub fn expand(lists: &Lists, errors: &mut Errors) -> Part {
         const VACANT: Self = Self::Vacant;
         const MODELS: &'static [::devs_runtime::__private::ModelEntry] = &[#(#entries),*];
 
-        fn create(__entry: usize) -> ::core::option::Option<::devs_runtime::__private::Blueprint<Self>> {
+        fn create(__entry: ::core::primitive::usize) -> ::core::option::Option<::devs_runtime::__private::Blueprint<Self>> {
             let __blueprint: ::devs_runtime::__private::Blueprint<Self> = match __entry { #(#creators,)* _ => return ::core::option::Option::None };
-            ::core::option::Option::Some(::devs_runtime::__private::Blueprint { kind: __entry as u16, body: __blueprint.body })
+            ::core::option::Option::Some(::devs_runtime::__private::Blueprint { kind: __entry as ::core::primitive::u16, body: __blueprint.body })
         }
 
         #dispatch
@@ -132,7 +135,7 @@ pub fn expand(lists: &Lists, errors: &mut Errors) -> Part {
         }
 
         #[inline]
-        fn translate(__coupled: &#coupled_enum, __site: u16, __indexes: &[usize], __now: f64, __message: Self::Message) -> ::core::option::Option<Self::Message> {
+        fn translate(__coupled: &#coupled_enum, __site: ::core::primitive::u16, __indexes: &[::core::primitive::usize], __now: ::core::primitive::f64, __message: Self::Message) -> ::core::option::Option<Self::Message> {
             match *__coupled {
                 #(#coupled_enum::#coupled_names(ref __model) => <#coupled_types as ::devs_runtime::__private::Compose<Self>>::translate(__model, __site, __indexes, __now, __message),)*
             }
@@ -167,11 +170,11 @@ fn atomic_dispatch(Variants { names, types, .. }: &Variants) -> TokenStream {
         #inline
         fn output(&self, __cx: #context, __sent: #sent) { #output }
         #inline
-        fn receive(&mut self, __port: u16, __message: Self::Message) { #receive }
+        fn receive(&mut self, __port: ::core::primitive::u16, __message: Self::Message) { #receive }
         #inline
         fn transition(&mut self, __cause: ::devs_runtime::Cause, __cx: #context) -> ::devs_runtime::Next { #transition }
-        fn feed_through(&self, __port: u16, __message: Self::Message, __cx: #context, __sent: #sent) { #feed_through }
-        fn synchronised(&self, __port: u16, __cx: #context) -> ::core::option::Option<Self::Message> { #synchronised }
+        fn feed_through(&self, __port: ::core::primitive::u16, __message: Self::Message, __cx: #context, __sent: #sent) { #feed_through }
+        fn synchronised(&self, __port: ::core::primitive::u16, __cx: #context) -> ::core::option::Option<Self::Message> { #synchronised }
         #[inline]
         fn executive(&mut self) -> ::core::option::Option<&mut ::devs_runtime::Executive<Self>> { #executive }
         fn inspect(&self) -> ::core::option::Option<&dyn ::devs_runtime::__private::Inspect> { #inspect }

@@ -24,6 +24,7 @@ use patch::Edit;
 
 use crate::Direction;
 use crate::model::info::PortRole;
+use crate::name::is_same_text;
 
 pub(crate) struct Structure {
     pub catalog: Catalog,
@@ -94,10 +95,22 @@ impl Structure {
 
     #[inline]
     pub fn find_port(&self, node: NodeId, direction: Direction, name: &str) -> Option<PortId> {
-        self.ports(node).find(|&port| {
-            let spec = self.spec(port);
-            spec.direction == direction && spec.name == name
-        })
+        let is_wanted = |spec: &PortSpec| spec.direction == direction && is_same_text(&spec.name, name);
+        let record = self.tree.node(node);
+        let (first, declared) = (
+            record.first_port,
+            self.catalog.specs_of(record.kind).position(|spec| is_wanted(self.catalog.spec(spec))),
+        );
+        let is_present = |port: &PortId| !self.wiring.port(*port).removed;
+        let added = || {
+            self.tree
+                .added_ports(node)
+                .iter()
+                .copied()
+                .filter(is_present)
+                .find(|&port| is_wanted(self.spec(port)))
+        };
+        declared.map(|offset| first.plus(offset)).filter(is_present).or_else(added)
     }
 
     /// Says that `node` lacks a port, and what may have been meant.

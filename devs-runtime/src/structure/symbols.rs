@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::name::is_same_text;
 use crate::random::hash_text;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -16,17 +17,22 @@ pub(crate) struct Symbols {
     by_text: FxHashMap<Box<str>, Symbol>,
     /// Each text, with the hash that seeds random streams.
     entries: Vec<(Box<str>, u64)>,
+    /// The name that was last given to a component, which the next operations mostly use.
+    pub latest: Symbol,
 }
 
 impl Default for Symbols {
     fn default() -> Self {
-        Self { by_text: FxHashMap::default(), entries: vec![("".into(), 0)] }
+        Self { by_text: FxHashMap::default(), entries: vec![("".into(), 0)], latest: Symbol::EMPTY }
     }
 }
 
 impl Symbols {
     #[inline]
     pub fn find(&self, text: &str) -> Option<Symbol> {
+        if is_same_text(self.text(self.latest), text) && self.latest != Symbol::EMPTY {
+            return Some(self.latest);
+        }
         self.by_text.get(text).copied()
     }
 

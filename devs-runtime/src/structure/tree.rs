@@ -219,6 +219,7 @@ impl Tree {
         let branch = &mut self.branches[parent.index()];
         let position = branch.members.len() as u32;
         branch.members.push(id);
+        self.symbols.latest = key.symbol;
         if let Some(directory) = branch.directory.get_mut() {
             directory.set(key, Some(id));
         }
@@ -335,7 +336,9 @@ impl Tree {
 
     #[inline]
     pub fn find(&self, parent: NodeId, key: Key) -> Option<NodeId> {
-        self.directory(parent)?.get(key)
+        // Requests mostly speak of the component that they have just added.
+        let newest = self.members(parent).last().copied().filter(|&newest| self.node(newest).key == key);
+        newest.or_else(|| self.directory(parent)?.get(key))
     }
 
     /// The components with this name, which may be `name[*]`.

@@ -1,0 +1,64 @@
+//! Runs the whole comparison, and prints it as Markdown tables.
+
+mod chart;
+mod dynamics;
+mod engines;
+mod lab;
+mod report;
+mod tooling;
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::{Parser, ValueEnum};
+
+use lab::Lab;
+use report::Report;
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Group {
+    Devstone,
+    Ring,
+    Gpt,
+    Churn,
+    Controls,
+    Threads,
+    Sweep,
+    Compile,
+}
+
+/// Compares devs with xdevs, xdevs-no-std and bare loops, side by side in one run
+#[derive(Parser)]
+struct Arguments {
+    /// Run only these groups
+    groups: Vec<Group>,
+    /// Keep the best of this many runs
+    #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
+    repeats: u32,
+    /// Draw the times per transition into this SVG file
+    #[arg(long)]
+    chart: Option<PathBuf>,
+}
+
+fn main() -> Result<()> {
+    let arguments = Arguments::parse();
+    let (lab, mut report) = (Lab::new(arguments.repeats)?, Report::default());
+    for group in Group::value_variants()
+        .iter()
+        .filter(|group| arguments.groups.is_empty() || arguments.groups.contains(group))
+    {
+        let measure = match group {
+            Group::Devstone => engines::devstone,
+            Group::Ring => engines::ring,
+            Group::Gpt => engines::gpt,
+            Group::Churn => dynamics::churn,
+            Group::Controls => dynamics::controls,
+            Group::Threads => dynamics::threads,
+            Group::Sweep => tooling::sweep,
+            Group::Compile => tooling::compile,
+        };
+        measure(&lab, &mut report)?;
+    }
+    print!("{report}");
+    arguments.chart.map_or(Ok(()), |path| chart::draw(&report.timings, &path))
+}
