@@ -13,6 +13,7 @@ mod harness;
 mod integer;
 mod kernel;
 mod model;
+pub mod models;
 mod name;
 mod observe;
 mod pattern;

@@ -1,0 +1,66 @@
+//! The distribution of any number of observations, in little memory.
+
+use std::collections::BTreeMap;
+
+use crate::{data, fail};
+
+/// The bits of a float that its bin forgets. Seven of the mantissa stay: 128 bins to a doubling.
+const FORGOTTEN: u32 = 45;
+
+/// Estimates any quantile of the numbers that were added to within 0.4% of its value.
+///
+/// Its memory follows the range of the numbers, not their count. The bins are cut from the bits
+/// of a float, without a logarithm, so the estimates are the same on every machine.
+#[data]
+#[derive(Default)]
+pub struct Quantiles {
+    count: u64,
+    min: f64,
+    max: f64,
+    bins: BTreeMap<i32, u64>,
+}
+
+impl Quantiles {
+    /// Adds an observation. One that is not finite stops the run.
+    pub fn add(&mut self, number: f64) {
+        if !number.is_finite() {
+            fail(format_args!("{number} is added to a `Quantiles`"));
+        }
+        (self.min, self.max) = match self.count {
+            0 => (number, number),
+            _ => (self.min.min(number), self.max.max(number)),
+        };
+        self.count += 1;
+        let bin = (number.abs().to_bits() >> FORGOTTEN) as i32;
+        *self.bins.entry(if number < 0.0 { -bin } else { bin }).or_default() += 1;
+    }
+
+    /// How many numbers were added.
+    pub fn count(&self) -> u64 {
+        self.count
+    }
+
+    /// The smallest number that is at least as large as this `share` of them: 0.5 for the median.
+    /// It is NaN if there are none, or if `share` is not from 0 to 1.
+    pub fn quantile(&self, share: f64) -> f64 {
+        if self.count == 0 || !(0.0..=1.0).contains(&share) {
+            return f64::NAN;
+        }
+        let rank = (share * self.count as f64).ceil() as u64;
+        if rank <= 1 {
+            return self.min;
+        }
+        let mut seen = 0;
+        let found = self.bins.iter().find(|(_, count)| {
+            seen += **count;
+            seen >= rank
+        });
+        let bin = found.filter(|_| rank < self.count);
+        bin.map_or(self.max, |(&bin, _)| middle(bin).max(self.min).min(self.max))
+    }
+}
+
+fn middle(bin: i32) -> f64 {
+    f64::from_bits(u64::from(bin.unsigned_abs()) << FORGOTTEN | 1 << (FORGOTTEN - 1))
+        * f64::from(bin.signum())
+}

@@ -1,0 +1,100 @@
+//! A waiting line.
+
+use std::collections::VecDeque;
+
+use super::{Job, Tally, TimeWeighted};
+use crate::prelude::*;
+
+/// Holds the items from `in`, and sends one on `out` for each message on `ready`: the oldest, or
+/// with `lifo` the newest. An item that would wait behind `capacity` others leaves on `dropped`.
+///
+/// Its state variables are `length`, `lost`, the `wait` of those that have left, and `occupancy`,
+/// which is the length over time.
+#[derive(Atomic, Debug)]
+pub struct Queue<T: Clone + Send + 'static = Job> {
+    r#in: Input<T>,
+    ready: Input,
+    out: Output<T>,
+    dropped: Output<T>,
+    #[devs(param, default = u64::MAX)]
+    capacity: u64,
+    #[devs(param)]
+    lifo: bool,
+    length: u64,
+    lost: u64,
+    wait: Tally,
+    occupancy: TimeWeighted,
+    /// With the time of arrival.
+    #[devs(opaque)]
+    items: VecDeque<(f64, T)>,
+    /// The messages on `ready` that no item has answered yet.
+    #[devs(opaque)]
+    demand: u64,
+    #[devs(opaque)]
+    leaving: Vec<T>,
+    #[devs(opaque)]
+    turned_away: Vec<T>,
+}
+
+impl<T: Clone + Send + 'static> Queue<T> {
+    /// How many items it has dropped.
+    pub fn lost(&self) -> u64 {
+        self.lost
+    }
+
+    /// How long the items that have left had waited.
+    pub fn wait(&self) -> &Tally {
+        &self.wait
+    }
+
+    /// Its length over time.
+    pub fn occupancy(&self) -> &TimeWeighted {
+        &self.occupancy
+    }
+
+    fn meet_demand(&mut self, now: f64) {
+        while self.demand > 0 {
+            let next = if self.lifo { self.items.pop_back() } else { self.items.pop_front() };
+            let Some((arrival, item)) = next else { return };
+            self.demand -= 1;
+            self.wait.add(now - arrival);
+            self.leaving.push(item);
+        }
+    }
+}
+
+impl<T: Clone + Send + 'static> Behavior for Queue<T> {
+    fn init(&mut self, cx: &Context) {
+        self.occupancy = TimeWeighted::starting(cx.now(), 0.0);
+    }
+
+    fn output(&self, _: &Context, out: &mut impl Outbox<Self>) {
+        self.leaving.iter().for_each(|item| out.send(Self::OUT, item.clone()));
+        self.turned_away.iter().for_each(|item| out.send(Self::DROPPED, item.clone()));
+    }
+
+    fn internal(&mut self, _: &Context) -> Next {
+        self.leaving.clear();
+        self.turned_away.clear();
+        Next::NEVER
+    }
+
+    fn external(&mut self, cx: &Context) -> Next {
+        let now = cx.now();
+        // Departures come first, so that an arrival of the same step finds their room.
+        self.demand += self.ready.len() as u64;
+        self.meet_demand(now);
+        while let Some(item) = self.r#in.pop() {
+            if self.demand > 0 || (self.items.len() as u64) < self.capacity {
+                self.items.push_back((now, item));
+                self.meet_demand(now);
+            } else {
+                self.lost += 1;
+                self.turned_away.push(item);
+            }
+        }
+        self.length = self.items.len() as u64;
+        self.occupancy.set(now, self.length as f64);
+        if self.leaving.is_empty() && self.turned_away.is_empty() { Next::NEVER } else { Next::after(0.0) }
+    }
+}

@@ -1,0 +1,124 @@
+//! Work that takes time.
+
+use super::calendar::Calendar;
+use super::{Job, TimeWeighted, span};
+use crate::prelude::*;
+
+/// Serves up to `servers` items at once, each for the time `service`, from `in` to `out`.
+///
+/// It sends on `ready` once for each place that is free at the start or becomes free, which is
+/// what a [`Queue`](super::Queue) waits for. An item that finds no place leaves on `rejected`.
+///
+/// Its state variables are `busy`, `served`, `lost`, and the share of busy places, `utilisation`.
+#[derive(Atomic, Debug)]
+pub struct Server<T: Clone + Send + 'static = Job> {
+    r#in: Input<T>,
+    out: Output<T>,
+    ready: Output,
+    rejected: Output<T>,
+    #[devs(param, default = 1.0)]
+    service: f64,
+    #[devs(param)]
+    variation: f64,
+    #[devs(param, default = 1)]
+    servers: u32,
+    #[devs(phase)]
+    phase: Phase,
+    busy: u64,
+    served: u64,
+    lost: u64,
+    utilisation: TimeWeighted,
+    #[devs(opaque)]
+    items: Calendar<T>,
+    #[devs(opaque)]
+    turned_away: Vec<T>,
+    #[devs(opaque)]
+    unannounced: u32,
+}
+
+#[data]
+#[derive(Default)]
+#[serde(rename_all = "lowercase")]
+enum Phase {
+    #[default]
+    Idle,
+    Busy,
+}
+
+impl<T: Clone + Send + 'static> Server<T> {
+    /// How many items it has finished.
+    pub fn served(&self) -> u64 {
+        self.served
+    }
+
+    /// How many items it has rejected.
+    pub fn lost(&self) -> u64 {
+        self.lost
+    }
+
+    /// The share of its places that are busy.
+    pub fn utilisation(&self) -> &TimeWeighted {
+        &self.utilisation
+    }
+
+    /// Whether its next timeout is for news that cannot wait, rather than the end of a service.
+    fn has_news(&self) -> bool {
+        self.unannounced > 0 || !self.turned_away.is_empty()
+    }
+
+    fn settle(&mut self, cx: &Context) -> Next {
+        self.busy = self.items.len();
+        self.phase = if self.busy == 0 { Phase::Idle } else { Phase::Busy };
+        self.utilisation.set(cx.now(), self.busy as f64 / f64::from(self.servers));
+        if self.has_news() { Next::after(0.0) } else { self.items.next(cx.now()) }
+    }
+}
+
+impl<T: Clone + Send + 'static> Behavior for Server<T> {
+    fn init(&mut self, cx: &Context) {
+        self.utilisation = TimeWeighted::starting(cx.now(), 0.0);
+        self.unannounced = self.servers;
+    }
+
+    fn start(&mut self, cx: &Context) -> Next {
+        span::check("service", self.service, self.variation);
+        if self.servers == 0 {
+            fail("`servers` must be 1 or more");
+        }
+        self.settle(cx)
+    }
+
+    fn output(&self, _: &Context, out: &mut impl Outbox<Self>) {
+        if self.has_news() {
+            (0..self.unannounced).for_each(|_| out.send(Self::READY, ()));
+            self.turned_away.iter().for_each(|item| out.send(Self::REJECTED, item.clone()));
+            return;
+        }
+        for item in self.items.due() {
+            out.send(Self::OUT, item.clone());
+            out.send(Self::READY, ());
+        }
+    }
+
+    fn internal(&mut self, cx: &Context) -> Next {
+        if self.has_news() {
+            self.unannounced = 0;
+            self.turned_away.clear();
+        } else {
+            self.served += self.items.remove_due();
+        }
+        self.settle(cx)
+    }
+
+    fn external(&mut self, cx: &Context) -> Next {
+        while let Some(item) = self.r#in.pop() {
+            if self.items.len() < self.servers.into() {
+                self.items.add(cx.now() + span::draw(self.service, self.variation, cx), item);
+            } else {
+                self.lost += 1;
+                self.turned_away.push(item);
+            }
+        }
+        self.settle(cx)
+    }
+}

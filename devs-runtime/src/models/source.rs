@@ -1,0 +1,59 @@
+//! Where jobs come from.
+
+use super::span;
+use crate::prelude::*;
+
+/// What a [`Source`] makes and a [`Sink`](super::Sink) takes.
+#[data]
+#[derive(Copy, Default)]
+pub struct Job {
+    /// Counts the jobs of one source, from 0.
+    pub id: u64,
+    /// When it was made.
+    pub born: f64,
+}
+
+/// Sends a [`Job`] on `out` after each `period`, until it has sent `limit` of them.
+///
+/// The state variable `count` is how many it has sent.
+#[derive(Atomic, Debug)]
+pub struct Source {
+    out: Output<Job>,
+    #[devs(param, default = 1.0)]
+    period: f64,
+    #[devs(param)]
+    variation: f64,
+    #[devs(param, default = u64::MAX)]
+    limit: u64,
+    count: u64,
+}
+
+impl Source {
+    /// How many jobs it has sent.
+    pub fn count(&self) -> u64 {
+        self.count
+    }
+
+    fn wait(&self, cx: &Context) -> Next {
+        if self.count >= self.limit {
+            return Next::NEVER;
+        }
+        Next::after(span::draw(self.period, self.variation, cx))
+    }
+}
+
+impl Behavior for Source {
+    fn start(&mut self, cx: &Context) -> Next {
+        span::check("period", self.period, self.variation);
+        self.wait(cx)
+    }
+
+    fn output(&self, cx: &Context, out: &mut impl Outbox<Self>) {
+        out.send(Self::OUT, Job { id: self.count, born: cx.now() });
+    }
+
+    fn internal(&mut self, cx: &Context) -> Next {
+        self.count += 1;
+        self.wait(cx)
+    }
+}

@@ -1,0 +1,62 @@
+//! Statistics of observations that all weigh the same.
+
+use crate::data;
+
+/// The count, mean, deviation and extremes of the numbers that were added, in constant memory.
+///
+/// A figure that has too few numbers is NaN.
+#[data]
+#[derive(Copy, Default)]
+pub struct Tally {
+    count: u64,
+    mean: f64,
+    /// The sum of the squared distances from the mean.
+    squares: f64,
+    min: f64,
+    max: f64,
+}
+
+impl Tally {
+    /// Adds an observation.
+    #[inline]
+    pub fn add(&mut self, number: f64) {
+        (self.min, self.max) = match self.count {
+            0 => (number, number),
+            _ => (self.min.min(number), self.max.max(number)),
+        };
+        // Welford's update keeps its digits when the mean dwarfs the deviation.
+        self.count += 1;
+        let distance = number - self.mean;
+        self.mean += distance / self.count as f64;
+        self.squares += distance * (number - self.mean);
+    }
+
+    /// How many numbers were added.
+    pub fn count(&self) -> u64 {
+        self.count
+    }
+
+    /// Their mean.
+    pub fn mean(&self) -> f64 {
+        self.given(1, self.mean)
+    }
+
+    /// Their sample standard deviation.
+    pub fn deviation(&self) -> f64 {
+        self.given(2, (self.squares / (self.count as f64 - 1.0)).sqrt())
+    }
+
+    /// The smallest.
+    pub fn min(&self) -> f64 {
+        self.given(1, self.min)
+    }
+
+    /// The largest.
+    pub fn max(&self) -> f64 {
+        self.given(1, self.max)
+    }
+
+    fn given(&self, needed: u64, figure: f64) -> f64 {
+        if self.count >= needed { figure } else { f64::NAN }
+    }
+}
