@@ -1,6 +1,7 @@
 //! The build cache: finished binaries by the hash of their sources, and one crate and one Cargo
 //! target folder, under a lock, in which all of them are built.
 
+use std::collections::BTreeSet;
 use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -16,8 +17,8 @@ use crate::terminal;
 /// Beyond this many binaries, those that have been unused for longest go.
 const MOST_BINARIES: usize = 256;
 
-/// The variables that change what Cargo makes of the same sources.
-const BUILD_VARIABLES: [&str; 3] = ["RUSTFLAGS", "CARGO_ENCODED_RUSTFLAGS", "CARGO_BUILD_TARGET"];
+/// How the variables begin that change what Cargo makes of the same sources.
+const BUILD_VARIABLES: [&str; 3] = ["RUSTFLAGS", "CARGO_ENCODED_RUSTFLAGS", "CARGO_PROFILE_"];
 
 pub struct Cache {
     root: PathBuf,
@@ -39,8 +40,8 @@ impl Cache {
     /// The model's binary, built now unless it is there already.
     pub fn binary(&self, file: &Path, compiled: &Compiled, profile: Profile) -> Result<PathBuf> {
         let sources = Crate::new("simulation", compiled)?;
-        let variables = BUILD_VARIABLES.map(|name| std::env::var(name).unwrap_or_default());
-        let key = digest([sources.digest(), profile.name().to_owned()].into_iter().chain(variables));
+
+        let key = digest([sources.digest(), profile.name().to_owned()].into_iter().chain(build_variables()));
         let binary = self.root.join("binaries").join(key).with_extension(std::env::consts::EXE_EXTENSION);
         if mark_used(&binary) {
             return Ok(binary);
@@ -81,6 +82,11 @@ impl Cache {
             let _ = fs::remove_file(path);
         }
     }
+}
+
+fn build_variables() -> BTreeSet<String> {
+    let all = std::env::vars_os().map(|(name, value)| format!("{}={}", name.display(), value.display()));
+    all.filter(|setting| BUILD_VARIABLES.iter().any(|start| setting.starts_with(start))).collect()
 }
 
 /// Tells whether the binary exists. A cache that is read-only still serves it.

@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::fs;
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
 use anyhow::{Context, Result, anyhow, bail};
@@ -35,8 +35,8 @@ pub fn new(directory: &Path) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-pub fn check(file: &Path, changes: Option<&Path>) -> Result<ExitCode> {
-    if let Some(changes) = changes {
+pub fn check(file: &Path, changes: &[PathBuf]) -> Result<ExitCode> {
+    for changes in changes {
         fs::File::open(changes).with_context(|| format!("cannot read {}", changes.display()))?;
     }
     compile(file, changes)?;
@@ -45,14 +45,14 @@ pub fn check(file: &Path, changes: Option<&Path>) -> Result<ExitCode> {
 }
 
 pub fn generate(file: &Path, directory: &Path) -> Result<ExitCode> {
-    let compiled = compile(file, None)?;
+    let compiled = compile(file, &[])?;
     Crate::new(&package_name(&compiled.name), &compiled)?.write_beside_user_files(directory)?;
     terminal::status("Generated", directory.display());
     Ok(ExitCode::SUCCESS)
 }
 
 pub fn build(file: &Path, output: &Path) -> Result<ExitCode> {
-    let compiled = compile(file, None)?;
+    let compiled = compile(file, &[])?;
     let real = output.canonicalize().ok();
     if output.is_dir() {
         bail!("{} is a folder; `-o` names the binary itself", output.display());
@@ -66,7 +66,7 @@ pub fn build(file: &Path, output: &Path) -> Result<ExitCode> {
 }
 
 pub fn run(file: &Path, flags: &[OsString]) -> Result<ExitCode> {
-    let compiled = compile(file, changes_file(flags))?;
+    let compiled = compile(file, &change_files(flags))?;
     let binary = Cache::open()?.binary(file, &compiled, Profile::Quick)?;
     let mut simulation = Command::new(&binary);
     simulation.args(flags);
@@ -87,15 +87,15 @@ fn hand_over(mut simulation: Command) -> std::io::Result<ExitCode> {
 }
 
 /// Only a regular file can be read twice; a pipe is left to the simulation.
-fn changes_file(flags: &[OsString]) -> Option<&Path> {
-    let named = flags.iter().enumerate().find_map(|(index, flag)| match flag.to_str()? {
-        "--changes" => flags.get(index + 1).map(Path::new),
-        joined => joined.strip_prefix("--changes=").map(Path::new),
+fn change_files(flags: &[OsString]) -> Vec<PathBuf> {
+    let named = flags.iter().enumerate().filter_map(|(index, flag)| match flag.to_str()? {
+        "--changes" => flags.get(index + 1).map(PathBuf::from),
+        joined => joined.strip_prefix("--changes=").map(PathBuf::from),
     });
-    named.filter(|path| path.is_file())
+    named.filter(|path| path.is_file()).collect()
 }
 
-fn compile(file: &Path, changes: Option<&Path>) -> Result<Compiled> {
+fn compile(file: &Path, changes: &[PathBuf]) -> Result<Compiled> {
     let compiled = Job { model: file, changes, embedded: false }.compile().map_err(|error| {
         terminal::show(&render(&error, true));
         match error_count(&error) {

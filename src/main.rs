@@ -27,7 +27,7 @@ enum Command {
         file: PathBuf,
         /// A change file whose additions the controls may name
         #[arg(long, value_name = "FILE")]
-        changes: Option<PathBuf>,
+        changes: Vec<PathBuf>,
     },
     /// Write the model as a Rust crate
     Generate {
@@ -57,7 +57,7 @@ enum Command {
 fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::New { directory } => commands::new(&directory),
-        Command::Check { file, changes } => commands::check(&file, changes.as_deref()),
+        Command::Check { file, changes } => commands::check(&file, &changes),
         Command::Generate { file, output } => commands::generate(&file, &output),
         Command::Build { file, output } => commands::build(&file, &output),
         Command::Run { arguments } => commands::run(arguments[0].as_ref(), &arguments[1..]),

@@ -17,8 +17,8 @@ const STACK_BYTES: usize = if usize::BITS >= 64 { 1 << 30 } else { 1 << 28 };
 pub struct Job<'a> {
     /// The model's XML file.
     pub model: &'a Path,
-    /// A change file, whose additions the patterns of controls may name.
-    pub changes: Option<&'a Path>,
+    /// Change files, whose additions the patterns of controls may name.
+    pub changes: &'a [PathBuf],
     /// The output is for `include!`, and sees the names around it.
     pub embedded: bool,
 }
@@ -66,8 +66,8 @@ impl Job<'_> {
         let (mut sources, mut diagnostics) = (Sources::default(), Diagnostics::default());
         let document = read::read(self.model, &mut sources, &mut diagnostics);
         let emitted = document.as_ref().and_then(|document| {
-            let foreseen = self.changes.map(|path| read::foreseen_operations(path, &mut sources));
-            let (symbols, foreseen) = (Symbols::new(document), foreseen.unwrap_or_default());
+            let foreseen = self.changes.iter().flat_map(|path| read::foreseen_operations(path, &mut sources));
+            let (symbols, foreseen) = (Symbols::new(document), foreseen.collect::<Vec<_>>());
             let words = check::check(&symbols, &foreseen, self.embedded, &mut diagnostics);
             (diagnostics.errors() == 0).then(|| emit::emit(&symbols, &words, self.embedded))
         });

@@ -70,7 +70,7 @@ impl Config {
         let directory = self.out_dir.clone().or_else(|| std::env::var_os("OUT_DIR").map(PathBuf::from));
         let directory = directory
             .ok_or_else(|| Error::new("`OUT_DIR` is not set; outside a build script, call `out_dir`"))?;
-        let compiled = Job { model, changes: None, embedded: true }.compile()?;
+        let compiled = Job { model, changes: &[], embedded: true }.compile()?;
         for input in compiled.inputs() {
             println!("cargo::rerun-if-changed={}", input.display());
         }

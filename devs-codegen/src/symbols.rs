@@ -24,6 +24,9 @@ impl Trait {
     pub const DERIVED: [Self; 5] = [Self::Copy, Self::Eq, Self::Hash, Self::PartialOrd, Self::Ord];
 }
 
+/// Standard types that have each of those traits that their argument has.
+const TRANSPARENT: [&str; 3] = ["std::time::Duration", "std::cmp::Reverse", "std::num::Wrapping"];
+
 pub(crate) type Variables<'a> = HashMap<&'a str, &'a Variable>;
 
 pub(crate) struct Symbols<'a> {
@@ -127,6 +130,23 @@ impl<'a> Symbols<'a> {
         self.id(&self.component(id, name)?.instance.model)
     }
 
+    /// The Rust type that a model is bound to, without a needless path to a helper file.
+    pub fn bound_type(&self, id: usize) -> Option<&'a str> {
+        let Body::Bound(path) = &self.model(id).body else { return None };
+        let mut rest = path.as_str();
+        while let Some((_, below)) = rest.split_once("::").filter(|(module, _)| self.is_our_module(module)) {
+            rest = below;
+        }
+        let first = rest.split(|c| !unicode_ident::is_xid_continue(c)).next().unwrap_or_default();
+        Some(if self.helpers.contains_key(first) { rest } else { path })
+    }
+
+    /// Whether a path through this module leads to names that are in scope anyway.
+    pub fn is_our_module(&self, name: &str) -> bool {
+        ["crate", "super", "self"].contains(&name)
+            || self.document.helpers.iter().any(|helper| helper.stem == name)
+    }
+
     /// The document's own control that `control` is an instance of, if it is not a ready one.
     pub fn template(&self, control: &Control) -> Option<&'a Control> {
         let found = self.controls.get(control.uses.as_deref()?);
@@ -148,6 +168,11 @@ impl<'a> Symbols<'a> {
             (Ty::Scalar(_), _) => true,
             (Ty::Declared(name), _) => declared(name),
             (Ty::Patch(_), _) => wanted == Trait::Serialize,
+            (Ty::Foreign(path, _), _)
+                if TRANSPARENT.contains(&path.replacen("core::", "std::", 1).as_str()) =>
+            {
+                parts()
+            }
             (Ty::Foreign(name, _), _) => self.document.helpers.iter().any(|helper| {
                 helper.traits.get(name).is_some_and(|all| all.contains(&format!("{wanted:?}")))
             }),

@@ -23,42 +23,6 @@ const CONTAINERS: [(&str, &str, usize); 10] = [
 /// The containers that a document names without a path.
 pub(crate) const IN_SCOPE: [&str; 7] = ["Vec", "VecDeque", "Option", "BTreeMap", "BTreeSet", "Box", "Result"];
 
-/// XML Schema's names, and the Rust types that they stand for.
-pub(crate) const SCHEMA_TYPES: [(&str, &str); 32] = [
-    ("double", "f64"),
-    ("decimal", "f64"),
-    ("float", "f32"),
-    ("boolean", "bool"),
-    ("byte", "i8"),
-    ("short", "i16"),
-    ("int", "i32"),
-    ("long", "i64"),
-    ("integer", "i64"),
-    ("negativeInteger", "i64"),
-    ("nonPositiveInteger", "i64"),
-    ("unsignedByte", "u8"),
-    ("unsignedShort", "u16"),
-    ("unsignedInt", "u32"),
-    ("unsignedLong", "u64"),
-    ("nonNegativeInteger", "u64"),
-    ("positiveInteger", "u64"),
-    ("string", "String"),
-    ("normalizedString", "String"),
-    ("token", "String"),
-    ("language", "String"),
-    ("Name", "String"),
-    ("NCName", "String"),
-    ("QName", "String"),
-    ("NMTOKEN", "String"),
-    ("ID", "String"),
-    ("IDREF", "String"),
-    ("anyURI", "String"),
-    ("date", "String"),
-    ("time", "String"),
-    ("dateTime", "String"),
-    ("duration", "String"),
-];
-
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Ty {
     /// Not resolved; it equals anything, so that one mistake gives one error.

@@ -5,7 +5,7 @@ use super::patterns::{Lookup, Traffic, Types, likely_types, listed};
 use super::reach::Structure;
 use super::snippets::Scope;
 use crate::document::{Control, ControlRule, Direction, Effect, Event, Path, Segment, Target, TypeRef};
-use crate::read::parse_path;
+use crate::read::parse_pattern;
 use crate::ready;
 use crate::rust::snippet::{Meaning, Snippet};
 use crate::source::Text;
@@ -140,7 +140,7 @@ impl<'a> Checker<'a> {
             }
             if !lookup.later {
                 self.diagnostics
-                    .error(text.span, format!("no message that this rule can match is a `{written}`"))
+                    .error(text.span, format!("this rule can match no message of type `{written}`"))
                     .suggest(text, possible.iter().map(Ty::to_string));
             }
         }
@@ -248,11 +248,11 @@ impl<'a> Checker<'a> {
         };
         let mut pattern = |name, has_port| {
             let text = text(name)?;
-            let parsed = parse_path(&text, has_port, &["*", "**"]);
-            if parsed.is_none() {
-                self.diagnostics.error(text.span, format!("`{text}` is not a pattern"));
+            let parsed = parse_pattern(&text, has_port);
+            if let Err(help) = &parsed {
+                self.diagnostics.error(text.span, format!("`{text}` is not a pattern")).help(help);
             }
-            parsed
+            parsed.ok()
         };
         let (from, to, of) = (pattern("from", true), pattern("to", true), pattern("of", false));
         let is_optional = text("optional").is_some_and(|text| text.as_str() == "true");

@@ -188,7 +188,7 @@ impl<'a> Checker<'a> {
                 .help("add a `<member model=\"..\"/>`; the first is the default");
         }
         self.declare("member", members);
-        let mut first = None;
+        let mut earlier = Vec::new();
         for name in members {
             let Some(id) = self.model_named(name) else { continue };
             if matches!(self.symbols.model(id).body, Body::Family(_)) {
@@ -197,7 +197,9 @@ impl<'a> Checker<'a> {
                     .help("list its members instead");
                 continue;
             }
-            let first = *first.get_or_insert(id);
+            self.distinct_kind(name, id, earlier.iter().copied());
+            earlier.push(id);
+            let first = earlier[0];
             let differences =
                 [self.port_differences(first, id, true), self.port_differences(id, first, false)];
             if differences.iter().any(|found| !found.is_empty()) {

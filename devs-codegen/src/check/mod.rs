@@ -56,12 +56,11 @@ pub(crate) fn check<'a>(
         checker.variables(&control.variables);
     }
     checker.foresee(foreseen);
-    let mut bound = HashMap::new();
     let port_types = checker.port_types();
     for (id, model) in document.models.iter().enumerate() {
         match &model.body {
             Body::Atomic(atomic) => checker.atomic(id, atomic, &port_types),
-            Body::Bound(path) => checker.binding(path, &mut bound),
+            Body::Bound(path) => checker.binding(path),
             Body::Coupled(coupled) => checker.coupled(id, coupled),
             Body::Family(members) => checker.family(model, members),
         }
@@ -197,14 +196,21 @@ impl<'a> Checker<'a> {
         found
     }
 
-    fn binding(&mut self, path: &'a Text, bound: &mut HashMap<&'a str, &'a Text>) {
+    fn binding(&mut self, path: &Text) {
         if let Err(error) = crate::rust::tokenize(path).and_then(syn::parse2::<syn::TypePath>) {
             self.diagnostics.error(path.span, format!("`{path}` is not a Rust type: {error}"));
-        } else if let Some(first) = bound.insert(path, path) {
+        }
+    }
+
+    /// Refuses to tell `id` from one of `others` that is bound to the same Rust type.
+    fn distinct_kind(&mut self, name: &Text, id: usize, others: impl IntoIterator<Item = usize>) {
+        let path = |id| self.symbols.bound_type(id);
+        let is_twin = |&other: &usize| other != id && path(other) == path(id);
+        if let Some(twin) = path(id).and_then(|_| others.into_iter().find(is_twin)) {
+            let twin = &self.symbols.model(twin).name;
             self.diagnostics
-                .error(path.span, format!("`{path}` is bound twice"))
-                .related(first.span, "first bound here")
-                .help("bind it once, and give its components different `<set>` values");
+                .error(name.span, format!("a run cannot tell `{name}` from `{twin}`"))
+                .help("both are bound to the same Rust type");
         }
     }
 }

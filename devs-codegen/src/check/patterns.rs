@@ -171,6 +171,7 @@ impl<'a> Checker<'a> {
                 .help(format!("only atomic models have a schedule; did you mean `{}/**`?", pattern.text));
         }
         let Some((name, id)) = model.and_then(|name| Some((name, self.model_named(name)?))) else { return };
+        self.distinct_kind(name, id, matches.sites.iter().map(|site| site.model));
         if !symbols.model(id).is_atomic() {
             let help = match symbols.model(id).body {
                 Body::Family(_) => "name one of the family's members",

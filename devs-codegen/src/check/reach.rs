@@ -65,6 +65,8 @@ pub(super) struct Structure<'a> {
     pub used: BTreeSet<usize>,
     /// Where these land is not tracked: any coupled model may gain them.
     additions: Vec<Child<'a>>,
+    /// The old and the new name of each model that may be moved.
+    moves: Vec<(&'a Segment, &'a Segment)>,
     added_ports: Vec<&'a Port>,
     pub is_rewired: bool,
     /// The couplings of a coupled model, by the component and port at which they start.
@@ -90,6 +92,7 @@ impl<'a> Structure<'a> {
             top,
             used: BTreeSet::new(),
             additions: Vec::new(),
+            moves: Vec::new(),
             added_ports: Vec::new(),
             is_rewired: false,
             leaving: HashMap::new(),
@@ -109,7 +112,25 @@ impl<'a> Structure<'a> {
                 structure.leaving.entry(start).or_default().push(coupling);
             }
         }
+        structure.add_moved_models();
         structure
+    }
+
+    /// A moved model is one of those that bear its old name anywhere; if that is not sure, any.
+    fn add_moved_models(&mut self) {
+        let mut bearers: HashMap<Option<&str>, BTreeSet<Option<usize>>> = HashMap::new();
+        let declared = self.used.iter().flat_map(|&id| self.declared_children(id));
+        let renamed = self.moves.iter().filter(|(old, new)| old.name.as_str() != new.name.as_str());
+        for child in
+            declared.chain(self.additions.iter().copied()).chain(renamed.map(|(_, new)| addition(new, None)))
+        {
+            bearers.entry(child.name).or_default().insert(child.model);
+        }
+        for &(old, new) in &self.moves {
+            let models =
+                bearers.get(&Some(old.name.as_str())).cloned().unwrap_or_else(|| BTreeSet::from([None]));
+            self.additions.extend(models.into_iter().map(|model| addition(new, model)));
+        }
     }
 
     /// Returns the model that the operation creates.
@@ -121,7 +142,7 @@ impl<'a> Structure<'a> {
                 return model;
             }
             Operation::MoveModel { name, rename, .. } => {
-                self.additions.push(addition(rename.as_ref().unwrap_or(name), None));
+                self.moves.push((name, rename.as_ref().unwrap_or(name)));
             }
             Operation::AddPort(port) => self.added_ports.push(port),
             Operation::AddCoupling { .. } => self.is_rewired = true,

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use devs_runtime::__private::SCHEMA_TYPES;
 use quote::ToTokens;
 use syn::{GenericArgument, PathArguments, Type};
 
@@ -11,10 +12,9 @@ use crate::document::TypeRef;
 use crate::rust::helper::Definition;
 use crate::rust::{identifier, name_of, tokenize};
 use crate::source::Text;
-use crate::types::{self, IN_SCOPE, SCHEMA_TYPES, Ty};
+use crate::types::{self, IN_SCOPE, Ty};
 
 const STANDARD_CRATES: [&str; 3] = ["std", "core", "alloc"];
-const THIS_CRATE: [&str; 3] = ["crate", "super", "self"];
 
 /// Bounds the work on aliases that refer to themselves.
 const MOST_PARTS: usize = 2_000;
@@ -120,10 +120,7 @@ impl Resolver<'_, '_> {
 
     fn path(&mut self, names: &[String], arguments: Vec<Ty>) -> Resolved {
         let symbols = self.checker.symbols;
-        let is_ours = |name: &String| {
-            THIS_CRATE.contains(&name.as_str())
-                || symbols.document.helpers.iter().any(|helper| helper.stem == *name)
-        };
+        let is_ours = |name: &String| symbols.is_our_module(name);
         let is_visible = |name: &str| symbols.data.contains_key(name) || symbols.helpers.contains_key(name);
         match names {
             [name] => self.name(name, arguments),
@@ -157,7 +154,8 @@ impl Resolver<'_, '_> {
             None => match (standard(name, &arguments), types::container(name)) {
                 (Some(ty), _) => Ok(ty),
                 (None, Some((_, wanted))) if IN_SCOPE.contains(&name) => {
-                    let mut fault = self.fault(format!("`{name}` takes {wanted} type argument(s)"));
+                    let what = if wanted == 1 { "one type in `<..>`" } else { "two types in `<..>`" };
+                    let mut fault = self.fault(format!("`{name}` needs {what}"));
                     fault.help("in XML, `Vec<Job>` is written `Vec&lt;Job>`");
                     Err(fault)
                 }

@@ -6,7 +6,7 @@ use super::data::renaming;
 use super::snippets::{Context, Setting};
 use super::{Emitter, SNIPPET_LINTS};
 use crate::document::{Body, Component, Coupled, Coupling, Direction, End, Index, Instance, Model, Port};
-use crate::rust::unraw;
+
 use crate::source::Text;
 use crate::types::Ty;
 
@@ -203,9 +203,12 @@ impl Emitter<'_> {
     pub(super) fn binding(&mut self, id: usize, path: &Text) {
         let (model, devs) = (self.symbols.model(id), self.names.devs.clone());
         let alias = self.names.models[id].ty.clone();
-        let bare = path.strip_prefix("crate::").filter(|rest| self.names.is_defined(unraw(rest)));
+
         self.item(&model.name, &model.doc);
-        self.code.line(format!("pub type {alias} = {};", traced(path.span, bare.unwrap_or(path))));
+        self.code.line(format!(
+            "pub type {alias} = {};",
+            traced(path.span, self.symbols.bound_type(id).unwrap_or(path))
+        ));
         for port in &model.ports {
             let side = if port.direction == Direction::Input { "In" } else { "Out" };
             let constant = self.names.models[id].constant(port.direction, &port.name);

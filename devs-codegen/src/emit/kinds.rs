@@ -18,8 +18,7 @@ pub(super) fn message_name(ty: &Ty) -> String {
 #[derive(Default)]
 struct Message {
     first_use: Option<Span>,
-    /// The other ways in which the document spells it.
-    aliases: BTreeSet<String>,
+
     is_somewhere_opaque: bool,
     is_somewhere_plain: bool,
 }
@@ -28,6 +27,7 @@ impl Emitter<'_> {
     pub(super) fn kinds(&mut self) {
         let document = self.symbols.document;
         let (mut atomic, mut coupled, mut families) = (Vec::new(), Vec::new(), Vec::new());
+        let mut bound = BTreeMap::new();
         for (id, model) in document.models.iter().enumerate() {
             let ty = traced(model.name.span, &self.names.models[id].ty);
             match model.body {
@@ -36,7 +36,15 @@ impl Emitter<'_> {
                     let default =
                         has_bound_defaults(model).then(|| format!(", default = {}", self.blank(id)));
                     let name = string_literal(&model.name);
-                    atomic.push(format!("#[devs(name = {name}{})] {ty}", default.unwrap_or_default()));
+                    let attribute = format!("#[devs(name = {name}{})] ", default.unwrap_or_default());
+                    // A type that is bound twice is one kind with two names.
+                    let place = *bound.entry(self.symbols.bound_type(id)).or_insert(atomic.len());
+                    match atomic.get_mut(place) {
+                        Some(entry) => {
+                            entry.insert_str(entry.rfind("] ").map_or(0, |end| end + 2), &attribute)
+                        }
+                        None => atomic.push(attribute + &ty),
+                    }
                 }
                 Body::Coupled(_) => coupled.push(ty),
                 Body::Family(_) => families.push(ty),
@@ -65,17 +73,10 @@ impl Emitter<'_> {
         let document = self.symbols.document;
         let mut messages: BTreeMap<Ty, Message> = BTreeMap::new();
         let mut note = |ty: Ty, written: &TypeRef, opaque: Option<bool>| {
-            let is_as_written = !matches!(ty, Ty::Patch(_));
             let message = messages.entry(ty).or_default();
             message.is_somewhere_opaque |= opaque == Some(true);
             message.is_somewhere_plain |= opaque == Some(false);
-            if let Some(text) = &written.text {
-                message.first_use.get_or_insert(text.span);
-                // The runner knows XML Schema's names itself.
-                if is_as_written && !text.contains("xs:") && !text.contains("xsd:") {
-                    message.aliases.insert(text.split_whitespace().collect());
-                }
-            }
+            message.first_use = message.first_use.or(written.text.as_ref().map(|text| text.span));
         };
         for port in document.models.iter().flat_map(|model| &model.ports) {
             note(port.wire(), &port.ty, Some(port.opaque));
@@ -93,15 +94,13 @@ impl Emitter<'_> {
         messages.into_iter().map(|(ty, message)| self.message(&ty, message)).collect()
     }
 
-    fn message(&self, ty: &Ty, mut message: Message) -> String {
+    fn message(&self, ty: &Ty, message: Message) -> String {
         let (rust, name) = (self.names.ty(ty), message_name(ty));
         let is_printable = self.symbols.implements(ty, Trait::Serialize);
         let is_opaque = message.is_somewhere_opaque && !(message.is_somewhere_plain && is_printable);
         let mut entry = if is_opaque { "#[devs(opaque)] ".to_owned() } else { String::new() };
-        message.aliases.remove(&name);
-        if !message.aliases.is_empty() || rust.replace(' ', "") != name {
-            let names = [&name].into_iter().chain(&message.aliases);
-            entry.extend(names.map(|name| format!("#[devs(name = {})] ", string_literal(name))));
+        if rust.replace(' ', "") != name {
+            entry += &format!("#[devs(name = {})] ", string_literal(&name));
         }
         entry + &message.first_use.map_or_else(|| rust.clone(), |span| traced(span, &rust))
     }

@@ -166,9 +166,9 @@ impl Names {
             own.map(|each| (each.name.value.clone(), items.fresh(&type_name(&each.name), "Control")));
         let controls = controls.collect();
         let helpers = document.helpers.iter().map(|helper| {
-            let stem = helper.stem.replace(['-', '.', ' '], "_");
-            let is_usable = is_identifier(&stem) && !is_keyword(&stem);
-            items.fresh(if is_usable { &stem } else { "helper" }, "_code")
+            let stem = &helper.stem;
+            let is_usable = is_identifier(stem) && !is_keyword(stem);
+            items.fresh(if is_usable { stem } else { "helper" }, "_code")
         });
         let helpers = helpers.collect();
         let kinds = loop {

@@ -19,7 +19,7 @@ use crate::document::{Control, DataType, Document, Model, Operation, Settings};
 use crate::rust::helper::Helper;
 use crate::source::{Sources, Span, Text};
 
-pub(crate) use self::paths::parse_path;
+pub(crate) use self::paths::parse_pattern;
 
 const ROOT: Form = ("devs", "version top name until semantics resolution");
 const DECLARATIONS: &[Form] = &[

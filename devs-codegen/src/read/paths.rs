@@ -52,7 +52,7 @@ fn split_port(text: &Text) -> (Option<Text>, Text) {
 }
 
 /// A path to models, or with `has_port` to their ports. `special` lists what may stand for a name.
-pub(crate) fn parse_path(text: &Text, has_port: bool, special: &[&str]) -> Option<Path> {
+fn parse_path(text: &Text, has_port: bool, special: &[&str]) -> Option<Path> {
     let (models, port) = match split_port(text) {
         _ if has_port && text.as_str() == "**" => (Some(text.clone()), Some(text.slice(1..2))),
         (owner, port) if has_port => (owner, Some(port)),
@@ -70,6 +70,23 @@ pub(crate) fn parse_path(text: &Text, has_port: bool, special: &[&str]) -> Optio
         }
     }
     Some(Path { text: text.clone(), segments, port })
+}
+
+/// A path with wildcards; failing that, advice.
+pub(crate) fn parse_pattern(text: &Text, has_port: bool) -> Result<Path, String> {
+    const WILDCARDS: [&str; 2] = ["*", "**"];
+    parse_path(text, has_port, &WILDCARDS).ok_or_else(|| {
+        let mut parts: Vec<_> = text.split(['.', '/']).collect();
+        let port = has_port.then(|| parts.pop()).flatten().map(|port| format!(".{port}"));
+        let mended = Text::verbatim(parts.join("/") + &port.unwrap_or_default(), text.span);
+        match parse_path(&mended, has_port, &WILDCARDS) {
+            Some(_) => format!("`/` joins levels, and `.` comes before a port; did you mean `{mended}`?"),
+            None if has_port => {
+                "expected ports, such as `net/node[2].out`, `net/*.out` or `**/node.in`".into()
+            }
+            None => "expected models, such as `net/node[2]`, `net/node[*]` or `**`".into(),
+        }
+    })
 }
 
 impl Element<'_> {
@@ -113,12 +130,8 @@ impl Element<'_> {
 
     /// A path with wildcards, in a control.
     pub(super) fn pattern(&self, text: Text, has_port: bool) -> Path {
-        parse_path(&text, has_port, &["*", "**"]).unwrap_or_else(|| {
-            let examples = match has_port {
-                true => "expected ports, such as `net/node[2].out`, `net/*.out` or `**.in`",
-                false => "expected models, such as `net/node[2]`, `net/node[*]` or `**`",
-            };
-            self.refuse(text.span, format!("`{text}` is not a pattern"), examples);
+        parse_pattern(&text, has_port).unwrap_or_else(|help| {
+            self.refuse(text.span, format!("`{text}` is not a pattern"), help);
             Path { port: has_port.then(|| text.clone()), text, segments: Vec::new() }
         })
     }

@@ -28,6 +28,7 @@ pub(crate) enum Definition {
 
 #[derive(Default)]
 pub(crate) struct Helper {
+    /// The file's name, as near to a module's as may be.
     pub stem: String,
     pub text: Text,
     pub definitions: Vec<(String, Span, Definition)>,
@@ -48,7 +49,7 @@ impl fmt::Debug for Helper {
 impl Helper {
     pub fn parse(source: &SourceFile, file: usize, diagnostics: &mut Diagnostics) -> Option<Self> {
         let mut helper = Self {
-            stem: source.path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+            stem: source.path.file_stem().unwrap_or_default().to_string_lossy().replace(['-', '.', ' '], "_"),
             text: Text::verbatim(&source.text, Span::new(file, 0..source.text.len())),
             ..Self::default()
         };

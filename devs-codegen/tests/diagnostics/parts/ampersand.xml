@@ -1,0 +1,3 @@
+<devs version="1">
+  <atomic name="A"><phase name="p"><timeout if="true && true"/></phase></atomic>
+</devs>

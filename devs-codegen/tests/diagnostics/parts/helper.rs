@@ -1,0 +1,3 @@
+type Loop = Vec<Loop>;
+struct Job;
+mod elsewhere;

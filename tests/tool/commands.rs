@@ -1,0 +1,96 @@
+//! `new`, `check`, `build` and `run`: their results, their errors and their cache.
+
+use std::process::Command;
+
+use crate::support::{Outcome, Project};
+
+const RUN: [&str; 2] = ["run", "model.xml"];
+
+#[test]
+fn a_new_model_runs_and_is_never_replaced() {
+    let project = Project::empty();
+    project.devs(["new", "a & b"]).succeeds();
+    let results = project.devs(["run", "a & b/model.xml"]).succeeds();
+    assert_eq!(results, "4.5\tdone\t0\n7\tdone\t1\n9.5\tdone\t2\n");
+
+    project.write("a & b/model.xml", "mine");
+    project.devs(["new", "a & b"]).fails(1, &["model.xml", "exists"]);
+    assert_eq!(project.read("a & b/model.xml"), "mine");
+}
+
+#[test]
+fn a_faulty_model_is_status_1_and_a_wrong_command_line_2() {
+    let project = Project::sending("7");
+    project.devs(["check", "model.xml"]).succeeds();
+    project.devs(["check", "absent.xml"]).fails(1, &["cannot read absent.xml"]);
+    project.devs(["chekc", "model.xml"]).fails(2, &["check"]);
+    project.devs(["run"]).fails(2, &["FILE"]);
+    project.devs(["run", "model.xml", "--untill", "3"]).fails(2, &["--until"]);
+    assert!(project.devs(["run", "model.xml", "--help"]).succeeds().contains("--seed"));
+
+    project.send("msg +");
+    for command in [&["check", "model.xml"][..], &RUN, &["generate", "model.xml", "-o", "crate"]] {
+        project.devs(command).fails(1, &["model.xml:6:", "1 error"]);
+    }
+    assert!(!project.path("crate").exists());
+}
+
+#[test]
+fn a_type_error_is_shown_at_its_place_in_the_xml() {
+    let project = Project::sending("if small &lt; 9 { 1 } else { small.no_such_method() }");
+    project.devs(["check", "model.xml"]).succeeds();
+    let outcome = project.devs(RUN).fails(1, &["no method named `no_such_method`", "model.xml:6:75"]);
+    assert!(!outcome.stderr.contains("model.rs"), "{}", outcome.stderr);
+}
+
+#[test]
+fn a_type_error_in_a_helper_file_is_shown_there() {
+    let project = Project::sending("seven()");
+    let model = project.read("model.xml").replace("</devs>", r#"<rust src="help.rs"/></devs>"#);
+    project.write("model.xml", &model);
+    project.write("help.rs", "fn one() {}\nfn seven() -> u64 { \"7\" }\n");
+    project.devs(RUN).fails(1, &["mismatched types", "help.rs:2:21"]);
+}
+
+#[test]
+fn an_overflow_in_a_snippet_names_the_model_and_the_time() {
+    let project = Project::sending("u64::from(small + 100)");
+    project.devs(RUN).fails(1, &["overflow", "sender", "time 1"]);
+    assert_eq!(project.devs(["run", "model.xml", "--set", "sender.small=1"]).succeeds(), "1\tout\t101\n");
+}
+
+#[test]
+fn only_a_changed_model_needs_cargo() {
+    let project = Project::sending("7");
+    let without_cargo = || Outcome::of(project.command().args(RUN).env("CARGO", project.path("absent")));
+    assert_eq!(project.devs(RUN).succeeds(), "1\tout\t7\n");
+    assert_eq!(without_cargo().succeeds(), "1\tout\t7\n");
+
+    project.send("404");
+    without_cargo().fails(1, &["`cargo` was not found"]);
+}
+
+#[test]
+fn builds_at_the_same_time_each_get_their_own_model() {
+    // Values that no earlier run has left in the cache.
+    let first = std::time::UNIX_EPOCH.elapsed().unwrap().as_millis();
+    std::thread::scope(|scope| {
+        for value in [first, first + 1, first] {
+            scope.spawn(move || {
+                let results = Project::sending(&value.to_string()).devs(RUN).succeeds();
+                assert_eq!(results, format!("1\tout\t{value}\n"));
+            });
+        }
+    });
+}
+
+#[test]
+fn a_built_binary_stands_alone() {
+    let project = Project::sending("small.into()");
+    project.devs(["build", "model.xml", "-o", "model.xml"]).fails(1, &["part of the model"]);
+    project.devs(["build", "model.xml", "-o", "."]).fails(1, &["folder"]);
+    project.devs(["build", "model.xml", "-o", "bin/sender"]).succeeds();
+    std::fs::remove_file(project.path("model.xml")).unwrap();
+    let mut binary = Command::new(project.path("bin/sender"));
+    assert_eq!(Outcome::of(binary.args(["--set", "sender.small=3"])).succeeds(), "1\tout\t3\n");
+}

@@ -1,0 +1,7 @@
+//! The `devs` command, from a model file to its results.
+
+mod cases;
+mod commands;
+mod examples;
+mod generate;
+mod support;
