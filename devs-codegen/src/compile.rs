@@ -12,6 +12,9 @@ use crate::{Error, check, emit, output, read};
 /// Enough for the deepest snippet that is let through. Only the pages in use cost memory.
 const STACK_BYTES: usize = if usize::BITS >= 64 { 1 << 30 } else { 1 << 28 };
 
+const NOT_DATA: &str =
+    "mark the port or variable `opaque=\"true\"`, or derive `Clone`, `Debug` and serde's traits for its type";
+
 /// What to compile, and for whom.
 #[derive(Clone, Copy, Debug)]
 pub struct Job<'a> {
@@ -116,8 +119,9 @@ impl Compiled {
         {
             diagnostic.related(*span, *label);
         }
-        for help in &error.help {
-            diagnostic.help(help);
+        for help in error.help.iter().filter(|help| !help.contains("other types implement")) {
+            // The runtime's advice is for those who write the macros themselves.
+            diagnostic.help(if help.contains("#[devs(opaque)]") { NOT_DATA } else { help });
         }
         Some(diagnostic.render(&self.sources, colour))
     }

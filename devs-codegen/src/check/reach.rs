@@ -251,15 +251,17 @@ impl<'a> Structure<'a> {
     /// Where the declared couplings lead from `sources`, which `matches` found.
     pub fn destinations(&self, sources: &[Endpoint<'a>], matches: &Matches<'a>) -> Vec<Endpoint<'a>> {
         let symbols = self.symbols;
-        let mut pending = Vec::new();
-        for Endpoint { site, port, .. } in sources {
+        let (mut pending, mut found, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
+        for source @ Endpoint { site, port, .. } in sources {
             match site.home {
+                // An atomic top model's ports are both ends of their routes.
+                None if site.is_top() && symbols.model(site.model).is_atomic() => found.push(source.clone()),
                 Some((parent, name)) => pending.push((parent, Some(name), *port)),
                 None if site.is_top() => pending.push((site.model, None, *port)),
                 None => {}
             }
         }
-        let (mut found, mut seen) = (Vec::new(), HashSet::new());
+
         let mut arrive = |model, home, direction, port: &'a str| {
             let site = Site { model, home, is_declared: true };
             let ty = symbols.port(model, direction, port).map(Port::wire);

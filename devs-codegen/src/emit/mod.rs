@@ -26,7 +26,8 @@ const DOCUMENT_LINTS: &str = "#![allow(
     ambiguous_glob_reexports, private_interfaces, rustdoc::all,
     clippy::disallowed_names, clippy::doc_lazy_continuation, clippy::doc_overindented_list_items,
     clippy::enum_variant_names, clippy::large_enum_variant, clippy::module_inception,
-    clippy::type_complexity, clippy::upper_case_acronyms,
+    clippy::box_collection, clippy::excessive_precision, clippy::vec_box,
+    clippy::manual_non_exhaustive, clippy::type_complexity, clippy::upper_case_acronyms,
     // A snippet that is sure to panic does so in the run, where the error names model and time.
     arithmetic_overflow, unconditional_panic, clippy::approx_constant,
 )]";

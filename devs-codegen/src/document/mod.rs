@@ -1,7 +1,12 @@
 //! A model as it was written. `read` builds it, `check` fills the [`Slot`]s, and `emit` prints it.
 
+mod changes;
+mod controls;
+
 use std::cell::OnceCell;
 
+pub(crate) use self::changes::{Action, Change, Operation, Place};
+pub(crate) use self::controls::{Control, ControlRule, Effect, Event, Target};
 use crate::rust::helper::Helper;
 use crate::rust::snippet::Snippet;
 use crate::source::{Span, Text};
@@ -251,6 +256,7 @@ pub(crate) struct Loop {
 }
 
 #[derive(Debug)]
+#[expect(clippy::large_enum_variant, reason = "most steps are the large kind")]
 pub(crate) enum Step {
     Do { guard: Option<Snippet>, code: Snippet },
     Change(Change),
@@ -334,190 +340,4 @@ pub(crate) struct Path {
     pub text: Text,
     pub segments: Vec<Segment>,
     pub port: Option<Text>,
-}
-
-#[derive(Debug)]
-pub(crate) struct Change {
-    pub at_timeout: bool,
-    pub actions: Vec<Action>,
-}
-
-/// Operations on one coupled model.
-#[derive(Debug)]
-pub(crate) struct Action {
-    pub place: Place,
-    pub operations: Vec<(Repeat, Operation)>,
-}
-
-impl Action {
-    fn snippets(&self) -> Vec<&Snippet> {
-        let (mut snippets, mut names) = (Vec::new(), Vec::new());
-        if let Place::RelativePath(path) | Place::AbsolutePath(path) = &self.place {
-            names.extend(&path.segments);
-        }
-        for (repeat, operation) in &self.operations {
-            snippets.extend(repeat.each.iter().flat_map(|each| [&each.start, &each.end]));
-            snippets.extend(&repeat.guard);
-            match operation {
-                Operation::AddModel { name, instance } | Operation::ReplaceModel { name, instance, .. } => {
-                    names.push(name);
-                    snippets.extend(instance.sets.iter().map(|(_, value)| value));
-                }
-                Operation::RemoveModel { name } => names.push(name),
-                Operation::MoveModel { name, to, rename } => {
-                    names.extend([name].into_iter().chain(&to.segments).chain(rename));
-                }
-                Operation::AddCoupling { from, to } => {
-                    names.extend(from.component.iter().chain(&to.component))
-                }
-                Operation::RemoveCoupling { from, to } => {
-                    names.extend(from.iter().chain(to).flat_map(|end| &end.component));
-                }
-                Operation::Select(order) => names.extend(order),
-                Operation::AddPort(_) | Operation::RemovePort { .. } | Operation::Clear => {}
-            }
-        }
-        snippets.extend(names.into_iter().filter_map(Segment::expression));
-        snippets
-    }
-}
-
-#[derive(Debug)]
-pub(crate) enum Place {
-    Parent,
-    RelativeLevel(u32),
-    AbsoluteLevel(u32),
-    RelativePath(Path),
-    AbsolutePath(Path),
-}
-
-#[derive(Debug)]
-pub(crate) enum Operation {
-    AddModel { name: Segment, instance: Instance },
-    RemoveModel { name: Segment },
-    ReplaceModel { name: Segment, instance: Instance, carry: bool },
-    MoveModel { name: Segment, to: Path, rename: Option<Segment> },
-    AddCoupling { from: End, to: End },
-    RemoveCoupling { from: Option<End>, to: Option<End> },
-    AddPort(Port),
-    RemovePort { name: Text, direction: Direction },
-    Clear,
-    Select(Vec<Segment>),
-}
-
-impl Model {
-    /// Every structure change that its rules may ask for.
-    pub fn operations(&self) -> impl Iterator<Item = &Operation> {
-        let rules = match &self.body {
-            Body::Atomic(atomic) => atomic.rules.as_slice(),
-            _ => &[],
-        };
-        let actions = rules.iter().flat_map(|rule| &rule.steps).flat_map(|step| match step {
-            Step::Change(change) => change.actions.as_slice(),
-            Step::Do { .. } => &[],
-        });
-        actions.flat_map(|action| &action.operations).map(|(_, operation)| operation)
-    }
-}
-
-#[derive(Debug)]
-pub(crate) struct Control {
-    pub name: Text,
-    pub doc: String,
-    pub enabled: bool,
-    pub variables: Vec<Variable>,
-    pub rules: Vec<ControlRule>,
-    /// The control of which this is an instance.
-    pub uses: Option<Text>,
-    pub sets: Vec<(Text, Data)>,
-    /// What the parameter `type` of a ready control names.
-    pub message_type: Slot<Ty>,
-}
-
-#[derive(Debug)]
-pub(crate) struct ControlRule {
-    pub span: Span,
-    pub doc: String,
-    pub event: Event,
-    /// Its patterns may name what the document does not foresee.
-    pub later: bool,
-    pub guard: Option<Snippet>,
-    pub effects: Vec<(Option<Snippet>, Effect)>,
-}
-
-impl ControlRule {
-    /// Its `if`, and the snippets of its actions.
-    pub fn snippets(&self) -> impl Iterator<Item = &Snippet> {
-        let actions = self.effects.iter().flat_map(|(guard, effect)| guard.iter().chain(effect.snippets()));
-        self.guard.iter().chain(actions)
-    }
-
-    pub fn matches_all(&self) -> bool {
-        matches!(self.event, Event::Message { from: None, to: None, .. })
-    }
-}
-
-#[derive(Debug)]
-pub(crate) enum Event {
-    /// After `check`, `ty` is `Unknown` if the rule serves every type.
-    Message {
-        ty: TypeRef,
-        from: Option<Path>,
-        to: Option<Path>,
-    },
-    Schedule {
-        of: Option<Path>,
-        model: Option<Text>,
-    },
-    Every {
-        period: Snippet,
-        first: Option<Snippet>,
-        times: Option<Snippet>,
-    },
-}
-
-#[derive(Debug)]
-pub(crate) enum Effect {
-    Modify(Snippet),
-    Delay(Snippet),
-    Drop,
-    Redirect(Target),
-    Copy { to: Target, value: Option<Snippet>, after: Option<Snippet> },
-    Advance(Snippet),
-    Inject { to: Target, value: Option<Snippet> },
-    Wake(Target),
-    Do(Snippet),
-    Assert(Snippet),
-    Log(Snippet),
-    Switch { control: Text, on: bool },
-    Stop,
-}
-
-impl Effect {
-    pub fn snippets(&self) -> impl Iterator<Item = &Snippet> {
-        let own = match self {
-            Self::Modify(only) | Self::Delay(only) | Self::Advance(only) => [Some(only), None],
-            Self::Do(only) | Self::Assert(only) | Self::Log(only) => [Some(only), None],
-            Self::Copy { value, after, .. } => [value.as_ref(), after.as_ref()],
-            Self::Inject { value, .. } => [value.as_ref(), None],
-            _ => [None, None],
-        };
-        let segments = self.target().into_iter().flat_map(|target| &target.path.segments);
-        own.into_iter().flatten().chain(segments.filter_map(Segment::expression))
-    }
-
-    pub fn target(&self) -> Option<&Target> {
-        match self {
-            Self::Redirect(to) | Self::Wake(to) => Some(to),
-            Self::Copy { to, .. } | Self::Inject { to, .. } => Some(to),
-            _ => None,
-        }
-    }
-}
-
-#[derive(Debug)]
-pub(crate) struct Target {
-    pub path: Path,
-    /// After `check`, `Unknown` for models, and for ports that take a message of any type as it is.
-    pub ty: TypeRef,
 }

@@ -1,0 +1,89 @@
+//! Structure changes, as they were written.
+
+use super::{Body, Direction, End, Instance, Model, Path, Port, Repeat, Segment, Step};
+use crate::rust::snippet::Snippet;
+use crate::source::Text;
+
+#[derive(Debug)]
+pub(crate) struct Change {
+    pub at_timeout: bool,
+    pub actions: Vec<Action>,
+}
+
+/// Operations on one coupled model.
+#[derive(Debug)]
+pub(crate) struct Action {
+    pub place: Place,
+    pub operations: Vec<(Repeat, Operation)>,
+}
+
+impl Action {
+    pub fn snippets(&self) -> Vec<&Snippet> {
+        let (mut snippets, mut names) = (Vec::new(), Vec::new());
+        if let Place::RelativePath(path) | Place::AbsolutePath(path) = &self.place {
+            names.extend(&path.segments);
+        }
+        for (repeat, operation) in &self.operations {
+            snippets.extend(repeat.each.iter().flat_map(|each| [&each.start, &each.end]));
+            snippets.extend(&repeat.guard);
+            match operation {
+                Operation::AddModel { name, instance } | Operation::ReplaceModel { name, instance, .. } => {
+                    names.push(name);
+                    snippets.extend(instance.sets.iter().map(|(_, value)| value));
+                }
+                Operation::RemoveModel { name } => names.push(name),
+                Operation::MoveModel { name, to, rename } => {
+                    names.extend([name].into_iter().chain(&to.segments).chain(rename));
+                }
+                Operation::AddCoupling { from, to } => {
+                    names.extend(from.component.iter().chain(&to.component))
+                }
+                Operation::RemoveCoupling { from, to } => {
+                    names.extend(from.iter().chain(to).flat_map(|end| &end.component));
+                }
+                Operation::Select(order) => names.extend(order),
+                Operation::AddPort(_) | Operation::RemovePort { .. } | Operation::Clear => {}
+            }
+        }
+        snippets.extend(names.into_iter().filter_map(Segment::expression));
+        snippets
+    }
+}
+
+#[derive(Debug)]
+pub(crate) enum Place {
+    Parent,
+    RelativeLevel(u32),
+    AbsoluteLevel(u32),
+    RelativePath(Path),
+    AbsolutePath(Path),
+}
+
+#[derive(Debug)]
+pub(crate) enum Operation {
+    AddModel { name: Segment, instance: Instance },
+    RemoveModel { name: Segment },
+    ReplaceModel { name: Segment, instance: Instance, carry: bool },
+    MoveModel { name: Segment, to: Path, rename: Option<Segment> },
+    AddCoupling { from: End, to: End },
+    RemoveCoupling { from: Option<End>, to: Option<End> },
+    AddPort(Port),
+    RemovePort { name: Text, direction: Direction },
+    Clear,
+    Select(Vec<Segment>),
+}
+
+impl Model {
+    /// Every structure change that its rules may ask for.
+    pub fn operations(&self) -> impl Iterator<Item = &Operation> {
+        let rules = match &self.body {
+            Body::Atomic(atomic) => atomic.rules.as_slice(),
+            _ => &[],
+        };
+        let actions = rules.iter().flat_map(|rule| &rule.steps).flat_map(|step| match step {
+            Step::Change(change) => change.actions.as_slice(),
+            Step::Do { .. } => &[],
+        });
+        actions.flat_map(|action| &action.operations).map(|(_, operation)| operation)
+    }
+}
