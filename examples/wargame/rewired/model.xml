@@ -1,4 +1,4 @@
-<devs version="1" name="wargame-rewired" top="Battle" until="1400">
+<devs version="1" top="Battle" until="1400">
   <include href="units.xml"/>
   <include href="../base/enemy.xml"/>
 
