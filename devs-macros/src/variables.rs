@@ -1,9 +1,8 @@
 //! Parameters and state variables.
 
 use proc_macro2::TokenStream;
-use quote::{format_ident, quote, quote_spanned};
+use quote::{format_ident, quote};
 use syn::ext::IdentExt;
-use syn::spanned::Spanned;
 
 use crate::declaration::{Declaration, Field, report_repeats};
 use crate::errors::Errors;
@@ -80,12 +79,9 @@ impl Variables {
             if *is_opaque {
                 readers.push(quote!(#index => ::core::option::Option::Some(::devs_runtime::Value::opaque(&self.#ident))));
             } else {
-                let (read, write) = (
-                    quote_spanned!(ty.span()=> as_value::<#ty>),
-                    quote_spanned!(ty.span()=> as_variable::<#ty>),
-                );
-                readers.push(quote!(#index => ::devs_runtime::__private::#read(&self.#ident)));
-                writers.push(quote!(#index => ::devs_runtime::__private::#write(&mut self.#ident)));
+                let data = quote!(::devs_runtime::__private::data::<#ty>());
+                readers.push(quote!(#index => ::core::option::Option::Some(::devs_runtime::__private::DataDispatch::value(#data, &self.#ident))));
+                writers.push(quote!(#index => ::core::option::Option::Some(::devs_runtime::__private::DataDispatch::variable(#data, &mut self.#ident))));
             }
         }
         quote! {

@@ -92,17 +92,8 @@ impl<T: Data> Variable for T {
     }
 }
 
-// Generated code names the type here, so that one that is not data is reported at the user's token.
 pub fn data_value<T: Data>(value: &T) -> Value<'_> {
     Value(Seen::Data(value))
-}
-
-pub fn as_value<T: Data>(value: &T) -> Option<Value<'_>> {
-    Some(data_value(value))
-}
-
-pub fn as_variable<T: Data>(value: &mut T) -> Option<&mut dyn Variable> {
-    Some(value)
 }
 
 /// A message or a variable, seen without its type.

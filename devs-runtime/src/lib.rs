@@ -75,13 +75,12 @@ pub mod __private {
     pub use crate::change::request::Operation;
     pub use crate::change::scope::Addressing;
     pub use crate::control::rules::{
-        Binding, Call, ControlInfo, Governs, Injects, Rules, TargetInfo, governor, governor_mut,
-        typed_transit, untyped_transit,
+        Binding, Call, ControlInfo, Governs, Injects, Rules, TargetInfo, typed_transit, untyped_transit,
     };
-    pub use crate::data::{Variable, as_value, as_variable, data_value, parse_data};
+    pub use crate::data::{Variable, data_value, parse_data};
     pub use crate::failure::{guard, is_guarded};
     pub use crate::integer::through;
-    pub use crate::model::atomic::{Asks, Dispatch, Sent};
+    pub use crate::model::dispatch::*;
     pub use crate::model::coupled::*;
     pub use crate::model::feed::*;
     pub use crate::model::info::*;
@@ -92,3 +91,7 @@ pub mod __private {
     pub use crate::structure::{Pick, WireEnd, Wires};
     pub use crate::suggest::{closest, hint};
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/rust.md")]
+struct ExamplesOfTheManual;

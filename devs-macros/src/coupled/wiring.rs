@@ -147,7 +147,7 @@ impl<'a> Wiring<'a> {
         }
         let (from_end, to_end, source, target) = (from.wire_end, to.wire_end, from.terminal, to.terminal);
         let Some(map) = &coupling.map else {
-            let ports = quote_spanned!(coupling.to.port.span()=> ::devs_runtime::__private::same_type(#source, #target));
+            let ports = quote_spanned!(coupling.to.port.span()=> { let __ends = (#source, #target); ::devs_runtime::__private::same_type(__ends) });
             return Some(quote!(__wires.couple(#from_end, #to_end, #ports, ::core::option::Option::None);));
         };
         let (site, map) = (self.maps.len() as u16, self.rewrite(map.to_token_stream(), false));

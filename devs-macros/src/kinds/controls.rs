@@ -35,20 +35,20 @@ pub fn expand(lists: &Lists, errors: &mut Errors) -> Part {
         type Control = #control;
 
         fn governor(__control: &#control) -> &dyn ::devs_runtime::__private::Governs<Self> {
-            match *__control { #(#control::#names(ref __control) => ::devs_runtime::__private::governor::<Self, #types>(__control),)* }
+            match *__control { #(#control::#names(ref __control) => ::devs_runtime::__private::ControlDispatch::governor(::devs_runtime::__private::control::<Self, #types>(), __control),)* }
         }
 
         fn governor_mut(__control: &mut #control) -> &mut dyn ::devs_runtime::__private::Governs<Self> {
-            match *__control { #(#control::#names(ref mut __control) => ::devs_runtime::__private::governor_mut::<Self, #types>(__control),)* }
+            match *__control { #(#control::#names(ref mut __control) => ::devs_runtime::__private::ControlDispatch::governor_mut(::devs_runtime::__private::control::<Self, #types>(), __control),)* }
         }
 
         #[inline]
         fn steer(__control: &mut #control, __call: ::devs_runtime::__private::Call<Self>, __cx: &mut ::devs_runtime::Steering) {
-            match *__control { #(#control::#names(ref mut __control) => <#types as ::devs_runtime::__private::Rules<Self>>::steer(__control, __call, __cx),)* }
+            match *__control { #(#control::#names(ref mut __control) => ::devs_runtime::__private::ControlDispatch::steer(::devs_runtime::__private::control::<Self, #types>(), __control, __call, __cx),)* }
         }
 
         fn take_injected(__control: &mut #control, __target: ::core::primitive::u16) -> ::core::option::Option<Self::Message> {
-            match *__control { #(#control::#names(ref mut __control) => <#types as ::devs_runtime::__private::Injects<Self>>::take_injected(__control, __target),)* }
+            match *__control { #(#control::#names(ref mut __control) => ::devs_runtime::__private::ControlDispatch::take_injected(::devs_runtime::__private::control::<Self, #types>(), __control, __target),)* }
         }
     };
     Part { items, members }

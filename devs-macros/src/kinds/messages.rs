@@ -23,8 +23,8 @@ pub fn expand(lists: &Lists, errors: &mut Errors) -> Part {
                 "the port's type is opaque, so text cannot spell it"
             ))));
         } else {
-            values.push(quote!(::devs_runtime::__private::data_value::<#ty>(__value)));
-            parsers.push(quote!(::devs_runtime::__private::parse_data::<#ty>(__text).map(#message::#name)));
+            values.push(quote!(::devs_runtime::__private::DataDispatch::value(::devs_runtime::__private::data::<#ty>(), __value)));
+            parsers.push(quote!(::devs_runtime::__private::DataDispatch::parse(::devs_runtime::__private::data::<#ty>(), __text).map(#message::#name)));
         }
         options.finish("a message type");
     }

@@ -58,5 +58,5 @@ pub fn expand(lists: &Lists, errors: &mut Errors) -> TokenStream {
 }
 
 fn enum_lints() -> TokenStream {
-    quote!(#[allow(dead_code, missing_docs, non_camel_case_types, private_interfaces, clippy::large_enum_variant, clippy::type_complexity)])
+    quote!(#[allow(dead_code, missing_docs, non_camel_case_types, private_interfaces, clippy::large_enum_variant, clippy::manual_non_exhaustive, clippy::type_complexity)])
 }

@@ -127,17 +127,17 @@ pub fn expand(lists: &Lists, errors: &mut Errors) -> Part {
         #dispatch
 
         fn composition(__coupled: &#coupled_enum) -> &dyn ::devs_runtime::__private::Compose<Self> {
-            match *__coupled { #(#coupled_enum::#coupled_names(ref __model) => ::devs_runtime::__private::composition::<Self, #coupled_types>(__model),)* }
+            match *__coupled { #(#coupled_enum::#coupled_names(ref __model) => ::devs_runtime::__private::CoupledDispatch::composition(::devs_runtime::__private::coupled::<Self, #coupled_types>(), __model),)* }
         }
 
         fn composition_mut(__coupled: &mut #coupled_enum) -> &mut dyn ::devs_runtime::__private::Compose<Self> {
-            match *__coupled { #(#coupled_enum::#coupled_names(ref mut __model) => ::devs_runtime::__private::composition_mut::<Self, #coupled_types>(__model),)* }
+            match *__coupled { #(#coupled_enum::#coupled_names(ref mut __model) => ::devs_runtime::__private::CoupledDispatch::composition_mut(::devs_runtime::__private::coupled::<Self, #coupled_types>(), __model),)* }
         }
 
         #[inline]
         fn translate(__coupled: &#coupled_enum, __site: ::core::primitive::u16, __indexes: &[::core::primitive::usize], __now: ::core::primitive::f64, __message: Self::Message) -> ::core::option::Option<Self::Message> {
             match *__coupled {
-                #(#coupled_enum::#coupled_names(ref __model) => <#coupled_types as ::devs_runtime::__private::Compose<Self>>::translate(__model, __site, __indexes, __now, __message),)*
+                #(#coupled_enum::#coupled_names(ref __model) => ::devs_runtime::__private::CoupledDispatch::translate(::devs_runtime::__private::coupled::<Self, #coupled_types>(), __model, __site, __indexes, __now, __message),)*
             }
         }
     };
@@ -150,18 +150,18 @@ fn atomic_dispatch(Variants { names, types, .. }: &Variants) -> TokenStream {
     let each = |method: &str, arguments: TokenStream, vacant: TokenStream| {
         let method = format_ident!("{method}");
         quote!(match self {
-            #(Self::#names(__model) => <#types as ::devs_runtime::__private::Dispatch<Self>>::#method(__model, #arguments),)*
+            #(Self::#names(__model) => ::devs_runtime::__private::Dispatch::#method(::devs_runtime::__private::atomic::<Self, #types>(), __model, #arguments),)*
             Self::Vacant => #vacant,
         })
     };
     let none = || quote!(::core::option::Option::None);
-    let init = each("dispatch_init", quote!(__cx), quote!(()));
-    let output = each("dispatch_output", quote!(__cx, __sent), quote!(()));
-    let receive = each("dispatch_receive", quote!(__port, __message), quote!(()));
-    let transition = each("dispatch_transition", quote!(__cause, __cx), quote!(::devs_runtime::Next::NEVER));
-    let feed_through = each("dispatch_feed_through", quote!(__port, __message, __cx, __sent), quote!(()));
-    let synchronised = each("dispatch_synchronised", quote!(__port, __cx), none());
-    let executive = each("dispatch_executive", quote!(), none());
+    let init = each("init", quote!(__cx), quote!(()));
+    let output = each("output", quote!(__cx, __sent), quote!(()));
+    let receive = each("receive", quote!(__port, __message), quote!(()));
+    let transition = each("transition", quote!(__cause, __cx), quote!(::devs_runtime::Next::NEVER));
+    let feed_through = each("feed_through", quote!(__port, __message, __cx, __sent), quote!(()));
+    let synchronised = each("synchronised", quote!(__port, __cx), none());
+    let executive = each("executive", quote!(), none());
     let inspect = quote!(match self { #(Self::#names(__model) => ::core::option::Option::Some(__model),)* Self::Vacant => ::core::option::Option::None });
     let (context, sent) =
         (quote!(&::devs_runtime::Context), quote!(&mut ::devs_runtime::__private::Sent<Self>));

@@ -78,11 +78,3 @@ pub fn typed_transit<K: Carries<T>, T>(
 pub fn untyped_transit(verdict: &mut Verdict, rule: impl FnOnce(&mut Transit)) {
     rule(&mut Transit { value: &mut Untyped(()), verdict });
 }
-
-pub fn governor<K: Kinds, C: Rules<K> + Inspect>(control: &C) -> &dyn Governs<K> {
-    control
-}
-
-pub fn governor_mut<K: Kinds, C: Rules<K> + Inspect>(control: &mut C) -> &mut dyn Governs<K> {
-    control
-}

@@ -1,7 +1,7 @@
 //! Taking a message along its routes.
 
 use super::{IMMINENT, Kernel, RECEIVING, Slot};
-use crate::model::atomic::Sent;
+use crate::model::dispatch::Sent;
 use crate::structure::{Hop, ListId, MapId, NodeId, PortId, RuleSet};
 use crate::{Emitted, Error, ErrorKind, Kinds};
 

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::agenda::Prepared;
 use super::{IMMINENT, Kernel, RECEIVING, RULED, Slot, WAITING, WATCHED, sort_by_number};
-use crate::model::atomic::Sent;
+use crate::model::dispatch::Sent;
 use crate::structure::{Identity, NodeId};
 use crate::time::{NEVER, Tick};
 use crate::{Cause, Context, Error, ErrorKind, Kinds, Next, Outcome};

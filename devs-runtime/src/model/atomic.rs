@@ -1,9 +1,7 @@
 //! The behaviour of atomic models.
 
 use super::info::Inspect;
-use super::kinds::Kinds;
-use super::payload::Payload;
-use crate::{Component, Context, Executive, In, Next, Object, ObjectOutput, Out, Patch, Port};
+use crate::{Component, Context, In, Next, Object, ObjectOutput, Out, Patch, Port};
 
 /// A struct with `#[derive(Atomic)]`.
 pub trait Atomic: Component + Inspect {
@@ -169,93 +167,6 @@ pub(crate) fn behave<M: Behavior>(model: &mut M, cause: Cause, cx: &Context) -> 
     model.discard_input();
     next
 }
-
-/// Ties an atomic model to the kinds that it may ask for.
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` is not an atomic model of `{K}`",
-    note = "it needs `#[derive(Atomic)]`, and its `Executive` must name `{K}`"
-)]
-pub trait Asks<K: Kinds> {
-    #[inline(always)]
-    fn executive(&mut self) -> Option<&mut Executive<K>> {
-        None
-    }
-}
-
-/// What one model sent, as port indexes and messages. The first stays in registers.
-pub struct Sent<'a, K: Kinds> {
-    pub(crate) first: Option<(u16, K::Message)>,
-    pub(crate) rest: &'a mut Vec<(u16, K::Message)>,
-}
-
-struct Sending<'a, 'b, K: Kinds> {
-    sent: &'a mut Sent<'b, K>,
-    cx: &'a Context<'a>,
-}
-
-impl<K: Kinds, M: Component<Payload: Payload<K>>> sealed::Collect<M> for Sending<'_, '_, K> {
-    #[inline(always)]
-    fn collect(&mut self, port: u16, payload: M::Payload) {
-        let entry = (port, payload.into_message());
-        if self.sent.first.is_none() {
-            self.sent.first = Some(entry);
-        } else {
-            self.sent.rest.push(entry);
-        }
-    }
-
-    fn sender(&self) -> u64 {
-        self.cx.number()
-    }
-}
-
-/// The arms of the generated `match`es: an atomic model in terms of the message enum of `K`.
-pub trait Dispatch<K: Kinds>: Behavior + Asks<K> + Component<Payload: Payload<K>> {
-    #[inline]
-    fn dispatch_init(&mut self, cx: &Context) {
-        self.init(cx);
-    }
-
-    #[inline]
-    fn dispatch_executive(&mut self) -> Option<&mut Executive<K>> {
-        self.executive()
-    }
-
-    #[inline(always)]
-    fn dispatch_output(&self, cx: &Context, sent: &mut Sent<K>) {
-        self.output(cx, &mut Sending { sent, cx });
-    }
-
-    #[inline(always)]
-    fn dispatch_transition(&mut self, cause: Cause, cx: &Context) -> Next {
-        let next = behave(self, cause, cx);
-        if self.executive().is_some_and(|executive| executive.has_requests()) {
-            cx.asked.set(true);
-        }
-        next
-    }
-
-    #[inline(always)]
-    fn dispatch_receive(&mut self, port: u16, message: K::Message) {
-        if let Some(payload) = Payload::from_message(port, message) {
-            self.receive(payload);
-        }
-    }
-
-    #[inline]
-    fn dispatch_feed_through(&self, port: u16, message: K::Message, cx: &Context, sent: &mut Sent<K>) {
-        if let Some(payload) = Payload::from_message(port, message) {
-            self.feed_through(payload, cx, &mut Sending { sent, cx });
-        }
-    }
-
-    #[inline]
-    fn dispatch_synchronised(&self, port: u16, cx: &Context) -> Option<K::Message> {
-        self.synchronised(port, cx).map(Payload::into_message)
-    }
-}
-
-impl<K: Kinds, M: Behavior + Asks<K> + Component<Payload: Payload<K>>> Dispatch<K> for M {}
 
 pub(crate) fn put<M: Atomic, T>(model: &mut M, port: Port<M, T, In>, value: T) {
     model.receive((port.wrap)(value));

@@ -30,14 +30,6 @@ pub trait Compose<K: Kinds>: Inspect {
     fn choose(&self, imminent: &[Name]) -> usize;
 }
 
-pub fn composition<K: Kinds, M: Compose<K>>(model: &M) -> &dyn Compose<K> {
-    model
-}
-
-pub fn composition_mut<K: Kinds, M: Compose<K>>(model: &mut M) -> &mut dyn Compose<K> {
-    model
-}
-
 /// Takes the last instance, and gives memory back so that a huge field is never held twice.
 pub fn take_last<M>(instances: &mut Vec<M>) -> Option<M> {
     let last = instances.pop();
@@ -106,8 +98,7 @@ pub trait SameMessage<T> {}
 impl<T> SameMessage<T> for T {}
 
 pub fn same_type<M: Component, N: Component, A: SameMessage<B>, B>(
-    from: Terminal<M, A>,
-    to: Terminal<N, B>,
+    (from, to): (Terminal<M, A>, Terminal<N, B>),
 ) -> (u16, u16) {
     (from.index, to.index)
 }

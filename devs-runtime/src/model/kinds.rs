@@ -2,8 +2,8 @@
 
 use std::any::TypeId;
 
-use super::atomic::Sent;
 use super::coupled::Compose;
+use super::dispatch::Sent;
 use super::info::{Inspect, ModelInfo};
 use crate::control::rules::{Call, Governs};
 use crate::{Cause, Context, Executive, Next, Steering, Value};

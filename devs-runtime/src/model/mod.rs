@@ -1,10 +1,11 @@
 //! What models are made of, and the traits that the macros implement for them.
 
-#[allow(missing_docs, reason = "parts of it are for generated code alone")]
 pub mod atomic;
 pub mod context;
 #[allow(missing_docs, reason = "parts of it are for generated code alone")]
 pub mod coupled;
+#[allow(missing_docs, reason = "it is for generated code alone")]
+pub mod dispatch;
 #[allow(missing_docs, reason = "parts of it are for generated code alone")]
 pub mod feed;
 #[allow(missing_docs, reason = "parts of it are for generated code alone")]

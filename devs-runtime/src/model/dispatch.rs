@@ -1,0 +1,210 @@
+//! The arms of the `match`es that `kinds!` generates.
+//!
+//! Each arm starts with the same call for its type, so that the compiler reports a type that does
+//! not qualify once, and not in every arm.
+
+use super::atomic::{behave, sealed};
+use super::coupled::Compose;
+use super::kinds::Kinds;
+use super::payload::Payload;
+use crate::control::rules::{Call, Governs, Injects, Rules};
+use crate::data::{Variable, parse_data};
+use crate::{Behavior, Cause, Component, Context, Control, Data, Executive, Next, Steering, Value};
+
+/// Ties an atomic model to the kinds that it may ask for.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not an atomic model of `{K}`",
+    note = "it needs `#[derive(Atomic)]`, and its `Executive` must name `{K}`"
+)]
+pub trait Asks<K: Kinds> {
+    #[inline(always)]
+    fn executive(&mut self) -> Option<&mut Executive<K>> {
+        None
+    }
+}
+
+/// What one model sent, as port indexes and messages. The first stays in registers.
+pub struct Sent<'a, K: Kinds> {
+    pub(crate) first: Option<(u16, K::Message)>,
+    pub(crate) rest: &'a mut Vec<(u16, K::Message)>,
+}
+
+struct Sending<'a, 'b, K: Kinds> {
+    sent: &'a mut Sent<'b, K>,
+    cx: &'a Context<'a>,
+}
+
+impl<K: Kinds, M: Component<Payload: Payload<K>>> sealed::Collect<M> for Sending<'_, '_, K> {
+    #[inline(always)]
+    fn collect(&mut self, port: u16, payload: M::Payload) {
+        let entry = (port, payload.into_message());
+        if self.sent.first.is_none() {
+            self.sent.first = Some(entry);
+        } else {
+            self.sent.rest.push(entry);
+        }
+    }
+
+    fn sender(&self) -> u64 {
+        self.cx.number()
+    }
+}
+
+/// An atomic model in terms of the message enum of `K`.
+pub trait Dispatch<K: Kinds, M> {
+    fn init(self, model: &mut M, cx: &Context);
+    fn output(self, model: &M, cx: &Context, sent: &mut Sent<K>);
+    fn receive(self, model: &mut M, port: u16, message: K::Message);
+    fn transition(self, model: &mut M, cause: Cause, cx: &Context) -> Next;
+    fn feed_through(self, model: &M, port: u16, message: K::Message, cx: &Context, sent: &mut Sent<K>);
+    fn synchronised(self, model: &M, port: u16, cx: &Context) -> Option<K::Message>;
+    fn executive(self, model: &mut M) -> Option<&mut Executive<K>>;
+}
+
+#[inline(always)]
+pub fn atomic<K: Kinds, M: Behavior + Asks<K> + Component<Payload: Payload<K>>>() -> impl Dispatch<K, M> {
+    Direct
+}
+
+struct Direct;
+
+impl<K: Kinds, M: Behavior + Asks<K> + Component<Payload: Payload<K>>> Dispatch<K, M> for Direct {
+    #[inline]
+    fn init(self, model: &mut M, cx: &Context) {
+        model.init(cx);
+    }
+
+    #[inline(always)]
+    fn output(self, model: &M, cx: &Context, sent: &mut Sent<K>) {
+        model.output(cx, &mut Sending { sent, cx });
+    }
+
+    #[inline(always)]
+    fn receive(self, model: &mut M, port: u16, message: K::Message) {
+        if let Some(payload) = Payload::from_message(port, message) {
+            model.receive(payload);
+        }
+    }
+
+    #[inline(always)]
+    fn transition(self, model: &mut M, cause: Cause, cx: &Context) -> Next {
+        let next = behave(model, cause, cx);
+        if model.executive().is_some_and(|executive| executive.has_requests()) {
+            cx.asked.set(true);
+        }
+        next
+    }
+
+    #[inline]
+    fn feed_through(self, model: &M, port: u16, message: K::Message, cx: &Context, sent: &mut Sent<K>) {
+        if let Some(payload) = Payload::from_message(port, message) {
+            model.feed_through(payload, cx, &mut Sending { sent, cx });
+        }
+    }
+
+    #[inline]
+    fn synchronised(self, model: &M, port: u16, cx: &Context) -> Option<K::Message> {
+        model.synchronised(port, cx).map(Payload::into_message)
+    }
+
+    #[inline]
+    fn executive(self, model: &mut M) -> Option<&mut Executive<K>> {
+        model.executive()
+    }
+}
+
+pub trait CoupledDispatch<K: Kinds, M> {
+    fn composition(self, model: &M) -> &dyn Compose<K>;
+    fn composition_mut(self, model: &mut M) -> &mut dyn Compose<K>;
+    fn translate(
+        self,
+        model: &M,
+        site: u16,
+        indexes: &[usize],
+        now: f64,
+        message: K::Message,
+    ) -> Option<K::Message>;
+}
+
+#[inline(always)]
+pub fn coupled<K: Kinds, M: Compose<K>>() -> impl CoupledDispatch<K, M> {
+    Direct
+}
+
+impl<K: Kinds, M: Compose<K>> CoupledDispatch<K, M> for Direct {
+    fn composition(self, model: &M) -> &dyn Compose<K> {
+        model
+    }
+
+    fn composition_mut(self, model: &mut M) -> &mut dyn Compose<K> {
+        model
+    }
+
+    #[inline(always)]
+    fn translate(
+        self,
+        model: &M,
+        site: u16,
+        indexes: &[usize],
+        now: f64,
+        message: K::Message,
+    ) -> Option<K::Message> {
+        model.translate(site, indexes, now, message)
+    }
+}
+
+pub trait ControlDispatch<K: Kinds, C> {
+    fn governor(self, control: &C) -> &dyn Governs<K>;
+    fn governor_mut(self, control: &mut C) -> &mut dyn Governs<K>;
+    fn steer(self, control: &mut C, call: Call<K>, cx: &mut Steering);
+    fn take_injected(self, control: &mut C, target: u16) -> Option<K::Message>;
+}
+
+#[inline(always)]
+pub fn control<K: Kinds, C: Control + Rules<K> + Injects<K>>() -> impl ControlDispatch<K, C> {
+    Direct
+}
+
+impl<K: Kinds, C: Control + Rules<K> + Injects<K>> ControlDispatch<K, C> for Direct {
+    fn governor(self, control: &C) -> &dyn Governs<K> {
+        control
+    }
+
+    fn governor_mut(self, control: &mut C) -> &mut dyn Governs<K> {
+        control
+    }
+
+    #[inline(always)]
+    fn steer(self, control: &mut C, call: Call<K>, cx: &mut Steering) {
+        control.steer(call, cx);
+    }
+
+    fn take_injected(self, control: &mut C, target: u16) -> Option<K::Message> {
+        control.take_injected(target)
+    }
+}
+
+pub trait DataDispatch<T> {
+    fn value(self, value: &T) -> Value<'_>;
+    fn variable(self, value: &mut T) -> &mut dyn Variable;
+    fn parse(self, text: &str) -> Result<T, String>;
+}
+
+#[inline(always)]
+pub fn data<T: Data>() -> impl DataDispatch<T> {
+    Direct
+}
+
+impl<T: Data> DataDispatch<T> for Direct {
+    fn value(self, value: &T) -> Value<'_> {
+        crate::data::data_value(value)
+    }
+
+    fn variable(self, value: &mut T) -> &mut dyn Variable {
+        value
+    }
+
+    fn parse(self, text: &str) -> Result<T, String> {
+        parse_data(text)
+    }
+}

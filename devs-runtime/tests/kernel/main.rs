@@ -1,0 +1,13 @@
+//! The kernel and the macros, used as a library.
+
+mod allocation;
+mod changes;
+mod controls;
+mod errors;
+mod host;
+mod known_faults;
+mod modelling;
+mod objects;
+mod parts;
+mod randomness;
+mod threads;

@@ -1,0 +1,3 @@
+include!("common/models.rs");
+
+kinds! { enum Model { atomic: Server; messages: u64; } }
