@@ -16,6 +16,8 @@ pub enum Failure {
     Fault(String),
     /// Whoever read the output has stopped reading, as `head` does.
     ClosedPipe,
+    /// A signal has ended the work, which has left its files whole. It says how far it got.
+    Interrupted(String),
 }
 
 impl Failure {
@@ -30,6 +32,22 @@ impl Failure {
         }
     }
 
+    /// For a file that may be a named pipe.
+    pub fn of_stream(path: &Path, error: io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::BrokenPipe => Self::ClosedPipe,
+            _ => Self::of_file("write", path, error),
+        }
+    }
+
+    pub fn into_message(self) -> String {
+        match self {
+            Self::Flags(error) => error.to_string(),
+            Self::Usage(message) | Self::Fault(message) | Self::Interrupted(message) => message,
+            Self::ClosedPipe => "a pipe was closed".to_owned(),
+        }
+    }
+
     pub fn report(self) -> ExitCode {
         let (message, status) = match self {
             Self::Flags(error) => {
@@ -40,6 +58,10 @@ impl Failure {
             Self::Usage(message) => (message, 2),
             Self::Fault(message) => (message, 1),
             Self::ClosedPipe => return ExitCode::SUCCESS,
+            Self::Interrupted(progress) => {
+                note(format_args!("interrupted {progress}"));
+                return ExitCode::from(crate::interrupt::status());
+            }
         };
         note(format_args!("error: {message}"));
         ExitCode::from(status)

@@ -1,4 +1,4 @@
-//! What a simulation binary does around the kernel: flags, change files, output and statistics.
+//! What a simulation binary does around the kernel: flags, input, output, traces and sweeps.
 //!
 //! ```no_run
 //! use devs_runtime::prelude::*;
@@ -16,26 +16,57 @@
 //! ```
 
 mod changes;
+mod chart;
+mod describe;
+mod drive;
 mod failure;
 mod flags;
+mod input;
+mod interrupt;
+mod model;
 mod output;
 mod panics;
-mod run;
+mod progress;
+mod single;
+mod sweep;
+mod table;
 mod text;
+mod trace;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 pub use changes::{ChangeFileError, read_changes, write_changes};
 use devs_runtime::{Kinds, Setup};
 
-/// Reads the command line, runs the simulation that `setup` describes, and prints its output.
+use crate::failure::Failure;
+use crate::model::Model;
+
+/// What the `devs` command shares with the runner. It may change in any release.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::chart::{COLOURS, FONT, INK, Scale, axis_number, label, mesh};
+    pub use crate::table::{Table, open_text};
+    pub use crate::text::from_cell;
+}
+
+/// Reads the command line, and runs the simulation that `setup` describes: once, printing its
+/// output, or many times if the first argument is `sweep`.
 ///
-/// The exit status is 0 for a finished run, 1 for a faulty model, file or run, and 2 for a wrong
-/// command line. `setup` may be called more than once, and from any thread.
+/// The exit status is 0 for a finished run, 1 for a faulty model, file or run, 2 for a wrong
+/// command line, and 130 after Ctrl-C. `setup` may be called more than once, and from any thread.
+/// A sweep starts the program again for each of its jobs, with arguments that must reach this call.
 pub fn main<K: Kinds>(setup: impl Fn() -> Setup<K> + Sync) -> ExitCode {
+    dispatch(&model::Program::<K>(&setup))
+}
+
+fn dispatch(model: &dyn Model) -> ExitCode {
     panics::keep_quiet();
-    match run::run(&setup) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(failure) => failure.report(),
-    }
+    let arguments: Vec<OsString> = std::env::args_os().collect();
+    let outcome = match arguments.get(1).and_then(|word| word.to_str()) {
+        Some("sweep") => sweep::main(model, &arguments),
+        Some(sweep::WORKER) => sweep::work(model),
+        _ => single::main(model, &arguments),
+    };
+    outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }

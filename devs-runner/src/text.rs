@@ -1,11 +1,15 @@
 //! Values and files as text.
 
 use std::borrow::Cow;
+use std::io::{self, Read};
 use std::path::Path;
 
 use devs_runtime::Value;
+use devs_runtime::models::figures;
 
 use crate::failure::Failure;
+use crate::model::TextFile;
+use crate::table::{NOT_UNICODE, open_text};
 
 /// A value as JSON. What JSON cannot spell is a string of its debug form.
 pub fn json(value: Value) -> String {
@@ -27,33 +31,76 @@ pub fn unquoted(json: &str) -> Option<String> {
     json.starts_with('"').then(|| serde_json::from_str(json).ok()).flatten()
 }
 
-/// Text that a spreadsheet will not run as a formula.
-pub fn inert(text: &str) -> Cow<'_, str> {
-    if text.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("'{text}").into() } else { text.into() }
+/// A state variable at the time `now`, as JSON. A statistic shows its figures.
+pub fn state_json(value: Value, now: f64) -> String {
+    let Some(figures) = figures(value, now) else { return json(value) };
+    let fields = figures.into_iter().map(|(name, figure)| match figure.is_finite() {
+        true => format!("\"{name}\":{}", number(figure)),
+        false => format!("\"{name}\":null"),
+    });
+    format!("{{{}}}", fields.collect::<Vec<_>>().join(","))
 }
 
-/// A value as the cell of a CSV file: text without its quotes, and all else as data.
-pub fn cell(value: Value) -> String {
-    let data = data(value);
+/// As [`state_json`], but spelt as [`data`].
+pub fn state_data(value: Value, now: f64) -> String {
+    if figures(value, now).is_some() { state_json(value, now) } else { data(value) }
+}
+
+/// The shortest text that reads back as this number.
+pub fn number(number: f64) -> String {
+    let is_extreme = number != 0.0 && !(1e-7..1e21).contains(&number.abs());
+    if is_extreme { format!("{number:e}") } else { number.to_string() }
+}
+
+const FORMULA_STARTS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
+
+/// Text that a spreadsheet will not run as a formula.
+pub fn inert(text: &str) -> Cow<'_, str> {
+    let is_formula = text.trim_start_matches(['\'', ' ', '\n']).starts_with(FORMULA_STARTS);
+    if is_formula { format!("'{text}").into() } else { text.into() }
+}
+
+/// Undoes what kept the text of a cell from being a formula.
+pub fn from_cell(cell: &str) -> &str {
+    cell.strip_prefix('\'').filter(|rest| inert(rest) == cell).unwrap_or(cell)
+}
+
+/// Data as the cell of a CSV file: text without its quotes, and all else as it is.
+pub fn data_cell(data: String) -> String {
     unquoted(&data).map_or(data, |text| inert(&text).into_owned())
 }
 
+pub fn cell(value: Value) -> String {
+    data_cell(data(value))
+}
+
+/// Keeps to one line of at most `most` characters.
+pub fn abridged(text: &str, most: usize) -> String {
+    let mut letters = text.chars().map(|letter| if letter.is_control() { ' ' } else { letter });
+    let kept: String = letters.by_ref().take(most).collect();
+    if letters.next().is_some() { kept + "…" } else { kept }
+}
+
 /// Reads a file in UTF-8, or in UTF-16 with a byte order mark.
-pub fn read(path: &Path) -> Result<String, Failure> {
-    let bytes = std::fs::read(path).map_err(|error| Failure::of_file("read", path, error))?;
-    let wide = |rest: &[u8], unit: fn([u8; 2]) -> u16| {
-        let (pairs, odd) = rest.as_chunks::<2>();
-        char::decode_utf16(pairs.iter().copied().map(unit))
-            .collect::<Result<String, _>>()
-            .ok()
-            .filter(|_| odd.is_empty())
-    };
-    let text = match &bytes[..] {
-        [0xFF, 0xFE, rest @ ..] => wide(rest, u16::from_le_bytes),
-        [0xFE, 0xFF, rest @ ..] => wide(rest, u16::from_be_bytes),
-        [0xEF, 0xBB, 0xBF, rest @ ..] | rest => String::from_utf8(rest.to_vec()).ok(),
-    };
-    text.ok_or_else(|| {
-        Failure::of_file("read", path, "it is neither UTF-8 nor UTF-16 text; save it as UTF-8")
-    })
+pub fn read(path: &Path) -> Result<TextFile, Failure> {
+    let mut text = String::new();
+    let read = open_text(path).and_then(|mut file| file.read_to_string(&mut text));
+    read.map_err(|error| match error.kind() {
+        io::ErrorKind::InvalidData => Failure::of_file("read", path, NOT_UNICODE),
+        _ => Failure::of_file("read", path, error),
+    })?;
+    Ok(TextFile { name: path.display().to_string(), text })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_cell_reads_back_as_it_was() {
+        for text in ["=1+1", " @x", "'=1", "''-", "'plain", "plain", ""] {
+            assert_eq!(from_cell(&inert(text)), text);
+            assert!(!inert(text).trim_start().starts_with(FORMULA_STARTS));
+        }
+    }
 }

@@ -1,0 +1,136 @@
+//! The command line of a sweep, and the experiments that are stored with the model.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::{ArgAction, ArgMatches, Command, value_parser};
+use devs_runtime::__private::hint;
+
+use super::slurm::Cluster;
+use crate::failure::Failure;
+use crate::flags::{self, all, assignment, file, flag, repeated, switch};
+use crate::model::Outline;
+
+/// Every `count`th run, from the `number`th on.
+#[derive(Clone, Copy)]
+pub struct Shard {
+    pub number: usize,
+    pub count: usize,
+}
+
+impl Shard {
+    pub fn holds(self, run: usize) -> bool {
+        run % self.count == self.number - 1
+    }
+}
+
+fn shard(text: &str) -> Result<Shard, &'static str> {
+    let parts = text.split_once('/').and_then(|(number, count)| number.parse().ok().zip(count.parse().ok()));
+    let shard = parts.map(|(number, count)| Shard { number, count });
+    shard
+        .filter(|shard| (1..=shard.count).contains(&shard.number))
+        .ok_or("it must be K/N, with K from 1 to N")
+}
+
+fn command(outline: &Outline, program: &str) -> Command {
+    let vary = "Try each value of a parameter, member of a family, or `on,off` for a control; \
+        `1..=5` and `0..1:0.25` are ranges";
+    let plot = "Draw `MEASURE [over NAME] [by NAME] [where NAME=VALUES] [titled TEXT]` \
+        [default: a plot for each measure]";
+    let count = |name, help| flag(name, "N", help).value_parser(value_parser!(u32).range(1..));
+    let command = Command::new("sweep")
+        .bin_name(program)
+        .no_binary_name(true)
+        .about(format!("Runs `{}` for every case, and writes tables and a report", outline.title))
+        .next_help_heading("What to study")
+        .arg(flag("experiment", "NAME", "Start from an experiment that is stored with the model"))
+        .arg(repeated("vary", "NAME=VALUES", vary).value_parser(assignment))
+        .arg(file("cases", "Try each row of a CSV table, whose header holds the names"))
+        .arg(repeated("measure", "PATH.STATE", "Record a state variable at the end of each run"))
+        .arg(count("replications", "Run each case with this many seeds, from --seed on [default: 1]"))
+        .arg(repeated("plot", "PLOT", plot))
+        .next_help_heading("Where to run")
+        .arg(
+            flag("output", "DIR", "The folder for the results; a sweep that it holds is resumed")
+                .short('o')
+                .required(true)
+                .value_parser(value_parser!(PathBuf)),
+        )
+        .arg(
+            flag("jobs", "N", "Runs at once [default: one for each core; 1 in a Slurm task]")
+                .short('j')
+                .value_parser(value_parser!(u16).range(1..=1024)),
+        )
+        .arg(switch("retry", "Make the runs that have failed again"))
+        .arg(
+            flag("shard", "K/N", "Make only the Kth of N shares of the runs")
+                .value_parser(shard)
+                .conflicts_with("on"),
+        )
+        .arg(flag("on", "SCHEDULER", "Submit the runs as a job array, and wait").value_parser(["slurm"]))
+        .arg(count("tasks", "The most tasks in the array [default: 100]").requires("on"))
+        .arg(
+            flag("resubmit", "N", "How often to submit failed tasks again [default: 1]")
+                .value_parser(value_parser!(u32))
+                .requires("on"),
+        )
+        .arg(
+            flag("sbatch", "OPTION", "Pass an option on to sbatch, such as --sbatch=--time=30")
+                .action(ArgAction::Append)
+                .allow_hyphen_values(true)
+                .requires("on"),
+        )
+        // What a stored table of cases, a Slurm task and the `devs` command pass.
+        .arg(flag("table", "CSV", "").hide(true).allow_hyphen_values(true))
+        .arg(file("plan", "").hide(true))
+        .arg(flag("sources", "DIGEST", "").hide(true));
+    let stored: Vec<_> = outline.experiments.iter().map(|(name, _)| *name).collect();
+    let listing = (!stored.is_empty()).then(|| format!("Stored experiments: {}", stored.join(", ")));
+    listing.into_iter().fold(flags::shared(command), Command::after_help)
+}
+
+/// The flags of a stored experiment come first, so that the command line beats them.
+pub fn parse(outline: &Outline, arguments: &[OsString]) -> Result<ArgMatches, Failure> {
+    let program = PathBuf::from(&arguments[0]).file_name().unwrap_or_default().to_string_lossy().into_owned();
+    // The `devs` command gives its own usage as the program's name.
+    let program = if program.contains(" sweep ") { program } else { format!("{program} sweep") };
+    let given = &arguments[2..];
+    let matches = command(outline, &program).try_get_matches_from(given).map_err(Failure::Flags)?;
+    let Some((name, stored)) = experiment(outline, &matches)? else { return Ok(matches) };
+    let whole = stored.iter().map(OsString::from).chain(given.iter().cloned());
+    command(outline, &program).try_get_matches_from(whole).map_err(|error| {
+        let error = error.to_string();
+        let cause = error.lines().next().unwrap_or_default().trim_start_matches("error: ");
+        Failure::Fault(format!("in the experiment `{name}`: {cause}"))
+    })
+}
+
+type Stored = (&'static str, &'static [&'static str]);
+
+fn experiment(outline: &Outline, matches: &ArgMatches) -> Result<Option<Stored>, Failure> {
+    let names: Vec<_> = outline.experiments.iter().map(|(name, _)| *name).collect();
+    let listing = match names.is_empty() {
+        true => "the model has none".to_owned(),
+        false => format!("the model has `{}`", names.join("`, `")),
+    };
+    if let Some(name) = matches.get_one::<String>("experiment") {
+        let found = outline.experiments.iter().find(|(known, _)| known == name);
+        let unknown = || format!("there is no experiment `{name}`: {listing}{}", hint(name, &names));
+        return found.map(|found| Some(*found)).ok_or_else(|| Failure::Usage(unknown()));
+    }
+    match outline.experiments[..] {
+        _ if matches.contains_id("measure") || matches.contains_id("plan") => Ok(None),
+        [] => Ok(None),
+        [only] => Ok(Some(only)),
+        _ => Err(Failure::Usage(format!("pick an experiment with --experiment: {listing}"))),
+    }
+}
+
+pub fn cluster(matches: &ArgMatches) -> Cluster {
+    Cluster {
+        tasks: matches.get_one::<u32>("tasks").map_or(100, |&tasks| tasks as usize),
+        jobs: matches.get_one("jobs").copied().unwrap_or(1),
+        resubmissions: matches.get_one("resubmit").copied().unwrap_or(1),
+        options: all(matches, "sbatch"),
+    }
+}

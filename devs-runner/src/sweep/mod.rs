@@ -1,0 +1,111 @@
+//! Many runs: every case with several seeds, on this machine, in shards, or on a Slurm cluster.
+//!
+//! A [`Plan`] numbers the runs. Worker processes make them, and each appends its results to a
+//! journal. The tables and the report are made from the journals alone, and so depend neither on
+//! who made a run nor on when.
+
+mod figure;
+mod flags;
+mod journal;
+mod measure;
+mod plan;
+mod pool;
+mod report;
+mod results;
+mod slurm;
+mod trial;
+mod values;
+mod worker;
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use clap::ArgMatches;
+
+use self::figure::Figure;
+use self::flags::Shard;
+use self::journal::{Folder, Sharing};
+use self::plan::Plan;
+use self::results::Results;
+pub use self::worker::{WORKER, work};
+use crate::failure::{Failure, note};
+use crate::interrupt;
+use crate::model::Model;
+
+pub fn main(model: &dyn Model, arguments: &[OsString]) -> Result<(), Failure> {
+    let outline = model.outline()?;
+    let matches = flags::parse(&outline, arguments)?;
+    let plan = match matches.get_one::<PathBuf>("plan") {
+        Some(path) => Plan::load(path)?,
+        None => Plan::new(&outline, &matches)?,
+    };
+    let figures = Figure::all(&plan, &crate::flags::all::<String>(&matches, "plot"))?;
+    let is_task = matches.contains_id("plan");
+    if !is_task {
+        trial::rehearse(model, &outline, &plan)?;
+    }
+    let shard = matches.get_one::<Shard>("shard").copied();
+    let is_on_slurm = matches.get_one::<String>("on").is_some_and(|place| place == "slurm");
+    let sharing = if shard.is_some() || is_on_slurm { Sharing::WithShards } else { Sharing::Alone };
+    let path = matches.get_one::<PathBuf>("output").map_or(Path::new("."), PathBuf::as_path);
+    let folder = Folder::open(path, &plan, sharing)?;
+    interrupt::listen();
+
+    let retry = matches.get_flag("retry");
+    if is_on_slurm {
+        slurm::run(&plan, &folder, &flags::cluster(&matches), retry)?;
+    } else {
+        run_here(&plan, &folder, &matches, shard)?;
+    }
+    if is_task {
+        return Ok(());
+    }
+    let ledger = folder.read()?;
+    let own = || (0..plan.runs()).filter(|&run| shard.is_none_or(|shard| shard.holds(run)));
+    let failure = ledger.failures(own()).map(|(count, run, error)| {
+        format!("{count} of {} runs failed; the first was {}: {error}", own().count(), plan.label(run))
+    });
+    match ledger.complete() {
+        Ok(records) => publish(&Results::new(&plan, records), &figures, &folder)?,
+        Err(missing) if shard.is_some() => {
+            note(format_args!("This shard is done; {missing} runs of the others are still to come"));
+        }
+        Err(missing) => return Err(Failure::Fault(format!("{missing} runs are missing from the journals"))),
+    }
+    failure.map_or(Ok(()), |failure| Err(Failure::Fault(failure)))
+}
+
+fn run_here(plan: &Plan, folder: &Folder, matches: &ArgMatches, shard: Option<Shard>) -> Result<(), Failure> {
+    let (ledger, retry) = (folder.read()?, matches.get_flag("retry"));
+    let own = (0..plan.runs()).filter(|&run| shard.is_none_or(|shard| shard.holds(run)));
+    let (pending, done): (Vec<_>, Vec<_>) = own.partition(|&run| ledger.is_pending(run, retry));
+    drop(ledger);
+    if !done.is_empty() {
+        note(format_args!("Resuming: {} of {} runs are done", done.len(), done.len() + pending.len()));
+    }
+    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+    let jobs = matches.get_one::<u16>("jobs").map_or_else(cores, |&jobs| jobs.into());
+    let name = shard
+        .map_or_else(|| "local".to_owned(), |shard| format!("shard-{}-of-{}", shard.number, shard.count));
+    pool::run(plan, folder, &name, jobs, pending, done.len())
+}
+
+fn publish(results: &Results, figures: &[Figure], folder: &Folder) -> Result<(), Failure> {
+    folder.publish("results.csv", &results.runs_csv()?)?;
+    folder.publish("summary.csv", &results.summary_csv()?)?;
+    let charts = figures.iter().filter_map(|figure| figure.chart(results));
+    let pictures = charts.map(|(chart, caption)| Ok((chart.svg().map_err(Failure::Fault)?, caption)));
+    let pictures = pictures.collect::<Result<Vec<_>, Failure>>()?;
+    let picture_name = |number: usize| format!("plot-{number}.svg");
+    for (number, (svg, _)) in (1..).zip(&pictures) {
+        folder.publish(&picture_name(number), svg.as_bytes())?;
+    }
+    // An earlier call may have drawn more.
+    let mut stale = (pictures.len() + 1..).map(|number| folder.path().join(picture_name(number)));
+    stale.find(|path| std::fs::remove_file(path).is_err());
+    folder.publish("report.html", report::html(results, &pictures).as_bytes())?;
+    results.warnings().into_iter().for_each(|warning| note(format_args!("warning: {warning}")));
+    let (runs, path) = (results.plan.runs(), folder.path().display());
+    note(format_args!("Wrote results.csv ({runs} runs), summary.csv and report.html in {path}"));
+    Ok(())
+}

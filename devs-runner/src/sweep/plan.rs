@@ -1,0 +1,295 @@
+//! All that decides the runs of a sweep. It holds the files it needs, so it can be handed to
+//! another process or machine.
+
+use std::hash::{DefaultHasher, Hasher};
+use std::io::Cursor;
+use std::path::{Path, PathBuf};
+
+use clap::ArgMatches;
+use devs_runtime::__private::parameters;
+use serde::{Deserialize, Serialize};
+
+use super::values;
+use crate::drive::Limits;
+use crate::failure::Failure;
+use crate::flags::{self, all};
+use crate::input::Script;
+use crate::model::{Outline, Settings, TextFile};
+use crate::table::{Table, open_text};
+use crate::text;
+
+/// The results are merged in memory.
+pub const MOST_RUNS: usize = 10_000_000;
+
+/// The columns that `results.csv` adds to the user's.
+const OWN_COLUMNS: [&str; 2] = ["seed", "error"];
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Role {
+    Parameter,
+    Member,
+    Switch,
+    /// The column `case` of a table, which only names its rows.
+    Label,
+}
+
+/// One `--vary`, with one column, or the table of cases. The cases are the product of all factors.
+#[derive(Serialize, Deserialize)]
+struct Factor {
+    columns: Vec<(String, Role)>,
+    /// An empty value leaves the model's own.
+    rows: Vec<Vec<String>>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Plan {
+    pub title: String,
+    /// The digest of the model.
+    model: String,
+    pub resolution: f64,
+    pub settings: Settings,
+    pub changes: Vec<TextFile>,
+    pub input: Option<Script>,
+    pub limits: Limits,
+    factors: Vec<Factor>,
+    pub measures: Vec<String>,
+    pub first_seed: u64,
+    pub replications: usize,
+}
+
+impl Plan {
+    pub fn new(outline: &Outline, matches: &ArgMatches) -> Result<Self, Failure> {
+        let mut measures = Vec::new();
+        for measure in all::<String>(matches, "measure") {
+            measures.extend(Some(measure).filter(|measure| !measures.contains(measure)));
+        }
+        let settings = flags::settings(matches);
+        let plan = Self {
+            title: outline.title.clone(),
+            model: matches.get_one::<String>("sources").cloned().map_or_else(program_digest, Ok)?,
+            resolution: outline.resolution,
+            changes: flags::changes(matches)?,
+            input: matches.get_one::<PathBuf>("input").map(|path| Script::read(path)).transpose()?,
+            limits: flags::limits(matches),
+            factors: factors(outline, matches)?,
+            measures,
+            first_seed: settings.seed.unwrap_or(outline.seed),
+            replications: matches.get_one::<u32>("replications").map_or(1, |&count| count as usize),
+            settings,
+        };
+        plan.check().map_err(Failure::Usage)?;
+        Ok(plan)
+    }
+
+    fn check(&self) -> Result<(), String> {
+        if self.measures.is_empty() {
+            return Err("a sweep needs a --measure; --describe lists the state variables".to_owned());
+        }
+        let sizes = self.factors.iter().map(|factor| factor.rows.len());
+        if sizes.fold(self.replications, usize::saturating_mul) > MOST_RUNS {
+            return Err(format!("a sweep can have at most {MOST_RUNS} runs"));
+        }
+        if self.first_seed.checked_add(self.replications as u64 - 1).is_none() {
+            return Err(format!("the seeds from {} on go beyond the largest", self.first_seed));
+        }
+        let mut seen = OWN_COLUMNS.to_vec();
+        for name in self.names().into_iter().chain(self.measures.iter().map(String::as_str)) {
+            if OWN_COLUMNS.contains(&name) {
+                return Err(format!(
+                    "`{name}` is a column of the results already: seeds come from --seed and --replications, \
+                     and the top model's own variable is spelt `.{name}`"
+                ));
+            } else if seen.contains(&name) {
+                return Err(format!("`{name}` would name two columns of the results"));
+            }
+            seen.push(name);
+        }
+        Ok(())
+    }
+
+    pub fn to_json(&self) -> String {
+        serde_json::to_string(self).unwrap_or_default()
+    }
+
+    pub fn from_json(json: &str) -> Result<Self, Failure> {
+        serde_json::from_str(json)
+            .map_err(|error| Failure::Fault(format!("the plan of the sweep is damaged: {error}")))
+    }
+
+    pub fn load(path: &Path) -> Result<Self, Failure> {
+        Self::from_json(&text::read(path)?.text)
+    }
+
+    /// What results must share to be mixed, each with its digest. More replications can be added.
+    pub fn identity(&self) -> Vec<(&'static str, String)> {
+        let of = |json: serde_json::Result<String>| digest(json.unwrap_or_default().as_bytes());
+        let settings = Settings { threads: None, seed: Some(self.first_seed), ..self.settings.clone() };
+        let changes: Vec<_> = self.changes.iter().map(|file| &file.text).collect();
+        let arrivals = self.input.iter().flat_map(|script| &script.arrivals);
+        let arrivals: Vec<_> = arrivals.map(|each| (each.time, &each.port, &each.value)).collect();
+        vec![
+            ("a different model", self.model.clone()),
+            ("different cases", of(serde_json::to_string(&self.factors))),
+            ("different measures", of(serde_json::to_string(&self.measures))),
+            ("different settings", of(serde_json::to_string(&(settings, self.limits.steps)))),
+            ("different input or change files", of(serde_json::to_string(&(changes, arrivals)))),
+        ]
+    }
+
+    pub fn cases(&self) -> usize {
+        self.factors.iter().map(|factor| factor.rows.len()).product()
+    }
+
+    /// Runs are numbered case by case.
+    pub fn runs(&self) -> usize {
+        self.cases() * self.replications
+    }
+
+    /// Every case has the same seeds, so that cases differ by their values and not by their luck.
+    pub fn seed(&self, run: usize) -> u64 {
+        self.first_seed + (run % self.replications) as u64
+    }
+
+    pub fn columns(&self) -> impl Iterator<Item = &(String, Role)> {
+        self.factors.iter().flat_map(|factor| &factor.columns)
+    }
+
+    pub fn names(&self) -> Vec<&str> {
+        self.columns().map(|(name, _)| name.as_str()).collect()
+    }
+
+    /// A value for each column. The last factor changes fastest.
+    pub fn values(&self, case: usize) -> Vec<&str> {
+        let mut stride = self.cases();
+        let rows = self.factors.iter().flat_map(|factor| {
+            stride /= factor.rows.len();
+            &factor.rows[case / stride % factor.rows.len()]
+        });
+        rows.map(String::as_str).collect()
+    }
+
+    pub fn settings_of(&self, run: usize) -> Settings {
+        let mut settings = Settings { seed: Some(self.seed(run)), ..self.settings.clone() };
+        for ((name, role), value) in self.columns().zip(self.values(run / self.replications)) {
+            match role {
+                _ if value.is_empty() => {}
+                Role::Parameter => settings.values.push((name.clone(), value.to_owned())),
+                Role::Member => settings.choices.push((name.clone(), value.to_owned())),
+                Role::Switch => settings.switches.push((name.clone(), switch(value) == Some(true))),
+                Role::Label => {}
+            }
+        }
+        settings
+    }
+
+    /// Tells a run from the others, for a person.
+    pub fn label(&self, run: usize) -> String {
+        let values = self.names().into_iter().zip(self.values(run / self.replications));
+        let values = values.map(|(name, value)| format!("{name}={}, ", text::abridged(value, 40)));
+        format!("{}seed {}", values.collect::<String>(), self.seed(run))
+    }
+}
+
+/// It guards against mistakes, not against forgery.
+pub fn digest(bytes: &[u8]) -> String {
+    let mut hasher = DefaultHasher::new();
+    hasher.write(bytes);
+    format!("{:016x}", hasher.finish())
+}
+
+/// The running program, even if its file has since been rebuilt.
+pub fn program() -> Result<PathBuf, Failure> {
+    let own = Some(PathBuf::from("/proc/self/exe")).filter(|path| path.exists());
+    let found = own.map_or_else(std::env::current_exe, Ok);
+    found.map_err(|error| Failure::Fault(format!("cannot find the running program: {error}")))
+}
+
+fn program_digest() -> Result<String, Failure> {
+    let path = program()?;
+    std::fs::read(&path).map(|bytes| digest(&bytes)).map_err(|error| Failure::of_file("read", &path, error))
+}
+
+fn switch(value: &str) -> Option<bool> {
+    match &*value.to_lowercase() {
+        "on" | "true" => Some(true),
+        "off" | "false" => Some(false),
+        _ => None,
+    }
+}
+
+fn factors(outline: &Outline, matches: &ArgMatches) -> Result<Vec<Factor>, Failure> {
+    let table = match (matches.get_one::<PathBuf>("cases"), matches.get_one::<String>("table")) {
+        (Some(path), _) => {
+            let text = open_text(path).map_err(|error| Failure::of_file("read", path, error))?;
+            Some(Table::new(&path.display().to_string(), text))
+        }
+        (None, Some(stored)) => Some(Table::new("<cases>", Box::new(Cursor::new(stored.clone())))),
+        (None, None) => None,
+    };
+    let table = table.map(|table| tabulated(outline, table?)).transpose().map_err(Failure::Fault)?;
+    let mut varied: Vec<Factor> = Vec::new();
+    for (name, list) in all::<(String, String)>(matches, "vary") {
+        let factor = values::expand(&list).and_then(|values| {
+            let rows: Vec<_> = values.into_iter().map(|value| vec![value]).collect();
+            Ok(Factor { columns: vec![column(outline, name.trim(), &rows, 0)?], rows })
+        });
+        let factor = factor.map_err(|cause| Failure::Usage(format!("--vary `{name}={list}`: {cause}")))?;
+        match varied.iter_mut().find(|earlier| earlier.columns[0].0 == name.trim()) {
+            Some(earlier) => *earlier = factor,
+            None => varied.push(factor),
+        }
+    }
+    Ok(table.into_iter().chain(varied).collect())
+}
+
+fn tabulated(outline: &Outline, mut table: Table) -> Result<Factor, String> {
+    let (place, mut rows) = (table.fault(""), Vec::new());
+    while let Some(row) = table.row()? {
+        if let Some((_, cell)) =
+            table.header.iter().zip(&row).find(|(name, cell)| name.is_empty() && !cell.is_empty())
+        {
+            return Err(table.fault(format_args!("`{cell}` stands in a column that has no name")));
+        }
+        let named = table.header.iter().zip(&row).filter(|(name, _)| !name.is_empty());
+        rows.push(named.map(|(_, cell)| spelt_as_data(text::from_cell(cell))).collect::<Vec<_>>());
+    }
+    if rows.is_empty() {
+        return Err(format!("{place}no case follows the header"));
+    }
+    let names = table.header.iter().filter(|name| !name.is_empty()).enumerate();
+    let columns = names.map(|(index, name)| match name.eq_ignore_ascii_case("case") {
+        true => Ok((name.clone(), Role::Label)),
+        false => column(outline, name, &rows, index).map_err(|cause| format!("{place}{cause}")),
+    });
+    Ok(Factor { columns: columns.collect::<Result<_, _>>()?, rows })
+}
+
+/// Spreadsheets save truth values in capitals.
+fn spelt_as_data(cell: &str) -> String {
+    if matches!(cell, "TRUE" | "FALSE") { cell.to_lowercase() } else { cell.to_owned() }
+}
+
+/// A name with a dot, or one of the top model's parameters, is a parameter. Others may be a
+/// control, or the path of a family's component.
+fn column(
+    outline: &Outline,
+    name: &str,
+    rows: &[Vec<String>],
+    index: usize,
+) -> Result<(String, Role), String> {
+    let mut values = rows.iter().map(|row| row[index].as_str()).filter(|value| !value.is_empty());
+    let members: Vec<_> = outline.families().into_iter().flat_map(|(_, members)| members).collect();
+    let role = if name.contains('.') || parameters(outline.top.info.variables).any(|(_, own)| own == name) {
+        Role::Parameter
+    } else if outline.controls.iter().any(|control| control == name) {
+        if let Some(odd) = values.find(|value| switch(value).is_none()) {
+            return Err(format!("the control `{name}` can be `on` or `off`, not `{odd}`"));
+        }
+        Role::Switch
+    } else if values.any(|value| members.contains(&value)) {
+        Role::Member
+    } else {
+        Role::Parameter
+    };
+    Ok((name.to_owned(), role))
+}

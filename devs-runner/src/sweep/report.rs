@@ -1,0 +1,176 @@
+//! `report.html`: one page that needs no other file, and runs no script.
+
+use std::fmt::Write;
+
+use super::results::{Results, Summary};
+use crate::chart::axis_number;
+use crate::text;
+
+const MOST_CASES: usize = 1000;
+const MOST_FAILURES: usize = 50;
+
+const STYLE: &str = "
+body { font: 15px/1.5 system-ui, sans-serif; color: #23272e; background: #fff; max-width: 1240px; margin: 0 auto; padding: 24px }
+h1 { margin: 0; font-size: 28px }
+h2 { margin: 32px 0 8px; font-size: 19px; border-bottom: 1px solid #e0e3e7 }
+p { margin: 4px 0 }
+figcaption, small, .note { color: #5f6670 }
+.failed { color: #b3261e }
+.plots { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 480px), 1fr)); gap: 16px }
+figure { margin: 0; max-width: 760px; border: 1px solid #e0e3e7; border-radius: 6px; padding: 4px }
+figcaption { font-size: 13px; padding: 0 12px 6px }
+svg { width: 100%; height: auto }
+.scroll { overflow-x: auto }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums }
+th, td { padding: 3px 12px; text-align: left; border-bottom: 1px solid #eceef1; vertical-align: top }
+th { background: #f4f5f7 }
+tr:hover td { background: #f7f9fc }
+.mean { text-align: right; padding-right: 4px }
+.margin { padding-left: 0; color: #5f6670; white-space: nowrap }
+th[colspan] { text-align: center }
+";
+
+fn escaped(text: &str) -> String {
+    let entities = [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;")];
+    entities.into_iter().fold(text::abridged(text, 400), |text, (mark, entity)| text.replace(mark, entity))
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// `pictures` are SVG, each with its caption.
+pub fn html(results: &Results, pictures: &[(String, String)]) -> String {
+    let title = escaped(&results.plan.title);
+    let plots = pictures.iter().map(|(svg, caption)| {
+        format!("<figure>{svg}<figcaption>{}</figcaption></figure>\n", escaped(caption))
+    });
+    let plots = match pictures.is_empty() {
+        true => String::new(),
+        false => format!("<h2>Plots</h2>\n<div class=\"plots\">\n{}</div>\n", plots.collect::<String>()),
+    };
+    format!(
+        r#"<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<title>{title}: sweep report</title>
+<style>{STYLE}</style>
+</head>
+<body>
+<h1>{title}</h1>
+{}{plots}{}{}</body>
+</html>
+"#,
+        overview(results),
+        summary(results),
+        failures(results)
+    )
+}
+
+fn overview(results: &Results) -> String {
+    let (plan, settings) = (results.plan, &results.plan.settings);
+    let (cases, runs) = (counted(plan.cases(), "case"), counted(plan.runs(), "run"));
+    let seeds = match plan.replications {
+        1 => format!("the seed {}", plan.first_seed),
+        count => format!("the seeds {} to {}", plan.first_seed, plan.seed(count - 1)),
+    };
+    let mut html = format!("<p>{runs}: {cases} with {seeds}.");
+    let failed = results.records.iter().filter(|record| record.error.is_some()).count();
+    if failed > 0 {
+        let _ =
+            write!(html, r##" <a class="failed" href="#failures">{} failed.</a>"##, counted(failed, "run"));
+    }
+    let mut flags: Vec<_> =
+        settings.until.map(|bits| format!("--until {}", f64::from_bits(bits))).into_iter().collect();
+    flags.extend(plan.limits.steps.map(|steps| format!("--max-steps {steps}")));
+    flags.extend(settings.values.iter().map(|(name, value)| format!("--set {name}={value}")));
+    flags.extend(settings.choices.iter().map(|(path, member)| format!("--choose {path}={member}")));
+    flags.extend(
+        settings
+            .switches
+            .iter()
+            .map(|(name, on)| format!("--{} {name}", if *on { "enable" } else { "disable" })),
+    );
+    flags.extend(plan.changes.iter().map(|file| format!("--changes {}", file.name)));
+    flags.extend(plan.input.iter().map(|script| format!("--input {}", script.name)));
+    html += "</p>\n";
+    if !flags.is_empty() {
+        let flags: Vec<_> = flags.iter().map(|flag| escaped(flag)).collect();
+        let _ = writeln!(html, "<p>Every run has <code>{}</code>.</p>", flags.join(" "));
+    }
+    for warning in results.warnings() {
+        let _ = writeln!(html, r#"<p class="failed">{}.</p>"#, escaped(&warning));
+    }
+    html
+}
+
+fn summary(results: &Results) -> String {
+    let plan = results.plan;
+    let mut html = "<h2>Summary</h2>\n".to_owned();
+    if plan.replications > 1 {
+        html += "<p class=\"note\">The mean of each case, with its 95% interval by Student's t.</p>\n";
+    }
+    html += "<div class=\"scroll\"><table>\n<tr>";
+    html.extend(plan.names().into_iter().map(|name| format!("<th>{}</th>", escaped(name))));
+    html.extend(plan.measures.iter().map(|name| format!(r#"<th colspan="2">{}</th>"#, escaped(name))));
+    for case in 0..plan.cases().min(MOST_CASES) {
+        html += "</tr>\n<tr>";
+        html.extend(plan.values(case).into_iter().map(|value| format!("<td>{}</td>", escaped(value))));
+        html.extend((0..plan.measures.len()).map(|measure| cells(results, case, measure)));
+    }
+    html + "</tr>\n</table></div>\n" + &more(plan.cases(), MOST_CASES, "summary.csv")
+}
+
+fn cells(results: &Results, case: usize, measure: usize) -> String {
+    let (Summary { tally, margin }, replications) =
+        (results.summary(case, measure), results.plan.replications);
+    if tally.count() == 0 {
+        let runs = results.records[case * replications..][..replications].iter();
+        let mut values = runs.filter_map(|run| run.value(measure));
+        let shown = match values.next() {
+            None => "none".to_owned(),
+            Some(first) if values.all(|value| value == first) => {
+                text::unquoted(first).unwrap_or_else(|| first.to_owned())
+            }
+            Some(_) => "various".to_owned(),
+        };
+        return format!(r#"<td colspan="2" class="note">{}</td>"#, escaped(&text::abridged(&shown, 60)));
+    }
+    let mut remark =
+        if margin.is_finite() { format!("± {}", axis_number(margin, 2)) } else { String::new() };
+    if tally.count() < replications as u64 {
+        let _ = write!(remark, " ({})", counted(tally.count() as usize, "run"));
+    }
+    // The mean has the digits that its margin leaves meaningful.
+    let magnitude = |number: f64| number.abs().log10().floor();
+    let digits = if margin > 0.0 { magnitude(tally.mean()) - magnitude(margin) + 2.0 } else { 6.0 };
+    let mean = axis_number(tally.mean(), (digits as usize).clamp(2, 12));
+    format!(r#"<td class="mean">{mean}</td><td class="margin">{remark}</td>"#)
+}
+
+fn failures(results: &Results) -> String {
+    let errors =
+        results.records.iter().enumerate().filter_map(|(run, record)| Some((run, record.error.as_ref()?)));
+    let errors: Vec<_> = errors.collect();
+    if errors.is_empty() {
+        return String::new();
+    }
+    let rows = errors.iter().take(MOST_FAILURES).map(|(run, error)| {
+        format!("<tr><td>{}</td><td>{}</td></tr>\n", escaped(&results.plan.label(*run)), escaped(error))
+    });
+    format!(
+        "<h2 id=\"failures\">Failed runs</h2>\n<table>\n<tr><th>run</th><th>error</th></tr>\n{}</table>\n{}",
+        rows.collect::<String>(),
+        more(errors.len(), MOST_FAILURES, "results.csv")
+    )
+}
+
+fn more(count: usize, shown: usize, file: &str) -> String {
+    match count > shown {
+        true => format!("<p class=\"note\">These are the first {shown} of {count}; {file} has all.</p>\n"),
+        false => String::new(),
+    }
+}

@@ -1,0 +1,168 @@
+//! The records of a finished sweep, as `results.csv` and `summary.csv`.
+
+use std::collections::BTreeSet;
+
+use devs_runtime::models::Tally;
+use special::Beta;
+
+use super::journal::Record;
+use super::plan::Plan;
+use crate::failure::Failure;
+use crate::text::{self, inert};
+
+pub struct Results<'a> {
+    pub plan: &'a Plan,
+    /// In the order of the runs.
+    pub records: Vec<Record>,
+    /// For each case, a summary of each measure.
+    summaries: Vec<Summary>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Summary {
+    pub tally: Tally,
+    /// Half the width of the 95% interval of the mean; NaN for fewer than two runs.
+    pub margin: f64,
+}
+
+/// A measure's value as a number. Truth counts as 1, so that its mean is a probability.
+pub fn number(data: &str) -> Option<f64> {
+    match data {
+        "true" => Some(1.0),
+        "false" => Some(0.0),
+        _ => data.parse().ok().filter(|number: &f64| number.is_finite()),
+    }
+}
+
+/// The value that 2.5% of Student's distribution lie above.
+fn student(freedom: u64) -> f64 {
+    let half = freedom as f64 / 2.0;
+    let x = 0.95.inv_inc_beta(0.5, half, 0.5.ln_beta(half));
+    (freedom as f64 * x / (1.0 - x)).sqrt()
+}
+
+impl<'a> Results<'a> {
+    pub fn new(plan: &'a Plan, records: Vec<Record>) -> Self {
+        let mut factors = std::collections::HashMap::new();
+        let mut summaries = Vec::new();
+        for runs in records.chunks(plan.replications) {
+            for measure in 0..plan.measures.len() {
+                let mut tally = Tally::default();
+                runs.iter()
+                    .filter_map(|run| number(run.value(measure)?))
+                    .for_each(|number| tally.add(number));
+                let count = tally.count().max(2);
+                let factor =
+                    factors.entry(count).or_insert_with(|| student(count - 1) / (count as f64).sqrt());
+                summaries.push(Summary { tally, margin: *factor * tally.deviation() });
+            }
+        }
+        Self { plan, records, summaries }
+    }
+
+    pub fn summary(&self, case: usize, measure: usize) -> Summary {
+        self.summaries[case * self.plan.measures.len() + measure]
+    }
+
+    pub fn has_numbers(&self, measure: usize) -> bool {
+        (0..self.plan.cases()).any(|case| self.summary(case, measure).tally.count() > 0)
+    }
+
+    fn case_cells(&self, case: usize) -> Vec<String> {
+        let cell =
+            |value: &str| if number(value).is_some() { value.to_owned() } else { inert(value).into_owned() };
+        self.plan.values(case).into_iter().map(cell).collect()
+    }
+
+    pub fn runs_csv(&self) -> Result<Vec<u8>, Failure> {
+        let plan = self.plan;
+        let measures = plan.measures.iter().map(String::as_str);
+        let header = plan.names().into_iter().chain(["seed"]).chain(measures).chain(["error"]);
+        let mut rows = self.records.iter().enumerate().map(|(run, record)| {
+            let mut row = self.case_cells(record.case);
+            row.push(plan.seed(run).to_string());
+            let values = (0..plan.measures.len()).map(|measure| record.value(measure).unwrap_or_default());
+            row.extend(values.map(|data| text::data_cell(data.to_owned())));
+            let error: Vec<_> = record.error.iter().flat_map(|error| error.lines()).map(str::trim).collect();
+            row.push(inert(&error.join(" ")).into_owned());
+            row
+        });
+        csv_bytes(header.map(str::to_owned).collect(), &mut rows)
+    }
+
+    pub fn summary_csv(&self) -> Result<Vec<u8>, Failure> {
+        let plan = self.plan;
+        let mut header: Vec<_> = plan.names().into_iter().map(str::to_owned).collect();
+        for measure in &plan.measures {
+            header.extend(
+                ["n", "mean", "deviation", "low95", "high95"].map(|figure| format!("{measure}:{figure}")),
+            );
+        }
+        let mut rows = (0..plan.cases()).map(|case| {
+            let mut row = self.case_cells(case);
+            for measure in 0..plan.measures.len() {
+                let Summary { tally, margin } = self.summary(case, measure);
+                let mean = tally.mean();
+                let figures = [tally.count() as f64, mean, tally.deviation(), mean - margin, mean + margin];
+                row.extend(
+                    figures
+                        .map(|figure| if figure.is_finite() { text::number(figure) } else { String::new() }),
+                );
+            }
+            row
+        });
+        csv_bytes(header, &mut rows)
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        let finished = || self.records.iter().filter(|record| record.error.is_none());
+        let mut warnings = Vec::new();
+        for (index, name) in self.plan.measures.iter().enumerate() {
+            let values = || finished().map(|record| record.value(index));
+            match (
+                values().flatten().next(),
+                values().filter(|value| value.and_then(number).is_none()).count(),
+            ) {
+                (_, 0) => {}
+                (Some(value), _) if value.starts_with(['{', '[']) => warnings.push(format!(
+                    "`{name}` is not a number, so it has no summary; measure a field or the `.len` of {}",
+                    text::abridged(value, 80)
+                )),
+                (Some(value), _) if value.starts_with('"') => {}
+                (_, count) => warnings.push(format!(
+                    "`{name}` has no finite value in {count} runs, which its summary leaves out"
+                )),
+            }
+        }
+        let unused: BTreeSet<_> = finished().flat_map(|record| &record.unused).collect();
+        warnings.extend(
+            unused.into_iter().take(5).map(|setting| format!("`{setting}` matched no model in some runs")),
+        );
+        warnings
+    }
+}
+
+fn csv_bytes(header: Vec<String>, rows: &mut dyn Iterator<Item = Vec<String>>) -> Result<Vec<u8>, Failure> {
+    let header = header.iter().map(|name| inert(name).into_owned()).collect();
+    let mut table = csv::Writer::from_writer(Vec::new());
+    let failed = |error: &dyn std::fmt::Display| Failure::Fault(format!("cannot make a table: {error}"));
+    std::iter::once(header)
+        .chain(rows)
+        .try_for_each(|row| table.write_record(row))
+        .map_err(|error| failed(&error))?;
+    table.into_inner().map_err(|error| failed(&error))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn students_factor_is_that_of_the_tables() {
+        let table =
+            [(1, 12.70620), (2, 4.30265), (9, 2.26216), (29, 2.04523), (1000, 1.96234), (9_999_999, 1.95996)];
+        for (freedom, expected) in table {
+            assert!((student(freedom) - expected).abs() < 1e-5, "{freedom}: {}", student(freedom));
+        }
+    }
+}
