@@ -18,7 +18,13 @@ use crate::terminal;
 const MOST_BINARIES: usize = 256;
 
 /// How the variables begin that change what Cargo makes of the same sources.
-const BUILD_VARIABLES: [&str; 3] = ["RUSTFLAGS", "CARGO_ENCODED_RUSTFLAGS", "CARGO_PROFILE_"];
+const BUILD_VARIABLES: [&str; 5] = [
+    "RUSTFLAGS=",
+    "CARGO_ENCODED_RUSTFLAGS=",
+    "CARGO_BUILD_RUSTFLAGS=",
+    "CARGO_BUILD_TARGET=",
+    "CARGO_PROFILE_",
+];
 
 pub struct Cache {
     root: PathBuf,

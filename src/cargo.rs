@@ -86,6 +86,8 @@ pub fn build(
     let attempt = |extra: &[&str]| {
         let mut cargo = Command::new(std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
         cargo.current_dir(directory).args(["build", "--message-format=json", "--profile", profile.name()]);
+        // Build servers switch this off, but a quick rebuild depends on it.
+        cargo.env_remove("CARGO_INCREMENTAL");
         run(cargo.args(extra).arg("--target-dir").arg(target), &spinner, file)
     };
     // The network is needed only until the dependencies have been downloaded once.

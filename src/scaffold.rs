@@ -12,6 +12,9 @@ pub const MODEL_FILE: &str = "src/model.rs";
 /// The paths and texts of our own crates that a simulation is built from.
 const CARRIED: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/carried.rs"));
 
+/// `cargo fmt --all` follows path dependencies, and its changes would pass for edits.
+const NO_FORMATTING: (&str, &str) = ("rustfmt.toml", "disable_all_formatting = true\n");
+
 /// Pins the versions that this release was tested with. Cargo drops the entries it does not need.
 const LOCK_FILE: &str = include_str!("../Cargo.lock");
 
@@ -29,6 +32,19 @@ const RESERVED_PACKAGES: [&str; 12] = [
     "super",
     "crate",
     "proc-macro",
+];
+
+/// Dependencies that are not worth the time to optimise.
+const COLD_PACKAGES: [&str; 9] = [
+    "clap_builder",
+    "clap_lex",
+    "console",
+    "indicatif",
+    "plotters",
+    "plotters-backend",
+    "plotters-svg",
+    "signal-hook",
+    "signal-hook-registry",
 ];
 
 #[derive(Template)]
@@ -76,8 +92,7 @@ pub fn package_name(simulation: &str) -> String {
 
 impl Crate {
     pub fn new(package: &str, compiled: &Compiled) -> Result<Self> {
-        let manifest =
-            Manifest { package, cold_packages: &["clap_builder", "clap_lex", "roxmltree", "strsim"] };
+        let manifest = Manifest { package, cold_packages: &COLD_PACKAGES };
         let owned = [
             ("Cargo.toml", manifest.render()?),
             ("Cargo.lock", LOCK_FILE.to_owned()),
@@ -87,7 +102,7 @@ impl Crate {
         let owned = owned.map(|(path, text)| File { path: path.to_owned(), text, owner: Owner::User });
         let model =
             File { path: MODEL_FILE.to_owned(), text: compiled.rust.clone(), owner: Owner::Generator };
-        let carried = CARRIED.iter().map(|(path, text)| File {
+        let carried = CARRIED.iter().chain([&NO_FORMATTING]).map(|(path, text)| File {
             path: format!("devs/{path}"),
             text: stamp(path.rsplit('.').next().unwrap_or_default(), text) + text,
             owner: Owner::Generator,

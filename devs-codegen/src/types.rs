@@ -45,6 +45,11 @@ pub(crate) fn scalars() -> impl Iterator<Item = &'static str> {
     INTEGERS.into_iter().chain(OTHER_SCALARS)
 }
 
+/// Derive macros spell these without a path, so a declared type cannot keep such a name in Rust.
+pub(crate) fn is_primitive(name: &str) -> bool {
+    name == "str" || name != "String" && scalars().any(|scalar| scalar == name)
+}
+
 /// The name and the number of arguments of a standard container.
 pub(crate) fn container(name: &str) -> Option<(&'static str, usize)> {
     let found = CONTAINERS.iter().find(|(known, ..)| *known == name);

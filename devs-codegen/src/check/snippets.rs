@@ -209,13 +209,22 @@ impl Checker<'_> {
         for jump in found.stray_jumps {
             self.diagnostics.error(text.span_of(jump), "there is no loop here to leave");
         }
+        let data = &self.symbols.data;
+        let renamed = found.primitives.into_iter().filter(|(name, _)| data.contains_key(name.as_str()));
+        let renamed = renamed.map(|(name, range)| Use {
+            meaning: Meaning::RenamedType,
+            name,
+            range,
+            position: Position::Borrowed,
+            shorthand: false,
+        });
         let uses = found.free.into_iter().filter_map(|mention| {
             let meaning = self.meaning(&mention, text, scope)?;
             let Mention { name, range, position, shorthand } = mention;
             Some(Use { meaning, name, range, position, shorthand })
         });
         snippet.analysis.fill(Analysis {
-            uses: uses.collect(),
+            uses: uses.chain(renamed).collect(),
             has_struct_literal: found.has_struct_literal,
             long_literals: found.long_literals,
             ..analysis

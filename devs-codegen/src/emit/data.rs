@@ -45,7 +45,7 @@ impl Emitter<'_> {
             self.code.line("#[serde(deny_unknown_fields)]");
         }
         let keyword = if data.is_enum { "enum" } else { "struct" };
-        self.code.open(format!("pub {keyword} {} {{", identifier(&data.name)));
+        self.code.open(format!("pub {keyword} {} {{", self.names.data(&data.name)));
         for (index, member) in data.members.iter().enumerate() {
             let name = traced(member.name.span, identifier(&member.name));
             self.code.doc(&member.doc);
@@ -151,12 +151,12 @@ impl Emitter<'_> {
                 }
             }
             Value::String(text) => format!("{}.to_owned()", string_literal(text)),
-            Value::Variant(ty, variant) => format!("{}::{}", identifier(ty), identifier(variant)),
+            Value::Variant(ty, variant) => format!("{}::{}", self.names.data(ty), identifier(variant)),
             Value::Struct(ty, fields) => {
                 let fields = fields
                     .iter()
                     .map(|(name, value)| format!("{}: {}", identifier(name), self.literal(value)));
-                format!("{} {{ {} }}", identifier(ty), fields.collect::<Vec<_>>().join(", "))
+                format!("{} {{ {} }}", self.names.data(ty), fields.collect::<Vec<_>>().join(", "))
             }
             Value::Option(None) => "None".to_owned(),
             Value::Option(Some(inner)) => format!("Some({})", self.literal(inner)),

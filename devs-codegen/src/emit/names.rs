@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use crate::document::{Body, Direction, Model, Variable};
+use crate::rust::helper::Definition;
 use crate::rust::{UNUSABLE, identifier, is_identifier, is_keyword};
 use crate::symbols::Symbols;
 use crate::types::{self, IN_SCOPE, Ty};
@@ -141,6 +142,7 @@ pub(super) struct Names {
     pub controls: HashMap<String, String>,
     /// What the document and its helpers define.
     defined: HashSet<String>,
+    renamed: HashMap<String, String>,
 }
 
 impl Names {
@@ -151,8 +153,18 @@ impl Names {
         let defined: HashSet<_> = defined.map(|name| (*name).to_owned()).collect();
         let ambient = AMBIENT.split_whitespace().chain(IN_SCOPE).chain(ROLES).chain(types::scalars());
         let mut items = Namer::default();
-        items.taken.extend(ambient.map(str::to_owned).chain(defined.iter().chain(words).cloned()));
+        let is_value =
+            |name: &&String| matches!(symbols.helpers.get(name.as_str()), Some((_, Definition::Value)));
+        let (values, types): (Vec<_>, Vec<_>) = defined.iter().partition(is_value);
+        items.taken.extend(ambient.map(str::to_owned).chain(types.into_iter().cloned()));
         items.taken.extend(foreign_roots(symbols));
+        let helpers = document.helpers.iter().map(|helper| {
+            let stem = &helper.stem;
+            let is_usable = is_identifier(stem) && !is_keyword(stem);
+            items.fresh(if is_usable { stem } else { "helper" }, "_code")
+        });
+        let helpers = helpers.collect();
+        items.taken.extend(values.into_iter().chain(words).cloned());
         let type_name = |name: &str| match name.starts_with(char::is_uppercase) {
             true => name.to_owned(),
             false => upper_camel(name),
@@ -165,15 +177,17 @@ impl Names {
         let controls =
             own.map(|each| (each.name.value.clone(), items.fresh(&type_name(&each.name), "Control")));
         let controls = controls.collect();
-        let helpers = document.helpers.iter().map(|helper| {
-            let stem = &helper.stem;
-            let is_usable = is_identifier(stem) && !is_keyword(stem);
-            items.fresh(if is_usable { stem } else { "helper" }, "_code")
-        });
-        let helpers = helpers.collect();
+        let renamed = document.data.iter().filter(|data| types::is_primitive(&data.name));
+        let renamed = renamed
+            .map(|data| (data.name.value.clone(), items.fresh(&upper_camel(&data.name), "Data")))
+            .collect();
         let kinds = loop {
             let kinds = items.fresh("Model", "Kind");
-            if items.taken.insert(format!("{kinds}Message")) {
+            // `kinds!` declares these enums beside the one that it is given.
+            if ["Message", "Coupled", "Control"]
+                .iter()
+                .all(|tail| items.taken.insert(format!("{kinds}{tail}")))
+            {
                 break kinds;
             }
         };
@@ -195,11 +209,17 @@ impl Names {
             models,
             controls,
             defined,
+            renamed,
         }
     }
 
     pub fn is_defined(&self, name: &str) -> bool {
         self.defined.contains(name)
+    }
+
+    /// A declared struct or enum.
+    pub fn data(&self, name: &str) -> String {
+        self.renamed.get(name).cloned().unwrap_or_else(|| identifier(name))
     }
 
     /// A standard type: by its short name, unless that means something else here.
@@ -211,7 +231,7 @@ impl Names {
     pub fn ty(&self, ty: &Ty) -> String {
         ty.spell(&|part| match part {
             Ty::Scalar(name) | Ty::Container(name, _) => self.standard(name),
-            Ty::Declared(name) => identifier(name),
+            Ty::Declared(name) => self.data(name),
             Ty::Patch(_) => format!("{}::Patch", self.devs),
             other => other.head().to_owned(),
         })

@@ -74,6 +74,7 @@ impl Emitter<'_> {
             Meaning::Advance => "(*ta)".to_owned(),
             Meaning::Infinity => format!("{}::INFINITY", self.names.standard("f64")),
             Meaning::Msg => "msg".to_owned(),
+            Meaning::RenamedType => self.names.data(&used.name),
         }
     }
 

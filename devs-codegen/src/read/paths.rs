@@ -159,7 +159,10 @@ fn parse_loops(input: ParseStream, text: &Text) -> syn::Result<Vec<Loop>> {
             None => input.parse::<Ident>()?.span(),
         };
         input.parse::<Token![in]>()?;
-        let range = input.parse()?;
+        let range = match input.parse()? {
+            Expr::Paren(inner) => *inner.expr,
+            bare => bare,
+        };
         let Expr::Range(ExprRange { start: Some(start), end: Some(end), limits, .. }) = range else {
             return Err(input.error("expected a range with two bounds"));
         };

@@ -23,6 +23,8 @@ pub(crate) enum Definition {
         target: Box<Type>,
     },
     Import(Vec<String>),
+    /// A function, constant or static, which may share its name with a module.
+    Value,
     Other,
 }
 
@@ -82,9 +84,9 @@ impl Helper {
                 let (parameters, target) = (parameters.collect(), alias.ty.clone());
                 (&alias.vis, &alias.ident, Definition::Alias { parameters, target })
             }
-            Item::Fn(function) => (&function.vis, &function.sig.ident, Definition::Other),
-            Item::Const(constant) => (&constant.vis, &constant.ident, Definition::Other),
-            Item::Static(value) => (&value.vis, &value.ident, Definition::Other),
+            Item::Fn(function) => (&function.vis, &function.sig.ident, Definition::Value),
+            Item::Const(constant) => (&constant.vis, &constant.ident, Definition::Value),
+            Item::Static(value) => (&value.vis, &value.ident, Definition::Value),
             Item::Trait(interface) => (&interface.vis, &interface.ident, Definition::Other),
             Item::Mod(module) => {
                 if module.content.is_none() {

@@ -10,6 +10,7 @@ use syn::visit::{self, Visit};
 use syn::{BinOp, Block, Expr, Ident, Lit, Macro, Pat, Token, UnOp};
 
 use super::name_of;
+use crate::types::is_primitive;
 
 /// The standard macros that format, with the number of arguments before the format string.
 const FORMATTING: [(&[&str], usize); 4] = [
@@ -70,6 +71,8 @@ pub(crate) struct Mentions {
     pub stray_jumps: Vec<Range<usize>>,
     pub has_struct_literal: bool,
     pub long_literals: Vec<Range<usize>>,
+    /// The names of primitive types at the start of paths.
+    pub primitives: Vec<(String, Range<usize>)>,
     loops: usize,
     closures: usize,
 }
@@ -255,6 +258,7 @@ impl<'ast> Visit<'ast> for Mentions {
 
     fn visit_expr_struct(&mut self, literal: &'ast syn::ExprStruct) {
         self.has_struct_literal = true;
+        self.visit_path(&literal.path);
         for field in &literal.fields {
             match single_name(&field.expr).filter(|_| field.colon_token.is_none()) {
                 Some(name) => {
@@ -339,7 +343,17 @@ impl<'ast> Visit<'ast> for Mentions {
         self.long_literals.append(&mut inner.long_literals);
     }
 
-    fn visit_type(&mut self, _: &'ast syn::Type) {}
+    /// The length of an array type is a constant, and none of the model's names.
+    fn visit_type_array(&mut self, array: &'ast syn::TypeArray) {
+        self.visit_type(&array.elem);
+    }
+
+    fn visit_path(&mut self, path: &'ast syn::Path) {
+        let first = path.segments.first().filter(|_| path.leading_colon.is_none());
+        let first = first.map(|first| (name_of(&first.ident), first.ident.span().byte_range()));
+        self.primitives.extend(first.filter(|(name, _)| is_primitive(name)));
+        visit::visit_path(self, path);
+    }
 
     fn visit_attribute(&mut self, _: &'ast syn::Attribute) {}
 

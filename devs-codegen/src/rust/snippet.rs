@@ -64,6 +64,8 @@ pub(crate) enum Meaning {
     Network,
     Advance,
     Infinity,
+    /// A declared type that is named like a primitive.
+    RenamedType,
 }
 
 impl Snippet {

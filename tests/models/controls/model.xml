@@ -35,6 +35,6 @@
   <control name="Extra">
     <message from="extra.out"><copy to="late" after="0.5"/><modify value="-msg"/></message>
     <message from="ghost/*.out" later="true"><drop/></message>
-    <every period="1" first="12" times="2" if="now > 12.0"><inject to="bell"/><enable control="Lossy"/></every>
+    <every period="rng.uniform(1.0, 1.0)" first="12" times="2" if="now > 12.0"><inject to="bell"/><enable control="Lossy"/></every>
   </control>
 </devs>

@@ -16,7 +16,7 @@
         <send port="job" value="job(rule(counter.next), place)"/>
         <send port="id" value="next(counter.next)"/>
         <send port="token" value="Token(counter.next)"/>
-        <do>counter.advance(); names.insert(counter.next, (1, 2));</do>
+        <do>counter.advance(); let helpers = (1, 2); names.insert(helpers::next(counter.next), helpers);</do>
       </timeout>
     </phase>
   </atomic>

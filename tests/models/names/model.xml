@@ -17,11 +17,15 @@
   <struct name="Next"/>
   <struct name="Model"><field name="next" type="Next"/></struct>
   <struct name="ModelMessage"/>
+  <struct name="ModelKindCoupled"/>
+  <struct name="usize"/>
+  <enum name="bool"><variant name="Maybe"/></enum>
+  <struct name="str"><field name="truth" type="bool"/></struct>
   <struct name="Context"/>
   <struct name="devs"/>
   <struct name="serde"/>
   
-  <struct name="match"><field name="a" type="bool"/></struct>
+  <struct name="match"><field name="a" type="xs:boolean"/></struct>
   <enum name="Error"><variant name="None"/><variant name="default"/><variant name="type"/><variant name="Error"/></enum>
 
   <atomic name="Input">
@@ -57,7 +61,7 @@
     <phase name="AB"/>
     <phase name="_1"/>
     <phase name="待つ"/>
-    <on port="cx"><do>let request = msg; let value = request; changes += value;</do></on>
+    <on port="cx"><do>let _: str = str { truth: bool::Maybe }; let request = msg; let value = request; changes += value;</do></on>
   </atomic>
 
   <atomic name="Output"><input name="in"/><output name="in"/></atomic>

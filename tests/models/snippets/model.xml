@@ -108,6 +108,6 @@
     <couple from="talker.number" to="number"/>
     <couple from="talker.settings" to="settings"/>
     <couple from="keeper.out" to="kept"/>
-    <couple from="splitter.out" to="split" each="i in 1..=1" map='format!("{msg}{suffix}{i}{now}")'/>
+    <couple from="splitter.out" to="split" each="i in (1..=1)" map='format!("{msg}{suffix}{i}{now}")'/>
   </coupled>
 </devs>
