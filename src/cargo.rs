@@ -132,7 +132,9 @@ fn run(cargo: &mut Command, spinner: &ProgressBar, file: &Path) -> Result<Outcom
         outcome.has_started = true;
         match event {
             Event::CompilerArtifact { target, executable } => {
-                spinner.set_message(format!("Compiling {} ({} is done)", file.display(), target.name));
+                if !target.name.starts_with("build-script") {
+                    spinner.set_message(format!("Compiling {} ({} is done)", file.display(), target.name));
+                }
                 outcome.executable = executable.or(outcome.executable);
             }
             Event::CompilerMessage { message } if message.level.starts_with("error") => {
