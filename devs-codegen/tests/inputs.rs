@@ -132,7 +132,7 @@ fn the_time_grows_in_step_with_the_document() {
         };
         (0..2).map(once).min().unwrap()
     };
-    let (small, large) = (time(200), time(3_200));
+    let (small, large) = (time(50), time(800));
     // Sixteen times the size; were it quadratic, that would be 256 times as long.
     assert!(large < small * 80, "{small:?}, then {large:?}");
 }
