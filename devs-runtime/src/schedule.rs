@@ -88,6 +88,27 @@ impl Schedule {
         }
     }
 
+    /// Takes out the earliest model, if it is due before `limit` and no other may be due with it.
+    #[inline(always)]
+    pub fn take_lone(&mut self, limit: Tick, models: &mut [impl Scheduled]) -> Option<(Tick, u32)> {
+        loop {
+            if let Some((&Entry { tick, slot }, others)) = self.near.split_last() {
+                let deadline = models[slot as usize].deadline();
+                if *deadline == tick {
+                    if tick >= limit || others.last().is_some_and(|other| other.tick == tick) {
+                        return None;
+                    }
+                    *deadline = NEVER;
+                    self.near.pop();
+                    return Some((tick, slot));
+                }
+            }
+            if self.search(models) == NEVER {
+                return None;
+            }
+        }
+    }
+
     /// Gives a model a deadline after `now`, in place of any that it has.
     #[inline(always)]
     pub fn set(&mut self, slot: u32, deadline: &mut Tick, tick: Tick, now: Tick) {

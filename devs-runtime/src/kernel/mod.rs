@@ -6,6 +6,7 @@ mod classic;
 mod controls;
 mod crew;
 mod effects;
+mod lone;
 mod mail;
 mod operations;
 mod patterns;
@@ -18,6 +19,7 @@ mod start;
 mod step;
 mod sync;
 mod watch;
+mod zero_loop;
 
 use std::collections::VecDeque;
 
@@ -86,7 +88,7 @@ pub(crate) struct Kernel<K: Kinds> {
     husks: Vec<Option<K::Coupled>>,
     frames: Vec<routing::Frame<K::Message>>,
     retained: Vec<Option<K::Message>>,
-    zero_loop: step::ZeroLoop,
+    zero_loop: zero_loop::ZeroLoop,
     agenda: agenda::Agenda<K>,
     mail: mail::Mail<K::Message>,
     round: round::Round<K>,

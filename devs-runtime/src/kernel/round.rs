@@ -273,7 +273,7 @@ impl<K: Kinds> Kernel<K> {
                 self.controls.forget_targets();
             }
             match undo {
-                Undo::Removed(node) => self.structure.tree.node_mut(node).life = Life::Gone,
+                Undo::Removed(node) => self.structure.tree.edit(node, |node| node.life = Life::Gone),
                 Undo::Moved { node, .. } => self.rematch(node),
                 Undo::Unlinked(unlinked) => self.round.dead_couplings.push(unlinked.coupling),
                 Undo::PortRemoved(port) => self.round.dead_ports.push(port),

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use super::round::Round;
 use super::settings::Settings;
-use super::step::ZeroLoop;
+use super::zero_loop::ZeroLoop;
 use super::{Counts, Kernel};
 use crate::schedule::Schedule;
 use crate::structure::{Catalog, NodeId, Structure};

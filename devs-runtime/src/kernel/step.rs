@@ -1,31 +1,11 @@
 //! The step: imminent models send, then they and their receivers make transitions.
 
-use std::collections::BTreeSet;
-
 use super::agenda::Prepared;
 use super::{IMMINENT, Kernel, RECEIVING, RULED, Slot, WAITING, WATCHED, sort_by_number};
 use crate::model::dispatch::Sent;
-use crate::structure::{Identity, NodeId};
+use crate::structure::{NodeId, PortId};
 use crate::time::{NEVER, Tick};
 use crate::{Cause, Context, Error, ErrorKind, Kinds, Next, Outcome};
-
-/// Notices a loop that never lets time pass, and who takes part in it.
-pub(super) struct ZeroLoop {
-    pub steps: u64,
-    pub limit: u64,
-    /// Half of the limit.
-    harmless: u64,
-    /// The imminent models of the later half of the steps, by number.
-    suspects: BTreeSet<(u64, NodeId)>,
-}
-
-impl ZeroLoop {
-    pub fn new(limit: u64) -> Self {
-        Self { steps: 0, limit, harmless: limit / 2, suspects: BTreeSet::new() }
-    }
-}
-
-const NAMES_SHOWN: usize = 20;
 
 #[inline(always)]
 pub(super) fn cause_of(flags: u8) -> Cause {
@@ -41,36 +21,56 @@ pub(super) fn cause_of(flags: u8) -> Cause {
 impl<K: Kinds> Kernel<K> {
     /// Runs until `until`, for at most `budget` steps or instants of other business.
     #[inline(never)]
-    pub fn advance(&mut self, until: Tick, budget: u64) -> Result<Outcome, Error> {
+    pub fn advance(&mut self, until: Tick, mut budget: u64) -> Result<Outcome, Error> {
         self.quiet_until = 0;
-        for _ in 0..budget {
-            let senders = if self.activate_quietly() {
-                self.open_step()?
-            } else {
-                match self.prepare(until)? {
-                    Prepared::Step { senders } => senders,
-                    Prepared::Again => continue,
-                    Prepared::End(outcome) => return Ok(outcome),
+        while budget > 0 {
+            let mut is_routed = false;
+            if self.quiet_until > self.now && self.due.len() <= 1 {
+                let before = self.counts.steps;
+                is_routed =
+                    self.make_lone_steps(before.saturating_add(budget.min(self.steps_to_attention - 1)))?;
+                let whole_steps = self.counts.steps - before - u64::from(is_routed);
+                (budget, self.steps_to_attention) =
+                    (budget - whole_steps, self.steps_to_attention - whole_steps);
+                if budget == 0 {
+                    break;
                 }
-            };
-            if let (1, &[only, ..]) = (senders, &self.active[..]) {
-                self.send(only)?;
-            } else {
+            }
+            budget -= 1;
+            if !is_routed {
+                let senders = if self.activate_quietly() {
+                    self.open_step()?
+                } else {
+                    match self.prepare(until)? {
+                        Prepared::Step { senders } => senders,
+                        Prepared::Again => continue,
+                        Prepared::End(outcome) => return Ok(outcome),
+                    }
+                };
                 self.send_all(senders)?;
             }
-            self.steps_to_attention -= 1;
-            let mut place = if self.steps_to_attention == 0 { self.attend_to_transitions()? } else { 0 };
-            while let Some(&slot) = self.active.get(place) {
-                self.transition(slot)?;
-                place += 1;
-            }
-            self.active.clear();
-            self.schedule.tidy(&mut self.slots);
-            if !self.asking.is_empty() {
-                self.serve_executives()?;
-            }
+            self.make_transitions()?;
+            self.close_step()?;
         }
         self.refusals.pop_front().map_or(Ok(Outcome::Paused), Err)
+    }
+
+    #[inline(always)]
+    fn make_transitions(&mut self) -> Result<(), Error> {
+        self.steps_to_attention -= 1;
+        let mut place = if self.steps_to_attention == 0 { self.attend_to_transitions()? } else { 0 };
+        while let Some(&slot) = self.active.get(place) {
+            self.transition(slot)?;
+            place += 1;
+        }
+        self.active.clear();
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(super) fn close_step(&mut self) -> Result<(), Error> {
+        self.schedule.tidy(&mut self.slots);
+        if self.asking.is_empty() { Ok(()) } else { self.serve_executives() }
     }
 
     /// The short way to a step: makes the next models active, unless anything else is due as soon.
@@ -119,39 +119,20 @@ impl<K: Kinds> Kernel<K> {
         Ok(self.active.len())
     }
 
-    #[cold]
-    fn suspect_a_loop(&mut self) -> Result<(), Error> {
-        let (tree, ZeroLoop { steps, limit, harmless, suspects }) =
-            (&self.structure.tree, &mut self.zero_loop);
-        if *steps == *harmless + 1 {
-            suspects.clear();
-        }
-        suspects.extend(
-            self.active.iter().map(|&slot| NodeId::leaf(slot)).map(|node| (tree.node(node).number, node)),
-        );
-        if steps <= limit {
-            return Ok(());
-        }
-        let living: Vec<_> =
-            suspects.iter().filter(|&&(number, node)| tree.holds(Identity { node, number })).collect();
-        let mut names: Vec<String> =
-            living.iter().take(NAMES_SHOWN).map(|(_, node)| tree.label(*node)).collect();
-        if living.len() > NAMES_SHOWN {
-            names.push(format!("and {} more", living.len() - NAMES_SHOWN));
-        }
-        let among = if names.is_empty() { "the controls".to_owned() } else { names.join(", ") };
-        let cause = format!("more than {limit} steps at one instant; the loop runs through {among}");
-        Err(Error::new(ErrorKind::ZeroTimeLoop, cause).at(self.time()))
-    }
-
-    #[inline(never)]
+    #[inline(always)]
     fn send_all(&mut self, senders: usize) -> Result<(), Error> {
         sort_by_number(&mut self.active[..senders], &self.structure);
-        (0..senders).try_for_each(|place| self.send(self.active[place]))
+        for place in 0..senders {
+            let slot = self.active[place];
+            let sent = self.output(slot);
+            self.route_all(slot, sent)?;
+        }
+        Ok(())
     }
 
+    /// The first message that a model sends, and its port. Any others are in the overflow.
     #[inline(always)]
-    fn send(&mut self, slot: u32) -> Result<(), Error> {
+    pub(super) fn output(&mut self, slot: u32) -> Option<(PortId, K::Message)> {
         self.culprit = NodeId::leaf(slot);
         let sender = &self.slots[slot as usize];
         let cx = Context::new(
@@ -163,10 +144,18 @@ impl<K: Kinds> Kernel<K> {
         );
         let mut sent = Sent { first: None, rest: &mut self.overflow };
         sender.model.output(&cx, &mut sent);
-        let first_port = sender.first_port;
-        let Some((port, message)) = sent.first else { return Ok(()) };
-        self.route(first_port.plus(port.into()), message)?;
-        if self.overflow.is_empty() { Ok(()) } else { self.route_overflow(first_port) }
+        sent.first.map(|(port, message)| (sender.first_port.plus(port.into()), message))
+    }
+
+    #[inline(always)]
+    pub(super) fn route_all(&mut self, slot: u32, first: Option<(PortId, K::Message)>) -> Result<(), Error> {
+        let Some((source, message)) = first else { return Ok(()) };
+        self.route(source, message)?;
+        if self.overflow.is_empty() {
+            Ok(())
+        } else {
+            self.route_overflow(self.slots[slot as usize].first_port)
+        }
     }
 
     #[inline(always)]
@@ -220,7 +209,7 @@ impl<K: Kinds> Kernel<K> {
     }
 
     #[cold]
-    fn bad_advance(&self, slot: u32, advance: f64) -> Error {
+    pub(super) fn bad_advance(&self, slot: u32, advance: f64) -> Error {
         let cause = if advance.is_nan() {
             "the time advance is NaN".to_owned()
         } else {

@@ -72,29 +72,36 @@ impl<M: Component, T, D> fmt::Debug for Port<M, T, D> {
 ///
 /// Whatever a transition leaves in the bag is discarded.
 #[derive(Clone, Debug)]
-pub struct Input<T = ()> {
-    // Most bags hold one message, and most ports never hold more, so the rest is out of line.
-    first: Option<T>,
+pub struct Input<T = ()>(Bag<T>);
+
+// Most ports never hold two messages at once. One that has keeps its queue, to allocate no more.
+#[derive(Clone, Debug)]
+enum Bag<T> {
+    Empty,
+    One(T),
     #[allow(clippy::box_collection, reason = "one word instead of four in every model")]
-    rest: Option<Box<VecDeque<T>>>,
+    Queue(Box<VecDeque<T>>),
 }
 
 impl<T> Default for Input<T> {
     #[inline]
     fn default() -> Self {
-        Self { first: None, rest: None }
+        Self(Bag::Empty)
     }
 }
 
 impl<T> Input<T> {
     /// Takes the next message.
-    #[inline]
+    #[inline(always)]
     pub fn pop(&mut self) -> Option<T> {
-        let message = self.first.take()?;
-        if let Some(rest) = &mut self.rest {
-            self.first = rest.pop_front();
+        match &mut self.0 {
+            Bag::Empty => None,
+            Bag::Queue(queue) => queue.pop_front(),
+            Bag::One(_) => match std::mem::replace(&mut self.0, Bag::Empty) {
+                Bag::One(message) => Some(message),
+                Bag::Empty | Bag::Queue(_) => None,
+            },
         }
-        Some(message)
     }
 
     /// Takes the messages one by one, in order.
@@ -105,43 +112,53 @@ impl<T> Input<T> {
 
     /// Looks at the messages, in order.
     pub fn iter(&self) -> impl Iterator<Item = &T> {
-        self.first.iter().chain(self.rest.iter().flat_map(|rest| rest.iter()))
+        let (front, back) = match &self.0 {
+            Bag::Empty => (&[][..], &[][..]),
+            Bag::One(message) => (std::slice::from_ref(message), &[][..]),
+            Bag::Queue(queue) => queue.as_slices(),
+        };
+        front.iter().chain(back)
     }
 
     /// How many messages wait.
+    #[inline]
     pub fn len(&self) -> usize {
-        usize::from(self.first.is_some()) + self.rest.as_ref().map_or(0, |rest| rest.len())
+        match &self.0 {
+            Bag::Empty => 0,
+            Bag::One(_) => 1,
+            Bag::Queue(queue) => queue.len(),
+        }
     }
 
     /// Whether no message waits.
     #[inline]
     pub fn is_empty(&self) -> bool {
-        self.first.is_none()
+        self.len() == 0
     }
 
     #[doc(hidden)]
     #[inline(always)]
     pub fn receive(&mut self, message: T) {
-        if self.first.is_none() {
-            self.first = Some(message);
-        } else {
-            self.receive_another(message);
+        match &mut self.0 {
+            // Forgetting the empty bag spares the code that would drop a full one.
+            Bag::Empty => std::mem::forget(std::mem::replace(&mut self.0, Bag::One(message))),
+            Bag::Queue(queue) => queue.push_back(message),
+            Bag::One(_) => self.start_queue(message),
         }
     }
 
-    #[inline]
-    fn receive_another(&mut self, message: T) {
-        self.rest.get_or_insert_default().push_back(message);
+    #[cold]
+    fn start_queue(&mut self, second: T) {
+        self.0 = Bag::Queue(Box::new(self.pop().into_iter().chain([second]).collect()));
     }
 
     #[doc(hidden)]
-    #[inline]
+    #[inline(always)]
     pub fn discard(&mut self) {
-        if self.first.is_some() {
-            self.first = None;
-            if let Some(rest) = &mut self.rest {
-                rest.clear();
-            }
+        match &mut self.0 {
+            Bag::Empty => {}
+            Bag::One(_) => drop(self.pop()),
+            Bag::Queue(queue) => queue.clear(),
         }
     }
 }

@@ -39,6 +39,7 @@ impl Structure {
             _ => {
                 let id = routes.list_for(port, rules);
                 routes.store(id, 0);
+                routes.look_for_strangers(id, self.wiring.port(port).owner.index() as u32);
                 Hop::Own(id)
             }
         };

@@ -6,6 +6,7 @@ mod catalog;
 mod compile;
 mod directory;
 mod filters;
+mod node;
 mod patch;
 mod routes;
 mod symbols;
@@ -15,8 +16,9 @@ mod wiring;
 
 pub(crate) use catalog::{Catalog, PortSpec};
 pub(crate) use filters::{Filter, Filters, RuleSet};
+pub(crate) use node::{Identity, Key, Life, NodeId, Place};
 pub(crate) use routes::{Hop, ListId, Routes};
-pub(crate) use tree::{Identity, Key, Life, NodeId, Place, Tree};
+pub(crate) use tree::Tree;
 pub use wires::{Pick, WireEnd, Wires};
 pub(crate) use wiring::{CouplingId, MapId, MapSite, PortId, Side, Unlinked, Wiring};
 
@@ -52,7 +54,7 @@ impl Structure {
     pub fn create_ports(&mut self, node: NodeId) {
         let specs = self.catalog.specs_of(self.tree.node(node).kind);
         let first = self.wiring.create_ports(node, specs.clone());
-        self.tree.node_mut(node).first_port = first;
+        self.tree.edit(node, |node| node.first_port = first);
         for offset in 0..specs.len() {
             self.reset_route(first.plus(offset));
         }

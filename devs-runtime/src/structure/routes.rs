@@ -53,6 +53,8 @@ impl Hop {
 pub(super) enum ListState {
     /// At least one hop, and all into bags.
     Plain,
+    /// Plain, short, an atomic model's own, and into the bags of different other models.
+    Strangers,
     Mixed,
     Stale,
 }
@@ -112,11 +114,42 @@ impl Routes {
         &mut self.lists[id.0 as usize]
     }
 
+    /// How many receivers `entry` leads to, if it only fills the bags of different models other than `sender`.
+    #[inline(always)]
+    pub fn count_strangers(&self, entry: Hop, sender: u32) -> Option<usize> {
+        if let Hop::Deliver { slot, .. } = entry {
+            return (slot != sender).then_some(1);
+        }
+        let Hop::Own(id) = entry else { return matches!(entry, Hop::Nowhere).then_some(0) };
+        Some(self.list(id)).filter(|list| list.state == ListState::Strangers).map(|list| list.hops.len())
+    }
+
+    /// One of the hops that an output's `entry` stands for.
+    #[inline(always)]
+    pub fn hop_of(&self, entry: Hop, place: usize) -> Hop {
+        if let Hop::Own(id) = entry { self.list(id).hops[place] } else { entry }
+    }
+
+    /// Notes if a plain list of the model in `sender` is one of strangers.
+    pub(super) fn look_for_strangers(&mut self, id: ListId, sender: u32) {
+        let list = self.list_mut(id);
+        let receiver = |hop: &Hop| if let Hop::Deliver { slot, .. } = *hop { slot } else { sender };
+        let is_new = |(place, hop)| {
+            receiver(hop) != sender
+                && list.hops[..place].iter().all(|earlier| receiver(earlier) != receiver(hop))
+        };
+        if list.hops.len() <= 2 * SHORT && list.hops.iter().enumerate().all(is_new) {
+            list.state = ListState::Strangers;
+        }
+    }
+
     /// The hops that `entry` stands for, if it is a current list that only fills bags.
     #[inline(always)]
     pub fn plain_hops(&self, entry: Hop) -> Option<&[Hop]> {
         let (Hop::Own(id) | Hop::Shared(id)) = entry else { return None };
-        Some(self.list(id)).filter(|list| list.state == ListState::Plain).map(|list| &list.hops[..])
+        Some(self.list(id))
+            .filter(|list| matches!(list.state, ListState::Plain | ListState::Strangers))
+            .map(|list| &list.hops[..])
     }
 
     #[inline]

@@ -4,108 +4,15 @@ use std::sync::OnceLock;
 
 use super::PortId;
 use super::directory::Directory;
-use super::symbols::{Symbol, Symbols};
+use super::node::{Identity, Key, Life, NUMBER_BITS, Node, NodeId, POSITION_BITS, Packed, Place};
+use super::symbols::Symbols;
 use crate::Name;
 use crate::error::model_label;
 use crate::name::{Index, split_index};
 use crate::random::combine;
 
-/// An atomic model's slot, or a coupled model's place among the branches.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct NodeId(u32);
-
-const BRANCH: u32 = 1 << 31;
-
-impl NodeId {
-    pub const ROOT: Self = Self(BRANCH);
-
-    #[inline]
-    pub fn leaf(slot: u32) -> Self {
-        Self(slot)
-    }
-
-    #[inline]
-    pub fn slot(self) -> Option<u32> {
-        (self.0 < BRANCH).then_some(self.0)
-    }
-
-    #[inline]
-    pub fn index(self) -> usize {
-        (self.0 & !BRANCH) as usize
-    }
-}
-
-/// One model for good: numbers are never reused, so this cannot mean a slot's next tenant.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Identity {
-    pub node: NodeId,
-    pub number: u64,
-}
-
-/// A component's name, interned.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[repr(Rust, packed(4))]
-pub(crate) struct Key {
-    pub(super) symbol: Symbol,
-    index: u64,
-}
-
-impl Key {
-    pub const TOP: Self = Self { symbol: Symbol::EMPTY, index: Self::PLAIN };
-    pub const PLAIN: u64 = u64::MAX;
-
-    #[inline]
-    pub fn index(self) -> Option<u64> {
-        Some(self.index).filter(|index| *index != Self::PLAIN)
-    }
-
-    #[inline]
-    pub fn at(self, index: u64) -> Self {
-        Self { index, ..self }
-    }
-}
-
-/// Where a model is, or is about to be.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Place {
-    pub parent: NodeId,
-    pub key: Key,
-}
-
-impl Place {
-    pub const TOP: Self = Self { parent: NodeId::ROOT, key: Key::TOP };
-
-    #[inline]
-    pub fn is_top(self) -> bool {
-        self.key == Key::TOP
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Life {
-    Alive,
-    /// Removed by the request that is being applied.
-    Leaving,
-    /// Removed by an earlier request of this round.
-    Gone,
-    Free,
-}
-
-#[derive(Clone, Copy)]
-#[repr(Rust, packed(4))]
-pub(crate) struct Node {
-    pub number: u64,
-    pub key: Key,
-    pub parent: NodeId,
-    pub first_port: PortId,
-    /// The place among the parent's members.
-    position: u32,
-    pub kind: u16,
-    pub life: Life,
-}
-
 struct Branch {
-    node: Node,
+    node: Packed,
     members: Vec<NodeId>,
     /// Made when a name is first looked up: most coupled models never need one.
     directory: OnceLock<Box<Directory>>,
@@ -115,7 +22,7 @@ struct Branch {
 
 #[derive(Default)]
 pub(crate) struct Tree {
-    leaves: Vec<Node>,
+    leaves: Vec<Packed>,
     branches: Vec<Branch>,
     free_leaves: Vec<NodeId>,
     free_branches: Vec<NodeId>,
@@ -129,14 +36,25 @@ pub(crate) struct Tree {
 const LONGEST_PATH_SHOWN: usize = 400;
 
 impl Tree {
-    #[inline]
+    #[inline(always)]
     pub fn node(&self, id: NodeId) -> Node {
-        if id.slot().is_some() { self.leaves[id.index()] } else { self.branches[id.index()].node }
+        Node::from(*if id.slot().is_some() {
+            &self.leaves[id.index()]
+        } else {
+            &self.branches[id.index()].node
+        })
     }
 
-    #[inline]
-    pub fn node_mut(&mut self, id: NodeId) -> &mut Node {
-        if id.slot().is_some() { &mut self.leaves[id.index()] } else { &mut self.branches[id.index()].node }
+    #[inline(always)]
+    pub fn edit(&mut self, id: NodeId, change: impl FnOnce(&mut Node)) {
+        let packed = if id.slot().is_some() {
+            &mut self.leaves[id.index()]
+        } else {
+            &mut self.branches[id.index()].node
+        };
+        let mut node = Node::from(*packed);
+        change(&mut node);
+        *packed = node.into();
     }
 
     #[inline]
@@ -164,7 +82,8 @@ impl Tree {
     }
 
     pub fn is_full(&self) -> bool {
-        self.leaves.len().max(self.branches.len()) >= 1 << 28
+        self.leaves.len().max(self.branches.len()) >= 1 << POSITION_BITS
+            || self.next_number >= 1 << NUMBER_BITS
     }
 
     /// Makes a node. All but the root must then be attached.
@@ -183,27 +102,27 @@ impl Tree {
         let free = if is_atomic { &mut self.free_leaves } else { &mut self.free_branches };
         if let Some(id) = free.pop() {
             self.has_reused_slots |= is_atomic;
-            *self.node_mut(id) = node;
+            self.edit(id, |old| *old = node);
             id
         } else if is_atomic {
-            self.leaves.push(node);
+            self.leaves.push(node.into());
             NodeId::leaf(self.leaves.len() as u32 - 1)
         } else {
             self.branches.push(Branch {
-                node,
+                node: node.into(),
                 members: Vec::new(),
                 directory: OnceLock::new(),
                 added_ports: Vec::new(),
                 path_hash: 0,
             });
-            NodeId((self.branches.len() as u32 - 1) | BRANCH)
+            NodeId::branch(self.branches.len() - 1)
         }
     }
 
     /// Frees a node, and returns the ports that were added to it.
     #[inline]
     pub fn free(&mut self, id: NodeId) -> Vec<PortId> {
-        self.node_mut(id).life = Life::Free;
+        self.edit(id, |node| node.life = Life::Free);
         if id.slot().is_some() {
             self.free_leaves.push(id);
             return Vec::new();
@@ -223,8 +142,7 @@ impl Tree {
         if let Some(directory) = branch.directory.get_mut() {
             directory.set(key, Some(id));
         }
-        let node = self.node_mut(id);
-        (node.parent, node.key, node.position, node.life) = (parent, key, position, Life::Alive);
+        self.edit(id, |node| *node = Node { parent, key, position, life: Life::Alive, ..*node });
         if id.slot().is_none() {
             for inner in self.subtree(id) {
                 if inner.slot().is_none() {
@@ -238,14 +156,14 @@ impl Tree {
     #[inline]
     pub fn detach(&mut self, id: NodeId) {
         let Node { parent, key, position, .. } = self.node(id);
-        self.node_mut(id).life = Life::Leaving;
+        self.edit(id, |node| node.life = Life::Leaving);
         let branch = &mut self.branches[parent.index()];
         branch.members.swap_remove(position as usize);
         if let Some(directory) = branch.directory.get_mut() {
             directory.set(key, None);
         }
         if let Some(&moved) = branch.members.get(position as usize) {
-            self.node_mut(moved).position = position;
+            self.edit(moved, |node| node.position = position);
         }
     }
 

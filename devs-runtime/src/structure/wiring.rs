@@ -53,13 +53,12 @@ struct Coupling {
     ends: [PortId; 2],
     next: [CouplingId; 2],
     previous: [CouplingId; 2],
-    /// One more than the map's id, or zero, under the flags below.
-    tag: u32,
 }
 
-const CROWDED: u32 = 1 << 31;
-const LINKED: u32 = 1 << 30;
-const MAP_BITS: u32 = LINKED - 1;
+/// The coupling is also in the hash table.
+const CROWDED: u8 = 1;
+const LINKED: u8 = 2;
+const MAPPED: u8 = 4;
 
 /// A coupling is found among the first few at one of its ends, or else it is in a hash table.
 const FEW: usize = 8;
@@ -83,7 +82,10 @@ pub(crate) struct Unlinked {
 pub(crate) struct Wiring {
     ports: Vec<PortRecord>,
     couplings: Vec<Coupling>,
+    /// For each coupling; apart from it, since a byte there would cost four.
+    tags: Vec<u8>,
     maps: Vec<MapSite>,
+    map_ids: FxHashMap<CouplingId, MapId>,
     crowded: FxHashMap<[PortId; 2], CouplingId>,
     /// Free runs of ports, by their length.
     free_ports: Vec<Vec<PortId>>,
@@ -112,8 +114,13 @@ impl Wiring {
         &mut self.couplings[coupling.0 as usize]
     }
 
+    #[inline]
+    fn tag(&self, coupling: CouplingId) -> u8 {
+        self.tags[coupling.0 as usize]
+    }
+
     pub fn is_full(&self) -> bool {
-        self.ports.len().max(self.couplings.len()) >= MAP_BITS as usize / 2
+        self.ports.len().max(self.couplings.len()) >= 1 << 30
     }
 
     /// Makes a run of ports, and returns the first.
@@ -148,7 +155,7 @@ impl Wiring {
 
     #[inline]
     pub fn map_of(&self, coupling: CouplingId) -> Option<MapId> {
-        (self.record(coupling).tag & MAP_BITS).checked_sub(1).map(MapId)
+        (self.tag(coupling) & MAPPED != 0).then(|| self.map_ids.get(&coupling).copied()).flatten()
     }
 
     #[inline]
@@ -157,7 +164,7 @@ impl Wiring {
     }
 
     pub fn is_linked(&self, coupling: CouplingId) -> bool {
-        self.record(coupling).tag & LINKED != 0
+        self.tag(coupling) & LINKED != 0
     }
 
     /// The oldest coupling that has `port` at `side`.
@@ -212,8 +219,13 @@ impl Wiring {
         let ends = [from, to];
         let is_crowded = self.search(ends).err()?;
         let id = self.free_couplings.pop().unwrap_or(CouplingId(self.couplings.len() as u32));
-        let tag = map.map_or(0, |site| self.store_map(site).0 + 1) | if is_crowded { CROWDED } else { 0 };
-        let mut record = Coupling { ends, next: [id; 2], previous: [id; 2], tag };
+        let mut tag = if is_crowded { CROWDED } else { 0 };
+        if let Some(site) = map {
+            let map = self.store_map(site);
+            self.map_ids.insert(id, map);
+            tag |= MAPPED;
+        }
+        let mut record = Coupling { ends, next: [id; 2], previous: [id; 2] };
         let mut was_head = [true; 2];
         for side in [Side::From, Side::To] {
             if let Some(head) = self.first(ends[side as usize], side) {
@@ -223,8 +235,11 @@ impl Wiring {
             }
         }
         match self.couplings.get_mut(id.0 as usize) {
-            Some(place) => *place = record,
-            None => self.couplings.push(record),
+            Some(place) => (*place, self.tags[id.0 as usize]) = (record, tag),
+            None => {
+                self.couplings.push(record);
+                self.tags.push(tag);
+            }
         }
         self.relink(Unlinked { coupling: id, was_head });
         Some(id)
@@ -241,7 +256,7 @@ impl Wiring {
 
     #[inline]
     pub fn unlink(&mut self, coupling: CouplingId) -> Unlinked {
-        let Coupling { ends, next, previous, tag } = *self.record(coupling);
+        let Coupling { ends, next, previous } = *self.record(coupling);
         let mut was_head = [false; 2];
         for side in 0..2 {
             self.record_mut(previous[side]).next[side] = next[side];
@@ -252,16 +267,16 @@ impl Wiring {
                 *head = if next[side] == coupling { NONE } else { next[side] };
             }
         }
-        if tag & CROWDED != 0 {
+        if self.tag(coupling) & CROWDED != 0 {
             self.crowded.remove(&ends);
         }
-        self.record_mut(coupling).tag &= !LINKED;
+        self.tags[coupling.0 as usize] &= !LINKED;
         Unlinked { coupling, was_head }
     }
 
     #[inline]
     pub fn relink(&mut self, Unlinked { coupling, was_head }: Unlinked) {
-        let Coupling { ends, next, previous, tag } = *self.record(coupling);
+        let Coupling { ends, next, previous } = *self.record(coupling);
         for side in 0..2 {
             self.record_mut(previous[side]).next[side] = coupling;
             self.record_mut(next[side]).previous[side] = coupling;
@@ -269,10 +284,10 @@ impl Wiring {
                 self.port_mut(ends[side]).heads[side] = coupling;
             }
         }
-        if tag & CROWDED != 0 {
+        if self.tag(coupling) & CROWDED != 0 {
             self.crowded.insert(ends, coupling);
         }
-        self.record_mut(coupling).tag |= LINKED;
+        self.tags[coupling.0 as usize] |= LINKED;
     }
 
     pub fn transfer(&mut self, old: PortId, new: PortId, side: Side) {
@@ -281,7 +296,7 @@ impl Wiring {
             let record = &mut self.couplings[coupling.0 as usize];
             let before = record.ends;
             record.ends[side as usize] = new;
-            if record.tag & CROWDED != 0 {
+            if self.tags[coupling.0 as usize] & CROWDED != 0 {
                 self.crowded.remove(&before);
                 self.crowded.insert(record.ends, coupling);
             }
@@ -293,7 +308,9 @@ impl Wiring {
     /// Frees a coupling that has been unlinked.
     #[inline]
     pub fn free_coupling(&mut self, coupling: CouplingId) {
-        self.free_maps.extend(self.map_of(coupling));
+        if self.tag(coupling) & MAPPED != 0 {
+            self.free_maps.extend(self.map_ids.remove(&coupling));
+        }
         self.free_couplings.push(coupling);
     }
 
