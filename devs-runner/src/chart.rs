@@ -178,14 +178,20 @@ impl Chart {
             true => Scale::around(&mut points().map(|point| point.x), 0.04),
             false => Scale::of_names(x_names),
         };
-        let mut heights =
-            points().flat_map(|point| [point.y, point.y - point.margin, point.y + point.margin]);
+        let heights = points().flat_map(|point| [point.y, point.y - point.margin, point.y + point.margin]);
+        // Zero is worth its room unless the values lie far from it.
+        let Scale { range, .. } = Scale::around(&mut heights.clone(), 0.0);
+        let zero = (range.start > 0.0 && range.start < range.end / 2.0).then_some(0.0);
+        let y = Scale::around(&mut heights.chain(zero), 0.04);
         let mut builder = ChartBuilder::on(&plot);
         builder.x_label_area_size(46).y_label_area_size(72).margin_right(12);
-        let mut chart = builder.build_cartesian_2d(x, Scale::around(&mut heights, 0.06))?;
+        let mut chart = builder.build_cartesian_2d(x, y)?;
         mesh(&mut chart, (across.max(1), 8), &label(&self.x_title, 70))?;
-        for (line, colour) in self.lines.iter().zip(COLOURS.iter().cycle()) {
-            self.draw_line(chart.plotting_area(), line, colour)?;
+        for (place, (line, colour)) in self.lines.iter().zip(COLOURS.iter().cycle()).enumerate() {
+            // Among names the lines stand side by side, so that equal ones do not hide each other.
+            let offset = place as f64 - (self.lines.len() - 1) as f64 / 2.0;
+            let shift = if self.x_names.is_empty() { 0.0 } else { offset * 0.05 };
+            self.draw_line(chart.plotting_area(), line, shift, colour)?;
         }
         if !self.legend_title.is_empty() {
             self.draw_legend(&legend)?;
@@ -197,14 +203,16 @@ impl Chart {
         &self,
         area: &DrawingArea<SVGBackend, Cartesian2d<Scale, Scale>>,
         line: &Line,
+        shift: f64,
         colour: &RGBColor,
     ) -> Drawn {
         if self.joins_points {
-            let path: Vec<_> = line.points.iter().map(|point| (point.x, point.y)).collect();
+            let path: Vec<_> = line.points.iter().map(|point| (point.x + shift, point.y)).collect();
             area.draw(&PathElement::new(path, colour.stroke_width(2)))?;
         }
         let is_sparse = line.points.len() <= MOST_MARKERS;
         for &Point { x, y, margin } in &line.points {
+            let x = x + shift;
             if margin > 0.0 {
                 let style = colour.mix(if is_sparse { 0.8 } else { 0.25 });
                 area.draw(&PathElement::new(vec![(x, y - margin), (x, y + margin)], style))?;

@@ -126,7 +126,8 @@ impl Table {
             if cells.len() > self.header.len() {
                 let (found, wanted) = (cells.len(), self.header.len());
                 return Err(self.fault(format_args!(
-                    "this row has {found} cells, but the header has {wanted}; a cell that holds a comma needs quotes"
+                    "this row has {found} cells, but the header has {wanted}; \
+                     put quotes around a cell with a comma, and `#` before a title"
                 )));
             }
             if !cells.is_empty() {

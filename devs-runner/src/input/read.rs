@@ -17,7 +17,7 @@ pub struct Reader {
 }
 
 enum Form {
-    Csv { table: Table, time: usize, port: usize, value: Option<usize> },
+    Csv { table: Box<Table>, time: usize, port: usize, value: Option<usize> },
     JsonLines { text: Text, line: u64 },
 }
 
@@ -91,7 +91,9 @@ fn csv_form(table: Table) -> Result<Form, String> {
     let named = table.header.iter().filter(|name| !name.is_empty()).count();
     match time.zip(port) {
         // Other columns are notes, unless one of them may be the values under a wrong name.
-        Some((time, port)) if value.is_some() || named == 2 => Ok(Form::Csv { table, time, port, value }),
+        Some((time, port)) if value.is_some() || named == 2 => {
+            Ok(Form::Csv { table: Box::new(table), time, port, value })
+        }
         _ => Err(table.fault(format_args!(
             "the header must name the columns `t`, `port` and `value`, but it is `{}`",
             text::abridged(&table.header.join(","), 60)

@@ -6,7 +6,7 @@ use std::io::Cursor;
 use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
-use devs_runtime::__private::parameters;
+use devs_runtime::__private::{closest, hint, parameters};
 use serde::{Deserialize, Serialize};
 
 use super::values;
@@ -279,6 +279,8 @@ fn column(
 ) -> Result<(String, Role), String> {
     let mut values = rows.iter().map(|row| row[index].as_str()).filter(|value| !value.is_empty());
     let members: Vec<_> = outline.families().into_iter().flat_map(|(_, members)| members).collect();
+    let is_like_member =
+        |value: &str| members.contains(&value) || value.len() > 2 && closest(value, &members).is_some();
     let role = if name.contains('.') || parameters(outline.top.info.variables).any(|(_, own)| own == name) {
         Role::Parameter
     } else if outline.controls.iter().any(|control| control == name) {
@@ -286,7 +288,10 @@ fn column(
             return Err(format!("the control `{name}` can be `on` or `off`, not `{odd}`"));
         }
         Role::Switch
-    } else if values.any(|value| members.contains(&value)) {
+    } else if values.clone().any(is_like_member) {
+        if let Some(odd) = values.find(|value| !members.contains(value)) {
+            return Err(format!("no family has a member `{odd}`{}", hint(odd, &members)));
+        }
         Role::Member
     } else {
         Role::Parameter
