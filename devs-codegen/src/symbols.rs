@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
 
 use crate::document::{Body, Component, Control, DataType, Direction, Document, Model, Port, Slot, Variable};
+use crate::ready;
 use crate::rust::helper::{Definition, Helper};
 use crate::types::Ty;
 
@@ -39,6 +40,8 @@ pub(crate) struct Symbols<'a> {
     pub helpers: HashMap<&'a str, (usize, &'a Definition)>,
     /// The traits that declared structs cannot derive.
     pub underivable: Slot<HashSet<(String, Trait)>>,
+    /// Code that the document does not show may define any name.
+    pub is_open: bool,
     variables: Vec<Variables<'a>>,
     ports: Vec<HashMap<(Direction, &'a str), &'a Port>>,
     components: Vec<HashMap<&'a str, &'a Component>>,
@@ -53,7 +56,8 @@ pub(crate) fn by_name(variables: &[Variable]) -> Variables<'_> {
 }
 
 impl<'a> Symbols<'a> {
-    pub fn new(document: &'a Document) -> Self {
+    /// `embedded` says that the output goes into hand-written code, whose names it sees.
+    pub fn new(document: &'a Document, embedded: bool) -> Self {
         let models = || document.models.iter();
         let definitions = |(file, helper): (usize, &'a Helper)| {
             let definitions = helper.definitions.iter();
@@ -76,10 +80,19 @@ impl<'a> Symbols<'a> {
             controls: first_of_each(document.controls.iter().map(|each| (each.name.as_str(), each))),
             helpers: first_of_each(helpers.into_iter()),
             underivable: Slot::default(),
+            is_open: embedded || document.helpers.iter().any(|helper| helper.is_open),
             variables: models().map(|model| by_name(&model.variables)).collect(),
             ports: models().map(ports).collect(),
             components: models().map(components).collect(),
         }
+    }
+
+    /// Whether a bare name means a type of the ready models. Any other meaning that it may have wins.
+    pub fn is_ready_type(&self, name: &str) -> bool {
+        ready::TYPES.contains(&name)
+            && !self.is_open
+            && !self.data.contains_key(name)
+            && !self.helpers.contains_key(name)
     }
 
     pub fn id(&self, model: &str) -> Option<usize> {
@@ -90,21 +103,31 @@ impl<'a> Symbols<'a> {
         &self.document.models[id]
     }
 
-    /// The models that an instance of `id` may be: a family's members, or else itself.
+    /// The models that an instance of `id` may be: a family's members, through any families among
+    /// them, or else itself.
     pub fn members(&self, id: usize) -> Vec<usize> {
         let is_family = |id: &usize| matches!(self.model(*id).body, Body::Family(_));
-        match &self.model(id).body {
-            Body::Family(members) => {
-                members.iter().filter_map(|name| self.id(name)).filter(|id| !is_family(id)).collect()
+        self.offspring(id).into_iter().filter(|id| !is_family(id)).collect()
+    }
+
+    /// `id`, and all that it leads to as a family: depth first, and each once.
+    pub fn offspring(&self, id: usize) -> Vec<usize> {
+        let (mut pending, mut found) = (vec![id], Vec::new());
+        while let Some(id) = pending.pop() {
+            if !found.contains(&id) {
+                found.push(id);
+                if let Body::Family(members) = &self.model(id).body {
+                    pending.extend(members.iter().rev().filter_map(|name| self.id(name)));
+                }
             }
-            _ => vec![id],
         }
+        found
     }
 
     /// The model whose ports an instance of `id` shows.
     pub fn face(&self, id: usize) -> usize {
         match &self.model(id).body {
-            Body::Family(members) => members.first().and_then(|name| self.id(name)).unwrap_or(id),
+            Body::Family(_) => self.members(id).first().copied().unwrap_or(id),
             _ => id,
         }
     }
@@ -172,6 +195,9 @@ impl<'a> Symbols<'a> {
                 if TRANSPARENT.contains(&path.replacen("core::", "std::", 1).as_str()) =>
             {
                 parts()
+            }
+            (Ty::Foreign(path, _), _) if self.is_ready_type(path) || ready::type_at(path).is_some() => {
+                matches!(wanted, Trait::Default | Trait::Serialize)
             }
             (Ty::Foreign(name, _), _) => self.document.helpers.iter().any(|helper| {
                 helper.traits.get(name).is_some_and(|all| all.contains(&format!("{wanted:?}")))

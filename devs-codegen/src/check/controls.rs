@@ -4,7 +4,7 @@ use super::Checker;
 use super::patterns::{Lookup, Traffic, Types, likely_types, listed};
 use super::reach::Structure;
 use super::snippets::Scope;
-use crate::document::{Control, ControlRule, Direction, Effect, Event, Path, Segment, Target, TypeRef};
+use crate::document::{Control, ControlRule, Effect, Event, Path, Segment, Target, TypeRef};
 use crate::read::parse_pattern;
 use crate::ready;
 use crate::rust::snippet::{Meaning, Snippet};
@@ -149,7 +149,7 @@ impl<'a> Checker<'a> {
 
     /// The target of a message that is sent on as it is.
     fn forwarding_target(&mut self, target: &Target, ty: &Ty, traffic: &Traffic, lookup: Lookup<'_, 'a>) {
-        let (ports, _) = self.endpoints(Some(&target.path), Direction::Input, lookup);
+        let ports = self.receivers(&target.path, lookup);
         let taken = likely_types(&ports);
         let sent = if ty.is_known() { Types::from([ty.clone()]) } else { traffic.likely.clone() };
         let is_sure = (ty.is_known() || traffic.is_sure) && ports.iter().any(|port| port.site.is_declared);
@@ -180,7 +180,7 @@ impl<'a> Checker<'a> {
         message: &Ty,
         lookup: Lookup<'_, 'a>,
     ) {
-        let (ports, _) = self.endpoints(Some(&target.path), Direction::Input, lookup);
+        let ports = self.receivers(&target.path, lookup);
         let (taken, path) = (likely_types(&ports), &target.path.text);
         let ty = match (&target.ty.text, sole(&taken)) {
             (Some(_), _) => self.resolve(&target.ty).clone(),

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::Checker;
 use super::reach::Structure;
 use super::snippets::Scope;
-use crate::document::{Body, Coupled, Coupling, Direction, End, Index, Instance, Model, Port, Segment};
+use crate::document::{Coupled, Coupling, Direction, End, Index, Instance, Model, Port, Segment};
 use crate::rust::snippet::{Meaning, Snippet};
 use crate::source::Text;
 
@@ -191,12 +191,13 @@ impl<'a> Checker<'a> {
         let mut earlier = Vec::new();
         for name in members {
             let Some(id) = self.model_named(name) else { continue };
-            if matches!(self.symbols.model(id).body, Body::Family(_)) {
+            let is_family = |&other: &usize| self.symbols.model(other).name.as_str() == family.name.as_str();
+            if self.symbols.offspring(id).iter().any(is_family) {
                 self.diagnostics
-                    .error(name.span, format!("the family `{name}` cannot be a member of a family"))
-                    .help("list its members instead");
+                    .error(name.span, format!("the family `{}` is a member of itself", family.name));
                 continue;
             }
+            let id = self.symbols.face(id);
             self.distinct_kind(name, id, earlier.iter().copied());
             earlier.push(id);
             let first = earlier[0];

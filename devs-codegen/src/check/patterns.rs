@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashSet};
 
 use super::Checker;
 use super::reach::{Endpoint, Matches, Structure};
-use crate::document::{Body, Direction, Path};
+use crate::document::{Direction, Path};
 use crate::source::Text;
 use crate::types::Ty;
 
@@ -107,6 +107,20 @@ impl<'a> Checker<'a> {
         (found, matches)
     }
 
+    /// The ports that a target matches: where routes end, or failing those, inputs of coupled models.
+    pub(super) fn receivers(&mut self, target: &Path, lookup: Lookup<'_, 'a>) -> Vec<Endpoint<'a>> {
+        let (ends, matches) =
+            self.endpoints(Some(target), Direction::Input, Lookup { later: true, ..lookup });
+        let is_named = |port: &Endpoint| {
+            target.port.as_ref().is_some_and(|name| ["*", port.port].contains(&name.as_str()))
+        };
+        let inputs: Vec<_> = lookup.structure.coupled_inputs(&matches.sites).filter(is_named).collect();
+        if ends.is_empty() && !inputs.is_empty() {
+            return inputs;
+        }
+        self.endpoints(Some(target), Direction::Input, lookup).0
+    }
+
     pub(super) fn traffic(
         &mut self,
         from: Option<&Path>,
@@ -172,13 +186,13 @@ impl<'a> Checker<'a> {
         }
         let Some((name, id)) = model.and_then(|name| Some((name, self.model_named(name)?))) else { return };
         self.distinct_kind(name, id, matches.sites.iter().map(|site| site.model));
-        if !symbols.model(id).is_atomic() {
-            let help = match symbols.model(id).body {
-                Body::Family(_) => "name one of the family's members",
-                _ => "only atomic models have a schedule; pick its parts with `of`",
-            };
+        let members = symbols.members(id).into_iter().map(|member| symbols.model(member));
+        let wanted: Vec<_> =
+            members.filter(|model| model.is_atomic()).map(|model| model.name.as_str()).collect();
+        if wanted.is_empty() {
+            let help = "only atomic models have a schedule; pick its parts with `of`";
             self.diagnostics.error(name.span, format!("`{name}` is not an atomic model")).help(help);
-        } else if is_strict && !atomic.is_empty() && !atomic.contains(&name.as_str()) {
+        } else if is_strict && !atomic.is_empty() && !wanted.iter().any(|wanted| atomic.contains(wanted)) {
             let place =
                 pattern.map_or_else(|| "in this simulation".to_owned(), |of| format!("at `{}`", of.text));
             let title = format!("there is no `{name}` {place}");

@@ -248,6 +248,14 @@ impl<'a> Structure<'a> {
         found
     }
 
+    pub fn coupled_inputs(&self, sites: &BTreeSet<Site<'a>>) -> impl Iterator<Item = Endpoint<'a>> {
+        sites.iter().filter(|site| !self.symbols.model(site.model).is_atomic()).flat_map(|&site| {
+            let ports = self.symbols.model(site.model).ports.iter().chain(self.added_ports.iter().copied());
+            let inputs = ports.filter(|port| port.direction == Direction::Input);
+            inputs.map(move |port| Endpoint { site, port: &port.name, ty: port.wire() })
+        })
+    }
+
     /// Where the declared couplings lead from `sources`, which `matches` found.
     pub fn destinations(&self, sources: &[Endpoint<'a>], matches: &Matches<'a>) -> Vec<Endpoint<'a>> {
         let symbols = self.symbols;
