@@ -9,7 +9,7 @@ use crate::errors::{Errors, hint};
 
 enum Value {
     Flag,
-    Expression(Expr),
+    Expression(Box<Expr>),
     List(Vec<Ident>),
 }
 
@@ -90,7 +90,7 @@ impl<'a> Options<'a> {
     /// A flag that may also be given a condition.
     pub fn condition(&mut self, key: &'static str) -> Expr {
         match self.take(key).map(|entry| entry.value) {
-            Some(Value::Expression(condition)) => condition,
+            Some(Value::Expression(condition)) => *condition,
             given => {
                 let is_given = given.is_some();
                 syn::parse_quote!(#is_given)
@@ -100,28 +100,35 @@ impl<'a> Options<'a> {
 
     pub fn expression(&mut self, key: &'static str) -> Option<Expr> {
         match self.take(key)? {
-            Entry { value: Value::Expression(expression), .. } => Some(expression),
+            Entry { value: Value::Expression(expression), .. } => Some(*expression),
             Entry { key, .. } => self.misspelt(&key, " = value"),
         }
     }
 
+    /// A value of one form only, which `read` picks out.
+    fn value<T>(
+        &mut self,
+        key: &'static str,
+        form: &str,
+        read: impl FnOnce(&Expr) -> Option<T>,
+    ) -> Option<T> {
+        let Entry { key, value } = self.take(key)?;
+        let found = if let Value::Expression(expression) = &value { read(expression) } else { None };
+        found.or_else(|| self.misspelt(&key, form))
+    }
+
     pub fn text(&mut self, key: &'static str) -> Option<String> {
-        match self.take(key)? {
-            Entry { value: Value::Expression(Expr::Lit(ExprLit { lit: Lit::Str(text), .. })), .. } => {
-                Some(text.value())
-            }
-            Entry { key, .. } => self.misspelt(&key, " = \"text\""),
-        }
+        self.value(key, " = \"text\"", |value| match value {
+            Expr::Lit(ExprLit { lit: Lit::Str(text), .. }) => Some(text.value()),
+            _ => None,
+        })
     }
 
     pub fn method(&mut self, key: &'static str) -> Option<Ident> {
-        let Entry { key, value } = self.take(key)?;
-        match &value {
-            Value::Expression(Expr::Path(path)) if path.path.get_ident().is_some() => {
-                path.path.get_ident().cloned()
-            }
-            _ => self.misspelt(&key, " = method"),
-        }
+        self.value(key, " = method", |value| match value {
+            Expr::Path(path) => path.path.get_ident().cloned(),
+            _ => None,
+        })
     }
 
     pub fn list(&mut self, key: &'static str) -> Vec<Ident> {

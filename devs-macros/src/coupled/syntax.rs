@@ -8,8 +8,8 @@ use syn::{Expr, Ident, Token};
 
 pub enum Statement {
     Coupling(Box<Coupling>),
-    For { variable: Ident, range: Expr, body: Block },
-    If { condition: Expr, then: Block, otherwise: Block },
+    For { variable: Ident, range: Box<Expr>, body: Block },
+    If { condition: Box<Expr>, then: Block, otherwise: Block },
 }
 
 #[derive(Default)]
@@ -31,7 +31,7 @@ pub struct End {
 pub enum Index {
     None,
     All,
-    At(Expr),
+    At(Box<Expr>),
 }
 
 impl End {
@@ -90,12 +90,12 @@ impl Parse for Statement {
             input.parse::<Token![in]>()?;
             return Ok(Self::For {
                 variable,
-                range: Expr::parse_without_eager_brace(input)?,
+                range: Expr::parse_without_eager_brace(input)?.into(),
                 body: braced(input)?,
             });
         }
         if input.parse::<Option<Token![if]>>()?.is_some() {
-            let (condition, then) = (Expr::parse_without_eager_brace(input)?, braced(input)?);
+            let (condition, then) = (Expr::parse_without_eager_brace(input)?.into(), braced(input)?);
             let otherwise = match input.parse::<Option<Token![else]>>()? {
                 Some(_) if input.peek(Token![if]) => Block(vec![input.parse()?]),
                 Some(_) => braced(input)?,

@@ -185,12 +185,13 @@ impl<K: Kinds> Kernel<K> {
                     network = Some(resolved.as_ref().ok().copied());
                     resolved.map(drop)
                 }
-                operation => self.operate_in(&mut network, requester, operation).map(|acted_on| {
-                    applied += 1;
-                    if self.observer.is_some() {
-                        shown.push((self.structure.tree.path(acted_on), operation.to_string()));
-                    }
-                }),
+                operation => {
+                    let holders = self.holders_to_show(requester);
+                    self.operate_in(&mut network, requester, operation).map(|acted_on| {
+                        applied += 1;
+                        shown.extend(holders.map(|holders| self.describe(acted_on, operation, &holders)));
+                    })
+                }
             };
             if let Err(Miss::Refuse(error)) = outcome {
                 self.roll_back(checkpoint);

@@ -1,12 +1,13 @@
 //! Showing an observer what it asked to see.
 
 use super::Kernel;
+use crate::change::request::Operation;
 use crate::control::steering::Effect;
 use crate::control::target::Aim;
 use crate::control::transit::Verdict;
 use crate::pattern::Pattern;
 use crate::structure::{NodeId, PortId};
-use crate::{Cause, Error, Event, Kinds, ModelView};
+use crate::{Cause, Error, Event, Kinds, ModelView, Name};
 
 /// One pattern, read both as models and as their ports and variables.
 pub(crate) struct Watch {
@@ -98,6 +99,35 @@ impl<K: Kinds> Kernel<K> {
                 next: kernel.next_time_of(slot),
             });
         });
+    }
+
+    /// If there is an observer: what `self` means in each of the requester's ancestors.
+    #[inline]
+    pub(super) fn holders_to_show(&self, requester: Option<NodeId>) -> Option<Vec<(NodeId, Name)>> {
+        let tree = &self.structure.tree;
+        let lineage = || requester.into_iter().flat_map(|requester| tree.lineage(requester));
+        self.observer
+            .as_ref()
+            .map(|_| lineage().map(|node| (tree.node(node).parent, tree.name(node))).collect())
+    }
+
+    /// The path of the network, and the operation in words, with `self` spelt out.
+    #[cold]
+    pub(super) fn describe(
+        &self,
+        network: NodeId,
+        operation: &Operation<K>,
+        holders: &[(NodeId, Name)],
+    ) -> (String, String) {
+        let holder = holders.iter().find(|(parent, _)| *parent == network).map(|(_, name)| name);
+        let spell = |word: &str| match word.strip_prefix("self").zip(holder) {
+            Some((port, holder)) if port.is_empty() || port.starts_with('.') => format!("{holder}{port}"),
+            _ => word.to_owned(),
+        };
+        (
+            self.structure.tree.path(network),
+            operation.to_string().split(' ').map(spell).collect::<Vec<_>>().join(" "),
+        )
     }
 
     #[inline]

@@ -148,6 +148,19 @@ fn removing_the_grandparent_of_a_running_model_silences_it() {
 }
 
 #[test]
+fn an_observer_is_told_which_model_self_was() {
+    let (sender, seen) = std::sync::mpsc::channel();
+    let setup = Setup::<Model>::new(Device { fuse: Some(Fuse::default()), ..Device::default() });
+    let setup = setup.observe(&[], move |event| {
+        if let devs_runtime::Event::Change { time, operation, .. } = event {
+            sender.send((time, operation.to_owned())).unwrap();
+        }
+    });
+    setup.build().unwrap().run().unwrap();
+    assert_eq!(seen.try_iter().collect::<Vec<_>>(), [(2.5, "removeModel fuse".to_owned())]);
+}
+
+#[test]
 fn a_stale_handle_never_reaches_the_slots_next_tenant() {
     let mut run = running_line();
     let old = run.handle::<Echo>("echo").unwrap();
