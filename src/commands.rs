@@ -70,18 +70,28 @@ pub fn run(file: &Path, flags: &[OsString]) -> Result<ExitCode> {
     let binary = Cache::open()?.binary(file, &compiled, Profile::Quick)?;
     let mut simulation = Command::new(&binary);
     simulation.args(flags);
-    hand_over(simulation).with_context(|| format!("cannot run {}", binary.display()))
+    hand_over(simulation, "devs run FILE").with_context(|| format!("cannot run {}", binary.display()))
+}
+
+pub fn sweep(file: &Path, flags: &[OsString]) -> Result<ExitCode> {
+    let compiled = compile(file, &change_files(flags))?;
+    let binary = Cache::open()?.binary(file, &compiled, Profile::Quick)?;
+    // Two builds of one model may differ in their bytes, so the sources say which model it is.
+    let sources = Crate::new("simulation", &compiled)?.digest();
+    let mut simulation = Command::new(&binary);
+    simulation.args(["sweep", "--sources", &sources]).args(flags);
+    hand_over(simulation, "devs sweep FILE").with_context(|| format!("cannot run {}", binary.display()))
 }
 
 /// The simulation takes this process's place, and so gets its signals too.
 #[cfg(unix)]
-fn hand_over(mut simulation: Command) -> std::io::Result<ExitCode> {
+fn hand_over(mut simulation: Command, usage: &str) -> std::io::Result<ExitCode> {
     use std::os::unix::process::CommandExt;
-    Err(simulation.arg0("devs run FILE").exec())
+    Err(simulation.arg0(usage).exec())
 }
 
 #[cfg(not(unix))]
-fn hand_over(mut simulation: Command) -> std::io::Result<ExitCode> {
+fn hand_over(mut simulation: Command, _usage: &str) -> std::io::Result<ExitCode> {
     let code = simulation.status()?.code().and_then(|code| u8::try_from(code).ok());
     Ok(code.map_or(ExitCode::FAILURE, ExitCode::from))
 }

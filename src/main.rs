@@ -3,6 +3,7 @@
 mod cache;
 mod cargo;
 mod commands;
+mod plot;
 mod scaffold;
 mod terminal;
 
@@ -52,6 +53,15 @@ enum Command {
         #[arg(required = true, trailing_var_arg = true, value_name = "FILE")]
         arguments: Vec<OsString>,
     },
+    /// Build the model once, run it for many cases and seeds, and write a report
+    #[command(override_usage = "devs sweep <FILE> [FLAGS]... -o <DIR>")]
+    Sweep {
+        /// The model's XML file, then the sweep's flags; `devs sweep FILE --help` lists them
+        #[arg(required = true, trailing_var_arg = true, value_name = "FILE")]
+        arguments: Vec<OsString>,
+    },
+    /// Draw a trace as SVG: a phase timeline and state trajectories
+    Plot(plot::Options),
 }
 
 fn main() -> ExitCode {
@@ -61,6 +71,8 @@ fn main() -> ExitCode {
         Command::Generate { file, output } => commands::generate(&file, &output),
         Command::Build { file, output } => commands::build(&file, &output),
         Command::Run { arguments } => commands::run(arguments[0].as_ref(), &arguments[1..]),
+        Command::Sweep { arguments } => commands::sweep(arguments[0].as_ref(), &arguments[1..]),
+        Command::Plot(options) => plot::plot(&options),
     };
     outcome.unwrap_or_else(|error| {
         terminal::error(&error);

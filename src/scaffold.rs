@@ -35,16 +35,20 @@ const RESERVED_PACKAGES: [&str; 12] = [
 ];
 
 /// Dependencies that are not worth the time to optimise.
-const COLD_PACKAGES: [&str; 9] = [
+const COLD_PACKAGES: [&str; 13] = [
     "clap_builder",
     "clap_lex",
     "console",
     "indicatif",
+    "libc",
     "plotters",
     "plotters-backend",
     "plotters-svg",
+    "portable-atomic",
     "signal-hook",
     "signal-hook-registry",
+    "special",
+    "unit-prefix",
 ];
 
 #[derive(Template)]

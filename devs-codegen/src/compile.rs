@@ -70,8 +70,8 @@ impl Job<'_> {
         let document = read::read(self.model, &mut sources, &mut diagnostics);
         let emitted = document.as_ref().and_then(|document| {
             let foreseen = self.changes.iter().flat_map(|path| read::foreseen_operations(path, &mut sources));
-            let (symbols, foreseen) = (Symbols::new(document), foreseen.collect::<Vec<_>>());
-            let words = check::check(&symbols, &foreseen, self.embedded, &mut diagnostics);
+            let (symbols, foreseen) = (Symbols::new(document, self.embedded), foreseen.collect::<Vec<_>>());
+            let words = check::check(&symbols, &foreseen, &mut diagnostics);
             (diagnostics.errors() == 0).then(|| emit::emit(&symbols, &words, self.embedded))
         });
         diagnostics.tidy();

@@ -1,13 +1,16 @@
 //! The simulation behind two small traits, so that the rest of the runner is compiled once, and
 //! not again for each model.
 
+use std::io;
+
 use devs_runtime::__private::{ModelEntry, Shape, guard};
 use devs_runtime::{
-    ControlView, Error, Event, Kinds, ModelView, Outcome, Request, Setup, Simulation, Statistics, Value,
+    ControlView, Error, Event, Kinds, ModelView, Outcome, Request, Setup, Simulation, Statistics,
 };
 use serde::{Deserialize, Serialize};
 
 use crate::failure::Failure;
+use crate::output::Printer;
 use crate::{panics, read_changes};
 
 /// What the command line sets. It beats what the program itself has set up.
@@ -78,14 +81,14 @@ pub trait Model {
     ) -> Result<Box<dyn Run>, Failure>;
 }
 
-pub type Print<'a> = dyn FnMut(f64, &str, Value) + 'a;
-
 /// The methods of [`Simulation`] that the runner needs.
 pub trait Run {
     /// Runs towards `time`, or else the end time.
     fn advance(&mut self, time: Option<f64>, steps: u64) -> Result<Outcome, Error>;
     fn inject(&mut self, time: f64, port: &str, value: &str) -> Result<(), Error>;
-    fn take_outputs(&mut self, print: &mut Print);
+    /// Returns how many there were.
+    fn print_outputs(&mut self, printer: &mut Printer) -> io::Result<usize>;
+    fn drop_outputs(&mut self);
     fn take_log(&mut self) -> Vec<String>;
     fn now(&self) -> f64;
     fn end_time(&self) -> Option<f64>;
@@ -170,10 +173,14 @@ impl<K: Kinds> Run for Simulation<K> {
         self.inject_data(time, port, value)
     }
 
-    fn take_outputs(&mut self, print: &mut Print) {
-        for output in self.outputs() {
-            print(output.time(), output.port(), output.value());
-        }
+    fn print_outputs(&mut self, printer: &mut Printer) -> io::Result<usize> {
+        self.outputs().try_fold(0, |count, output| {
+            printer.print(output.time(), output.port(), output.value()).map(|()| count + 1)
+        })
+    }
+
+    fn drop_outputs(&mut self) {
+        self.outputs().for_each(drop);
     }
 
     fn take_log(&mut self) -> Vec<String> {

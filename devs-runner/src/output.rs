@@ -1,6 +1,6 @@
 //! Printing what leaves the top model.
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, StdoutLock, Write};
 
 use devs_runtime::Value;
 
@@ -13,7 +13,7 @@ pub enum Format {
     Csv,
 }
 
-pub enum Printer<W: Write> {
+pub enum Printer<W: Write = StdoutLock<'static>> {
     Text(BufWriter<W>),
     JsonLines(BufWriter<W>),
     Csv(Box<csv::Writer<W>>),
@@ -40,6 +40,9 @@ impl<W: Write> Printer<W> {
         })
     }
 
+    /// A quick build does not optimise the runner. `#[inline]`, here and on what this calls, puts
+    /// the work for each message into the model's crate, which it does optimise.
+    #[inline]
     pub fn print(&mut self, time: f64, port: &str, value: Value) -> io::Result<()> {
         match self {
             Self::Text(out) => writeln!(out, "{time}\t{port}\t{}", text::data(value)),

@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 use std::fs::File;
-use std::io::{self, IsTerminal, StdoutLock, Write};
+use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -150,7 +150,7 @@ fn refuse_overwriting(matches: &ArgMatches) -> Result<(), Failure> {
 }
 
 struct Console {
-    printer: Printer<StdoutLock<'static>>,
+    printer: Printer,
     shares_terminal: bool,
     progress: Progress,
     limits: Limits,
@@ -159,16 +159,10 @@ struct Console {
 
 impl Audience for Console {
     fn collect(&mut self, run: &mut dyn Run) -> Result<(), Failure> {
-        let mut printed = Ok(());
-        run.take_outputs(&mut |time, port, value| {
-            if self.shares_terminal {
-                self.progress.step_aside();
-            }
-            if printed.is_ok() {
-                printed = self.printer.print(time, port, value);
-            }
-        });
-        printed.map_err(Failure::of_stdout)?;
+        let printed = run.print_outputs(&mut self.printer).map_err(Failure::of_stdout)?;
+        if printed > 0 && self.shares_terminal {
+            self.progress.step_aside();
+        }
         for line in run.take_log() {
             self.progress.step_aside();
             self.printer.flush().map_err(Failure::of_stdout)?;

@@ -12,21 +12,25 @@ use crate::model::TextFile;
 use crate::table::{NOT_UNICODE, open_text};
 
 /// A value as JSON. What JSON cannot spell is a string of its debug form.
+#[inline]
 pub fn json(value: Value) -> String {
     value.to_json().unwrap_or_else(|| quoted(&format!("{value:?}")))
 }
 
+#[inline]
 pub fn quoted(text: &str) -> String {
     serde_json::Value::from(text).to_string()
 }
 
 /// A value as it is spelt after `--set`: like JSON, but a lone float may be `inf` or `NaN`.
+#[inline]
 pub fn data(value: Value) -> String {
     let float = value.get::<f64>().copied().or_else(|| value.get::<f32>().map(|&single| single.into()));
     float.filter(|float| !float.is_finite()).map_or_else(|| json(value), |float| float.to_string())
 }
 
 /// The text inside a JSON string; `None` for any other JSON.
+#[inline]
 pub fn unquoted(json: &str) -> Option<String> {
     json.starts_with('"').then(|| serde_json::from_str(json).ok()).flatten()
 }
@@ -55,6 +59,7 @@ pub fn number(number: f64) -> String {
 const FORMULA_STARTS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
 
 /// Text that a spreadsheet will not run as a formula.
+#[inline]
 pub fn inert(text: &str) -> Cow<'_, str> {
     let is_formula = text.trim_start_matches(['\'', ' ', '\n']).starts_with(FORMULA_STARTS);
     if is_formula { format!("'{text}").into() } else { text.into() }
@@ -66,10 +71,12 @@ pub fn from_cell(cell: &str) -> &str {
 }
 
 /// Data as the cell of a CSV file: text without its quotes, and all else as it is.
+#[inline]
 pub fn data_cell(data: String) -> String {
     unquoted(&data).map_or(data, |text| inert(&text).into_owned())
 }
 
+#[inline]
 pub fn cell(value: Value) -> String {
     data_cell(data(value))
 }

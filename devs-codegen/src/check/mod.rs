@@ -17,6 +17,7 @@ use std::collections::{HashMap, HashSet};
 use self::reach::Structure;
 use crate::diagnostic::Diagnostics;
 use crate::document::{Body, Direction, Model, Operation, Port, Variable};
+use crate::ready;
 use crate::rust::helper::Definition;
 use crate::rust::{UNUSABLE, is_identifier};
 use crate::source::Text;
@@ -29,23 +30,18 @@ const SNIPPET_NAMES: [&str; 5] = ["now", "elapsed", "msg", "index", "rng"];
 struct Checker<'a> {
     symbols: &'a Symbols<'a>,
     diagnostics: &'a mut Diagnostics,
-    /// Code that the document does not show may define any name.
-    is_open: bool,
     /// The names that snippets bind or leave to Rust; generated code keeps clear of them.
     words: HashSet<String>,
 }
 
-/// `foreseen` are structure changes from outside. `embedded` says that the output goes into
-/// hand-written code, whose names it sees. Returns the names that the snippets use.
+/// `foreseen` are structure changes from outside. Returns the names that the snippets use.
 pub(crate) fn check<'a>(
     symbols: &'a Symbols<'a>,
     foreseen: &'a [Operation],
-    embedded: bool,
     diagnostics: &'a mut Diagnostics,
 ) -> HashSet<String> {
     let document = symbols.document;
-    let is_open = embedded || document.helpers.iter().any(|helper| helper.is_open);
-    let mut checker = Checker { symbols, diagnostics, is_open, words: HashSet::new() };
+    let mut checker = Checker { symbols, diagnostics, words: HashSet::new() };
     checker.names();
     checker.data_types();
     for model in &document.models {
@@ -109,6 +105,7 @@ impl<'a> Checker<'a> {
         self.declare("type", document.data.iter().map(|data| &data.name));
         self.declare("model", document.models.iter().map(|model| &model.name));
         self.declare("control", document.controls.iter().map(|control| &control.name));
+        self.declare("experiment", document.experiments.iter().map(|experiment| &experiment.name));
         for (name, span, definition) in document.helpers.iter().flat_map(|each| &each.definitions) {
             if matches!(definition, Definition::Type | Definition::Alias { .. })
                 && let Some(data) = self.symbols.data.get(name.as_str())
@@ -174,9 +171,10 @@ impl<'a> Checker<'a> {
     fn model_named(&mut self, name: &Text) -> Option<usize> {
         let found = self.symbols.id(name);
         if found.is_none() {
-            self.diagnostics
-                .error(name.span, format!("unknown model `{name}`"))
-                .suggest(name, self.symbols.models.keys());
+            self.diagnostics.error(name.span, format!("unknown model `{name}`")).suggest(
+                name,
+                self.symbols.models.keys().copied().chain(ready::MODELS.iter().map(|each| each.name)),
+            );
         }
         found
     }

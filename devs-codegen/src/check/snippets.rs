@@ -264,7 +264,7 @@ impl Checker<'_> {
         let visible = scope.variables.keys().copied().chain(scope.locals.iter().map(String::as_str));
         if let Some(help) = where_given(name) {
             self.diagnostics.error(span, format!("there is no `{name}` here")).help(help);
-        } else if !self.is_open && name.starts_with(char::is_lowercase) && name != "self" {
+        } else if !self.symbols.is_open && name.starts_with(char::is_lowercase) && name != "self" {
             // rustc has the last word on names, but cannot suggest a variable.
             let mut visible: Vec<_> = visible.chain(super::SNIPPET_NAMES).collect();
             visible.sort_unstable();

@@ -9,6 +9,7 @@ use syn::{GenericArgument, PathArguments, Type};
 use super::Checker;
 use crate::diagnostic::Diagnostic;
 use crate::document::TypeRef;
+use crate::ready;
 use crate::rust::helper::Definition;
 use crate::rust::{identifier, name_of, tokenize};
 use crate::source::Text;
@@ -130,7 +131,10 @@ impl Resolver<'_, '_> {
             [modules @ .., name] if modules.iter().all(is_ours) && is_visible(name) => {
                 self.name(name, arguments)
             }
-            _ => Ok(foreign(names, arguments)),
+            _ => Ok(match ready::type_at(&names.join("::")) {
+                Some(name) if symbols.is_ready_type(name) => Ty::Foreign(name.to_owned(), arguments),
+                _ => foreign(names, arguments),
+            }),
         }
     }
 
@@ -159,9 +163,9 @@ impl Resolver<'_, '_> {
                     fault.help("in XML, `Vec<Job>` is written `Vec&lt;Job>`");
                     Err(fault)
                 }
-                _ if self.checker.is_open => Ok(itself(arguments)),
+                _ if symbols.is_open || symbols.is_ready_type(name) => Ok(itself(arguments)),
                 _ => {
-                    let mut known: Vec<&str> = types::scalars().chain(IN_SCOPE).collect();
+                    let mut known: Vec<&str> = types::scalars().chain(IN_SCOPE).chain(ready::TYPES).collect();
                     known.extend(symbols.data.keys().chain(symbols.helpers.keys()));
                     let mut fault = self.fault(format!("unknown type `{name}`"));
                     match SCHEMA_TYPES.iter().find(|(schema, _)| *schema == name) {

@@ -33,6 +33,14 @@ pub(crate) struct Document {
     pub models: Vec<Model>,
     pub controls: Vec<Control>,
     pub helpers: Vec<Helper>,
+    pub experiments: Vec<Experiment>,
+}
+
+/// A sweep that is stored with the model.
+#[derive(Debug)]
+pub(crate) struct Experiment {
+    pub name: Text,
+    pub flags: Vec<String>,
 }
 
 /// The root element of the file that was named.

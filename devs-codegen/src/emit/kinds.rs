@@ -121,7 +121,11 @@ impl Emitter<'_> {
             settings.classic.then(|| format!(".semantics({devs}::Semantics::Classic)")),
         ];
         let controls: Vec<_> = document.controls.iter().map(|control| self.control_setup(control)).collect();
-        for call in calls.into_iter().flatten().chain(controls) {
+        let experiments = document.experiments.iter().map(|experiment| {
+            let flags = experiment.flags.iter().map(|flag| format!("    {},\n", string_literal(flag)));
+            format!(".experiment({}, &[\n{}])", string_literal(&experiment.name), flags.collect::<String>())
+        });
+        for call in calls.into_iter().flatten().chain(controls).chain(experiments) {
             self.code.line(call);
         }
         self.code.dedent();

@@ -16,6 +16,7 @@ use self::code::Code;
 pub(crate) use self::code::SourceMap;
 use self::names::Names;
 use crate::document::Body;
+use crate::ready::MODULE;
 use crate::rust::helper::Helper;
 use crate::symbols::Symbols;
 
@@ -86,6 +87,9 @@ impl<'a> Emitter<'a> {
              use ::devs_runtime::{{self as {}, {crates}}};",
             self.names.devs
         ));
+        if !self.names.ready_types.is_empty() {
+            self.code.line(format!("use ::{MODULE}::{{{}}};", self.names.ready_types.join(", ")));
+        }
     }
 
     fn declarations(&mut self) {

@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use crate::document::{Body, Direction, Model, Variable};
+use crate::ready;
 use crate::rust::helper::Definition;
 use crate::rust::{UNUSABLE, identifier, is_identifier, is_keyword};
 use crate::symbols::Symbols;
@@ -140,6 +141,8 @@ pub(super) struct Names {
     pub helpers: Vec<String>,
     pub models: Vec<ModelNames>,
     pub controls: HashMap<String, String>,
+    /// The types of the ready models that the document names.
+    pub ready_types: Vec<&'static str>,
     /// What the document and its helpers define.
     defined: HashSet<String>,
     renamed: HashMap<String, String>,
@@ -158,6 +161,8 @@ impl Names {
         let (values, types): (Vec<_>, Vec<_>) = defined.iter().partition(is_value);
         items.taken.extend(ambient.map(str::to_owned).chain(types.into_iter().cloned()));
         items.taken.extend(foreign_roots(symbols));
+        let is_used = |name: &&str| symbols.is_ready_type(name) && items.taken.contains(*name);
+        let ready_types = ready::TYPES.into_iter().filter(is_used).collect();
         let helpers = document.helpers.iter().map(|helper| {
             let stem = &helper.stem;
             let is_usable = is_identifier(stem) && !is_keyword(stem);
@@ -208,6 +213,7 @@ impl Names {
             helpers,
             models,
             controls,
+            ready_types,
             defined,
             renamed,
         }

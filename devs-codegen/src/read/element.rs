@@ -209,6 +209,11 @@ impl<'a> Element<'a> {
 
     /// The Rust between the tags of a `<do>`.
     pub fn code(&self) -> Snippet {
+        Snippet::new(self.content())
+    }
+
+    /// The text between the tags.
+    pub fn content(&self) -> Text {
         self.elements(&[]);
         let parts = self.node.children().filter(Node::is_text);
         let value: String = parts.filter_map(|part| part.text()).collect();
@@ -216,6 +221,6 @@ impl<'a> Element<'a> {
         let start = self.node.first_child().map_or(whole.end, |first| first.range().start);
         let content = self.source().get(start..whole.end).unwrap_or_default();
         let end = start + content.rfind("</").unwrap_or_default();
-        Snippet::new(self.text_at(value, start..end))
+        self.text_at(value, start..end)
     }
 }

@@ -4,6 +4,8 @@ mod changes;
 mod controls;
 mod decode;
 mod element;
+mod experiments;
+mod library;
 mod models;
 mod paths;
 
@@ -15,7 +17,7 @@ use roxmltree::ParsingOptions;
 
 use self::element::{Element, Form};
 use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::document::{Control, DataType, Document, Model, Operation, Settings};
+use crate::document::{Control, DataType, Document, Experiment, Model, Operation, Settings};
 use crate::rust::helper::Helper;
 use crate::source::{Sources, Span, Text};
 
@@ -27,10 +29,11 @@ const DECLARATIONS: &[Form] = &[
     ("rust", "src"),
     ("struct", "name"),
     ("enum", "name"),
-    ("atomic", "name confluent rust"),
+    ("atomic", "name confluent rust use type"),
     ("coupled", "name"),
     ("family", "name"),
     ("control", "name enabled use"),
+    experiments::EXPERIMENT,
 ];
 
 enum Declaration {
@@ -38,7 +41,10 @@ enum Declaration {
     Rust(Text),
     Data(DataType),
     Model(Model),
+    /// None if it names no ready model.
+    Ready(Option<library::Use>),
     Control(Control),
+    Experiment(Experiment),
 }
 
 /// Reads `path` and all that it includes. Gives nothing if a whole file is lost, since the
@@ -81,6 +87,7 @@ impl<'a> Reader<'a> {
         let (settings, mut pending) =
             self.parse(file, ROOT, |root| (settings(root, path), declarations(root)))?;
         let mut document = Document { settings, ..Document::default() };
+        let mut uses = Vec::new();
         pending.reverse();
         while let Some(declaration) = pending.pop() {
             match declaration {
@@ -99,8 +106,14 @@ impl<'a> Reader<'a> {
                 Declaration::Data(data) => document.data.push(data),
                 Declaration::Model(model) => document.models.push(model),
                 Declaration::Control(control) => document.controls.push(control),
+                Declaration::Experiment(experiment) => document.experiments.push(experiment),
+                Declaration::Ready(used) => {
+                    self.complete &= used.is_some();
+                    uses.extend(used);
+                }
             }
         }
+        library::bind(&mut document, uses);
         Some(document)
     }
 
@@ -175,7 +188,11 @@ fn declarations(root: Element) -> Vec<Declaration> {
         "include" => Declaration::Include(element.leaf().required("href")),
         "rust" => Declaration::Rust(element.leaf().required("src")),
         "struct" | "enum" => Declaration::Data(models::data_type(element)),
-        "atomic" => Declaration::Model(models::atomic(element)),
+        "atomic" => match element.optional("use") {
+            Some(used) => Declaration::Ready(library::declared_use(element, &used)),
+            None => Declaration::Model(models::atomic(element)),
+        },
+        "experiment" => Declaration::Experiment(experiments::experiment(element)),
         "coupled" => Declaration::Model(models::coupled(element)),
         "family" => Declaration::Model(models::family(element)),
         _ => Declaration::Control(controls::control(element)),

@@ -85,6 +85,9 @@ fn model(element: Element, forms: &[Form], body: impl FnOnce(Vec<Element>) -> Bo
 }
 
 pub(super) fn atomic(element: Element) -> Model {
+    if let Some(ty) = element.optional("type") {
+        element.refuse(ty.span, "only a ready model has a `type`", "name one with `use`, or remove `type`");
+    }
     if let Some(path) = element.optional("rust") {
         if let Some(confluent) = element.optional("confluent") {
             let title = "a model bound with `rust` has its own confluent transition";

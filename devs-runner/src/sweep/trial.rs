@@ -16,7 +16,7 @@ struct Nobody;
 
 impl Audience for Nobody {
     fn collect(&mut self, run: &mut dyn Run) -> Result<(), Failure> {
-        run.take_outputs(&mut |_, _, _| {});
+        run.drop_outputs();
         run.take_log();
         Ok(())
     }

@@ -1,0 +1,143 @@
+//! What a trace says, from either of its text forms.
+
+use std::io::BufRead;
+use std::path::Path;
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use devs_runner::__private::{Table, from_cell, open_text};
+use serde::Deserialize;
+use serde_json::{Map, Value};
+
+pub enum Fact<'a> {
+    Phase {
+        model: &'a str,
+        phase: &'a str,
+    },
+    State {
+        model: &'a str,
+        name: &'a str,
+        value: &'a Value,
+    },
+    Message {
+        model: &'a str,
+        port: &'a str,
+        value: &'a Value,
+    },
+    /// An operation of a structure change, in words.
+    Change {
+        network: &'a str,
+        operation: &'a str,
+    },
+    /// It only shows that the run got this far.
+    Other,
+}
+
+type Visit<'a> = dyn FnMut(f64, Fact) + 'a;
+
+#[derive(Deserialize)]
+struct Line {
+    t: f64,
+    #[serde(default)]
+    model: String,
+    phase: Option<Value>,
+    #[serde(default)]
+    state: Map<String, Value>,
+    port: Option<String>,
+    #[serde(default)]
+    value: Value,
+    operation: Option<String>,
+}
+
+/// The events that a row can have, besides those with a fact of their own.
+const PLAIN_EVENTS: [&str; 2] = ["control", "end"];
+const STATE_EVENTS: [&str; 5] = ["start", "internal", "external", "confluent", "sample"];
+
+pub fn read(path: &Path, visit: &mut Visit) -> Result<()> {
+    let name = path.display().to_string();
+    let open = || open_text(path).with_context(|| format!("cannot read {name}"));
+    let first = std::io::Read::bytes(open()?).map_while(Result::ok).find(|byte| !byte.is_ascii_whitespace());
+    match first {
+        None => Ok(()),
+        Some(b'{') => json_lines(&name, open()?, visit),
+        Some(b'$') => {
+            bail!("{name} is a VCD, which is for a waveform viewer; trace to .csv or .jsonl instead")
+        }
+        Some(_) => csv(Table::new(&name, open()?).map_err(|error| anyhow!(error))?, visit),
+    }
+}
+
+fn check_time(time: f64, latest: &mut f64) -> Result<()> {
+    ensure!(
+        time.is_finite() && time >= *latest,
+        "the time {time} cannot follow {latest}; a trace runs forwards"
+    );
+    *latest = time;
+    Ok(())
+}
+
+fn json_lines(name: &str, text: impl BufRead, visit: &mut Visit) -> Result<()> {
+    let mut latest = 0.0;
+    for (number, json) in (1..).zip(text.lines()) {
+        let place = || format!("{name}:{number}");
+        let json = json.with_context(place)?;
+        if json.trim().is_empty() {
+            continue;
+        }
+        let parsed = serde_json::from_str(&json);
+        let line: Line = parsed
+            .map_err(|error| anyhow!(error.to_string().replace(" at line 1 column", " at column")))
+            .with_context(place)?;
+        let (time, model) = (line.t, line.model.as_str());
+        check_time(time, &mut latest).with_context(place)?;
+        visit(time, Fact::Other);
+        if let Some(phase) = &line.phase {
+            visit(
+                time,
+                Fact::Phase {
+                    model,
+                    phase: &phase.as_str().map_or_else(|| phase.to_string(), str::to_owned),
+                },
+            );
+        }
+        line.state.iter().for_each(|(name, value)| visit(time, Fact::State { model, name, value }));
+        line.port.iter().for_each(|port| visit(time, Fact::Message { model, port, value: &line.value }));
+        line.operation.iter().for_each(|operation| visit(time, Fact::Change { network: model, operation }));
+    }
+    Ok(())
+}
+
+fn csv(mut table: Table, visit: &mut Visit) -> Result<()> {
+    let (event, model) = (table.column(&["event"]), table.column(&["model"]));
+    let needed = [&["t", "time"][..], &["name", "port"], &["value"]].map(|names| table.column(names));
+    let ([Some(time), Some(name), Some(value)], true) = (needed, event.is_some() == model.is_some()) else {
+        bail!(table.fault("the header of a trace is `t,event,model,name,value`, or `t,port,value`"));
+    };
+    let mut latest = 0.0;
+    while let Some(row) = table.row().map_err(|error| anyhow!(error))? {
+        let parsed = row[time].parse().map_err(|_| anyhow!("`{}` is not a time, such as 2.5", row[time]));
+        let time = parsed.and_then(|time| check_time(time, &mut latest).map(|()| time));
+        let time = time.map_err(|error| anyhow!(table.fault(error)))?;
+        let (model, name, cell) =
+            (model.map_or("", |model| &row[model]), &*row[name], from_cell(&row[value]));
+        match event.map_or("output", |event| &row[event]) {
+            "state" => visit(time, Fact::State { model, name, value: &data(cell) }),
+            "input" | "output" => visit(time, Fact::Message { model, port: name, value: &data(cell) }),
+            "change" => visit(time, Fact::Change { network: model, operation: cell }),
+            event if STATE_EVENTS.contains(&event) && !name.is_empty() => {
+                visit(time, Fact::Phase { model, phase: cell })
+            }
+            event if STATE_EVENTS.contains(&event) || PLAIN_EVENTS.contains(&event) => {
+                visit(time, Fact::Other)
+            }
+            event => bail!(table.fault(format_args!("`{event}` is no event of a trace"))),
+        }
+    }
+    Ok(())
+}
+
+/// A spreadsheet may have respelt a number or a truth value.
+fn data(cell: &str) -> Value {
+    let number = cell.parse::<f64>().ok().map(Value::from);
+    let truth = || cell.to_lowercase().parse::<bool>().ok().map(Value::from);
+    number.or_else(|| serde_json::from_str(cell).ok()).or_else(truth).unwrap_or_default()
+}
