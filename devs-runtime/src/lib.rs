@@ -80,8 +80,8 @@ pub mod __private {
     pub use crate::data::{Variable, data_value, parse_data};
     pub use crate::failure::{guard, is_guarded};
     pub use crate::integer::through;
-    pub use crate::model::dispatch::*;
     pub use crate::model::coupled::*;
+    pub use crate::model::dispatch::*;
     pub use crate::model::feed::*;
     pub use crate::model::info::*;
     pub use crate::model::kinds::{Blueprint, Body, MessageEntry, ModelEntry, message_named};

@@ -89,8 +89,14 @@ impl Schedule {
     }
 
     /// Takes out the earliest model, if it is due before `limit` and no other may be due with it.
+    /// `foresee` is called when more models have come near.
     #[inline(always)]
-    pub fn take_lone(&mut self, limit: Tick, models: &mut [impl Scheduled]) -> Option<(Tick, u32)> {
+    pub fn take_lone<M: Scheduled>(
+        &mut self,
+        limit: Tick,
+        models: &mut [M],
+        foresee: impl Fn(&Self, &[M]),
+    ) -> Option<(Tick, u32)> {
         loop {
             if let Some((&Entry { tick, slot }, others)) = self.near.split_last() {
                 let deadline = models[slot as usize].deadline();
@@ -106,7 +112,14 @@ impl Schedule {
             if self.search(models) == NEVER {
                 return None;
             }
+            foresee(self, models);
         }
+    }
+
+    /// The slots of the next few models.
+    #[inline]
+    pub fn upcoming(&self) -> impl Iterator<Item = u32> {
+        self.near.iter().rev().take(2 * SORTABLE).map(|entry| entry.slot)
     }
 
     /// Gives a model a deadline after `now`, in place of any that it has.

@@ -4,8 +4,28 @@
 //! and nobody need be listed or flagged. Any other step is left to `step.rs`, with the same result.
 
 use super::{IMMINENT, Kernel, Slot};
-use crate::structure::{Hop, NodeId, PortId};
+use crate::schedule::Schedule;
+use crate::structure::{Hop, NodeId, PortId, Routes};
 use crate::{Cause, Context, Error, Kinds, Next};
+
+/// More models than this do not fit in a processor's nearer caches.
+const MANY_MODELS: usize = 1 << 13;
+
+/// Reads both ends of the next senders and of their first receivers. Here the cache misses overlap,
+/// whereas the steps would wait for them one by one.
+#[inline(never)]
+fn fetch<K>(schedule: &Schedule, slots: &[Slot<K>], routes: &Routes) {
+    if slots.len() > MANY_MODELS {
+        let touch =
+            |slot: u32| slots.get(slot as usize).map_or(0, |record| record.last ^ u64::from(record.flags));
+        let hops = schedule
+            .upcoming()
+            .flat_map(|slot| routes.entries_from(slots[slot as usize].first_port).iter().take(3));
+        let touched = hops
+            .fold(0, |sum, hop| if let Hop::Deliver { slot, .. } = *hop { sum ^ touch(slot) } else { sum });
+        std::hint::black_box(touched);
+    }
+}
 
 impl<K: Kinds> Kernel<K> {
     /// Makes such steps until the count of steps is `end`, or another kind of step is next.
@@ -56,7 +76,10 @@ impl<K: Kinds> Kernel<K> {
     fn open_lone_step(&mut self) -> Option<u32> {
         let slot = match self.due[..] {
             [] => {
-                let (tick, slot) = self.schedule.take_lone(self.quiet_until, &mut self.slots)?;
+                let (tick, slot) =
+                    self.schedule.take_lone(self.quiet_until, &mut self.slots, |schedule, slots| {
+                        fetch(schedule, slots, &self.structure.routes)
+                    })?;
                 (self.now, self.last_step, self.zero_loop.steps) = (tick, tick, 1);
                 slot
             }

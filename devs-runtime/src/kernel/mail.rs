@@ -26,7 +26,7 @@ impl Address {
     #[inline]
     pub fn exists(self, structure: &Structure) -> bool {
         let record = structure.wiring.port(self.port);
-        record.owner == self.owner.node && !record.removed && structure.tree.holds(self.owner)
+        self.owner.node == { record.owner } && !record.is_removed() && structure.tree.holds(self.owner)
     }
 }
 

@@ -265,7 +265,7 @@ impl<K: Kinds> Kernel<K> {
             .ok_or_else(|| refuse(self.structure.missing_port(network, direction, name)))?;
         self.unlink_all(port, Side::From);
         self.unlink_all(port, Side::To);
-        self.structure.wiring.port_mut(port).removed = true;
+        self.structure.wiring.port_mut(port).set_removed(true);
         self.round.undo.push(Undo::PortRemoved(port));
         Ok(())
     }

@@ -255,7 +255,7 @@ impl<K: Kinds> Kernel<K> {
                 Undo::Unlinked(unlinked) => structure.relink(unlinked),
                 Undo::Transferred { old, new, side } => structure.transfer(new, old, side),
                 Undo::PortAdded(port) => structure.free_added_port(port),
-                Undo::PortRemoved(port) => structure.wiring.port_mut(port).removed = false,
+                Undo::PortRemoved(port) => structure.wiring.port_mut(port).set_removed(false),
                 Undo::Ordered { network, before } => drop(self.selection.set_order(network, before)),
             }
         }

@@ -21,9 +21,10 @@ pub const SUSPENDED: u8 = 32;
 pub const WAITING: u8 = 64;
 
 /// All that a step touches of one atomic model.
+#[repr(C)]
 pub struct Slot<K> {
-    pub model: K,
     pub last: Tick,
+    pub model: K,
     /// When it times out, if that is after the current instant.
     pub deadline: Tick,
     pub stream: Cell<u64>,

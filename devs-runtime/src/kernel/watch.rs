@@ -54,8 +54,8 @@ impl<K: Kinds> Kernel<K> {
         let is_doubled = node != NodeId::ROOT && self.structure.tree.place(node).is_top();
         if self.observer.is_some() && !is_doubled {
             for port in self.structure.ports(node).collect::<Vec<_>>() {
-                self.structure.wiring.port_mut(port).watched =
-                    self.picks(node, &self.structure.spec(port).name);
+                let is_picked = self.picks(node, &self.structure.spec(port).name);
+                self.structure.wiring.port_mut(port).set_watched(is_picked);
             }
         }
     }

@@ -86,7 +86,7 @@ impl Structure {
             let place = self.routes.retainer(port);
             self.routes.scratch.push(Hop::Retain(place));
         }
-        if self.wiring.port(port).watched {
+        if self.wiring.port(port).is_watched() {
             self.routes.scratch.push(Hop::Tap(port));
         }
     }
@@ -133,7 +133,7 @@ impl Structure {
             routes.scratch.extend([control, Hop::End(to)]);
             return routes.close(mapped);
         }
-        if wiring.port(to).watched {
+        if wiring.port(to).is_watched() {
             routes.scratch.push(Hop::Tap(to));
         }
         if entry.is_end() {

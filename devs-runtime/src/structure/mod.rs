@@ -92,7 +92,7 @@ impl Structure {
     /// The ports that a node has now.
     pub fn ports(&self, node: NodeId) -> impl Iterator<Item = PortId> {
         let all = self.declared_ports(node).chain(self.tree.added_ports(node).iter().copied());
-        all.filter(|&port| !self.wiring.port(port).removed)
+        all.filter(|&port| !self.wiring.port(port).is_removed())
     }
 
     #[inline]
@@ -103,7 +103,7 @@ impl Structure {
             record.first_port,
             self.catalog.specs_of(record.kind).position(|spec| is_wanted(self.catalog.spec(spec))),
         );
-        let is_present = |port: &PortId| !self.wiring.port(*port).removed;
+        let is_present = |port: &PortId| !self.wiring.port(*port).is_removed();
         let added = || {
             self.tree
                 .added_ports(node)
@@ -141,7 +141,7 @@ impl Structure {
     #[inline]
     pub fn forbids(&self, network: NodeId, from: PortId, to: PortId) -> Option<String> {
         let owner = self.wiring.port(from).owner;
-        let is_forbidden = owner == self.wiring.port(to).owner && (owner == network || self.classic);
+        let is_forbidden = owner == { self.wiring.port(to).owner } && (owner == network || self.classic);
         is_forbidden.then(|| {
             let reason = if owner == network {
                 "a model's own input cannot be wired to its own output"
@@ -210,7 +210,7 @@ impl Structure {
 
     pub fn free_added_port(&mut self, port: PortId) {
         self.tree.added_ports_mut(self.wiring.port(port).owner).retain(|&other| other != port);
-        self.wiring.port_mut(port).removed = true;
+        self.wiring.port_mut(port).set_removed(true);
         self.free_port(port);
         self.wiring.free_ports(port, 1);
     }

@@ -105,6 +105,12 @@ impl Routes {
         self.entries[port.index()]
     }
 
+    /// The entries of `first` and the ports after it.
+    #[inline]
+    pub fn entries_from(&self, first: PortId) -> &[Hop] {
+        self.entries.get(first.index()..).unwrap_or_default()
+    }
+
     #[inline]
     pub fn list(&self, id: ListId) -> &List {
         &self.lists[id.0 as usize]

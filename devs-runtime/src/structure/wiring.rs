@@ -40,13 +40,36 @@ pub(crate) enum Side {
     To,
 }
 
+#[repr(Rust, packed)]
 pub(crate) struct PortRecord {
     heads: [CouplingId; 2],
     pub owner: NodeId,
     pub spec: u16,
-    pub removed: bool,
-    /// Whether an observer sees what passes.
-    pub watched: bool,
+    flags: u8,
+}
+
+const REMOVED: u8 = 1;
+/// An observer sees what passes the port.
+const WATCHED: u8 = 2;
+
+impl PortRecord {
+    #[inline]
+    pub fn is_removed(&self) -> bool {
+        self.flags & REMOVED != 0
+    }
+
+    #[inline]
+    pub fn is_watched(&self) -> bool {
+        self.flags & WATCHED != 0
+    }
+
+    pub fn set_removed(&mut self, is_removed: bool) {
+        self.flags = self.flags & !REMOVED | if is_removed { REMOVED } else { 0 };
+    }
+
+    pub fn set_watched(&mut self, is_watched: bool) {
+        self.flags = self.flags & !WATCHED | if is_watched { WATCHED } else { 0 };
+    }
 }
 
 struct Coupling {
@@ -129,7 +152,7 @@ impl Wiring {
         let reused = self.free_ports.get_mut(specs.len()).and_then(Vec::pop);
         let first = reused.unwrap_or(PortId(self.ports.len() as u32));
         for (offset, spec) in specs.enumerate() {
-            let record = PortRecord { heads: [NONE; 2], owner, spec, removed: false, watched: false };
+            let record = PortRecord { heads: [NONE; 2], owner, spec, flags: 0 };
             match reused {
                 Some(_) => *self.port_mut(first.plus(offset)) = record,
                 None => self.ports.push(record),
@@ -177,7 +200,7 @@ impl Wiring {
     pub fn next(&self, coupling: CouplingId, side: Side) -> Option<CouplingId> {
         let record = self.record(coupling);
         Some(record.next[side as usize])
-            .filter(|next| *next != self.port(record.ends[side as usize]).heads[side as usize])
+            .filter(|next| Some(*next) != self.first(record.ends[side as usize], side))
     }
 
     /// The couplings that have `port` at `side`, oldest first.
@@ -261,10 +284,10 @@ impl Wiring {
         for side in 0..2 {
             self.record_mut(previous[side]).next[side] = next[side];
             self.record_mut(next[side]).previous[side] = previous[side];
-            let head = &mut self.port_mut(ends[side]).heads[side];
-            if *head == coupling {
+            let port = self.port_mut(ends[side]);
+            if { port.heads[side] } == coupling {
                 was_head[side] = true;
-                *head = if next[side] == coupling { NONE } else { next[side] };
+                port.heads[side] = if next[side] == coupling { NONE } else { next[side] };
             }
         }
         if self.tag(coupling) & CROWDED != 0 {
@@ -301,8 +324,8 @@ impl Wiring {
                 self.crowded.insert(record.ends, coupling);
             }
         }
-        self.port_mut(new).heads[side as usize] =
-            std::mem::replace(&mut self.port_mut(old).heads[side as usize], NONE);
+        self.port_mut(new).heads[side as usize] = self.port(old).heads[side as usize];
+        self.port_mut(old).heads[side as usize] = NONE;
     }
 
     /// Frees a coupling that has been unlinked.
