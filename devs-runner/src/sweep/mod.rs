@@ -105,7 +105,7 @@ fn publish(results: &Results, figures: &[Figure], folder: &Folder) -> Result<(),
     stale.find(|path| std::fs::remove_file(path).is_err());
     folder.publish("report.html", report::html(results, &pictures).as_bytes())?;
     results.warnings().into_iter().for_each(|warning| note(format_args!("warning: {warning}")));
-    let (runs, path) = (results.plan.runs(), folder.path().display());
-    note(format_args!("Wrote results.csv ({runs} runs), summary.csv and report.html in {path}"));
+    let (runs, path) = (report::counted(results.plan.runs(), "run"), folder.path().display());
+    note(format_args!("Wrote results.csv ({runs}), summary.csv and report.html in {path}"));
     Ok(())
 }

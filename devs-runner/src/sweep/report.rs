@@ -35,7 +35,7 @@ fn escaped(text: &str) -> String {
     entities.into_iter().fold(text::abridged(text, 400), |text, (mark, entity)| text.replace(mark, entity))
 }
 
-fn counted(count: usize, noun: &str) -> String {
+pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 

@@ -36,6 +36,11 @@ pub fn number(data: &str) -> Option<f64> {
 
 /// The value that 2.5% of Student's distribution lie above.
 fn student(freedom: u64) -> f64 {
+    // The inverse of the beta function loses digits as the freedom grows, and Fisher's series gains them.
+    if freedom > 200 {
+        let terms = [1.959_963_984_540, 2.372_271_230, 2.822_498_6, 2.555_85];
+        return terms.into_iter().rev().fold(0.0, |sum, term| sum / freedom as f64 + term);
+    }
     let half = freedom as f64 / 2.0;
     let x = 0.95.inv_inc_beta(0.5, half, 0.5.ln_beta(half));
     (freedom as f64 * x / (1.0 - x)).sqrt()
@@ -164,5 +169,7 @@ mod tests {
         for (freedom, expected) in table {
             assert!((student(freedom) - expected).abs() < 1e-5, "{freedom}: {}", student(freedom));
         }
+        let falls: Vec<_> = (1..400).map(|freedom| student(freedom) - student(freedom + 1)).collect();
+        assert!(falls.windows(2).all(|pair| pair[0] > pair[1] && pair[1] > 0.0), "the curve has a kink");
     }
 }
