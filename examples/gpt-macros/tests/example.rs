@@ -2,8 +2,13 @@
 
 #[test]
 fn reports_the_jobs_that_were_born_and_done() {
-    let output = std::process::Command::new(env!("CARGO_BIN_EXE_gpt-macros")).output().unwrap();
-    assert_eq!(String::from_utf8_lossy(&output.stdout), "10.25\treport\t[11,10]\n");
+    let output = std::process::Command::new(env!("CARGO_BIN_EXE_gpt-macros"))
+        .output()
+        .unwrap();
+    assert_eq!(
+        String::from_utf8_lossy(&output.stdout),
+        "10.25\treport\t[11,10]\n"
+    );
 }
 
 #[test]
