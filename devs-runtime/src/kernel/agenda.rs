@@ -97,6 +97,7 @@ impl<K: Kinds> Kernel<K> {
         let is_quiet = !self.structure.classic && self.round.held.is_empty();
         self.quiet_until =
             if is_quiet { self.agenda.next_appointment.min(until.saturating_add(1)).min(BEYOND) } else { 0 };
+        self.quiet_but_for_mail = self.quiet_until;
         if !self.synced.is_empty() {
             self.deliver_synced()?;
         }

@@ -35,7 +35,12 @@ impl<K: Kinds> Kernel<K> {
     #[inline(never)]
     pub(super) fn make_lone_steps(&mut self, end: u64) -> Result<bool, Error> {
         while self.counts.steps < end {
-            let Some(slot) = self.open_lone_step() else { break };
+            let Some(slot) = self.open_lone_step() else {
+                if self.make_letter_step()? {
+                    continue;
+                }
+                break;
+            };
             let sent = self.output(slot);
             let entry =
                 sent.as_ref().map_or(Hop::Nowhere, |(source, _)| self.structure.routes.entry(*source));
@@ -54,17 +59,31 @@ impl<K: Kinds> Kernel<K> {
                     if let Hop::Deliver { slot, port } =
                         self.structure.routes.hop_of(entry, receivers - 1 - copies.len())
                     {
-                        self.counts.external += 1;
-                        self.settle(slot, |model, cx| {
-                            model.receive(port, message);
-                            model.transition(Cause::External, cx)
-                        })?;
+                        self.take_input(slot, port, message)?;
                     }
                 }
             }
             self.close_step()?;
         }
         Ok(false)
+    }
+
+    /// The step of one delayed message, if that is next.
+    #[inline(never)]
+    fn make_letter_step(&mut self) -> Result<bool, Error> {
+        let Some((slot, port, message)) = self.take_lone_letter() else { return Ok(false) };
+        (self.counts.steps, self.counts.messages) = (self.counts.steps + 1, self.counts.messages + 1);
+        self.take_input(slot, port, message)?;
+        self.close_step().map(|()| true)
+    }
+
+    #[inline(always)]
+    fn take_input(&mut self, slot: u32, port: u16, message: K::Message) -> Result<(), Error> {
+        self.counts.external += 1;
+        self.settle(slot, |model, cx| {
+            model.receive(port, message);
+            model.transition(Cause::External, cx)
+        })
     }
 
     #[inline(never)]

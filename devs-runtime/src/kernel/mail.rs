@@ -6,7 +6,7 @@ use std::collections::{BinaryHeap, VecDeque};
 use rustc_hash::FxHashMap;
 
 use super::Kernel;
-use crate::structure::{Identity, PortId, RuleSet, Structure};
+use crate::structure::{Hop, Identity, PortId, RuleSet, Structure};
 use crate::time::{NEVER, Tick};
 use crate::{Error, Kinds};
 
@@ -137,6 +137,28 @@ impl<K: Kinds> Kernel<K> {
             mail.others.push(Reverse(letter));
         }
         self.quiet_until = self.quiet_until.min(tick);
+    }
+
+    /// Takes the next letter and moves the clock to it, if it goes straight into a bag and nothing
+    /// else happens until after it. Returns the slot, the port and the message.
+    #[inline]
+    pub(super) fn take_lone_letter(&mut self) -> Option<(u32, u16, K::Message)> {
+        let (mail, tick) = (&mut self.mail, self.quiet_until);
+        let letter = mail.first().filter(|letter| letter.due.0 == tick && !mail.may_be_stale)?;
+        let Hop::Deliver { slot, port } = self.structure.routes.entry(letter.to.port) else { return None };
+        let is_alone = self.now < tick && tick < self.quiet_but_for_mail && self.due.is_empty();
+        let later = mail.in_order.get(1).map_or(NEVER, |second| second.due.0);
+        if !is_alone
+            || !mail.others.is_empty()
+            || later == tick
+            || self.schedule.earliest(&mut self.slots) <= tick
+        {
+            return None;
+        }
+        let letter = mail.in_order.pop_front()?;
+        (self.now, self.last_step, self.zero_loop.steps) = (tick, tick, 1);
+        self.quiet_until = self.quiet_but_for_mail.min(later);
+        Some((slot, port, letter.message))
     }
 
     /// Delivers the letters that are due, and returns when the next one is.

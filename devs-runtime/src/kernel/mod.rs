@@ -73,6 +73,8 @@ pub(crate) struct Kernel<K: Kinds> {
     last_step: Tick,
     /// Before this time nothing but models is due, so steps take the short way.
     quiet_until: Tick,
+    /// The same time, had there been no letters.
+    quiet_but_for_mail: Tick,
     counts: Counts,
     /// The model whose code is running, in case it panics.
     culprit: NodeId,

@@ -33,6 +33,7 @@ impl<K: Kinds> Kernel<K> {
             now: 0,
             last_step: 0,
             quiet_until: 0,
+            quiet_but_for_mail: 0,
             counts: Counts::default(),
             culprit: NodeId::ROOT,
             is_order_visible: false,
