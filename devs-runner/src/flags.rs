@@ -48,6 +48,8 @@ pub fn shared(command: Command) -> Command {
         .arg(count("max-steps", "End after this many steps"))
         .arg(flag("max-wall", "SECONDS", "End after this much real time").value_parser(span))
         .arg(count("max-zero-steps", "Fail if one instant has more steps [default: 1000000]"))
+        .arg(count("max-messages", "Fail if bursts deliver more messages at one instant [default: 10000000]"))
+        .arg(count("max-models", "Fail if there are more models at once [default: 20000000]"))
         .next_help_heading("What to run")
         .arg(count("seed", "The seed of all random streams [default: 0]"))
         .arg(assigned("set", "[PATH.]NAME=VALUE", "Set a parameter of a model or a control"))
@@ -81,6 +83,8 @@ pub fn settings(matches: &ArgMatches) -> Settings {
         until: matches.get_one("until").copied().map(f64::to_bits),
         seed: matches.get_one("seed").copied(),
         max_zero_steps: matches.get_one("max-zero-steps").copied(),
+        max_messages: matches.get_one("max-messages").copied(),
+        max_models: matches.get_one("max-models").copied(),
         threads: matches.get_one("threads").copied(),
         values: all(matches, "set"),
         choices: all(matches, "choose"),

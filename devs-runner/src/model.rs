@@ -3,7 +3,7 @@
 
 use std::io;
 
-use devs_runtime::__private::{ModelEntry, Shape, guard};
+use devs_runtime::__private::{MessageEntry, ModelEntry, Shape, VariableInfo, guard};
 use devs_runtime::{
     ControlView, Error, Event, Kinds, ModelView, Outcome, Request, Setup, Simulation, Statistics,
 };
@@ -20,6 +20,8 @@ pub struct Settings {
     pub until: Option<u64>,
     pub seed: Option<u64>,
     pub max_zero_steps: Option<u64>,
+    pub max_messages: Option<u64>,
+    pub max_models: Option<u64>,
     pub threads: Option<u16>,
     pub values: Vec<(String, String)>,
     pub choices: Vec<(String, String)>,
@@ -40,9 +42,12 @@ pub struct Outline {
     pub seed: u64,
     pub resolution: f64,
     pub controls: Vec<String>,
+    /// The variables of each control, in the same order.
+    pub control_variables: Vec<&'static [VariableInfo]>,
     pub experiments: Vec<(&'static str, &'static [&'static str])>,
     pub top: &'static ModelEntry,
     pub catalog: &'static [ModelEntry],
+    pub messages: &'static [MessageEntry],
 }
 
 impl Outline {
@@ -120,14 +125,17 @@ impl<K: Kinds> Model for Program<'_, K> {
     fn outline(&self) -> Result<Outline, Failure> {
         let setup = self.setup()?;
         let (seed, resolution, controls) = setup.outline();
+        let (controls, control_variables) = controls.into_iter().unzip();
         Ok(Outline {
             title: setup.title().to_owned(),
             seed,
             resolution,
             controls,
+            control_variables,
             experiments: setup.experiments().to_vec(),
             top: setup.top().entry(),
             catalog: K::MODELS,
+            messages: K::MESSAGES,
         })
     }
 
@@ -145,6 +153,8 @@ impl<K: Kinds> Model for Program<'_, K> {
         setup = settings.until.into_iter().map(f64::from_bits).fold(setup, Setup::until);
         setup = settings.seed.into_iter().fold(setup, Setup::seed);
         setup = settings.max_zero_steps.into_iter().fold(setup, Setup::max_zero_steps);
+        setup = settings.max_messages.into_iter().fold(setup, Setup::max_messages);
+        setup = settings.max_models.into_iter().fold(setup, Setup::max_models);
         setup = settings.threads.into_iter().map(usize::from).fold(setup, Setup::threads);
         setup = settings.values.iter().fold(setup, |setup, (name, value)| setup.set(name, value));
         setup = settings.choices.iter().fold(setup, |setup, (path, member)| setup.choose(path, member));

@@ -1,6 +1,7 @@
 //! Everything that is settled before a run.
 
 use crate::kernel::{ControlEntry, Kernel, Observer};
+use crate::model::info::VariableInfo;
 use crate::model::kinds::Blueprint;
 use crate::{Control, Error, Event, Has, HasControl, Kinds, Request, Simulation};
 
@@ -27,6 +28,8 @@ pub struct Setup<K: Kinds> {
     pub(crate) semantics: Semantics,
     until: f64,
     pub(crate) max_zero_steps: u64,
+    pub(crate) max_models: u64,
+    pub(crate) max_messages: u64,
     pub(crate) threads: usize,
     experiments: Vec<(&'static str, &'static [&'static str])>,
     pub(crate) values: Vec<(String, String)>,
@@ -52,6 +55,8 @@ impl<K: Kinds> Setup<K> {
             semantics: Semantics::Parallel,
             until: f64::INFINITY,
             max_zero_steps: 1_000_000,
+            max_models: 20_000_000,
+            max_messages: 10_000_000,
             threads: 1,
             experiments: Vec::new(),
             values: Vec::new(),
@@ -92,6 +97,18 @@ impl<K: Kinds> Setup<K> {
     /// How many steps one instant may have; by default a million.
     pub fn max_zero_steps(self, max_zero_steps: u64) -> Self {
         Self { max_zero_steps, ..self }
+    }
+
+    /// How many models, atomic and coupled, the run may hold at once; by default 20 million. It may
+    /// hold five times as many couplings.
+    pub fn max_models(self, max_models: u64) -> Self {
+        Self { max_models, ..self }
+    }
+
+    /// How many messages one instant may deliver; by default 10 million. Only those count whose
+    /// sender sends more than 16 in the step, as it must if they multiply in a loop.
+    pub fn max_messages(self, max_messages: u64) -> Self {
+        Self { max_messages, ..self }
     }
 
     /// How many threads may make the transitions of one step; by default 1. They are used only
@@ -172,10 +189,14 @@ impl<K: Kinds> Setup<K> {
         &self.experiments
     }
 
-    /// The seed, the resolution and the names of the controls.
+    /// The seed, the resolution and the controls with their variables.
     #[doc(hidden)]
-    pub fn outline(&self) -> (u64, f64, Vec<String>) {
-        (self.seed, self.resolution, self.controls.iter().map(|entry| entry.name.clone()).collect())
+    pub fn outline(&self) -> (u64, f64, Vec<(String, &'static [VariableInfo])>) {
+        (
+            self.seed,
+            self.resolution,
+            self.controls.iter().map(|entry| (entry.name.clone(), entry.info.variables)).collect(),
+        )
     }
 
     #[doc(hidden)]

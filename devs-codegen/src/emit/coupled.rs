@@ -97,7 +97,11 @@ impl Emitter<'_> {
         let value = match (&component.count, &component.guard) {
             (Some(count), _) => {
                 let usize = self.names.standard("usize");
-                format!("(0..{}).map(|index: {usize}| {instance}).collect()", self.index(count, setting))
+                format!(
+                    "{}.instances({}, |index: {usize}| {instance})",
+                    self.names.cx,
+                    self.index(count, setting)
+                )
             }
             _ if self.is_nested(component) => {
                 format!("Some({}::new({instance}))", self.names.standard("Box"))

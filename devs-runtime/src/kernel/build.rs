@@ -38,6 +38,7 @@ impl<K: Kinds> Kernel<K> {
         model: Blueprint<K>,
         predecessor: Option<NodeId>,
     ) -> Result<NodeId, Error> {
+        self.structure.room.forget_promises();
         let mut sites = Vec::new();
         let node = self.create(place, model, predecessor, &mut sites)?;
         while let Some(site) = sites.last_mut() {
@@ -84,9 +85,9 @@ impl<K: Kinds> Kernel<K> {
         predecessor: Option<NodeId>,
         sites: &mut Vec<Site<K>>,
     ) -> Result<NodeId, Error> {
-        if self.structure.tree.is_full() || self.structure.wiring.is_full() {
-            return Err(self.fault(ErrorKind::Structure, place.parent, "there are too many models"));
-        }
+        self.structure
+            .room_for_a_model()
+            .map_err(|cause| self.fault(ErrorKind::Structure, place.parent, cause))?;
         let mut model =
             if matches!(model.body, Body::Family(_)) { self.choose_member(place, model)? } else { model };
         if !self.settings.values.is_empty() {

@@ -2,6 +2,7 @@
 
 mod agenda;
 mod build;
+mod bursts;
 mod classic;
 mod controls;
 mod crew;
@@ -27,6 +28,7 @@ pub(crate) use controls::ControlEntry;
 use slot::{HOLDING, IMMINENT, RECEIVING, RULED, SUSPENDED, Slot, WAITING, WATCHED};
 pub(crate) use watch::Observer;
 
+use crate::model::dispatch::Overflow;
 use crate::model::info::Inspect;
 use crate::schedule::Schedule;
 use crate::structure::{NodeId, Structure};
@@ -66,9 +68,9 @@ pub(crate) struct Kernel<K: Kinds> {
     /// The models whose executives hold new requests.
     asking: Vec<u32>,
     /// What the sending model sent after its first message.
-    overflow: Vec<(u16, K::Message)>,
+    overflow: Overflow<K::Message>,
     /// The same for a model that answers a feed-through port.
-    answers: Vec<(u16, K::Message)>,
+    answers: Overflow<K::Message>,
     pub now: Tick,
     last_step: Tick,
     /// Before this time nothing but models is due, so steps take the short way.
@@ -91,6 +93,7 @@ pub(crate) struct Kernel<K: Kinds> {
     frames: Vec<routing::Frame<K::Message>>,
     retained: Vec<Option<K::Message>>,
     zero_loop: zero_loop::ZeroLoop,
+    bursts: bursts::Bursts,
     agenda: agenda::Agenda<K>,
     mail: mail::Mail<K::Message>,
     round: round::Round<K>,

@@ -190,9 +190,7 @@ impl<K: Kinds> Kernel<K> {
                 |port| format!("`{}` carries `{}`", structure.port_path(port), structure.type_name(port));
             return Err(refuse(format!("{}, but {}", describe(from), describe(to))));
         }
-        if structure.wiring.is_full() {
-            return Err(refuse("there are too many couplings"));
-        }
+        structure.room_for_couplings(1).map_err(refuse)?;
         if let Some(coupling) = structure.connect(from, to, None) {
             self.round.undo.push(Undo::Connected(coupling));
             if self.round.synchronises {

@@ -1,5 +1,6 @@
 //! Taking a message along its routes.
 
+use super::bursts::FEW_MESSAGES;
 use super::{IMMINENT, Kernel, RECEIVING, Slot};
 use crate::model::dispatch::Sent;
 use crate::structure::{Hop, ListId, MapId, NodeId, PortId, RuleSet};
@@ -85,6 +86,9 @@ impl<K: Kinds> Kernel<K> {
 
     #[inline(never)]
     pub(super) fn route_overflow(&mut self, first_port: PortId) -> Result<(), Error> {
+        if self.overflow.len() >= FEW_MESSAGES {
+            return self.route_burst(first_port);
+        }
         let mut sent = std::mem::take(&mut self.overflow);
         for (port, message) in sent.drain(..) {
             self.route(first_port.plus(port.into()), message)?;

@@ -6,8 +6,9 @@ use super::round::Round;
 use super::settings::Settings;
 use super::zero_loop::ZeroLoop;
 use super::{Counts, Kernel};
+use crate::model::dispatch::Overflow;
 use crate::schedule::Schedule;
-use crate::structure::{Catalog, NodeId, Structure};
+use crate::structure::{Catalog, NodeId, Room, Structure};
 use crate::time::{Clock, Tick};
 use crate::{Error, ErrorKind, Kinds, Semantics, Setup};
 
@@ -28,8 +29,8 @@ impl<K: Kinds> Kernel<K> {
             due: Vec::new(),
             active: Vec::new(),
             asking: Vec::new(),
-            overflow: Vec::new(),
-            answers: Vec::new(),
+            overflow: Overflow::new(setup.max_messages),
+            answers: Overflow::new(setup.max_messages),
             now: 0,
             last_step: 0,
             quiet_until: 0,
@@ -42,11 +43,16 @@ impl<K: Kinds> Kernel<K> {
             clock,
             seed: setup.seed,
             round: Round::new(catalog.has_synchronising_ports()),
-            structure: Structure::new(catalog, setup.semantics == Semantics::Classic),
+            structure: Structure::new(
+                catalog,
+                setup.semantics == Semantics::Classic,
+                Room::for_models(setup.max_models),
+            ),
             husks: Vec::new(),
             frames: Vec::new(),
             retained: Vec::new(),
             zero_loop: ZeroLoop::new(setup.max_zero_steps),
+            bursts: Default::default(),
             agenda: Default::default(),
             mail: Default::default(),
             synced: Vec::new(),

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use crate::structure::{NodeId, Structure};
 use crate::time::{Clock, Tick};
-use crate::{Network, Random};
+use crate::{Network, Random, fail};
 
 /// The time, the random stream and the surroundings of the model that is running.
 pub struct Context<'a> {
@@ -57,6 +57,21 @@ impl<'a> Context<'a> {
     /// The coupled model that holds this one, as it was before the step.
     pub fn network(&self) -> Network<'a> {
         Network::around(self.place)
+    }
+
+    /// Makes the `count` instances of a component, each from its index, in
+    /// [`Configure`](crate::Configure). A count beyond [`Setup::max_models`](crate::Setup::max_models)
+    /// stops the run before it takes any memory.
+    pub fn instances<M>(&self, count: usize, make: impl FnMut(usize) -> M) -> Vec<M> {
+        if let Some(Err(cause)) = self.place.map(|(structure, _)| structure.promise_room(count)) {
+            fail(cause);
+        }
+        let mut instances = Vec::new();
+        if instances.try_reserve_exact(count).is_err() {
+            fail(format_args!("there is no memory for {count} instances"));
+        }
+        instances.extend((0..count).map(make));
+        instances
     }
 
     /// Tells this model from every other that the run has had.

@@ -3,6 +3,8 @@
 //! Each arm starts with the same call for its type, so that the compiler reports a type that does
 //! not qualify once, and not in every arm.
 
+use std::ops::{Deref, DerefMut};
+
 use super::atomic::{behave, sealed};
 use super::coupled::Compose;
 use super::kinds::Kinds;
@@ -26,7 +28,55 @@ pub trait Asks<K: Kinds> {
 /// What one model sent, as port indexes and messages. The first stays in registers.
 pub struct Sent<'a, K: Kinds> {
     pub(crate) first: Option<(u16, K::Message)>,
-    pub(crate) rest: &'a mut Vec<(u16, K::Message)>,
+    pub(crate) rest: &'a mut Overflow<K::Message>,
+}
+
+/// The messages that a model sent after its first.
+pub(crate) struct Overflow<M> {
+    messages: Vec<(u16, M)>,
+    pub most: u64,
+}
+
+impl<M> Overflow<M> {
+    pub fn new(most: u64) -> Self {
+        Self { messages: Vec::new(), most }
+    }
+
+    /// The limit is looked at only where the list must grow.
+    #[inline(always)]
+    fn push(&mut self, entry: (u16, M)) {
+        if self.messages.len() == self.messages.capacity() && self.messages.len() as u64 > self.most {
+            crate::fail(too_many_messages(self.most));
+        }
+        self.messages.push(entry);
+    }
+}
+
+impl<M> Default for Overflow<M> {
+    fn default() -> Self {
+        Self::new(u64::MAX)
+    }
+}
+
+impl<M> Deref for Overflow<M> {
+    type Target = Vec<(u16, M)>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.messages
+    }
+}
+
+impl<M> DerefMut for Overflow<M> {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.messages
+    }
+}
+
+#[cold]
+pub(crate) fn too_many_messages(most: u64) -> String {
+    format!(
+        "more than {most} messages at one instant; do they multiply in a loop? `--max-messages` moves the limit"
+    )
 }
 
 struct Sending<'a, 'b, K: Kinds> {

@@ -8,6 +8,7 @@ mod directory;
 mod filters;
 mod node;
 mod patch;
+mod room;
 mod routes;
 mod symbols;
 mod tree;
@@ -17,6 +18,7 @@ mod wiring;
 pub(crate) use catalog::{Catalog, PortSpec};
 pub(crate) use filters::{Filter, Filters, RuleSet};
 pub(crate) use node::{Identity, Key, Life, NodeId, Place};
+pub(crate) use room::Room;
 pub(crate) use routes::{Hop, ListId, Routes};
 pub(crate) use tree::Tree;
 pub use wires::{Pick, WireEnd, Wires};
@@ -34,18 +36,20 @@ pub(crate) struct Structure {
     pub wiring: Wiring,
     pub routes: Routes,
     pub filters: Filters,
+    pub room: Room,
     /// Under classic semantics a component may not be wired to itself.
     pub classic: bool,
 }
 
 impl Structure {
-    pub fn new(catalog: Catalog, classic: bool) -> Self {
+    pub fn new(catalog: Catalog, classic: bool, room: Room) -> Self {
         Self {
             catalog,
             tree: Tree::default(),
             wiring: Wiring::default(),
             routes: Routes::default(),
             filters: Filters::default(),
+            room,
             classic,
         }
     }

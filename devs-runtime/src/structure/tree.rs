@@ -81,6 +81,11 @@ impl Tree {
         self.leaves.len() - self.free_leaves.len()
     }
 
+    #[inline]
+    pub fn node_count(&self) -> usize {
+        self.leaf_count() + self.branches.len() - self.free_branches.len()
+    }
+
     pub fn is_full(&self) -> bool {
         self.leaves.len().max(self.branches.len()) >= 1 << POSITION_BITS
             || self.next_number >= 1 << NUMBER_BITS

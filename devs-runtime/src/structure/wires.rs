@@ -43,8 +43,11 @@ impl Wires<'_> {
 
     /// Couples every instance at one end to every instance at the other.
     pub fn couple(&mut self, from: WireEnd, to: WireEnd, ports: (u16, u16), map: Option<(u16, &[usize])>) {
-        let targets = self.places(to);
-        for source in self.places(from) {
+        let (targets, sources) = (self.places(to), self.places(from));
+        if let Err(cause) = self.structure.room_for_couplings(sources.len().saturating_mul(targets.len())) {
+            fail(cause);
+        }
+        for source in sources {
             let source = self.port(from, source, ports.0);
             for target in targets.clone() {
                 let site = map.map(|(site, indexes)| MapSite {

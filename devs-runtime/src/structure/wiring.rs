@@ -142,6 +142,11 @@ impl Wiring {
         self.tags[coupling.0 as usize]
     }
 
+    #[inline]
+    pub fn coupling_count(&self) -> usize {
+        self.couplings.len() - self.free_couplings.len()
+    }
+
     pub fn is_full(&self) -> bool {
         self.ports.len().max(self.couplings.len()) >= 1 << 30
     }

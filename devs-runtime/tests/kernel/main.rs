@@ -6,6 +6,7 @@ mod controls;
 mod errors;
 mod host;
 mod known_faults;
+mod limits;
 mod modelling;
 mod objects;
 mod parts;
