@@ -52,22 +52,26 @@ pub struct RustError {
     pub help: Vec<String>,
 }
 
+/// Runs whatever parses snippets.
+pub(crate) fn with_deep_stack<T: Send>(work: impl Fn() -> T + Sync) -> T {
+    std::thread::scope(|scope| {
+        match std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, &work) {
+            Ok(running) => running.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            // Where address space is rationed, the usual stack serves all but absurd snippets.
+            Err(_) => work(),
+        }
+    })
+}
+
 impl Job<'_> {
     /// Reads, checks and emits.
     pub fn compile(self) -> Result<Compiled, Error> {
-        std::thread::scope(|scope| {
-            let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
-            match thread.spawn_scoped(scope, || self.stages()) {
-                Ok(running) => running.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-                // Where address space is rationed, the usual stack serves all but absurd snippets.
-                Err(_) => self.stages(),
-            }
-        })
+        with_deep_stack(|| self.stages())
     }
 
     fn stages(self) -> Result<Compiled, Error> {
         let (mut sources, mut diagnostics) = (Sources::default(), Diagnostics::default());
-        let document = read::read(self.model, &mut sources, &mut diagnostics);
+        let document = read::read(self.model, read::Files::Disk, &mut sources, &mut diagnostics);
         let emitted = document.as_ref().and_then(|document| {
             let foreseen = self.changes.iter().flat_map(|path| read::foreseen_operations(path, &mut sources));
             let (symbols, foreseen) = (Symbols::new(document, self.embedded), foreseen.collect::<Vec<_>>());

@@ -65,6 +65,24 @@ impl Diagnostic {
         }
     }
 
+    pub fn is_error(&self) -> bool {
+        self.is_error
+    }
+
+    pub fn title(&self) -> &str {
+        &self.title
+    }
+
+    pub fn place(&self) -> Option<Span> {
+        self.span
+    }
+
+    /// What it says beyond its title, as far as that makes sense without an excerpt.
+    pub fn notes(&self) -> Vec<String> {
+        let label = Some(&self.label).filter(|label| !label.is_empty());
+        label.into_iter().chain(&self.help).cloned().collect()
+    }
+
     pub fn render(&self, sources: &Sources, colour: bool) -> String {
         let level = if self.is_error { Level::ERROR } else { Level::WARNING };
         let mut group = Group::with_title(level.primary_title(&self.title));
@@ -117,6 +135,10 @@ impl Diagnostics {
 
     pub fn warning(&mut self, span: Span, title: impl Into<String>) -> &mut Diagnostic {
         self.push(Diagnostic { is_error: false, ..Diagnostic::error(Some(span), title) })
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.found.iter()
     }
 
     pub fn errors(&self) -> usize {

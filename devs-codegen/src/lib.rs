@@ -19,11 +19,14 @@ mod compile;
 mod diagnostic;
 mod document;
 mod emit;
+mod examine;
+mod markup;
 mod output;
 mod read;
 mod ready;
 mod rust;
 mod source;
+mod survey;
 mod symbols;
 mod types;
 
@@ -38,7 +41,18 @@ use crate::source::Sources;
 #[doc(hidden)]
 pub mod __private {
     pub use crate::compile::{Compiled, Job, RustError, error_count, render};
+    pub use crate::examine::{Examination, Fault, examine, survey_file};
     pub use crate::output::{digest, is_replaceable, stamp, write_if_changed};
+
+    /// Model XML as a plain tree.
+    pub mod markup {
+        pub use crate::markup::*;
+    }
+
+    /// A model's structure as plain data.
+    pub mod survey {
+        pub use crate::survey::*;
+    }
 }
 
 /// How to compile a model from a build script.

@@ -34,6 +34,15 @@ pub(crate) struct Document {
     pub controls: Vec<Control>,
     pub helpers: Vec<Helper>,
     pub experiments: Vec<Experiment>,
+    pub presets: Vec<Preset>,
+}
+
+/// A `<set>` or `<choose>` of the whole document, which acts as the flag of that name.
+#[derive(Debug)]
+pub(crate) struct Preset {
+    pub target: Text,
+    pub value: Text,
+    pub is_choice: bool,
 }
 
 /// A sweep that is stored with the model.

@@ -125,7 +125,11 @@ impl Emitter<'_> {
             let flags = experiment.flags.iter().map(|flag| format!("    {},\n", string_literal(flag)));
             format!(".experiment({}, &[\n{}])", string_literal(&experiment.name), flags.collect::<String>())
         });
-        for call in calls.into_iter().flatten().chain(controls).chain(experiments) {
+        let presets = document.presets.iter().map(|preset| {
+            let method = if preset.is_choice { "choose" } else { "set" };
+            format!(".{method}({}, {})", string_literal(&preset.target), string_literal(&preset.value))
+        });
+        for call in calls.into_iter().flatten().chain(controls).chain(presets).chain(experiments) {
             self.code.line(call);
         }
         self.code.dedent();

@@ -12,6 +12,10 @@ use crate::source::{Span, Text};
 /// Attributes of these name spaces speak to XML editors, not to us.
 const EDITOR_NAMESPACES: [&str; 2] = ["http://www.w3.org/2001/XMLSchema-instance", roxmltree::NS_XML_URI];
 
+pub(crate) fn is_for_editors(attribute: &Attribute) -> bool {
+    attribute.namespace().is_some_and(|uri| EDITOR_NAMESPACES.contains(&uri))
+}
+
 /// An element's name, and its attributes separated by spaces.
 pub(super) type Form = (&'static str, &'static str);
 
@@ -93,8 +97,7 @@ impl<'a> Element<'a> {
     }
 
     fn attributes(&self) -> impl Iterator<Item = Attribute<'a, 'a>> + use<'a> {
-        let for_editors = |uri| EDITOR_NAMESPACES.contains(&uri);
-        self.node.attributes().filter(move |found| !found.namespace().is_some_and(for_editors))
+        self.node.attributes().filter(|found| !is_for_editors(found))
     }
 
     /// An attribute with the white space around its value.

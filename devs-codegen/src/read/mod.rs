@@ -16,17 +16,21 @@ use std::path::{Path, PathBuf};
 use roxmltree::ParsingOptions;
 
 use self::element::{Element, Form};
+use crate::Error;
 use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::document::{Control, DataType, Document, Experiment, Model, Operation, Settings};
+use crate::document::{Control, DataType, Document, Experiment, Model, Operation, Preset, Settings};
 use crate::rust::helper::Helper;
 use crate::source::{Sources, Span, Text};
 
+pub(crate) use self::element::is_for_editors;
 pub(crate) use self::paths::parse_pattern;
 
 const ROOT: Form = ("devs", "version top name until semantics resolution");
 const DECLARATIONS: &[Form] = &[
     ("include", "href"),
     ("rust", "src"),
+    ("set", "name value"),
+    ("choose", "name member"),
     ("struct", "name"),
     ("enum", "name"),
     ("atomic", "name confluent rust use type"),
@@ -45,12 +49,59 @@ enum Declaration {
     Ready(Option<library::Use>),
     Control(Control),
     Experiment(Experiment),
+    Preset(Preset),
+}
+
+/// Where the files of a model are.
+#[derive(Clone, Copy)]
+pub(crate) enum Files<'a> {
+    Disk,
+    /// Names and texts.
+    Memory(&'a [(&'a str, &'a str)]),
+}
+
+pub(crate) fn read_text(path: &Path) -> Result<String, String> {
+    let shown = path.display();
+    let bytes = std::fs::read(path).map_err(|error| format!("cannot read {shown}: {error}"))?;
+    decode::decode(&bytes).map_err(|fault| format!("{shown}:{}: {}", fault.line, fault.cause))
+}
+
+/// The file that `link` names in the file `holder`.
+pub(crate) fn neighbour(holder: &Path, link: &str) -> PathBuf {
+    // A linked document's neighbours are those of the file itself.
+    let real = holder.is_symlink().then(|| holder.canonicalize().ok()).flatten();
+    real.as_deref().unwrap_or(holder).with_file_name("").join(link)
+}
+
+/// All XML is parsed here.
+fn well_formed<'x>(text: &'x str, file: usize, found: &mut Diagnostics) -> Option<roxmltree::Document<'x>> {
+    let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
+    let parsed = roxmltree::Document::parse_with_options(text, options);
+    parsed.inspect_err(|error| malformed(error, text, file, found)).ok()
+}
+
+/// Hands the XML in `text`, which came from `path`, to `read`.
+pub(crate) fn parse_xml<T>(
+    path: &Path,
+    text: &str,
+    read: impl FnOnce(&roxmltree::Document) -> T,
+) -> Result<T, Error> {
+    let (mut sources, mut diagnostics) = (Sources::default(), Diagnostics::default());
+    well_formed(text, 0, &mut diagnostics).map(|xml| read(&xml)).ok_or_else(|| {
+        sources.add(path.to_owned(), text.to_owned());
+        Error { sources, diagnostics }
+    })
 }
 
 /// Reads `path` and all that it includes. Gives nothing if a whole file is lost, since the
 /// next stage would only miss its declarations.
-pub(crate) fn read(path: &Path, sources: &mut Sources, diagnostics: &mut Diagnostics) -> Option<Document> {
-    let mut reader = Reader::new(sources, std::mem::take(diagnostics));
+pub(crate) fn read(
+    path: &Path,
+    files: Files,
+    sources: &mut Sources,
+    diagnostics: &mut Diagnostics,
+) -> Option<Document> {
+    let mut reader = Reader::new(files, sources, std::mem::take(diagnostics));
     let document = reader.document(path);
     *diagnostics = reader.diagnostics.into_inner();
     document.filter(|_| reader.complete)
@@ -59,7 +110,7 @@ pub(crate) fn read(path: &Path, sources: &mut Sources, diagnostics: &mut Diagnos
 /// The operations of a change file, as far as they can be read. Its faults are left to the
 /// simulation, which reads it in earnest.
 pub(crate) fn foreseen_operations(path: &Path, sources: &mut Sources) -> Vec<Operation> {
-    let mut reader = Reader::new(sources, Diagnostics::default());
+    let mut reader = Reader::new(Files::Disk, sources, Diagnostics::default());
     let read = reader.load(path, None).and_then(|file| {
         reader.parse(file, ("changes", "version"), |root| {
             let changes = root.children(&[("change", "at")]).into_iter();
@@ -71,6 +122,7 @@ pub(crate) fn foreseen_operations(path: &Path, sources: &mut Sources) -> Vec<Ope
 }
 
 struct Reader<'a> {
+    files: Files<'a>,
     sources: &'a mut Sources,
     diagnostics: RefCell<Diagnostics>,
     seen: HashSet<PathBuf>,
@@ -78,8 +130,8 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn new(sources: &'a mut Sources, diagnostics: Diagnostics) -> Self {
-        Self { sources, diagnostics: diagnostics.into(), seen: HashSet::new(), complete: true }
+    fn new(files: Files<'a>, sources: &'a mut Sources, diagnostics: Diagnostics) -> Self {
+        Self { files, sources, diagnostics: diagnostics.into(), seen: HashSet::new(), complete: true }
     }
 
     fn document(&mut self, path: &Path) -> Option<Document> {
@@ -107,6 +159,7 @@ impl<'a> Reader<'a> {
                 Declaration::Model(model) => document.models.push(model),
                 Declaration::Control(control) => document.controls.push(control),
                 Declaration::Experiment(experiment) => document.experiments.push(experiment),
+                Declaration::Preset(preset) => document.presets.push(preset),
                 Declaration::Ready(used) => {
                     self.complete &= used.is_some();
                     uses.extend(used);
@@ -119,10 +172,10 @@ impl<'a> Reader<'a> {
 
     /// Loads the file that `link` names, relative to the file that holds the link.
     fn follow(&mut self, link: &Text) -> Option<usize> {
-        let holder = &self.sources.files[link.span.file].path;
-        // A linked document's neighbours are those of the file itself.
-        let real = holder.is_symlink().then(|| holder.canonicalize().ok()).flatten();
-        let path = real.as_ref().unwrap_or(holder).with_file_name("").join(link.as_str());
+        let path = match self.files {
+            Files::Disk => neighbour(&self.sources.files[link.span.file].path, link),
+            Files::Memory(_) => link.as_str().into(),
+        };
         self.load(&path, Some(link.span))
     }
 
@@ -131,11 +184,17 @@ impl<'a> Reader<'a> {
         if !self.seen.insert(path.canonicalize().unwrap_or_else(|_| path.to_owned())) {
             return None;
         }
-        let shown = path.display();
-        let title = match std::fs::read(path).map(|bytes| decode::decode(&bytes)) {
-            Ok(Ok(text)) => return Some(self.sources.add(path.to_owned(), text)),
-            Ok(Err(fault)) => format!("{shown}:{}: {}", fault.line, fault.cause),
-            Err(error) => format!("cannot read {shown}: {error}"),
+        let text = match self.files {
+            Files::Disk => read_text(path),
+            Files::Memory(texts) => {
+                let found = texts.iter().find(|(name, _)| Path::new(name) == path);
+                let missing = || format!("the model has no file `{}`", path.display());
+                found.map(|(_, text)| (*text).to_owned()).ok_or_else(missing)
+            }
+        };
+        let title = match text {
+            Ok(text) => return Some(self.sources.add(path.to_owned(), text)),
+            Err(title) => title,
         };
         self.diagnostics.get_mut().push(Diagnostic::error(link, title));
         self.complete = false;
@@ -144,14 +203,8 @@ impl<'a> Reader<'a> {
 
     fn parse<T>(&mut self, file: usize, root: Form, read: impl FnOnce(Element) -> T) -> Option<T> {
         let text = &self.sources.files[file].text;
-        let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
-        let result = match roxmltree::Document::parse_with_options(text, options) {
-            Ok(xml) => Element::new(xml.root_element(), file, &[root], &self.diagnostics).map(read),
-            Err(error) => {
-                malformed(&error, text, file, self.diagnostics.get_mut());
-                None
-            }
-        };
+        let result = well_formed(text, file, self.diagnostics.get_mut())
+            .and_then(|xml| Element::new(xml.root_element(), file, &[root], &self.diagnostics).map(read));
         self.complete &= result.is_some();
         result
     }
@@ -193,11 +246,21 @@ fn declarations(root: Element) -> Vec<Declaration> {
             None => Declaration::Model(models::atomic(element)),
         },
         "experiment" => Declaration::Experiment(experiments::experiment(element)),
+        "set" | "choose" => Declaration::Preset(preset(element.leaf())),
         "coupled" => Declaration::Model(models::coupled(element)),
         "family" => Declaration::Model(models::family(element)),
         _ => Declaration::Control(controls::control(element)),
     };
     root.children(DECLARATIONS).into_iter().map(read).collect()
+}
+
+fn preset(element: Element) -> Preset {
+    let is_choice = element.tag() == "choose";
+    let value = match is_choice {
+        true => element.required("member"),
+        false => element.untrimmed("value").unwrap_or_else(|| element.required("value")),
+    };
+    Preset { target: element.required("name"), value, is_choice }
 }
 
 fn settings(root: Element, path: &Path) -> Settings {
