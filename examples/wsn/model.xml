@@ -34,4 +34,12 @@
     <couple from="field.reading" to="logger.reading"/>
     <couple from="field.detection" to="detection"/>
   </coupled>
+
+  <view name="Field">
+    <doc>The map that the studio draws.</doc>
+    <markers label="main sensor" of="field/main" x="0" y="0" radius="sensing_range" colour="purple"/>
+    <markers label="sensors" of="field/sensor[*]/antenna" x="site.place.x" y="site.place.y"/>
+    <markers label="truck" of="truck" x="place.x" y="place.y" trail="true" colour="blue"/>
+    <dots label="detections" port="detection" x="msg.place.x" y="msg.place.y" colour="red"/>
+  </view>
 </devs>

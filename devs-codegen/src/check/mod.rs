@@ -11,6 +11,7 @@ mod reach;
 mod snippets;
 mod types;
 mod values;
+mod views;
 
 use std::collections::{HashMap, HashSet};
 
@@ -69,6 +70,7 @@ pub(crate) fn check<'a>(
     for control in &document.controls {
         checker.control(control, &structure);
     }
+    checker.views(&structure);
     checker.words
 }
 

@@ -46,7 +46,7 @@ pub(super) fn listed(types: &Types) -> String {
 }
 
 impl<'a> Checker<'a> {
-    fn sites(&mut self, pattern: Option<&Path>, lookup: Lookup<'_, 'a>) -> Matches<'a> {
+    pub(super) fn sites(&mut self, pattern: Option<&Path>, lookup: Lookup<'_, 'a>) -> Matches<'a> {
         let matches = lookup.structure.matches(pattern);
         if let (Some(pattern), Some((position, parents))) = (pattern, &matches.dead_end)
             && !lookup.later

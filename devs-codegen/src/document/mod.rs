@@ -2,11 +2,13 @@
 
 mod changes;
 mod controls;
+mod views;
 
 use std::cell::OnceCell;
 
 pub(crate) use self::changes::{Action, Change, Operation, Place};
 pub(crate) use self::controls::{Control, ControlRule, Effect, Event, Target};
+pub(crate) use self::views::{Layer, View};
 use crate::rust::helper::Helper;
 use crate::rust::snippet::Snippet;
 use crate::source::{Span, Text};
@@ -34,6 +36,7 @@ pub(crate) struct Document {
     pub controls: Vec<Control>,
     pub helpers: Vec<Helper>,
     pub experiments: Vec<Experiment>,
+    pub views: Vec<View>,
     pub presets: Vec<Preset>,
 }
 

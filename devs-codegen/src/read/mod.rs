@@ -8,6 +8,7 @@ mod experiments;
 mod library;
 mod models;
 mod paths;
+mod views;
 
 use std::cell::RefCell;
 use std::collections::HashSet;
@@ -18,7 +19,7 @@ use roxmltree::ParsingOptions;
 use self::element::{Element, Form};
 use crate::Error;
 use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::document::{Control, DataType, Document, Experiment, Model, Operation, Preset, Settings};
+use crate::document::{Control, DataType, Document, Experiment, Model, Operation, Preset, Settings, View};
 use crate::rust::helper::Helper;
 use crate::source::{Sources, Span, Text};
 
@@ -38,6 +39,7 @@ const DECLARATIONS: &[Form] = &[
     ("family", "name"),
     ("control", "name enabled use"),
     experiments::EXPERIMENT,
+    views::VIEW,
 ];
 
 enum Declaration {
@@ -49,6 +51,7 @@ enum Declaration {
     Ready(Option<library::Use>),
     Control(Control),
     Experiment(Experiment),
+    View(View),
     Preset(Preset),
 }
 
@@ -160,6 +163,7 @@ impl<'a> Reader<'a> {
                 Declaration::Control(control) => document.controls.push(control),
                 Declaration::Experiment(experiment) => document.experiments.push(experiment),
                 Declaration::Preset(preset) => document.presets.push(preset),
+                Declaration::View(view) => document.views.push(view),
                 Declaration::Ready(used) => {
                     self.complete &= used.is_some();
                     uses.extend(used);
@@ -247,6 +251,7 @@ fn declarations(root: Element) -> Vec<Declaration> {
         },
         "experiment" => Declaration::Experiment(experiments::experiment(element)),
         "set" | "choose" => Declaration::Preset(preset(element.leaf())),
+        "view" => Declaration::View(views::view(element)),
         "coupled" => Declaration::Model(models::coupled(element)),
         "family" => Declaration::Model(models::family(element)),
         _ => Declaration::Control(controls::control(element)),
