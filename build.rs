@@ -11,7 +11,7 @@ use walkdir::WalkDir;
 
 type Result<T = ()> = std::result::Result<T, Box<dyn Error>>;
 
-const CARRIED: [&str; 3] = ["devs-macros", "devs-runner", "devs-runtime"];
+const CARRIED: [&str; 4] = ["devs-files", "devs-macros", "devs-runner", "devs-runtime"];
 
 fn main() -> Result {
     let out = PathBuf::from(env::var("OUT_DIR")?);

@@ -35,10 +35,11 @@ const RESERVED_PACKAGES: [&str; 12] = [
 ];
 
 /// Dependencies that are not worth the time to optimise.
-const COLD_PACKAGES: [&str; 13] = [
+const COLD_PACKAGES: [&str; 15] = [
     "clap_builder",
     "clap_lex",
     "console",
+    "encoding_rs",
     "indicatif",
     "libc",
     "plotters",
@@ -47,6 +48,7 @@ const COLD_PACKAGES: [&str; 13] = [
     "portable-atomic",
     "signal-hook",
     "signal-hook-registry",
+    "simdutf8",
     "special",
     "unit-prefix",
 ];
