@@ -16,6 +16,8 @@ mod model;
 pub mod models;
 mod name;
 mod observe;
+#[allow(missing_docs, reason = "it is for `devs-cosim` alone")]
+mod outside;
 mod pattern;
 mod random;
 mod schedule;
@@ -87,6 +89,10 @@ pub mod __private {
     pub use crate::model::kinds::{Blueprint, Body, MessageEntry, ModelEntry, message_named};
     pub use crate::model::object::present;
     pub use crate::model::payload::{Fork, Leaf, NoPorts, Payload};
+    pub use crate::outside::{
+        Attachment, Birth, Inlet, Lead, Leader, Lodger, Parcel, PartPlan, Partner, Placement, Plan, Report,
+        Task, crossing, hand_over,
+    };
     pub use crate::schema::SCHEMA_TYPES;
     pub use crate::structure::{Pick, WireEnd, Wires};
     pub use crate::suggest::{closest, hint};

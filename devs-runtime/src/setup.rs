@@ -3,6 +3,7 @@
 use crate::kernel::{ControlEntry, Kernel, Observer};
 use crate::model::info::VariableInfo;
 use crate::model::kinds::Blueprint;
+use crate::outside::Attachment;
 use crate::{Control, Error, Event, Has, HasControl, Kinds, Request, Simulation};
 
 /// What happens when several models are due at once.
@@ -38,6 +39,7 @@ pub struct Setup<K: Kinds> {
     pub(crate) switches: Vec<(String, bool)>,
     pub(crate) changes: Vec<(f64, Request<K>)>,
     pub(crate) is_open_ended: bool,
+    pub(crate) attachments: Vec<Attachment<K>>,
     pub(crate) observer: Option<Result<Observer, Error>>,
 }
 
@@ -65,6 +67,7 @@ impl<K: Kinds> Setup<K> {
             switches: Vec::new(),
             changes: Vec::new(),
             is_open_ended: false,
+            attachments: Vec::new(),
             observer: None,
         }
     }
@@ -181,6 +184,12 @@ impl<K: Kinds> Setup<K> {
     /// with `sweep --experiment NAME`.
     pub fn experiment(mut self, name: &'static str, flags: &'static [&'static str]) -> Self {
         self.experiments.push((name, flags));
+        self
+    }
+
+    #[doc(hidden)]
+    pub fn attach(mut self, attachment: Attachment<K>) -> Self {
+        self.attachments.push(attachment);
         self
     }
 

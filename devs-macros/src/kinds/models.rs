@@ -162,6 +162,7 @@ fn atomic_dispatch(Variants { names, types, .. }: &Variants) -> TokenStream {
     let feed_through = each("feed_through", quote!(__port, __message, __cx, __sent), quote!(()));
     let synchronised = each("synchronised", quote!(__port, __cx), none());
     let executive = each("executive", quote!(), none());
+    let leader = each("leader", quote!(), none());
     let inspect = quote!(match self { #(Self::#names(__model) => ::core::option::Option::Some(__model),)* Self::Vacant => ::core::option::Option::None });
     let (context, sent) =
         (quote!(&::devs_runtime::Context), quote!(&mut ::devs_runtime::__private::Sent<Self>));
@@ -177,6 +178,8 @@ fn atomic_dispatch(Variants { names, types, .. }: &Variants) -> TokenStream {
         fn synchronised(&self, __port: ::core::primitive::u16, __cx: #context) -> ::core::option::Option<Self::Message> { #synchronised }
         #[inline]
         fn executive(&mut self) -> ::core::option::Option<&mut ::devs_runtime::Executive<Self>> { #executive }
+        #[inline]
+        fn leader(&mut self) -> ::core::option::Option<&mut dyn ::devs_runtime::__private::Leader> { #leader }
         fn inspect(&self) -> ::core::option::Option<&dyn ::devs_runtime::__private::Inspect> { #inspect }
         fn inspect_mut(&mut self) -> ::core::option::Option<&mut dyn ::devs_runtime::__private::Inspect> { #inspect }
     }

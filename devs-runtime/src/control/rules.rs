@@ -4,6 +4,7 @@ use std::any::TypeId;
 
 use super::transit::Verdict;
 use crate::model::info::{Inspect, VariableInfo};
+use crate::outside::Attachment;
 use crate::{Carries, Kinds, Steering, Transit, Untyped};
 
 /// A struct with `#[derive(Control)]`. Its rules stand in an `impl` block marked `#[rules]`.
@@ -36,6 +37,8 @@ pub enum Binding {
 /// What the kernel asks of a control. Rules are numbered in the order of their declaration.
 pub enum Call<'a, K: Kinds> {
     Init,
+    /// Asks a control that is enabled at the start, by its name, for what it attaches to the run.
+    Attach(&'a str, &'a mut Option<Attachment<K>>),
     Message(u16, &'a mut K::Message, &'a mut Verdict),
     Schedule(u16, &'a mut f64),
     Every(u16),

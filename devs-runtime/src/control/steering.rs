@@ -15,6 +15,7 @@ pub(crate) enum Effect {
     Wake(Aim),
     Switch { control: Cow<'static, str>, enabled: bool },
     Log(String),
+    HandOver { rule: u16, delay: f64 },
     Stop,
 }
 

@@ -72,6 +72,11 @@ impl<K: Kinds> Kernel<K> {
             return Ok(Prepared::End(Outcome::Stopped));
         }
         self.wake_models();
+        if self.outside.is_some()
+            && let Some(prepared) = self.follow_outside(until)?
+        {
+            return Ok(prepared);
+        }
         match self.next_tick() {
             NEVER => return Ok(Prepared::End(Outcome::Passive)),
             next if next > until => return Ok(Prepared::End(Outcome::Reached)),
@@ -94,7 +99,7 @@ impl<K: Kinds> Kernel<K> {
         }
         self.activate_due();
         let senders = self.open_step()?;
-        let is_quiet = !self.structure.classic && self.round.held.is_empty();
+        let is_quiet = !self.structure.classic && self.round.held.is_empty() && self.outside.is_none();
         self.quiet_until =
             if is_quiet { self.agenda.next_appointment.min(until.saturating_add(1)).min(BEYOND) } else { 0 };
         self.quiet_but_for_mail = self.quiet_until;
@@ -103,6 +108,9 @@ impl<K: Kinds> Kernel<K> {
         }
         let next_letter = self.deliver_mail()?;
         self.quiet_until = self.quiet_until.min(next_letter);
+        if let Some(step) = self.outside.as_ref().and_then(|outside| outside.parts.step) {
+            return step(self, senders).map(|()| Prepared::Again);
+        }
         Ok(Prepared::Step { senders })
     }
 

@@ -4,9 +4,10 @@ use std::cell::Cell;
 use std::ops::Range;
 
 use super::round::Undo;
-use super::{Kernel, RULED, Slot, WATCHED};
-use crate::model::info::{CoupledInfo, Inspect, PortRole, Select, Shape, VariableRole};
+use super::{Kernel, REMOTE, RULED, Slot, WATCHED};
+use crate::model::info::{CoupledInfo, PortRole, Select, Shape, carry_state};
 use crate::model::kinds::{Blueprint, Body};
+use crate::outside::Task;
 use crate::random::combine;
 use crate::structure::{Key, NodeId, Place, Wires};
 use crate::time::NEVER;
@@ -161,11 +162,21 @@ impl<K: Kinds> Kernel<K> {
             Some(vacant) => *vacant = record,
             None => self.slots.push(record),
         }
+        if self.slots[node.index()].model.leader().is_some() {
+            self.add_leader(node);
+        } else if self.outside.is_some() && self.start_remotely(node, predecessor.and_then(NodeId::slot))? {
+            return Ok(());
+        }
         self.with_model(slot, K::init);
         if let Some(old) = predecessor.and_then(NodeId::slot) {
             self.carry(old, slot);
         }
         let next = Next::NEVER.then(self.with_model(slot, |model, cx| model.transition(Cause::Start, cx)));
+        self.schedule_newborn(slot, next)
+    }
+
+    #[inline]
+    pub(super) fn schedule_newborn(&mut self, slot: u32, next: Next) -> Result<(), Error> {
         if !self.is_order_visible {
             return self.reschedule(slot, next);
         }
@@ -190,23 +201,8 @@ impl<K: Kinds> Kernel<K> {
         let variables =
             |slot| self.structure.catalog.info(self.structure.tree.node(NodeId::leaf(slot)).kind).variables;
         let (old_variables, new_variables) = (variables(old), variables(new));
-        let Ok([old, new]) = self.slots.get_disjoint_mut([old as usize, new as usize]) else { return };
-        let (Some(old), Some(new)): (Option<&dyn Inspect>, _) =
-            (old.model.inspect(), new.model.inspect_mut())
-        else {
-            return;
-        };
-        for (index, heir) in
-            new_variables.iter().enumerate().filter(|(_, heir)| heir.role != VariableRole::Parameter)
-        {
-            let source = old_variables.iter().position(|known| {
-                known.role == heir.role && (known.name == heir.name || heir.role == VariableRole::Phase)
-            });
-            if let (Some(value), Some(heir)) =
-                (source.and_then(|source| old.variable(source)?.variable()), new.variable_mut(index))
-            {
-                heir.carry_from(value);
-            }
+        if let Ok([old, new]) = self.slots.get_disjoint_mut([old as usize, new as usize]) {
+            carry_state((&old.model, old_variables), (&mut new.model, new_variables));
         }
     }
 
@@ -282,6 +278,10 @@ impl<K: Kinds> Kernel<K> {
         self.unqueue(slot);
         let flags = std::mem::take(self.flags(slot));
         self.round.has_stale_due |= flags & super::IMMINENT != 0;
+        if flags & REMOTE != 0 {
+            // A part that has failed says so at its next task.
+            let _ = self.queue_task(slot, Task::Leave);
+        }
         if flags & super::HOLDING != 0 {
             self.round.held.remove(&slot);
         }

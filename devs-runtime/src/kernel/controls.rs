@@ -291,7 +291,7 @@ impl<K: Kinds> Kernel<K> {
     }
 
     #[inline]
-    fn steer(&mut self, control: u16, call: Call<K>) {
+    pub(super) fn steer(&mut self, control: u16, call: Call<K>) {
         let is_firing = matches!(call, Call::Message(..) | Call::Schedule(..) | Call::Every(_));
         self.controls.running = Some(control);
         let Installed { entry, stream, last, .. } = &mut self.controls.installed[usize::from(control)];

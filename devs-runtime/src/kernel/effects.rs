@@ -155,6 +155,9 @@ impl<K: Kinds> Kernel<K> {
                     self.controls.entry(control).name
                 ));
             }
+            Effect::HandOver { rule, delay } => {
+                route.map_or(Ok(()), |route| self.hand_over(control, (rule, delay), route))?;
+            }
             Effect::Stop => (self.agenda.is_stopping, self.quiet_until) = (true, 0),
         }
         Ok(())

@@ -12,7 +12,7 @@ use crate::{Error, Kinds};
 
 /// A port that may be gone by the time a message gets there.
 #[derive(Clone, Copy)]
-pub(super) struct Address {
+pub(crate) struct Address {
     pub port: PortId,
     pub owner: Identity,
 }

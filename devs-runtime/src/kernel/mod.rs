@@ -10,7 +10,9 @@ mod effects;
 mod lone;
 mod mail;
 mod operations;
+mod partner;
 mod patterns;
+mod remote;
 mod resolve;
 mod round;
 mod routing;
@@ -25,7 +27,8 @@ mod zero_loop;
 use std::collections::VecDeque;
 
 pub(crate) use controls::ControlEntry;
-use slot::{HOLDING, IMMINENT, RECEIVING, RULED, SUSPENDED, Slot, WAITING, WATCHED};
+pub(crate) use mail::Address;
+use slot::{HOLDING, IMMINENT, RECEIVING, REMOTE, RULED, SUSPENDED, Slot, WAITING, WATCHED};
 pub(crate) use watch::Observer;
 
 use crate::model::dispatch::Overflow;
@@ -102,6 +105,7 @@ pub(crate) struct Kernel<K: Kinds> {
     controls: controls::Controls<K>,
     settings: settings::Settings,
     observer: Option<Observer>,
+    outside: Option<Box<partner::Outside<K>>>,
     /// Refused requests that the host has not been told of yet.
     refusals: VecDeque<Error>,
     pub outputs: Vec<Emitted<K>>,
@@ -129,6 +133,8 @@ impl<K: Kinds> Kernel<K> {
 
     pub fn view(&self, node: NodeId) -> ModelView<'_> {
         let model = match node.slot() {
+            // A stand-in is kept up to date only for an observer.
+            Some(slot) if self.slots[slot as usize].flags & (REMOTE | WATCHED) == REMOTE => None,
             Some(slot) => self.slots[slot as usize].model.inspect(),
             None => self.husks[node.index()].as_ref().map(|husk| K::composition(husk) as &dyn Inspect),
         };

@@ -1,7 +1,7 @@
 //! Taking a message along its routes.
 
 use super::bursts::FEW_MESSAGES;
-use super::{IMMINENT, Kernel, RECEIVING, Slot};
+use super::{IMMINENT, Kernel, RECEIVING, REMOTE, Slot};
 use crate::model::dispatch::Sent;
 use crate::structure::{Hop, ListId, MapId, NodeId, PortId, RuleSet};
 use crate::{Emitted, Error, ErrorKind, Kinds};
@@ -231,6 +231,9 @@ impl<K: Kinds> Kernel<K> {
         self.frames.push(Frame::Answered(port));
         self.culprit = self.structure.wiring.port(port).owner;
         let slot = self.culprit.index() as u32;
+        if *self.flags(slot) & REMOTE != 0 {
+            return self.feed_remotely(slot, port, message);
+        }
         // The sender's own later messages may still wait in the overflow.
         let mut answers = std::mem::take(&mut self.answers);
         let mut sent = Sent { first: None, rest: &mut answers };

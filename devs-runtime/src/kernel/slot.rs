@@ -19,6 +19,8 @@ pub const HOLDING: u8 = 16;
 pub const SUSPENDED: u8 = 32;
 /// Under classic semantics, the model is due and waits to be selected.
 pub const WAITING: u8 = 64;
+/// The model lives in another process, and the slot holds its stand-in.
+pub const REMOTE: u8 = 128;
 
 /// All that a step touches of one atomic model.
 #[repr(C)]

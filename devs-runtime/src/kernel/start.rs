@@ -60,14 +60,17 @@ impl<K: Kinds> Kernel<K> {
             controls: Default::default(),
             settings: Settings::new(setup.values, setup.choices)?,
             observer: setup.observer.transpose()?,
+            outside: None,
             refusals: VecDeque::new(),
             outputs: Vec::new(),
             log: Vec::new(),
         };
         kernel.guarded(|kernel| {
             kernel.install_controls(setup.controls, &setup.switches)?;
+            kernel.attach(setup.attachments, setup.resolution)?;
             kernel.is_order_visible = kernel.observer.is_some() || kernel.controls.has_schedule_rules();
             kernel.build_top(setup.top)?;
+            kernel.start_parts(may_grow)?;
             kernel.check_settings(may_grow)?;
             kernel.check_watches(may_grow)?;
             kernel.start_controls(may_grow)?;

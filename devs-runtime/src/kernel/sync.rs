@@ -5,9 +5,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Kernel;
 use super::mail::Address;
 use super::routing::Frame;
+use super::{Kernel, REMOTE};
 use crate::model::info::PortRole;
 use crate::structure::{CouplingId, Hop, Life, PortId, Side};
 use crate::{Error, Kinds};
@@ -101,6 +101,9 @@ impl<K: Kinds> Kernel<K> {
         }
         self.culprit = self.structure.wiring.port(source).owner;
         let slot = self.culprit.slot()?;
+        if *self.flags(slot) & REMOTE != 0 {
+            return self.answer_remotely(slot, self.structure.spec(source).index);
+        }
         self.slots[slot as usize].model.synchronised(self.structure.spec(source).index, &self.context(slot))
     }
 

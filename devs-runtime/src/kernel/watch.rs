@@ -161,7 +161,9 @@ impl<K: Kinds> Kernel<K> {
     ) {
         let route = format!("{} -> {}", self.structure.port_path(from), self.structure.port_path(to));
         if verdict.is_discarded {
-            return self.show_control(control, &format!("drop {route}"));
+            let is_handed_over = matches!(self.controls.effects[..], [Effect::HandOver { .. }]);
+            let action = if is_handed_over { "take" } else { "drop" };
+            return self.show_control(control, &format!("{action} {route}"));
         }
         if delay != 0.0 {
             self.show_control(control, &format!("delay {route} by {delay}"));
@@ -182,6 +184,7 @@ impl<K: Kinds> Kernel<K> {
                 format!("{} {control}", if *enabled { "enable" } else { "disable" })
             }
             Effect::Log(text) => format!("log {text}"),
+            Effect::HandOver { .. } => "send outside".to_owned(),
             Effect::Stop => "stop".to_owned(),
         };
         self.show_control(control, &action);

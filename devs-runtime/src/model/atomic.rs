@@ -1,6 +1,7 @@
 //! The behaviour of atomic models.
 
 use super::info::Inspect;
+use crate::outside::Leader;
 use crate::{Component, Context, In, Next, Object, ObjectOutput, Out, Patch, Port};
 
 /// A struct with `#[derive(Atomic)]`.
@@ -84,6 +85,13 @@ pub trait Behavior: Atomic {
         let next = self.internal(cx);
         cx.reset_elapsed();
         next.then(self.external(cx))
+    }
+
+    /// For a model that stands for an outside simulator.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn leader(&mut self) -> Option<&mut dyn Leader> {
+        None
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 
+use crate::outside::running_lodger;
 use crate::structure::{NodeId, Structure};
 use crate::time::{Clock, Tick};
 use crate::{Network, Random, fail};
@@ -56,6 +57,9 @@ impl<'a> Context<'a> {
 
     /// The coupled model that holds this one, as it was before the step.
     pub fn network(&self) -> Network<'a> {
+        if self.place.is_none() && running_lodger().is_some() {
+            crate::fail("it reads its network, so it cannot be in a part");
+        }
         Network::around(self.place)
     }
 
@@ -76,6 +80,7 @@ impl<'a> Context<'a> {
 
     /// Tells this model from every other that the run has had.
     pub(crate) fn number(&self) -> u64 {
-        self.place.map_or(0, |(structure, node)| structure.tree.node(node).number)
+        let here = self.place.map(|(structure, node)| structure.tree.node(node).number);
+        here.or_else(running_lodger).unwrap_or(0)
     }
 }

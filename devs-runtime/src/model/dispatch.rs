@@ -11,6 +11,7 @@ use super::kinds::Kinds;
 use super::payload::Payload;
 use crate::control::rules::{Call, Governs, Injects, Rules};
 use crate::data::{Variable, parse_data};
+use crate::outside::Leader;
 use crate::{Behavior, Cause, Component, Context, Control, Data, Executive, Next, Steering, Value};
 
 /// Ties an atomic model to the kinds that it may ask for.
@@ -109,6 +110,7 @@ pub trait Dispatch<K: Kinds, M> {
     fn feed_through(self, model: &M, port: u16, message: K::Message, cx: &Context, sent: &mut Sent<K>);
     fn synchronised(self, model: &M, port: u16, cx: &Context) -> Option<K::Message>;
     fn executive(self, model: &mut M) -> Option<&mut Executive<K>>;
+    fn leader(self, model: &mut M) -> Option<&mut dyn Leader>;
 }
 
 #[inline(always)]
@@ -160,6 +162,11 @@ impl<K: Kinds, M: Behavior + Asks<K> + Component<Payload: Payload<K>>> Dispatch<
     #[inline]
     fn executive(self, model: &mut M) -> Option<&mut Executive<K>> {
         model.executive()
+    }
+
+    #[inline]
+    fn leader(self, model: &mut M) -> Option<&mut dyn Leader> {
+        model.leader()
     }
 }
 

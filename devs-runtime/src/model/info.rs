@@ -2,8 +2,8 @@
 
 use std::any::{Any, TypeId};
 
-use crate::Direction;
 use crate::data::{Value, Variable};
+use crate::{Direction, Kinds};
 
 /// A model that can stand in a coupled model: an atomic model, a coupled one, or a family.
 ///
@@ -132,6 +132,26 @@ pub fn set_parameter(
         .variable_mut(index)
         .ok_or_else(|| format!("the parameter `{name}` is opaque, so text cannot set it"))?;
     variable.set_text(text)
+}
+
+/// Copies the phase, and each state variable of the same name whose value fits.
+pub(crate) fn carry_state<K: Kinds>(
+    (old, old_variables): (&K, &[VariableInfo]),
+    (new, new_variables): (&mut K, &[VariableInfo]),
+) {
+    let (Some(old), Some(new)) = (old.inspect(), new.inspect_mut()) else { return };
+    for (index, heir) in
+        new_variables.iter().enumerate().filter(|(_, heir)| heir.role != VariableRole::Parameter)
+    {
+        let source = old_variables.iter().position(|known| {
+            known.role == heir.role && (known.name == heir.name || heir.role == VariableRole::Phase)
+        });
+        if let (Some(value), Some(heir)) =
+            (source.and_then(|source| old.variable(source)?.variable()), new.variable_mut(index))
+        {
+            heir.carry_from(value);
+        }
+    }
 }
 
 /// Whether two models' ports have the same names and directions.

@@ -6,6 +6,7 @@ use super::coupled::Compose;
 use super::dispatch::Sent;
 use super::info::{Inspect, ModelInfo};
 use crate::control::rules::{Call, Governs};
+use crate::outside::Leader;
 use crate::{Cause, Context, Executive, Next, Steering, Value};
 
 /// The enum that [`kinds!`](crate::kinds) declares: every model, control and message type that a
@@ -46,6 +47,8 @@ pub trait Kinds: Sized + Send + 'static {
     fn synchronised(&self, port: u16, cx: &Context) -> Option<Self::Message>;
     #[doc(hidden)]
     fn executive(&mut self) -> Option<&mut Executive<Self>>;
+    #[doc(hidden)]
+    fn leader(&mut self) -> Option<&mut dyn Leader>;
     #[doc(hidden)]
     fn inspect(&self) -> Option<&dyn Inspect>;
     #[doc(hidden)]

@@ -4,8 +4,9 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::fmt::Debug;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use crate::outside::is_crossing;
 use crate::{Data, Input};
 
 /// A struct that can travel field by field. Derive it with `#[derive(Object)]`.
@@ -28,12 +29,30 @@ pub trait Object: Data + Default {
 /// The changed fields of a `T`: what an object port carries.
 ///
 /// A port of a coupled model that passes objects on has this type.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(transparent, bound = "")]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Patch<T: Object> {
-    #[serde(skip)]
     origin: Origin,
     changes: T::Changes,
+}
+
+/// Only another process of the same run needs the origin.
+impl<T: Object> Serialize for Patch<T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match is_crossing() {
+            true => (self.origin, &self.changes).serialize(serializer),
+            false => self.changes.serialize(serializer),
+        }
+    }
+}
+
+impl<'de, T: Object> Deserialize<'de> for Patch<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let (origin, changes) = match is_crossing() {
+            true => Deserialize::deserialize(deserializer)?,
+            false => (Origin::default(), Deserialize::deserialize(deserializer)?),
+        };
+        Ok(Self { origin, changes })
+    }
 }
 
 /// The number of the sending model, and its port.

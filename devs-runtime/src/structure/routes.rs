@@ -159,7 +159,7 @@ impl Routes {
     }
 
     #[inline]
-    pub(super) fn create(&mut self, port: PortId, hop: Hop) {
+    pub fn create(&mut self, port: PortId, hop: Hop) {
         let mark = if hop.is_end() { END } else { 0 };
         if port.index() == self.entries.len() {
             self.entries.push(hop);
