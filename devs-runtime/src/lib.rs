@@ -19,6 +19,7 @@ mod observe;
 #[allow(missing_docs, reason = "it is for `devs-cosim` alone")]
 mod outside;
 mod pattern;
+mod picker;
 mod random;
 mod schedule;
 mod schema;
@@ -93,6 +94,7 @@ pub mod __private {
         Attachment, Birth, Inlet, Lead, Leader, Lodger, Parcel, PartPlan, Partner, Placement, Plan, Report,
         Task, crossing, hand_over,
     };
+    pub use crate::picker::Picker;
     pub use crate::schema::SCHEMA_TYPES;
     pub use crate::structure::{Pick, WireEnd, Wires};
     pub use crate::suggest::{closest, hint};

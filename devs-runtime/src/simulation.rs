@@ -107,10 +107,10 @@ impl<K: Kinds> Simulation<K> {
         self.kernel.statistics()
     }
 
-    fn top_input(&self, name: &str) -> Result<PortId, Error> {
+    fn input(&self, node: NodeId, name: &str) -> Result<PortId, Error> {
         let structure = &self.kernel.structure;
-        let port = structure.find_port(NodeId::ROOT, Direction::Input, name);
-        port.ok_or_else(|| Error::argument(structure.missing_port(NodeId::ROOT, Direction::Input, name)))
+        let port = structure.find_port(node, Direction::Input, name);
+        port.ok_or_else(|| Error::argument(structure.missing_port(node, Direction::Input, name)))
     }
 
     fn post(&mut self, time: f64, port: PortId, message: K::Message) -> Result<(), Error> {
@@ -124,7 +124,8 @@ impl<K: Kinds> Simulation<K> {
         }
         let tick = self.kernel.tick_of(time, "the time of an input")?;
         if tick != NEVER {
-            self.kernel.post(port, tick, true, message);
+            let is_input = { structure.wiring.port(port).owner } == NodeId::ROOT;
+            self.kernel.post(port, tick, is_input, message);
         }
         Ok(())
     }
@@ -134,12 +135,19 @@ impl<K: Kinds> Simulation<K> {
     where
         K: Carries<T>,
     {
-        self.post(time, self.top_input(port.name())?, K::wrap(value))
+        self.post(time, self.input(NodeId::ROOT, port.name())?, K::wrap(value))
     }
 
     /// As [`inject`](Self::inject), with the port by its name and the value spelt as after `--set`.
     pub fn inject_data(&mut self, time: f64, port: &str, value: &str) -> Result<(), Error> {
-        let port = self.top_input(port)?;
+        self.inject_into(time, "", port, value)
+    }
+
+    /// As [`inject_data`](Self::inject_data), to the model at `path`. Below the top, no control sees it.
+    #[doc(hidden)]
+    pub fn inject_into(&mut self, time: f64, path: &str, port: &str, value: &str) -> Result<(), Error> {
+        let node = if path.is_empty() { NodeId::ROOT } else { self.view(path)?.member().node };
+        let port = self.input(node, port)?;
         let message =
             K::parse_message(self.kernel.structure.spec(port).message, value).map_err(Error::argument)?;
         self.post(time, port, message)

@@ -33,6 +33,12 @@ impl End {
     pub fn all(base: impl Into<Cow<'static, str>>, port: impl Into<Cow<'static, str>>) -> Self {
         Self::of(Name::new(base.into(), Index::All), port)
     }
+
+    /// The component, if any, and the port.
+    #[doc(hidden)]
+    pub fn parts(&self) -> (Option<&Name>, &str) {
+        (self.component.as_ref(), &self.port)
+    }
 }
 
 impl From<&'static str> for End {
