@@ -11,7 +11,7 @@ use walkdir::WalkDir;
 
 type Result<T = ()> = std::result::Result<T, Box<dyn Error>>;
 
-const CARRIED: [&str; 4] = ["devs-files", "devs-macros", "devs-runner", "devs-runtime"];
+const CARRIED: [&str; 5] = ["devs-cosim", "devs-files", "devs-macros", "devs-runner", "devs-runtime"];
 
 fn main() -> Result {
     let out = PathBuf::from(env::var("OUT_DIR")?);
@@ -27,7 +27,10 @@ fn main() -> Result {
             println!("cargo::rerun-if-changed={}", part.display());
             for entry in WalkDir::new(part).sort_by_file_name() {
                 let path = entry?.into_path();
-                if path.extension().is_some_and(|extension| extension == "rs" || extension == "md") {
+                if path
+                    .extension()
+                    .is_some_and(|extension| ["rs", "md", "tcl"].iter().any(|ours| extension == *ours))
+                {
                     let relative = path.strip_prefix(&root)?.to_string_lossy().replace('\\', "/");
                     writeln!(list, "(\"{name}/{relative}\", include_str!({path:?})),")?;
                 }

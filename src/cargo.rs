@@ -106,6 +106,15 @@ pub fn build(
         shown.extend(text.filter(|text| !shown.contains(text)));
     }
     terminal::show(&shown.concat());
+    // Cargo passes on what the build script of models in C has said, each line under the crate's name.
+    let said = |level: &'static str| {
+        let lines = outcome.stderr.lines().filter_map(move |line| line.strip_prefix(level)?.split_once(": "));
+        lines.filter(|(package, _)| package.contains('@')).map(|(_, line)| line)
+    };
+    if let Some(cause) = said("error: ").next().filter(|_| !compiled.native.units.is_empty()) {
+        terminal::show(&said("warning: ").flat_map(|line| [line, "\n"]).collect::<String>());
+        bail!("{}: {cause}", file.display());
+    }
     match shown.is_empty() {
         true => bail!("Cargo could not build {}:\n{}", file.display(), outcome.stderr.trim_end()),
         false => bail!("the Rust in {} does not compile", file.display()),

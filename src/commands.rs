@@ -51,8 +51,9 @@ pub fn generate(file: &Path, directory: &Path) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-pub fn build(file: &Path, output: &Path) -> Result<ExitCode> {
-    let compiled = compile(file, &[])?;
+pub fn build(file: &Path, output: &Path, has_parts: bool) -> Result<ExitCode> {
+    let mut compiled = compile(file, &[])?;
+    compiled.uses_cosim |= has_parts;
     let real = output.canonicalize().ok();
     if output.is_dir() {
         bail!("{} is a folder; `-o` names the binary itself", output.display());
@@ -66,7 +67,9 @@ pub fn build(file: &Path, output: &Path) -> Result<ExitCode> {
 }
 
 pub fn run(file: &Path, flags: &[OsString]) -> Result<ExitCode> {
-    let compiled = compile(file, &change_files(flags))?;
+    let mut compiled = compile(file, &change_files(flags))?;
+    compiled.uses_cosim |=
+        flags.iter().any(|flag| flag.to_string_lossy().split('=').next() == Some("--part"));
     let binary = Cache::open()?.binary(file, &compiled, Profile::Quick)?;
     let mut simulation = Command::new(&binary);
     simulation.args(flags);

@@ -45,6 +45,9 @@ enum Command {
         /// Where the binary goes
         #[arg(short, long, value_name = "BINARY")]
         output: PathBuf,
+        /// Give it the flag `--part`, which places models in other processes
+        #[arg(long)]
+        parts: bool,
     },
     /// Build the model into the cache, and run it
     #[command(override_usage = "devs run <FILE> [FLAGS]...")]
@@ -69,7 +72,7 @@ fn main() -> ExitCode {
         Command::New { directory } => commands::new(&directory),
         Command::Check { file, changes } => commands::check(&file, &changes),
         Command::Generate { file, output } => commands::generate(&file, &output),
-        Command::Build { file, output } => commands::build(&file, &output),
+        Command::Build { file, output, parts } => commands::build(&file, &output, parts),
         Command::Run { arguments } => commands::run(arguments[0].as_ref(), &arguments[1..]),
         Command::Sweep { arguments } => commands::sweep(arguments[0].as_ref(), &arguments[1..]),
         Command::Plot(options) => plot::plot(&options),

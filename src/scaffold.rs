@@ -18,6 +18,10 @@ const NO_FORMATTING: (&str, &str) = ("rustfmt.toml", "disable_all_formatting = t
 /// Pins the versions that this release was tested with. Cargo drops the entries it does not need.
 const LOCK_FILE: &str = include_str!("../Cargo.lock");
 
+/// What a manifest needs for co-simulation, and for models in C.
+const COSIM_DEPENDENCY: &str = r#"devs-cosim = { path = "devs/devs-cosim" }"#;
+const BUILD_SCRIPT: &str = r#"build = "native/build.rs""#;
+
 /// Names that Cargo refuses for a binary, or that would clash with a dependency.
 const RESERVED_PACKAGES: [&str; 12] = [
     "build",
@@ -58,12 +62,15 @@ const COLD_PACKAGES: [&str; 15] = [
 struct Manifest<'a> {
     package: &'a str,
     cold_packages: &'a [&'a str],
+    uses_cosim: bool,
+    has_c: bool,
 }
 
 #[derive(Template)]
 #[template(path = "crate/main.rs.txt")]
 struct Main<'a> {
     setup: &'a str,
+    uses_cosim: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -78,6 +85,11 @@ struct File {
     path: String,
     text: String,
     owner: Owner,
+}
+
+fn stamped(folder: &str, path: &str, text: &str) -> File {
+    let text = stamp(path.rsplit('.').next().unwrap_or_default(), text) + text;
+    File { path: format!("{folder}/{path}"), text, owner: Owner::Generator }
 }
 
 pub struct Crate {
@@ -98,22 +110,24 @@ pub fn package_name(simulation: &str) -> String {
 
 impl Crate {
     pub fn new(package: &str, compiled: &Compiled) -> Result<Self> {
-        let manifest = Manifest { package, cold_packages: &COLD_PACKAGES };
+        let (uses_cosim, has_c) = (compiled.uses_cosim, !compiled.native.units.is_empty());
+        let manifest = Manifest { package, cold_packages: &COLD_PACKAGES, uses_cosim, has_c };
         let owned = [
             ("Cargo.toml", manifest.render()?),
             ("Cargo.lock", LOCK_FILE.to_owned()),
             (".gitignore", "/target\n".to_owned()),
-            ("src/main.rs", Main { setup: &compiled.setup }.render()?),
+            ("src/main.rs", Main { setup: &compiled.setup, uses_cosim }.render()?),
         ];
         let owned = owned.map(|(path, text)| File { path: path.to_owned(), text, owner: Owner::User });
         let model =
             File { path: MODEL_FILE.to_owned(), text: compiled.rust.clone(), owner: Owner::Generator };
-        let carried = CARRIED.iter().chain([&NO_FORMATTING]).map(|(path, text)| File {
-            path: format!("devs/{path}"),
-            text: stamp(path.rsplit('.').next().unwrap_or_default(), text) + text,
-            owner: Owner::Generator,
-        });
-        Ok(Self { files: owned.into_iter().chain([model]).chain(carried).collect() })
+        let carried = CARRIED.iter().filter(|(path, _)| uses_cosim || !path.starts_with("devs-cosim/"));
+        let carried = carried.chain([&NO_FORMATTING]).map(|(path, text)| stamped("devs", path, text));
+        let script = has_c.then(|| stamped("native", "build.rs", &compiled.native.build_script()));
+        let native = compiled.native.files.iter().map(|(name, text)| stamped("native", name, text));
+        Ok(Self {
+            files: owned.into_iter().chain([model]).chain(carried).chain(script).chain(native).collect(),
+        })
     }
 
     /// Equal for crates with equal files.
@@ -132,7 +146,30 @@ impl Crate {
                 );
             }
         }
+        self.check_manifest(&directory.join("Cargo.toml"))?;
         self.write(directory, |file| file.owner == Owner::Generator || !directory.join(&file.path).exists())
+    }
+
+    /// The user's manifest may be older than the model's use of co-simulation.
+    fn check_manifest(&self, path: &Path) -> Result<()> {
+        let Ok(manifest) = std::fs::read_to_string(path) else { return Ok(()) };
+        let needs = |folder| self.files.iter().any(|file| file.path.starts_with(folder));
+        let mut missing = Vec::new();
+        if needs("devs/devs-cosim/") && !manifest.contains("devs-cosim") {
+            missing.push(format!("`{COSIM_DEPENDENCY}` under [dependencies]"));
+            missing.push("`devs_cosim::main` in place of `devs_runner::main` in src/main.rs".to_owned());
+        }
+        if needs("native/") && !manifest.contains("[build-dependencies") {
+            missing.push(format!("`{BUILD_SCRIPT}` under [package]"));
+            missing.push(r#"`cc = "1.2"` under [build-dependencies]"#.to_owned());
+        }
+        if !missing.is_empty() {
+            let (path, missing) = (path.display(), missing.join("\n  "));
+            bail!(
+                "{path} is older than the model's co-simulation, so nothing was generated; it needs\n  {missing}"
+            );
+        }
+        Ok(())
     }
 
     /// For a folder that is ours alone.

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::emit::SourceMap;
+use crate::native::NativeFiles;
 use crate::source::Sources;
 use crate::symbols::Symbols;
 use crate::{Error, check, emit, output, read};
@@ -35,6 +36,10 @@ pub struct Compiled {
     pub rust: String,
     /// The name of the function in it that returns the `Setup`.
     pub setup: String,
+    /// Whether its crate needs `devs-cosim`.
+    pub uses_cosim: bool,
+    /// Its models in C and C++.
+    pub native: NativeFiles,
     stamp_length: usize,
     map: SourceMap,
     sources: Sources,
@@ -76,15 +81,18 @@ impl Job<'_> {
             let foreseen = self.changes.iter().flat_map(|path| read::foreseen_operations(path, &mut sources));
             let (symbols, foreseen) = (Symbols::new(document, self.embedded), foreseen.collect::<Vec<_>>());
             let words = check::check(&symbols, &foreseen, &mut diagnostics);
-            (diagnostics.errors() == 0).then(|| emit::emit(&symbols, &words, self.embedded))
+            (diagnostics.errors() == 0)
+                .then(|| (emit::emit(&symbols, &words, self.embedded), NativeFiles::of(&symbols)))
         });
         diagnostics.tidy();
-        let (Some(document), Some(emitted)) = (document, emitted) else {
+        let (Some(document), Some((emitted, native))) = (document, emitted) else {
             return Err(Error { sources, diagnostics });
         };
         let stamp = output::stamp("rs", &emitted.text);
         Ok(Compiled {
             name: document.settings.name,
+            uses_cosim: emitted.text.contains("devs_cosim::"),
+            native,
             stamp_length: stamp.len(),
             rust: stamp + &emitted.text,
             setup: emitted.setup,

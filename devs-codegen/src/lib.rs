@@ -21,6 +21,7 @@ mod document;
 mod emit;
 mod examine;
 mod markup;
+mod native;
 mod output;
 mod read;
 mod ready;
@@ -42,6 +43,7 @@ use crate::source::Sources;
 pub mod __private {
     pub use crate::compile::{Compiled, Job, RustError, error_count, render};
     pub use crate::examine::{Examination, Fault, examine, survey_file};
+    pub use crate::native::NativeFiles;
     pub use crate::output::{digest, is_replaceable, stamp, write_if_changed};
 
     /// Model XML as a plain tree.
@@ -74,6 +76,7 @@ impl Config {
     }
 
     /// Compiles `NAME.xml` to `NAME.rs`, and tells Cargo to do so again when an input changes.
+    /// Models in C or C++ are compiled too; the crate then also depends on `devs-cosim`.
     ///
     /// # Errors
     ///
@@ -99,7 +102,16 @@ impl Config {
                 path.display()
             )));
         }
-        output::write_if_changed(&path, &compiled.rust).map_err(failed)
+        output::write_if_changed(&path, &compiled.rust).map_err(failed)?;
+        let folder = path.with_extension("native");
+        for (name, text) in &compiled.native.files {
+            output::write_if_changed(&folder.join(name), text).map_err(failed)?;
+        }
+        if compiled.native.units.is_empty() {
+            return Ok(());
+        }
+        let library = format!("models_{}", output::digest([path.as_os_str().as_encoded_bytes()]));
+        native::compiler::compile(&folder, &library, &compiled.native.units).map_err(Error::new)
     }
 }
 

@@ -7,6 +7,47 @@ type Params = &'static [(&'static str, &'static str)];
 const ON_MESSAGES: Params = &[("from", "String"), ("to", "String"), ("type", "String"), ("optional", "bool")];
 const ON_SCHEDULES: Params = &[("of", "String"), ("model", "String"), ("optional", "bool")];
 
+/// The controls of `devs-cosim`.
+const OUTSIDE_CONTROLS: [(&str, Params, Params); 3] = [
+    (
+        "Ns2Network",
+        ON_MESSAGES,
+        &[
+            ("replaces", "String"),
+            ("nodes", PLACES),
+            ("size", "u32"),
+            ("script", "String"),
+            ("trace", "String"),
+            ("seed", "u32"),
+            ("linger", "f64"),
+            ("patience", "f64"),
+        ],
+    ),
+    (
+        "Federate",
+        ON_MESSAGES,
+        &[
+            ("name", "String"),
+            ("inputs", TEXTS),
+            ("outputs", TEXTS_BY_NAME),
+            ("relay", "String"),
+            ("replaces", "String"),
+            ("run", "String"),
+            ("federates", "usize"),
+            ("broker", "String"),
+            ("port", "u16"),
+            ("interface", "String"),
+            ("transport", "String"),
+            ("patience", "f64"),
+        ],
+    ),
+    ("Part", &[], &[("models", "String"), ("patience", "f64")]),
+];
+
+const TEXTS: &str = "Vec<String>";
+const TEXTS_BY_NAME: &str = "BTreeMap<String, String>";
+const PLACES: &str = "BTreeMap<String, (f64, f64)>";
+
 const CONTROLS: [(&str, Params, Params); 6] = [
     ("Delay", ON_MESSAGES, &[("by", "f64")]),
     ("RandomDelay", ON_MESSAGES, &[("min", "f64"), ("max", "f64"), ("mean", "f64")]),
@@ -17,12 +58,26 @@ const CONTROLS: [(&str, Params, Params); 6] = [
 ];
 
 pub(crate) fn names() -> impl Iterator<Item = &'static str> {
-    CONTROLS.iter().map(|(name, ..)| *name)
+    CONTROLS.iter().chain(&OUTSIDE_CONTROLS).map(|(name, ..)| *name)
+}
+
+pub(crate) fn is_outside_control(control: &str) -> bool {
+    OUTSIDE_CONTROLS.iter().any(|(name, ..)| *name == control)
+}
+
+fn param_type(spelt: &'static str) -> Ty {
+    let by_name = |value| Ty::Container("BTreeMap", vec![Ty::Scalar("String"), value]);
+    match spelt {
+        TEXTS => Ty::Container("Vec", vec![Ty::Scalar("String")]),
+        TEXTS_BY_NAME => by_name(Ty::Scalar("String")),
+        PLACES => by_name(Ty::Tuple(vec![Ty::Scalar("f64"); 2])),
+        scalar => Ty::Scalar(scalar),
+    }
 }
 
 pub(crate) fn params(control: &str) -> Option<Vec<(&'static str, Ty)>> {
-    let (_, binding, own) = CONTROLS.iter().find(|(name, ..)| *name == control)?;
-    Some(binding.iter().chain(*own).map(|&(name, ty)| (name, Ty::Scalar(ty))).collect())
+    let (_, binding, own) = CONTROLS.iter().chain(&OUTSIDE_CONTROLS).find(|(name, ..)| *name == control)?;
+    Some(binding.iter().chain(*own).map(|&(name, ty)| (name, param_type(ty))).collect())
 }
 
 /// Where the ready models and their types lie.
@@ -33,6 +88,11 @@ pub(crate) const TYPES: [&str; 4] = ["Job", "Tally", "TimeWeighted", "Quantiles"
 
 /// Stands for the type that a generic model carries.
 pub(crate) const ITEM: &str = "T";
+pub(crate) const HOLDING_ITEM: &str = "<T>";
+
+/// The one ready model of `devs-cosim`, and its module. A document that uses it sees that as `ns2`.
+pub(crate) const NS2: &str = "Ns2";
+pub(crate) const NS2_MODULE: &str = "devs_cosim::ns2";
 
 pub(crate) struct ReadyModel {
     pub name: &'static str,
@@ -43,11 +103,15 @@ pub(crate) struct ReadyModel {
 
 impl ReadyModel {
     pub fn is_generic(&self) -> bool {
-        self.inputs.iter().any(|(_, ty)| *ty == ITEM)
+        self.inputs.iter().any(|(_, ty)| *ty == ITEM || ty.contains(HOLDING_ITEM))
+    }
+
+    pub fn module(&self) -> &'static str {
+        if self.name == NS2 { NS2_MODULE } else { MODULE }
     }
 }
 
-pub(crate) static MODELS: [ReadyModel; 7] = [
+pub(crate) static MODELS: [ReadyModel; 8] = [
     ReadyModel {
         name: "Source",
         inputs: &[],
@@ -89,6 +153,25 @@ pub(crate) static MODELS: [ReadyModel; 7] = [
     },
     ReadyModel { name: "Sink", inputs: &[("in", "Job")], outputs: &[], params: &[] },
     ReadyModel { name: "Meter", inputs: &[("in", "f64")], outputs: &[], params: &[] },
+    ReadyModel {
+        name: NS2,
+        inputs: &[
+            ("stop", "usize"),
+            ("start", "ns2::Traffic<T>"),
+            ("send", "ns2::Packet<T>"),
+            ("tcl", "String"),
+            ("measure", "usize"),
+        ],
+        outputs: &[("received", "ns2::Packet<T>"), ("energy", "ns2::Energy")],
+        params: &[
+            ("nodes", "Vec<(f64, f64)>"),
+            ("script", "String"),
+            ("trace", "String"),
+            ("seed", "u32"),
+            ("linger", "f64"),
+            ("patience", "f64"),
+        ],
+    },
 ];
 
 /// The ready type that this whole path names.

@@ -46,8 +46,17 @@ use crate::model::Model;
 #[doc(hidden)]
 pub mod __private {
     pub use crate::chart::{COLOURS, FONT, INK, Scale, axis_number, label, mesh};
+    pub use crate::panics::{keep_quiet, with_location};
     pub use crate::table::{Table, open_text};
-    pub use crate::text::from_cell;
+    pub use crate::text::{data as data_text, from_cell};
+
+    /// As [`main`](crate::main), with these arguments.
+    pub fn main_with<K: crate::Kinds>(
+        setup: impl Fn() -> crate::Setup<K> + Sync,
+        arguments: Vec<crate::OsString>,
+    ) -> crate::ExitCode {
+        crate::dispatch(&crate::model::Program::<K>(&setup), arguments)
+    }
 }
 
 /// Reads the command line, and runs the simulation that `setup` describes: once, printing its
@@ -57,12 +66,11 @@ pub mod __private {
 /// command line, and 130 after Ctrl-C. `setup` may be called more than once, and from any thread.
 /// A sweep starts the program again for each of its jobs, with arguments that must reach this call.
 pub fn main<K: Kinds>(setup: impl Fn() -> Setup<K> + Sync) -> ExitCode {
-    dispatch(&model::Program::<K>(&setup))
+    __private::main_with(setup, std::env::args_os().collect())
 }
 
-fn dispatch(model: &dyn Model) -> ExitCode {
+fn dispatch(model: &dyn Model, arguments: Vec<OsString>) -> ExitCode {
     panics::keep_quiet();
-    let arguments: Vec<OsString> = std::env::args_os().collect();
     let outcome = match arguments.get(1).and_then(|word| word.to_str()) {
         Some("sweep") => sweep::main(model, &arguments),
         Some(sweep::WORKER) => sweep::work(model),

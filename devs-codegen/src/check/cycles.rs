@@ -116,7 +116,7 @@ impl<'a> Checker<'a> {
                     sure.map(|component| &component.instance.model).collect()
                 }
                 Body::Family(members) => members.iter().take(1).collect(),
-                Body::Atomic(_) | Body::Bound(_) => Vec::new(),
+                Body::Atomic(_) | Body::Bound(_) | Body::Native(_) => Vec::new(),
             };
             containments.extend(held.into_iter().filter_map(|name| Some((id, symbols.id(name)?, name))));
         }
@@ -135,7 +135,7 @@ impl<'a> Checker<'a> {
                     Body::Atomic(atomic) => atomic_answers(atomic),
                     Body::Coupled(coupled) => self.coupled_answers(id, coupled, &answers),
                     // `--choose` may pick a member that breaks the cycle.
-                    Body::Family(_) | Body::Bound(_) => Vec::new(),
+                    Body::Family(_) | Body::Bound(_) | Body::Native(_) => Vec::new(),
                 };
                 answers.insert(id, found);
             }

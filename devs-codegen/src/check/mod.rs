@@ -6,6 +6,7 @@ mod controls;
 mod coupled;
 mod cycles;
 mod data;
+mod native;
 mod patterns;
 mod reach;
 mod snippets;
@@ -58,6 +59,7 @@ pub(crate) fn check<'a>(
         match &model.body {
             Body::Atomic(atomic) => checker.atomic(id, atomic, &port_types),
             Body::Bound(path) => checker.binding(path),
+            Body::Native(native) => checker.native(model, native),
             Body::Coupled(coupled) => checker.coupled(id, coupled),
             Body::Family(members) => checker.family(model, members),
         }

@@ -35,6 +35,7 @@ pub(crate) struct Document {
     pub models: Vec<Model>,
     pub controls: Vec<Control>,
     pub helpers: Vec<Helper>,
+    pub c_files: Vec<CFile>,
     pub experiments: Vec<Experiment>,
     pub views: Vec<View>,
     pub presets: Vec<Preset>,
@@ -103,13 +104,34 @@ pub(crate) enum Body {
     Atomic(Atomic),
     /// The path of a type written with the macros.
     Bound(Text),
+    Native(Native),
     Coupled(Coupled),
     Family(Vec<Text>),
 }
 
+/// An atomic model in C or C++.
+#[derive(Debug)]
+pub(crate) struct Native {
+    pub src: Text,
+    /// An index of `c_files`.
+    pub file: Option<usize>,
+    pub is_cpp: bool,
+    pub external_first: bool,
+}
+
+/// A file of C or C++ that a model names, or that another includes.
+#[derive(Debug)]
+pub(crate) struct CFile {
+    /// Its place among the sources.
+    pub source: usize,
+    pub name: String,
+    /// Its includes name the copies of their files.
+    pub text: String,
+}
+
 impl Model {
     pub fn is_atomic(&self) -> bool {
-        matches!(self.body, Body::Atomic(_) | Body::Bound(_))
+        matches!(self.body, Body::Atomic(_) | Body::Bound(_) | Body::Native(_))
     }
 
     pub fn coupled(&self) -> Option<&Coupled> {

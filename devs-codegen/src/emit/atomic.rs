@@ -150,18 +150,18 @@ impl<'a> Emitter<'a> {
         self.code.end(1);
     }
 
-    fn method(&mut self, name: &str, receiver: &str, rest: &str) {
+    pub(super) fn method(&mut self, name: &str, receiver: &str, rest: &str) {
         self.code.gap();
         self.code.line("#[inline]");
         self.code
             .open(format!("fn {name}({receiver}, {}: &{}::Context{rest} {{", self.names.cx, self.names.devs));
     }
 
-    fn transition(&mut self, name: &str) {
+    pub(super) fn transition(&mut self, name: &str) {
         self.method(name, "&mut self", &format!(") -> {}::Next", self.names.devs));
     }
 
-    fn outbox(&self) -> String {
+    pub(super) fn outbox(&self) -> String {
         format!(", {}: &mut impl {}::Outbox<Self>)", self.names.out, self.names.devs)
     }
 

@@ -7,6 +7,7 @@ use super::names::Namer;
 use super::snippets::{Context, Setting};
 use super::{Emitter, SNIPPET_LINTS};
 use crate::document::{Control, ControlRule, Effect, Event, Path, Target};
+use crate::ready::is_outside_control;
 use crate::rust::snippet::{Meaning, Snippet};
 use crate::symbols::by_name;
 use crate::types::Ty;
@@ -204,6 +205,7 @@ impl Emitter<'_> {
     /// The type of a control, or of the one that it is an instance of.
     pub(super) fn control_type(&self, control: &Control) -> String {
         match (self.symbols.template(control), &control.uses) {
+            (None, Some(ready)) if is_outside_control(ready) => format!("::devs_cosim::{ready}"),
             (None, Some(ready)) => format!("{}::controls::{ready}", self.names.devs),
             (template, _) => self.names.controls[template.unwrap_or(control).name.as_str()].clone(),
         }

@@ -31,7 +31,7 @@ impl Emitter<'_> {
         for (id, model) in document.models.iter().enumerate() {
             let ty = traced(model.name.span, &self.names.models[id].ty);
             match model.body {
-                Body::Atomic(_) => atomic.push(ty),
+                Body::Atomic(_) | Body::Native(_) => atomic.push(ty),
                 Body::Bound(_) => {
                     let default =
                         has_bound_defaults(model).then(|| format!(", default = {}", self.blank(id)));

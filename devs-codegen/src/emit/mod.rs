@@ -8,6 +8,7 @@ mod coupled;
 mod data;
 mod kinds;
 mod names;
+mod native;
 mod snippets;
 
 use std::collections::HashSet;
@@ -16,7 +17,7 @@ use self::code::Code;
 pub(crate) use self::code::SourceMap;
 use self::names::Names;
 use crate::document::Body;
-use crate::ready::MODULE;
+use crate::ready::{MODULE, NS2_MODULE};
 use crate::rust::helper::Helper;
 use crate::symbols::Symbols;
 
@@ -87,6 +88,10 @@ impl<'a> Emitter<'a> {
              use ::devs_runtime::{{self as {}, {crates}}};",
             self.names.devs
         ));
+        let mut bound = (0..self.symbols.document.models.len()).filter_map(|id| self.symbols.bound_type(id));
+        if bound.any(|path| path.starts_with(NS2_MODULE)) {
+            self.code.line(format!("use ::{NS2_MODULE};"));
+        }
         if !self.names.ready_types.is_empty() {
             self.code.line(format!("use ::{MODULE}::{{{}}};", self.names.ready_types.join(", ")));
         }
@@ -98,10 +103,12 @@ impl<'a> Emitter<'a> {
             self.helper(index, helper);
         }
         self.data_types();
+        self.converters();
         for (id, model) in document.models.iter().enumerate() {
             match &model.body {
                 Body::Atomic(atomic) => self.atomic(id, atomic),
                 Body::Bound(path) => self.binding(id, path),
+                Body::Native(native) => self.native(id, native),
                 Body::Coupled(coupled) => self.coupled(id, coupled),
                 Body::Family(_) => self.family(id),
             }

@@ -6,12 +6,13 @@ use std::path::{Path, PathBuf};
 
 use super::{Element, parse};
 use crate::Error;
+use crate::native::{is_cpp, quoted_includes};
 use crate::read::{neighbour, parse_xml, read_text};
 
 /// The attributes of an element with this tag that name a file of code.
 pub fn side_file_attributes(tag: &str) -> &'static [&'static str] {
     match tag {
-        "rust" => &["src"],
+        "rust" | "atomic" => &["src"],
         _ => &[],
     }
 }
@@ -116,17 +117,28 @@ fn joined<'a>(remarks: impl Iterator<Item = &'a str>) -> String {
 fn gather(element: &mut Element, holder: &Path, found: &mut Vec<SideFile>) -> Result<(), Error> {
     for attribute in side_file_attributes(&element.tag) {
         let Some(link) = element.get(attribute) else { continue };
-        let path = neighbour(holder, link);
-        let origin = Some(identity(&path));
-        if found.iter().all(|known| known.origin != origin) {
-            let text = read_text(&path).map_err(Error::new)?;
-            let name = free_name(&path, found);
-            found.push(SideFile { name, text, origin: origin.clone() });
-        }
-        let known = found.iter().filter(|known| known.origin == origin);
-        known.for_each(|known| element.set(attribute, &known.name));
+        let name = side_file(&neighbour(holder, link), is_cpp(link).is_some(), found)?;
+        element.set(attribute, &name);
     }
     element.children.iter_mut().try_for_each(|child| gather(child, holder, found))
+}
+
+/// The plain name of a file. One in C brings the files that it includes, and names them so too.
+fn side_file(path: &Path, is_c: bool, found: &mut Vec<SideFile>) -> Result<String, Error> {
+    let origin = Some(identity(path));
+    if let Some(known) = found.iter().find(|known| known.origin == origin) {
+        return Ok(known.name.clone());
+    }
+    let (mut text, name, place) = (read_text(path).map_err(Error::new)?, free_name(path, found), found.len());
+    found.push(SideFile { name: name.clone(), text: String::new(), origin });
+    for range in quoted_includes(&text).into_iter().rev().filter(|_| is_c) {
+        let included = neighbour(path, &text[range.clone()]);
+        if included.is_file() {
+            text.replace_range(range, &side_file(&included, true, found)?);
+        }
+    }
+    found[place].text = text;
+    Ok(name)
 }
 
 fn free_name(path: &Path, taken: &[SideFile]) -> String {

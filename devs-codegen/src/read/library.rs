@@ -3,9 +3,9 @@
 use devs_runtime::__private::SCHEMA_TYPES;
 
 use super::element::Element;
-use super::models::type_ref;
+use super::models::{data, type_ref};
 use crate::document::{Body, Direction, Document, Model, Operation, Port, Variable};
-use crate::ready::{ITEM, MODELS, MODULE, ReadyModel};
+use crate::ready::{HOLDING_ITEM, ITEM, MODELS, MODULE, NS2, ReadyModel};
 use crate::source::Text;
 
 /// An `<atomic use>`. It is bound once the whole document shows what `Job` means.
@@ -14,6 +14,8 @@ pub(super) struct Use {
     doc: String,
     ready: &'static ReadyModel,
     item: Option<Text>,
+    /// The name of a Tcl file, until the reader puts its text here as data.
+    pub script: Option<Text>,
 }
 
 fn named(name: &str) -> Option<&'static ReadyModel> {
@@ -39,7 +41,11 @@ pub(super) fn declared_use(element: Element, used: &Text) -> Option<Use> {
             "a coupling's `map` translates its messages",
         );
     }
-    Some(Use { name, doc: element.doc(), ready, item })
+    let script = element.optional("src");
+    if let Some(script) = script.as_ref().filter(|_| ready.name != NS2) {
+        element.refuse(script.span, format!("a `{used}` has no `src`"), "only an `Ns2` takes a script");
+    }
+    Some(Use { name, doc: element.doc(), ready, item, script })
 }
 
 /// Adds the declared uses, and the ready models that the document names without declaring them.
@@ -49,7 +55,7 @@ pub(super) fn bind(document: &mut Document, mut uses: Vec<Use>) {
         let mut declared =
             document.models.iter().map(|model| &model.name).chain(uses.iter().map(|each| &each.name));
         if declared.all(|known| known.value != name.value) {
-            uses.push(Use { name: name.clone(), doc: String::new(), ready, item: None });
+            uses.push(Use { name: name.clone(), doc: String::new(), ready, item: None, script: None });
         }
     }
     let defined =
@@ -74,13 +80,16 @@ fn mentions(model: &Model) -> Vec<&Text> {
     }
 }
 
-fn binding(Use { name, doc, ready, item }: Use, job: &str) -> Model {
+fn binding(Use { name, doc, ready, item, script }: Use, job: &str) -> Model {
     let text = |value: &str| Text::verbatim(value, name.span);
-    let item = item.filter(|item| item.as_str() != "Job").unwrap_or_else(|| text(job));
+    let item = match item {
+        None if ready.name == NS2 => text("()"),
+        item => item.filter(|item| item.as_str() != "Job").unwrap_or_else(|| text(job)),
+    };
     let ty = |ty: &str| match ty {
         ITEM => type_ref(Some(item.clone())),
         "Job" => type_ref(Some(text(&format!("{MODULE}::Job")))),
-        other => type_ref(Some(text(other))),
+        other => type_ref(Some(text(&other.replace(HOLDING_ITEM, &format!("<{item}>"))))),
     };
     let sides = [(Direction::Input, ready.inputs), (Direction::Output, ready.outputs)];
     let ports =
@@ -101,11 +110,11 @@ fn binding(Use { name, doc, ready, item }: Use, job: &str) -> Model {
         ty: ty(kind),
         is_param: true,
         opaque: false,
-        default: None,
+        default: script.clone().filter(|_| *name == "script").map(data),
         init: None,
     });
     let argument = if ready.is_generic() { format!("<{}>", as_rust(&item)) } else { String::new() };
-    let body = Body::Bound(text(&format!("{MODULE}::{}{argument}", ready.name)));
+    let body = Body::Bound(text(&format!("{}::{}{argument}", ready.module(), ready.name)));
     Model { variables: variables.collect(), ports: ports.collect(), body, name, doc }
 }
 

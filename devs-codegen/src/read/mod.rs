@@ -7,6 +7,7 @@ mod element;
 mod experiments;
 mod library;
 mod models;
+mod native;
 mod paths;
 mod views;
 
@@ -19,7 +20,9 @@ use roxmltree::ParsingOptions;
 use self::element::{Element, Form};
 use crate::Error;
 use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::document::{Control, DataType, Document, Experiment, Model, Operation, Preset, Settings, View};
+use crate::document::{
+    Body, Control, DataType, Document, Experiment, Model, Operation, Preset, Settings, View,
+};
 use crate::rust::helper::Helper;
 use crate::source::{Sources, Span, Text};
 
@@ -34,7 +37,7 @@ const DECLARATIONS: &[Form] = &[
     ("choose", "name member"),
     ("struct", "name"),
     ("enum", "name"),
-    ("atomic", "name confluent rust use type"),
+    ("atomic", "name confluent rust src use type"),
     ("coupled", "name"),
     ("family", "name"),
     ("control", "name enabled use"),
@@ -159,12 +162,23 @@ impl<'a> Reader<'a> {
                     document.helpers.extend(helper);
                 }
                 Declaration::Data(data) => document.data.push(data),
-                Declaration::Model(model) => document.models.push(model),
+                Declaration::Model(mut model) => {
+                    if let Body::Native(native) = &mut model.body {
+                        native.file = self.c_file(&native.src, &mut document.c_files);
+                    }
+                    document.models.push(model);
+                }
                 Declaration::Control(control) => document.controls.push(control),
                 Declaration::Experiment(experiment) => document.experiments.push(experiment),
                 Declaration::Preset(preset) => document.presets.push(preset),
                 Declaration::View(view) => document.views.push(view),
-                Declaration::Ready(used) => {
+                Declaration::Ready(mut used) => {
+                    if let Some(script) = used.as_mut().and_then(|used| used.script.as_mut())
+                        && let Some(file) = self.follow_again(script)
+                    {
+                        let quoted = serde_json::Value::from(&*self.sources.files[file].text).to_string();
+                        *script = Text::verbatim(quoted, script.span);
+                    }
                     self.complete &= used.is_some();
                     uses.extend(used);
                 }
@@ -176,11 +190,14 @@ impl<'a> Reader<'a> {
 
     /// Loads the file that `link` names, relative to the file that holds the link.
     fn follow(&mut self, link: &Text) -> Option<usize> {
-        let path = match self.files {
+        self.load(&self.locate(link), Some(link.span))
+    }
+
+    fn locate(&self, link: &Text) -> PathBuf {
+        match self.files {
             Files::Disk => neighbour(&self.sources.files[link.span.file].path, link),
             Files::Memory(_) => link.as_str().into(),
-        };
-        self.load(&path, Some(link.span))
+        }
     }
 
     /// Gives nothing for a file that was loaded before.

@@ -70,7 +70,7 @@ pub(super) fn port(element: Element, direction: Direction) -> Port {
 }
 
 /// Reads the variables and ports, and hands the other children to `body`.
-fn model(element: Element, forms: &[Form], body: impl FnOnce(Vec<Element>) -> Body) -> Model {
+pub(super) fn model(element: Element, forms: &[Form], body: impl FnOnce(Vec<Element>) -> Body) -> Model {
     let name = element.required("name");
     let (mut variables, mut ports, mut others) = (Vec::new(), Vec::new(), Vec::new());
     for child in element.children(forms) {
@@ -87,6 +87,9 @@ fn model(element: Element, forms: &[Form], body: impl FnOnce(Vec<Element>) -> Bo
 pub(super) fn atomic(element: Element) -> Model {
     if let Some(ty) = element.optional("type") {
         element.refuse(ty.span, "only a ready model has a `type`", "name one with `use`, or remove `type`");
+    }
+    if let Some(src) = element.optional("src") {
+        return super::native::declaration(element, src);
     }
     if let Some(path) = element.optional("rust") {
         if let Some(confluent) = element.optional("confluent") {

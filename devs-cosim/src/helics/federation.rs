@@ -1,0 +1,114 @@
+//! The rest of a federation as a [`Simulator`]: time requests, grants and messages.
+
+use std::io;
+use std::process::{Command, Stdio};
+use std::time::Duration;
+
+use devs_runtime::__private::hint;
+
+use super::library::{END_OF_TIME, Endpoint, Message};
+use super::session::{Session, Venue, free_ports};
+use crate::program::Program;
+use crate::{Error, Simulator};
+
+const OTHERS: &str = "the federation";
+
+pub struct Settings {
+    pub name: String,
+    pub venue: Venue,
+    /// How many federates the broker waits for, if this process holds it.
+    pub federates: Option<usize>,
+    /// A shell command, or nothing.
+    pub run: String,
+    pub patience: Duration,
+}
+
+pub struct Letter {
+    /// The place of an endpoint among ours.
+    pub from: usize,
+    pub to: String,
+    pub text: String,
+}
+
+pub struct Federation {
+    session: Session,
+    endpoints: Vec<Endpoint>,
+    granted: f64,
+}
+
+impl Federation {
+    /// Returns once all federates are there. `wanted` are the endpoints that the others must have.
+    pub fn join(settings: &Settings, ours: Vec<String>, wanted: &[&String]) -> Result<Self, String> {
+        let (mut session, mut venue) = (Session::new(settings.patience)?, settings.venue.clone());
+        if let Some(federates) = settings.federates {
+            if venue.port.is_none() && !settings.run.is_empty() {
+                venue.port = Some(free_ports()?);
+            }
+            session.host(&venue, federates)?;
+        }
+        if !settings.run.is_empty() {
+            let started = start(&settings.run, &venue);
+            session
+                .programs
+                .push(started.map_err(|error| format!("cannot run `{}`: {error}", settings.run))?);
+        }
+        session.join(&venue, &settings.name)?;
+        let (endpoints, known) = session.call("a federate that is to join", move |federate| {
+            let endpoints = ours.iter().map(|name| federate.endpoint(name)).collect::<Result<_, _>>()?;
+            federate.begin()?;
+            Ok((endpoints, federate.endpoints()?))
+        })?;
+        // HELICS would drop the messages without a word.
+        if let Ok(known) = serde_json::from_str::<Vec<String>>(&known)
+            && let Some(lost) = wanted.iter().find(|name| !known.contains(name))
+        {
+            return Err(session.fail(format!("no federate has the endpoint `{lost}`{}", hint(lost, &known))));
+        }
+        Ok(Self { session, endpoints, granted: 0.0 })
+    }
+
+    pub fn fail(&mut self, cause: String) -> String {
+        self.session.fail(cause)
+    }
+}
+
+/// HELICS itself reads these variables, so a federate needs no flags to find the broker.
+fn start(line: &str, venue: &Venue) -> io::Result<Program> {
+    let mut shell = Command::new("/bin/sh");
+    shell.args(["-c", line]).stdin(Stdio::null()).stdout(io::stderr());
+    shell.env("HELICS_CORE_TYPE", &venue.transport).env("HELICS_BROKER_ADDRESS", &venue.host);
+    shell.envs(venue.port.map(|port| ("HELICS_BROKER_PORT", port.to_string())));
+    Program::start(format!("`{line}`"), &mut shell)
+}
+
+impl Simulator for Federation {
+    type Input = Letter;
+    type Output = Message;
+
+    fn send(&mut self, _: f64, Letter { from, to, text }: Letter) -> Result<(), Error> {
+        if self.granted >= END_OF_TIME {
+            return Err(format!("the federation has ended, so nothing can be sent to `{to}`").into());
+        }
+        Ok(self.session.federate()?.send(self.endpoints[from], &to, &text)?)
+    }
+
+    fn advance(&mut self, now: f64, limit: f64, messages: &mut Vec<Message>) -> Result<Option<f64>, Error> {
+        if limit.is_finite() && limit >= END_OF_TIME {
+            return Err(format!("HELICS cannot count beyond the time {END_OF_TIME}").into());
+        }
+        // Asking for the present brings what is still to come at this instant, or else the next tick.
+        if self.granted < limit.min(END_OF_TIME) || self.granted == now {
+            let (granted, arrived): (_, Vec<_>) = self.session.call(OTHERS, move |federate| {
+                let granted = federate.request(limit.min(END_OF_TIME + 1.0))?;
+                Ok((granted, std::iter::from_fn(|| federate.receive()).collect()))
+            })?;
+            self.granted = granted;
+            messages.extend(arrived);
+        }
+        // A federate that fails may still say goodbye, and then the others are granted any time.
+        if let Some(death) = self.session.death() {
+            return Err(self.fail(death).into());
+        }
+        Ok(Some(self.granted.min(limit)).filter(|time| *time < END_OF_TIME))
+    }
+}

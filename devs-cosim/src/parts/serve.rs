@@ -1,0 +1,130 @@
+//! A part's side: it holds its models, and does what the first process orders.
+
+use std::collections::HashMap;
+
+use devs_runner::__private::{data_text, keep_quiet, with_location};
+use devs_runner::write_changes;
+use devs_runtime::__private::{Body, Lodger, guard};
+use devs_runtime::{Cause, Kinds};
+
+use super::wire::{self, Job, Letter, Order, Outcome, Start, Ticket, fingerprint};
+
+/// Its waits need no limit: the process is ended with the one that started it.
+pub fn serve<K: Kinds>(ticket: &str) -> Result<(), String> {
+    let Ticket { part, port, resolution } =
+        serde_json::from_str(ticket).map_err(|_| format!("only a simulation may set {}", wire::TICKET))?;
+    keep_quiet();
+    let federate = wire::venue(port).join(&wire::name_of(part))?;
+    federate.begin()?;
+    let mut house = House::<K> { lodgers: HashMap::new(), lost_mail: HashMap::new(), resolution };
+    let mut heard = String::new();
+    loop {
+        let (_, piece, is_last) = wire::receive(&federate)?;
+        heard += &piece;
+        if !is_last {
+            continue;
+        }
+        let orders: Vec<Order> =
+            serde_json::from_str(&std::mem::take(&mut heard)).map_err(|error| error.to_string())?;
+        if orders.is_empty() {
+            drop(house);
+            return federate.leave();
+        }
+        let outcomes: Vec<_> = orders.into_iter().filter_map(|order| house.obey(order)).collect();
+        if !outcomes.is_empty() {
+            wire::send(&federate, wire::MAIN, part, &outcomes)?;
+        }
+    }
+}
+
+struct House<K> {
+    lodgers: HashMap<u32, Lodger<K>>,
+    /// Why a model could not be given a message. Its transition reports it.
+    lost_mail: HashMap<u32, String>,
+    resolution: f64,
+}
+
+impl<K: Kinds> House<K> {
+    fn obey(&mut self, Order(slot, clock, job): Order) -> Option<Result<Outcome, String>> {
+        let has_report = !matches!(job, Job::Receive(_) | Job::Leave);
+        let outcome = guard(|| self.work(slot, clock, job)).map_err(with_location).flatten();
+        match outcome {
+            _ if has_report => Some(outcome),
+            Ok(_) => None,
+            Err(cause) => self.lost_mail.insert(slot, cause).and(None),
+        }
+    }
+
+    fn work(&mut self, slot: u32, clock: (u64, u64), job: Job) -> Result<Outcome, String> {
+        if let Job::Start(start) = &job {
+            self.lost_mail.remove(&slot);
+            let lodger = self.create(start, clock)?;
+            self.lodgers.insert(slot, lodger);
+        }
+        let lodger = self.lodgers.get_mut(&slot).ok_or("the part does not hold this model")?;
+        let sent = match job {
+            Job::Start(start) => return transition(lodger, clock, Cause::Start, start.is_watched),
+            Job::Transition { is_due, has_input, is_watched } => {
+                self.lost_mail.remove(&slot).map_or(Ok(()), Err)?;
+                let cause = match (is_due, has_input) {
+                    (true, true) => Cause::Confluent,
+                    (true, false) => Cause::Internal,
+                    (false, _) => Cause::External,
+                };
+                return transition(lodger, clock, cause, is_watched);
+            }
+            Job::Send => lodger.send(clock, None),
+            Job::Feed(letter) => lodger.send(clock, Some(letter.open::<K>()?)),
+            Job::Answer(port) => Vec::from_iter(lodger.answer(clock, port).map(|message| (port, message))),
+            Job::Receive(letter) => {
+                let (port, message) = letter.open::<K>()?;
+                lodger.model.receive(port, message);
+                Vec::new()
+            }
+            Job::Leave => {
+                self.lodgers.remove(&slot);
+                Vec::new()
+            }
+        };
+        let sent = sent.iter().map(|(port, message)| Letter::of::<K>(*port, message));
+        Ok(Outcome { sent: sent.collect::<Result<_, _>>()?, ..Outcome::default() })
+    }
+
+    fn create(&self, start: &Start, clock: (u64, u64)) -> Result<Lodger<K>, String> {
+        let Some(Body::Atomic(mut model)) = K::create(start.kind.into()).map(|blueprint| blueprint.body)
+        else {
+            return Err("the part is another program than the run".to_owned());
+        };
+        for (place, value) in &start.variables {
+            value.read(|text| {
+                let model = model.inspect_mut().ok_or_else(String::new)?;
+                model.variable_mut(*place).ok_or_else(String::new)?.set_text(text)?;
+                Ok(((), model.variable(*place).map_or(0, fingerprint)))
+            })?;
+        }
+        let mut lodger = Lodger::new(model, start.kind, self.resolution, start.stream, start.number);
+        lodger.init(clock, start.predecessor.and_then(|old| self.lodgers.get(&old)));
+        Ok(lodger)
+    }
+}
+
+fn transition<K: Kinds>(
+    lodger: &mut Lodger<K>,
+    clock: (u64, u64),
+    cause: Cause,
+    is_watched: bool,
+) -> Result<Outcome, String> {
+    let mut outcome = Outcome { plan: lodger.transition(clock, cause), ..Outcome::default() };
+    for (xml, requests) in outcome.requests.iter_mut().zip(lodger.take_requests()) {
+        if !requests.is_empty() {
+            let written = write_changes(requests.iter().map(|request| (0.0, request)));
+            *xml = Some(written.map_err(|error| format!("its request cannot leave its part: {error}"))?);
+        }
+    }
+    if let Some(model) = lodger.model.inspect().filter(|_| is_watched) {
+        let spelt =
+            |place| Some((place, data_text(model.variable(place).filter(|value| !value.is_opaque())?)));
+        outcome.state = (0..lodger.variables.len()).filter_map(spelt).collect();
+    }
+    Ok(outcome)
+}
