@@ -18,9 +18,11 @@ mod check;
 mod compile;
 mod diagnostic;
 mod document;
+mod draw;
 mod emit;
 mod examine;
 mod markup;
+mod metrics;
 mod native;
 mod output;
 mod read;
@@ -43,8 +45,14 @@ use crate::source::Sources;
 pub mod __private {
     pub use crate::compile::{Compiled, Job, RustError, error_count, render};
     pub use crate::examine::{Examination, Fault, examine, survey_file};
+    pub use crate::metrics::Metrics;
     pub use crate::native::NativeFiles;
     pub use crate::output::{digest, is_replaceable, stamp, write_if_changed};
+
+    /// Block and phase diagrams.
+    pub mod draw {
+        pub use crate::draw::*;
+    }
 
     /// Model XML as a plain tree.
     pub mod markup {
