@@ -180,6 +180,14 @@ impl Crate {
     fn write(&self, directory: &Path, is_wanted: impl Fn(&File) -> bool) -> Result<()> {
         for file in self.files.iter().filter(|file| is_wanted(file)) {
             let path = directory.join(&file.path);
+            // An earlier release may have had this module in the other of its two places.
+            let twin = match file.path.strip_suffix("/mod.rs") {
+                Some(module) => directory.join(format!("{module}.rs")),
+                None => path.with_extension("").join("mod.rs"),
+            };
+            if twin.is_file() && is_replaceable(&twin)? {
+                std::fs::remove_file(&twin).with_context(|| format!("cannot remove {}", twin.display()))?;
+            }
             write_if_changed(&path, &file.text)
                 .with_context(|| format!("cannot write {}", path.display()))?;
         }

@@ -46,6 +46,7 @@ use crate::model::Model;
 #[doc(hidden)]
 pub mod __private {
     pub use crate::chart::{COLOURS, FONT, INK, Scale, axis_number, label, mesh};
+    pub use crate::input::count_events;
     pub use crate::panics::{keep_quiet, with_location};
     pub use crate::table::{Table, open_text};
     pub use crate::text::{data as data_text, from_cell};

@@ -76,7 +76,7 @@ pub fn main(model: &dyn Model, arguments: &[OsString]) -> Result<(), Failure> {
     let course = Course {
         limits: flags::limits(&matches),
         resolution: outline.resolution,
-        input: path("input").map(Input::open).transpose()?,
+        input: path("input").map(|path| Input::open(path, &outline)).transpose()?,
         pace: matches.get_one("pace").copied(),
         grid: matches.get_one("sample").copied(),
     };

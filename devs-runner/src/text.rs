@@ -1,15 +1,16 @@
 //! Values and files as text.
 
 use std::borrow::Cow;
-use std::io::{self, Read};
+use std::io;
 use std::path::Path;
 
+use devs_files::{Decoded, decode, read_all, read_bytes, read_error};
 use devs_runtime::Value;
 use devs_runtime::models::figures;
 
 use crate::failure::Failure;
 use crate::model::TextFile;
-use crate::table::{NOT_UNICODE, open_text};
+use crate::table::{name_of, warn_user};
 
 /// A value as JSON. What JSON cannot spell is a string of its debug form.
 #[inline]
@@ -88,15 +89,14 @@ pub fn abridged(text: &str, most: usize) -> String {
     if letters.next().is_some() { kept + "…" } else { kept }
 }
 
-/// Reads a file in UTF-8, or in UTF-16 with a byte order mark.
+/// Reads a whole file, or stdin for `-`.
 pub fn read(path: &Path) -> Result<TextFile, Failure> {
-    let mut text = String::new();
-    let read = open_text(path).and_then(|mut file| file.read_to_string(&mut text));
-    read.map_err(|error| match error.kind() {
-        io::ErrorKind::InvalidData => Failure::of_file("read", path, NOT_UNICODE),
-        _ => Failure::of_file("read", path, error),
-    })?;
-    Ok(TextFile { name: path.display().to_string(), text })
+    let name = name_of(path);
+    let bytes = if path == Path::new("-") { read_all(io::stdin()) } else { read_bytes(path) };
+    let bytes = bytes.map_err(|error| Failure::Fault(read_error(&name, &error)))?;
+    let Decoded { text, warning } = decode(&bytes).map_err(|fault| Failure::Fault(fault.at(&name)))?;
+    warning.into_iter().for_each(|doubt| warn_user(doubt.at(&name)));
+    Ok(TextFile { name, text })
 }
 
 #[cfg(test)]

@@ -101,7 +101,7 @@ fn every_mistake_in_a_file_is_reported_with_its_line() {
         "c.xml:5: in `Sign`, there is no parameter `wiat`; did you mean `wait`?",
         "c.xml:5: in `Sign`, `long` is not a valid `f64`: invalid type: string \"long\", expected f64",
         "c.xml:6: `<action>` needs the attribute `path`",
-        "c.xml:6: `<action>` has no attribute `level`",
+        "c.xml:6: `<action>` has no attribute `level`; expected `type`, `path`",
         "c.xml:6: `direction` must be `input` or `output`, not `in`",
     ];
     assert_eq!(report.split("\nerror: ").collect::<Vec<_>>(), expected);

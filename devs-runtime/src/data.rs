@@ -34,6 +34,12 @@ pub fn parse_data<T: Data>(text: &str) -> Result<T, String> {
     if let Ok(value) = serde_json::from_str(&serde_json::Value::from(text).to_string()) {
         return Ok(value);
     }
+    // Spaces around text are part of it, but not those around a variant's name or a number.
+    if text.trim() != text
+        && let Ok(value) = parse_data(text.trim())
+    {
+        return Ok(value);
+    }
     if let Some(value) =
         text.parse().ok().and_then(|float| T::deserialize(F64Deserializer::<ValueError>::new(float)).ok())
     {
@@ -204,6 +210,8 @@ mod tests {
     fn data_is_a_number_bare_text_or_json() {
         assert_eq!(parse_data("2"), Ok(2.0));
         assert_eq!(parse_data("inf"), Ok(f64::INFINITY));
+        assert_eq!(parse_data(" -INF "), Ok(f64::NEG_INFINITY));
+        assert_eq!(parse_data(" a "), Ok(" a ".to_owned()));
         assert_eq!(parse_data(".5"), Ok(0.5));
         assert_eq!(parse_data("42"), Ok("42".to_owned()));
         assert_eq!(parse_data("a b"), Ok(Some("a b".to_owned())));

@@ -39,12 +39,35 @@ fn a_spreadsheets_unicode_text_is_read() {
 }
 
 #[test]
+fn a_german_spreadsheet_is_read_with_its_title_and_its_total() {
+    let project = Project::empty();
+    let text =
+        b"Gr\xFC\xDFe, Woche 3;;\r\n;;\r\nT;PORT;Value\r\n0,5;say;2,5\r\n1,250;say;\x80\r\nSumme;;\r\n";
+    std::fs::write(project.path("e.csv"), text).unwrap();
+    let outcome = project
+        .shop(&format!("{QUIET} --input e.csv"))
+        .fails(0, &["e.csv:1: the text is not UTF-8", "e.csv:6: the row `Summe`"]);
+    assert_eq!(outcome.stdout, "0.5\techo\t[\"2,5\"]\n1.25\techo\t[\"€\"]\n");
+}
+
+#[test]
+fn a_cdpp_event_file_is_read_as_it_is() {
+    let project = Project::empty();
+    project.write("E.EV", "% two events\r\n00:00:02:500 SAY 7\r\n00:00:00:15 say 1\r\n");
+    let echoes = "0.015\techo\t[\"1\"]\n2.5\techo\t[\"7\"]\n";
+    assert_eq!(project.shop(&format!("{QUIET} --input E.EV")).succeeds(), echoes);
+}
+
+#[test]
 fn a_bad_event_is_named_by_its_line() {
     let project = Project::empty();
     for (text, words) in [
         ("t,port,value\n1,sey,a\n", ["e:2:", "did you mean `say`"]),
         ("t,port,value\n2,say,a\n1,say,b\n", ["e:3:", "sort the events"]),
-        ("t;port;value\n1,5;say;a\n", ["e:2:", "`1,5` is not a time"]),
+        ("t;port;value\n1:30;say;a\n", ["e:2:", "`1:30` is not a time"]),
+        ("t\tport\tvalue\n1,500\tsay\ta\n", ["e:2:", "`1,500` is ambiguous"]),
+        ("t,port,value\n1,say,\"a\n2,say,b\n", ["e:2:", "never closed"]),
+        ("t,port,value,Value\n1,say,a,b\n", ["e:1:", "two columns"]),
         ("t,port,value\nNaN,say,a\n", ["e:2:", "finite"]),
         ("t,port,value\n1,order,7\n", ["e:2:", "`Order`"]),
         ("t,port,text\n1,say,a\n", ["e:1:", "header"]),

@@ -141,7 +141,7 @@ fn a_mistake_is_refused_before_any_run() {
     ] {
         project.shop(&format!("sweep --measure sink.count {flags} -o out")).fails(2, &[words]);
     }
-    project.write("cases.csv", "server.service\n1\n2,5\n");
+    project.write("cases.csv", "server.service\n1\n#N/A\n");
     project.shop("sweep --measure sink.count --cases cases.csv -o out").fails(1, &["cases.csv:3:"]);
     assert!(!project.path("out").exists());
 }
@@ -157,4 +157,31 @@ fn a_built_binary_holds_its_experiment_and_flags_beat_it() {
         slow,4,2,5,5,\nslow,4,2,6,5,\nfast,2,2,5,5,\nfast,2,2,6,5,\n";
     assert_eq!(project.read("out/results.csv"), expected);
     assert!(project.read("out/plot-1.svg").contains("Time &amp; pace"));
+}
+
+#[test]
+fn a_spreadsheets_table_of_cases_gives_the_results_of_a_clean_one() {
+    let project = Project::empty();
+    let sweep = |name: &str, table: &str| {
+        project.write(name, table);
+        let said =
+            project.shop(&format!("sweep --cases {name} --measure sink.count -o {name}-out")).fails(0, &[]);
+        (project.read(&format!("{name}-out/results.csv")), said.stderr)
+    };
+    let (clean, _) = sweep(
+        "clean",
+        "case,server.service,desk.label,Strike,way\na,0.5,\"1,5\",false,Direct\nb,2.25,x,true,Detour\n",
+    );
+    let saved = "Plan for May;;;;\n\nCase;Server.Service;DESK.LABEL;strike;Way\na;0,5;1,5;FALSE;Direct\n;;;;\nb;2,25;x;TRUE;Detour\n";
+    let (results, said) = sweep("saved", &format!("{saved}Total;2,75;;;\n"));
+    assert_eq!(results, clean);
+    assert!(said.contains("saved:7: the row `Total` sums up the others"), "{said}");
+
+    let (results, said) = sweep("own", "case,server.service\na,1\nb,2\ntotal,9\n");
+    assert!(
+        results.contains("\ntotal,9,") && said.contains("own:4: the row `total` runs as a case"),
+        "{said}"
+    );
+    let (results, _) = sweep("lone", "server.service\n1\n2,5\nTotal\n");
+    assert!(results.contains("\n2.5,") && results.lines().count() == 3, "{results}");
 }

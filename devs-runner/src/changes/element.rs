@@ -1,24 +1,28 @@
 //! Reading XML elements strictly: what is not asked for is a mistake.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::fmt::Display;
 
+use devs_files::roxmltree::Node;
 use devs_runtime::__private::hint;
-use roxmltree::Node;
+
+/// A file with more mistakes than this is most likely not a change file at all.
+const MOST_MISTAKES: usize = 100;
 
 /// A file that is being read, and its mistakes so far.
 pub struct Source<'a> {
     name: &'a str,
     /// Where each line begins. Asking the parser would scan the file for each change.
     line_starts: Vec<usize>,
-    pub mistakes: RefCell<Vec<(usize, String)>>,
+    mistakes: RefCell<Vec<(usize, String)>>,
+    unlisted: Cell<usize>,
 }
 
 impl<'a> Source<'a> {
     pub fn new(name: &'a str, text: &str) -> Self {
         let line_starts =
             std::iter::once(0).chain(text.match_indices('\n').map(|(offset, _)| offset + 1)).collect();
-        Self { name, line_starts, mistakes: RefCell::default() }
+        Self { name, line_starts, mistakes: RefCell::default(), unlisted: Cell::new(0) }
     }
 
     fn place(&self, offset: usize) -> String {
@@ -26,8 +30,27 @@ impl<'a> Source<'a> {
     }
 
     fn report(&self, offset: usize, message: impl Display) {
-        self.mistakes.borrow_mut().push((offset, format!("{}: {message}", self.place(offset))));
+        let mut mistakes = self.mistakes.borrow_mut();
+        match mistakes.len() < MOST_MISTAKES {
+            true => mistakes.push((offset, format!("{}: {message}", self.place(offset)))),
+            false => self.unlisted.update(|count| count + 1),
+        }
     }
+
+    /// In the order of the file.
+    pub fn mistakes(&self) -> Vec<String> {
+        let mut mistakes = self.mistakes.take();
+        mistakes.sort_by_key(|(offset, _)| *offset);
+        let more = Some(self.unlisted.get()).filter(|count| *count > 0);
+        let more = more.map(|count| format!("{} has {count} more mistakes", self.name));
+        mistakes.into_iter().map(|(_, mistake)| mistake).chain(more).collect()
+    }
+}
+
+/// The tail of a message that offers the name that was meant, or else all that are known.
+fn advice(word: &str, known: &[&str]) -> String {
+    let hint = hint(word, known);
+    if hint.is_empty() && !known.is_empty() { format!("; expected `{}`", known.join("`, `")) } else { hint }
 }
 
 #[derive(Clone, Copy)]
@@ -61,7 +84,7 @@ impl<'a> Element<'a> {
                 "`<{}>` has no attribute `{}`{}",
                 self.name(),
                 attribute.name(),
-                hint(attribute.name(), known)
+                advice(attribute.name(), known)
             );
             self.source.report(attribute.range().start, message);
         }
@@ -101,7 +124,7 @@ impl<'a> Element<'a> {
                     "`<{}>` cannot hold `<{}>`{}",
                     self.name(),
                     child.name(),
-                    hint(child.name(), known)
+                    advice(child.name(), known)
                 ));
             }
         }

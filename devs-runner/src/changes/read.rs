@@ -24,15 +24,14 @@ const ACTION_TYPES: [&str; 4] = ["relativeLevel", "absoluteLevel", "relativePath
 
 /// Reads the text of a change file: each request, with its time. Errors call the file `name`.
 pub fn read_changes<K: Kinds>(xml: &str, name: &str) -> Result<Vec<(f64, Request<K>)>, ChangeFileError> {
-    let document = roxmltree::Document::parse(xml)
-        .map_err(|error| ChangeFileError(vec![format!("{name}:{}: {error}", error.pos().row)]))?;
+    let document =
+        devs_files::parse_xml(xml).map_err(|fault| ChangeFileError(vec![fault.remark(xml).at(name)]))?;
     let source = Source::new(name, xml);
     let changes = changes(Element { node: document.root_element(), source: &source });
-    let mut mistakes = source.mistakes.take();
-    mistakes.sort_by_key(|(offset, _)| *offset);
+    let mistakes = source.mistakes();
     match changes {
         Some(changes) if mistakes.is_empty() => Ok(changes),
-        _ => Err(ChangeFileError(mistakes.into_iter().map(|(_, mistake)| mistake).collect())),
+        _ => Err(ChangeFileError(mistakes)),
     }
 }
 
@@ -108,7 +107,7 @@ fn operation<K: Kinds>(element: Element) -> Option<Operation<K>> {
         "removeModel" => Operation::RemoveModel { name: name()? },
         "replaceModel" => {
             let carry = element.node.has_attribute("carry")
-                && element.parsed("carry", "`true` or `false`", |text| text.parse().ok())?;
+                && element.parsed("carry", "`true` or `false`", boolean)?;
             name().zip(model(element, &sets)).map(|(name, model)| Operation::ReplaceModel {
                 name,
                 model,
@@ -144,6 +143,15 @@ fn operation<K: Kinds>(element: Element) -> Option<Operation<K>> {
         "clear" => Operation::Clear,
         _ => Operation::Select { order: element.required("order")?.into() },
     })
+}
+
+/// As XML Schema spells one.
+fn boolean(text: &str) -> Option<bool> {
+    match text {
+        "1" => Some(true),
+        "0" => Some(false),
+        word => word.parse().ok(),
+    }
 }
 
 fn model<K: Kinds>(element: Element, sets: &[Element]) -> Option<Blueprint<K>> {

@@ -4,6 +4,7 @@
 //! journal. The tables and the report are made from the journals alone, and so depend neither on
 //! who made a run nor on when.
 
+mod cases;
 mod figure;
 mod flags;
 mod journal;

@@ -9,13 +9,14 @@ use clap::ArgMatches;
 use devs_runtime::__private::{closest, hint, parameters};
 use serde::{Deserialize, Serialize};
 
+use super::cases::{self, Cases};
 use super::values;
 use crate::drive::Limits;
 use crate::failure::Failure;
 use crate::flags::{self, all};
 use crate::input::Script;
 use crate::model::{Outline, Settings, TextFile};
-use crate::table::{Table, open_text};
+use crate::table::{Text, name_of, open_text};
 use crate::text;
 
 /// The results are merged in memory.
@@ -69,7 +70,7 @@ impl Plan {
             model: matches.get_one::<String>("sources").cloned().map_or_else(program_digest, Ok)?,
             resolution: outline.resolution,
             changes: flags::changes(matches)?,
-            input: matches.get_one::<PathBuf>("input").map(|path| Script::read(path)).transpose()?,
+            input: matches.get_one::<PathBuf>("input").map(|path| Script::read(path, outline)).transpose()?,
             limits: flags::limits(matches),
             factors: factors(outline, matches)?,
             measures,
@@ -117,7 +118,9 @@ impl Plan {
     }
 
     pub fn load(path: &Path) -> Result<Self, Failure> {
-        Self::from_json(&text::read(path)?.text)
+        Self::from_json(
+            &std::fs::read_to_string(path).map_err(|error| Failure::of_file("read", path, error))?,
+        )
     }
 
     /// What results must share to be mixed, each with its digest. More replications can be added.
@@ -221,12 +224,12 @@ fn factors(outline: &Outline, matches: &ArgMatches) -> Result<Vec<Factor>, Failu
     let table = match (matches.get_one::<PathBuf>("cases"), matches.get_one::<String>("table")) {
         (Some(path), _) => {
             let text = open_text(path).map_err(|error| Failure::of_file("read", path, error))?;
-            Some(Table::new(&path.display().to_string(), text))
+            Some(tabulated(outline, &name_of(path), text))
         }
-        (None, Some(stored)) => Some(Table::new("<cases>", Box::new(Cursor::new(stored.clone())))),
+        (None, Some(stored)) => Some(tabulated(outline, "<cases>", Box::new(Cursor::new(stored.clone())))),
         (None, None) => None,
     };
-    let table = table.map(|table| tabulated(outline, table?)).transpose().map_err(Failure::Fault)?;
+    let table = table.transpose().map_err(Failure::Fault)?;
     let mut varied: Vec<Factor> = Vec::new();
     for (name, list) in all::<(String, String)>(matches, "vary") {
         let factor = values::expand(&list).and_then(|values| {
@@ -242,31 +245,13 @@ fn factors(outline: &Outline, matches: &ArgMatches) -> Result<Vec<Factor>, Failu
     Ok(table.into_iter().chain(varied).collect())
 }
 
-fn tabulated(outline: &Outline, mut table: Table) -> Result<Factor, String> {
-    let (place, mut rows) = (table.fault(""), Vec::new());
-    while let Some(row) = table.row()? {
-        if let Some((_, cell)) =
-            table.header.iter().zip(&row).find(|(name, cell)| name.is_empty() && !cell.is_empty())
-        {
-            return Err(table.fault(format_args!("`{cell}` stands in a column that has no name")));
-        }
-        let named = table.header.iter().zip(&row).filter(|(name, _)| !name.is_empty());
-        rows.push(named.map(|(_, cell)| spelt_as_data(text::from_cell(cell))).collect::<Vec<_>>());
-    }
-    if rows.is_empty() {
-        return Err(format!("{place}no case follows the header"));
-    }
-    let names = table.header.iter().filter(|name| !name.is_empty()).enumerate();
-    let columns = names.map(|(index, name)| match name.eq_ignore_ascii_case("case") {
-        true => Ok((name.clone(), Role::Label)),
-        false => column(outline, name, &rows, index).map_err(|cause| format!("{place}{cause}")),
+fn tabulated(outline: &Outline, name: &str, text: Text) -> Result<Factor, String> {
+    let Cases { place, names, rows } = cases::read(outline, name, text)?;
+    let columns = names.into_iter().enumerate().map(|(index, name)| match name == cases::LABEL {
+        true => Ok((name, Role::Label)),
+        false => column(outline, &name, &rows, index).map_err(|cause| format!("{place}{cause}")),
     });
     Ok(Factor { columns: columns.collect::<Result<_, _>>()?, rows })
-}
-
-/// Spreadsheets save truth values in capitals.
-fn spelt_as_data(cell: &str) -> String {
-    if matches!(cell, "TRUE" | "FALSE") { cell.to_lowercase() } else { cell.to_owned() }
 }
 
 /// A name with a dot, or one of the top model's parameters, is a parameter. Others may be a
