@@ -3,8 +3,10 @@
 mod cache;
 mod cargo;
 mod commands;
+mod import;
 mod plot;
 mod scaffold;
+mod schema;
 mod terminal;
 
 use std::ffi::OsString;
@@ -65,6 +67,10 @@ enum Command {
     },
     /// Draw a trace as SVG: a phase timeline and state trajectories
     Plot(plot::Options),
+    /// Turn a model of VLE, CD++ or SESM into model XML, and list what is left out
+    Import(import::Options),
+    /// Print the XML Schema of models and change files, for editors
+    Schema(schema::Options),
 }
 
 fn main() -> ExitCode {
@@ -76,6 +82,8 @@ fn main() -> ExitCode {
         Command::Run { arguments } => commands::run(arguments[0].as_ref(), &arguments[1..]),
         Command::Sweep { arguments } => commands::sweep(arguments[0].as_ref(), &arguments[1..]),
         Command::Plot(options) => plot::plot(&options),
+        Command::Import(options) => import::import(&options),
+        Command::Schema(options) => schema::schema(&options),
     };
     outcome.unwrap_or_else(|error| {
         terminal::error(&error);

@@ -15,6 +15,16 @@ pub fn show(text: &str) {
     let _ = anstream::stderr().write_all(text.as_bytes());
 }
 
+/// A command's result, on stdout. A reader that has had enough is no error.
+pub fn print(text: &str) -> anyhow::Result<()> {
+    match std::io::stdout().write_all(text.as_bytes()) {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            anyhow::bail!("cannot write the output: {error}")
+        }
+        _ => Ok(()),
+    }
+}
+
 pub fn error(error: &anyhow::Error) {
     show(&format!("{ERROR}error{ERROR:#}: {error:#}\n"));
 }

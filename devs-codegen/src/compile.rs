@@ -71,12 +71,17 @@ pub(crate) fn with_deep_stack<T: Send>(work: impl Fn() -> T + Sync) -> T {
 impl Job<'_> {
     /// Reads, checks and emits.
     pub fn compile(self) -> Result<Compiled, Error> {
-        with_deep_stack(|| self.stages())
+        with_deep_stack(|| self.stages(read::Files::Disk))
     }
 
-    fn stages(self) -> Result<Compiled, Error> {
+    /// As [`compile`](Self::compile), from these names and texts. The model can reach no other file.
+    pub fn compile_texts(self, files: &[(&str, &str)]) -> Result<Compiled, Error> {
+        with_deep_stack(|| self.stages(read::Files::Memory(files)))
+    }
+
+    fn stages(self, files: read::Files) -> Result<Compiled, Error> {
         let (mut sources, mut diagnostics) = (Sources::default(), Diagnostics::default());
-        let document = read::read(self.model, read::Files::Disk, &mut sources, &mut diagnostics);
+        let document = read::read(self.model, files, &mut sources, &mut diagnostics);
         let emitted = document.as_ref().and_then(|document| {
             let foreseen = self.changes.iter().flat_map(|path| read::foreseen_operations(path, &mut sources));
             let (symbols, foreseen) = (Symbols::new(document, self.embedded), foreseen.collect::<Vec<_>>());

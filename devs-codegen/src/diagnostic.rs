@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 use devs_runtime::__private::closest;
 
 use crate::source::{Sources, Span};
@@ -10,8 +10,16 @@ use crate::source::{Sources, Span};
 /// Longer lists of valid names are noise rather than help.
 const MOST_CHOICES_LISTED: usize = 14;
 
+/// Errors beyond this many are only counted, and so are warnings. Seeking a suggestion for each of
+/// very many would take quadratic time.
+const MOST_LISTED: usize = 500;
+
+/// A longer excerpt is left out, and a longer message is cut.
+const LONGEST_TEXT: usize = 10_000;
+
 #[derive(Debug)]
 pub(crate) struct Diagnostic {
+    is_listed: bool,
     is_error: bool,
     title: String,
     span: Option<Span>,
@@ -23,8 +31,9 @@ pub(crate) struct Diagnostic {
 impl Diagnostic {
     pub fn error(span: Option<Span>, title: impl Into<String>) -> Self {
         Self {
+            is_listed: true,
             is_error: true,
-            title: title.into(),
+            title: cut(title.into()),
             span,
             label: String::new(),
             related: Vec::new(),
@@ -33,7 +42,7 @@ impl Diagnostic {
     }
 
     pub fn label(&mut self, label: impl Into<String>) -> &mut Self {
-        self.label = label.into();
+        self.label = cut(label.into());
         self
     }
 
@@ -43,7 +52,7 @@ impl Diagnostic {
     }
 
     pub fn help(&mut self, help: impl Into<String>) -> &mut Self {
-        self.help.push(help.into());
+        self.help.push(cut(help.into()));
         self
     }
 
@@ -53,6 +62,9 @@ impl Diagnostic {
         word: &str,
         candidates: impl IntoIterator<Item = impl AsRef<str>>,
     ) -> &mut Self {
+        if !self.is_listed {
+            return self;
+        }
         let candidates: Vec<_> = candidates.into_iter().collect();
         let mut names: Vec<&str> = candidates.iter().map(AsRef::as_ref).collect();
         names.sort_unstable();
@@ -102,6 +114,14 @@ impl Diagnostic {
             let hull = hull.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end));
             // Only the lines concerned, so that many errors in a long file stay cheap.
             let (lines, first_line) = file.lines_around(hull.unwrap_or_default());
+            if lines.len() > LONGEST_TEXT {
+                let start = whole(marks[0].1).start;
+                let (line, number) = file.lines_around(start..start);
+                let column = file.text[line.start..start].chars().count() + 1;
+                group = group
+                    .element(Origin::path(file.path.display().to_string()).line(number).char_column(column));
+                continue;
+            }
             let annotations = marks.iter().map(|&(kind, span, label)| {
                 let range = whole(span);
                 kind.span(range.start - lines.start..range.end - lines.start)
@@ -118,15 +138,41 @@ impl Diagnostic {
     }
 }
 
+fn cut(mut text: String) -> String {
+    if text.len() > LONGEST_TEXT {
+        text.truncate(text.floor_char_boundary(LONGEST_TEXT));
+        text.push('…');
+    }
+    text
+}
+
 /// Everything that the stages have found so far.
 #[derive(Debug, Default)]
 pub(crate) struct Diagnostics {
     found: Vec<Diagnostic>,
+    /// How many warnings, and how many errors, have been pushed.
+    pushed: [usize; 2],
+    /// The last of those beyond the limit, for its caller to fill in.
+    unlisted: Option<Diagnostic>,
 }
 
 impl Diagnostics {
     pub fn push(&mut self, diagnostic: Diagnostic) -> &mut Diagnostic {
-        self.found.push_mut(diagnostic)
+        let pushed = &mut self.pushed[usize::from(diagnostic.is_error)];
+        *pushed += 1;
+        match *pushed <= MOST_LISTED {
+            true => self.found.push_mut(diagnostic),
+            false => self.unlisted.insert(Diagnostic { is_listed: false, ..diagnostic }),
+        }
+    }
+
+    /// A warning whose title names its place.
+    pub fn warn_of_file(&mut self, title: String) {
+        self.push(Diagnostic { is_error: false, ..Diagnostic::error(None, title) });
+    }
+
+    fn unlisted(&self, is_error: bool) -> usize {
+        self.pushed[usize::from(is_error)].saturating_sub(MOST_LISTED)
     }
 
     pub fn error(&mut self, span: Span, title: impl Into<String>) -> &mut Diagnostic {
@@ -142,7 +188,7 @@ impl Diagnostics {
     }
 
     pub fn errors(&self) -> usize {
-        self.found.iter().filter(|found| found.is_error).count()
+        self.found.iter().filter(|found| found.is_error).count() + self.unlisted(true)
     }
 
     /// Sorts by place, and keeps the first error at each: later ones there follow from it.
@@ -153,6 +199,8 @@ impl Diagnostics {
     }
 
     pub fn render(&self, sources: &Sources, colour: bool) -> String {
-        self.found.iter().map(|found| found.render(sources, colour)).collect()
+        let more = Some(self.unlisted(true) + self.unlisted(false)).filter(|more| *more > 0);
+        let more = more.map(|more| format!("{more} more errors and warnings are not shown\n\n"));
+        self.found.iter().map(|found| found.render(sources, colour)).chain(more).collect()
     }
 }

@@ -21,6 +21,7 @@ mod document;
 mod draw;
 mod emit;
 mod examine;
+mod import;
 mod markup;
 mod metrics;
 mod native;
@@ -52,6 +53,11 @@ pub mod __private {
     /// Block and phase diagrams.
     pub mod draw {
         pub use crate::draw::*;
+    }
+
+    /// Other tools' files as ours.
+    pub mod import {
+        pub use crate::import::*;
     }
 
     /// Model XML as a plain tree.

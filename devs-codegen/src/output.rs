@@ -20,8 +20,8 @@ pub fn digest(parts: impl IntoIterator<Item = impl AsRef<[u8]>>) -> String {
 /// The first line of a generated file with this `body`, as a comment for its `extension`.
 pub fn stamp(extension: &str, body: &str) -> String {
     let (open, close) = match extension {
-        "toml" | "tcl" => ("#", ""),
-        "md" => ("<!--", " -->"),
+        "csv" | "toml" | "tcl" => ("#", ""),
+        "md" | "xml" => ("<!--", " -->"),
         _ => ("//", ""),
     };
     // A checkout may have changed the line ends, which is no edit.

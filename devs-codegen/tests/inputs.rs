@@ -41,11 +41,11 @@ fn every_encoding_gives_the_same_rust() {
         utf16(&format!("\u{feff}{}", declared("UTF-16")), u16::to_le_bytes),
         utf16(&xml, u16::to_be_bytes),
         latin1(&declared("ISO-8859-1")),
+        latin1(&xml),
     ];
     for variant in variants {
         assert_eq!(compile(variant).as_ref(), Ok(&expected));
     }
-    assert!(compile(latin1(&xml)).unwrap_err().contains("model.xml:2: the text is not UTF-8"));
     assert!(compile(declared("klingon")).unwrap_err().contains("unknown encoding `klingon`"));
 }
 
@@ -72,9 +72,7 @@ fn absurd_nesting_is_an_error_and_not_a_crash() {
     assert!(compile(with_do(&deep("!", "", 7_900))).is_ok());
     let ty = format!(r#"<state name="a" type="{}"/>"#, deep("Vec&lt;", ">", 1_900).replace('n', "u8"));
     assert!(compile(with_body(&ty)).is_ok());
-    assert!(
-        compile(with_body(&deep("<phase>", "</phase>", 50_000))).unwrap_err().contains("unknown element")
-    );
+    assert!(compile(with_body(&deep("<phase>", "</phase>", 50_000))).unwrap_err().contains("nested deeper"));
 }
 
 #[test]

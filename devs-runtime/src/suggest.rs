@@ -1,12 +1,17 @@
 //! "Did you mean" for misspelt names.
 
+/// Comparing two words costs the product of their lengths.
+const LONGEST_NAME: usize = 200;
+
 /// The candidate nearest to `word`, if one is near enough to be a slip of the hand.
 pub fn closest(word: &str, candidates: impl IntoIterator<Item = impl AsRef<str>>) -> Option<String> {
     let folded = word.to_lowercase();
     let limit = (word.chars().count() / 3).max(1);
     candidates
         .into_iter()
-        .filter(|candidate| candidate.as_ref() != word)
+        .filter(|candidate| {
+            candidate.as_ref() != word && candidate.as_ref().len().max(word.len()) <= LONGEST_NAME
+        })
         .map(|candidate| {
             let distance = strsim::osa_distance(&folded, &candidate.as_ref().to_lowercase());
             (distance, candidate)

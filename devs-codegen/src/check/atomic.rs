@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::Checker;
-use super::snippets::Scope;
+use super::snippets::{INFINITIES, Scope};
 use crate::document::{Atomic, Direction, Model, Rule, Send, Step, Trigger, Variable};
 use crate::rust::snippet::{Meaning, Snippet};
 use crate::source::Span;
@@ -23,7 +23,7 @@ impl Checker<'_> {
         for (index, phase) in atomic.phases.iter().enumerate() {
             let Some(lasts) = &phase.lasts else { continue };
             self.time(lasts, &drawing);
-            if !timed.contains(&index) && lasts.text.as_str() != "inf" {
+            if !timed.contains(&index) && !INFINITIES.contains(&lasts.text.as_str()) {
                 self.diagnostics
                     .warning(lasts.text.span, format!("the phase `{}` has no `<timeout>`", phase.name))
                     .help("the run stops with an error if this time runs out");

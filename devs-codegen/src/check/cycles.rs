@@ -100,7 +100,7 @@ enum Hop<'a> {
     Inside(Vec<Witness<'a>>),
 }
 
-fn always_exists(component: &Component) -> bool {
+pub(super) fn always_exists(component: &Component) -> bool {
     component.guard.is_none()
         && component.count.as_ref().is_none_or(|count| count.number().is_some_and(|count| count > 0))
 }
@@ -128,8 +128,9 @@ impl<'a> Checker<'a> {
                 .help("put the component behind an `if`");
         }
         let mut answers: HashMap<usize, Vec<Answer>> = HashMap::new();
-        let innermost_first = groups(&containments).into_iter().flatten();
-        for id in innermost_first.chain(0..symbols.document.models.len()) {
+        let innermost_first = groups(&containments).concat();
+        self.sizes(&innermost_first);
+        for id in innermost_first.into_iter().chain(0..symbols.document.models.len()) {
             if !answers.contains_key(&id) {
                 let found = match &symbols.model(id).body {
                     Body::Atomic(atomic) => atomic_answers(atomic),

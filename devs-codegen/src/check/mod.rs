@@ -9,6 +9,7 @@ mod data;
 mod native;
 mod patterns;
 mod reach;
+mod sizes;
 mod snippets;
 mod types;
 mod values;
@@ -27,7 +28,7 @@ use crate::symbols::Symbols;
 use crate::types::Ty;
 
 /// The names that snippets are given, which no variable may take.
-const SNIPPET_NAMES: [&str; 5] = ["now", "elapsed", "msg", "index", "rng"];
+pub(crate) const SNIPPET_NAMES: [&str; 5] = ["now", "elapsed", "msg", "index", "rng"];
 
 struct Checker<'a> {
     symbols: &'a Symbols<'a>,

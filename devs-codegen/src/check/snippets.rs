@@ -52,6 +52,9 @@ impl<'v> Scope<'v> {
     }
 }
 
+/// Our spelling, then those of XML Schema and of other tools.
+pub(super) const INFINITIES: [&str; 4] = ["inf", "INF", "Inf", "Infinity"];
+
 fn given_meaning(name: &str) -> Option<Meaning> {
     Some(match name {
         "now" => Meaning::Now,
@@ -255,6 +258,12 @@ impl Checker<'_> {
         let given = given_meaning(name).filter(|meaning| scope.given.contains(meaning));
         if given.is_some() && !is_called {
             return given;
+        }
+        // The other spellings give way to any name that the document has, or may import.
+        let may_be_imported = self.symbols.is_open && text.trim_start_matches('-') != name;
+        let is_taken = is_helper || is_called || may_be_imported || self.symbols.data.contains_key(name);
+        if INFINITIES.contains(&name) && !is_taken {
+            return Some(Meaning::Infinity);
         }
         self.words.insert(name.to_owned());
         if is_helper || is_called {

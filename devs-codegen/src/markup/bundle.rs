@@ -31,6 +31,8 @@ pub struct BundleFile {
     pub path: PathBuf,
     /// Its contents, decoded.
     pub text: String,
+    /// What the user must be told if its encoding is in doubt.
+    pub warning: Option<String>,
     /// Its root element.
     pub root: Element,
     /// Where each child of the root stands in `text`, with the comments in front of it.
@@ -60,7 +62,7 @@ impl Bundle {
         let (mut paths, mut files) = (vec![path.to_owned()], Vec::new());
         let mut numbers = HashMap::from([(identity(path), 0)]);
         while let Some(path) = paths.get(files.len()).cloned() {
-            let text = read_text(&path).map_err(Error::new)?;
+            let (text, warning) = read_text(&path).map_err(Error::new)?;
             let (root, extents) = parse_xml(&path, &text, parse::root)?;
             let mut includes = HashMap::new();
             for (index, link) in root.children.iter().enumerate().filter(|(_, each)| each.tag == "include") {
@@ -71,7 +73,7 @@ impl Bundle {
                 });
                 includes.insert(index, number);
             }
-            files.push(BundleFile { path, text, root, extents, includes });
+            files.push(BundleFile { path, text, warning, root, extents, includes });
         }
         Ok(Self { files })
     }
@@ -129,7 +131,8 @@ fn side_file(path: &Path, is_c: bool, found: &mut Vec<SideFile>) -> Result<Strin
     if let Some(known) = found.iter().find(|known| known.origin == origin) {
         return Ok(known.name.clone());
     }
-    let (mut text, name, place) = (read_text(path).map_err(Error::new)?, free_name(path, found), found.len());
+    let (mut text, name, place) =
+        (read_text(path).map_err(Error::new)?.0, free_name(path, found), found.len());
     found.push(SideFile { name: name.clone(), text: String::new(), origin });
     for range in quoted_includes(&text).into_iter().rev().filter(|_| is_c) {
         let included = neighbour(path, &text[range.clone()]);

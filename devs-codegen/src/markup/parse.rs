@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use roxmltree::Node;
+use devs_files::roxmltree::{self, Node};
 
 use super::Element;
 use crate::read::parse_xml;

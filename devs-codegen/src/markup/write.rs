@@ -99,7 +99,10 @@ impl Element {
         escape(&self.text, None, &mut line);
         for child in &self.children {
             if has_text {
-                line += child.to_xml().trim_end();
+                // White space in front of the child would join the text.
+                let whole = child.to_xml();
+                let remark = if child.comment.is_empty() { String::new() } else { comment(&child.comment) };
+                line.extend([&remark, whole[remark.len()..].trim()]);
             } else if child.comment.is_empty() && child.children.is_empty() {
                 line += &child.one_line(room)?;
             } else {

@@ -2,8 +2,8 @@
 
 use std::cell::RefCell;
 
+use devs_files::roxmltree::{self, Attribute, Node};
 use devs_runtime::__private::closest;
-use roxmltree::{Attribute, Node};
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::rust::snippet::Snippet;

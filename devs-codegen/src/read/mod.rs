@@ -2,7 +2,6 @@
 
 mod changes;
 mod controls;
-mod decode;
 mod element;
 mod experiments;
 mod library;
@@ -15,7 +14,7 @@ use std::cell::RefCell;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use roxmltree::ParsingOptions;
+use devs_files::{Decoded, XmlFault, roxmltree};
 
 use self::element::{Element, Form};
 use crate::Error;
@@ -66,24 +65,27 @@ pub(crate) enum Files<'a> {
     Memory(&'a [(&'a str, &'a str)]),
 }
 
-pub(crate) fn read_text(path: &Path) -> Result<String, String> {
-    let shown = path.display();
-    let bytes = std::fs::read(path).map_err(|error| format!("cannot read {shown}: {error}"))?;
-    decode::decode(&bytes).map_err(|fault| format!("{shown}:{}: {}", fault.line, fault.cause))
+/// A file's text, and the warning if its encoding is in doubt.
+pub(crate) fn read_text(path: &Path) -> Result<(String, Option<String>), String> {
+    let Decoded { text, warning } = devs_files::read_text(path)?;
+    Ok((text, warning.map(|doubt| doubt.at(path.display()))))
 }
 
-/// The file that `link` names in the file `holder`.
+/// The file that `link` names in the file `holder`. Failing a file of just that name, it may be
+/// spelt as on Windows, or with the `%20` of a URL.
 pub(crate) fn neighbour(holder: &Path, link: &str) -> PathBuf {
     // A linked document's neighbours are those of the file itself.
     let real = holder.is_symlink().then(|| holder.canonicalize().ok()).flatten();
-    real.as_deref().unwrap_or(holder).with_file_name("").join(link)
+    let folder = real.as_deref().unwrap_or(holder).with_file_name("");
+    let spellings = [folder.join(link), folder.join(link.replace('\\', "/").replace("%20", " "))];
+    spellings.into_iter().find(|path| path.exists()).unwrap_or_else(|| folder.join(link))
 }
 
-/// All XML is parsed here.
 fn well_formed<'x>(text: &'x str, file: usize, found: &mut Diagnostics) -> Option<roxmltree::Document<'x>> {
-    let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
-    let parsed = roxmltree::Document::parse_with_options(text, options);
-    parsed.inspect_err(|error| malformed(error, text, file, found)).ok()
+    let report = |XmlFault { offset, cause, help }| {
+        help.into_iter().fold(found.error(Span::new(file, offset..offset), cause), Diagnostic::help);
+    };
+    devs_files::parse_xml(text).map_err(report).ok()
 }
 
 /// Hands the XML in `text`, which came from `path`, to `read`.
@@ -206,7 +208,14 @@ impl<'a> Reader<'a> {
             return None;
         }
         let text = match self.files {
-            Files::Disk => read_text(path),
+            // A pipe or a device may never end.
+            Files::Disk if link.is_some() && path.exists() && !path.is_file() => {
+                Err(format!("cannot read {}: it is not a regular file", path.display()))
+            }
+            Files::Disk => read_text(path).map(|(text, doubt)| {
+                doubt.into_iter().for_each(|doubt| self.diagnostics.get_mut().warn_of_file(doubt));
+                text
+            }),
             Files::Memory(texts) => {
                 let found = texts.iter().find(|(name, _)| Path::new(name) == path);
                 let missing = || format!("the model has no file `{}`", path.display());
@@ -228,28 +237,6 @@ impl<'a> Reader<'a> {
             .and_then(|xml| Element::new(xml.root_element(), file, &[root], &self.diagnostics).map(read));
         self.complete &= result.is_some();
         result
-    }
-}
-
-fn malformed(error: &roxmltree::Error, text: &str, file: usize, diagnostics: &mut Diagnostics) {
-    use roxmltree::Error;
-    let position = error.pos();
-    let offset = match error {
-        Error::UnclosedRootNode | Error::UnexpectedEndOfStream => text.trim_end().len(),
-        _ => {
-            let lines = text.split_inclusive('\n').take((position.row as usize).saturating_sub(1));
-            let start: usize = lines.map(str::len).sum();
-            let columns = text[start..].chars().take((position.col as usize).saturating_sub(1));
-            start + columns.map(char::len_utf8).sum::<usize>()
-        }
-    };
-    let cause = error.to_string().replace(&format!(" at {position}"), "");
-    let found = diagnostics.error(Span::new(file, offset..offset), format!("malformed XML: {cause}"));
-    let before = text[..offset].trim_end();
-    if matches!(error, Error::MalformedEntityReference(_) | Error::UnknownEntityReference(..)) {
-        found.help("in XML, `&` is written `&amp;`");
-    } else if text[offset..].starts_with('<') && cause.contains("'<'") || before.ends_with('<') {
-        found.help("in XML, `<` is written `&lt;`");
     }
 }
 

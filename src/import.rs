@@ -1,0 +1,68 @@
+//! `devs import`: another tool's model or events as ours.
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anyhow::{Context, Result, anyhow, bail};
+use devs_codegen::__private::import::{Import, import_file};
+use devs_codegen::__private::markup::Element;
+use devs_codegen::__private::{is_replaceable, stamp, write_if_changed};
+
+use crate::terminal;
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// A VLE .vpz, a CD++ .ma or .ev, or the XML of SESM
+    file: PathBuf,
+    /// Where the model XML goes, or the CSV of events; a file that you edited is never overwritten [default: stdout]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+pub fn import(Options { file, output }: &Options) -> Result<ExitCode> {
+    let imported = import_file(file).map_err(|cause| anyhow!(cause))?;
+    let (format, text, summary) = match &imported.import {
+        Import::Model(root) => ("xml", root.to_xml(), summary(root)),
+        Import::Events(events) => ("csv", events.to_csv(), counted(events.count(), "event")),
+    };
+    match output {
+        Some(path) => write(path, format, &text)?,
+        None => terminal::print(&text)?,
+    }
+    imported.notes.iter().for_each(|note| terminal::status("note:", note));
+    let target = output.as_ref().map(|path| format!(" as {}", path.display())).unwrap_or_default();
+    terminal::status("Imported", format_args!("{}{target}: {summary}", file.display()));
+    Ok(ExitCode::SUCCESS)
+}
+
+/// An imported model is there to be filled in, and that work must survive a second import.
+fn write(path: &Path, format: &str, text: &str) -> Result<()> {
+    let failed = || format!("cannot write {}", path.display());
+    let found = path.metadata().ok();
+    if found.as_ref().is_some_and(|found| !found.is_file()) {
+        return std::fs::write(path, text).with_context(failed);
+    }
+    if found.is_some_and(|found| found.len() > 0) && !is_replaceable(path).with_context(failed)? {
+        bail!(
+            "{} was written or edited by hand, so nothing was imported; delete it or move it away first",
+            path.display()
+        );
+    }
+    write_if_changed(path, &(stamp(format, text) + text)).with_context(failed)
+}
+
+fn counted(count: usize, what: &str) -> String {
+    format!("{count} {what}{}", if count == 1 { "" } else { "s" })
+}
+
+fn summary(root: &Element) -> String {
+    let kinds = [
+        ("atomic", "atomic model"),
+        ("coupled", "coupled model"),
+        ("component", "component"),
+        ("couple", "coupling"),
+    ];
+    kinds
+        .map(|(tag, what)| counted(root.descendants().filter(|each| each.tag == tag).count(), what))
+        .join(", ")
+}
