@@ -89,6 +89,7 @@ pub fn settings(matches: &ArgMatches) -> Settings {
         values: all(matches, "set"),
         choices: all(matches, "choose"),
         switches: switches.into_iter().map(|(_, switch)| switch).collect(),
+        is_open_ended: false,
     }
 }
 

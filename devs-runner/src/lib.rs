@@ -27,6 +27,7 @@ mod model;
 mod output;
 mod panics;
 mod progress;
+mod remote;
 mod single;
 mod sweep;
 mod table;
@@ -48,6 +49,7 @@ pub mod __private {
     pub use crate::chart::{COLOURS, FONT, INK, Scale, axis_number, label, mesh};
     pub use crate::input::count_events;
     pub use crate::panics::{keep_quiet, with_location};
+    pub use crate::remote::{REMOTE, REMOTE_MARK};
     pub use crate::table::{Table, open_text};
     pub use crate::text::{data as data_text, from_cell};
 
@@ -75,6 +77,7 @@ fn dispatch(model: &dyn Model, arguments: Vec<OsString>) -> ExitCode {
     let outcome = match arguments.get(1).and_then(|word| word.to_str()) {
         Some("sweep") => sweep::main(model, &arguments),
         Some(sweep::WORKER) => sweep::work(model),
+        Some(remote::REMOTE) => remote::main(model),
         _ => single::main(model, &arguments),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)

@@ -27,6 +27,9 @@ pub struct Settings {
     pub choices: Vec<(String, String)>,
     /// In the order of the command line, so that the last one wins.
     pub switches: Vec<(String, bool)>,
+    /// Models may be added from outside at any time.
+    #[serde(skip)]
+    pub is_open_ended: bool,
 }
 
 /// A file that was read once, for it may be a pipe.
@@ -91,6 +94,10 @@ pub trait Run {
     /// Runs towards `time`, or else the end time.
     fn advance(&mut self, time: Option<f64>, steps: u64) -> Result<Outcome, Error>;
     fn inject(&mut self, time: f64, port: &str, value: &str) -> Result<(), Error>;
+    fn inject_into(&mut self, time: f64, model: &str, port: &str, value: &str) -> Result<(), Error>;
+    /// Applies what a change file has for now or earlier, up to a refusal, and books the rest.
+    fn change(&mut self, file: &TextFile) -> Result<Result<(), Error>, Failure>;
+    fn switch(&mut self, control: &str, enabled: bool) -> Result<(), Error>;
     /// Returns how many there were.
     fn print_outputs(&mut self, printer: &mut Printer) -> io::Result<usize>;
     fn drop_outputs(&mut self);
@@ -159,6 +166,9 @@ impl<K: Kinds> Model for Program<'_, K> {
         setup = settings.values.iter().fold(setup, |setup, (name, value)| setup.set(name, value));
         setup = settings.choices.iter().fold(setup, |setup, (path, member)| setup.choose(path, member));
         setup = settings.switches.iter().fold(setup, |setup, (name, is_on)| setup.switch(name, *is_on));
+        if settings.is_open_ended {
+            setup = setup.open_ended();
+        }
         for file in changes {
             setup = requests(file)?
                 .into_iter()
@@ -181,6 +191,23 @@ impl<K: Kinds> Run for Simulation<K> {
 
     fn inject(&mut self, time: f64, port: &str, value: &str) -> Result<(), Error> {
         self.inject_data(time, port, value)
+    }
+
+    fn inject_into(&mut self, time: f64, model: &str, port: &str, value: &str) -> Result<(), Error> {
+        self.inject_into(time, model, port, value)
+    }
+
+    fn change(&mut self, file: &TextFile) -> Result<Result<(), Error>, Failure> {
+        let mut requests = requests(file)?;
+        requests.sort_by(|a, b| a.0.total_cmp(&b.0));
+        Ok(requests.into_iter().try_for_each(|(time, request)| match time > self.now() {
+            true => self.apply_at(time, request),
+            false => self.apply(request),
+        }))
+    }
+
+    fn switch(&mut self, control: &str, enabled: bool) -> Result<(), Error> {
+        self.switch(control, enabled)
     }
 
     fn print_outputs(&mut self, printer: &mut Printer) -> io::Result<usize> {

@@ -7,7 +7,7 @@ mod write;
 use serde::{Deserialize, Serialize};
 
 pub use self::bundle::{Bundle, BundleFile, SideFile, side_file_attributes};
-pub(crate) use self::parse::locate;
+pub use self::parse::locate;
 pub use self::write::is_writable;
 
 /// One element, with its `<doc>` and the comments that go with it.

@@ -69,7 +69,7 @@ impl Element {
 }
 
 /// For each offset, the trail to the element that holds it, and the attribute if it is in one.
-pub(crate) fn locate(text: &str, offsets: &[usize]) -> Vec<(Vec<usize>, Option<String>)> {
+pub fn locate(text: &str, offsets: &[usize]) -> Vec<(Vec<usize>, Option<String>)> {
     let place = |xml: &roxmltree::Document, top: &[Node], offset: usize| {
         let index = top.partition_point(|node| node.range().end <= offset);
         let (mut node, mut trail) = match top.get(index).filter(|node| node.range().contains(&offset)) {
