@@ -54,9 +54,10 @@ typedef struct devs_signals {
 } devs_signals;
 
 #ifdef __cplusplus
+/* `end` is a template, since the item may not be complete yet. */
 #define DEVS_RANGE(item) \
     const item *begin() const { return items; } \
-    const item *end() const { return items + length; }
+    template <class T = item> const T *end() const { return static_cast<const T *>(items) + length; }
 #else
 #define DEVS_RANGE(item)
 #endif

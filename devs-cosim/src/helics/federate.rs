@@ -54,7 +54,7 @@ pub struct Federate {
     port: u16,
     #[devs(param, default = LOOPBACK.to_owned())]
     interface: String,
-    #[devs(param, default = "zmq".to_owned())]
+    #[devs(param)]
     transport: String,
     #[devs(param, default = PATIENCE)]
     patience: f64,
@@ -100,16 +100,13 @@ impl Federate {
                 return Err(format!("`{name}` is a host's name or its IPv4 address, not `{address}`"));
             }
         }
-        // A federate that another has started is told the port as any federate of HELICS is.
-        let given =
-            || std::env::var("HELICS_BROKER_PORT").ok().filter(|_| !self.broker.is_empty())?.parse().ok();
-        let port = Some(self.port).filter(|port| *port != 0).or_else(given);
-        Ok(Venue {
-            transport: self.transport.clone(),
-            interface: self.interface.clone(),
-            host: host.clone(),
-            port,
-        })
+        // A federate that another has started is told of the broker as any federate of HELICS is.
+        let given = |name| std::env::var(name).ok().filter(|_| !self.broker.is_empty());
+        let port =
+            Some(self.port).filter(|port| *port != 0).or_else(|| given("HELICS_BROKER_PORT")?.parse().ok());
+        let transport = Some(self.transport.clone()).filter(|transport| !transport.is_empty());
+        let transport = transport.or_else(|| given("HELICS_CORE_TYPE")).unwrap_or_else(|| "zmq".to_owned());
+        Ok(Venue { transport, interface: self.interface.clone(), host: host.clone(), port })
     }
 
     fn embassy<K: Kinds>(&self, control: &str) -> Result<Embassy<K>, String> {

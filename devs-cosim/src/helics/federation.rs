@@ -6,12 +6,13 @@ use std::time::Duration;
 
 use devs_runtime::__private::hint;
 
-use super::library::{END_OF_TIME, Endpoint, Message};
+use super::library::{END_OF_TIME, Endpoint, Federate, Message};
 use super::session::{Session, Venue, free_ports};
 use crate::program::Program;
 use crate::{Error, Simulator};
 
 const OTHERS: &str = "the federation";
+const NANOSECOND: f64 = 1e-9;
 
 pub struct Settings {
     pub name: String,
@@ -33,6 +34,8 @@ pub struct Letter {
 pub struct Federation {
     session: Session,
     endpoints: Vec<Endpoint>,
+    /// The endpoint that only talks to itself, and its name.
+    own: (Endpoint, String),
     granted: f64,
 }
 
@@ -53,10 +56,12 @@ impl Federation {
                 .push(started.map_err(|error| format!("cannot run `{}`: {error}", settings.run))?);
         }
         session.join(&venue, &settings.name)?;
-        let (endpoints, known) = session.call("a federate that is to join", move |federate| {
+        let name = format!("{}:clock", settings.name);
+        let (endpoints, own, known) = session.call("a federate that is to join", move |federate| {
             let endpoints = ours.iter().map(|name| federate.endpoint(name)).collect::<Result<_, _>>()?;
+            let own = (federate.endpoint(&name)?, name);
             federate.begin()?;
-            Ok((endpoints, federate.endpoints()?))
+            Ok((endpoints, own, federate.endpoints()?))
         })?;
         // HELICS would drop the messages without a word.
         if let Ok(known) = serde_json::from_str::<Vec<String>>(&known)
@@ -64,7 +69,29 @@ impl Federation {
         {
             return Err(session.fail(format!("no federate has the endpoint `{lost}`{}", hint(lost, &known))));
         }
-        Ok(Self { session, endpoints, granted: 0.0 })
+        Ok(Self { session, endpoints, own, granted: 0.0 })
+    }
+
+    /// Waits for a grant, and returns the messages that it brings.
+    ///
+    /// On a busy machine the broker of HELICS 3.6 now and then keeps a federate's stale promise, and
+    /// grants nothing ever again. An iteration makes all of them speak afresh, so a long wait is
+    /// prodded with a message to ourselves.
+    fn request(&mut self, time: f64) -> Result<Vec<Message>, String> {
+        let ((endpoint, name), before) = (&self.own, self.granted);
+        let own = name.clone();
+        let request = move |federate: &Federate| loop {
+            let granted = federate.request(time)?;
+            let arrived = std::iter::from_fn(|| federate.receive()).filter(|message| message.source != own);
+            let arrived: Vec<_> = arrived.collect();
+            if granted > before || !arrived.is_empty() {
+                return Ok((granted, arrived));
+            }
+        };
+        let prod = |federate: &Federate| drop(federate.send(*endpoint, name, "prod"));
+        let (granted, arrived) = self.session.call_and_prod(OTHERS, request, prod)?;
+        self.granted = granted;
+        Ok(arrived)
     }
 
     pub fn fail(&mut self, cause: String) -> String {
@@ -96,14 +123,11 @@ impl Simulator for Federation {
         if limit.is_finite() && limit >= END_OF_TIME {
             return Err(format!("HELICS cannot count beyond the time {END_OF_TIME}").into());
         }
-        // Asking for the present brings what is still to come at this instant, or else the next tick.
         if self.granted < limit.min(END_OF_TIME) || self.granted == now {
-            let (granted, arrived): (_, Vec<_>) = self.session.call(OTHERS, move |federate| {
-                let granted = federate.request(limit.min(END_OF_TIME + 1.0))?;
-                Ok((granted, std::iter::from_fn(|| federate.receive()).collect()))
-            })?;
-            self.granted = granted;
-            messages.extend(arrived);
+            // Only a request for a later time waits for what is still to come at this instant.
+            messages.extend(
+                self.request(limit.min(END_OF_TIME + 1.0).max((self.granted + NANOSECOND).next_up()))?,
+            );
         }
         // A federate that fails may still say goodbye, and then the others are granted any time.
         if let Some(death) = self.session.death() {

@@ -10,6 +10,8 @@ use libloading::Library;
 const ITERATE_IF_NEEDED: c_int = 2;
 const ITERATION_ERROR: c_int = 1;
 const ITERATION_HALTED: c_int = 2;
+const LOG_LEVEL: c_int = 271;
+const NO_LOG: c_int = -4;
 const EXTERNAL_ERROR: c_int = -203;
 
 /// HELICS counts nanoseconds in 63 bits, and grants about this time when all is over.
@@ -43,9 +45,9 @@ macro_rules! functions {
         }
 
         impl Api {
-            fn of(library: &'static Library) -> Result<Self, libloading::Error> {
+            fn of(library: &'static Library) -> Result<Self, String> {
                 // SAFETY: the signatures are those of helics.h, and the library is never unloaded.
-                unsafe { Ok(Self { $($name: *library.get(stringify!($name))?,)* }) }
+                unsafe { Ok(Self { $($name: *library.get(stringify!($name)).map_err(|_| concat!("it lacks ", stringify!($name)))?,)* }) }
             }
         }
     };
@@ -60,6 +62,7 @@ functions! {
     helicsCreateFederateInfo() -> Handle;
     helicsFederateInfoSetCoreTypeFromString(Handle, Text, *mut Fault);
     helicsFederateInfoSetCoreInitString(Handle, Text, *mut Fault);
+    helicsFederateInfoSetIntegerProperty(Handle, c_int, c_int, *mut Fault);
     helicsFederateInfoFree(Handle);
     helicsCreateMessageFederate(Text, Handle, *mut Fault) -> Handle;
     helicsFederateRegisterGlobalEndpoint(Handle, Text, Text, *mut Fault) -> Handle;
@@ -78,10 +81,12 @@ functions! {
     helicsQueryExecute(Handle, Handle, *mut Fault) -> Text;
     helicsQueryFree(Handle);
     helicsFederateGetCore(Handle, *mut Fault) -> Handle;
-    helicsCoreSetGlobalError(Handle, c_int, Text, *mut Fault);
+    helicsCoreGlobalError(Handle, c_int, Text, *mut Fault);
     helicsCoreFree(Handle);
     helicsFederateFinalize(Handle, *mut Fault);
     helicsFederateFree(Handle);
+    helicsCoreWaitForDisconnect(Handle, c_int, *mut Fault) -> c_int;
+    helicsCleanupLibrary();
 }
 
 static API: LazyLock<Result<(Api, PathBuf), String>> = LazyLock::new(load);
@@ -93,6 +98,12 @@ fn api() -> Result<&'static Api, String> {
 /// Where the library was found.
 pub fn location() -> Result<&'static PathBuf, String> {
     API.as_ref().map(|(_, path)| path).map_err(String::clone)
+}
+
+/// Ends the threads of what has been freed. At the exit of the process that could crash.
+pub fn collect_garbage() {
+    // SAFETY: it touches only what nobody uses any more.
+    api().iter().for_each(|api| unsafe { (api.helicsCleanupLibrary)() });
 }
 
 fn load() -> Result<(Api, PathBuf), String> {
@@ -116,7 +127,7 @@ fn load() -> Result<(Api, PathBuf), String> {
         )
     })?;
     let unfit = |why| format!("{} is not HELICS 3 ({why}); try `pip install helics`", path.display());
-    let api = Api::of(Box::leak(Box::new(library))).map_err(|error| unfit(error.to_string()))?;
+    let api = Api::of(Box::leak(Box::new(library))).map_err(unfit)?;
     // SAFETY: it returns a static string.
     let version = unsafe { owned((api.helicsGetVersion)()) };
     if version.starts_with("3.") { Ok((api, path)) } else { Err(unfit(version)) }
@@ -210,6 +221,7 @@ impl Federate {
         let create = || {
             call!(helicsFederateInfoSetCoreTypeFromString(info, transport.as_ptr()))?;
             call!(helicsFederateInfoSetCoreInitString(info, options.as_ptr()))?;
+            call!(helicsFederateInfoSetIntegerProperty(info, LOG_LEVEL, NO_LOG))?;
             call!(helicsCreateMessageFederate(name.as_ptr(), info))
         };
         let handle = create();
@@ -292,11 +304,12 @@ impl Federate {
     /// Ends the whole federation, and with it any call that waits.
     pub fn abort(&self, cause: &str) -> Result<(), String> {
         let cause = c_text(cause)?;
-        call!(helicsCoreSetGlobalError(self.core, EXTERNAL_ERROR, cause.as_ptr()))
+        call!(helicsCoreGlobalError(self.core, EXTERNAL_ERROR, cause.as_ptr()))
     }
 
     pub fn leave(&self) -> Result<(), String> {
-        call!(helicsFederateFinalize(self.handle))
+        call!(helicsFederateFinalize(self.handle))?;
+        call!(helicsCoreWaitForDisconnect(self.core, -1)).map(drop)
     }
 }
 

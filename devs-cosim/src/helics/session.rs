@@ -21,6 +21,8 @@ const PORTS_OF_A_FEDERATION: u16 = 32;
 /// How long a federation that has failed gets to close its sockets.
 const LAST_WORDS: Duration = Duration::from_secs(2);
 
+const FIRST_PROD: Duration = Duration::from_millis(60);
+
 type Job = Box<dyn FnOnce() + Send>;
 
 /// The first of a row of free ports, below those that the system hands out.
@@ -49,7 +51,8 @@ impl Venue {
     /// HELICS would write its log among the results.
     fn options(&self, port_option: &str) -> String {
         let port = self.port.map_or_else(String::new, |port| format!(" --{port_option}={port}"));
-        format!("--log_level=none --local_interface={}{port}", self.interface)
+        let reuse = if self.transport.starts_with("tcp") { " --reuse_address" } else { "" };
+        format!("--log_level=none --local_interface={}{port}{reuse}", self.interface)
     }
 
     pub fn join(&self, name: &str) -> Result<Federate, String> {
@@ -93,7 +96,7 @@ impl Session {
         }
         let (transport, options) = (venue.transport.clone(), venue.options("port"));
         self.run("the broker", move |objects| {
-            let options = format!("{options} --federates={federates} --terminate_on_error");
+            let options = format!("{options} --federates={federates} --root --terminate_on_error");
             Broker::new(&transport, &options).map(|broker| drop(objects.broker.set(broker)))
         })
     }
@@ -111,7 +114,17 @@ impl Session {
         who: &str,
         call: impl FnOnce(&Federate) -> Result<T, String> + Send + 'static,
     ) -> Result<T, String> {
-        self.run(who, |objects| call(objects.federate.get().ok_or("there is no federation")?))
+        self.call_and_prod(who, call, |_| {})
+    }
+
+    /// As [`call`](Self::call), and runs `prod` now and then while it waits.
+    pub fn call_and_prod<T: Send + 'static>(
+        &mut self,
+        who: &str,
+        call: impl FnOnce(&Federate) -> Result<T, String> + Send + 'static,
+        prod: impl Fn(&Federate),
+    ) -> Result<T, String> {
+        self.wait_for(who, |objects| call(objects.federate.get().ok_or("there is no federation")?), &prod)
     }
 
     /// For the calls that never wait.
@@ -124,17 +137,36 @@ impl Session {
         who: &str,
         job: impl FnOnce(&Objects) -> Result<T, String> + Send + 'static,
     ) -> Result<T, String> {
+        self.wait_for(who, job, &|_| {})
+    }
+
+    fn wait_for<T: Send + 'static>(
+        &mut self,
+        who: &str,
+        job: impl FnOnce(&Objects) -> Result<T, String> + Send + 'static,
+        prod: &dyn Fn(&Federate),
+    ) -> Result<T, String> {
         if let Some(failure) = &self.failure {
             return Err(failure.clone());
         }
         let ((sender, outcome), objects, started) = (channel(), Arc::clone(&self.objects), Instant::now());
-        let _ = self.jobs.send(Box::new(move || drop(sender.send(job(&objects)))));
+        let _ = self.jobs.send(Box::new(move || {
+            let result = job(&objects);
+            // Were this thread the last owner, it might still be in HELICS when the process exits.
+            drop(objects);
+            let _ = sender.send(result);
+        }));
+        let mut next_prod = FIRST_PROD;
         let failure = loop {
             let error = match outcome.recv_timeout(GLANCE) {
                 Ok(Ok(value)) => return Ok(value),
                 Ok(Err(error)) => Some(error),
                 Err(RecvTimeoutError::Disconnected) => Some("the thread that calls HELICS has failed".into()),
                 Err(RecvTimeoutError::Timeout) => {
+                    if started.elapsed() >= next_prod {
+                        self.objects.federate.get().map(prod);
+                        next_prod += next_prod / 2;
+                    }
                     (started.elapsed() >= self.patience).then(|| out_of_patience(who, self.patience))
                 }
             };
@@ -180,6 +212,7 @@ impl Drop for Session {
                 objects.broker.get().map(Broker::wait);
             }
             drop(objects);
+            super::library::collect_garbage();
             let _ = done.send(());
         };
         if std::thread::Builder::new().spawn(tidy).is_ok() {

@@ -139,7 +139,7 @@ Application/Devs instproc recv {size} {
 proc devs_start {flow from to size interval jitter} {
     global devs_flows
     if {![info exists devs_flows($flow)]} {
-        set receiver [new Agent/UDP]
+        set receiver [new Agent/Null]
         set devs_flows($flow) [new Application/Traffic/CBR]
         $devs_flows($flow) attach-agent [devs_connect $from $to $receiver]
         set listener [new Application/Devs]

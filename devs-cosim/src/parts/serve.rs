@@ -8,6 +8,7 @@ use devs_runtime::__private::{Body, Lodger, guard};
 use devs_runtime::{Cause, Kinds};
 
 use super::wire::{self, Job, Letter, Order, Outcome, Start, Ticket, fingerprint};
+use crate::helics::library::collect_garbage;
 
 /// Its waits need no limit: the process is ended with the one that started it.
 pub fn serve<K: Kinds>(ticket: &str) -> Result<(), String> {
@@ -28,7 +29,10 @@ pub fn serve<K: Kinds>(ticket: &str) -> Result<(), String> {
             serde_json::from_str(&std::mem::take(&mut heard)).map_err(|error| error.to_string())?;
         if orders.is_empty() {
             drop(house);
-            return federate.leave();
+            federate.leave()?;
+            drop(federate);
+            collect_garbage();
+            return Ok(());
         }
         let outcomes: Vec<_> = orders.into_iter().filter_map(|order| house.obey(order)).collect();
         if !outcomes.is_empty() {

@@ -1,0 +1,3 @@
+fn main() -> Result<(), devs_codegen::Error> {
+    devs_codegen::Config::new().compile("../native/smoother.xml")
+}
