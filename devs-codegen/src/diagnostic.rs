@@ -153,7 +153,7 @@ pub(crate) struct Diagnostics {
     /// How many warnings, and how many errors, have been pushed.
     pushed: [usize; 2],
     /// The last of those beyond the limit, for its caller to fill in.
-    unlisted: Option<Diagnostic>,
+    unlisted: Option<Box<Diagnostic>>,
 }
 
 impl Diagnostics {
@@ -162,7 +162,7 @@ impl Diagnostics {
         *pushed += 1;
         match *pushed <= MOST_LISTED {
             true => self.found.push_mut(diagnostic),
-            false => self.unlisted.insert(Diagnostic { is_listed: false, ..diagnostic }),
+            false => self.unlisted.insert(Box::new(Diagnostic { is_listed: false, ..diagnostic })),
         }
     }
 

@@ -50,7 +50,7 @@ pub mod __private {
     pub use crate::input::count_events;
     pub use crate::panics::{keep_quiet, with_location};
     pub use crate::remote::{REMOTE, REMOTE_MARK};
-    pub use crate::table::{Table, open_text};
+    pub use crate::table::{Sort, Table, column, open_text, warn_user};
     pub use crate::text::{data as data_text, from_cell};
 
     /// As [`main`](crate::main), with these arguments.

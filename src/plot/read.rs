@@ -4,7 +4,7 @@ use std::io::BufRead;
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use devs_runner::__private::{Table, from_cell, open_text};
+use devs_runner::__private::{Sort, Table, column, open_text, warn_user};
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
@@ -48,6 +48,8 @@ struct Line {
     operation: Option<String>,
 }
 
+const TIME: &[&str] = &["t", "time"];
+
 /// The events that a row can have, besides those with a fact of their own.
 const PLAIN_EVENTS: [&str; 2] = ["control", "end"];
 const STATE_EVENTS: [&str; 5] = ["start", "internal", "external", "confluent", "sample"];
@@ -55,14 +57,18 @@ const STATE_EVENTS: [&str; 5] = ["start", "internal", "external", "confluent", "
 pub fn read(path: &Path, visit: &mut Visit) -> Result<()> {
     let name = path.display().to_string();
     let open = || open_text(path).with_context(|| format!("cannot read {name}"));
-    let first = std::io::Read::bytes(open()?).map_while(Result::ok).find(|byte| !byte.is_ascii_whitespace());
+    let first = std::io::Read::bytes(open()?).find(|byte| !byte.as_ref().is_ok_and(u8::is_ascii_whitespace));
+    let first = first.transpose().map_err(|error| anyhow!(devs_files::read_error(&name, &error)))?;
+    let is_header = |row: &[String]| column(row, TIME).is_some();
     match first {
         None => Ok(()),
         Some(b'{') => json_lines(&name, open()?, visit),
         Some(b'$') => {
             bail!("{name} is a VCD, which is for a waveform viewer; trace to .csv or .jsonl instead")
         }
-        Some(_) => csv(Table::new(&name, open()?).map_err(|error| anyhow!(error))?, visit),
+        Some(_) => {
+            csv(Table::new(&name, open()?, &is_header, warn_user).map_err(|error| anyhow!(error))?, visit)
+        }
     }
 }
 
@@ -108,17 +114,19 @@ fn json_lines(name: &str, text: impl BufRead, visit: &mut Visit) -> Result<()> {
 
 fn csv(mut table: Table, visit: &mut Visit) -> Result<()> {
     let (event, model) = (table.column(&["event"]), table.column(&["model"]));
-    let needed = [&["t", "time"][..], &["name", "port"], &["value"]].map(|names| table.column(names));
+    let needed = [TIME, &["name", "port"], &["value"]].map(|names| table.column(names));
     let ([Some(time), Some(name), Some(value)], true) = (needed, event.is_some() == model.is_some()) else {
         bail!(table.fault("the header of a trace is `t,event,model,name,value`, or `t,port,value`"));
     };
-    let mut latest = 0.0;
+    let (mut latest, mut times, mut values) = (0.0, table.cells(), table.cells());
     while let Some(row) = table.row().map_err(|error| anyhow!(error))? {
-        let parsed = row[time].parse().map_err(|_| anyhow!("`{}` is not a time, such as 2.5", row[time]));
+        let spelt = times.data(&row[time], Sort::Real).map_err(|cause| anyhow!(table.fault(cause)))?;
+        // What is ambiguous may be text, which has no height in a plot.
+        let cell = values.data(&row[value], Sort::Any).unwrap_or_else(|_| row[value].clone());
+        let parsed = spelt.parse().map_err(|_| anyhow!("`{}` is not a time, such as 2.5", row[time]));
         let time = parsed.and_then(|time| check_time(time, &mut latest).map(|()| time));
         let time = time.map_err(|error| anyhow!(table.fault(error)))?;
-        let (model, name, cell) =
-            (model.map_or("", |model| &row[model]), &*row[name], from_cell(&row[value]));
+        let (model, name, cell) = (model.map_or("", |model| &row[model]), &*row[name], cell.as_str());
         match event.map_or("output", |event| &row[event]) {
             "state" => visit(time, Fact::State { model, name, value: &data(cell) }),
             "input" | "output" => visit(time, Fact::Message { model, port: name, value: &data(cell) }),

@@ -59,6 +59,15 @@ fn a_cdpp_event_file_is_read_as_it_is() {
 }
 
 #[test]
+fn an_input_without_events_is_warned_of() {
+    let project = Project::empty();
+    for text in ["", "t,port,value\n"] {
+        project.write("e", text);
+        project.shop("run --input e").fails(0, &["warning: e holds no events"]);
+    }
+}
+
+#[test]
 fn a_bad_event_is_named_by_its_line() {
     let project = Project::empty();
     for (text, words) in [

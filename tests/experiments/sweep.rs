@@ -172,7 +172,7 @@ fn a_spreadsheets_table_of_cases_gives_the_results_of_a_clean_one() {
         "clean",
         "case,server.service,desk.label,Strike,way\na,0.5,\"1,5\",false,Direct\nb,2.25,x,true,Detour\n",
     );
-    let saved = "Plan for May;;;;\n\nCase;Server.Service;DESK.LABEL;strike;Way\na;0,5;1,5;FALSE;Direct\n;;;;\nb;2,25;x;TRUE;Detour\n";
+    let saved = "Plan for May;;;;\n\nCase;Server.Service;DESK.LABEL;strike;Way;Notes\na;0,5;1,5;FALSE;Direct;as before\n;;;;\nb;2,25;x;TRUE;Detour\n";
     let (results, said) = sweep("saved", &format!("{saved}Total;2,75;;;\n"));
     assert_eq!(results, clean);
     assert!(said.contains("saved:7: the row `Total` sums up the others"), "{said}");

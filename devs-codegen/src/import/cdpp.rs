@@ -42,10 +42,13 @@ struct Reader<'a> {
 
 /// The words of all entries with this key, each with its place.
 fn words<'a>(section: &'a Section, key: &'a str) -> impl Iterator<Item = (&'a str, &'a str)> {
-    section.all(key).flat_map(|entry| {
-        let words = entry.value.split(|letter: char| letter.is_whitespace() || letter == ',');
-        words.filter(|word| !word.is_empty()).map(|word| (word, entry.place.as_str()))
-    })
+    section.all(key).flat_map(|entry| names(&entry.value).map(|word| (word, entry.place.as_str())))
+}
+
+/// No name starts as a comment does in other `.ini` files.
+fn names(value: &str) -> impl Iterator<Item = &str> {
+    let words = value.split(|letter: char| letter.is_whitespace() || letter == ',' || letter == '"');
+    words.filter(|word| !word.is_empty()).take_while(|word| !word.starts_with(['#', ';']))
 }
 
 fn refuse_cells(sections: &Sections) -> Result<(), String> {
@@ -196,7 +199,7 @@ impl Reader<'_> {
         }
         let model = self.declared(section.name.clone(), Some(section), &section.place);
         for entry in section.all("link") {
-            let ends: Vec<_> = entry.value.split_whitespace().collect();
+            let ends: Vec<_> = names(&entry.value).collect();
             let (pairs, odd) = ends.as_chunks::<2>();
             for pair in pairs {
                 let [from, to] = pair.map(|end| {

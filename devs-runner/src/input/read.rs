@@ -18,7 +18,9 @@ const VALUE: &[&str] = &["value"];
 pub struct Reader {
     name: String,
     form: Form,
-    latest: f64,
+    /// The last time so far, or None before the first event.
+    latest: Option<f64>,
+    warn: Warn,
 }
 
 enum Form {
@@ -58,7 +60,7 @@ impl Reader {
             }
             _ => Form::Csv(Box::new(Rows::new(&name, text, ports, warn)?)),
         };
-        Ok(Self { name, form, latest: 0.0 })
+        Ok(Self { name, form, latest: None, warn })
     }
 
     fn arrival(&mut self) -> Result<Option<Arrival>, String> {
@@ -67,8 +69,12 @@ impl Reader {
             Form::JsonLines { text, line } => json_arrival(&self.name, text, line)?,
             Form::Sorted(arrivals) => arrivals.next(),
         };
+        if found.is_none() && self.latest.is_none() {
+            (self.warn)(format!("{} holds no events", self.name));
+        }
+        let latest = self.latest.get_or_insert(0.0);
         if let Some(Arrival { time: Some(time), line, .. }) = found {
-            let (name, latest) = (&self.name, std::mem::replace(&mut self.latest, time));
+            let (name, latest) = (&self.name, std::mem::replace(latest, time));
             if !time.is_finite() || time < 0.0 {
                 return Err(format!("{name}:{line}: a time must be finite, and 0 or more, not {time}"));
             } else if time < latest {
@@ -131,7 +137,7 @@ struct Rows {
 impl Rows {
     fn new(name: &str, text: Text, ports: Ports, warn: Warn) -> Result<Self, String> {
         let is_header = |row: &[String]| column(row, TIME).and(column(row, PORT)).is_some();
-        let table = Table::below_titles(name, text, &is_header, warn)?;
+        let table = Table::new(name, text, &is_header, warn)?;
         let [time, port, value] = [TIME, PORT, VALUE].map(|names| table.column(names));
         for (names, first) in [(TIME, time), (PORT, port), (VALUE, value)] {
             if first.is_some_and(|first| column(&table.header[first + 1..], names).is_some()) {

@@ -9,6 +9,9 @@ use crate::text::abridged;
 /// The column that only names the rows.
 pub const LABEL: &str = "case";
 
+/// Columns for people, unless the model has such a name. So are those that start with `#`.
+const REMARKS: [&str; 7] = ["note", "notes", "remark", "remarks", "comment", "comments", "description"];
+
 /// The table is held in memory, and handed to each worker.
 const MOST_CELLS: usize = 10_000_000;
 
@@ -83,8 +86,13 @@ impl<'a> Vocabulary<'a> {
         Ok(known.map(|parameter| format!("{path}.{parameter}")))
     }
 
+    fn is_column(&self, name: &str) -> bool {
+        let is_remark = REMARKS.contains(&&*name.to_lowercase()) && self.spell(name) == Ok(None);
+        !(name.is_empty() || name.starts_with('#') || is_remark)
+    }
+
     fn is_header(&self, row: &[String]) -> bool {
-        let named = || row.iter().filter(|cell| !cell.is_empty());
+        let named = || row.iter().filter(|cell| self.is_column(cell));
         2 * named().filter(|name| self.spell(name) != Ok(None)).count() > named().count()
     }
 
@@ -104,13 +112,15 @@ impl<'a> Vocabulary<'a> {
 
 pub fn read(outline: &Outline, name: &str, text: Text) -> Result<Cases, String> {
     let vocabulary = Vocabulary::of(outline);
-    let mut table = Table::below_titles(name, text, &|row| vocabulary.is_header(row), warn_user)?;
+    let mut table = Table::new(name, text, &|row| vocabulary.is_header(row), warn_user)?;
     let place = table.fault("");
-    let names = table.header.iter().filter(|name| !name.is_empty());
+    let columns: Vec<_> =
+        (0..table.header.len()).filter(|&at| vocabulary.is_column(&table.header[at])).collect();
+    let names = columns.iter().map(|&at| &table.header[at]);
     let names = names.map(|name| Ok(vocabulary.spell(name)?.unwrap_or_else(|| name.clone())));
     let names = names.collect::<Result<Vec<_>, String>>().map_err(|cause| table.fault(cause))?;
     let sorts: Vec<_> = names.iter().map(|name| vocabulary.sort(name)).collect();
-    let written = named_cells(&mut table)?;
+    let written = cells_in(&columns, &mut table)?;
 
     let mut cells = table.cells();
     for (cell, sort) in written.iter().flat_map(|(_, row)| row.iter().zip(&sorts)) {
@@ -143,20 +153,25 @@ pub fn read(outline: &Outline, name: &str, text: Text) -> Result<Cases, String> 
     Ok(Cases { place, names, rows })
 }
 
-/// Each row's line, and its cells in the columns that have a name.
-fn named_cells(table: &mut Table) -> Result<Vec<(u64, Vec<String>)>, String> {
+/// Each row's line, and its cells in these columns. A row that has only remarks is none.
+fn cells_in(columns: &[usize], table: &mut Table) -> Result<Vec<(u64, Vec<String>)>, String> {
     let mut rows = Vec::new();
-    while let Some(row) = table.row()? {
-        let (named, unnamed): (Vec<_>, Vec<_>) =
-            table.header.iter().zip(row).partition(|(name, _)| !name.is_empty());
-        if let Some((_, cell)) = unnamed.iter().find(|(_, cell)| !cell.is_empty()) {
+    while let Some(mut row) = table.row()? {
+        if let Some((_, cell)) =
+            table.header.iter().zip(&row).find(|(name, cell)| name.is_empty() && !cell.is_empty())
+        {
             return Err(
                 table.fault(format_args!("`{}` stands in a column that has no name", abridged(cell, 60)))
             );
         } else if (rows.len() + 1) * table.header.len() > MOST_CELLS {
             return Err(table.fault(format_args!("the table has more than the limit of {MOST_CELLS} cells")));
         }
-        rows.push((table.line(), named.into_iter().map(|(_, cell)| cell).collect()));
+        let cells: Vec<_> = columns.iter().map(|&at| std::mem::take(&mut row[at])).collect();
+        if cells.iter().all(String::is_empty) {
+            table.warn(table.line(), "this row has only remarks, and is left out");
+        } else {
+            rows.push((table.line(), cells));
+        }
     }
     Ok(rows)
 }

@@ -40,15 +40,20 @@ pub fn is_summary(cell: &str) -> bool {
 /// What a cell is meant for.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Sort {
+    /// It stays as it is.
     Text,
+    /// A `bool`.
     Truth,
+    /// An integer.
     Whole,
+    /// A float.
     Real,
     /// Another type, or one that is not known before the run.
     Any,
 }
 
 impl Sort {
+    /// By the name of a Rust type.
     pub fn of_type(name: &str) -> Self {
         let inner = name.strip_prefix("Option<").and_then(|rest| rest.strip_suffix('>')).unwrap_or(name);
         let name = inner.rsplit("::").next().unwrap_or_default();
@@ -140,7 +145,7 @@ impl Cells {
             self.is_certain[1 - mark] || self.assumed.as_ref().is_some_and(|(other, _)| *other != mark);
         if is_belied || !is_usual {
             return Err(format!(
-                "`{cell}` is ambiguous, for `{}` may mark decimals or thousands; write `{cell}0` or `{thousands}`",
+                "`{cell}` is ambiguous, for `{}` may mark decimals or thousands; write `{cell}0` for decimals, or `{thousands}`",
                 MARKS[mark]
             ));
         }

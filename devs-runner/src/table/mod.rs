@@ -19,6 +19,7 @@ pub type Text = Box<dyn BufRead + Send>;
 /// Hears of a doubt about a file.
 pub type Warn = fn(String);
 
+/// On stderr.
 pub fn warn_user(doubt: String) {
     note(format_args!("warning: {doubt}"));
 }
@@ -68,14 +69,9 @@ pub struct Table {
 }
 
 impl Table {
-    /// Reads up to the header. Empty lines, and those that start with `#`, may stand above it.
-    pub fn new(name: &str, text: Text) -> Result<Self, String> {
-        Self::below_titles(name, text, &|_| true, warn_user)
-    }
-
-    /// Also passes over titles, up to a row that `is_header` knows. If there is none, the first row
-    /// is the header, for the caller to find fault with.
-    pub fn below_titles(
+    /// Reads past comments and titles, up to a row that `is_header` knows. If there is none, the
+    /// first row is the header, for the caller to find fault with.
+    pub fn new(
         name: &str,
         mut text: Text,
         is_header: &dyn Fn(&[String]) -> bool,
@@ -193,12 +189,7 @@ mod tests {
 
     fn table(text: &'static str) -> Result<Table, String> {
         let text = Box::new(Decoder::new(text.as_bytes(), drop));
-        Table::below_titles(
-            "a.csv",
-            text,
-            &|row| column(row, &["a"]).is_some() && column(row, &["b"]).is_some(),
-            drop,
-        )
+        Table::new("a.csv", text, &|row| column(row, &["a"]).is_some() && column(row, &["b"]).is_some(), drop)
     }
 
     #[test]

@@ -3,6 +3,7 @@
 mod chart;
 mod dynamics;
 mod engines;
+mod files;
 mod lab;
 mod report;
 mod tooling;
@@ -25,6 +26,8 @@ enum Group {
     Threads,
     Sweep,
     Compile,
+    Files,
+    Refusals,
 }
 
 /// Compares devs with xdevs, xdevs-no-std and bare loops, side by side in one run
@@ -56,6 +59,8 @@ fn main() -> Result<()> {
             Group::Threads => dynamics::threads,
             Group::Sweep => tooling::sweep,
             Group::Compile => tooling::compile,
+            Group::Files => files::growth,
+            Group::Refusals => files::refusals,
         };
         measure(&lab, &mut report)?;
     }
