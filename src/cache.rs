@@ -43,6 +43,11 @@ impl Cache {
         Ok(Self { root: create().with_context(failed)? })
     }
 
+    /// A folder of the cache, which may not exist yet.
+    pub fn folder(&self, name: &str) -> PathBuf {
+        self.root.join(name)
+    }
+
     /// The model's binary, built now unless it is there already.
     pub fn binary(&self, file: &Path, compiled: &Compiled, profile: Profile) -> Result<PathBuf> {
         let sources = Crate::new("simulation", compiled)?;

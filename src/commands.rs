@@ -44,7 +44,14 @@ pub fn check(file: &Path, changes: &[PathBuf]) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-pub fn generate(file: &Path, directory: &Path) -> Result<ExitCode> {
+#[derive(clap::Args)]
+pub struct Generation {
+    /// The crate's folder; files that you wrote or edited there are never overwritten
+    #[arg(short, long, value_name = "DIR")]
+    output: PathBuf,
+}
+
+pub fn generate(file: &Path, Generation { output: directory }: &Generation) -> Result<ExitCode> {
     let compiled = compile(file, &[])?;
     Crate::new(&package_name(&compiled.name), &compiled)?.write_beside_user_files(directory)?;
     terminal::status("Generated", directory.display());
@@ -108,14 +115,18 @@ fn change_files(flags: &[OsString]) -> Vec<PathBuf> {
     named.filter(|path| path.is_file()).collect()
 }
 
-fn compile(file: &Path, changes: &[PathBuf]) -> Result<Compiled> {
-    let compiled = Job { model: file, changes, embedded: false }.compile().map_err(|error| {
-        terminal::show(&render(&error, true));
-        match error_count(&error) {
-            1 => anyhow!("{} has 1 error", file.display()),
-            errors => anyhow!("{} has {errors} errors", file.display()),
-        }
-    })?;
+pub fn compile(file: &Path, changes: &[PathBuf]) -> Result<Compiled> {
+    let compiled =
+        Job { model: file, changes, embedded: false }.compile().map_err(|error| failed(file, &error))?;
     terminal::show(&compiled.warnings(true));
     Ok(compiled)
+}
+
+/// Shows a model's faults, and sums them up.
+pub fn failed(file: &Path, error: &devs_codegen::Error) -> anyhow::Error {
+    terminal::show(&render(error, true));
+    match error_count(error) {
+        1 => anyhow!("{} has 1 error", file.display()),
+        errors => anyhow!("{} has {errors} errors", file.display()),
+    }
 }

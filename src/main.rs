@@ -4,7 +4,9 @@ mod cache;
 mod cargo;
 mod commands;
 mod import;
+mod inspect;
 mod plot;
+mod repo;
 mod scaffold;
 mod schema;
 mod terminal;
@@ -36,9 +38,8 @@ enum Command {
     Generate {
         /// The model's XML file
         file: PathBuf,
-        /// The crate's folder; files that you wrote or edited there are never overwritten
-        #[arg(short, long, value_name = "DIR")]
-        output: PathBuf,
+        #[command(flatten)]
+        target: commands::Generation,
     },
     /// Build a fully optimised simulation binary
     Build {
@@ -67,6 +68,22 @@ enum Command {
     },
     /// Draw a trace as SVG: a phase timeline and state trajectories
     Plot(plot::Options),
+    /// Count a model's components, ports, couplings and rules
+    Metrics {
+        #[command(flatten)]
+        subject: inspect::Subject,
+        #[arg(long, value_enum, default_value_t)]
+        format: inspect::Format,
+    },
+    /// Draw a model's block or phase diagram, as SVG or DOT
+    Draw {
+        #[command(flatten)]
+        subject: inspect::Subject,
+        #[command(flatten)]
+        picture: inspect::Picture,
+    },
+    /// Keep, find, reuse and change models in a repository
+    Repo(repo::Options),
     /// Turn a model of VLE, CD++ or SESM into model XML, and list what is left out
     Import(import::Options),
     /// Print the XML Schema of models and change files, for editors
@@ -77,11 +94,14 @@ fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::New { directory } => commands::new(&directory),
         Command::Check { file, changes } => commands::check(&file, &changes),
-        Command::Generate { file, output } => commands::generate(&file, &output),
+        Command::Generate { file, target } => commands::generate(&file, &target),
         Command::Build { file, output, parts } => commands::build(&file, &output, parts),
         Command::Run { arguments } => commands::run(arguments[0].as_ref(), &arguments[1..]),
         Command::Sweep { arguments } => commands::sweep(arguments[0].as_ref(), &arguments[1..]),
         Command::Plot(options) => plot::plot(&options),
+        Command::Metrics { subject, format } => inspect::metrics(&subject, format),
+        Command::Draw { subject, picture } => inspect::draw(&subject, &picture),
+        Command::Repo(options) => repo::repo(options),
         Command::Import(options) => import::import(&options),
         Command::Schema(options) => schema::schema(&options),
     };

@@ -7,6 +7,7 @@ use clap::builder::styling::{AnsiColor, Style};
 use indicatif::{ProgressBar, ProgressStyle};
 
 const ERROR: Style = AnsiColor::BrightRed.on_default().bold();
+const WARNING: Style = AnsiColor::Yellow.on_default().bold();
 const STATUS: Style = AnsiColor::BrightGreen.on_default().bold();
 
 /// Colours are dropped where they are not wanted.
@@ -27,6 +28,10 @@ pub fn print(text: &str) -> anyhow::Result<()> {
 
 pub fn error(error: &anyhow::Error) {
     show(&format!("{ERROR}error{ERROR:#}: {error:#}\n"));
+}
+
+pub fn warning(text: impl std::fmt::Display) {
+    show(&format!("{WARNING}warning{WARNING:#}: {text}\n"));
 }
 
 pub fn status(verb: &str, rest: impl std::fmt::Display) {

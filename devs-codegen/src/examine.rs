@@ -97,6 +97,6 @@ pub fn survey_file(path: &Path) -> Result<Survey, Error> {
         let (mut sources, mut diagnostics) = Default::default();
         let (survey, _) = stages(path, Files::Disk, &mut sources, &mut diagnostics);
         diagnostics.tidy();
-        if diagnostics.errors() == 0 { Ok(survey) } else { Err(Error { sources, diagnostics }) }
+        if diagnostics.errors() == 0 { Ok(survey) } else { Err(Error::found(sources, diagnostics)) }
     })
 }

@@ -44,11 +44,14 @@ use crate::source::Sources;
 /// What the `devs` command needs beyond the public interface. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::compile::{Compiled, Job, RustError, error_count, render};
+    pub use crate::compile::{Compiled, Job, RustError, error_count, render, with_deep_stack};
     pub use crate::examine::{Examination, Fault, examine, survey_file};
     pub use crate::metrics::Metrics;
     pub use crate::native::NativeFiles;
+    pub use crate::native::quoted_includes;
     pub use crate::output::{digest, is_replaceable, stamp, write_if_changed};
+    pub use crate::ready::{carries_jobs, is_ready_model, is_ready_type};
+    pub use crate::rust::is_identifier;
 
     /// Block and phase diagrams.
     pub mod draw {
@@ -58,6 +61,11 @@ pub mod __private {
     /// Other tools' files as ours.
     pub mod import {
         pub use crate::import::*;
+    }
+
+    /// Names in snippets and helper files.
+    pub mod rename {
+        pub use crate::rust::rename::*;
     }
 
     /// Model XML as a plain tree.
@@ -132,14 +140,18 @@ impl Config {
 /// Every fault of a model. It prints in rustc's style, with file, line and excerpt.
 pub struct Error {
     sources: Sources,
-    diagnostics: Diagnostics,
+    diagnostics: Box<Diagnostics>,
 }
 
 impl Error {
     fn new(title: impl Into<String>) -> Self {
         let mut diagnostics = Diagnostics::default();
         diagnostics.push(Diagnostic::error(None, title));
-        Self { sources: Sources::default(), diagnostics }
+        Self::found(Sources::default(), diagnostics)
+    }
+
+    fn found(sources: Sources, diagnostics: Diagnostics) -> Self {
+        Self { sources, diagnostics: Box::new(diagnostics) }
     }
 }
 

@@ -179,3 +179,18 @@ pub(crate) fn type_at(path: &str) -> Option<&'static str> {
     let name = path.strip_prefix(MODULE)?.strip_prefix("::")?;
     TYPES.into_iter().find(|known| *known == name)
 }
+
+/// Whether a document may use this model without declaring it.
+pub fn is_ready_model(name: &str) -> bool {
+    MODELS.iter().any(|ready| ready.name == name)
+}
+
+/// Whether a document may use this type without declaring it.
+pub fn is_ready_type(name: &str) -> bool {
+    TYPES.contains(&name)
+}
+
+/// Whether this ready model carries a document's own `Job`, unless it is given another type.
+pub fn carries_jobs(name: &str) -> bool {
+    MODELS.iter().any(|ready| ready.name == name && ready.is_generic() && name != NS2)
+}

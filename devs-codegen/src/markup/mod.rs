@@ -77,6 +77,17 @@ impl Element {
         self.attributes.retain(|(known, _)| known != name);
     }
 
+    /// Sets an attribute, or `doc`, `comment` or `text`; with no value, removes it.
+    pub fn assign(&mut self, name: &str, value: Option<String>) {
+        match (name, value) {
+            ("text", value) => self.text = value.unwrap_or_default(),
+            ("doc", value) => self.doc = value.unwrap_or_default(),
+            ("comment", value) => self.comment = value.unwrap_or_default(),
+            (_, Some(value)) => self.set(name, value),
+            (_, None) => self.unset(name),
+        }
+    }
+
     /// The children with this tag.
     pub fn all<'a>(&'a self, tag: &'a str) -> impl Iterator<Item = &'a Self> {
         self.children.iter().filter(move |child| child.tag == tag)

@@ -66,6 +66,14 @@ impl Element {
     pub fn parse(text: &str) -> Result<Self, crate::Error> {
         parse_xml("XML".as_ref(), text, |xml| root(xml).0)
     }
+
+    /// The trail to the element that starts this line of [`to_xml`](Self::to_xml), counted from 1.
+    pub fn trail_at_line(&self, line: usize) -> Vec<usize> {
+        let xml = self.to_xml();
+        let before: usize = xml.split_inclusive('\n').take(line.saturating_sub(1)).map(str::len).sum();
+        let start = xml.len() - xml[before..].trim_start().len();
+        locate(&xml, &[start]).pop().unwrap_or_default().0
+    }
 }
 
 /// For each offset, the trail to the element that holds it, and the attribute if it is in one.

@@ -46,7 +46,7 @@ pub(crate) fn is_cpp(file: &str) -> Option<bool> {
 }
 
 /// Where the names stand in the `#include "..."` lines of a text, but for that of the header.
-pub(crate) fn quoted_includes(text: &str) -> Vec<Range<usize>> {
+pub fn quoted_includes(text: &str) -> Vec<Range<usize>> {
     let name_in = |line: &'_ str| {
         let rest = line.trim_start().strip_prefix('#')?.trim_start().strip_prefix("include")?;
         let rest = rest.trim_start().strip_prefix('"')?;

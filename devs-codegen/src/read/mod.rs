@@ -97,7 +97,7 @@ pub(crate) fn parse_xml<T>(
     let (mut sources, mut diagnostics) = (Sources::default(), Diagnostics::default());
     well_formed(text, 0, &mut diagnostics).map(|xml| read(&xml)).ok_or_else(|| {
         sources.add(path.to_owned(), text.to_owned());
-        Error { sources, diagnostics }
+        Error::found(sources, diagnostics)
     })
 }
 

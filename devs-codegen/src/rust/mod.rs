@@ -2,6 +2,7 @@
 
 pub(crate) mod helper;
 pub(crate) mod mentions;
+pub(crate) mod rename;
 pub(crate) mod snippet;
 
 use proc_macro2::{Span, TokenStream, TokenTree};
@@ -19,7 +20,8 @@ pub(crate) const UNUSABLE: [&str; 5] = ["self", "Self", "super", "crate", "_"];
 /// How deep a syntax tree may get. syn recurses, and the compiler thread's stack is sized for this.
 const DEEPEST_SYNTAX: usize = 8_000;
 
-pub(crate) fn is_identifier(text: &str) -> bool {
+/// Whether it is one word of Rust, which may be a keyword.
+pub fn is_identifier(text: &str) -> bool {
     let mut characters = text.chars();
     characters.next().is_some_and(|first| first == '_' || unicode_ident::is_xid_start(first))
         && characters.all(unicode_ident::is_xid_continue)

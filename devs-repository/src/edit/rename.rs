@@ -1,0 +1,131 @@
+//! Renaming, and following the name into all that uses it.
+
+use devs_codegen::__private::markup::Element;
+use devs_codegen::__private::{is_identifier, quoted_includes, rename as code};
+
+use crate::address::{Found, Key, Space};
+use crate::error::{Error, ErrorKind, Fault, Result};
+use crate::mentions::As;
+use crate::roles::{Role, each_site};
+use crate::store::Store;
+use crate::uses::{Symbol, Use, What};
+
+/// Elsewhere the attribute `name` refers to something.
+pub(super) fn has_own_name(element: &Element) -> bool {
+    const NAMED: &str = "atomic coupled family struct enum file devs field variant input output param state \
+                         phase component control experiment view";
+    NAMED.split(' ').any(|tag| tag == element.tag)
+}
+
+pub(super) fn rename(store: &mut Store, found: &Found, new: &str) -> Result<String> {
+    let (address, element) = (found.address(), found.element());
+    if !has_own_name(element) {
+        return Err(Error::refused(format!("`{address}` has no name of its own")));
+    } else if !matches!(&*element.tag, "file" | "devs")
+        && (!is_identifier(new) || ["self", "Self", "super", "crate", "_"].contains(&new))
+    {
+        return Err(Error::refused(format!(
+            "`{new}` cannot be a name; a name is a letter or `_`, then letters, digits and `_`"
+        )));
+    }
+    let summary = format!("rename {address} to {new}");
+    // A `<set>` on a family serves each member that has the parameter, so those keep one name.
+    let is_shared = element.tag == "param" && found.key.space == Space::Template;
+    let declarations =
+        if is_shared { super::namesakes(store, found)? } else { super::in_step(store, found)? };
+    if let Some(mut symbol) = Symbol::of(store, found)?.filter(|symbol| symbol.name != new) {
+        if is_shared {
+            symbol.owners = declarations.iter().map(|each| each.key.clone()).collect();
+        }
+        let uses = symbol.uses(store, new)?;
+        let obstacles = obstacles(store, &symbol, &declarations, &uses, new)?;
+        if !obstacles.is_empty() {
+            return Err(Error::new(ErrorKind::Refused, format!("cannot {summary}"), obstacles));
+        }
+        follow(store, uses)?;
+        if symbol.what == What::File {
+            follow_includes(store, &symbol.name, new)?;
+        }
+    }
+    for Found { key, trail, .. } in declarations {
+        let mut found = Found { trail, ..store.whole(key)? };
+        let (attribute, old) = (
+            if found.trail.is_empty() { found.key.space.name_attribute() } else { "name" },
+            found.key.name.clone(),
+        );
+        let element = found.element_mut();
+        if element.tag == "devs" && element.name() == old {
+            element.set("name", new);
+        }
+        element.set(attribute, new);
+        store.save(found)?;
+    }
+    Ok(summary)
+}
+
+fn follow(store: &mut Store, uses: Vec<Use>) -> Result {
+    for uses in uses.chunk_by(|a, b| a.place.key == b.place.key) {
+        let mut user = store.whole(uses[0].place.key.clone())?;
+        for found in uses {
+            user.trail.clone_from(&found.place.trail);
+            user.element_mut().assign(&found.attribute, Some(found.new.clone()));
+        }
+        store.save(user)?;
+    }
+    Ok(())
+}
+
+fn follow_includes(store: &mut Store, old: &str, new: &str) -> Result {
+    for key in store.mentioning(As::File, old)?.into_iter().filter(|key| key.space == Space::File) {
+        let mut file = store.whole(key)?;
+        let text = &mut file.declaration.text;
+        for name in quoted_includes(text).into_iter().rev() {
+            if text[name.clone()] == *old {
+                text.replace_range(name, new);
+            }
+        }
+        store.save(file)?;
+    }
+    Ok(())
+}
+
+/// The places whose meaning the new name would change, or that cannot be told to use the old one.
+fn obstacles(
+    store: &Store,
+    symbol: &Symbol,
+    declarations: &[Found],
+    uses: &[Use],
+    new: &str,
+) -> Result<Vec<Fault>> {
+    let doubtful = uses.iter().filter(|found| found.is_doubtful).map(|found| {
+        let help = format!(
+            "this may also mean another `{}`; a type on its `let`, or a name for a wildcard, says which",
+            symbol.name
+        );
+        Fault { help: vec![help], ..found.fault() }
+    });
+    let mut obstacles: Vec<_> = doubtful.collect();
+    if matches!(symbol.what, What::Variable | What::ControlVariable(_)) {
+        for Found { key, declaration, trail } in declarations {
+            each_site(declaration, &mut |site| {
+                let is_in_scope = site.trail.starts_with(&trail[..trail.len() - 1]);
+                let snippets = site.values().filter(|(_, role, _)| is_in_scope && *role == Role::Code);
+                for (attribute, ..) in snippets.filter(|(_, _, snippet)| code::is_taken(snippet, new)) {
+                    let title = format!("`{new}` means something else here already");
+                    obstacles.push(Fault::error(
+                        key.address(declaration, site.trail),
+                        Some(attribute),
+                        title,
+                    ));
+                }
+            });
+        }
+    } else if symbol.what == What::Type && store.id(&Key::new(Space::Type, new))?.is_none() {
+        let users: Vec<_> = uses.iter().map(|found| &found.place.key).collect();
+        let shadowed = store.mentioning(As::Type, new)?.into_iter().filter(|key| users.contains(&key));
+        obstacles.extend(shadowed.map(|key| {
+            Fault::error(key.to_string(), None, format!("`{new}` means something else here already"))
+        }));
+    }
+    Ok(obstacles)
+}

@@ -1,0 +1,135 @@
+//! Which models a path can lead to. Where structure changes while a model runs, it errs on the
+//! side of more.
+
+use std::collections::{BTreeSet, HashSet};
+
+use devs_codegen::__private::markup::Element;
+use devs_codegen::__private::survey::{Model, Sort, Survey};
+
+use crate::address::{Key, Space};
+use crate::document::{Gathering, export};
+use crate::error::Result;
+use crate::mentions::As;
+use crate::paths;
+use crate::store::Store;
+
+/// Atomic and coupled models, as indexes of the survey.
+pub(crate) type Models = BTreeSet<usize>;
+
+/// The simulations that a declaration takes part in.
+pub(crate) struct World {
+    survey: Survey,
+    pub tops: Models,
+    /// The names that components get while a model runs, and what they may be.
+    added: Vec<(String, Models)>,
+}
+
+impl World {
+    pub fn around(store: &Store, key: &Key) -> Result<Self> {
+        let (mut pending, mut seen, mut tops) = (vec![key.clone()], HashSet::new(), Vec::new());
+        let document = if key.space == Space::Instance {
+            export(store, key)?
+        } else {
+            let mut gathering = Gathering::new(store, false);
+            while let Some(key) = pending.pop() {
+                let (users, instances): (Vec<_>, Vec<_>) = store
+                    .mentioning(As::Model, &key.name)?
+                    .into_iter()
+                    .partition(|user| user.space == Space::Template);
+                tops.extend((users.is_empty() || !instances.is_empty()).then(|| key.name.clone()));
+                pending.extend(users.into_iter().filter(|user| seen.insert(user.clone())));
+                gathering.add(&key)?;
+            }
+            gathering.under(Element::new("devs").with("version", "1").with("top", &key.name))?
+        };
+        let mut world = Self { survey: document.examine().0, tops: Models::new(), added: Vec::new() };
+        let tops = tops
+            .iter()
+            .map(String::as_str)
+            .chain(document.root.get("top").filter(|_| key.space == Space::Instance));
+        world.tops = tops.flat_map(|top| world.named(top)).collect();
+        let base = |text: &str| text[paths::piece(text, 0..text.len()).name].to_owned();
+        let (moves, others): (Vec<_>, Vec<_>) =
+            document.root.descendants().partition(|each| each.tag == "moveModel");
+        for operation in others.into_iter().filter(|each| matches!(&*each.tag, "addModel" | "replaceModel")) {
+            world
+                .added
+                .push((base(operation.name()), world.named(operation.get("model").unwrap_or_default())));
+        }
+        for operation in moves {
+            let moved = world.inside(&world.coupled(), &base(operation.name()));
+            world.added.push((base(operation.get("as").unwrap_or(operation.name())), moved));
+        }
+        Ok(world)
+    }
+
+    pub fn model(&self, id: usize) -> &Model {
+        &self.survey.models[id]
+    }
+
+    pub fn each<'a>(&'a self, models: &'a Models) -> impl Iterator<Item = &'a Model> {
+        models.iter().map(|&id| self.model(id))
+    }
+
+    /// A model, or the members of a family.
+    pub fn named(&self, name: &str) -> Models {
+        self.survey.find(Some(name)).map(|id| self.members(id)).unwrap_or_default()
+    }
+
+    pub fn members(&self, id: usize) -> Models {
+        let mut all = closure(Models::from([id]), |id| self.model(id).members.iter().copied().collect());
+        all.retain(|&id| self.model(id).sort != Sort::Family);
+        all
+    }
+
+    fn coupled(&self) -> Models {
+        (0..self.survey.models.len()).filter(|&id| self.model(id).sort == Sort::Coupled).collect()
+    }
+
+    /// What the components called `name`, or with `*` all of them, may be.
+    pub fn inside(&self, holders: &Models, name: &str) -> Models {
+        let is_meant = |own: &str| name == "*" || own == name;
+        let components = self.each(holders).flat_map(|holder| &holder.components);
+        let declared =
+            components.filter(|component| is_meant(&component.name)).filter_map(|component| component.model);
+        let may_grow = self.each(holders).any(|holder| holder.sort == Sort::Coupled);
+        let added =
+            self.added.iter().filter(|(own, _)| may_grow && is_meant(own)).flat_map(|(_, models)| models);
+        declared.flat_map(|id| self.members(id)).chain(added.copied()).collect()
+    }
+
+    pub fn parents(&self, models: &Models) -> Models {
+        let holds_one = |&holder: &usize| !self.inside(&Models::from([holder]), "*").is_disjoint(models);
+        self.coupled().into_iter().filter(holds_one).collect()
+    }
+
+    /// These models, and all that may hold them.
+    pub fn upwards(&self, models: &Models) -> Models {
+        closure(models.clone(), |id| self.parents(&Models::from([id])))
+    }
+
+    /// Where one name of a path leads.
+    pub fn step(&self, from: &Models, name: &str) -> Models {
+        match name {
+            "." => from.clone(),
+            ".." => self.parents(from),
+            "**" => closure(from.clone(), |id| self.inside(&Models::from([id]), "*")),
+            _ => self.inside(from, name),
+        }
+    }
+
+    pub fn follow(&self, from: &Models, text: &str, path: &[paths::Piece]) -> Models {
+        path.iter().fold(from.clone(), |at, piece| self.step(&at, &text[piece.name.clone()]))
+    }
+}
+
+pub(crate) fn closure<T: Ord + Clone>(
+    mut found: BTreeSet<T>,
+    mut next: impl FnMut(T) -> BTreeSet<T>,
+) -> BTreeSet<T> {
+    let mut pending: Vec<_> = found.iter().cloned().collect();
+    while let Some(item) = pending.pop() {
+        pending.extend(next(item).into_iter().filter(|further| found.insert(further.clone())));
+    }
+    found
+}
