@@ -76,6 +76,7 @@ functions! {
     helicsMessageGetBytesPointer(Handle) -> *const u8;
     helicsMessageFree(Handle);
     helicsFederateSendCommand(Handle, Text, Text, *mut Fault);
+    helicsFederateGetCommand(Handle, *mut Fault) -> Text;
     helicsFederateWaitCommand(Handle, *mut Fault) -> Text;
     helicsCreateQuery(Text, Text) -> Handle;
     helicsQueryExecute(Handle, Handle, *mut Fault) -> Text;
@@ -282,6 +283,13 @@ impl Federate {
         call!(helicsFederateSendCommand(self.handle, federate.as_ptr(), text.as_ptr()))
     }
 
+    pub fn next_command(&self) -> Result<Option<String>, String> {
+        let text = call!(helicsFederateGetCommand(self.handle))?;
+        // SAFETY: the string lasts until the next such call.
+        Ok(Some(unsafe { owned(text) }).filter(|command| !command.is_empty()))
+    }
+
+    /// Nothing but a command ends this wait, and the process cannot exit during it.
     pub fn wait_for_command(&self) -> Result<String, String> {
         let text = call!(helicsFederateWaitCommand(self.handle))?;
         // SAFETY: the string lasts until the next such call.

@@ -21,6 +21,7 @@ const PORTS_OF_A_FEDERATION: u16 = 32;
 /// How long a federation that has failed gets to close its sockets.
 const LAST_WORDS: Duration = Duration::from_secs(2);
 
+const SHORTEST_NAP: Duration = Duration::from_micros(10);
 const FIRST_PROD: Duration = Duration::from_millis(60);
 
 type Job = Box<dyn FnOnce() + Send>;
@@ -167,7 +168,7 @@ impl Session {
                         self.objects.federate.get().map(prod);
                         next_prod += next_prod / 2;
                     }
-                    (started.elapsed() >= self.patience).then(|| out_of_patience(who, self.patience))
+                    self.lateness(who, started)
                 }
             };
             if let Some(failure) = self.death().or(error) {
@@ -175,6 +176,26 @@ impl Session {
             }
         };
         Err(self.fail(failure))
+    }
+
+    /// Looks ever less often, since no thread may be left waiting for a command.
+    pub fn command(&mut self, who: &str) -> Result<String, String> {
+        let started = Instant::now();
+        while self.failure.is_none() {
+            if let Some(command) = self.federate()?.next_command()? {
+                return Ok(command);
+            }
+            let waited = started.elapsed();
+            if waited >= GLANCE {
+                self.failure = self.death().or_else(|| self.lateness(who, started));
+            }
+            std::thread::sleep((waited / 8).clamp(SHORTEST_NAP, GLANCE));
+        }
+        Err(self.failure.clone().unwrap_or_default())
+    }
+
+    fn lateness(&self, who: &str, started: Instant) -> Option<String> {
+        (started.elapsed() >= self.patience).then(|| out_of_patience(who, self.patience))
     }
 
     pub fn death(&mut self) -> Option<String> {

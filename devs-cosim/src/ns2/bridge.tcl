@@ -118,6 +118,16 @@ proc devs_connect {from to receiver} {
     return $sender
 }
 
+# The 802.11 of ns counts a frame's microseconds in 16 bits, and loses a longer one without a word.
+proc devs_check_size {from size} {
+    if {![catch {$::node($from) set mac_(0)} mac] && [$mac info class] eq "Mac/802_11"} {
+        set most [expr {int([$mac set dataRate_] * 0.064 / 8)}]
+        if {$size > $most} {
+            error "802.11 at this data rate carries at most $most bytes in a packet, not $size"
+        }
+    }
+}
+
 Class Agent/UDP/Devs -superclass Agent/UDP
 Agent/UDP/Devs instproc process_data {size id} {
     devs_report packet $id
@@ -125,6 +135,7 @@ Agent/UDP/Devs instproc process_data {size id} {
 
 proc devs_send {id from to size} {
     global devs_senders
+    devs_check_size $from $size
     if {![info exists devs_senders($from,$to)]} {
         set devs_senders($from,$to) [devs_connect $from $to [new Agent/UDP/Devs]]
     }
@@ -138,6 +149,7 @@ Application/Devs instproc recv {size} {
 
 proc devs_start {flow from to size interval jitter} {
     global devs_flows
+    devs_check_size $from $size
     if {![info exists devs_flows($flow)]} {
         set receiver [new Agent/Null]
         set devs_flows($flow) [new Application/Traffic/CBR]

@@ -93,7 +93,7 @@ impl Parts {
                 return outcome;
             }
             let label = self.parts[part].label.clone();
-            let (speaker, piece, is_last) = self.session()?.call(&label, wire::receive)?;
+            let (speaker, piece, is_last) = wire::piece(&self.session()?.command(&label)?)?;
             let speaker = self.parts.get_mut(speaker).ok_or("an unknown part has answered")?;
             speaker.heard += &piece;
             if is_last {

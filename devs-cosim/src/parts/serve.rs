@@ -20,7 +20,7 @@ pub fn serve<K: Kinds>(ticket: &str) -> Result<(), String> {
     let mut house = House::<K> { lodgers: HashMap::new(), lost_mail: HashMap::new(), resolution };
     let mut heard = String::new();
     loop {
-        let (_, piece, is_last) = wire::receive(&federate)?;
+        let (_, piece, is_last) = wire::piece(&federate.wait_for_command()?)?;
         heard += &piece;
         if !is_last {
             continue;

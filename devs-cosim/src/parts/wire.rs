@@ -16,7 +16,7 @@ pub const TICKET: &str = "DEVS_PART";
 pub const MAIN: &str = "main";
 
 /// A command must fit the buffer of the transport.
-const PIECE: usize = 8000;
+const PIECE: usize = 3000;
 
 #[derive(Serialize, Deserialize)]
 pub struct Ticket {
@@ -29,9 +29,8 @@ pub fn name_of(part: usize) -> String {
     format!("part{part}")
 }
 
-/// With this transport only the broker listens.
 pub fn venue(port: u16) -> Venue {
-    Venue { transport: "tcp_ss".into(), interface: LOOPBACK.into(), host: LOOPBACK.into(), port: Some(port) }
+    Venue { transport: "tcp".into(), interface: LOOPBACK.into(), host: LOOPBACK.into(), port: Some(port) }
 }
 
 /// A value as text, with a check that it reads back as itself.
@@ -131,9 +130,8 @@ pub fn send(federate: &Federate, to: &str, part: usize, value: &impl Serialize) 
     Ok(())
 }
 
-/// The next piece: its part, its text, and whether it is the last of its value.
-pub fn receive(federate: &Federate) -> Result<(usize, String, bool), String> {
-    let command = federate.wait_for_command()?;
+/// A piece: its part, its text, and whether it is the last of its value.
+pub fn piece(command: &str) -> Result<(usize, String, bool), String> {
     let read = || {
         let (part, rest) = command.split_at(command.find(['.', '+'])?);
         Some((part.parse().ok()?, rest[1..].strip_suffix('|')?.to_owned(), rest.starts_with('.')))
