@@ -9,6 +9,7 @@ mod plot;
 mod repo;
 mod scaffold;
 mod schema;
+mod studio;
 mod terminal;
 
 use std::ffi::OsString;
@@ -82,6 +83,10 @@ enum Command {
         #[command(flatten)]
         picture: inspect::Picture,
     },
+    /// Edit, run and watch models in a browser
+    Studio(studio::Options),
+    #[command(name = studio::CHILD, hide = true)]
+    StudioChild { file: PathBuf },
     /// Keep, find, reuse and change models in a repository
     Repo(repo::Options),
     /// Turn a model of VLE, CD++ or SESM into model XML, and list what is left out
@@ -101,6 +106,8 @@ fn main() -> ExitCode {
         Command::Plot(options) => plot::plot(&options),
         Command::Metrics { subject, format } => inspect::metrics(&subject, format),
         Command::Draw { subject, picture } => inspect::draw(&subject, &picture),
+        Command::Studio(options) => studio::studio(options),
+        Command::StudioChild { file } => studio::child(&file),
         Command::Repo(options) => repo::repo(options),
         Command::Import(options) => import::import(&options),
         Command::Schema(options) => schema::schema(&options),

@@ -50,7 +50,7 @@ pub mod __private {
     pub use crate::native::NativeFiles;
     pub use crate::native::quoted_includes;
     pub use crate::output::{digest, is_replaceable, stamp, write_if_changed};
-    pub use crate::ready::{carries_jobs, is_ready_model, is_ready_type};
+    pub use crate::ready::{carries_jobs, is_ready_model, is_ready_type, ready_controls, ready_models};
     pub use crate::rust::is_identifier;
 
     /// Block and phase diagrams.

@@ -194,3 +194,13 @@ pub fn is_ready_type(name: &str) -> bool {
 pub fn carries_jobs(name: &str) -> bool {
     MODELS.iter().any(|ready| ready.name == name && ready.is_generic() && name != NS2)
 }
+
+/// The names of the models that `devs` brings.
+pub fn ready_models() -> Vec<&'static str> {
+    MODELS.iter().map(|ready| ready.name).collect()
+}
+
+/// The names of the controls that `devs` brings.
+pub fn ready_controls() -> Vec<&'static str> {
+    names().collect()
+}

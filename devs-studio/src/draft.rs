@@ -1,0 +1,85 @@
+//! The model as it stands, in a temporary folder, for the compiler.
+
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use devs_codegen::__private::markup::locate;
+use devs_codegen::__private::{Fault, Job};
+use serde_json::Value as Json;
+use tempfile::TempDir;
+
+use crate::editor::Model;
+
+const NAME: &str = "model.xml";
+
+/// Tells a fault as the page needs it.
+type Locator = Box<dyn Fn(&Fault) -> Json + Send + Sync>;
+
+pub struct Draft {
+    folder: TempDir,
+    model: PathBuf,
+    xml: String,
+    edition: u64,
+    locator: Locator,
+}
+
+impl Draft {
+    pub fn new(Model { root, side_files }: &Model, edition: u64, locator: Locator) -> Result<Self, String> {
+        let write = || {
+            let (folder, xml) = (TempDir::with_prefix("devs-studio-")?, root.to_xml());
+            for file in side_files {
+                // The name may come from a database, and must not lead out of the folder.
+                let name = Path::new(&file.name).file_name().ok_or(io::ErrorKind::InvalidFilename)?;
+                fs::write(folder.path().join(name), &file.text)?;
+            }
+            let model = folder.path().join(NAME);
+            fs::write(&model, &xml)?;
+            io::Result::Ok(Self { folder, model, xml, edition, locator })
+        };
+        write().map_err(|error| format!("cannot write the model to a temporary folder: {error}"))
+    }
+
+    pub fn model(&self) -> &Path {
+        &self.model
+    }
+
+    pub fn edition(&self) -> u64 {
+        self.edition
+    }
+
+    /// Leaves the files where they are, and tells where that is.
+    pub fn keep(self) -> PathBuf {
+        let _ = self.folder.keep();
+        self.model
+    }
+
+    pub fn rust(&self) -> Result<String, String> {
+        let compiled = Job { model: &self.model, changes: &[], embedded: false }.compile();
+        compiled
+            .map(|compiled| compiled.rust)
+            .map_err(|_| "there is Rust once the model has no errors".to_owned())
+    }
+
+    /// The output of a failed build without the temporary folder, and its errors at their elements.
+    pub fn explain(&self, output: &str) -> (String, Vec<Json>) {
+        let output = output.replace(&self.folder.path().join("").display().to_string(), "");
+        let starts = self.xml.match_indices('\n').map(|(end, _)| end + 1);
+        let starts: Vec<_> = [0].into_iter().chain(starts).collect();
+        let read = |report: &str| {
+            let mut lines = report.lines();
+            let title = lines.next()?.strip_prefix("error: ")?.to_owned();
+            let (line, column) =
+                lines.next()?.trim().strip_prefix(&format!("--> {NAME}:"))?.split_once(':')?;
+            let start = *starts.get(line.parse::<usize>().ok()?.checked_sub(1)?)?;
+            let (offset, _) =
+                self.xml[start..].char_indices().nth(column.parse::<usize>().ok()?.checked_sub(1)?)?;
+            let notes =
+                lines.filter_map(|line| line.split_once("= help: ").or_else(|| line.rsplit_once("^ ")));
+            let help = notes.map(|(_, note)| note.to_owned()).collect();
+            let (trail, attribute) = locate(&self.xml, &[start + offset]).pop()?;
+            Some(Fault { is_error: true, is_malformed: false, title, help, trail, attribute })
+        };
+        let faults = output.split("\n\n").filter_map(read).map(|fault| (self.locator)(&fault)).collect();
+        (output, faults)
+    }
+}

@@ -1,0 +1,64 @@
+/** What block and phase diagrams share. */
+
+import { h } from "../lib/dom.js";
+
+/**
+ * @typedef {object} Item Something in a diagram that can be selected.
+ * @property {string} key
+ * @property {string} label
+ * @property {boolean} [isSelected]
+ * @property {string} [fault]
+ * @property {() => void} select
+ * @property {() => void} [open]
+ * @property {() => void} [remove]
+ */
+
+export const LINE = 17;
+
+/** @param {string} selector @param {Item} item @param {...import("../lib/dom.js").Child} shapes */
+export function selectable(selector, item, ...shapes) {
+  const onkeydown = (/** @type {KeyboardEvent} */ event) => {
+    const enter = item.isSelected && item.open ? item.open : item.select;
+    const action = { Enter: enter, " ": item.select, Delete: item.remove, Backspace: item.remove }[event.key];
+    if (action) (event.preventDefault(), event.stopPropagation(), action());
+  };
+  const props = {
+    key: item.key,
+    "data-key": item.key,
+    role: "button",
+    "aria-label": item.label,
+    "aria-pressed": item.isSelected ?? false,
+    tabindex: 0,
+    class: { faulty: item.fault },
+    onclick: item.select,
+    ondblclick: () => item.open?.(),
+    onkeydown,
+  };
+  return h(
+    selector,
+    props,
+    h("title", null, item.fault ? `${item.label}\n${item.fault}` : item.label),
+    ...shapes,
+  );
+}
+
+/** @param {string} name @param {string} content @param {number} x @param {number} y The middle of the line. */
+export const text = (name, content, x, y, anchor = "middle") =>
+  h(`text.${name}`, { x, y: y + 4, "text-anchor": anchor }, content);
+
+/** @param {string} d */
+export const arrow = (d) => [h("path.grip", { d }), h("path.line", { d })];
+
+/** @param {import("../types.js").Frame} frame */
+export function faultBadge({ x, y, width }) {
+  return h("g.badge", null, h("circle", { cx: x + width, cy: y, r: 8 }), text("mark", "!", x + width, y));
+}
+
+/** @param {import("./stage.js").Camera} camera @param {...import("../lib/dom.js").Child} shapes */
+export function picture({ x, y, scale }, ...shapes) {
+  const size = { markerWidth: 12, markerHeight: 9, markerUnits: "userSpaceOnUse", orient: "auto" };
+  const head = (/** @type {string} */ id, /** @type {number} */ refX) =>
+    h("marker", { id, refX, refY: 4, ...size }, h("path", { d: "M0 .5L8 4L0 7.5z" }));
+  const transform = `translate(${x} ${y}) scale(${scale})`;
+  return [h("defs", null, head("to-port", 12), head("to-box", 8)), h("g.diagram", { transform }, ...shapes)];
+}

@@ -1,0 +1,76 @@
+/** A phase diagram. The server lays it out. */
+
+import { h } from "../lib/dom.js";
+import { Linker } from "./linker.js";
+import { LINE, arrow, faultBadge, picture, selectable, text } from "./parts.js";
+import { Stage } from "./stage.js";
+
+/**
+ * @typedef {object} Scene
+ * @property {string} subject
+ * @property {import("../types.js").PhaseGraph} graph
+ * @property {import("../types.js").PhaseLayout} layout
+ * @property {(state: number) => import("./parts.js").Item} state
+ * @property {(transition: number) => import("./parts.js").Item} transition
+ * @property {(from: number, to: number) => void} link
+ * @property {() => void} deselect
+ */
+
+const stage = new Stage("phases", 1.35);
+/** @type {Linker<import("./linker.js").Anchor & { index: number }>} */
+const linker = new Linker(stage);
+
+/** @param {Scene} scene */
+export function phaseDiagram(scene) {
+  const { graph, layout } = scene;
+  const anchors = layout.states.map((reach, index) => {
+    const [at, key] = [{ x: reach.x + reach.width, y: reach.y + 14 }, `from ${graph.states[index]?.title}`];
+    return { key, label: `New rule ${key}`, at, reach, index };
+  });
+  linker.offer(
+    anchors,
+    (from, to) => from !== to && !graph.states[to.index]?.is_any,
+    (from, to) => scene.link(from.index, to.index),
+  );
+  const states = layout.states.map((frame, index) => {
+    const [state, item] = [graph.states[index], scene.state(index)];
+    return selectable(
+      state?.is_any ? "g.block.phase.any" : "g.block.phase",
+      item,
+      h("rect.box", { ...frame, rx: 12 }),
+      text("title", state?.title ?? "", frame.x + frame.width / 2, frame.y + 14),
+      state?.lines.map((line, row) =>
+        text("subtitle", line, frame.x + 12, frame.y + 26 + (row + 0.5) * LINE, "start"),
+      ),
+      item.fault && faultBadge({ ...frame, width: 0 }),
+    );
+  });
+  const transitions = layout.transitions.map(([path, { x, y, width }], index) => {
+    const transition = graph.transitions[index];
+    const lines = transition?.lines.map((line, row) =>
+      text("note", line, x + width / 2, y + (row + 0.5) * LINE),
+    );
+    const selector = transition?.is_timeout ? "g.wire.rule.timeout" : "g.wire.rule";
+    return selectable(selector, scene.transition(index), arrow(path), lines);
+  });
+  const { x, y } = layout.start;
+  const start = h("g.wire.rule.start", null, h("circle", { cx: x, cy: y, r: 4 }), arrow(`M${x} ${y}v22`));
+  return stage.view({
+    subject: scene.subject,
+    bounds: { x: 0, y: 0, width: layout.width, height: layout.height },
+    onBackground: scene.deselect,
+    draw: (camera) =>
+      picture(
+        camera,
+        start,
+        h("g", null, transitions),
+        h("g", null, states),
+        h(
+          "g",
+          null,
+          anchors.map((anchor) => linker.handle(anchor)),
+        ),
+        linker.band(),
+      ),
+  });
+}

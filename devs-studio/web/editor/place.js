@@ -1,0 +1,119 @@
+/** Where in the model this browser is. */
+
+import { redraw } from "../lib/dom.js";
+import { below } from "../lib/format.js";
+import {
+  ancestor,
+  attribute,
+  childrenOf,
+  declarations,
+  labelOf,
+  model,
+  parentOf,
+  templateNamed,
+} from "./model.js";
+
+/** @typedef {import("../types.js").Element} Element */
+
+export const place = {
+  /** The declaration that is open, or the root. @type {Element} */
+  open: model.root,
+  /** @type {Element} */
+  selected: model.root,
+  /** The components that lead from the top to what is open, if it was reached so. @type {string[] | undefined} */
+  path: undefined,
+  tab: "Diagram",
+  /** Counts selections, so that each gets fresh fields. */
+  visit: 0,
+};
+
+const MODELS = ["atomic", "coupled", "family"];
+
+const topTemplate = () => templateNamed(attribute(model.root, "top"));
+
+/** @param {Element} element @param {string[]} [path] */
+export function go(element, path) {
+  const open = ancestor(element) ?? model.root;
+  const isInRoot = ["set", "choose", "rust"].includes(open.tag);
+  if (open !== place.open || path) place.path = path ?? (open === topTemplate() ? [] : undefined);
+  Object.assign(place, { open: isInRoot ? model.root : open, selected: element, visit: place.visit + 1 });
+  redraw();
+}
+
+/** The same element in the model as it is now: by its name, or renamed in its place, or else its parent.
+ * @param {Element} old @returns {Element} */
+function successor(old) {
+  const parent = parentOf(old);
+  if (!parent) return model.root;
+  const now = successor(parent);
+  if (now.tag !== parent.tag || now.children.includes(old)) return now.children.includes(old) ? old : now;
+  // A model keeps its name when it becomes one of another kind.
+  const isKin = (/** @type {Element} */ other) =>
+    other.tag === old.tag || (templateNamed(labelOf(old)) === other && MODELS.includes(old.tag));
+  const namesakes = now.children.filter((other) => isKin(other) && labelOf(other) === labelOf(old));
+  const isSole = childrenOf(parent, old.tag).filter((other) => labelOf(other) === labelOf(old)).length === 1;
+  const same = namesakes.length === 1 && isSole ? namesakes[0] : undefined;
+  const inPlace =
+    now.children.length === parent.children.length ? now.children[parent.children.indexOf(old)] : undefined;
+  return same ?? (inPlace?.tag === old.tag ? inPlace : now);
+}
+
+/** Follows a change of the model. @param {boolean} isFirst */
+export function settle(isFirst) {
+  const [open, selected] = [successor(place.open), successor(place.selected)];
+  const isLost = open === model.root && (place.open.tag !== "devs" || place.open.children.length === 0);
+  if (isFirst || isLost) return go(topTemplate() ?? model.root);
+  if (selected.tag !== place.selected.tag) place.visit++;
+  Object.assign(place, { open, selected });
+  if (place.path && templateAt(place.path) !== open) place.path = undefined;
+}
+
+/** How patterns spell a component. @param {Element} component */
+export const segmentOf = (component) =>
+  attribute(component, "name") + (attribute(component, "count") && "[*]");
+
+/** The `<choose>` of the model itself for this path. @param {string} path */
+export const choiceAt = (path) =>
+  declarations("choose").findLast((choice) => attribute(choice, "name") === path);
+
+/** The template that stands for the model `name` at a path, which for a family is one of its members.
+ * @param {string} name @param {string} path */
+export function resolve(name, path) {
+  const choice = choiceAt(path);
+  let template = templateNamed(name);
+  for (const seen = new Set(); template?.tag === "family" && !seen.has(template);) {
+    seen.add(template);
+    const [first] = template.children;
+    const member =
+      choice && seen.size === 1 ? attribute(choice, "member") : first && attribute(first, "model");
+    if (!member) break;
+    template = templateNamed(member);
+  }
+  return template;
+}
+
+/** @param {string[]} path */
+export function templateAt(path) {
+  let [template, text] = [resolve(attribute(model.root, "top"), ""), ""];
+  for (const segment of path) {
+    const component =
+      template && childrenOf(template, "component").find((each) => segmentOf(each) === segment);
+    text = below(text, segment);
+    template = component && resolve(attribute(component, "model"), text);
+  }
+  return template;
+}
+
+/** Opens the model of a component or of a family's member. @param {Element} part */
+export function drill(part) {
+  const path = part.tag === "component" && place.path ? [...place.path, segmentOf(part)] : undefined;
+  const template = path ? templateAt(path) : templateNamed(attribute(part, "model"));
+  if (template) go(template, path);
+}
+
+/** To the element's parent, or else one level up the instances. */
+export function goUp() {
+  const outer = place.path?.length ? templateAt(place.path.slice(0, -1)) : undefined;
+  if (place.selected !== place.open) go(parentOf(place.selected) ?? place.open);
+  else if (outer) go(outer, place.path?.slice(0, -1));
+}

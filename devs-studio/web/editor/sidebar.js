@@ -1,0 +1,153 @@
+/** The trees of templates, instances, data types and the other declarations. */
+
+import { openDialog } from "../lib/dialog.js";
+import { h } from "../lib/dom.js";
+import { below } from "../lib/format.js";
+import { tree } from "../lib/tree.js";
+import { field, iconButton, input, section, select } from "../lib/widgets.js";
+import { add, capital } from "./actions.js";
+import { insert } from "./edits.js";
+import { instancePicker } from "./instances.js";
+import { errorWithin } from "./faults.js";
+import { formOf, summary } from "./grammar.js";
+import { attribute, childrenOf, declarations, element, model, templateNamed } from "./model.js";
+import { go, place, resolve, segmentOf } from "./place.js";
+
+/** @typedef {import("../types.js").Element} Element */
+/** @typedef {import("../lib/tree.js").Branch} Branch */
+
+const GROUPS = {
+  Templates: ["atomic", "coupled", "family"],
+  "Data types": ["struct", "enum"],
+  "Controls and more": ["control", "view", "experiment", "file"],
+};
+
+const opened = new Set(["/"]);
+let search = "";
+
+/** @param {string[]} tags */
+export function askToDeclare(tags = Object.values(GROUPS).flat()) {
+  const form = { tag: tags[0] ?? "", name: "" };
+  const body = () => [
+    field(
+      "name",
+      input(form.name, (name) => (form.name = name), { name: "name" }),
+    ),
+    field(
+      "kind",
+      select(
+        form.tag,
+        tags.map((tag) => [tag, capital(formOf(tag, model.root).noun)]),
+        (tag) => (form.tag = tag),
+        { name: "kind" },
+      ),
+    ),
+  ];
+  const make = async () => {
+    const name = form.name.trim();
+    await add(model.root, element(form.tag, { name }));
+    if (form.tag === "file" && name.endsWith(".rs")) await insert(model.root, element("rust", { src: name }));
+    [place.tab, search] = ["Diagram", ""];
+  };
+  openDialog({ title: "New declaration", body, actions: [["Add", make]] });
+}
+
+/** @param {Element} declared @param {string} [above] @returns {Branch} */
+function declarationBranch(declared, above = "") {
+  const name = attribute(declared, "name");
+  const key = `${above}${declared.tag}:${name}`;
+  const part = (/** @type {Element} */ child) => {
+    const inner = templateNamed(attribute(child, "model"));
+    const own = {
+      key: `${key}/${summary(child)}`,
+      label: summary(child),
+      icon: inner?.tag ?? (child.tag === "component" ? "atomic" : "less"),
+    };
+    const note = attribute(child, "type") || (child.tag === "component" ? attribute(child, "model") : "");
+    return {
+      ...own,
+      note,
+      isSelected: place.selected === child,
+      isFaulty: Boolean(errorWithin(child)),
+      choose: () => go(child),
+    };
+  };
+  const parts = childrenOf(declared, "component", "member", "field", "variant");
+  return {
+    key,
+    label: name,
+    icon: declared.tag,
+    note: templateNamed(attribute(model.root, "top")) === declared ? "top" : "",
+    isSelected: place.open === declared,
+    isFaulty: Boolean(errorWithin(declared)),
+    drag: templateNamed(name) === declared ? name : undefined,
+    choose: () => go(declared),
+    children: parts.length ? () => parts.map(part) : undefined,
+  };
+}
+
+/** @param {string} name @param {string[]} path @param {() => void} otherwise For a ready model, which cannot be opened. @returns {Branch} */
+function instanceBranch(name, path, otherwise) {
+  const text = path.reduce(below, "");
+  const template = resolve(name, text);
+  const components = template ? childrenOf(template, "component") : [];
+  const child = (/** @type {Element} */ component) =>
+    instanceBranch(attribute(component, "model"), [...path, segmentOf(component)], () => go(component, path));
+  return {
+    key: `/${text}`,
+    label: path.at(-1) ?? name,
+    icon: template?.tag ?? "atomic",
+    note: path.length ? (template ? attribute(template, "name") : name) : "",
+    isSelected: place.path?.join("/") === text,
+    choose: () => (template ? go(template, path) : otherwise()),
+    children: components.length ? () => components.map(child) : undefined,
+  };
+}
+
+export function sidebarView() {
+  const fits = (/** @type {Element} */ declared) =>
+    attribute(declared, "name").toLowerCase().includes(search.trim().toLowerCase());
+  const found = (/** @type {string[]} */ tags) =>
+    declarations(...tags)
+      .filter(fits)
+      .sort((a, b) => attribute(a, "name").localeCompare(attribute(b, "name")));
+  const [templates, ...others] = Object.entries(GROUPS).map(([title, tags]) => {
+    const adder = iconButton("add", `Add to ${title.toLowerCase()}`, () => askToDeclare(tags));
+    return section(
+      title,
+      adder,
+      ...tree(
+        title,
+        found(tags).map((each) => declarationBranch(each)),
+        opened,
+      ),
+    );
+  });
+  const top = attribute(model.root, "top");
+  const hierarchy = top ? tree("Instances", [instanceBranch(top, [], () => go(model.root))], opened) : [];
+  const instances = !search && section("Instances", null, instancePicker(), ...hierarchy);
+  const onkeydown = (/** @type {KeyboardEvent} */ event, /** @type {HTMLInputElement} */ box) => {
+    const [first] = Object.values(GROUPS).flatMap(found);
+    if (event.key === "ArrowDown")
+      /** @type {HTMLElement | null} */ (document.querySelector("[role=treeitem]"))?.focus();
+    if (event.key === "Enter" && first) (go(first), (search = ""), box.blur());
+  };
+  const finder = input(search, (typed) => (search = typed), {
+    type: "search",
+    id: "finder",
+    placeholder: "Find  ( / )",
+    "aria-label": "Find a declaration",
+    onkeydown,
+  });
+  const settings = iconButton("control", "Model settings", () => go(model.root), {
+    "aria-pressed": place.open === model.root,
+  });
+  return h(
+    "aside.sidebar.scroll",
+    { "aria-label": "Declarations" },
+    h("div.finder", null, finder, settings),
+    templates,
+    instances,
+    others,
+  );
+}

@@ -1,0 +1,139 @@
+/** The frame of the page: the top bar, the two pages, and the keys. */
+
+import { redo, undo } from "./editor/edits.js";
+import { followers, model, receive } from "./editor/model.js";
+import { editorKeys, editorPage } from "./editor/page.js";
+import { settle } from "./editor/place.js";
+import { outsideNotice, save, saveView } from "./editor/saving.js";
+import { connection, listen } from "./lib/api.js";
+import { dialogView, hasDialog, openDialog } from "./lib/dialog.js";
+import { h, mount, redraw } from "./lib/dom.js";
+import { iconButton, placeholder, tabs, toastView } from "./lib/widgets.js";
+import { runKeys, runPage } from "./run/page.js";
+import { hear, look, run } from "./run/state.js";
+
+const KEYS = {
+  Everywhere: {
+    "Editor, or simulation": "E",
+    Save: "Ctrl+S",
+    Undo: "Ctrl+Z",
+    Redo: "Ctrl+Shift+Z",
+    "This list": "?",
+  },
+  Simulation: { "Run or pause": "R", Step: "S", Stop: "X", Reset: "B", "Up one level": "Esc" },
+  Editor: {
+    "Find a declaration": "/",
+    "New declaration": "N",
+    "Add a part": "A",
+    Copy: "C",
+    "Rename, or edit": "F2",
+    Delete: "Del",
+    "Up one level": "Esc",
+    "Diagram … Rust": "1 … 5",
+  },
+  Diagrams: {
+    "Next box, wire or port": "Tab",
+    "Select, then open": "Enter",
+    "Couple: on each port": "Enter",
+    Pan: "Arrows",
+    "Zoom, and fit": "+ − 0",
+  },
+};
+
+function showKeys() {
+  const group = (/** @type {[string, Record<string, string>]} */ [title, keys]) =>
+    h(
+      "div",
+      null,
+      h("h3", null, title),
+      Object.entries(keys).map(([what, key]) => h("p", null, what, h("kbd", null, key))),
+    );
+  openDialog({
+    title: "Keys",
+    isWide: true,
+    actions: [],
+    body: () => h("div.keys", null, Object.entries(KEYS).map(group)),
+  });
+}
+
+/** @param {string} page */
+const turnTo = (page) => (location.hash = page === "Simulate" ? "run" : "edit");
+
+function followHash() {
+  run.isShown = location.hash === "#run";
+  look();
+  redraw();
+}
+
+/** @param {KeyboardEvent} event */
+function onKey(event) {
+  if (hasDialog() || event.defaultPrevented || event.altKey) return;
+  const target = /** @type {HTMLElement} */ (event.target);
+  const isTyping = target.matches("input:not([type=checkbox]), textarea, select");
+  const key = event.key.length === 1 ? event.key.toLowerCase() : event.key;
+  /** @type {Record<string, () => unknown>} */
+  let actions = {
+    ...(run.isShown ? runKeys : editorKeys),
+    e: () => turnTo(run.isShown ? "Edit" : "Simulate"),
+    "?": showKeys,
+  };
+  if (event.ctrlKey || event.metaKey)
+    actions = isTyping || run.isShown ? { s: save } : { s: save, z: event.shiftKey ? redo : undo, y: redo };
+  else if (isTyping) actions = { Escape: () => target.blur() };
+  if (!Object.hasOwn(actions, key)) return;
+  event.preventDefault();
+  actions[key]?.();
+  redraw();
+}
+
+function view() {
+  if (model.revision < 0) return placeholder(connection.isLost ? "The studio does not answer." : "");
+  const { name, is_dirty } = model.store;
+  const title = `${is_dirty ? "• " : ""}${name} – devs studio`;
+  if (document.title !== title) document.title = title;
+  const top = h(
+    "header.top",
+    null,
+    h("img", { src: new URL("icon.svg", import.meta.url).href, alt: "devs studio" }),
+    h("div.title", { title: name }, h("b.label", null, name.split(/[\\/]/).slice(-2).join("/"))),
+    tabs("Page", ["Edit", "Simulate"], run.isShown ? "Simulate" : "Edit", turnTo),
+    h("span.spacer"),
+    iconButton("undo", model.undo ? `Undo: ${model.undo}` : "Undo", undo, { disabled: !model.undo }),
+    iconButton("redo", model.redo ? `Redo: ${model.redo}` : "Redo", redo, { disabled: !model.redo }),
+    saveView(),
+    iconButton("help", "Keys (?)", showKeys),
+  );
+  const lost =
+    connection.isLost &&
+    h(
+      "p.notice.error",
+      { role: "alert" },
+      "The connection to the studio is lost. Trying again… If the studio was started anew, open its new address.",
+    );
+  const page = h(
+    "div.page",
+    { key: run.isShown, "data-state": run.status.state },
+    run.isShown ? runPage() : editorPage(),
+  );
+  return [top, lost, outsideNotice(), page, dialogView(), toastView()];
+}
+
+const NO_FAULTS = model.buildFaults;
+
+/** What the Rust compiler has found belongs to the model that it was given. */
+function noteBuildFaults() {
+  model.buildFaults = (run.status.edition === model.edition && run.status.faults) || NO_FAULTS;
+}
+
+followers.push(settle, noteBuildFaults);
+listen(() => (model.revision < 0 ? undefined : model.revision), {
+  model: receive,
+  run(status) {
+    hear(status);
+    noteBuildFaults();
+  },
+});
+addEventListener("hashchange", followHash);
+addEventListener("keydown", onKey);
+followHash();
+mount(document.body, view);

@@ -1,0 +1,92 @@
+/** The event log, and what the models print. */
+
+import { h } from "../lib/dom.js";
+import { counted, readable, short } from "../lib/format.js";
+import { input, placeholder, section, select } from "../lib/widgets.js";
+import { run, selectModel } from "./state.js";
+
+/** @typedef {import("../types.js").LogRow} LogRow */
+
+/** Fewer rows are drawn while the run is going, for nobody can read them then. */
+const ROWS_SHOWN = { running: 60, resting: 500 };
+
+/** @type {Record<string, (row: LogRow) => boolean>} */
+const KINDS = {
+  "All events": () => true,
+  "Top outputs": ({ kind, path }) => kind === "output" && path === "",
+  Messages: ({ kind }) => kind === "input" || kind === "output",
+  Transitions: ({ kind }) => ["start", "internal", "external", "confluent"].includes(kind),
+  Changes: ({ kind }) => kind === "change",
+  Controls: ({ kind }) => kind === "control",
+};
+const PRINTED = "Printed";
+
+const filter = { kind: "All events", words: "", followsEnd: true };
+
+/** A row never changes, so neither does its node. @type {WeakMap<LogRow, import("../lib/dom.js").Tag>} */
+const drawn = new WeakMap();
+
+/** @param {number} count */
+const gap = (count) => count > 0 && h("div.gap", null, `${counted(count, "event")} not listed`);
+
+/** @param {LogRow} row */
+function rowView(row) {
+  const { number, time, kind, path, name, value, skipped } = row;
+  const cells = () => [
+    h("span.time", null, short(time)),
+    h(`span.kind.${kind}`, null, kind),
+    h(
+      "span.what",
+      { title: `${path} ${name} ${value}`, onclick: () => selectModel(path) },
+      path && h("span.path", null, path),
+      h("b", null, name),
+      value === "null" ? "" : readable(value),
+    ),
+  ];
+  const node = drawn.get(row) ?? h("div", { key: number }, gap(skipped), h("div.event", null, cells()));
+  drawn.set(row, node);
+  return node;
+}
+
+export function logView() {
+  const words = filter.words.toLowerCase().split(/\s+/);
+  const matches = (/** @type {string} */ text) => words.every((word) => text.toLowerCase().includes(word));
+  const printed = run.picture?.printed ?? [];
+  const events = run.log.filter(
+    (row) => KINDS[filter.kind]?.(row) && matches(`${row.path}.${row.name} ${row.value}`),
+  );
+  const rows =
+    filter.kind === PRINTED
+      ? printed.filter(matches).map((line) => h("div.printed", null, line))
+      : events.slice(-ROWS_SHOWN[run.status.state === "running" ? "running" : "resting"]).map(rowView);
+  const tools = [
+    select(
+      filter.kind,
+      [...Object.keys(KINDS), ...(printed.length ? [PRINTED] : [])],
+      (kind) => (filter.kind = kind),
+      { "aria-label": "Kind of event" },
+    ),
+    input(filter.words, (words) => (filter.words = words), {
+      type: "search",
+      placeholder: "Filter",
+      "aria-label": "Filter events",
+    }),
+  ];
+  const props = {
+    role: "log",
+    "aria-live": "off",
+    tabindex: 0,
+    onscroll: (/** @type {Event} */ _, /** @type {Element} */ box) => {
+      filter.followsEnd = box.scrollHeight - box.scrollTop - box.clientHeight < 30;
+    },
+    after: (/** @type {Element} */ box) => filter.followsEnd && (box.scrollTop = box.scrollHeight),
+  };
+  const empty = placeholder(
+    h("p", null, run.log.length ? "No listed event fits the filter." : "Events appear here."),
+  );
+  return section(
+    "Log",
+    tools,
+    rows.length ? h("div.log", props, h("div", null, rows), gap(run.picture?.log.skipped ?? 0)) : empty,
+  );
+}

@@ -1,0 +1,178 @@
+/** The simulation manager. */
+
+import { attribute, declarations, model } from "../editor/model.js";
+import { faultList } from "../editor/faults.js";
+import { h } from "../lib/dom.js";
+import { short } from "../lib/format.js";
+import { button, crumbs, iconButton, input, placeholder, prose, section, tabs } from "../lib/widgets.js";
+import { inspectorView } from "./inspector.js";
+import { logView } from "./log.js";
+import { mapView } from "./map.js";
+import { networkView } from "./network.js";
+import { plotsView } from "./plots.js";
+import { setupView } from "./setup.js";
+import {
+  applyPace,
+  canSteer,
+  controls,
+  enter,
+  isAlive,
+  isOutdated,
+  lookAt,
+  run,
+  sight,
+  watch,
+} from "./state.js";
+import { applyFile, placeModel, saveChanges } from "./steer.js";
+
+const DIAGRAM = "Diagram";
+
+const errors = () => model.faults.filter((fault) => fault.is_error && !fault.is_elsewhere);
+const canStart = () => run.status.state !== "building" && errors().length === 0;
+const canProceed = () => canStart() || ["running", "paused"].includes(run.status.state);
+
+/** @type {Record<string, () => unknown>} */
+export const runKeys = {
+  r: () => canProceed() && controls.toggle(),
+  s: () => canProceed() && run.status.state !== "finished" && controls.step(),
+  x: controls.stop,
+  Escape: () =>
+    enter(sight.selected === sight.path && !sight.wire ? sight.path.replace(/\/?[^/]*$/, "") : sight.path),
+  b: () => canStart() && controls.reset(),
+};
+
+function toolbar() {
+  const { state, now = 0, end, statistics } = run.status;
+  const label =
+    state === "running"
+      ? "Pause"
+      : state === "paused" && statistics?.steps
+        ? "Resume"
+        : state === "finished"
+          ? "Run again"
+          : "Run";
+  const key = (/** @type {string} */ letter, /** @type {string} */ what) => ({
+    title: `${what} (${letter})`,
+    "aria-keyshortcuts": letter,
+  });
+  const pace = input(watch.pace, (pace) => (watch.pace = pace), {
+    placeholder: "full speed",
+    onchange: applyPace,
+    inputmode: "decimal",
+  });
+  return h(
+    "div.toolbar.transport",
+    { role: "toolbar", "aria-label": "Run" },
+    button(label, controls.toggle, {
+      icon: state === "running" ? "pause" : "run",
+      class: { primary: true },
+      disabled: !canProceed(),
+      ...key("R", "Run or pause"),
+    }),
+    button("Step", controls.step, {
+      icon: "step",
+      disabled: !canProceed() || state === "finished",
+      ...key("S", "Make one step"),
+    }),
+    button("Stop", controls.stop, {
+      icon: "stop",
+      disabled: !isAlive() && state !== "building",
+      ...key("X", "End the process"),
+    }),
+    button("Reset", controls.reset, {
+      icon: "reset",
+      disabled: !canStart(),
+      ...key("B", "Back to the start, with the present model and setup"),
+    }),
+    h("label.pace", { title: "Simulated time to a second" }, "Pace", pace),
+    h("span.spacer"),
+    state !== "none" && h("span.state", { "data-state": state, role: "status" }, state),
+    statistics &&
+      h("span.clock", null, "t = ", h("b", null, short(now)), typeof end === "number" && ` of ${short(end)}`),
+    h("div.progress", { style: { "--share": statistics && end ? now / end : 0 } }),
+  );
+}
+
+function notices() {
+  const { state, reason } = run.status;
+  const isTrouble = state !== "finished";
+  return h(
+    "div.notices",
+    null,
+    reason &&
+      (state !== "crashed" || run.picture) &&
+      h("p.notice", { class: { error: isTrouble }, role: "alert" }, prose(reason)),
+    run.isBusy &&
+      h(
+        "p.notice.error",
+        null,
+        "The simulation does not answer: a step may be long, or a model stuck. Stop ends it.",
+      ),
+    isOutdated() && h("p.notice", null, "The model or the setup has changed. Reset to use it."),
+  );
+}
+
+function stage() {
+  const { state, reason = "", output, faults = [] } = run.status;
+  const { picture } = run;
+  if (picture) return sight.view ? mapView(picture.layers) : networkView(picture.network);
+  if (state === "building" || isAlive()) {
+    return placeholder(
+      h("div.spinner"),
+      h("h2", null, "Building the simulation"),
+      h("p", null, "A changed model takes a few seconds. The very first build takes about a minute."),
+    );
+  }
+  if (errors().length)
+    return h("div.report", null, h("h2", null, "The model has errors"), faultList(errors()));
+  if (state === "crashed") {
+    return h(
+      "div.report",
+      null,
+      h("h2", null, prose(reason)),
+      run.status.edition === model.edition && faultList(faults),
+      output && h("pre", null, output),
+    );
+  }
+  const hint = h(
+    "p",
+    null,
+    "Run starts the simulation. Reset builds it and waits at time 0, so that you can choose what to plot.",
+  );
+  return placeholder(h("h2", null, "Ready to run"), hint);
+}
+
+export function runPage() {
+  const views = declarations("view").map((view) => attribute(view, "name"));
+  if (!views.includes(sight.view)) sight.view = "";
+  const names = sight.path.split("/").filter(Boolean);
+  const steps = [attribute(model.root, "top"), ...names].map((label, depth) => ({
+    label,
+    go: () => enter(names.slice(0, depth).join("/")),
+  }));
+  const show = (/** @type {string} */ name) =>
+    lookAt({ view: name === DIAGRAM ? "" : name.replace(/^Map: /, "") });
+  const disabled = !canSteer();
+  const bar = h(
+    "div.toolbar",
+    null,
+    views.length > 0 &&
+      tabs(
+        "Picture",
+        [DIAGRAM, ...views.map((name) => `Map: ${name}`)],
+        sight.view ? `Map: ${sight.view}` : DIAGRAM,
+        show,
+      ),
+    !sight.view && crumbs(steps),
+    h("span.spacer"),
+    !sight.view && button("Add model", () => placeModel(), { icon: "add", disabled }),
+    button("Change file", applyFile, { icon: "file", disabled }),
+    run.changes.length > 0 && iconButton("download", "Download your changes as a change file", saveChanges),
+  );
+  const records = h("div.records", null, section("Plots", null, plotsView()), logView());
+  return [
+    setupView(),
+    h("main", null, toolbar(), notices(), bar, h("div.canvas", null, stage()), records),
+    inspectorView(),
+  ];
+}

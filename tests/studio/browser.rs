@@ -1,0 +1,37 @@
+//! Runs the tests in `devs-studio/tests`. `.ci/studio` installs what they need.
+
+use std::process::Command;
+
+use crate::support::{Outcome, devs, repository};
+
+fn run(file: &str) {
+    let folder = repository("devs-studio");
+    let (devs, mut node) = (devs(&folder), Command::new("node"));
+    for (name, value) in devs.get_envs() {
+        match value {
+            Some(value) => node.env(name, value),
+            None => node.env_remove(name),
+        };
+    }
+    node.current_dir(&folder).env("DEVS", devs.get_program()).arg(format!("tests/{file}.test.js"));
+    let Outcome { status, stdout, stderr } = Outcome::of(&mut node);
+    assert_eq!(status, Some(0), "{stdout}{stderr}");
+}
+
+#[test]
+#[ignore = "needs Chromium and Node"]
+fn gpt_is_built_and_run_by_mouse() {
+    run("gpt");
+}
+
+#[test]
+#[ignore = "needs Chromium and Node"]
+fn several_people_edit_one_model() {
+    run("editing");
+}
+
+#[test]
+#[ignore = "needs Chromium and Node"]
+fn runs_are_watched_and_changed() {
+    run("network");
+}

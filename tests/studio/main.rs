@@ -1,0 +1,12 @@
+//! `devs studio`: its server through HTTP, and its page in a real browser.
+
+#![cfg(target_os = "linux")]
+
+mod browser;
+mod editing;
+mod guards;
+mod runs;
+mod server;
+#[allow(dead_code, reason = "other tests use the rest")]
+#[path = "../tool/support.rs"]
+mod support;
