@@ -12,7 +12,7 @@ use devs_codegen::__private::{Compiled, Job, error_count, render};
 
 use crate::cache::Cache;
 use crate::cargo::Profile;
-use crate::scaffold::{Crate, package_name};
+use crate::scaffold::{Crate, package_name, skeleton_path};
 use crate::terminal;
 
 #[derive(Template)]
@@ -49,11 +49,23 @@ pub struct Generation {
     /// The crate's folder; files that you wrote or edited there are never overwritten
     #[arg(short, long, value_name = "DIR")]
     output: PathBuf,
+    /// For each atomic model with only ports and variables, write a file of Rust to fill in
+    #[arg(long)]
+    skeleton: bool,
 }
 
-pub fn generate(file: &Path, Generation { output: directory }: &Generation) -> Result<ExitCode> {
-    let compiled = compile(file, &[])?;
-    Crate::new(&package_name(&compiled.name), &compiled)?.write_beside_user_files(directory)?;
+pub fn generate(file: &Path, Generation { output: directory, skeleton }: &Generation) -> Result<ExitCode> {
+    let mut compiled = compile(file, &[])?;
+    // A skeleton that is there stays in use, with or without the flag.
+    compiled.keep_skeletons(|each| *skeleton || directory.join(skeleton_path(&each.stem)).exists());
+    let files = Crate::new(&package_name(&compiled.name), &compiled)?.with_skeletons(&compiled);
+    files.write_beside_user_files(directory)?;
+    for each in compiled.skeletons.iter().filter(|_| *skeleton) {
+        terminal::status("Fill in", directory.join(skeleton_path(&each.stem)).display());
+    }
+    if *skeleton && compiled.skeletons.is_empty() {
+        terminal::warning("every atomic model has phases, rules or code already, so there is no skeleton");
+    }
     terminal::status("Generated", directory.display());
     Ok(ExitCode::SUCCESS)
 }

@@ -96,6 +96,10 @@ pub struct Crate {
     files: Vec<File>,
 }
 
+pub fn skeleton_path(stem: &str) -> String {
+    format!("src/behavior/{stem}.rs")
+}
+
 /// A name that Cargo accepts, as near to the simulation's as may be.
 pub fn package_name(simulation: &str) -> String {
     let words = simulation.split(|c: char| !c.is_ascii_alphanumeric() && c != '_');
@@ -128,6 +132,16 @@ impl Crate {
         Ok(Self {
             files: owned.into_iter().chain([model]).chain(carried).chain(script).chain(native).collect(),
         })
+    }
+
+    pub fn with_skeletons(mut self, compiled: &Compiled) -> Self {
+        let skeletons = compiled.skeletons.iter();
+        self.files.extend(skeletons.map(|each| File {
+            path: skeleton_path(&each.stem),
+            text: each.text.clone(),
+            owner: Owner::User,
+        }));
+        self
     }
 
     /// Equal for crates with equal files.

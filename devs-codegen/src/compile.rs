@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::emit::SourceMap;
+use crate::emit::{Skeleton, SourceMap};
 use crate::native::NativeFiles;
 use crate::source::Sources;
 use crate::symbols::Symbols;
@@ -44,6 +44,8 @@ pub struct Compiled {
     pub uses_cosim: bool,
     /// Its models in C and C++.
     pub native: NativeFiles,
+    /// One for each atomic model that has no behaviour.
+    pub skeletons: Vec<Skeleton>,
     stamp_length: usize,
     map: SourceMap,
     sources: Sources,
@@ -114,6 +116,7 @@ impl Job<'_> {
             stamp_length: stamp.len(),
             rust: stamp + &emitted.text,
             setup: emitted.setup,
+            skeletons: emitted.skeletons,
             map: emitted.map,
             sources,
             warnings: diagnostics,
@@ -122,6 +125,18 @@ impl Job<'_> {
 }
 
 impl Compiled {
+    /// Leaves the behaviour of these models to their skeletons, and forgets the others. After that,
+    /// rustc's errors are no longer traced to the XML.
+    pub fn keep_skeletons(&mut self, is_kept: impl Fn(&Skeleton) -> bool) {
+        self.skeletons.retain(is_kept);
+        let mut text = self.rust.split_off(self.stamp_length);
+        for skeleton in self.skeletons.iter().rev() {
+            text.replace_range(skeleton.passive.clone(), &skeleton.declaration());
+        }
+        self.rust = output::stamp("rs", &text) + &text;
+        self.map = SourceMap::default();
+    }
+
     /// The files that the model was read from.
     pub fn inputs(&self) -> impl Iterator<Item = &PathBuf> {
         self.sources.files.iter().map(|file| &file.path)

@@ -175,7 +175,14 @@ fn instance_findings(store: &Store, key: &Key) -> Result<Vec<Finding>> {
         .filter(|child| child.tag == "rust")
         .for_each(|helper| helper.set("src", "empty.rs"));
     let empty = SideFile { name: "empty.rs".into(), text: String::new(), origin: None };
-    for fault in examine(&root, &[empty]).faults.into_iter().filter(|fault| fault.is_malformed) {
+    // An experiment may lack its measures for a while.
+    let is_unfinished = |trail: &[usize], attribute: Option<&str>| {
+        root.at(trail).is_some_and(|at| {
+            matches!((&*at.tag, attribute), ("experiment", None) | ("plot", Some("measure")))
+        })
+    };
+    let faults = examine(&root, &[empty]).faults.into_iter().filter(|fault| fault.is_malformed);
+    for fault in faults.filter(|fault| !is_unfinished(&fault.trail, fault.attribute.as_deref())) {
         report(fault.trail, fault.attribute.as_deref(), fault.title, fault.help);
     }
     Ok(found)

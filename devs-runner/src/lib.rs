@@ -26,6 +26,7 @@ mod interrupt;
 mod model;
 mod output;
 mod panics;
+mod portrait;
 mod progress;
 mod remote;
 mod single;
@@ -33,6 +34,7 @@ mod sweep;
 mod table;
 mod text;
 mod trace;
+mod xml;
 
 use std::ffi::OsString;
 use std::process::ExitCode;

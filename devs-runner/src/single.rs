@@ -14,7 +14,7 @@ use devs_runtime::Statistics;
 use crate::describe::{self, Detail};
 use crate::drive::{Audience, Course, Ending, Limits, drive};
 use crate::failure::{Failure, note};
-use crate::flags::{self, file, flag, positive, repeated, switch};
+use crate::flags::{self, file, flag, positive, repeated};
 use crate::input::Input;
 use crate::interrupt;
 use crate::model::{Model, Outline, Run, Settings};
@@ -45,7 +45,12 @@ fn command(title: &str) -> Command {
                 .value_parser(positive)
                 .requires("trace"),
         )
-        .arg(switch("describe", "List the parameters, ports, state and structure, and do not run"))
+        .arg(
+            flag("describe", "FORM", "List the parameters, ports, state and structure, and do not run")
+                .value_parser(["text", "xml"])
+                .num_args(0..=1)
+                .default_missing_value("text"),
+        )
 }
 
 fn parse(model: &dyn Model, outline: &Outline, arguments: &[OsString]) -> Result<ArgMatches, Failure> {
@@ -67,8 +72,12 @@ pub fn main(model: &dyn Model, arguments: &[OsString]) -> Result<(), Failure> {
     let outline = model.outline()?;
     let matches = parse(model, &outline, arguments)?;
     let (settings, changes) = (flags::settings(&matches), flags::changes(&matches)?);
-    if matches.get_flag("describe") {
-        let listing = describe::text(&outline, &*model.build(&settings, &changes, None)?, Detail::Full);
+    if let Some(form) = matches.get_one::<String>("describe") {
+        let run = model.build(&settings, &changes, None)?;
+        let listing = match form.as_str() {
+            "xml" => crate::portrait::xml(&outline, &*run)?,
+            _ => describe::text(&outline, &*run, Detail::Full),
+        };
         return io::stdout().write_all(listing.as_bytes()).map_err(Failure::of_stdout);
     }
     refuse_overwriting(&matches)?;

@@ -46,22 +46,30 @@ fn by_port(rows: impl IntoIterator<Item = Row>) -> BTreeMap<String, Vec<(f64, Va
     ports
 }
 
+/// Runs the case from its own files, and as a repository gives it back.
 fn run_case(folder: &Path) {
     println!("running {}", folder.display());
     let case: Case = serde_json::from_slice(&fs::read(folder.join("case.json")).unwrap()).unwrap();
     let scratch = Project::empty();
+    let exported = scratch.exported(&folder.join("model.xml"));
+    for model in [Path::new("model.xml"), &exported] {
+        run_model(folder, model, &case, &scratch);
+    }
+}
+
+fn run_model(folder: &Path, model: &Path, case: &Case, scratch: &Project) {
     let mut command = devs(folder);
-    command.args(["run", "model.xml", "--format", "jsonl", "--stats"]).arg(scratch.path("stats.json"));
+    command.arg("run").arg(model).args(["--format", "jsonl", "--stats"]).arg(scratch.path("stats.json"));
     let outcome = Outcome::of(command.args(&case.args));
     let stdout = match &case.error_names[..] {
         [] => outcome.succeeds(),
         names => outcome.fails(1, &names.iter().map(String::as_str).collect::<Vec<_>>()).stdout,
     };
     let lines = stdout.lines().map(|line| serde_json::from_str::<Line>(line).unwrap());
-    assert_eq!(by_port(lines.map(|line| (line.t, line.port, line.value))), by_port(case.output));
-    for (name, expected) in case.stats {
+    assert_eq!(by_port(lines.map(|line| (line.t, line.port, line.value))), by_port(case.output.clone()));
+    for (name, expected) in &case.stats {
         let stats: Value = serde_json::from_str(&scratch.read("stats.json")).unwrap();
-        assert_eq!(stats[&name].as_f64(), Some(expected), "the statistic `{name}`");
+        assert_eq!(stats[name].as_f64(), Some(*expected), "the statistic `{name}`");
     }
 }
 

@@ -21,11 +21,21 @@ fn the_readmes_show_real_output() {
     }
 }
 
-/// Each listing of the tutorial begins with the name of its file.
 #[test]
 fn the_tutorial_shows_real_output() {
-    let (page, project) =
-        (std::fs::read_to_string(repository("docs/tutorial.md")).unwrap(), Project::empty());
+    follow("docs/tutorial.md", &Project::empty());
+}
+
+#[test]
+fn the_repository_page_shows_real_output() {
+    let project = Project::empty();
+    project.write("gpt.xml", &std::fs::read_to_string(repository("examples/gpt/model.xml")).unwrap());
+    follow("docs/repository.md", &project);
+}
+
+/// Runs the commands of a page. Each of its listings begins with the name of its file.
+fn follow(page: &str, project: &Project) {
+    let page = std::fs::read_to_string(repository(page)).unwrap();
     let mut commands = 0;
     for block in page.split("```").skip(1).step_by(2) {
         if let Some(listing) = block.strip_prefix("xml\n<!-- ") {

@@ -4,4 +4,6 @@ mod cases;
 mod commands;
 mod examples;
 mod generate;
+mod inspect;
+mod repository;
 mod support;

@@ -101,6 +101,16 @@ impl Project {
         std::fs::write(self.path(relative), text).unwrap();
     }
 
+    /// Builds a generated crate as its owner would, and runs it.
+    pub fn run_crate(&self, relative: &str, flags: &[&str]) -> String {
+        let mut cargo = Command::new(env!("CARGO"));
+        // The cache has the dependencies built already.
+        cargo.env("CARGO_TARGET_DIR", lasting("cache/target")).env("CARGO_PROFILE_QUICK_OPT_LEVEL", "0");
+        cargo.current_dir(self.path(relative));
+        Outcome::of(cargo.args(["run", "--quiet", "--profile=quick", "--offline", "--"]).args(flags))
+            .succeeds()
+    }
+
     pub fn command(&self) -> Command {
         devs(self.0.path())
     }

@@ -117,7 +117,11 @@ fn wires(model: &Model, graph: &BlockGraph) -> Vec<Wire> {
         let ends = [&coupling.from, &coupling.to];
         let mut notes = Vec::new();
         if ends.iter().any(|end| end.index.as_ref().is_some_and(|index| index != "*")) {
-            notes.push(ends.map(|end| index(end).unwrap_or_default()).join(" → ").trim().to_owned());
+            let parts = ends
+                .iter()
+                .zip(["from", "to"])
+                .filter_map(|(end, word)| Some(format!("{word} {}", index(end)?)));
+            notes.push(parts.collect::<Vec<_>>().join(" "));
         }
         notes.extend(coupling.guard.as_ref().map(|guard| format!("if {}", abridged(guard))));
         notes.extend(coupling.map.as_ref().map(|_| "map".to_owned()));

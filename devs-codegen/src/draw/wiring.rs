@@ -171,9 +171,9 @@ fn ports(block: &Block, frame: Frame, x: f64, heights: Vec<Option<f64>>) -> Vec<
     points
 }
 
-/// The stretches of the horizontal axis that blocks take, where a wire must run level.
-fn columns(blocks: &[Frame]) -> Vec<(f64, f64)> {
-    let mut spans: Vec<_> = blocks.iter().map(|frame| (frame.x, frame.x + frame.width)).collect();
+/// The stretches of the horizontal axis that blocks and labels take, where a wire must run level.
+fn columns(frames: impl Iterator<Item = Frame>) -> Vec<(f64, f64)> {
+    let mut spans: Vec<_> = frames.map(|frame| (frame.x, frame.x + frame.width)).collect();
     spans.sort_by(|a, b| a.0.total_cmp(&b.0));
     spans.dedup_by(|next, kept| {
         let overlaps = next.0 < kept.1;
@@ -189,13 +189,13 @@ fn path(start: Point, bends: &[Point], end: Point, is_feedback: bool, columns: &
         columns.get(first).copied().filter(|column| column.0 <= x + 0.01)
     };
     let (out, back) = (column(start.x).map_or(start.x, |at| at.1), column(end.x).map_or(end.x, |at| at.0));
-    // Between columns a wire is free to swing, unless a label or a turn is there.
+    // Between columns a wire is free to swing.
     let mut stops = vec![Point { x: out, ..start }];
     for &bend in bends {
         match column(bend.x) {
             Some((left, right)) if is_feedback => stops.extend([right, left].map(|x| Point { x, ..bend })),
             Some((left, right)) => stops.extend([left, right].map(|x| Point { x, ..bend })),
-            None => stops.push(bend),
+            None => {}
         }
     }
     stops.push(Point { x: back.min(end.x - 10.0), ..end });
@@ -224,11 +224,13 @@ impl BlockGraph {
         let spacing = Spacing { is_horizontal: true, between_layers: 34.0 };
         let mut placement = layered::place(&skeleton.sizes, &skeleton.edges, spacing);
         let mut layout = self.outline(&skeleton, &mut placement);
-        let mut bends = bends(&skeleton, &placement, &feedback);
+        let bends = bends(&skeleton, &placement, &feedback);
         let frames: Vec<_> = (0..self.blocks.len())
             .map(|at| Frame::around(placement.centres[at], skeleton.sizes[at]))
             .collect();
-        let columns = columns(&frames);
+        let labels = placement.paths.iter().zip(&skeleton.edges).filter(|(_, edge)| edge.label.0 > 0.0);
+        let labels = labels.map(|(path, edge)| Frame::around(path.label, edge.label));
+        let columns = columns(frames.iter().copied().chain(labels));
 
         let mut heights: HashMap<(Terminal, bool), Vec<f64>> = HashMap::new();
         for (wire, bends) in self.wires.iter().zip(&bends) {
@@ -249,10 +251,7 @@ impl BlockGraph {
         }
 
         for (index, wire) in self.wires.iter().enumerate() {
-            let (is_feedback, label, bends) =
-                (feedback[index], placement.paths[index].label, &mut bends[index]);
-            let is_free = |bend: &Point| columns.iter().all(|column| bend.x < column.0 || bend.x > column.1);
-            bends.retain(|bend| !is_free(bend) || !wire.label.is_empty() && (bend.x - label.x).abs() < 0.5);
+            let (is_feedback, label, bends) = (feedback[index], placement.paths[index].label, &bends[index]);
             let start =
                 wire.from.block.map_or(&layout.inputs, |at| &layout.blocks[at].outputs)[wire.from.port];
             let end = wire.to.block.map_or(&layout.outputs, |at| &layout.blocks[at].inputs)[wire.to.port];

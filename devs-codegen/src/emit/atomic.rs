@@ -54,7 +54,11 @@ impl<'a> Emitter<'a> {
         self.phase_enum(&machine);
         self.atomic_struct(&machine);
         self.inherent_methods(&machine);
+        let start = self.code.text.len();
         self.behavior(&machine);
+        if atomic.phases.is_empty() && atomic.rules.is_empty() {
+            self.skeleton(id, start..self.code.text.len());
+        }
     }
 
     fn machine(&mut self, id: usize, atomic: &'a Atomic) -> Machine<'a> {
@@ -153,6 +157,10 @@ impl<'a> Emitter<'a> {
     pub(super) fn method(&mut self, name: &str, receiver: &str, rest: &str) {
         self.code.gap();
         self.code.line("#[inline]");
+        self.open_method(name, receiver, rest);
+    }
+
+    pub(super) fn open_method(&mut self, name: &str, receiver: &str, rest: &str) {
         self.code
             .open(format!("fn {name}({receiver}, {}: &{}::Context{rest} {{", self.names.cx, self.names.devs));
     }

@@ -9,13 +9,15 @@ mod data;
 mod kinds;
 mod names;
 mod native;
+mod skeleton;
 mod snippets;
 
 use std::collections::HashSet;
 
 use self::code::Code;
 pub(crate) use self::code::SourceMap;
-use self::names::Names;
+use self::names::{Namer, Names};
+pub use self::skeleton::Skeleton;
 use crate::document::Body;
 use crate::ready::{MODULE, NS2_MODULE};
 use crate::rust::helper::Helper;
@@ -43,6 +45,7 @@ pub(crate) struct Emitted {
     pub map: SourceMap,
     /// The name of the function that returns the simulation's `Setup`.
     pub setup: String,
+    pub skeletons: Vec<Skeleton>,
 }
 
 struct Emitter<'a> {
@@ -51,13 +54,16 @@ struct Emitter<'a> {
     code: Code,
     /// Type aliases that fields have asked for, to be written after their struct.
     aliases: Vec<String>,
+    skeletons: Vec<Skeleton>,
+    skeleton_stems: Namer,
 }
 
 /// `words` are the names that snippets use. `embedded` output suits `include!` and sees the
 /// names around it; the other kind is a module's file.
 pub(crate) fn emit<'a>(symbols: &'a Symbols<'a>, words: &HashSet<String>, embedded: bool) -> Emitted {
     let names = Names::new(symbols, words);
-    let mut emitter = Emitter { symbols, names, code: Code::default(), aliases: Vec::new() };
+    let (code, aliases, skeletons, skeleton_stems) = Default::default();
+    let mut emitter = Emitter { symbols, names, code, aliases, skeletons, skeleton_stems };
     if embedded {
         let module = emitter.names.items.fresh("generated", "_");
         emitter.code.line(format!("pub use self::{module}::*;\n\nmod {module} {{"));
@@ -72,7 +78,12 @@ pub(crate) fn emit<'a>(symbols: &'a Symbols<'a>, words: &HashSet<String>, embedd
     if embedded {
         emitter.code.line("}");
     }
-    Emitted { text: emitter.code.text, map: emitter.code.map, setup: emitter.names.setup }
+    Emitted {
+        text: emitter.code.text,
+        map: emitter.code.map,
+        setup: emitter.names.setup,
+        skeletons: emitter.skeletons,
+    }
 }
 
 impl<'a> Emitter<'a> {

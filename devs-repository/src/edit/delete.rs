@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use devs_codegen::__private::markup::Element;
+
 use crate::address::{Found, Place, Space};
 use crate::axioms;
 use crate::error::{Error, ErrorKind, Fault, Result};
@@ -58,7 +60,7 @@ impl Cascade {
         Ok(all)
     }
 
-    fn sweep(self, store: &mut Store) -> Result {
+    fn sweep(self, store: &mut Store, is_cascade: bool) -> Result {
         for ((place, attribute), names) in self.attributes {
             let mut found = store.at(place)?;
             let order = found.element().get("order").filter(|_| attribute == "order").map(|order| {
@@ -68,19 +70,27 @@ impl Cascade {
             found.element_mut().assign(&attribute, order);
             store.save(found)?;
         }
-        remove(store, self.elements)
+        remove(store, self.elements, is_cascade)
     }
 }
 
-fn remove(store: &mut Store, places: BTreeSet<Place>) -> Result {
+/// In a cascade, an experiment goes with its last measure.
+fn remove(store: &mut Store, places: BTreeSet<Place>, is_cascade: bool) -> Result {
     let places: Vec<_> = places.into_iter().collect();
     for places in places.chunk_by(|a, b| a.key == b.key) {
         let mut declaration = store.need(&places[0].key)?;
+        let experiments =
+            declaration.all("experiment").filter(|each| is_cascade && each.all("measure").next().is_some());
+        let measured: Vec<_> = experiments.map(|each| each.name().to_owned()).collect();
         // From the back, so that the trails of the others stay true.
         for (&index, above) in places.iter().rev().filter_map(|place| place.trail.split_last()) {
             declaration.at_mut(above).into_iter().for_each(|parent| _ = parent.children.remove(index));
         }
-        declaration.children.retain(|child| child.tag != "select" || child.get("order") != Some(""));
+        let unmeasured = |child: &Element| child.tag == "experiment" && child.all("measure").next().is_none();
+        declaration.children.retain(|child| {
+            child.get("order") != Some("")
+                && !(unmeasured(child) && measured.contains(&child.name().to_owned()))
+        });
         store.replace(&places[0].key, (!places[0].trail.is_empty()).then_some(declaration))?;
     }
     Ok(())
@@ -100,7 +110,7 @@ pub(super) fn delete(store: &mut Store, targets: Vec<Found>, cascade: bool) -> R
             uses.iter().map(Use::fault).collect(),
         ));
     }
-    marked.sweep(store)?;
+    marked.sweep(store, cascade)?;
     let named = named.replace('`', "");
     Ok(match uses.len() {
         0 => format!("delete {named}"),
@@ -128,7 +138,7 @@ pub(crate) fn drop_misfits(store: &mut Store, cascade: bool) -> Result {
         let faults: Vec<Fault> = broken.into_iter().map(|finding| finding.fault).collect();
         return Err(Error::new(ErrorKind::InUse, "these would no longer fit", faults));
     }
-    remove(store, places)
+    remove(store, places, cascade)
 }
 
 /// What the user has just written is no misfit, but a mistake.

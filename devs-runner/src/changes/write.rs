@@ -7,6 +7,7 @@ use devs_runtime::{Kinds, Request};
 
 use super::ChangeFileError;
 use crate::text;
+use crate::xml::{Attribute, Writer};
 
 /// Writes requests, each with its time, as the text of a change file.
 ///
@@ -23,7 +24,7 @@ pub fn write_changes<'a, K: Kinds>(
             xml.mistakes.push(format!("a change cannot be at time {time}"));
         }
         xml.open("change", &[("at", time.to_string())]);
-        let outside_actions = xml.open.len();
+        let outside_actions = xml.depth();
         for operation in &request.operations {
             if matches!(operation, Operation::Within(_)) {
                 xml.close_to(outside_actions);
@@ -36,53 +37,7 @@ pub fn write_changes<'a, K: Kinds>(
     if xml.mistakes.is_empty() { Ok(xml.text) } else { Err(ChangeFileError(xml.mistakes)) }
 }
 
-#[derive(Default)]
-struct Writer {
-    text: String,
-    open: Vec<&'static str>,
-    mistakes: Vec<String>,
-}
-
-type Attribute = (&'static str, String);
-
 impl Writer {
-    fn tag(&mut self, name: &str, attributes: &[Attribute], ending: &str) {
-        self.text += &format!("{}<{name}", "  ".repeat(self.open.len()));
-        for (attribute, value) in attributes {
-            self.text += &format!(" {attribute}=\"");
-            for character in value.chars() {
-                match character {
-                    '&' => self.text += "&amp;",
-                    '<' => self.text += "&lt;",
-                    '"' => self.text += "&quot;",
-                    '\t' | '\n' | '\r' => self.text += &format!("&#{};", u32::from(character)),
-                    '\0'..' ' | '\u{FFFE}' | '\u{FFFF}' => {
-                        self.mistakes.push(format!("XML cannot hold the text {value:?}"))
-                    }
-                    _ => self.text.push(character),
-                }
-            }
-            self.text.push('"');
-        }
-        self.text += ending;
-    }
-
-    fn empty(&mut self, name: &str, attributes: &[Attribute]) {
-        self.tag(name, attributes, "/>\n");
-    }
-
-    fn open(&mut self, name: &'static str, attributes: &[Attribute]) {
-        self.tag(name, attributes, ">\n");
-        self.open.push(name);
-    }
-
-    fn close_to(&mut self, depth: usize) {
-        while self.open.len() > depth {
-            let name = self.open.pop().unwrap_or_default();
-            self.tag(&format!("/{name}"), &[], ">\n");
-        }
-    }
-
     fn operation<K: Kinds>(&mut self, operation: &Operation<K>) {
         let given = |attributes: &[(&'static str, Option<String>)]| -> Vec<Attribute> {
             attributes.iter().filter_map(|(attribute, value)| Some((*attribute, value.clone()?))).collect()
@@ -172,7 +127,7 @@ impl Writer {
         for (name, value) in values {
             self.empty("set", &[("name", name.to_owned()), ("value", value)]);
         }
-        self.close_to(self.open.len() - 1);
+        self.close_to(self.depth() - 1);
     }
 
     fn collect_values<K: Kinds>(

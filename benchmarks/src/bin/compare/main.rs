@@ -6,6 +6,7 @@ mod engines;
 mod files;
 mod lab;
 mod report;
+mod repository;
 mod tooling;
 
 use std::path::PathBuf;
@@ -26,6 +27,7 @@ enum Group {
     Threads,
     Sweep,
     Compile,
+    Repository,
     Files,
     Refusals,
 }
@@ -59,6 +61,7 @@ fn main() -> Result<()> {
             Group::Threads => dynamics::threads,
             Group::Sweep => tooling::sweep,
             Group::Compile => tooling::compile,
+            Group::Repository => repository::edits,
             Group::Files => files::growth,
             Group::Refusals => files::refusals,
         };

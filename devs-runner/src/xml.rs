@@ -1,0 +1,53 @@
+//! Writes XML, one element to a line.
+
+#[derive(Default)]
+pub struct Writer {
+    pub text: String,
+    open: Vec<&'static str>,
+    pub mistakes: Vec<String>,
+}
+
+pub type Attribute = (&'static str, String);
+
+impl Writer {
+    pub fn depth(&self) -> usize {
+        self.open.len()
+    }
+
+    fn tag(&mut self, name: &str, attributes: &[Attribute], ending: &str) {
+        self.text += &format!("{}<{name}", "  ".repeat(self.open.len()));
+        for (attribute, value) in attributes {
+            self.text += &format!(" {attribute}=\"");
+            for character in value.chars() {
+                match character {
+                    '&' => self.text += "&amp;",
+                    '<' => self.text += "&lt;",
+                    '"' => self.text += "&quot;",
+                    '\t' | '\n' | '\r' => self.text += &format!("&#{};", u32::from(character)),
+                    '\0'..' ' | '\u{FFFE}' | '\u{FFFF}' => {
+                        self.mistakes.push(format!("XML cannot hold the text {value:?}"))
+                    }
+                    _ => self.text.push(character),
+                }
+            }
+            self.text.push('"');
+        }
+        self.text += ending;
+    }
+
+    pub fn empty(&mut self, name: &str, attributes: &[Attribute]) {
+        self.tag(name, attributes, "/>\n");
+    }
+
+    pub fn open(&mut self, name: &'static str, attributes: &[Attribute]) {
+        self.tag(name, attributes, ">\n");
+        self.open.push(name);
+    }
+
+    pub fn close_to(&mut self, depth: usize) {
+        while self.open.len() > depth {
+            let name = self.open.pop().unwrap_or_default();
+            self.tag(&format!("/{name}"), &[], ">\n");
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! `metrics`, `draw`, and a binary's description of itself.
+
+use serde_json::{Value, json};
+
+use crate::support::{Outcome, Project, devs, repository};
+
+fn metrics(project: &Project, arguments: &str) -> Value {
+    let all = ["metrics", "--format", "json"].into_iter().chain(arguments.split(' '));
+    serde_json::from_str(&project.devs(all).succeeds()).unwrap()
+}
+
+const PLANT: &str = r#"<devs version="1" top="Plant">
+  <atomic name="Tool">
+    <param name="rate" type="f64"/><input name="in"/><output name="out"/><state name="made" type="u8"/>
+    <phase name="idle"><on port="in" if='"&lt;a>" != "b"' to="busy"/></phase>
+    <phase name="busy" lasts="1"><timeout to="idle"><send port="out"/></timeout></phase>
+  </atomic>
+  <coupled name="Cell">
+    <param name="depth" type="u8"/><input name="in"/><output name="out"/>
+    <component name="first" model="Tool"/><component name="second" model="Tool"/>
+    <component name="inner" model="Cell" if="depth > 0"/>
+    <couple from="in" to="first.in"/><couple from="first.out" to="second.in"/>
+    <couple from="second.out" to="first.in"/><couple from="second.out" to="out"/>
+  </coupled>
+  <family name="Station"><member model="Cell"/><member model="Tool"/></family>
+  <coupled name="Plant">
+    <input name="in"/><input name="spare"/><output name="out"/>
+    <component name="a" model="Station"/><component name="b" model="Cell"/><component name="c" model="Tool" count="9"/>
+    <couple from="in" to="a.in"/><couple from="in" to="b.in"/><couple from="in" to="c[*].in"/>
+    <couple from="a.out" to="b.in"/><couple from="b.out" to="out"/>
+  </coupled>
+</devs>"#;
+
+#[test]
+fn metrics_count_what_is_written_in_a_file_or_a_repository() {
+    let project = Project::empty();
+    project.write("plant.xml", PLANT);
+    project.devs(["repo", "--db", "plant.db", "import", "plant.xml"]).succeeds();
+    let expected = json!({
+        "model": "Plant", "children": 3, "total_children": 9, "input_ports": 2, "output_ports": 1,
+        "total_ports": 3, "internal_couplings": 1, "input_couplings": 3, "output_couplings": 1,
+        "total_couplings": 5, "fan_in": 2, "fan_out": 3, "depth": 2, "all_couplings": 13, "parameters": 0,
+        "state_variables": 0, "variables": 0, "phases": 0, "rules": 0, "all_variables": 12, "all_phases": 10,
+        "all_rules": 10,
+    });
+    for file in ["plant.xml", "plant.db"] {
+        assert_eq!(metrics(&project, file), expected);
+        let tool = metrics(&project, &format!("{file} --model Tool"));
+        assert_eq!(["depth", "variables", "phases", "rules"].map(|name| &tool[name]), [0, 2, 2, 2]);
+        project.devs(["metrics", file, "--model", "Toll"]).fails(1, &["did you mean `Tool`?"]);
+    }
+}
+
+#[test]
+fn pictures_tell_the_sorts_of_models_and_couplings_apart() {
+    let project = Project::empty();
+    project.write("plant.xml", PLANT);
+    let draw = |arguments: &str| {
+        project.devs(["draw", "plant.xml"].into_iter().chain(arguments.split(' '))).succeeds()
+    };
+    let cell = draw("--model Cell");
+    let svg = devs_codegen::__private::markup::Element::parse(&cell).unwrap();
+    let of_class = |class| svg.descendants().filter(move |element| element.get("class") == Some(class));
+    let corners = |class| Vec::from_iter(of_class(class).map(|block| block.children[0].get("rx").is_some()));
+    assert_eq!((corners("atomic"), corners("coupled")), (vec![false, false], vec![true]));
+    let dashes = |class| Vec::from_iter(of_class(class).map(|wire| wire.get("stroke-dasharray").is_some()));
+    assert_eq!((dashes("feedback"), dashes("coupling")), (vec![true], vec![false; 3]));
+
+    assert!(draw("--model Tool").contains(r#">in? ["&lt;a>" != "b"]<"#));
+    assert!(draw("--all --format dot").contains(r#"label="in? [\"<a>\" != \"b\"]""#));
+    project.devs(["draw", "plant.xml", "-o", "plant.png"]).fails(1, &[".svg"]);
+}
+
+#[test]
+fn a_built_model_describes_itself_as_a_model() {
+    let project = Project::empty();
+    let described = |model: &str| {
+        let xml = Outcome::of(devs(&repository("")).args(["run", model, "--describe=xml"])).succeeds();
+        project.write("described.xml", &xml);
+        project.devs(["check", "described.xml"]).succeeds();
+        xml
+    };
+    described("examples/gpt/model.xml");
+    let (copy, original) = (metrics(&project, "described.xml"), repository("examples/gpt/model.xml"));
+    let original = metrics(&project, &original.display().to_string());
+    for figure in ["model", "total_children", "total_ports", "internal_couplings", "fan_out", "all_variables"]
+    {
+        assert_eq!(copy[figure], original[figure], "{figure}");
+    }
+    assert!(described("tests/conformance/core-arrays/model.xml").contains(" each=\"i in 0.."));
+    for case in ["core-recursion", "core-family", "core-names", "dynamic-spawner"] {
+        described(&format!("tests/conformance/{case}/model.xml"));
+    }
+}
