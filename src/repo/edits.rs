@@ -1,8 +1,10 @@
 //! The subcommands of `devs repo` that change the repository.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use devs_codegen::__private::markup::Element;
 use devs_repository::__private::Edit;
+
+use crate::commands;
 
 type Pair = (String, String);
 
@@ -120,7 +122,8 @@ impl NewElement {
     fn build(self) -> Result<Element> {
         let is_xml = self.element.trim_start().starts_with('<');
         let mut element = match is_xml {
-            true => Element::parse(&self.element).context("the element is not well formed")?,
+            true => Element::parse(&self.element)
+                .map_err(|error| commands::failed("the element".as_ref(), &error))?,
             false => Element::new(self.element),
         };
         ensure!(!element.tag.contains('='), "the tag comes first, as in `input name=in type=Job`");

@@ -105,7 +105,12 @@ pub fn alternatives(hierarchy: &Hierarchy) -> String {
         .nodes
         .iter()
         .filter_map(|node| Some((node.path.strip_suffix("[*]")?, node.count.as_ref()?)));
-    text.extend(counts.map(|(path, count)| format!("--count {path}=N  (now {count})\n")));
+    text.extend(counts.map(|(path, count)| {
+        match count.chars().all(|mark| mark.is_alphanumeric() || mark == '_') {
+            true => format!("--count {path}=N  (now {count})\n"),
+            false => format!("--set the parameters in `{count}`, which counts {path}\n"),
+        }
+    }));
     let bound = if hierarchy.is_abridged { "at least " } else { "" };
     text + abridgement(hierarchy)
         + &format!("{bound}{} to choose members\n", counted(hierarchy.alternatives(), "way"))

@@ -191,7 +191,7 @@ fn path(start: Point, bends: &[Point], end: Point, is_feedback: bool, columns: &
     let (out, back) = (column(start.x).map_or(start.x, |at| at.1), column(end.x).map_or(end.x, |at| at.0));
     // Between columns a wire is free to swing.
     let mut stops = vec![Point { x: out, ..start }];
-    for &bend in bends {
+    for &bend in bends.iter().filter(|bend| !is_feedback || (back - 0.01..=out + 0.01).contains(&bend.x)) {
         match column(bend.x) {
             Some((left, right)) if is_feedback => stops.extend([right, left].map(|x| Point { x, ..bend })),
             Some((left, right)) => stops.extend([left, right].map(|x| Point { x, ..bend })),
