@@ -52,8 +52,9 @@ pub struct Parcel<K: Kinds> {
 /// The ways into a run. A time that has passed means now.
 pub trait Inlet<K: Kinds> {
     fn top_inputs(&self) -> Vec<String>;
-    /// Refuses a pattern at which no message can ever be injected.
+    /// These refuse a pattern that matches nothing.
     fn check_target(&self, pattern: &str) -> Result<(), String>;
+    fn check_model(&self, path: &str) -> Result<(), String>;
     fn inject(&mut self, time: f64, pattern: &str, data: &str) -> Result<(), String>;
     fn release(&mut self, time: f64, parcel: Parcel<K>);
     fn request(&mut self, time: f64, request: Request<K>);

@@ -103,6 +103,12 @@ fn a_missing_ns_says_how_to_install_it() {
     outcome.fails(1, &["in model `net`", "`no-such-ns` was not found", "apt-get install ns2"]);
 }
 
+#[test]
+fn a_misspelt_node_is_refused() {
+    let flags = ["--enable=Ns2", r#"--set=Ns2.nodes={"brigade/batalion[0]": [0, 0]}"#];
+    run("examples/wargame/networked.xml", &flags).fails(1, &["in `nodes`", "did you mean `battalion[0]`?"]);
+}
+
 /// The tank with a shell script for its `ns`. That has a child, whose id it writes into `child`.
 fn with_broken_ns(project: &Project, ending: &str, flags: &[&str]) -> Command {
     let script = format!(

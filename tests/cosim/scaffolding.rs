@@ -37,3 +37,12 @@ fn an_older_manifest_is_told_what_it_needs() {
     generate(&project, "examples/native/model.xml").fails(1, &["devs-cosim = {", "native/build.rs", "cc = "]);
     assert_eq!(project.read("out/src/model.rs"), before);
 }
+
+#[test]
+fn the_repository_keeps_the_files_that_c_includes() {
+    let (project, model) = (Project::empty(), repository("tests/cosim/types/model.xml"));
+    project.devs(["repo", "--db=models.db", "import", model.to_str().unwrap()]).succeeds();
+    project.devs(["repo", "--db=models.db", "export", "Top", "-o", "model.xml"]).succeeds();
+    assert!(project.read("mirror.c").contains("#include \"words.h\""));
+    assert!(project.read("words.h").contains("#include \"devs.h\""));
+}

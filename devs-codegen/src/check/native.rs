@@ -30,12 +30,13 @@ impl Checker<'_> {
         }
         let files = &self.symbols.document.c_files;
         let is_missing = |name: &str| files.iter().all(|file| !file.text.contains(name));
-        for (name, prototype) in prototypes(model).into_iter().filter(|_| !native.is_cpp) {
-            // A macro might still make it.
-            if is_missing(&name) {
-                self.diagnostics
-                    .warning(native.src.span, format!("`{}` seems not to define `{name}`", native.src))
-                    .help(format!("it needs `{prototype}`"));
+        let missing: Vec<_> = prototypes(model).into_iter().filter(|(name, _)| is_missing(name)).collect();
+        // No error, since a macro might still make them.
+        if !native.is_cpp && !missing.is_empty() {
+            let title = format!("`{}` seems not to define all the functions of `{}`", native.src, model.name);
+            let warning = self.diagnostics.warning(native.src.span, title);
+            for (_, prototype) in missing {
+                warning.help(format!("it needs `{prototype}`"));
             }
         }
     }

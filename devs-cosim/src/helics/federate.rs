@@ -126,6 +126,7 @@ impl Federate {
         Ok(Embassy {
             settings,
             inputs: self.inputs.clone(),
+            is_optional: self.optional,
             outputs: self.outputs.values().cloned().collect(),
             relay: self.relay.clone(),
             federation: None,
@@ -147,6 +148,7 @@ struct Verdict {
 struct Embassy<K: Kinds> {
     settings: Settings,
     inputs: Vec<String>,
+    is_optional: bool,
     /// The endpoint of each rule but the relay's.
     outputs: Vec<String>,
     relay: String,
@@ -160,7 +162,7 @@ struct Embassy<K: Kinds> {
 
 impl<K: Kinds> Embassy<K> {
     fn join(&mut self, inlet: &dyn Inlet<K>) -> Result<Federation, String> {
-        self.inputs.iter().try_for_each(|pattern| inlet.check_target(pattern))?;
+        self.inputs.iter().filter(|_| !self.is_optional).try_for_each(|pattern| inlet.check_target(pattern))?;
         self.inputs.extend(inlet.top_inputs());
         self.inputs.sort();
         self.inputs.dedup();

@@ -76,13 +76,14 @@ impl Ns2Network {
             Settings { nodes: self.nodes.values().copied().collect(), script, trace, seed, linger, patience };
         let simulator = Ns::new(settings, cx.rng()).unwrap_or_else(|error| fail(error));
         let (ns, nodes) = (Followed { simulator, news: Vec::new() }, self.nodes.keys().cloned().zip(0..));
-        Carrier { ns, nodes: nodes.collect(), size, sent: 0, under_way: HashMap::new() }
+        Carrier { ns, nodes: nodes.collect(), is_checked: self.optional, size, sent: 0, under_way: HashMap::new() }
     }
 }
 
 struct Carrier<K: Kinds> {
     ns: Followed<Ns>,
     nodes: BTreeMap<String, usize>,
+    is_checked: bool,
     size: u32,
     sent: u64,
     under_way: HashMap<u64, Parcel<K>>,
@@ -109,6 +110,11 @@ impl<K: Kinds> Partner<K> for Carrier<K> {
     }
 
     fn go_first(&mut self, now: f64, limit: f64, inlet: &mut dyn Inlet<K>) -> Result<Lead, String> {
+        // A misspelt model would quietly share the node of its parent.
+        if !std::mem::replace(&mut self.is_checked, true) {
+            let checked = self.nodes.keys().try_for_each(|path| inlet.check_model(path));
+            checked.map_err(|cause| format!("in `nodes`: {cause}"))?;
+        }
         let lead = self.ns.go_first(now, limit)?;
         for event in self.ns.news.drain(..) {
             if let (Event::Packet(id), Lead::Due(time)) = (event, lead)

@@ -169,10 +169,14 @@ impl<K: Kinds> Inlet<K> for Kernel<K> {
     }
 
     fn check_target(&self, pattern: &str) -> Result<(), String> {
-        match self.inlets(pattern)?.0.is_empty() && !self.structure.catalog.has_executives() {
+        match self.inlets(pattern)?.0.is_empty() {
             true => Err(format!("`{pattern}` matches no port that receives")),
             false => Ok(()),
         }
+    }
+
+    fn check_model(&self, path: &str) -> Result<(), String> {
+        self.structure.tree.lookup(path).map(drop)
     }
 
     fn inject(&mut self, time: f64, pattern: &str, data: &str) -> Result<(), String> {
