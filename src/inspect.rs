@@ -58,7 +58,9 @@ impl Subject {
     /// The models, and the name of the one that is meant if that is not the top.
     fn survey(&self) -> Result<(Survey, Option<&str>)> {
         if !is_database(&self.file) {
-            let survey = survey_file(&self.file).map_err(|error| commands::failed(&self.file, &error))?;
+            let (survey, warnings) =
+                survey_file(&self.file).map_err(|error| commands::failed(&self.file, &error))?;
+            crate::terminal::show(&warnings);
             return Ok((survey, self.model.as_deref()));
         }
         let mut repository = Repository::open(&self.file)?;

@@ -7,15 +7,9 @@ use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::emit::{Skeleton, SourceMap};
 use crate::native::NativeFiles;
 use crate::source::Sources;
+use crate::stack::with_deep_stack;
 use crate::symbols::Symbols;
 use crate::{Error, check, emit, output, read};
-
-/// Enough for the deepest snippet that is let through. Only the pages in use cost memory.
-const STACK_BYTES: usize = if usize::BITS >= 64 { 1 << 30 } else { 1 << 28 };
-
-thread_local! {
-    static IS_DEEP: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
-}
 
 const NOT_DATA: &str =
     "mark the port or variable `opaque=\"true\"`, or derive `Clone`, `Debug` and serde's traits for its type";
@@ -61,26 +55,6 @@ pub struct RustError {
     pub places: Vec<(Range<usize>, String)>,
     /// The notes below it.
     pub help: Vec<String>,
-}
-
-/// Runs whatever parses snippets.
-pub fn with_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
-    let (mut work, mut result) = (Some(work), None);
-    let mut run_once = || result = result.take().or_else(|| work.take().map(|work| work()));
-    if !IS_DEEP.get() {
-        std::thread::scope(|scope| {
-            let running = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, || {
-                IS_DEEP.set(true);
-                run_once();
-            });
-            if let Ok(Err(panic)) = running.map(std::thread::ScopedJoinHandle::join) {
-                std::panic::resume_unwind(panic);
-            }
-        });
-    }
-    // Where address space is rationed, the usual stack serves all but absurd snippets.
-    run_once();
-    result.expect("the work has run on one stack or the other")
 }
 
 impl Job<'_> {

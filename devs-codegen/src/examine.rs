@@ -4,11 +4,11 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use crate::compile::with_deep_stack;
 use crate::diagnostic::Diagnostics;
 use crate::markup::{self, Element, SideFile};
 use crate::read::{self, Files};
 use crate::source::Sources;
+use crate::stack::with_deep_stack;
 use crate::survey::Survey;
 use crate::symbols::Symbols;
 use crate::{Error, check};
@@ -91,12 +91,16 @@ pub fn examine(root: &Element, side_files: &[SideFile]) -> Examination {
     })
 }
 
-/// The structure of the model in a file, if it has no errors.
-pub fn survey_file(path: &Path) -> Result<Survey, Error> {
+/// The structure of the model in a file, if it has no errors, and its warnings in colour.
+pub fn survey_file(path: &Path) -> Result<(Survey, String), Error> {
     with_deep_stack(|| {
         let (mut sources, mut diagnostics) = Default::default();
         let (survey, _) = stages(path, Files::Disk, &mut sources, &mut diagnostics);
         diagnostics.tidy();
-        if diagnostics.errors() == 0 { Ok(survey) } else { Err(Error::found(sources, diagnostics)) }
+        if diagnostics.errors() == 0 {
+            Ok((survey, diagnostics.render(&sources, true)))
+        } else {
+            Err(Error::found(sources, diagnostics))
+        }
     })
 }

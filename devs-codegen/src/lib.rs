@@ -30,6 +30,7 @@ mod read;
 mod ready;
 mod rust;
 mod source;
+mod stack;
 mod survey;
 mod symbols;
 mod types;
@@ -44,7 +45,7 @@ use crate::source::Sources;
 /// What the `devs` command needs beyond the public interface. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::compile::{Compiled, Job, RustError, error_count, render, with_deep_stack};
+    pub use crate::compile::{Compiled, Job, RustError, error_count, render};
     pub use crate::examine::{Examination, Fault, examine, survey_file};
     pub use crate::metrics::Metrics;
     pub use crate::native::NativeFiles;
@@ -52,6 +53,7 @@ pub mod __private {
     pub use crate::output::{digest, is_replaceable, stamp, write_if_changed};
     pub use crate::ready::{carries_jobs, is_ready_model, is_ready_type, ready_controls, ready_models};
     pub use crate::rust::is_identifier;
+    pub use crate::stack::with_deep_stack;
 
     /// Block and phase diagrams.
     pub mod draw {

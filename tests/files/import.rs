@@ -14,6 +14,8 @@ impl Project {
             .arg(self.path("model.xml"));
         let said = crate::support::Outcome::of(&mut command).fails(0, &[]).stderr;
         assert_eq!(self.devs(["check", "model.xml"]).fails(0, &[]).stderr, "Checked model.xml\n");
+        assert!(self.devs(["draw", "model.xml", "--all"]).succeeds().contains("<svg"));
+        self.devs(["repo", "--db", &format!("{name}.db"), "import", "model.xml"]).succeeds();
         said
     }
 

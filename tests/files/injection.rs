@@ -91,7 +91,13 @@ fn a_simulations_name_is_only_a_name_in_the_manifest() {
 fn the_commands_that_only_read_start_no_compiler() {
     let project = Project::sending("include!(&quot;absent.rs&quot;)");
     project.write("a.ma", "[top]\ncomponents : a@A");
-    for arguments in [&["check", "model.xml"][..], &["import", "a.ma"]] {
+    for arguments in [
+        &["check", "model.xml"][..],
+        &["metrics", "model.xml"],
+        &["draw", "model.xml"],
+        &["generate", "model.xml", "-o", "made"],
+        &["import", "a.ma"],
+    ] {
         let mut command = project.command();
         command.env("PATH", "").env_remove("CARGO").env("DEVS_CACHE_DIR", project.path("cache"));
         crate::support::Outcome::of(command.args(arguments)).succeeds();

@@ -19,8 +19,8 @@ fn every_command_keeps_the_limits_on_xml() {
     for (file, words) in
         [("bomb.xml", "entities expand"), ("deep.xml", "nested deeper"), ("huge.xml", "limit of 64 MiB")]
     {
-        for command in ["check", "run", "import"] {
-            project.devs([command, file]).fails(1, &[file, words]);
+        for command in ["check", "run", "import", "metrics", "draw", "repo --db r.db import"] {
+            project.devs(command.split(' ').chain([file])).fails(1, &[file, words]);
         }
     }
 }
@@ -52,6 +52,24 @@ fn files_that_include_each_other_count_once_and_a_device_is_not_read() {
     if cfg!(unix) {
         project.write("b.xml", &document("<include href='/dev/zero'/>"));
         project.devs(["check", "a.xml"]).fails(1, &["not a regular file"]);
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_deep_snippet_does_not_overflow_the_stack_where_memory_is_capped() {
+    let project = Project::empty();
+    for (depth, status) in [(100, 0), (7_900, 1)] {
+        let code = "return ".repeat(depth);
+        project.write(
+            "m.xml",
+            &document(&format!(
+                "<atomic name='A'><input name='i'/><on port='i'><do>{code}</do></on></atomic>"
+            )),
+        );
+        let mut capped = std::process::Command::new("sh");
+        capped.args(["-c", r#"ulimit -v 500000 && exec "$0" check "$1""#, env!("CARGO_BIN_EXE_devs")]);
+        crate::support::Outcome::of(capped.arg(project.path("m.xml"))).fails(status, &[]);
     }
 }
 

@@ -84,9 +84,11 @@ fn an_include_may_lie_in_a_folder_with_spaces_however_that_is_spelt() {
     std::fs::write(project.path("my parts/a b.xml"), b"<devs>\r<atomic name='Gr\xF6\xDFe'/></devs>").unwrap();
     for href in ["my parts/a b.xml", "my%20parts/a%20b.xml", r"my parts\a b.xml"] {
         project.write("model.xml", &format!("<devs version='1' top='Größe'><include href='{href}'/></devs>"));
-        project
-            .devs(["check", "model.xml"])
-            .fails(0, &["warning: my parts/a b.xml:2: the text is not UTF-8"]);
+        for command in ["check", "metrics"] {
+            project
+                .devs([command, "model.xml"])
+                .fails(0, &["warning: my parts/a b.xml:2: the text is not UTF-8"]);
+        }
     }
 }
 

@@ -35,6 +35,8 @@ struct Checker<'a> {
     diagnostics: &'a mut Diagnostics,
     /// The names that snippets bind or leave to Rust; generated code keeps clear of them.
     words: HashSet<String>,
+    /// How often it has sought the variable that an unknown name is a slip for.
+    guesses: usize,
 }
 
 /// `foreseen` are structure changes from outside. Returns the names that the snippets use.
@@ -44,7 +46,7 @@ pub(crate) fn check<'a>(
     diagnostics: &'a mut Diagnostics,
 ) -> HashSet<String> {
     let document = symbols.document;
-    let mut checker = Checker { symbols, diagnostics, words: HashSet::new() };
+    let mut checker = Checker { symbols, diagnostics, words: HashSet::new(), guesses: 0 };
     checker.names();
     checker.data_types();
     for model in &document.models {

@@ -246,6 +246,13 @@ impl Checker<'_> {
         }
     }
 
+    /// Each guess looks at all the variables, so very many would take quadratic time.
+    fn may_guess(&mut self) -> bool {
+        const MOST_GUESSES: usize = 200;
+        self.guesses += 1;
+        self.guesses <= MOST_GUESSES
+    }
+
     fn meaning(&mut self, mention: &Mention, text: &Text, scope: &Scope) -> Option<Meaning> {
         let name = mention.name.as_str();
         let is_helper = self.symbols.helpers.contains_key(name);
@@ -273,7 +280,11 @@ impl Checker<'_> {
         let visible = scope.variables.keys().copied().chain(scope.locals.iter().map(String::as_str));
         if let Some(help) = where_given(name) {
             self.diagnostics.error(span, format!("there is no `{name}` here")).help(help);
-        } else if !self.symbols.is_open && name.starts_with(char::is_lowercase) && name != "self" {
+        } else if !self.symbols.is_open
+            && name.starts_with(char::is_lowercase)
+            && name != "self"
+            && self.may_guess()
+        {
             // rustc has the last word on names, but cannot suggest a variable.
             let mut visible: Vec<_> = visible.chain(super::SNIPPET_NAMES).collect();
             visible.sort_unstable();

@@ -104,7 +104,7 @@ impl Diagram {
 
 /// One picture, with the diagrams below one another.
 pub fn to_svg(diagrams: &[Diagram]) -> String {
-    crate::compile::with_deep_stack(|| svg::picture(diagrams))
+    crate::stack::with_deep_stack(|| svg::picture(diagrams))
 }
 
 /// One Graphviz graph, with a cluster for each diagram.

@@ -31,8 +31,6 @@ pub struct BundleFile {
     pub path: PathBuf,
     /// Its contents, decoded.
     pub text: String,
-    /// What the user must be told if its encoding is in doubt.
-    pub warning: Option<String>,
     /// Its root element.
     pub root: Element,
     /// Where each child of the root stands in `text`, with the comments in front of it.
@@ -62,7 +60,7 @@ impl Bundle {
         let (mut paths, mut files) = (vec![path.to_owned()], Vec::new());
         let mut numbers = HashMap::from([(identity(path), 0)]);
         while let Some(path) = paths.get(files.len()).cloned() {
-            let (text, warning) = read_text(&path).map_err(Error::new)?;
+            let (text, _) = read_text(&path).map_err(Error::new)?;
             let (root, extents) = parse_xml(&path, &text, parse::root)?;
             let mut includes = HashMap::new();
             for (index, link) in root.children.iter().enumerate().filter(|(_, each)| each.tag == "include") {
@@ -73,7 +71,7 @@ impl Bundle {
                 });
                 includes.insert(index, number);
             }
-            files.push(BundleFile { path, text, warning, root, extents, includes });
+            files.push(BundleFile { path, text, root, extents, includes });
         }
         Ok(Self { files })
     }

@@ -17,8 +17,8 @@ const KEYWORDS: [&str; 48] = [
 /// The keywords that `r#` does not turn into names.
 pub(crate) const UNUSABLE: [&str; 5] = ["self", "Self", "super", "crate", "_"];
 
-/// How deep a syntax tree may get. syn recurses, and the compiler thread's stack is sized for this.
-const DEEPEST_SYNTAX: usize = 8_000;
+/// Tokens take up to 140 times the memory of their text.
+const LONGEST_CODE: usize = 4 << 20;
 
 /// Whether it is one word of Rust, which may be a keyword.
 pub fn is_identifier(text: &str) -> bool {
@@ -46,10 +46,14 @@ pub(crate) fn name_of(identifier: &syn::Ident) -> String {
 
 /// Tokens that are safe to hand to syn.
 pub(crate) fn tokenize(text: &str) -> syn::Result<TokenStream> {
+    if text.len() > LONGEST_CODE {
+        let cause = format!("this is longer than the limit of {} MiB; split it", LONGEST_CODE >> 20);
+        return Err(syn::Error::new(Span::call_site(), cause));
+    }
     let tokens: TokenStream = text.parse().map_err(|error: proc_macro2::LexError| {
         syn::Error::new(error.span(), "unbalanced brackets or quotes, or a character foreign to Rust")
     })?;
-    let mut pending = vec![(tokens.clone(), 0)];
+    let (mut pending, deepest) = (vec![(tokens.clone(), 0)], crate::stack::deepest_syntax());
     while let Some((tokens, outer)) = pending.pop() {
         // Each token may nest the next, until a separator; `<` and `|` also nest across commas.
         let (mut run, mut open) = (0, 0);
@@ -62,7 +66,7 @@ pub(crate) fn tokenize(text: &str) -> syn::Result<TokenStream> {
                 TokenTree::Punct(mark) if matches!(mark.as_char(), '<' | '|') => open += 1,
                 _ => {}
             }
-            if outer + run + open > DEEPEST_SYNTAX {
+            if outer + run + open > deepest {
                 let cause = "this is too long or too deeply nested; split it into statements";
                 return Err(syn::Error::new(Span::call_site(), cause));
             }

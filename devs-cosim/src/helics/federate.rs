@@ -162,7 +162,10 @@ struct Embassy<K: Kinds> {
 
 impl<K: Kinds> Embassy<K> {
     fn join(&mut self, inlet: &dyn Inlet<K>) -> Result<Federation, String> {
-        self.inputs.iter().filter(|_| !self.is_optional).try_for_each(|pattern| inlet.check_target(pattern))?;
+        self.inputs
+            .iter()
+            .filter(|_| !self.is_optional)
+            .try_for_each(|pattern| inlet.check_target(pattern))?;
         self.inputs.extend(inlet.top_inputs());
         self.inputs.sort();
         self.inputs.dedup();

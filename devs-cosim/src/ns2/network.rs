@@ -76,7 +76,14 @@ impl Ns2Network {
             Settings { nodes: self.nodes.values().copied().collect(), script, trace, seed, linger, patience };
         let simulator = Ns::new(settings, cx.rng()).unwrap_or_else(|error| fail(error));
         let (ns, nodes) = (Followed { simulator, news: Vec::new() }, self.nodes.keys().cloned().zip(0..));
-        Carrier { ns, nodes: nodes.collect(), is_checked: self.optional, size, sent: 0, under_way: HashMap::new() }
+        Carrier {
+            ns,
+            nodes: nodes.collect(),
+            is_checked: self.optional,
+            size,
+            sent: 0,
+            under_way: HashMap::new(),
+        }
     }
 }
 

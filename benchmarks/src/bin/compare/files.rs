@@ -2,7 +2,6 @@
 
 use std::fs;
 use std::process::{Command, Stdio};
-use std::time::Instant;
 
 use anyhow::{Result, ensure};
 use wait4::Wait4;
@@ -71,12 +70,13 @@ fn events(count: usize) -> String {
     format!("t;port;value\n{}", each(count, "#,5;in;1"))
 }
 
-/// The seconds and the peak megabytes of a command that must end with `status`.
+/// The processor seconds and the peak megabytes of a command that must end with `status`.
 fn cost(command: &mut Command, status: i32) -> Result<[f64; 2]> {
-    let started = Instant::now();
+    // On Linux a child starts with its parent's peak, which the texts have raised.
+    let _ = fs::write("/proc/self/clear_refs", "5");
     let usage = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn()?.wait4()?;
     ensure!(usage.status.code() == Some(status), "{command:?} ended with {}", usage.status);
-    Ok([started.elapsed().as_secs_f64(), usage.rusage.maxrss as f64 / 1e6])
+    Ok([(usage.rusage.utime + usage.rusage.stime).as_secs_f64(), usage.rusage.maxrss as f64 / 1e6])
 }
 
 /// A word of `devs`, or a flag of the simulation.

@@ -22,7 +22,10 @@ fn document(templates: usize) -> Result<String> {
                    <phase name="busy" lasts="1"><timeout to="idle"><send port="out" value="sum"/></timeout></phase></atomic>"#
             )?;
             let next = (part + 1) % 9;
-            writeln!(parts, r#"<component name="m{part}" model="M{group}_{part}"/><couple from="m{part}.out" to="m{next}.in"/>"#)?;
+            writeln!(
+                parts,
+                r#"<component name="m{part}" model="M{group}_{part}"/><couple from="m{part}.out" to="m{next}.in"/>"#
+            )?;
         }
         writeln!(xml, r#"<coupled name="G{group}">{parts}</coupled>"#)?;
         writeln!(top, r#"<component name="g{group}" model="G{group}"/>"#)?;
@@ -31,7 +34,13 @@ fn document(templates: usize) -> Result<String> {
 }
 
 fn repo(lab: &Lab, database: &Path, arguments: &str) -> Result<f64> {
-    timed(lab.devs().current_dir(lab.scratch.path()).args(["repo", "--db"]).arg(database).args(arguments.split(' ')))
+    timed(
+        lab.devs()
+            .current_dir(lab.scratch.path())
+            .args(["repo", "--db"])
+            .arg(database)
+            .args(arguments.split(' ')),
+    )
 }
 
 /// The database, and the seconds that its import took.
@@ -63,6 +72,10 @@ pub fn edits(lab: &Lab, report: &mut Report) -> Result<()> {
         report.find(&format!("repository, {work}: 10,000 templates over 100"), many / few, AtMost(1.1));
     }
     report.find("repository, import 10,000 templates: seconds", importing, Target::None);
-    report.find("repository, export them: seconds", repo(lab, &large, "export Top -o exported.xml")?, Target::None);
+    report.find(
+        "repository, export them: seconds",
+        repo(lab, &large, "export Top -o exported.xml")?,
+        Target::None,
+    );
     Ok(())
 }
