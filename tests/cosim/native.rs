@@ -24,6 +24,12 @@ fn every_kind_of_type_crosses_both_ways() {
 }
 
 #[test]
+fn input_that_comes_first_can_put_off_a_timeout() {
+    let timeouts = at_port(&mirror("--seed=0").succeeds(), "timeouts");
+    assert_eq!(timeouts, [(1.5, json!(0)), (2.0, json!(0)), (3.0, json!(1))]);
+}
+
+#[test]
 fn its_random_stream_follows_the_seed() {
     let dice = |seed| at_port(&mirror(seed).succeeds(), "dice")[0].1.as_f64().unwrap();
     assert!((2.0..3.0).contains(&dice("--seed=1")));

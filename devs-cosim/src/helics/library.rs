@@ -146,12 +146,11 @@ fn in_python_package(name: &OsString) -> Option<PathBuf> {
 ///
 /// `text` is null, or ends in a zero.
 unsafe fn owned(text: Text) -> String {
-    // SAFETY: the caller's promise.
     if text.is_null() {
-        String::new()
-    } else {
-        unsafe { CStr::from_ptr(text) }.to_string_lossy().into_owned()
+        return String::new();
     }
+    // SAFETY: the caller's promise.
+    unsafe { CStr::from_ptr(text) }.to_string_lossy().into_owned()
 }
 
 fn c_text(text: &str) -> Result<CString, String> {

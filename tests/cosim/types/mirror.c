@@ -44,3 +44,23 @@ void Mirror_output(const Mirror *self, devs_context *cx) {
 double Mirror_internal(Mirror *self, devs_context *cx) { return DEVS_NEVER; }
 
 void Mirror_destroy(Mirror *self) { free(self); }
+
+struct Müßig {
+    char nothing;
+};
+
+Müßig *Müßig_create(const Müßig_parameters *parameters, devs_context *cx) { return malloc(sizeof(Müßig)); }
+double Müßig_start(Müßig *self, devs_context *cx) { return 1; }
+double Müßig_internal(Müßig *self, devs_context *cx) { return DEVS_KEEP; }
+void Müßig_destroy(Müßig *self) { free(self); }
+
+struct Patient {
+    uint8_t timeouts;
+};
+
+Patient *Patient_create(const Patient_parameters *parameters, devs_context *cx) { return calloc(1, sizeof(Patient)); }
+double Patient_start(Patient *self, devs_context *cx) { return 1.5; }
+void Patient_output(const Patient *self, devs_context *cx) { Patient_send_timeouts(cx, self->timeouts); }
+double Patient_internal(Patient *self, devs_context *cx) { return ++self->timeouts; }
+double Patient_external(Patient *self, const Patient_inputs *inputs, devs_context *cx) { return 0.5; }
+void Patient_destroy(Patient *self) { free(self); }

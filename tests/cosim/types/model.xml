@@ -26,6 +26,14 @@
     <output name="dice" type="f64"/>
   </atomic>
 
+  <atomic name="Müßig" src="mirror.c"/>
+
+  <atomic name="Patient" src="mirror.c" confluent="external-first">
+    <doc>Counts its timeouts. A knock puts the next one off, even if it is due.</doc>
+    <input name="knock"/>
+    <output name="timeouts" type="u8" retain="true"/>
+  </atomic>
+
   <coupled name="Top">
     <input name="in" type="All"/>
     <input name="knock"/>
@@ -33,7 +41,12 @@
     <output name="words" type="String"/>
     <output name="knocked"/>
     <output name="dice" type="f64"/>
+    <output name="timeouts" type="u8"/>
     <component name="mirror" model="Mirror"/>
+    <component name="idle" model="Müßig"/>
+    <component name="patient" model="Patient"/>
+    <couple from="knock" to="patient.knock"/>
+    <couple from="patient.timeouts" to="timeouts"/>
     <couple from="in" to="mirror.in"/>
     <couple from="knock" to="mirror.knock"/>
     <couple from="mirror.out" to="out"/>
