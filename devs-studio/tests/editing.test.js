@@ -125,7 +125,13 @@ test("saving keeps comments, and warns before an outside edit is lost", async (c
 
 test("a specialisation is chosen in a repository, and names stay text", async (context) => {
   const server = await studio(context, "tests/studio/yard", "--db", "base.db");
-  execFileSync(process.env.DEVS, ["repo", "--db", server.path("base.db"), "import", server.path("model.xml")]);
+  execFileSync(process.env.DEVS, [
+    "repo",
+    "--db",
+    server.path("base.db"),
+    "import",
+    server.path("model.xml"),
+  ]);
   const user = await server.visit();
   await user.click(template("Yard"));
   await user.click(`${named("component pest")} .title`);

@@ -78,7 +78,7 @@ async function couple(user) {
   await user.drag(port("to transducer.done"), port("from processor.done"));
   await user.find(named("coupling processor.done → transducer.done"));
 
-  await user.page.focus('[data-key="from transducer.report"]');
+  await user.tabTo('[data-key="from transducer.report"]');
   await user.key("Enter");
   await user.key("Enter");
   await user.find(named("coupling transducer.report → report"));

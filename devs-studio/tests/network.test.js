@@ -43,7 +43,7 @@ test("the sensor network is paused, changed and resumed", async (context) => {
   await user.find(named("logger: Logger"));
 
   const wire = named("truck.place → logger.truck");
-  await user.page.focus(wire);
+  await user.tabTo(wire);
   await user.key("Delete");
   await user.gone(wire);
   await onlooker.gone(wire);

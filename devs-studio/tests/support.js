@@ -111,6 +111,15 @@ class User {
     await this.drawn();
   }
 
+  /** Presses Tab until the focus is there. */
+  async tabTo(selector) {
+    const isThere = () => this.page.evaluate((selector) => document.activeElement.matches(selector), selector);
+    for (let presses = 0; !(await isThere()); presses++) {
+      if (presses === 200) await this.fail(`Tab does not reach ${selector}`);
+      await this.page.keyboard.press("Tab");
+    }
+  }
+
   async key(chord) {
     const [key, ...held] = chord.split("+").reverse();
     for (const each of held) await this.page.keyboard.down(each);

@@ -45,13 +45,19 @@ export function phaseDiagram(scene) {
       item.fault && faultBadge({ ...frame, width: 0 }),
     );
   });
-  const transitions = layout.transitions.map(([path, { x, y, width }], index) => {
+  const transitions = layout.transitions.map(([path, { x, y, width, height }], index) => {
     const transition = graph.transitions[index];
     const lines = transition?.lines.map((line, row) =>
       text("note", line, x + width / 2, y + (row + 0.5) * LINE),
     );
     const selector = transition?.is_timeout ? "g.wire.rule.timeout" : "g.wire.rule";
-    return selectable(selector, scene.transition(index), arrow(path), lines);
+    return selectable(
+      selector,
+      scene.transition(index),
+      arrow(path),
+      h("rect.ground", { x: x + width / 4, y, width: width / 2, height }),
+      lines,
+    );
   });
   const { x, y } = layout.start;
   const start = h("g.wire.rule.start", null, h("circle", { cx: x, cy: y, r: 4 }), arrow(`M${x} ${y}v22`));

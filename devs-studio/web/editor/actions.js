@@ -39,9 +39,9 @@ export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export async function add(parent, child) {
   const added = await insert(parent, child);
   // Within a rule or a component, the new element shows in the form that is open.
-  const isInForm = parent !== model.root && parent !== ancestor(parent) && place.selected !== place.open;
+  const isInForm = parentOf(parent) && parent !== ancestor(parent) && place.selected !== place.open;
   const isInTable =
-    parent !== model.root && ["field", "variant", "input", "output", "param", "state"].includes(child.tag);
+    parentOf(parent) && ["field", "variant", "input", "output", "param", "state"].includes(child.tag);
   if (added && !isInForm && !isInTable) go(added);
 }
 

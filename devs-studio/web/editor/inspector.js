@@ -58,7 +58,7 @@ function attributes(target, key) {
   const elsewhere = faultsAt(target).filter((fault) => !names.includes(fault.attribute ?? "#text"));
   const hidden = extras.filter((name) => !names.includes(name)).map(captionOf);
   const more =
-    hidden.length > 0 &&
+    hidden.length > (isTop ? 0 : 1) &&
     button(`${hidden.slice(0, 4).join(", ")}…`, () => unfolded.add(key), {
       class: { link: true, more: true },
       "aria-label": "More attributes",

@@ -24,6 +24,8 @@ const GROUPS = {
 
 const opened = new Set(["/"]);
 let search = "";
+/** The path to which the tree of instances was last unfolded. */
+let revealed = place.path;
 
 /** @param {string[]} tags */
 export function askToDeclare(tags = Object.values(GROUPS).flat()) {
@@ -105,6 +107,9 @@ function instanceBranch(name, path, otherwise) {
 }
 
 export function sidebarView() {
+  if (place.path !== revealed)
+    place.path?.forEach((_, depth, path) => opened.add(`/${path.slice(0, depth).join("/")}`));
+  revealed = place.path;
   const fits = (/** @type {Element} */ declared) =>
     attribute(declared, "name").toLowerCase().includes(search.trim().toLowerCase());
   const found = (/** @type {string[]} */ tags) =>

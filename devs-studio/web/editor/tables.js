@@ -51,7 +51,7 @@ function table(parent, tag) {
     section(
       `${capital(noun)}s`,
       null,
-      h("table.grid", null, h("thead", null, head), h("tbody", null, rows.slice(0, length).map(row))),
+      h("table.parts", null, h("thead", null, head), h("tbody", null, rows.slice(0, length).map(row))),
       more,
     )
   );
@@ -109,7 +109,7 @@ let sortedBy = "";
 
 export function metricsView() {
   const rows = (metrics.ask({ edition: model.edition }) ?? []).toSorted(
-    (a, b) => (b[sortedBy] ?? 0) - (a[sortedBy] ?? 0),
+    (a, b) => (b[sortedBy] ?? 0) - (a[sortedBy] ?? 0) || a.model.localeCompare(b.model),
   );
   const columns = Object.entries(METRICS).flatMap(([group, fields]) =>
     fields.map(([field, label], at) => ({ group, field, label, first: at === 0 })),
