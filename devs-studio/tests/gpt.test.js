@@ -108,6 +108,7 @@ test("generator, processor and transducer are built and run without XML", async 
 
   await user.press("Simulate");
   await user.press("Reset");
+  await user.gone(".report");
   await user.reaches("paused");
   await user.click(named("transducer: Transducer"));
   await user.press("Plot solved");
@@ -115,12 +116,12 @@ test("generator, processor and transducer are built and run without XML", async 
   await user.press("Plot the phase");
   await user.key("s");
   await user.sees(`${named("processor: Processor")} .phase`, /busy/);
-  assert.deepEqual(await user.texts(".wire.carrying .note"), ["{id: 0}"]);
+  assert.deepEqual(await user.texts(".message"), ["{id: 0}"]);
   await user.shoot("step");
   await user.press("Resume");
   await user.reaches("finished");
   // Jobs are taken at 1, 4, … 25 and 28, and the last is not done by 30.25.
-  await user.fill(named("Kind of event"), "Top outputs");
+  await user.fill(named("Kind of event"), "Results");
   await user.sees(".event", /^30\.25outputreport9$/);
   await user.sees("figcaption", /transducer\.solved9/);
   await user.shoot("finished");

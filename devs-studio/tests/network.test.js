@@ -28,11 +28,28 @@ test("the sensor network is paused, changed and resumed", async (context) => {
   await user.sees(".inspector", /sensor\[0\]/);
   await user.shoot("network-field");
   const [models, changes] = [await user.figure("models"), await user.figure("changes")];
-  await user.press("sensor[0]");
+  await user.press("Add model");
+  const site = {
+    sensor: 99,
+    place: { x: 1, y: 1 },
+    sensing_range: 30,
+    arrives: 500,
+    expires: 600,
+    hears_main: true,
+  };
+  assert.equal(
+    await user.submit({ Model: "Sensor", Name: "sensor[99]", site: JSON.stringify(site) }),
+    undefined,
+  );
+  await user.drag(port("from main.beacon"), port("to sensor[*].beacon"));
+  assert.equal(await user.submit({ To: "sensor[99].beacon" }), undefined);
+  await user.sees(".event", /changefieldaddCoupling from main\.beacon to sensor\[99\]/);
+  assert.deepEqual([await user.figure("models"), await user.figure("changes")], [models + 4, changes + 2]);
+  await user.press("sensor[99]");
   await user.press("Remove");
   assert.equal(await user.submit(), undefined);
   await user.sees(".inspector", /not in the run/);
-  assert.deepEqual([await user.figure("models"), await user.figure("changes")], [models - 4, changes + 1]);
+  assert.equal(await user.figure("models"), models);
 
   await user.press("Change file");
   const refused =

@@ -85,7 +85,7 @@ class User {
     );
   }
 
-  find = (selector) => this.page.waitForSelector(selector);
+  find = (selector) => this.page.waitForSelector(selector).catch(() => this.fail(`no ${selector}`));
   gone = (selector) =>
     this.page.waitForFunction((selector) => !document.querySelector(selector), {}, selector);
   texts = (selector) => this.page.$$eval(selector, (all) => all.map((it) => it.textContent));
@@ -113,7 +113,8 @@ class User {
 
   /** Presses Tab until the focus is there. */
   async tabTo(selector) {
-    const isThere = () => this.page.evaluate((selector) => document.activeElement.matches(selector), selector);
+    const isThere = () =>
+      this.page.evaluate((selector) => document.activeElement.matches(selector), selector);
     for (let presses = 0; !(await isThere()); presses++) {
       if (presses === 200) await this.fail(`Tab does not reach ${selector}`);
       await this.page.keyboard.press("Tab");
@@ -171,7 +172,7 @@ class User {
     const [start, end] = [await this.centre(from), await this.centre(to)];
     await this.page.mouse.move(...start);
     await this.page.mouse.down();
-    await this.page.mouse.move(...end, { steps: 3 });
+    await this.page.mouse.move(...end, { steps: 8 });
     await this.drawn();
     await meanwhile?.();
     await this.page.mouse.up();
@@ -189,8 +190,10 @@ class User {
   }
 
   async reaches(state) {
-    await this.sees(".state", new RegExp(`${state}|crashed|failed`), BUILD_PATIENCE);
-    if ((await this.texts(".state"))[0] !== state) await this.fail(`the run is not ${state}`);
+    const ends = [state, "crashed", "failed"].map((end) => `.state[data-state=${end}]`);
+    const found = await this.page.waitForSelector(ends.join(), { timeout: BUILD_PATIENCE });
+    if ((await found.evaluate((it) => it.dataset.state)) !== state)
+      await this.fail(`the run is not ${state}`);
   }
 
   figure = async (name) => Number((await this.texts(`[data-figure="${name}"]`))[0].replaceAll(",", ""));

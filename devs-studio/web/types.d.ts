@@ -219,17 +219,20 @@ export interface LogRow {
   skipped: number;
 }
 
+export interface Log {
+  count: number;
+  skipped: number;
+  rows: [time: number, kind: string, path: string, name: string, value: string, skipped: number][];
+}
+
 export interface Picture {
   run: number;
   status: Omit<Status, "run">;
   network: Network;
   selected: LiveModel | LiveRow | null;
   controls: { name: string; enabled: boolean; state: Variable[] }[];
-  log: {
-    count: number;
-    skipped: number;
-    rows: [time: number, kind: string, path: string, name: string, value: string, skipped: number][];
-  };
+  log: Log;
+  results: Log;
   series: Series[];
   layers: Layer[];
   printed: string[];

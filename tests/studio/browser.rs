@@ -35,3 +35,9 @@ fn several_people_edit_one_model() {
 fn runs_are_watched_and_changed() {
     run("network");
 }
+
+#[test]
+#[ignore = "needs Chromium and Node"]
+fn a_repository_is_filled_from_nothing() {
+    run("repository");
+}

@@ -103,6 +103,7 @@ fn a_run_gives_what_the_command_line_gives() {
     assert_eq!(last["layers"][0]["markers"][0], json!([3.0, 7.0, 0.0, "resting", "rover[0]", "Rover"]));
     assert_eq!(last["layers"][0]["trails"][0].as_array().unwrap().len(), 4);
     assert_eq!(last["layers"][1]["count"], printed.lines().count());
+    assert_eq!(last["results"]["count"], printed.lines().count());
 }
 
 #[test]

@@ -20,6 +20,12 @@ pub fn brief(text: &str) -> String {
     text::abridged(text, BRIEF_LETTERS)
 }
 
+/// Picks one of each `stride` places. Which one varies, since models often stand in a regular grid.
+pub fn is_sampled(place: usize, stride: usize) -> bool {
+    const GOLDEN_RATIO: f64 = 0.618_033_988_749_895;
+    place % stride == (((place / stride) as f64 * GOLDEN_RATIO).fract() * stride as f64) as usize
+}
+
 pub fn phase_name(model: &ModelView) -> Option<String> {
     model.phase().map(|phase| text::data(phase)).map(|data| text::unquoted(&data).unwrap_or(data))
 }

@@ -7,7 +7,7 @@ use devs_runtime::{Event, ModelView};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
 
-use super::inspect::{Reading, field, parsed, phase_name};
+use super::inspect::{Reading, field, is_sampled, parsed, phase_name};
 use crate::model::Run;
 
 const MOST_MARKERS: usize = 5000;
@@ -133,8 +133,9 @@ impl Plotter {
             return json!({ "declared": declared, "count": count, "sampled": sampled, "dots": self.dots });
         }
         let models = run.views(&declared.of).unwrap_or_default();
-        // An even sample shows the whole field.
-        let sample = models.iter().step_by(models.len().div_ceil(MOST_MARKERS).max(1));
+        let stride = models.len().div_ceil(MOST_MARKERS);
+        let places = (0..models.len()).filter(|&place| is_sampled(place, stride));
+        let sample = places.map(|place| &models[place]).collect::<Vec<_>>().into_iter();
         let mut picture = json!({ "declared": declared, "count": models.len(), "sampled": sample.len() });
         let markers = sample.filter_map(|model| {
             let [x, y, radius] = declared.place_of(model, run.now())?;

@@ -1,6 +1,7 @@
 //! Keeps what the kernel's observer is shown, for those who look later.
 
-use devs_runtime::{Cause, Event};
+use devs_runtime::__private::Picker;
+use devs_runtime::{Cause, Direction, Event};
 
 use super::log::Log;
 use super::map::{Layer, Plotter};
@@ -11,6 +12,9 @@ const MOST_SERIES: usize = 24;
 
 pub struct Recorder {
     pub log: Log,
+    /// What leaves the top model and what controls log, without gaps.
+    pub results: Log,
+    top: Picker,
     pub series: Vec<Series>,
     pub layers: Vec<Plotter>,
     /// The creation of the first models is no event worth listing.
@@ -20,7 +24,8 @@ pub struct Recorder {
 impl Recorder {
     pub fn new(layers: Vec<Layer>) -> Result<Self, String> {
         let layers = layers.into_iter().map(Plotter::new).collect::<Result<_, _>>()?;
-        Ok(Self { log: Log::new(), series: Vec::new(), layers, has_begun: false })
+        let (log, results, top) = (Log::new(), Log::new(), Picker::of_ports("*")?);
+        Ok(Self { log, results, top, series: Vec::new(), layers, has_begun: false })
     }
 
     pub fn begin(&mut self, run: &dyn Run, tracks: Vec<Track>) {
@@ -57,6 +62,12 @@ impl Recorder {
             for layer in &mut self.layers {
                 layer.see(&event);
             }
+        }
+        if let Event::Message { model, direction: Direction::Output, .. } = &event
+            && self.top.picks(model, "")
+        {
+            self.results.refill();
+            self.results.see(&event);
         }
         if self.has_begun || !matches!(event, Event::Transition { cause: Cause::Start, .. }) {
             self.log.see(&event);

@@ -41,8 +41,8 @@ pub struct Look {
     selected: String,
     /// How many members of that row to skip.
     offset: usize,
-    /// The number of the first log entry that they lack.
-    since: u64,
+    /// The numbers of the first log entry and the first result that they lack.
+    since: [u64; 2],
     /// The `<view>` that they show.
     view: Option<String>,
 }
@@ -232,7 +232,14 @@ impl Session {
             return;
         }
         let (started, end) = (Instant::now(), self.run.end_time().unwrap_or(f64::INFINITY));
-        let wall = self.pace.map(|pace| self.origin.1 + pace * self.origin.0.elapsed().as_secs_f64());
+        // The clock moves in round amounts, so that a pause finds it at a time that reads well.
+        let wall = self.pace.map(|pace| {
+            let (time, scale) = (
+                self.origin.1 + pace * self.origin.0.elapsed().as_secs_f64(),
+                100.0 / 10f64.powf(pace.log10().floor()),
+            );
+            (time * scale).floor() / scale
+        });
         let target = wall.filter(|wall| *wall < end).map(|wall| wall.max(self.run.now()));
         let outcome = self.advance(target, self.slice_steps);
         self.is_ahead = outcome == Some(Outcome::Reached);
@@ -256,9 +263,11 @@ impl Session {
         } else {
             lock(&self.recorder).log.top_up();
             let outcome = self.run.advance(target, steps.min(steps_left));
-            // The observer has seen both.
+            // The observer has seen them.
             self.run.drop_outputs();
-            self.run.take_log();
+            for line in self.run.take_log() {
+                lock(&self.recorder).results.note(self.run.now(), "control", &line);
+            }
             match outcome {
                 Ok(Outcome::Passive) => IDLE,
                 Ok(Outcome::Stopped) => "A control has stopped the run.",
@@ -281,7 +290,8 @@ impl Session {
         picture["network"] = self.structure.picture(run, &look.focus);
         picture["selected"] = inspect::selection(run, &self.outline, &look.selected, look.offset);
         picture["controls"] = inspect::controls(run, &self.outline);
-        picture["log"] = recorder.log.since(look.since);
+        picture["log"] = recorder.log.since(look.since[0]);
+        picture["results"] = recorder.results.since(look.since[1]);
         picture["series"] = recorder.series.iter().map(|series| series.picture()).collect();
         let layers = recorder.layers.iter().filter(|layer| Some(layer.view()) == look.view.as_deref());
         picture["layers"] = layers.map(|layer| layer.picture(run)).collect();

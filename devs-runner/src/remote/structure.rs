@@ -6,7 +6,7 @@ use devs_runtime::{End, ModelView, Network};
 use serde::Deserialize;
 use serde_json::{Value as Json, json};
 
-use super::inspect::{phase_name, ports};
+use super::inspect::{is_sampled, phase_name, ports};
 use crate::model::Run;
 use crate::text;
 
@@ -121,7 +121,7 @@ fn parts(network: Network, focus: &Focus) -> Vec<Part> {
             last_row = Some((base, place, count.div_ceil(MOST_COUNTED)));
         }
         if let Some((_, place, stride)) = last_row {
-            if seen % stride == 0 || parts[place].paths.is_empty() {
+            if is_sampled(seen, stride) || parts[place].paths.is_empty() {
                 parts[place].paths.push(member.path());
             }
             seen += 1;

@@ -1,6 +1,6 @@
 /** A block diagram, for the editor and for a running model. The server lays it out. */
 
-import { h } from "../lib/dom.js";
+import { SVG, h } from "../lib/dom.js";
 import { Linker } from "./linker.js";
 import { LINE, arrow, faultBadge, picture, selectable, text } from "./parts.js";
 import { Stage } from "./stage.js";
@@ -15,7 +15,7 @@ import { Stage } from "./stage.js";
  * @property {import("../types.js").BlockGraph} graph
  * @property {import("../types.js").BlockLayout} layout
  * @property {(block: number) => Item} block
- * @property {(wire: number) => Item & { message?: { text: string, stamp: number } }} wire
+ * @property {(wire: number) => Item & { message?: string }} wire
  * @property {(terminal: Terminal, isSource: boolean) => { end: string, type: string }} port
  * @property {(block: number, frame: import("../types.js").Frame) => import("../lib/dom.js").Child} [footer]
  * @property {(from: Port, to: Port) => boolean} mayCouple Asked only of ports of one type.
@@ -71,14 +71,29 @@ function blockView(scene, index) {
 function wireView(scene, index) {
   const [wire, route, item] = [scene.graph.wires[index], scene.layout.wires[index], scene.wire(index)];
   if (!wire || !route) return null;
-  const { message } = item;
+  const isCarrying = item.message !== undefined;
   return selectable(
-    `g.wire${route.is_feedback ? ".feedback" : ""}${message ? ".carrying" : ""}`,
+    `g.wire${route.is_feedback ? ".feedback" : ""}${isCarrying ? ".carrying" : ""}`,
     item,
     arrow(route.path),
-    message && h("path.flow", { d: route.path }),
-    text("note", message?.text || wire.label, route.label.x, route.label.y - (message?.text ? 9 : 0)),
+    isCarrying && h("path.flow", { d: route.path }),
+    text("note", wire.label, route.label.x, route.label.y),
   );
+}
+
+/** One for each port that has sent a value, on its first wire and above the boxes. @param {Scene} scene */
+function messageViews(scene) {
+  const senders = new Set();
+  return scene.graph.wires.map(({ from }, index) => {
+    const [{ message }, sender] = [scene.wire(index), `${from.block} ${from.port}`];
+    if (!message || senders.has(sender)) return null;
+    senders.add(sender);
+    const line = document.createElementNS(SVG, "path");
+    line.setAttribute("d", scene.layout.wires[index]?.path ?? "M0 0");
+    const [{ x, y }, width] = [line.getPointAtLength(line.getTotalLength() / 2), message.length * 6.2 + 12];
+    const box = h("rect", { x: x - width / 2, y: y - 25, width, height: 17, rx: 8 });
+    return h("g.message", null, box, text("value", message, x, y - 17));
+  });
 }
 
 export class BlockDiagram {
@@ -130,6 +145,7 @@ export class BlockDiagram {
               graph.blocks.map((_, index) => blockView(scene, index)),
             ),
             h("g", null, ports.map(portView)),
+            h("g", null, messageViews(scene)),
             linker.band(),
           ),
       }),

@@ -197,7 +197,11 @@ function uses(target) {
     return h(
       "button.entry",
       { type: "button", onclick },
-      h("span.label", null, owner?.replace("instance:", "")),
+      h(
+        "span.label",
+        null,
+        owner === `instance:${model.instance}` ? "Model settings" : owner?.replace(":", " "),
+      ),
       h("span.note", null, steps.join(" › ").replaceAll(":", " ").replaceAll("->", " → ")),
     );
   };

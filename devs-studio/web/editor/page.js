@@ -3,7 +3,7 @@
 import { focusSoon, h } from "../lib/dom.js";
 import { counted } from "../lib/format.js";
 import { icon } from "../lib/icons.js";
-import { crumbs, tabs } from "../lib/widgets.js";
+import { button, crumbs, placeholder, tabs } from "../lib/widgets.js";
 import { askToAdd, copy, remove } from "./actions.js";
 import { faultList } from "./faults.js";
 import { addable } from "./grammar.js";
@@ -82,6 +82,21 @@ function problemsView() {
   return h("section.status", { "aria-label": "Problems" }, header, faults.length > 0 && faultList(faults));
 }
 
+function welcome() {
+  const hint = h(
+    "p",
+    null,
+    "Make a template and an instance of it, or bring a model in with ",
+    h("code", null, "devs repo import"),
+    ".",
+  );
+  return placeholder(
+    h("h2", null, "This repository has no instance yet"),
+    hint,
+    button("New declaration", () => askToDeclare()),
+  );
+}
+
 export function editorPage() {
   const names = viewNames();
   const shown = names.find((name) => name === place.tab) ?? names[0] ?? "Tables";
@@ -94,7 +109,17 @@ export function editorPage() {
   );
   return [
     sidebarView(),
-    h("main", null, bar, h("div.view", null, VIEWS[shown](place.open)), problemsView()),
+    h(
+      "main",
+      null,
+      bar,
+      h(
+        "div.view",
+        null,
+        !model.instance && place.open === model.root ? welcome() : VIEWS[shown](place.open),
+      ),
+      problemsView(),
+    ),
     inspectorView(),
   ];
 }

@@ -104,10 +104,8 @@ export function pictureView(template) {
         tag === "member" ? element(tag, { model: dropped }) : componentOf(template, dropped),
       ).catch(complain);
   };
-  const dropping = template.tag !== "atomic" && {
-    ondrop,
-    ondragover: (/** @type {Event} */ event) => event.preventDefault(),
-  };
+  const accept = (/** @type {Event} */ event) => event.preventDefault();
+  const dropping = template.tag !== "atomic" && { ondrop, ondragenter: accept, ondragover: accept };
   const contents = () => {
     if (template.tag !== "atomic" && childrenOf(template, tag).length === 0) {
       const hint = h(

@@ -47,7 +47,7 @@ export function dialogView() {
   /** @param {(() => unknown) | undefined} action */
   const take = async (action) => {
     if (dialog.isBusy) return;
-    dialog.isBusy = true;
+    [dialog.isBusy, dialog.error] = [true, ""];
     try {
       await action?.();
       if (current === dialog) close();

@@ -8,7 +8,7 @@
 /** @typedef {Tag | string | number | false | null | undefined} Leaf */
 /** @typedef {Leaf | Leaf[] | (Leaf | Leaf[])[]} Child */
 
-const SVG = "http://www.w3.org/2000/svg";
+export const SVG = "http://www.w3.org/2000/svg";
 
 /** @type {WeakMap<Node, Tag | string>} */
 const shown = new WeakMap();

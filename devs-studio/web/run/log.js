@@ -13,7 +13,7 @@ const ROWS_SHOWN = { running: 60, resting: 500 };
 /** @type {Record<string, (row: LogRow) => boolean>} */
 const KINDS = {
   "All events": () => true,
-  "Top outputs": ({ kind, path }) => kind === "output" && path === "",
+  Results: () => true,
   Messages: ({ kind }) => kind === "input" || kind === "output",
   Transitions: ({ kind }) => ["start", "internal", "external", "confluent"].includes(kind),
   Changes: ({ kind }) => kind === "change",
@@ -52,8 +52,9 @@ export function logView() {
   const words = filter.words.toLowerCase().split(/\s+/);
   const matches = (/** @type {string} */ text) => words.every((word) => text.toLowerCase().includes(word));
   const printed = run.picture?.printed ?? [];
-  const events = run.log.filter(
-    (row) => KINDS[filter.kind]?.(row) && matches(`${row.path}.${row.name} ${row.value}`),
+  const isResults = filter.kind === "Results";
+  const events = (isResults ? run.results : run.log).filter(
+    (row) => KINDS[filter.kind]?.(row) && (!filter.words || matches(`${row.path}.${row.name} ${row.value}`)),
   );
   const rows =
     filter.kind === PRINTED
@@ -87,6 +88,13 @@ export function logView() {
   return section(
     "Log",
     tools,
-    rows.length ? h("div.log", props, h("div", null, rows), gap(run.picture?.log.skipped ?? 0)) : empty,
+    rows.length
+      ? h(
+          "div.log",
+          props,
+          h("div", { key: filter.kind }, rows),
+          !isResults && gap(run.picture?.log.skipped ?? 0),
+        )
+      : empty,
   );
 }

@@ -151,8 +151,16 @@ export function mapView(layers) {
     selectModel(nearest?.[4] ?? sight.path);
   };
   const selected = markers.find((marker) => marker[4] === sight.selected);
+  const isEstimate = (/** @type {number} */ count) =>
+    layers.some((it) => it.markers && it.count > it.sampled) && !layers.some((it) => it.count === count);
   const entry = (/** @type {typeof groups[0][0]} */ { label, colour, count }) =>
-    h("li", null, h("i.swatch", { style: { "--colour": colour } }), label, h("b", null, grouped(count)));
+    h(
+      "li",
+      null,
+      h("i.swatch", { style: { "--colour": colour } }),
+      label,
+      h("b", null, `${isEstimate(count) ? "≈" : ""}${grouped(count)}`),
+    );
   const remark = (/** @type {import("../types.js").Layer} */ layer) =>
     layer.count > layer.sampled &&
     h(

@@ -194,9 +194,7 @@ export function networkView(latest) {
         key,
         label: count > 1 ? `${key} (${counted(count, "coupling")})` : key,
         isSelected: sight.wire === key,
-        message: isCarrying
-          ? { text: sent.value === "null" ? "" : abridged(readable(sent.value), 18), stamp: sent.number }
-          : undefined,
+        message: isCarrying ? abridged(readable(sent.value.replace(/^null$/, "")), 16) : undefined,
         select: () => (sight.wire = key),
         remove: canSteer() ? () => rewire("removeCoupling", from, to) : undefined,
       };

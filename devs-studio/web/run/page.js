@@ -2,7 +2,7 @@
 
 import { attribute, declarations, model } from "../editor/model.js";
 import { faultList } from "../editor/faults.js";
-import { h } from "../lib/dom.js";
+import { h, redraw } from "../lib/dom.js";
 import { short } from "../lib/format.js";
 import { button, crumbs, iconButton, input, placeholder, prose, section, tabs } from "../lib/widgets.js";
 import { inspectorView } from "./inspector.js";
@@ -86,7 +86,12 @@ function toolbar() {
     }),
     h("label.pace", { title: "Simulated time to a second" }, "Pace", pace),
     h("span.spacer"),
-    state !== "none" && h("span.state", { "data-state": state, role: "status" }, state),
+    state !== "none" &&
+      h(
+        "span.state",
+        { "data-state": state, role: "status" },
+        state === "crashed" && !statistics ? "not started" : state,
+      ),
     statistics &&
       h("span.clock", null, "t = ", h("b", null, short(now)), typeof end === "number" && ` of ${short(end)}`),
     h("div.progress", { style: { "--share": statistics && end ? now / end : 0 } }),
@@ -142,6 +147,31 @@ function stage() {
   return placeholder(h("h2", null, "Ready to run"), hint);
 }
 
+/** How much of the height the plots and the log take, in per cent. */
+let recordsShare = 32;
+
+function divider() {
+  const resize = (/** @type {number} */ share) => (
+    (recordsShare = Math.min(Math.max(share, 4), 80)),
+    redraw()
+  );
+  return h("div.divider", {
+    role: "separator",
+    tabindex: 0,
+    "aria-label": "Height of the plots and the log",
+    "aria-valuenow": Math.round(recordsShare),
+    onkeydown: (/** @type {KeyboardEvent} */ { key }) =>
+      resize(recordsShare + ({ ArrowUp: 6, ArrowDown: -6 }[key] ?? 0)),
+    onpointerdown: (/** @type {PointerEvent} */ event, /** @type {Element} */ bar) =>
+      bar.setPointerCapture(event.pointerId),
+    onpointermove(/** @type {PointerEvent} */ event, /** @type {Element} */ bar) {
+      const whole = bar.closest("main")?.getBoundingClientRect();
+      if (whole && bar.hasPointerCapture(event.pointerId))
+        resize((100 * (whole.bottom - event.clientY)) / whole.height);
+    },
+  });
+}
+
 export function runPage() {
   const views = declarations("view").map((view) => attribute(view, "name"));
   if (!views.includes(sight.view)) sight.view = "";
@@ -169,7 +199,13 @@ export function runPage() {
     button("Change file", applyFile, { icon: "file", disabled }),
     run.changes.length > 0 && iconButton("download", "Download your changes as a change file", saveChanges),
   );
-  const records = h("div.records", null, section("Plots", null, plotsView()), logView());
+  const records = h(
+    "div.records",
+    { style: { height: `${recordsShare}%` } },
+    divider(),
+    section("Plots", null, plotsView()),
+    logView(),
+  );
   return [
     setupView(),
     h("main", null, toolbar(), notices(), bar, h("div.canvas", null, stage()), records),

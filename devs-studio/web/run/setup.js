@@ -131,7 +131,7 @@ function commandLine() {
   const quoted = (/** @type {string} */ word) =>
     /^[\w./=+-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
   const words = [model.store.name, ...flagsOf(setup), ...setup.files.map(({ name }) => `--changes=${name}`)];
-  return `devs run ${words.map(quoted).join(" ")}`;
+  return ["devs", "run", ...words.map(quoted)];
 }
 
 export function setupView() {
@@ -177,7 +177,9 @@ export function setupView() {
     filePicker((file) => setup.files.push(file)),
   );
   const copy = () =>
-    navigator.clipboard.writeText(commandLine()).then(() => tell("The command is copied."), complain);
+    navigator.clipboard
+      .writeText(commandLine().join(" "))
+      .then(() => tell("The command is copied."), complain);
   return h(
     "aside.sidebar.scroll",
     { "aria-label": "Setup" },
@@ -208,7 +210,11 @@ export function setupView() {
       section(
         "As a command",
         isSecureContext && iconButton("copy", "Copy the command", copy),
-        h("code.command", null, commandLine()),
+        h(
+          "code.command",
+          null,
+          commandLine().map((word) => h("span", null, `${word} `)),
+        ),
       ),
   );
 }

@@ -21,6 +21,8 @@ export const run = {
   picture: undefined,
   /** @type {import("../types.js").LogRow[]} */
   log: [],
+  /** @type {import("../types.js").LogRow[]} */
+  results: [],
   /** The rows that came with the latest picture that had any. @type {import("../types.js").LogRow[]} */
   fresh: [],
   /** The changes made by hand in this browser. @type {import("../types.js").Element[]} */
@@ -89,7 +91,7 @@ function layers() {
 export function hear(status) {
   const before = run.status;
   if (status.run !== before.run) {
-    Object.assign(run, { picture: undefined, log: [], fresh: [], changes: [] });
+    Object.assign(run, { picture: undefined, log: [], results: [], fresh: [], changes: [] });
     Object.assign(setup, structuredClone(status.setup?.form));
   }
   if (status.pace !== undefined && status.pace !== before.pace) watch.pace = String(status.pace ?? "");
@@ -127,7 +129,7 @@ export async function look() {
 
 async function lookOnce() {
   const { path, opened, selected, offset, view } = sight;
-  const [status, since] = [run.status, run.picture?.log.count ?? 0];
+  const [status, since] = [run.status, [run.picture?.log.count ?? 0, run.picture?.results.count ?? 0]];
   /** @type {import("../types.js").Picture | undefined} */
   const picture = await post("run/order", {
     do: "look",
@@ -144,13 +146,18 @@ async function lookOnce() {
   if (sight.path === path) sight.path = picture.network.path;
   watch.tracks = picture.series.map(({ track }) => track);
   if (picture.log.rows.length > 0) {
-    const first = picture.log.count - picture.log.rows.length;
-    run.fresh = picture.log.rows.map(([time, kind, path, name, value, skipped], place) => {
-      return { number: first + place, time, kind, path, name, value, skipped };
-    });
+    run.fresh = rowsOf(picture.log);
     run.log = [...run.log, ...run.fresh].slice(-MOST_LOG_ROWS);
   }
+  run.results = [...run.results, ...rowsOf(picture.results)].slice(-MOST_LOG_ROWS);
   return true;
+}
+
+/** @param {import("../types.js").Log} log */
+function rowsOf({ count, rows }) {
+  return rows.map(([time, kind, path, name, value, skipped], place) => {
+    return { number: count - rows.length + place, time, kind, path, name, value, skipped };
+  });
 }
 
 /** @param {Partial<typeof sight>} change */
