@@ -116,7 +116,8 @@ fn an_external_entity_is_never_read() {
 fn each_limit_on_shape_takes_its_number_and_no_more() {
     let listed =
         |count, item: &str| (0..count).map(|n: usize| item.replace('#', &n.to_string())).collect::<String>();
-    let shapes: [(usize, &str, &dyn Fn(usize) -> String); 4] = [
+    type Shape<'a> = &'a dyn Fn(usize) -> String;
+    let shapes: [(usize, &str, Shape); 4] = [
         (256, "levels", &|count| listed(count, "<a><!-- -->") + &listed(count, "</a>")),
         (256, "attributes", &|count| format!("<a{}/>", listed(count, "\na# = '>'"))),
         (64, "name space prefixes", &|count| format!("<a>{}</a>", listed(count, "<b xmlns:p#='u'/>"))),
