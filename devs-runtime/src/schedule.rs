@@ -147,6 +147,20 @@ impl Schedule {
         }
     }
 
+    /// As [`cancel`](Self::cancel), for a model that leaves. Those that come and go mostly have the
+    /// newest entry of a bucket, and taking that out spares a sweep over all that stay.
+    #[inline]
+    pub fn forget(&mut self, slot: u32, deadline: &mut Tick) {
+        let tick = *deadline;
+        let (level, digit) = self.place_of(tick);
+        let bucket = &mut self.buckets[level * RADIX + digit];
+        if bucket.pop_if(|entry| entry.tick == tick && entry.slot == slot).is_none() {
+            return self.cancel(deadline);
+        }
+        self.occupied[level] &= !(u64::from(bucket.is_empty()) << digit);
+        (self.far, *deadline) = (self.far - 1, NEVER);
+    }
+
     /// Drops the cancelled entries once they are many, so that memory follows the models and not the run.
     #[inline(always)]
     pub fn tidy(&mut self, models: &mut [impl Scheduled]) {
@@ -170,12 +184,18 @@ impl Schedule {
         }
     }
 
+    /// The level and the digit of the bucket for a tick beyond the horizon.
+    #[inline(always)]
+    fn place_of(&self, tick: Tick) -> (usize, usize) {
+        let level = ((tick ^ self.base) | 1).ilog2() / DIGIT_BITS;
+        (level as usize, (tick >> (level * DIGIT_BITS)) as usize % RADIX)
+    }
+
     #[inline(always)]
     fn put_far(&mut self, entry: Entry) {
-        let level = ((entry.tick ^ self.base) | 1).ilog2() / DIGIT_BITS;
-        let digit = (entry.tick >> (level * DIGIT_BITS)) as usize % RADIX;
-        self.occupied[level as usize] |= 1 << digit;
-        self.buckets[level as usize * RADIX + digit].push(entry);
+        let (level, digit) = self.place_of(entry.tick);
+        self.occupied[level] |= 1 << digit;
+        self.buckets[level * RADIX + digit].push(entry);
         self.far += 1;
     }
 
@@ -333,7 +353,10 @@ mod tests {
                 schedule.set(slot, &mut models[slot as usize], expected[slot as usize], now);
             } else if action < 8 {
                 expected[slot as usize] = NEVER;
-                schedule.cancel(&mut models[slot as usize]);
+                match draw(round, 2) % 2 {
+                    0 => schedule.cancel(&mut models[slot as usize]),
+                    _ => schedule.forget(slot, &mut models[slot as usize]),
+                }
             } else {
                 let earliest = schedule.earliest(&mut models);
                 assert_eq!(Some(&earliest), expected.iter().min(), "seed {seed}");

@@ -47,14 +47,11 @@ impl Clock {
     pub fn after(&self, from: Tick, span: f64) -> Option<Tick> {
         let ticks = span * self.ticks_per_unit;
         // As bits, negative numbers and NaN are also too large.
-        if ticks.to_bits() >= FRACTIONS_END.to_bits() || from >= 1 << 63 {
+        if ticks.to_bits() >= (FRACTIONS_END / 2.0).to_bits() || from >= 1 << 63 {
             return self.after_unusual(from, span);
         }
-        // The sum is rounded to a whole number, which its low bits spell. A tie may go down.
-        let shifted = ticks + FRACTIONS_END;
-        if ticks - (shifted - FRACTIONS_END) == 0.5 {
-            return self.after_unusual(from, span);
-        }
+        // The sum is rounded to a whole number, which its low bits spell. The last bit sends a tie up.
+        let shifted = f64::from_bits(ticks.to_bits() | 1) + FRACTIONS_END;
         Some(from + (shifted.to_bits() - FRACTIONS_END.to_bits()))
     }
 
@@ -92,6 +89,13 @@ mod tests {
     fn ties_round_up() {
         let whole = Clock::new(1.0).unwrap();
         assert_eq!([0.49, 0.5, 1.5, 2.5, 2.51].map(|span| whole.after(0, span).unwrap()), [0, 1, 2, 3, 3]);
+        for tie in (0..52).map(|power| (1_u64 << power) as f64 - 0.5) {
+            for span in
+                [tie.next_down().next_down(), tie.next_down(), tie, tie.next_up(), tie + 0.5, tie + 1.0]
+            {
+                assert_eq!(whole.after(0, span), Some(span.round() as u64), "{span}");
+            }
+        }
     }
 
     #[test]

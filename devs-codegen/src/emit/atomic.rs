@@ -51,14 +51,31 @@ enum Otherwise {
 impl<'a> Emitter<'a> {
     pub(super) fn atomic(&mut self, id: usize, atomic: &'a Atomic) {
         let machine = self.machine(id, atomic);
+        self.is_brief = self.is_brief(atomic);
         self.phase_enum(&machine);
         self.atomic_struct(&machine);
         self.inherent_methods(&machine);
         let start = self.code.text.len();
         self.behavior(&machine);
+        self.is_brief = false;
         if atomic.phases.is_empty() && atomic.rules.is_empty() {
             self.skeleton(id, start..self.code.text.len());
         }
+    }
+
+    /// Whether a call would cost about as much as the model's code. The kernel calls from several
+    /// places, so with many kinds the copies would slow the build down.
+    fn is_brief(&self, atomic: &Atomic) -> bool {
+        const FEW_KINDS: usize = 8;
+        const FEW_BYTES: usize = 160;
+        let sent = atomic.rules.iter().flat_map(|rule| &rule.sends).flat_map(|send| &send.value);
+        let lasts = atomic.phases.iter().flat_map(|phase| &phase.lasts);
+        let snippets = atomic.rules.iter().flat_map(Rule::transition_snippets).chain(sent).chain(lasts);
+        let steps = || atomic.rules.iter().flat_map(|rule| &rule.steps);
+        self.symbols.document.models.iter().filter(|model| model.is_atomic()).nth(FEW_KINDS).is_none()
+            && steps().all(|step| matches!(step, Step::Do { .. }))
+            && snippets.map(|snippet| snippet.text.len()).sum::<usize>() + 10 * atomic.rules.len()
+                <= FEW_BYTES
     }
 
     fn machine(&mut self, id: usize, atomic: &'a Atomic) -> Machine<'a> {
@@ -156,7 +173,7 @@ impl<'a> Emitter<'a> {
 
     pub(super) fn method(&mut self, name: &str, receiver: &str, rest: &str) {
         self.code.gap();
-        self.code.line("#[inline]");
+        self.code.line(if self.is_brief { "#[inline(always)]" } else { "#[inline]" });
         self.open_method(name, receiver, rest);
     }
 

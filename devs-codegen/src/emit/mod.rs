@@ -56,6 +56,8 @@ struct Emitter<'a> {
     aliases: Vec<String>,
     skeletons: Vec<Skeleton>,
     skeleton_stems: Namer,
+    /// The methods of the model at hand are worth inlining everywhere.
+    is_brief: bool,
 }
 
 /// `words` are the names that snippets use. `embedded` output suits `include!` and sees the
@@ -63,7 +65,7 @@ struct Emitter<'a> {
 pub(crate) fn emit<'a>(symbols: &'a Symbols<'a>, words: &HashSet<String>, embedded: bool) -> Emitted {
     let names = Names::new(symbols, words);
     let (code, aliases, skeletons, skeleton_stems) = Default::default();
-    let mut emitter = Emitter { symbols, names, code, aliases, skeletons, skeleton_stems };
+    let mut emitter = Emitter { symbols, names, code, aliases, skeletons, skeleton_stems, is_brief: false };
     if embedded {
         let module = emitter.names.items.fresh("generated", "_");
         emitter.code.line(format!("pub use self::{module}::*;\n\nmod {module} {{"));

@@ -275,7 +275,7 @@ impl<K: Kinds> Kernel<K> {
 
     #[inline]
     fn vacate(&mut self, slot: u32) {
-        self.unqueue(slot);
+        self.schedule.forget(slot, &mut self.slots[slot as usize].deadline);
         let flags = std::mem::take(self.flags(slot));
         self.round.has_stale_due |= flags & super::IMMINENT != 0;
         if flags & REMOTE != 0 {

@@ -3,10 +3,11 @@
 //! Each receiver then gets a single message, so it can make its transition as the message arrives,
 //! and nobody need be listed or flagged. Any other step is left to `step.rs`, with the same result.
 
+use super::floor::{BadAdvance, Floor, each_receiver, floor};
 use super::{IMMINENT, Kernel, Slot};
 use crate::schedule::Schedule;
-use crate::structure::{Hop, NodeId, PortId, Routes};
-use crate::{Cause, Context, Error, Kinds, Next};
+use crate::structure::{Hop, PortId, Routes};
+use crate::{Cause, Error, Kinds, Next};
 
 /// More models than this do not fit in a processor's nearer caches.
 const MANY_MODELS: usize = 1 << 13;
@@ -27,45 +28,107 @@ fn fetch<K>(schedule: &Schedule, slots: &[Slot<K>], routes: &Routes) {
     }
 }
 
+/// Why a run of lone steps has ended.
+enum Pause<M> {
+    /// The steps are used up, or the next is of another kind.
+    NoneLeft,
+    /// The last one is whole, and has requests.
+    Asked,
+    /// This model has sent, but not just to strangers.
+    Begun(u32, Option<(PortId, M)>),
+}
+
+impl<K: Kinds> Floor<'_, K> {
+    #[inline(always)]
+    fn take_input(&mut self, slot: u32, port: u16, message: K::Message) -> Result<(), BadAdvance> {
+        self.counts.external += 1;
+        self.settle(
+            slot,
+            #[inline(always)]
+            |model, cx| {
+                model.receive(port, message);
+                model.transition(Cause::External, cx)
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn time_out(&mut self, slot: u32) -> Result<(), BadAdvance> {
+        self.counts.internal += 1;
+        self.settle(
+            slot,
+            #[inline(always)]
+            |model, cx| Next::NEVER.then(model.transition(Cause::Internal, cx)),
+        )
+    }
+}
+
 impl<K: Kinds> Kernel<K> {
     /// Makes such steps until the count of steps is `end`, or another kind of step is next.
     /// Returns whether it has begun that one: then its messages are routed.
     ///
     /// No rule or observer may be waiting to see the transitions.
-    #[inline(never)]
     pub(super) fn make_lone_steps(&mut self, end: u64) -> Result<bool, Error> {
         while self.counts.steps < end {
-            let Some(slot) = self.open_lone_step() else {
-                if self.make_letter_step()? {
-                    continue;
+            match self.run_alone(end).map_err(|bad| self.bad_advance(bad))? {
+                Pause::Begun(slot, sent) => {
+                    *self.flags(slot) |= IMMINENT;
+                    self.active.push(slot);
+                    return self.route_rest(slot, sent).map(|()| true);
                 }
-                break;
-            };
-            let sent = self.output(slot);
-            let entry =
-                sent.as_ref().map_or(Hop::Nowhere, |(source, _)| self.structure.routes.entry(*source));
-            let receivers =
-                self.structure.routes.count_strangers(entry, slot).filter(|_| self.overflow.is_empty());
-            let Some(receivers) = receivers else {
-                *self.flags(slot) |= IMMINENT;
-                self.active.push(slot);
-                return self.route_apart(slot, sent).map(|()| true);
-            };
-            self.counts.messages += receivers as u64;
-            self.time_out(slot)?;
-            if let Some((_, message)) = sent {
-                let mut copies = std::iter::repeat_n(message, receivers);
-                while let Some(message) = copies.next() {
-                    if let Hop::Deliver { slot, port } =
-                        self.structure.routes.hop_of(entry, receivers - 1 - copies.len())
-                    {
-                        self.take_input(slot, port, message)?;
-                    }
-                }
+                Pause::Asked => self.serve_executives()?,
+                Pause::NoneLeft if self.counts.steps < end && self.make_letter_step()? => {}
+                Pause::NoneLeft => break,
             }
-            self.close_step()?;
         }
         Ok(false)
+    }
+
+    #[inline(never)]
+    fn run_alone(&mut self, end: u64) -> Result<Pause<K::Message>, BadAdvance> {
+        let mut floor = floor!(self);
+        let routes = &floor.structure.routes;
+        while floor.counts.steps < end {
+            let slot = match floor.due[..] {
+                [] => {
+                    let foresee = |schedule: &Schedule, slots: &[Slot<K>]| fetch(schedule, slots, routes);
+                    let Some((tick, slot)) = floor.schedule.take_lone(self.quiet_until, floor.slots, foresee)
+                    else {
+                        break;
+                    };
+                    (floor.now, self.now, self.last_step, self.zero_loop.steps) = (tick, tick, tick, 1);
+                    slot
+                }
+                [only] if floor.now < self.quiet_until && self.zero_loop.steps < self.zero_loop.harmless => {
+                    floor.due.clear();
+                    self.zero_loop.steps += 1;
+                    floor.slots[only as usize].flags &= !IMMINENT;
+                    only
+                }
+                _ => break,
+            };
+            floor.counts.steps += 1;
+            let sent = floor.output(slot);
+            let hops = sent.as_ref().map_or(Some(&[][..]), |(source, _)| routes.strangers(*source, slot));
+            let Some(hops) = hops.filter(|_| floor.overflow.is_empty()) else {
+                return Ok(Pause::Begun(slot, sent));
+            };
+            floor.counts.messages += hops.len() as u64;
+            floor.time_out(slot)?;
+            if let Some((_, message)) = sent {
+                each_receiver(
+                    hops,
+                    message,
+                    #[inline(always)]
+                    |slot, port, message| floor.take_input(slot, port, message),
+                )?;
+            }
+            floor.schedule.tidy(floor.slots);
+            if !floor.asking.is_empty() {
+                return Ok(Pause::Asked);
+            }
+        }
+        Ok(Pause::NoneLeft)
     }
 
     /// The step of one delayed message, if that is next.
@@ -73,68 +136,7 @@ impl<K: Kinds> Kernel<K> {
     fn make_letter_step(&mut self) -> Result<bool, Error> {
         let Some((slot, port, message)) = self.take_lone_letter() else { return Ok(false) };
         (self.counts.steps, self.counts.messages) = (self.counts.steps + 1, self.counts.messages + 1);
-        self.take_input(slot, port, message)?;
+        floor!(self).take_input(slot, port, message).map_err(|bad| self.bad_advance(bad))?;
         self.close_step().map(|()| true)
-    }
-
-    #[inline(always)]
-    fn take_input(&mut self, slot: u32, port: u16, message: K::Message) -> Result<(), Error> {
-        self.counts.external += 1;
-        self.settle(slot, |model, cx| {
-            model.receive(port, message);
-            model.transition(Cause::External, cx)
-        })
-    }
-
-    #[inline(never)]
-    fn route_apart(&mut self, slot: u32, sent: Option<(PortId, K::Message)>) -> Result<(), Error> {
-        self.route_all(slot, sent)
-    }
-
-    #[inline(always)]
-    fn open_lone_step(&mut self) -> Option<u32> {
-        let slot = match self.due[..] {
-            [] => {
-                let (tick, slot) =
-                    self.schedule.take_lone(self.quiet_until, &mut self.slots, |schedule, slots| {
-                        fetch(schedule, slots, &self.structure.routes)
-                    })?;
-                (self.now, self.last_step, self.zero_loop.steps) = (tick, tick, 1);
-                slot
-            }
-            [only] if self.now < self.quiet_until && self.zero_loop.steps < self.zero_loop.harmless => {
-                self.due.clear();
-                self.zero_loop.steps += 1;
-                *self.flags(only) &= !IMMINENT;
-                only
-            }
-            _ => return None,
-        };
-        self.counts.steps += 1;
-        Some(slot)
-    }
-
-    #[inline(always)]
-    fn time_out(&mut self, slot: u32) -> Result<(), Error> {
-        self.counts.internal += 1;
-        self.settle(slot, |model, cx| Next::NEVER.then(model.transition(Cause::Internal, cx)))
-    }
-
-    #[inline(always)]
-    fn settle(&mut self, slot: u32, transition: impl FnOnce(&mut K, &Context) -> Next) -> Result<(), Error> {
-        self.culprit = NodeId::leaf(slot);
-        let record = &mut self.slots[slot as usize];
-        let Slot { model, last, stream, .. } = record;
-        let cx =
-            Context::new(&self.clock, self.now, *last, stream, Some((&self.structure, NodeId::leaf(slot))));
-        let next = transition(model, &cx);
-        if cx.asked.get() {
-            self.asking.push(slot);
-        }
-        if next.is_heeded() {
-            record.last = self.now;
-        }
-        let planned = record.plan(slot, next, (&self.clock, self.now), &mut self.schedule, &mut self.due);
-        planned.map_err(|advance| self.bad_advance(slot, advance))
     }
 }

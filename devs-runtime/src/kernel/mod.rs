@@ -7,6 +7,7 @@ mod classic;
 mod controls;
 mod crew;
 mod effects;
+mod floor;
 mod lone;
 mod mail;
 mod operations;
@@ -162,20 +163,6 @@ impl<K: Kinds> Kernel<K> {
     fn context(&self, slot: u32) -> Context<'_> {
         let Slot { last, stream, .. } = &self.slots[slot as usize];
         Context::new(&self.clock, self.now, *last, stream, Some((&self.structure, NodeId::leaf(slot))))
-    }
-
-    /// Lets a model change itself, and notes whether it asked for a structure change.
-    #[inline(always)]
-    fn with_model<T>(&mut self, slot: u32, work: impl FnOnce(&mut K, &Context) -> T) -> T {
-        self.culprit = NodeId::leaf(slot);
-        let Slot { model, last, stream, .. } = &mut self.slots[slot as usize];
-        let cx =
-            Context::new(&self.clock, self.now, *last, stream, Some((&self.structure, NodeId::leaf(slot))));
-        let outcome = work(model, &cx);
-        if cx.asked.get() {
-            self.asking.push(slot);
-        }
-        outcome
     }
 
     #[inline(always)]

@@ -171,8 +171,8 @@ impl<K: Kinds> Kernel<K> {
         for place in 0..senders {
             let slot = self.active[place];
             if *self.flags(slot) & REMOTE == 0 {
-                let sent = self.output(slot);
-                self.route_all(slot, sent)?;
+                let sent = super::floor::floor!(self).output(slot);
+                self.route_rest(slot, sent)?;
                 continue;
             }
             for (port, message) in reports.next().into_iter().flat_map(|report| report.sent) {

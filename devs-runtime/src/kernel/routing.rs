@@ -1,7 +1,8 @@
 //! Taking a message along its routes.
 
 use super::bursts::FEW_MESSAGES;
-use super::{IMMINENT, Kernel, RECEIVING, REMOTE, Slot};
+use super::floor::floor;
+use super::{Kernel, REMOTE};
 use crate::model::dispatch::Sent;
 use crate::structure::{Hop, ListId, MapId, NodeId, PortId, RuleSet};
 use crate::{Emitted, Error, ErrorKind, Kinds};
@@ -35,53 +36,14 @@ pub(super) struct Stretch {
     source: PortId,
 }
 
-#[inline(always)]
-fn deliver<K: Kinds>(
-    slots: &mut [Slot<K>],
-    active: &mut Vec<u32>,
-    slot: u32,
-    port: u16,
-    message: K::Message,
-) {
-    let receiver = &mut slots[slot as usize];
-    receiver.model.receive(port, message);
-    let flags = receiver.flags;
-    receiver.flags = flags | RECEIVING;
-    if flags & (IMMINENT | RECEIVING) == 0 {
-        active.push(slot);
-    }
-}
-
-/// The last receiver gets the message itself. Returns how many they were.
-#[inline(always)]
-fn deliver_to_all<K: Kinds>(
-    slots: &mut [Slot<K>],
-    active: &mut Vec<u32>,
-    hops: &[Hop],
-    message: K::Message,
-) -> u64 {
-    for (hop, message) in hops.iter().zip(std::iter::repeat_n(message, hops.len())) {
-        if let Hop::Deliver { slot, port } = *hop {
-            deliver(slots, active, slot, port, message);
-        }
-    }
-    hops.len() as u64
-}
-
 impl<K: Kinds> Kernel<K> {
     /// Routes what an atomic model sent. Routes that go straight into bags need no stack.
     #[inline(always)]
     pub(super) fn route(&mut self, source: PortId, message: K::Message) -> Result<(), Error> {
-        let hop = self.structure.routes.entry(source);
-        if let Hop::Deliver { slot, port } = hop {
-            self.deliver(slot, port, message);
-        } else if !matches!(hop, Hop::Nowhere) {
-            let Some(hops) = self.structure.routes.plain_hops(hop) else {
-                return self.route_in_full(source, message);
-            };
-            self.counts.messages += deliver_to_all(&mut self.slots, &mut self.active, hops, message);
+        match floor!(self).route(&mut self.active, source, message) {
+            Some(message) => self.route_in_full(source, message),
+            None => Ok(()),
         }
-        Ok(())
     }
 
     #[inline(never)]
@@ -100,7 +62,7 @@ impl<K: Kinds> Kernel<K> {
     #[inline(always)]
     fn deliver(&mut self, slot: u32, port: u16, message: K::Message) {
         self.counts.messages += 1;
-        deliver(&mut self.slots, &mut self.active, slot, port, message);
+        floor!(self).deliver(&mut self.active, slot, port, message);
     }
 
     #[inline(never)]
@@ -154,7 +116,7 @@ impl<K: Kinds> Kernel<K> {
             Hop::Own(list) | Hop::Shared(list) => {
                 self.structure.refresh(list);
                 if let Some(hops) = self.structure.routes.plain_hops(hop) {
-                    self.counts.messages += deliver_to_all(&mut self.slots, &mut self.active, hops, message);
+                    floor!(self).deliver_to_all(&mut self.active, hops, message);
                     return Ok(());
                 }
                 let hops = &self.structure.routes.list(list).hops;

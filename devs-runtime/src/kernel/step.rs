@@ -1,11 +1,14 @@
 //! The step: imminent models send, then they and their receivers make transitions.
 
+use std::ops::Range;
+use std::slice::Iter;
+
 use super::agenda::Prepared;
+use super::floor::{BadAdvance, Floor, floor};
 use super::{IMMINENT, Kernel, RECEIVING, RULED, Slot, WAITING, WATCHED, sort_by_number};
-use crate::model::dispatch::Sent;
 use crate::structure::{NodeId, PortId};
 use crate::time::{NEVER, Tick};
-use crate::{Cause, Context, Error, ErrorKind, Kinds, Next, Outcome};
+use crate::{Cause, Error, ErrorKind, Kinds, Next, Outcome};
 
 #[inline(always)]
 pub(super) fn cause_of(flags: u8) -> Cause {
@@ -15,6 +18,56 @@ pub(super) fn cause_of(flags: u8) -> Cause {
         Cause::Internal
     } else {
         Cause::Confluent
+    }
+}
+
+type Unrouted<K> = Option<(PortId, <K as Kinds>::Message)>;
+
+impl<K: Kinds> Floor<'_, K> {
+    /// Lets the active models at `places` send, up to one whose routing is more than filling bags.
+    #[inline(always)]
+    fn send(&mut self, active: &mut Vec<u32>, places: &mut Range<usize>) -> Option<(u32, Unrouted<K>)> {
+        for place in places {
+            let slot = active[place];
+            let Some((source, message)) = self.output(slot) else { continue };
+            let unrouted = self.route(active, source, message);
+            if unrouted.is_some() || !self.overflow.is_empty() {
+                return Some((slot, unrouted.map(|message| (source, message))));
+            }
+        }
+        None
+    }
+
+    /// Makes transitions, up to one that someone else has a say in, or wants to see.
+    #[inline(always)]
+    fn transitions(&mut self, slots: &mut Iter<u32>) -> Result<Option<(u32, Cause, Next)>, BadAdvance> {
+        for &slot in slots {
+            let flags = self.slots[slot as usize].flags;
+            // With the cause as a constant, each arm keeps only its own part of the models' code.
+            let next = if flags & IMMINENT == 0 {
+                self.transition(slot, Cause::External)
+            } else if flags & RECEIVING == 0 {
+                Next::NEVER.then(self.transition(slot, Cause::Internal))
+            } else {
+                Next::NEVER.then(self.transition(slot, Cause::Confluent))
+            };
+            self.slots[slot as usize].finish(flags, next, self.now);
+            if flags & (RULED | WATCHED | WAITING) != 0 {
+                return Ok(Some((slot, cause_of(flags), next)));
+            }
+            self.plan(slot, next)?;
+        }
+        Ok(None)
+    }
+
+    #[inline(always)]
+    fn transition(&mut self, slot: u32, cause: Cause) -> Next {
+        self.counts.count(cause);
+        self.with_model(
+            slot,
+            #[inline(always)]
+            |model, cx| model.transition(cause, cx),
+        )
     }
 }
 
@@ -59,9 +112,13 @@ impl<K: Kinds> Kernel<K> {
     fn make_transitions(&mut self) -> Result<(), Error> {
         self.steps_to_attention -= 1;
         let mut place = if self.steps_to_attention == 0 { self.attend_to_transitions()? } else { 0 };
-        while let Some(&slot) = self.active.get(place) {
-            self.transition(slot)?;
-            place += 1;
+        while place < self.active.len() {
+            let mut rest = self.active[place..].iter();
+            let unsettled = floor!(self).transitions(&mut rest);
+            place = self.active.len() - rest.len();
+            if let Some((slot, cause, next)) = unsettled.map_err(|bad| self.bad_advance(bad))? {
+                self.conclude(slot, cause, next)?;
+            }
         }
         self.active.clear();
         Ok(())
@@ -122,67 +179,24 @@ impl<K: Kinds> Kernel<K> {
     #[inline(always)]
     fn send_all(&mut self, senders: usize) -> Result<(), Error> {
         sort_by_number(&mut self.active[..senders], &self.structure);
-        for place in 0..senders {
-            let slot = self.active[place];
-            let sent = self.output(slot);
-            self.route_all(slot, sent)?;
+        let mut places = 0..senders;
+        while let Some((slot, sent)) = floor!(self).send(&mut self.active, &mut places) {
+            self.route_rest(slot, sent)?;
         }
         Ok(())
     }
 
-    /// The first message that a model sends, and its port. Any others are in the overflow.
-    #[inline(always)]
-    pub(super) fn output(&mut self, slot: u32) -> Option<(PortId, K::Message)> {
-        self.culprit = NodeId::leaf(slot);
-        let sender = &self.slots[slot as usize];
-        let cx = Context::new(
-            &self.clock,
-            self.now,
-            sender.last,
-            &sender.stream,
-            Some((&self.structure, NodeId::leaf(slot))),
-        );
-        let mut sent = Sent { first: None, rest: &mut self.overflow };
-        sender.model.output(&cx, &mut sent);
-        sent.first.map(|(port, message)| (sender.first_port.plus(port.into()), message))
-    }
-
-    #[inline(always)]
-    pub(super) fn route_all(&mut self, slot: u32, first: Option<(PortId, K::Message)>) -> Result<(), Error> {
-        let Some((source, message)) = first else { return Ok(()) };
-        self.route(source, message)?;
+    /// Routes a model's first message, if that is still to do, and then its others.
+    #[inline(never)]
+    pub(super) fn route_rest(&mut self, slot: u32, first: Unrouted<K>) -> Result<(), Error> {
+        if let Some((source, message)) = first {
+            self.route(source, message)?;
+        }
         if self.overflow.is_empty() {
             Ok(())
         } else {
             self.route_overflow(self.slots[slot as usize].first_port)
         }
-    }
-
-    #[inline(always)]
-    fn transition(&mut self, slot: u32) -> Result<(), Error> {
-        self.culprit = NodeId::leaf(slot);
-        let record = &mut self.slots[slot as usize];
-        let Slot { model, last, stream, flags, .. } = record;
-        let cx =
-            Context::new(&self.clock, self.now, *last, stream, Some((&self.structure, NodeId::leaf(slot))));
-        let (flags, counts) = (*flags, &mut self.counts);
-        // With the cause as a constant, each arm keeps only its own part of the models' code.
-        let next = if flags & IMMINENT == 0 {
-            model.transition(counts.count(Cause::External), &cx)
-        } else if flags & RECEIVING == 0 {
-            Next::NEVER.then(model.transition(counts.count(Cause::Internal), &cx))
-        } else {
-            Next::NEVER.then(model.transition(counts.count(Cause::Confluent), &cx))
-        };
-        if cx.asked.get() {
-            self.asking.push(slot);
-        }
-        record.finish(flags, next, self.now);
-        if flags & (RULED | WATCHED | WAITING) != 0 {
-            return self.conclude(slot, cause_of(flags), next);
-        }
-        let planned = record.plan(slot, next, (&self.clock, self.now), &mut self.schedule, &mut self.due);
-        planned.map_err(|advance| self.bad_advance(slot, advance))
     }
 
     /// Ends a transition that someone else has a say in, or wants to see.
@@ -205,11 +219,11 @@ impl<K: Kinds> Kernel<K> {
 
     #[inline(always)]
     pub(super) fn tick_after(&self, slot: u32, advance: f64) -> Result<Tick, Error> {
-        self.clock.after(self.now, advance).ok_or_else(|| self.bad_advance(slot, advance))
+        self.clock.after(self.now, advance).ok_or_else(|| self.bad_advance(BadAdvance(slot, advance)))
     }
 
     #[cold]
-    pub(super) fn bad_advance(&self, slot: u32, advance: f64) -> Error {
+    pub(super) fn bad_advance(&self, BadAdvance(slot, advance): BadAdvance) -> Error {
         let cause = if advance.is_nan() {
             "the time advance is NaN".to_owned()
         } else {
@@ -220,14 +234,7 @@ impl<K: Kinds> Kernel<K> {
 
     #[inline(always)]
     pub(super) fn reschedule(&mut self, slot: u32, next: Next) -> Result<(), Error> {
-        let planned = self.slots[slot as usize].plan(
-            slot,
-            next,
-            (&self.clock, self.now),
-            &mut self.schedule,
-            &mut self.due,
-        );
-        planned.map_err(|advance| self.bad_advance(slot, advance))
+        floor!(self).plan(slot, next).map_err(|bad| self.bad_advance(bad))
     }
 
     #[inline]

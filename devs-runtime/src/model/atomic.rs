@@ -80,7 +80,7 @@ pub trait Behavior: Atomic {
     }
 
     /// The transition when both happen at once: by default the internal one, then the external.
-    #[inline]
+    #[inline(always)]
     fn confluent(&mut self, cx: &Context) -> Next {
         let next = self.internal(cx);
         cx.reset_elapsed();

@@ -78,6 +78,7 @@ impl Structure {
     }
 
     /// The hops at an atomic model's output itself.
+    #[inline]
     fn begin(&mut self, port: PortId) {
         if self.wiring.port(port).owner.slot().is_none() {
             return;

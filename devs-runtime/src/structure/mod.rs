@@ -71,6 +71,7 @@ impl Structure {
         port
     }
 
+    #[inline(always)]
     fn reset_route(&mut self, port: PortId) {
         let (owner, spec) = (self.wiring.port(port).owner, self.spec(port));
         let hop = match (owner.slot(), spec.direction) {

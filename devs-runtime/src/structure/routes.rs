@@ -120,20 +120,15 @@ impl Routes {
         &mut self.lists[id.0 as usize]
     }
 
-    /// How many receivers `entry` leads to, if it only fills the bags of different models other than `sender`.
+    /// The hops from an output of `sender`, if they only fill the bags of different other models.
     #[inline(always)]
-    pub fn count_strangers(&self, entry: Hop, sender: u32) -> Option<usize> {
-        if let Hop::Deliver { slot, .. } = entry {
-            return (slot != sender).then_some(1);
+    pub fn strangers(&self, source: PortId, sender: u32) -> Option<&[Hop]> {
+        let entry = &self.entries[source.index()];
+        if let Hop::Deliver { slot, .. } = *entry {
+            return (slot != sender).then_some(std::slice::from_ref(entry));
         }
-        let Hop::Own(id) = entry else { return matches!(entry, Hop::Nowhere).then_some(0) };
-        Some(self.list(id)).filter(|list| list.state == ListState::Strangers).map(|list| list.hops.len())
-    }
-
-    /// One of the hops that an output's `entry` stands for.
-    #[inline(always)]
-    pub fn hop_of(&self, entry: Hop, place: usize) -> Hop {
-        if let Hop::Own(id) = entry { self.list(id).hops[place] } else { entry }
+        let Hop::Own(id) = *entry else { return matches!(entry, Hop::Nowhere).then_some(&[]) };
+        Some(self.list(id)).filter(|list| list.state == ListState::Strangers).map(|list| &list.hops[..])
     }
 
     /// Notes if a plain list of the model in `sender` is one of strangers.
@@ -194,8 +189,15 @@ impl Routes {
     }
 
     /// Marks what lies beyond `port` as changed. `edit` says how, if it concerns one coupling.
-    #[inline]
+    #[inline(always)]
     pub(super) fn invalidate(&mut self, wiring: &Wiring, port: PortId, edit: Option<Edit>) {
+        // While a model is built, nothing has been compiled yet.
+        if !matches!(self.entry(port), Hop::Stale) || self.marks[port.index()] & COPIED != 0 {
+            self.invalidate_compiled(wiring, port, edit);
+        }
+    }
+
+    fn invalidate_compiled(&mut self, wiring: &Wiring, port: PortId, edit: Option<Edit>) {
         let mut next = Some((port, edit));
         while let Some((port, edit)) = next {
             let (mut list, mark) = (self.first_list(port), self.marks[port.index()]);

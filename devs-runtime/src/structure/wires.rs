@@ -80,6 +80,7 @@ impl Wires<'_> {
         }
     }
 
+    #[inline(always)]
     fn places(&self, end: WireEnd) -> Range<usize> {
         let WireEnd::Component(field, pick) = end else { return 0..1 };
         let (all, name) = (self.fields[field].clone(), self.components[field].name);
@@ -96,6 +97,7 @@ impl Wires<'_> {
         }
     }
 
+    #[inline(always)]
     fn port(&self, end: WireEnd, place: usize, port: u16) -> PortId {
         let tree = &self.structure.tree;
         let node = match end {

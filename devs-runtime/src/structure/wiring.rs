@@ -245,22 +245,30 @@ impl Wiring {
     #[inline]
     pub fn connect(&mut self, from: PortId, to: PortId, map: Option<MapSite>) -> Option<CouplingId> {
         let ends = [from, to];
-        let is_crowded = self.search(ends).err()?;
+        let is_first = self.first(from, Side::From).is_none() || self.first(to, Side::To).is_none();
+        let is_crowded = !is_first && self.search(ends).err()?;
         let id = self.free_couplings.pop().unwrap_or(CouplingId(self.couplings.len() as u32));
-        let mut tag = if is_crowded { CROWDED } else { 0 };
+        let mut tag = LINKED;
+        if is_crowded {
+            self.crowded.insert(ends, id);
+            tag |= CROWDED;
+        }
         if let Some(site) = map {
             let map = self.store_map(site);
             self.map_ids.insert(id, map);
             tag |= MAPPED;
         }
         let mut record = Coupling { ends, next: [id; 2], previous: [id; 2] };
-        let mut was_head = [true; 2];
-        for side in [Side::From, Side::To] {
-            if let Some(head) = self.first(ends[side as usize], side) {
-                record.next[side as usize] = head;
-                record.previous[side as usize] = self.record(head).previous[side as usize];
-                was_head[side as usize] = false;
+        for side in 0..2 {
+            let port = &mut self.ports[ends[side].index()];
+            let head = port.heads[side];
+            if head == NONE {
+                port.heads[side] = id;
+                continue;
             }
+            let tail = std::mem::replace(&mut self.record_mut(head).previous[side], id);
+            self.record_mut(tail).next[side] = id;
+            (record.next[side], record.previous[side]) = (head, tail);
         }
         match self.couplings.get_mut(id.0 as usize) {
             Some(place) => (*place, self.tags[id.0 as usize]) = (record, tag),
@@ -269,7 +277,6 @@ impl Wiring {
                 self.tags.push(tag);
             }
         }
-        self.relink(Unlinked { coupling: id, was_head });
         Some(id)
     }
 
