@@ -8,6 +8,7 @@ mod cycles;
 mod data;
 mod native;
 mod patterns;
+mod presets;
 mod reach;
 mod sizes;
 mod snippets;
@@ -75,6 +76,7 @@ pub(crate) fn check<'a>(
     for control in &document.controls {
         checker.control(control, &structure);
     }
+    checker.presets(&structure);
     checker.views(&structure);
     checker.words
 }
