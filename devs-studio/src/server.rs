@@ -73,7 +73,9 @@ async fn watch_outside(studio: &Arc<Studio>) {
 fn ending() -> io::Result<impl Future<Output = ()>> {
     use tokio::signal::unix::{SignalKind, signal};
     let (mut interrupt, mut terminate) = (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
-    let mut hangup = signal(SignalKind::hangup())?;
+    // Under `nohup`, which takes stderr off the terminal, a hangup must stay ignored.
+    let is_attended = io::IsTerminal::is_terminal(&io::stderr());
+    let mut hangup = signal(if is_attended { SignalKind::hangup() } else { SignalKind::terminate() })?;
     Ok(async move {
         tokio::select! {
             _ = interrupt.recv() => {}

@@ -191,9 +191,13 @@ class User {
 
   async reaches(state) {
     const ends = [state, "crashed", "failed"].map((end) => `.state[data-state=${end}]`);
-    const found = await this.page.waitForSelector(ends.join(), { timeout: BUILD_PATIENCE });
-    if ((await found.evaluate((it) => it.dataset.state)) !== state)
-      await this.fail(`the run is not ${state}`);
+    const stateOf = (ends) => document.querySelector(ends)?.dataset.state;
+    const found = await this.page.waitForFunction(
+      stateOf,
+      { timeout: BUILD_PATIENCE, polling: 30 },
+      ends.join(),
+    );
+    if ((await found.jsonValue()) !== state) await this.fail(`the run is not ${state}`);
   }
 
   figure = async (name) => Number((await this.texts(`[data-figure="${name}"]`))[0].replaceAll(",", ""));

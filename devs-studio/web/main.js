@@ -7,7 +7,7 @@ import { settle } from "./editor/place.js";
 import { outsideNotice, save, saveView } from "./editor/saving.js";
 import { connection, listen } from "./lib/api.js";
 import { dialogView, hasDialog, openDialog } from "./lib/dialog.js";
-import { h, mount, redraw } from "./lib/dom.js";
+import { focusSoon, h, mount, redraw } from "./lib/dom.js";
 import { iconButton, placeholder, tabs, toastView } from "./lib/widgets.js";
 import { runKeys, runPage } from "./run/page.js";
 import { hear, look, run } from "./run/state.js";
@@ -32,6 +32,7 @@ const KEYS = {
     "Diagram … Rust": "1 … 5",
   },
   Diagrams: {
+    "Go to the diagram": "D",
     "Next box, wire or port": "Tab",
     "Select, then open": "Enter",
     "Couple: on each port": "Enter",
@@ -75,6 +76,7 @@ function onKey(event) {
   let actions = {
     ...(run.isShown ? runKeys : editorKeys),
     e: () => turnTo(run.isShown ? "Edit" : "Simulate"),
+    d: () => focusSoon(".stage"),
     "?": showKeys,
   };
   if (event.ctrlKey || event.metaKey)

@@ -81,16 +81,18 @@ function wireView(scene, index) {
   );
 }
 
-/** One for each port that has sent a value, on its first wire and above the boxes. @param {Scene} scene */
+/** One for each port that has sent a value, on its longest wire and above the boxes. @param {Scene} scene */
 function messageViews(scene) {
-  const senders = new Set();
-  return scene.graph.wires.map(({ from }, index) => {
-    const [{ message }, sender] = [scene.wire(index), `${from.block} ${from.port}`];
-    if (!message || senders.has(sender)) return null;
-    senders.add(sender);
+  const carrying = scene.graph.wires.flatMap(({ from }, index) => {
+    const { message } = scene.wire(index);
+    if (!message) return [];
     const line = document.createElementNS(SVG, "path");
     line.setAttribute("d", scene.layout.wires[index]?.path ?? "M0 0");
-    const [{ x, y }, width] = [line.getPointAtLength(line.getTotalLength() / 2), message.length * 6.2 + 12];
+    return [{ sender: `${from.block} ${from.port}`, message, line, length: line.getTotalLength() }];
+  });
+  const longest = new Map(carrying.sort((a, b) => a.length - b.length).map((wire) => [wire.sender, wire]));
+  return [...longest.values()].map(({ message, line, length }) => {
+    const [{ x, y }, width] = [line.getPointAtLength(length / 2), message.length * 6.2 + 12];
     const box = h("rect", { x: x - width / 2, y: y - 25, width, height: 17, rx: 8 });
     return h("g.message", null, box, text("value", message, x, y - 17));
   });

@@ -103,7 +103,9 @@ function outline(target) {
       h(
         "span.note",
         null,
-        attribute(child, "type") || attribute(child, "model") || attribute(child, "lasts"),
+        attribute(child, "type") ||
+          (child.tag === "component" && attribute(child, "model")) ||
+          attribute(child, "lasts"),
       ),
     );
   return addable(target).map((tag) => {

@@ -8,7 +8,7 @@ import { run, selectModel } from "./state.js";
 /** @typedef {import("../types.js").LogRow} LogRow */
 
 /** Fewer rows are drawn while the run is going, for nobody can read them then. */
-const ROWS_SHOWN = { running: 60, resting: 500 };
+const ROWS_SHOWN = { running: 60, resting: 300 };
 
 /** @type {Record<string, (row: LogRow) => boolean>} */
 const KINDS = {

@@ -56,7 +56,7 @@ function grid(camera, width, height) {
         "g",
         null,
         h("path", { d: `M${at} 0V${height}` }),
-        h("text", { x: at + 4, y: height - 6 }, short(east)),
+        at < width - 40 && h("text", { x: at + 4, y: height - 6 }, short(east)),
       );
     }),
     ...ticks((y - height) / scale, y / scale, height / 90).map((north) => {
@@ -65,7 +65,7 @@ function grid(camera, width, height) {
         "g",
         null,
         h("path", { d: `M0 ${at}H${width}` }),
-        at < height - 24 && h("text", { x: 5, y: at - 4 }, short(north)),
+        at > 16 && at < height - 24 && h("text", { x: 5, y: at - 4 }, short(north)),
       );
     }),
   ];

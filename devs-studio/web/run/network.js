@@ -194,7 +194,7 @@ export function networkView(latest) {
         key,
         label: count > 1 ? `${key} (${counted(count, "coupling")})` : key,
         isSelected: sight.wire === key,
-        message: isCarrying ? abridged(readable(sent.value.replace(/^null$/, "")), 16) : undefined,
+        message: isCarrying ? abridged(readable(sent.value.replace(/^null$/, "")), 22) : undefined,
         select: () => (sight.wire = key),
         remove: canSteer() ? () => rewire("removeCoupling", from, to) : undefined,
       };

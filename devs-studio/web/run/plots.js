@@ -33,7 +33,7 @@ function chart(series, colour, end, width, height) {
   const stride = Math.ceil((labels.length * 11) / (bottom - TOP));
   const levels = labels.length
     ? [...labels.keys()].filter((level) => level % stride === 0)
-    : ticks(low, high, Math.max(height / 30, 3));
+    : ticks(low, high, Math.max(height / 26, 4.5));
   const steps = points.map(([time, value], place) =>
     place ? `H${x(time)}V${y(value)}` : `M${x(time)} ${y(value)}`,
   );
