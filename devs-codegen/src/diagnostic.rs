@@ -150,6 +150,8 @@ fn cut(mut text: String) -> String {
 #[derive(Debug, Default)]
 pub(crate) struct Diagnostics {
     found: Vec<Diagnostic>,
+    /// How many were found before the checks that need the whole hierarchy.
+    pub local: usize,
     /// How many warnings, and how many errors, have been pushed.
     pushed: [usize; 2],
     /// The last of those beyond the limit, for its caller to fill in.

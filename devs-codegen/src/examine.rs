@@ -20,6 +20,8 @@ pub struct Fault {
     pub is_error: bool,
     /// Whether the XML is not the language's, whatever else the model declares.
     pub is_malformed: bool,
+    /// Whether it takes the whole hierarchy to find it.
+    pub is_global: bool,
     /// What is wrong.
     pub title: String,
     /// More about it, and what to do.
@@ -81,6 +83,7 @@ pub fn examine(root: &Element, side_files: &[SideFile]) -> Examination {
             Fault {
                 is_error: diagnostic.is_error(),
                 is_malformed: number < malformed,
+                is_global: number >= diagnostics.local.max(malformed),
                 title: diagnostic.title().to_owned(),
                 help,
                 trail,

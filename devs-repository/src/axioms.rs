@@ -131,7 +131,7 @@ pub(crate) fn findings(store: &Store, keys: &BTreeSet<Key>) -> Result<(Vec<Findi
 fn breaks_axiom(declaration: &Element, trail: &[usize], finding: &Finding) -> bool {
     let mut verdict = finding.is_malformed;
     each_site(declaration, &mut |site| {
-        if site.trail != trail {
+        if site.trail != trail || finding.is_global {
             return;
         }
         let (element, attribute) = (site.element(), finding.fault.attribute.as_deref());
@@ -140,8 +140,8 @@ fn breaks_axiom(declaration: &Element, trail: &[usize], finding: &Finding) -> bo
         let lacks_value = element.tag == "send"
             && element.get("value").is_none()
             && declaration.all("output").any(|port| port.get("name") == element.get("port"));
-        // Whether a change or an order fits shows only in a whole simulation.
-        let is_dynamic = site.inside(&["change", "select"]).is_some() && role != Some(Role::Model);
+        // Whether a change fits shows only in a whole simulation.
+        let is_dynamic = site.inside(&["change"]).is_some() && role != Some(Role::Model);
         verdict |= !(matches!(role, Some(Role::Code | Role::Data)) || is_empty || lacks_value || is_dynamic);
     });
     verdict
@@ -162,7 +162,12 @@ fn instance_findings(store: &Store, key: &Key) -> Result<Vec<Finding>> {
     let mut found = Vec::new();
     let mut report = |trail: Vec<usize>, attribute: Option<&str>, title: String, help| {
         let fault = Fault { help, ..Fault::error(key.address(&instance, &trail), attribute, title) };
-        found.push(Finding { place: Some(Place { key: key.clone(), trail }), is_malformed: false, fault });
+        found.push(Finding {
+            place: Some(Place { key: key.clone(), trail }),
+            is_malformed: false,
+            is_global: false,
+            fault,
+        });
     };
     for (trail, attribute, wanted) in wanted {
         if let (None, Err(missing)) = (store.id(&wanted)?, store.need(&wanted).map(drop)) {

@@ -236,6 +236,7 @@ pub(crate) fn home_root(store: &Store, top: &Key) -> Result<Element> {
 pub(crate) struct Finding {
     pub place: Option<Place>,
     pub is_malformed: bool,
+    pub is_global: bool,
     pub fault: Fault,
 }
 
@@ -260,7 +261,7 @@ impl Document {
             let attribute = if is_in_code { Some(crate::tables::TEXT.to_owned()) } else { found.attribute };
             let fault =
                 Fault { address, attribute, is_error: found.is_error, title: found.title, help: found.help };
-            Finding { place, is_malformed: found.is_malformed, fault }
+            Finding { place, is_malformed: found.is_malformed, is_global: found.is_global, fault }
         });
         (examined.survey, findings.collect())
     }

@@ -77,7 +77,15 @@ impl Draft {
                 lines.filter_map(|line| line.split_once("= help: ").or_else(|| line.rsplit_once("^ ")));
             let help = notes.map(|(_, note)| note.to_owned()).collect();
             let (trail, attribute) = locate(&self.xml, &[start + offset]).pop()?;
-            Some(Fault { is_error: true, is_malformed: false, title, help, trail, attribute })
+            Some(Fault {
+                is_error: true,
+                is_malformed: false,
+                is_global: false,
+                title,
+                help,
+                trail,
+                attribute,
+            })
         };
         let faults = output.split("\n\n").filter_map(read).map(|fault| (self.locator)(&fault)).collect();
         (output, faults)

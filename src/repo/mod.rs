@@ -45,6 +45,9 @@ enum Command {
         /// Replace the stored declarations that differ, for all their users
         #[arg(long)]
         replace: bool,
+        /// Store it even if its snippets, controls or experiments have faults
+        #[arg(long)]
+        unfinished: bool,
     },
     /// Write an instance or a template as one model file, with its files of code beside it
     Export {
@@ -145,7 +148,9 @@ pub fn repo(Options { db, command }: Options) -> Result<ExitCode> {
     let file = |name: &str| written(&open()?.export(name)?, name);
     match command {
         Command::Init => Repository::create(&db).map(|_| terminal::status("Ready", db.display()))?,
-        Command::Import { file, name, replace } => import(&db, &file, &Import { name, replace })?,
+        Command::Import { file, name, replace, unfinished } => {
+            import(&db, &file, &Import { name, replace }, unfinished)?
+        }
         Command::Export { name, output, overwrite } => export(&db, &name, output.as_deref(), overwrite)?,
         Command::List { format } => terminal::print(&report::list(&open()?.list()?, format))?,
         Command::Show { address } => terminal::print(&report::element(&plain(&open()?.get(&address)?.1)))?,
@@ -201,9 +206,15 @@ fn conclude(outcome: Result<Outcome, Error>) -> Result<()> {
 }
 
 /// The model is checked first, so that a faulty one makes no repository.
-fn import(db: &Path, file: &Path, how: &Import) -> Result<()> {
-    commands::compile(file, &[])?;
-    let (root, side_files) = Bundle::read(file)?.flatten()?;
+fn import(db: &Path, file: &Path, how: &Import, may_be_unfinished: bool) -> Result<()> {
+    if !may_be_unfinished {
+        commands::compile(file, &[])?;
+    }
+    let bundle = Bundle::read(file).map_err(|error| commands::failed(file, &error))?;
+    let (root, side_files) = bundle.flatten().map_err(|error| commands::failed(file, &error))?;
+    if may_be_unfinished {
+        bundle.files.iter().filter_map(|file| file.warning.as_ref()).for_each(terminal::warning);
+    }
     conclude(Repository::create(db)?.import_tree(root, side_files, how))
 }
 

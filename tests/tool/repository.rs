@@ -13,7 +13,11 @@ impl Project {
     }
 
     fn import(&self, model: &Path) -> Outcome {
-        Outcome::of(self.command().args(["repo", "--db", "models.db", "import", "--as", "it"]).arg(model))
+        Outcome::of(
+            self.command()
+                .args(["repo", "--db", "models.db", "import", "--unfinished", "--as", "it"])
+                .arg(model),
+        )
     }
 
     /// The file that a new repository makes of this model.

@@ -69,6 +69,7 @@ pub(crate) fn check<'a>(
         }
     }
     let top = checker.model_named(&document.settings.top);
+    checker.diagnostics.local = checker.diagnostics.iter().count();
     let structure = Structure::new(symbols, top, foreseen);
     checker.selections(&structure);
     checker.self_couplings(&structure);

@@ -7,7 +7,7 @@ use dagre::{EdgeLabel, LayoutOptions, NodeLabel, RankDir};
 use super::Point;
 
 /// Layered layout takes more than linear time, so a graph with more bends and nodes gets a grid.
-const MOST_WORK: usize = 2_500;
+const MOST_WORK: usize = 8_000;
 
 pub(super) type Size = (f64, f64);
 

@@ -273,15 +273,13 @@ impl BlockGraph {
         let labels =
             paths().filter(|(_, edge)| edge.label.0 > 0.0).map(|(path, edge)| (&path.label, &edge.label));
         let hull = Frame::hull(shown.chain(bends).chain(labels).map(|(&at, &size)| Frame::around(at, size)));
-        let side = |ports: &[String]| if ports.is_empty() { MARGIN } else { 0.0 };
-        let (left, right) = (side(&self.inputs), side(&self.outputs));
         let frame = Frame {
             x: widest(&self.inputs) + 20.0,
             y: 8.0,
-            width: (hull.width + left + right).max(text_width(&self.title) * 1.3 + MARGIN),
+            width: (hull.width + 2.0 * MARGIN).max(text_width(&self.title) * 1.3 + MARGIN),
             height: hull.height + 2.0 * MARGIN + LINE,
         };
-        placement.shift(frame.x + left - hull.x, frame.y + MARGIN + LINE - hull.y);
+        placement.shift(frame.x + MARGIN - hull.x, frame.y + MARGIN + LINE - hull.y);
         let (inputs, outputs) = placement.centres[self.blocks.len()..].split_at(self.inputs.len());
         let on_side = |centres: &[Point], x| centres.iter().map(|centre| Point { x, ..*centre }).collect();
         BlockLayout {
