@@ -1,6 +1,7 @@
 //! The last stage: a checked document becomes the annotated Rust that a person would write.
 
 mod atomic;
+mod behavior;
 mod changes;
 mod code;
 mod controls;
