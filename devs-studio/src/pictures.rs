@@ -7,7 +7,7 @@ use serde_json::{Value as Json, json};
 /// Beyond this, a diagram takes long to lay out and tells nothing.
 const MOST_SHAPES: usize = 1200;
 
-const TOO_LARGE: &str = "this is too large to draw; its tables show all of it";
+const TOO_LARGE: &str = "this has too many boxes and wires to draw";
 
 pub fn of_template(survey: &Survey, name: &str) -> Result<Json, String> {
     Ok(match Diagram::new(survey, survey.find(Some(name))?) {

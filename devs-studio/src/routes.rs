@@ -116,7 +116,7 @@ pub fn all(studio: Arc<Studio>, guard: Guard) -> Router {
         .route("/xml", post(async |Json(element): Json<Element>| Json(element.to_xml())))
         .route("/parse", post(parse))
         .route("/run/start", post(start))
-        .route("/run/stop", post(async |State(studio): Shared| Json(studio.manager.stop().await)))
+        .route("/run/stop", post(stop))
         .route("/run/order", post(order));
     Router::new()
         .route("/", get(page))
@@ -151,6 +151,11 @@ async fn rust(State(studio): Shared) -> Answer {
 async fn start(State(studio): Shared, Json(Start { setup, first }): Json<Start>) -> Answer {
     let draft = studio.with_editor(|editor| editor.draft()).await?;
     Ok(Json(json!(studio.manager.start(draft, setup, first).await?)))
+}
+
+async fn stop(State(studio): Shared) -> Json<Value> {
+    studio.manager.stop().await;
+    Json(Value::Null)
 }
 
 async fn order(State(studio): Shared, Json(order): Json<Value>) -> Answer {

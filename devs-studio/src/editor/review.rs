@@ -114,7 +114,7 @@ impl Review {
         locate(fault, &self.origins, self.instance)
     }
 
-    /// As [`locate`], for when the model has moved on.
+    /// Locates faults in this model even when the editor has moved on.
     pub fn locator(&self) -> impl Fn(&Fault) -> Json + Send + Sync + use<> {
         let (origins, instance) = (self.origins.clone(), self.instance);
         move |fault| locate(fault, &origins, instance)
