@@ -212,9 +212,6 @@ fn import(db: &Path, file: &Path, how: &Import, may_be_unfinished: bool) -> Resu
     }
     let bundle = Bundle::read(file).map_err(|error| commands::failed(file, &error))?;
     let (root, side_files) = bundle.flatten().map_err(|error| commands::failed(file, &error))?;
-    if may_be_unfinished {
-        bundle.files.iter().filter_map(|file| file.warning.as_ref()).for_each(terminal::warning);
-    }
     conclude(Repository::create(db)?.import_tree(root, side_files, how))
 }
 

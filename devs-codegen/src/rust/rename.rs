@@ -185,6 +185,9 @@ fn each_word(code: &str, mut visit: impl FnMut(&Word)) {
                 let starts_item =
                     matches!(before.last(), None | Some(TokenTree::Group(_))) || mark(before.last()) == ';';
                 is_impl |= name == "impl" && starts_item;
+                if is_keyword(&token.to_string()) {
+                    continue;
+                }
                 let (braced_by, own_type) = (braced_by.as_deref(), own_type.as_deref());
                 visit(&Word { name, range: token.span().byte_range(), before, after, braced_by, own_type });
             }
@@ -205,9 +208,7 @@ fn replaced(code: &str, old: &str, mut replacement: impl FnMut(&Word) -> Option<
 /// The names in `code` that may be those of types.
 pub fn path_starts(code: &str) -> BTreeSet<String> {
     let mut names = BTreeSet::new();
-    each_word(code, |word| {
-        names.extend((word.starts_path() && !is_keyword(&word.name)).then(|| word.name.clone()))
-    });
+    each_word(code, |word| names.extend(word.starts_path().then(|| word.name.clone())));
     names
 }
 
@@ -304,6 +305,9 @@ mod tests {
             data_type(code, "Job", "T").unwrap(),
             "Vec::<T>::new(); Kind::Job; x.Job; crate::T { Job: 1 }"
         );
+        let code = "match x { _ => r#match::new() }";
+        assert_eq!(data_type(code, "match", "T").unwrap(), "match x { _ => T::new() }");
+        assert!(path_starts(code).contains("match") && !path_starts("match x {}").contains("match"));
         let code = "impl Kind { fn f() -> Self { Other::A; Self::A } } fn g() { Kind::A; Self::A }";
         let expected = "impl Kind { fn f() -> Self { Other::A; Self::B } } fn g() { Kind::B; Self::A }";
         assert_eq!(variant(code, "Kind", "A", "B").unwrap(), expected);

@@ -259,8 +259,8 @@ impl Wiring {
             tag |= MAPPED;
         }
         let mut record = Coupling { ends, next: [id; 2], previous: [id; 2] };
-        for side in 0..2 {
-            let port = &mut self.ports[ends[side].index()];
+        for (side, end) in ends.into_iter().enumerate() {
+            let port = &mut self.ports[end.index()];
             let head = port.heads[side];
             if head == NONE {
                 port.heads[side] = id;
