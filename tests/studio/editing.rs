@@ -147,3 +147,17 @@ fn a_repository_is_shared_with_the_command_line() {
         project.devs(["repo", "--db", "base.db", "show", "Generator"]).succeeds().contains(r#"default="7""#)
     );
 }
+
+#[test]
+fn a_linked_file_in_another_encoding_is_saved_in_place_as_utf8() {
+    let project = Project::empty();
+    let text = "<?xml version='1.0' encoding='ISO-8859-1'?>\n<devs version='1' top='A'>\n  <!-- é -->\n  <atomic name='A'/>\n</devs>\n";
+    std::fs::write(project.path("real.xml"), text.chars().map(|it| it as u8).collect::<Vec<_>>()).unwrap();
+    std::os::unix::fs::symlink("real.xml", project.path("link.xml")).unwrap();
+    let server = Server::start(&project, &["link.xml"]);
+    edit(&server, set("A", "doc", "温"));
+    server.post("save", json!({})).unwrap();
+    let saved = project.read("real.xml");
+    assert!(["UTF-8", "<!-- é -->", "温"].iter().all(|part| saved.contains(part)), "{saved}");
+    assert!(project.path("link.xml").is_symlink());
+}
