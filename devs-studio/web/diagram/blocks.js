@@ -1,6 +1,7 @@
 /** A block diagram, for the editor and for a running model. The server lays it out. */
 
 import { SVG, h } from "../lib/dom.js";
+import { abridged } from "../lib/format.js";
 import { Linker } from "./linker.js";
 import { LINE, arrow, faultBadge, picture, selectable, text } from "./parts.js";
 import { Stage } from "./stage.js";
@@ -22,6 +23,9 @@ import { Stage } from "./stage.js";
  * @property {(from: Port, to: Port) => void} couple
  * @property {() => void} deselect
  */
+
+const LETTER_WIDTH = 6.2;
+const FEWEST_LETTERS = 8;
 
 /** @param {Scene} scene @returns {(Port & { name: string })[]} */
 function portsOf({ graph, layout, port }) {
@@ -91,8 +95,10 @@ function messageViews(scene) {
     return [{ sender: `${from.block} ${from.port}`, message, line, length: line.getTotalLength() }];
   });
   const longest = new Map(carrying.sort((a, b) => a.length - b.length).map((wire) => [wire.sender, wire]));
-  return [...longest.values()].map(({ message, line, length }) => {
-    const [{ x, y }, width] = [line.getPointAtLength(length / 2), message.length * 6.2 + 12];
+  return [...longest.values()].map(({ message: whole, line, length }) => {
+    // On a short wire, a long value would cover the ports.
+    const message = abridged(whole, Math.max(Math.floor(length / LETTER_WIDTH) - 2, FEWEST_LETTERS));
+    const [{ x, y }, width] = [line.getPointAtLength(length / 2), message.length * LETTER_WIDTH + 12];
     const box = h("rect", { x: x - width / 2, y: y - 25, width, height: 17, rx: 8 });
     return h("g.message", null, box, text("value", message, x, y - 17));
   });
