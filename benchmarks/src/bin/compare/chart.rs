@@ -25,7 +25,7 @@ pub fn draw(timings: &[Timing], path: &Path) -> Result<()> {
         .margin(14)
         .x_label_area_size(44)
         .y_label_area_size(140)
-        .build_cartesian_2d((0.5..3000.0).log_scale(), -0.6..timings.len() as f64 - 0.4)?;
+        .build_cartesian_2d((0.3..3000.0).log_scale(), -0.6..timings.len() as f64 - 0.4)?;
     let work = |row: &f64| {
         (0..timings.len())
             .find(|&place| row_of(place) == *row)

@@ -68,8 +68,8 @@ pub fn edits(lab: &Lab, report: &mut Report) -> Result<()> {
             }
         }
         let [few, many] = times.map(|mut times| *times.select_nth_unstable_by(20, f64::total_cmp).1);
-        report.find(&format!("repository, {work} among 10,000 templates: ms"), many * 1e3, AtMost(10.0));
-        report.find(&format!("repository, {work}: 10,000 templates over 100"), many / few, AtMost(1.1));
+        report.find(format!("repository, {work} among 10,000 templates: ms"), many * 1e3, AtMost(10.0));
+        report.find(format!("repository, {work}: 10,000 templates over 100"), many / few, AtMost(1.1));
     }
     report.find("repository, import 10,000 templates: seconds", importing, Target::None);
     report.find(
