@@ -52,7 +52,7 @@ pub(crate) fn import(
     let mut declarations: Vec<_> =
         side_files.into_iter().map(file).chain(listed.iter().map(|(child, _)| plain(child))).collect();
     declarations.push(plain(&root).with("instance", &name));
-    add_what_is_only_named(&mut declarations);
+    add_what_is_only_named(&mut declarations, &store.names("SELECT name FROM data_type", [])?);
     let mut instance = declarations.pop().unwrap_or_default();
 
     let (mut clashes, mut seen) = (Vec::new(), HashSet::new());
@@ -80,19 +80,22 @@ pub(crate) fn import(
     }
 }
 
-/// A document means a ready model or a helper's type by a name that it does not declare. That must
-/// stay so when another document declares the name. The instance stays last.
-fn add_what_is_only_named(declarations: &mut Vec<Element>) {
+/// A document means a ready model, or a type of Rust or of a helper, by a name that it does not
+/// declare. That must stay so when another document declares the name. The instance stays last.
+fn add_what_is_only_named(declarations: &mut Vec<Element>, stored_types: &[String]) {
     let declared: HashSet<_> = declarations.iter().filter_map(Key::of).collect();
     let all: BTreeSet<_> = declarations.iter().flat_map(mentions).collect();
     let ready = named(&all, As::Model)
         .filter(|name| is_ready_model(name) && !declared.contains(&Key::template(*name)));
     declarations.splice(0..0, ready.map(implicit));
-    let from_helpers: HashSet<_> = named(&all, As::Definition).chain(named(&all, As::Import)).collect();
+    let foreign: HashSet<_> = named(&all, As::Definition)
+        .chain(named(&all, As::Import))
+        .chain(stored_types.iter().map(String::as_str))
+        .collect();
     for declaration in declarations.iter_mut().filter(|each| each.tag != "file") {
         let own = mentions(declaration);
         let is_outside = |name: &&str| {
-            (is_ready_type(name) || from_helpers.contains(name))
+            (is_ready_type(name) || foreign.contains(name))
                 && !declared.contains(&Key::new(Space::Type, *name))
         };
         let outside: Vec<_> = named(&own, As::Type).filter(is_outside).collect();

@@ -65,6 +65,10 @@ fn a_name_keeps_the_meaning_that_its_document_gave_it() {
     has(&base.text("B"), &["type=\"Task\""]);
     assert!(!base.text("A").contains("Task"));
 
+    base.apply(add("", r#"<struct name="String"/>"#));
+    base.import(&ready.replace('A', "C").replace("Job", "String"), false).unwrap();
+    assert!(!base.text("C").contains("<struct"));
+
     let own_source = r#"<devs version="1" top="Source"><atomic name="Source"/></devs>"#;
     assert_eq!(base.import(own_source, false).unwrap_err().kind, ErrorKind::Clash);
     base.apply(delete("Shop/clock", false));
