@@ -137,8 +137,5 @@ pub fn compile(file: &Path, changes: &[PathBuf]) -> Result<Compiled> {
 /// Shows a model's faults, and sums them up.
 pub fn failed(file: &Path, error: &devs_codegen::Error) -> anyhow::Error {
     terminal::show(&render(error, true));
-    match error_count(error) {
-        1 => anyhow!("{} has 1 error", file.display()),
-        errors => anyhow!("{} has {errors} errors", file.display()),
-    }
+    anyhow!("{} has {}", file.display(), terminal::counted(error_count(error), "error"))
 }

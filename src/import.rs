@@ -8,7 +8,7 @@ use devs_codegen::__private::import::{Import, import_file};
 use devs_codegen::__private::markup::Element;
 use devs_codegen::__private::{is_replaceable, stamp, write_if_changed};
 
-use crate::terminal;
+use crate::terminal::{self, counted};
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -49,10 +49,6 @@ fn write(path: &Path, format: &str, text: &str) -> Result<()> {
         );
     }
     write_if_changed(path, &(stamp(format, text) + text)).with_context(failed)
-}
-
-fn counted(count: usize, what: &str) -> String {
-    format!("{count} {what}{}", if count == 1 { "" } else { "s" })
 }
 
 fn summary(root: &Element) -> String {

@@ -34,6 +34,12 @@ pub fn warning(text: impl std::fmt::Display) {
     show(&format!("{WARNING}warning{WARNING:#}: {text}\n"));
 }
 
+/// `1 error`, `2 errors`.
+pub fn counted(count: impl std::fmt::Display, noun: &str) -> String {
+    let count = count.to_string();
+    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
+}
+
 pub fn status(verb: &str, rest: impl std::fmt::Display) {
     show(&format!("{STATUS}{verb}{STATUS:#} {rest}\n"));
 }

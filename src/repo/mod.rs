@@ -248,7 +248,7 @@ fn checked(document: &Document, name: &str) -> Result<()> {
         document.examine().1.into_iter().partition(|fault| fault.is_error);
     warnings.iter().for_each(terminal::warning);
     errors.iter().for_each(|fault| terminal::error(&anyhow!("{fault}")));
-    ensure!(errors.is_empty(), "`{name}` has {}", report::counted(errors.len() as u128, "error"));
+    ensure!(errors.is_empty(), "`{name}` has {}", terminal::counted(errors.len(), "error"));
     Ok(())
 }
 

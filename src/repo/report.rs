@@ -6,13 +6,10 @@ use devs_repository::__private::{Change, Entry, Fault, Hierarchy, Key, Node, pla
 use serde_json::{Value, json};
 
 use crate::inspect::Format;
+use crate::terminal::counted;
 
 /// Beyond this, a tree is indented no further.
 const DEEPEST_INDENT: usize = 40;
-
-pub fn counted(count: u128, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
 
 fn json_list(items: impl Iterator<Item = Value>) -> String {
     format!("{:#}\n", items.collect::<Value>())

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::{Element, parse};
 use crate::Error;
 use crate::native::{is_cpp, quoted_includes};
-use crate::read::{neighbour, parse_xml, read_text};
+use crate::read::{identity, neighbour, parse_xml, read_text};
 
 /// The attributes of an element with this tag that name a file of code.
 pub fn side_file_attributes(tag: &str) -> &'static [&'static str] {
@@ -48,10 +48,6 @@ pub struct SideFile {
     pub text: String,
     /// Where it was read from, if it was.
     pub origin: Option<PathBuf>,
-}
-
-fn identity(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
 
 impl Bundle {

@@ -71,6 +71,11 @@ pub(crate) fn read_text(path: &Path) -> Result<(String, Option<String>), String>
     Ok((text, warning.map(|doubt| doubt.at(path.display()))))
 }
 
+/// Equal for all paths to one file.
+pub(crate) fn identity(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+}
+
 /// The file that `link` names in the file `holder`. Failing a file of just that name, it may be
 /// spelt as on Windows, or with the `%20` of a URL.
 pub(crate) fn neighbour(holder: &Path, link: &str) -> PathBuf {
@@ -204,7 +209,7 @@ impl<'a> Reader<'a> {
 
     /// Gives nothing for a file that was loaded before.
     fn load(&mut self, path: &Path, link: Option<Span>) -> Option<usize> {
-        if !self.seen.insert(path.canonicalize().unwrap_or_else(|_| path.to_owned())) {
+        if !self.seen.insert(identity(path)) {
             return None;
         }
         let text = match self.files {

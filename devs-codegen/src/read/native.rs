@@ -1,10 +1,8 @@
 //! Models in C or C++, and the files that they reach.
 
-use std::path::Path;
-
 use super::element::Element;
 use super::models::model;
-use super::{Files, Reader};
+use super::{Files, Reader, identity};
 use crate::document::{Body, CFile, Model, Native};
 use crate::native::{copy_name, is_cpp, quoted_includes};
 use crate::source::{Span, Text};
@@ -27,7 +25,6 @@ pub(super) fn declaration(element: Element, src: Text) -> Model {
 impl Reader<'_> {
     /// As `follow`, but also for a file that was loaded before.
     pub(super) fn follow_again(&mut self, link: &Text) -> Option<usize> {
-        let identity = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
         let wanted = identity(&self.locate(link));
         self.follow(link)
             .or_else(|| self.sources.files.iter().position(|file| identity(&file.path) == wanted))
