@@ -127,7 +127,7 @@ pub(crate) static MODELS: [ReadyModel; 8] = [
     ReadyModel {
         name: "Server",
         inputs: &[("in", ITEM)],
-        outputs: &[("out", ITEM), ("ready", "()"), ("rejected", ITEM)],
+        outputs: &[("out", ITEM), ("ready", "()"), ("dropped", ITEM)],
         params: &[("service", "f64"), ("variation", "f64"), ("servers", "u32")],
     },
     ReadyModel {

@@ -84,7 +84,7 @@ fn the_end_time_is_inclusive_however_the_run_is_sliced() {
 #[test]
 fn a_long_silence_lets_the_host_pause() {
     let mut run = bedroom(false, 1e9, &[]);
-    assert_eq!(run.run_for(4), Ok(Outcome::Paused));
+    assert_eq!(run.run_steps(4), Ok(Outcome::Paused));
     assert_eq!(run.now(), 3.0);
 }
 

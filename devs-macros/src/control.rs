@@ -19,7 +19,7 @@ struct Target {
 pub fn expand(item: &DeriveInput, errors: &mut Errors) -> TokenStream {
     let mut options = Options::of_devs(&item.attrs, errors);
     let mut declaration = Declaration::new(item, &mut options);
-    let is_enabled = !options.flag("disabled");
+    let is_enabled = options.truth("enabled").unwrap_or(true);
     options.finish("a control");
     let (mut variables, mut targets) = (Variables::default(), Vec::new());
     declaration.read_fields(item, errors, |declaration, field, options| {

@@ -87,7 +87,7 @@ pub fn family(members: TokenStream, item: TokenStream) -> TokenStream {
 ///     pub enum Model {
 ///         atomic: Source, Queue<Job>;
 ///         coupled: Shop;
-///         family: Radio;
+///         families: Radio;
 ///         controls: Lossy;
 ///         messages: Job, u64;
 ///     }
@@ -106,7 +106,7 @@ pub fn kinds(input: TokenStream) -> TokenStream {
 /// Makes a struct a control, and implements `Default`. Its rules stand in a `#[rules]` block.
 ///
 /// Variables take `name`, `param`, `default` and `opaque`, as in an atomic model. A field of type
-/// `Target` needs `#[devs(to = "pattern")]`. The struct takes `name = "text"` and `disabled`.
+/// `Target` needs `#[devs(to = "pattern")]`. The struct takes `name = "text"` and `enabled = false`.
 #[proc_macro_derive(Control, attributes(devs))]
 pub fn derive_control(item: TokenStream) -> TokenStream {
     expand(|errors| Ok(control::expand(&syn::parse(item)?, errors)))

@@ -124,6 +124,13 @@ impl<'a> Options<'a> {
         })
     }
 
+    pub fn truth(&mut self, key: &'static str) -> Option<bool> {
+        self.value(key, " = false", |value| match value {
+            Expr::Lit(ExprLit { lit: Lit::Bool(truth), .. }) => Some(truth.value),
+            _ => None,
+        })
+    }
+
     pub fn method(&mut self, key: &'static str) -> Option<Ident> {
         self.value(key, " = method", |value| match value {
             Expr::Path(path) => path.path.get_ident().cloned(),

@@ -244,7 +244,7 @@ CREATE TABLE control_rule (
   control_id INTEGER NOT NULL REFERENCES control ON DELETE CASCADE,
   position INTEGER NOT NULL, kind TEXT NOT NULL, doc TEXT, comment TEXT,
   type TEXT, source TEXT, target TEXT, models TEXT, model TEXT, period TEXT, first TEXT, times TEXT,
-  guard TEXT, later TEXT
+  guard TEXT, optional TEXT
 ) STRICT;
 CREATE INDEX control_rule_control ON control_rule (control_id);
 
@@ -288,7 +288,7 @@ CREATE TABLE map_layer (
   map_view_id INTEGER NOT NULL REFERENCES map_view ON DELETE CASCADE,
   position INTEGER NOT NULL, kind TEXT NOT NULL, doc TEXT, comment TEXT,
   models TEXT, port TEXT, x TEXT, y TEXT, radius TEXT, by_name TEXT, trail TEXT, label TEXT,
-  colour TEXT, later TEXT
+  colour TEXT, optional TEXT
 ) STRICT;
 CREATE INDEX map_layer_view ON map_layer (map_view_id);
 

@@ -89,7 +89,7 @@ static PARTS: [Table; 21] = [
         "control_rule",
         "message schedule every",
         &[IN_CONTROL],
-        "type from:source to:target of:models model period first times if:guard later",
+        "type from:source to:target of:models model period first times if:guard optional",
     ),
     table(
         "control_action",
@@ -110,7 +110,7 @@ static PARTS: [Table; 21] = [
         "map_layer",
         "markers dots",
         &[("map_view", "map_view_id")],
-        "of:models port x y radius by:by_name trail label colour later",
+        "of:models port x y radius by:by_name trail label colour optional",
     ),
 ];
 

@@ -1,6 +1,6 @@
 //! A built model in words, for `--describe` and `--help`.
 
-use devs_runtime::{Member, ModelView, Network, Value};
+use devs_runtime::{ComponentView, ModelView, Network, Value};
 
 use crate::model::{Outline, Run};
 use crate::text;
@@ -26,7 +26,7 @@ struct Lists {
 pub fn text(outline: &Outline, run: &dyn Run, detail: Detail) -> String {
     let Ok(top) = run.view("") else { return String::new() };
     let mut lists = Lists::default();
-    let mut pending = vec![(0, top.member(), 1)];
+    let mut pending = vec![(0, top.component(), 1)];
     while let Some((depth, member, alike)) = pending.pop() {
         if let Ok(view) = run.view(&member.path()) {
             lists.variables(outline, view);
@@ -44,7 +44,7 @@ pub fn text(outline: &Outline, run: &dyn Run, detail: Detail) -> String {
     let families = outline.families().into_iter().map(|(name, all)| format!("{name}: {}", all.join(", ")));
     let sections = [
         ("Parameters (--set)", lists.parameters),
-        ("Ports (--input, --format)", ports(top.member())),
+        ("Ports (--input, --format)", ports(top.component())),
         ("State (--watch, --measure)", if detail == Detail::Full { lists.state } else { Vec::new() }),
         ("Structure", lists.structure),
         ("Families (--choose)", families.collect()),
@@ -65,8 +65,8 @@ pub fn text(outline: &Outline, run: &dyn Run, detail: Detail) -> String {
 }
 
 /// The first of each row of like components, such as `node[0]`, with the length of the row.
-fn groups(network: Network<'_>) -> Vec<(Member<'_>, usize)> {
-    let mut groups: Vec<(Member, usize)> = Vec::new();
+fn groups(network: Network<'_>) -> Vec<(ComponentView<'_>, usize)> {
+    let mut groups: Vec<(ComponentView, usize)> = Vec::new();
     for member in network.components() {
         match groups.last_mut() {
             Some((first, alike))
@@ -80,7 +80,7 @@ fn groups(network: Network<'_>) -> Vec<(Member<'_>, usize)> {
     groups
 }
 
-fn ports(member: Member) -> Vec<String> {
+fn ports(member: ComponentView) -> Vec<String> {
     member.ports().into_iter().map(|(direction, name, ty)| format!("{direction} {name}: {ty}")).collect()
 }
 
@@ -93,7 +93,7 @@ fn variable(owner: &str, name: &str, ty: Option<&str>, value: Value) -> String {
 impl Lists {
     fn variables(&mut self, outline: &Outline, view: ModelView) {
         let (path, entry) =
-            (view.path(), outline.catalog.iter().find(|entry| entry.name() == view.member().model()));
+            (view.path(), outline.catalog.iter().find(|entry| entry.name() == view.component().model()));
         let line = |(name, value): (&str, Value)| {
             let declared =
                 entry.and_then(|entry| entry.info.variables.iter().find(|known| known.name == name));
@@ -104,7 +104,7 @@ impl Lists {
         self.state.extend(view.state().filter_map(line));
     }
 
-    fn place(&mut self, member: Member, depth: usize, alike: usize, detail: Detail) {
+    fn place(&mut self, member: ComponentView, depth: usize, alike: usize, detail: Detail) {
         let (indent, model) = ("  ".repeat(depth.min(DEEPEST_INDENT)), member.model());
         self.structure.push(match (depth, alike) {
             (0, _) => model.to_owned(),

@@ -165,14 +165,17 @@ impl<K: Kinds> Model for Program<'_, K> {
         setup = settings.threads.into_iter().map(usize::from).fold(setup, Setup::threads);
         setup = settings.values.iter().fold(setup, |setup, (name, value)| setup.set(name, value));
         setup = settings.choices.iter().fold(setup, |setup, (path, member)| setup.choose(path, member));
-        setup = settings.switches.iter().fold(setup, |setup, (name, is_on)| setup.switch(name, *is_on));
+        setup = settings.switches.iter().fold(setup, |setup, (name, is_on)| match is_on {
+            true => setup.enable(name),
+            false => setup.disable(name),
+        });
         if settings.is_open_ended {
             setup = setup.open_ended();
         }
         for file in changes {
             setup = requests(file)?
                 .into_iter()
-                .fold(setup, |setup, (time, request)| setup.change_at(time, request));
+                .fold(setup, |setup, (time, request)| setup.apply_at(time, request));
         }
         if let Some(Observer { patterns, show }) = observer {
             setup = setup.observe(&patterns, show);
@@ -184,8 +187,8 @@ impl<K: Kinds> Model for Program<'_, K> {
 impl<K: Kinds> Run for Simulation<K> {
     fn advance(&mut self, time: Option<f64>, steps: u64) -> Result<Outcome, Error> {
         match time {
-            Some(time) => self.run_towards(time, steps),
-            None => self.run_for(steps),
+            Some(time) => self.run_steps_until(time, steps),
+            None => self.run_steps(steps),
         }
     }
 
@@ -207,17 +210,17 @@ impl<K: Kinds> Run for Simulation<K> {
     }
 
     fn switch(&mut self, control: &str, enabled: bool) -> Result<(), Error> {
-        self.switch(control, enabled)
+        if enabled { self.enable(control) } else { self.disable(control) }
     }
 
     fn print_outputs(&mut self, printer: &mut Printer) -> io::Result<usize> {
-        self.outputs().try_fold(0, |count, output| {
+        self.take_outputs().try_fold(0, |count, output| {
             printer.print(output.time(), output.port(), output.value()).map(|()| count + 1)
         })
     }
 
     fn drop_outputs(&mut self) {
-        self.outputs().for_each(drop);
+        self.take_outputs().for_each(drop);
     }
 
     fn take_log(&mut self) -> Vec<String> {

@@ -45,7 +45,7 @@ fn everything() -> Request<Model> {
     request.within(Scope::absolute_level(0));
     let sign = request.add_model(Name::indexed("sign", 3), Sign::default());
     request.replace_model_carrying(&sign, Sign::default().with_text(AWKWARD.into()).with_wait(0.5));
-    request.link(sign.port(Sign::OUT), Street::OUT.inside());
+    request.couple(sign.port(Sign::OUT), Street::OUT.inside());
     request.remove_coupling("sign[*].out", "out");
     request.within(Scope::relative_level(1));
     request.move_model(&sign, "/side", Some("moved".into()));
@@ -68,7 +68,7 @@ fn a_request_survives_being_written_and_read() {
 
     let (time, request) = read.remove(0);
     assert_eq!(format!("{request:?}"), format!("{:?}", everything()));
-    let mut run = Setup::new(Street::default()).change_at(time, request).build().unwrap();
+    let mut run = Setup::new(Street::default()).apply_at(time, request).build().unwrap();
     run.run().unwrap();
     assert_eq!(run.take(Street::OUT), [(2.5, AWKWARD.to_owned())]);
 }
@@ -111,7 +111,7 @@ fn every_mistake_in_a_file_is_reported_with_its_line() {
 fn a_refusal_names_the_line_of_its_request() {
     let xml = "<changes>\n<change at='1'><removeModel name='nobody'/></change></changes>";
     let (time, request) = read_changes::<Model>(xml, "c.xml").unwrap().remove(0);
-    let error = Setup::new(Street::default()).change_at(time, request).build().unwrap().run().unwrap_err();
+    let error = Setup::new(Street::default()).apply_at(time, request).build().unwrap().run().unwrap_err();
     assert_eq!(
         error.to_string(),
         "at time 1: the request of c.xml:2 is refused at `removeModel nobody`: the top model has no component `nobody`"

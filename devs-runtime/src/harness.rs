@@ -32,7 +32,7 @@ use crate::{Behavior, Cause, Context, In, Out, Port};
 /// }
 ///
 /// let mut harness = Harness::new(Doubler::default());
-/// harness.input(1.0, Doubler::NUMBER, 21).run_until(10.0);
+/// harness.inject(1.0, Doubler::NUMBER, 21).run_until(10.0);
 /// assert_eq!(harness.take(Doubler::DOUBLE), [(3.0, 42)]);
 /// ```
 ///
@@ -91,7 +91,7 @@ impl<M: Behavior> Harness<M> {
     }
 
     /// Runs up to `time`, and puts a message in a bag. Messages of one time share a step.
-    pub fn input<T>(&mut self, time: f64, port: Port<M, T, In>, value: T) -> &mut Self {
+    pub fn inject<T>(&mut self, time: f64, port: Port<M, T, In>, value: T) -> &mut Self {
         let tick = self.tick_of(time);
         if tick > self.now {
             self.run_through(tick - 1);

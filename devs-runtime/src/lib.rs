@@ -33,7 +33,7 @@ mod time;
 pub use change::end::{End, TypedEnd};
 pub use change::executive::Executive;
 pub use change::handle::{Handle, Named};
-pub use change::network::{Member, Network};
+pub use change::network::{ComponentView, Network};
 pub use change::request::Request;
 pub use change::scope::Scope;
 pub use control::library as controls;

@@ -6,7 +6,7 @@ use std::fmt;
 
 use crate::model::info::{Inspect, VariableInfo, VariableRole};
 use crate::structure::{NodeId, Structure};
-use crate::{Cause, Direction, Kinds, Member, Value};
+use crate::{Cause, ComponentView, Direction, Kinds, Value};
 
 /// A message that left the top model.
 pub struct Emitted<K: Kinds> {
@@ -132,26 +132,26 @@ macro_rules! variable_accessors {
 /// A model of a running simulation.
 #[derive(Clone, Copy)]
 pub struct ModelView<'a> {
-    member: Member<'a>,
+    component: ComponentView<'a>,
     variables: Variables<'a>,
 }
 
 impl<'a> ModelView<'a> {
     pub(crate) fn new(structure: &'a Structure, node: NodeId, model: Option<&'a dyn Inspect>) -> Self {
         Self {
-            member: Member { structure, node },
+            component: ComponentView { structure, node },
             variables: Variables(structure.catalog.info(structure.tree.node(node).kind).variables, model),
         }
     }
 
-    /// Its place in the structure: name, model, ports, components and handle.
-    pub fn member(&self) -> Member<'a> {
-        self.member
+    /// Its place in the structure: name, model, components and handle.
+    pub fn component(&self) -> ComponentView<'a> {
+        self.component
     }
 
     /// Its path from the top; that of the top is empty.
     pub fn path(&self) -> String {
-        self.member.path()
+        self.component.path()
     }
 
     /// The variable that is marked as its phase.
@@ -164,7 +164,7 @@ impl<'a> ModelView<'a> {
 
 impl fmt::Debug for ModelView<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} ({})", self.path(), self.member.model())
+        write!(f, "{} ({})", self.path(), self.component.model())
     }
 }
 

@@ -62,7 +62,7 @@ pub trait Inlet<K: Kinds> {
 
 /// From a message rule: gives the partner the message itself, or else a copy.
 pub fn hand_over(rule: u16, is_copy: bool, verdict: &mut Verdict, cx: &mut Steering) {
-    verdict.is_discarded |= !is_copy;
+    verdict.is_dropped |= !is_copy;
     cx.effects.push(Effect::HandOver { rule, delay: verdict.delay });
 }
 

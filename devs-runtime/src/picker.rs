@@ -20,7 +20,7 @@ impl Picker {
 
     /// A pattern of models ignores `port`.
     pub fn picks(&self, model: &ModelView, port: &str) -> bool {
-        let member = model.member();
-        self.0.accepts_member(port) && self.0.matches(&member.structure.tree, member.node)
+        let component = model.component();
+        self.0.accepts_member(port) && self.0.matches(&component.structure.tree, component.node)
     }
 }

@@ -138,11 +138,11 @@ impl<K: Kinds> Setup<K> {
     where
         K: HasControl<C>,
     {
-        self.control_as(C::INFO.name, control, C::INFO.enabled)
+        self.control_as(C::INFO.name, control)
     }
 
-    /// Adds a control under another name, switched on or off.
-    pub fn control_as<C: Control>(mut self, name: impl Into<String>, control: C, enabled: bool) -> Self
+    /// Adds a control under another name, so that one type can serve twice.
+    pub fn control_as<C: Control>(mut self, name: impl Into<String>, control: C) -> Self
     where
         K: HasControl<C>,
     {
@@ -150,19 +150,25 @@ impl<K: Kinds> Setup<K> {
             name: name.into(),
             control: K::control(control),
             info: C::INFO,
-            is_enabled: enabled,
+            is_enabled: C::INFO.enabled,
         });
         self
     }
 
-    /// Switches a control on or off from the start.
-    pub fn switch(mut self, control: impl Into<String>, enabled: bool) -> Self {
-        self.switches.push((control.into(), enabled));
+    /// Lets a control's rules fire from the start, as `--enable` does.
+    pub fn enable(mut self, control: impl Into<String>) -> Self {
+        self.switches.push((control.into(), true));
+        self
+    }
+
+    /// Keeps a control's rules from firing until it is enabled, as `--disable` does.
+    pub fn disable(mut self, control: impl Into<String>) -> Self {
+        self.switches.push((control.into(), false));
         self
     }
 
     /// Applies a request when the clock reaches `time`, before anything else at that instant.
-    pub fn change_at(mut self, time: f64, request: Request<K>) -> Self {
+    pub fn apply_at(mut self, time: f64, request: Request<K>) -> Self {
         self.changes.push((time, request));
         self
     }

@@ -67,12 +67,13 @@ impl<K: Kinds> Simulation<K> {
 
     /// As [`run`](Self::run), but pauses after at most `steps` steps, so the host stays in charge.
     /// An outside change or a periodic rule also counts as a step here.
-    pub fn run_for(&mut self, steps: u64) -> Result<Outcome, Error> {
+    pub fn run_steps(&mut self, steps: u64) -> Result<Outcome, Error> {
         self.advance(self.until, steps)
     }
 
-    /// As [`run_until`](Self::run_until), but pauses as [`run_for`](Self::run_for) does.
-    pub fn run_towards(&mut self, time: f64, steps: u64) -> Result<Outcome, Error> {
+    /// As [`run_until`](Self::run_until), but pauses as [`run_steps`](Self::run_steps) does.
+    #[doc(hidden)]
+    pub fn run_steps_until(&mut self, time: f64, steps: u64) -> Result<Outcome, Error> {
         self.advance(self.kernel.tick_of(time, "the end time")?, steps)
     }
 
@@ -93,6 +94,7 @@ impl<K: Kinds> Simulation<K> {
     }
 
     /// The [end time](crate::Setup::until), if there is one.
+    #[doc(hidden)]
     pub fn end_time(&self) -> Option<f64> {
         (self.until != NEVER).then(|| self.kernel.clock.time(self.until))
     }
@@ -146,7 +148,7 @@ impl<K: Kinds> Simulation<K> {
     /// As [`inject_data`](Self::inject_data), to the model at `path`. Below the top, no control sees it.
     #[doc(hidden)]
     pub fn inject_into(&mut self, time: f64, path: &str, port: &str, value: &str) -> Result<(), Error> {
-        let node = if path.is_empty() { NodeId::ROOT } else { self.view(path)?.member().node };
+        let node = if path.is_empty() { NodeId::ROOT } else { self.view(path)?.component().node };
         let port = self.input(node, port)?;
         let message =
             K::parse_message(self.kernel.structure.spec(port).message, value).map_err(Error::argument)?;
@@ -154,7 +156,7 @@ impl<K: Kinds> Simulation<K> {
     }
 
     /// Takes what has left the top model since the last call, in order.
-    pub fn outputs(&mut self) -> impl Iterator<Item = Emitted<K>> {
+    pub fn take_outputs(&mut self) -> impl Iterator<Item = Emitted<K>> {
         self.kernel.outputs.drain(..)
     }
 
@@ -198,7 +200,7 @@ impl<K: Kinds> Simulation<K> {
         Error::argument(format!(
             "{} is a `{}`, not an atomic `{}`",
             crate::error::model_label(&view.path()),
-            view.member().model(),
+            view.component().model(),
             M::INFO.name
         ))
     }
@@ -212,7 +214,7 @@ impl<K: Kinds> Simulation<K> {
     /// A handle to the model at a path.
     pub fn handle<M: Component>(&self, path: &str) -> Result<Handle<M>, Error> {
         let view = self.view(path)?;
-        view.member().handle().ok_or_else(|| Self::mistaken::<M>(view))
+        view.component().handle().ok_or_else(|| Self::mistaken::<M>(view))
     }
 
     /// The atomic model behind a handle, unless it has been removed.
@@ -227,7 +229,7 @@ impl<K: Kinds> Simulation<K> {
 
     /// The components and couplings of the coupled model at a path.
     pub fn network(&self, path: &str) -> Result<Network<'_>, Error> {
-        let network = self.view(path)?.member().network();
+        let network = self.view(path)?.component().network();
         network.ok_or_else(|| {
             Error::argument(format!("{} is not a coupled model", crate::error::model_label(path)))
         })
@@ -245,12 +247,18 @@ impl<K: Kinds> Simulation<K> {
         Ok(())
     }
 
-    /// Switches a control on or off.
-    pub fn switch(&mut self, control: &str, enabled: bool) -> Result<(), Error> {
-        self.kernel.switch(control, enabled).map_err(Error::argument)
+    /// Lets a control's rules fire.
+    pub fn enable(&mut self, control: &str) -> Result<(), Error> {
+        self.kernel.switch(control, true).map_err(Error::argument)
+    }
+
+    /// Keeps a control's rules from firing.
+    pub fn disable(&mut self, control: &str) -> Result<(), Error> {
+        self.kernel.switch(control, false).map_err(Error::argument)
     }
 
     /// The names of the controls, in the order in which they apply.
+    #[doc(hidden)]
     pub fn control_names(&self) -> Vec<String> {
         self.kernel.control_names()
     }

@@ -77,8 +77,8 @@ fn impossible_parameters_name_themselves() {
 fn a_queue_sends_on_demand_and_drops_beyond_its_capacity() {
     for (lifo, order) in [(false, ['a', 'b']), (true, ['b', 'a'])] {
         let mut queue = Harness::new(Queue::<char>::default().with_capacity(2).with_lifo(lifo));
-        queue.input(1.0, Queue::IN, 'a').input(2.0, Queue::IN, 'b').input(3.0, Queue::IN, 'c');
-        queue.input(4.0, Queue::READY, ()).input(6.0, Queue::READY, ()).run_until(10.0);
+        queue.inject(1.0, Queue::IN, 'a').inject(2.0, Queue::IN, 'b').inject(3.0, Queue::IN, 'c');
+        queue.inject(4.0, Queue::READY, ()).inject(6.0, Queue::READY, ()).run_until(10.0);
         assert_eq!(queue.take(Queue::OUT), [(4.0, order[0]), (6.0, order[1])]);
         assert_eq!(queue.take(Queue::DROPPED), [(3.0, 'c')]);
         assert_eq!((queue.model().wait().mean(), queue.model().occupancy().mean(10.0)), (3.5, 0.7));
@@ -88,24 +88,24 @@ fn a_queue_sends_on_demand_and_drops_beyond_its_capacity() {
 #[test]
 fn a_full_server_rejects_and_keeps_its_schedule() {
     let mut server = Harness::new(Server::<u8>::default().with_service(3.0).with_servers(2));
-    server.input(1.0, Server::IN, 1).input(2.0, Server::IN, 2).input(3.0, Server::IN, 3);
-    server.input(4.0, Server::IN, 4).run_until(10.0);
+    server.inject(1.0, Server::IN, 1).inject(2.0, Server::IN, 2).inject(3.0, Server::IN, 3);
+    server.inject(4.0, Server::IN, 4).run_until(10.0);
     assert_eq!(server.take(Server::OUT), [(4.0, 1), (5.0, 2), (7.0, 4)]);
-    assert_eq!(server.take(Server::REJECTED), [(3.0, 3)]);
+    assert_eq!(server.take(Server::DROPPED), [(3.0, 3)]);
     assert_eq!(server.take(Server::READY).len(), 5);
 }
 
 #[test]
 fn a_delay_holds_any_number_of_items() {
     let mut delay = Harness::new(Delay::<u8>::default().with_by(0.2));
-    delay.input(0.1, Delay::IN, 1).input(0.1, Delay::IN, 2).input(0.2, Delay::IN, 3).run_until(1.0);
+    delay.inject(0.1, Delay::IN, 1).inject(0.1, Delay::IN, 2).inject(0.2, Delay::IN, 3).run_until(1.0);
     assert_eq!(delay.take(Delay::OUT), [(0.3, 1), (0.3, 2), (0.4, 3)]);
 }
 
 fn routed(router: Router<u32>, items: u32) -> Harness<Router<u32>> {
     let mut router = Harness::new(router);
     for item in 0..items {
-        router.input(item.into(), Router::IN, item);
+        router.inject(item.into(), Router::IN, item);
     }
     router.run_until(items.into());
     router
@@ -125,7 +125,7 @@ fn a_router_keeps_its_proportions() {
 #[test]
 fn a_meter_weighs_by_count_and_by_time() {
     let mut meter = Harness::new(Meter::default());
-    meter.input(0.0, Meter::IN, 2.0).input(9.0, Meter::IN, 12.0).run_until(10.0);
+    meter.inject(0.0, Meter::IN, 2.0).inject(9.0, Meter::IN, 12.0).run_until(10.0);
     assert_eq!((meter.model().tally().mean(), meter.model().level().mean(10.0)), (7.0, 3.0));
 }
 

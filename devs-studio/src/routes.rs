@@ -1,4 +1,6 @@
 //! What the page can ask. All but the files and the events is a POST with JSON both ways.
+//!
+//! The page is built into the same binary, so the routes under `/internal` may change with it.
 
 use std::convert::Infallible;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -121,7 +123,7 @@ pub fn all(studio: Arc<Studio>, guard: Guard) -> Router {
     Router::new()
         .route("/", get(page))
         .route(&format!("{}{{token}}/{{*name}}", assets::FOLDER), get(assets::file))
-        .nest("/api", api)
+        .nest("/internal", api)
         .layer(DefaultBodyLimit::max(LARGEST_REQUEST))
         .layer(middleware::from_fn_with_state(Arc::new(guard), guard::check))
         .with_state(studio)

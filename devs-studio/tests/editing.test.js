@@ -163,7 +163,7 @@ test("a page of another origin, or without the token, gets nothing", async (cont
   await once(stranger.listen(0, "127.0.0.1"), "listening");
   context.after(() => stranger.close());
   await page.goto(`http://127.0.0.1:${stranger.address().port}/`);
-  const target = `${url.origin}/api/run/stop${url.search}`;
+  const target = `${url.origin}/internal/run/stop${url.search}`;
   const [response] = await Promise.all([
     page.waitForResponse(target),
     page.evaluate(

@@ -77,7 +77,7 @@ pub fn changes(bytes: &[u8]) -> bool {
     }
     let setup = requests
         .into_iter()
-        .fold(Setup::new(Town::default()), |setup, (time, each)| setup.change_at(time, each));
+        .fold(Setup::new(Town::default()), |setup, (time, each)| setup.apply_at(time, each));
     no_panic(setup.build().and_then(|mut run| run.run()));
     true
 }

@@ -13,7 +13,9 @@ fn every_request_needs_the_token() {
     let (host, token) = (format!("Host: {}", server.host), &server.token);
     let status = |request: &str| server.request(request, &[&host], "").0;
     let wrong = "0".repeat(token.len());
-    for request in ["GET /", "GET /nowhere", "GET /api/events", "POST /api/run/start", "POST /api/save"] {
+    for request in
+        ["GET /", "GET /nowhere", "GET /internal/events", "POST /internal/run/start", "POST /internal/save"]
+    {
         for query in
             [String::new(), "?token=".to_owned(), format!("?token={wrong}"), format!("?token={token}0")]
         {

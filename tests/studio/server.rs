@@ -74,7 +74,7 @@ impl Server {
     /// The answer, or the refusal.
     pub fn post(&self, route: &str, body: Value) -> Result<Value, Value> {
         let headers = [&format!("Host: {}", self.host), "Content-Type: application/json"];
-        let request = format!("POST /api/{route}?token={}", self.token);
+        let request = format!("POST /internal/{route}?token={}", self.token);
         let (status, _, body) = self.request(&request, &headers, &body.to_string());
         let json = serde_json::from_str(&body).unwrap_or(Value::String(body));
         if status == 200 { Ok(json) } else { Err(json) }
@@ -88,7 +88,7 @@ impl Server {
 
     pub fn events(&self, since: Option<&Value>) -> Events {
         let since = since.map(|revision| format!("&since={revision}")).unwrap_or_default();
-        let request = format!("GET /api/events?token={}{since}", self.token);
+        let request = format!("GET /internal/events?token={}{since}", self.token);
         Events(BufReader::new(self.send(&request, &[&format!("Host: {}", self.host)], "")))
     }
 

@@ -35,8 +35,8 @@ impl Behavior for Hub {
         let (mut request, name) = (Request::new(), Name::indexed("guest", self.turns / 2));
         if self.turns.is_multiple_of(2) {
             let (hub, guest) = (Named::<Self>::requester(), request.add_model(name, Resident::default()));
-            request.link(hub.port(Self::OUT), guest.port(Resident::INPUT));
-            request.link(guest.port(Resident::OUT), hub.port(Self::INPUT));
+            request.couple(hub.port(Self::OUT), guest.port(Resident::INPUT));
+            request.couple(guest.port(Resident::OUT), hub.port(Self::INPUT));
         } else {
             request.remove_model(name);
         }

@@ -21,7 +21,7 @@ impl<'a> Checker<'a> {
         let scope = Scope::new(&variables).with(Meaning::Rng);
         self.initialisers(&control.variables, &scope);
         for rule in &control.rules {
-            let lookup = Lookup { structure, later: rule.later || !structure.is_known() };
+            let lookup = Lookup { structure, optional: rule.optional || !structure.is_known() };
             self.rule_snippets(rule, &scope);
             let (ty, traffic) = match &rule.event {
                 Event::Message { ty, from, to } => {
@@ -119,7 +119,7 @@ impl<'a> Checker<'a> {
             Some(inferred) => return ty.ty.fill(inferred.clone()),
             // The pattern or a port has an error of its own.
             None if traffic.likely.contains(&Ty::Unknown) || !lookup.structure.is_known() => {}
-            None if traffic.likely.is_empty() && !rule.later && !rule.matches_all() => {}
+            None if traffic.likely.is_empty() && !rule.optional && !rule.matches_all() => {}
             None => {
                 let error =
                     self.diagnostics.error(rule.span, "this rule uses the message, so it needs a `type`");
@@ -138,7 +138,7 @@ impl<'a> Checker<'a> {
             if possible.contains(&patch) {
                 return patch;
             }
-            if !lookup.later {
+            if !lookup.optional {
                 self.diagnostics
                     .error(text.span, format!("this rule can match no message of type `{written}`"))
                     .suggest(text, possible.iter().map(Ty::to_string));
@@ -198,7 +198,7 @@ impl<'a> Checker<'a> {
         } else if echoes && ty.differs_from(message) {
             self.diagnostics
                 .error(path.span, format!("`{path}` takes `{ty}`, but the message is `{message}`"));
-        } else if !ty.is_known() && taken.is_empty() && lookup.later && lookup.structure.is_known() {
+        } else if !ty.is_known() && taken.is_empty() && lookup.optional && lookup.structure.is_known() {
             self.diagnostics
                 .error(path.span, format!("the type of `{path}` cannot be told yet"))
                 .help("name it with `type=\"..\"`");
@@ -256,7 +256,7 @@ impl<'a> Checker<'a> {
         };
         let (from, to, of) = (pattern("from", true), pattern("to", true), pattern("of", false));
         let is_optional = text("optional").is_some_and(|text| text.as_str() == "true");
-        let lookup = Lookup { structure, later: is_optional || !structure.is_known() };
+        let lookup = Lookup { structure, optional: is_optional || !structure.is_known() };
         self.fixed_indexes(from.iter().chain(&to).chain(&of));
         self.atomic_models(of.as_ref(), text("model").as_ref(), lookup);
         let traffic = self.traffic(from.as_ref(), to.as_ref(), lookup);

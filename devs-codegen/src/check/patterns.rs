@@ -8,7 +8,7 @@ use crate::document::{Direction, Path};
 use crate::source::Text;
 use crate::types::Ty;
 
-const LATER: &str = "if it is to match what a change file adds, mark the rule `later=\"true\"`";
+const OPTIONAL: &str = "if it is to match what a change file adds, mark the rule `optional=\"true\"`";
 
 pub(super) type Types = BTreeSet<Ty>;
 
@@ -17,7 +17,7 @@ pub(super) type Types = BTreeSet<Ty>;
 pub(super) struct Lookup<'s, 'a> {
     pub structure: &'s Structure<'a>,
     /// Matching nothing is no error.
-    pub later: bool,
+    pub optional: bool,
 }
 
 /// The types of the messages that a rule sees.
@@ -49,7 +49,7 @@ impl<'a> Checker<'a> {
     pub(super) fn sites(&mut self, pattern: Option<&Path>, lookup: Lookup<'_, 'a>) -> Matches<'a> {
         let matches = lookup.structure.matches(pattern);
         if let (Some(pattern), Some((position, parents))) = (pattern, &matches.dead_end)
-            && !lookup.later
+            && !lookup.optional
         {
             let name = &pattern.segments[*position].name;
             let names = lookup.structure.child_names(parents);
@@ -75,7 +75,7 @@ impl<'a> Checker<'a> {
                 Some(hint) => error.help(hint),
                 None => error.suggest(name, names.iter().map(|name| name.trim_end_matches("[*]"))),
             };
-            error.label("no such component").help(LATER);
+            error.label("no such component").help(OPTIONAL);
         }
         matches
     }
@@ -94,7 +94,7 @@ impl<'a> Checker<'a> {
         };
         let is_named = |endpoint: &&Endpoint| ["*", endpoint.port].contains(&port.as_str());
         let found: Vec<_> = all.iter().filter(is_named).cloned().collect();
-        if found.is_empty() && !lookup.later && !matches.sites.is_empty() {
+        if found.is_empty() && !lookup.optional && !matches.sites.is_empty() {
             let error = self.diagnostics.error(port.span, format!("`{}` matches nothing", pattern.text));
             error.label("no such port").suggest(port, all.iter().map(|endpoint| endpoint.port));
             error.help(match direction {
@@ -110,7 +110,7 @@ impl<'a> Checker<'a> {
     /// The ports that a target matches: where routes end, or failing those, inputs of coupled models.
     pub(super) fn receivers(&mut self, target: &Path, lookup: Lookup<'_, 'a>) -> Vec<Endpoint<'a>> {
         let (ends, matches) =
-            self.endpoints(Some(target), Direction::Input, Lookup { later: true, ..lookup });
+            self.endpoints(Some(target), Direction::Input, Lookup { optional: true, ..lookup });
         let is_named = |port: &Endpoint| {
             target.port.as_ref().is_some_and(|name| ["*", port.port].contains(&name.as_str()))
         };
@@ -147,11 +147,11 @@ impl<'a> Checker<'a> {
         let mut routed = lookup.structure.destinations(&sources, &matches);
         routed.retain(|destination| wanted.contains(&key(destination)));
         let routed = all_types(&routed);
-        let may_change = lookup.structure.is_rewired || lookup.later;
+        let may_change = lookup.structure.is_rewired || lookup.optional;
         if routed.is_empty() && !may_change {
             let goal = to.map_or_else(|| "anywhere".to_owned(), |to| format!("to `{}`", to.text));
             let title = format!("no declared route leads from `{}` {goal}", from.text);
-            self.diagnostics.warning(from.text.span, title).help(LATER);
+            self.diagnostics.warning(from.text.span, title).help(OPTIONAL);
         }
         let is_sure = !routed.is_empty();
         let possible = match to {
@@ -178,7 +178,7 @@ impl<'a> Checker<'a> {
         let models = matches.sites.iter().map(|site| symbols.model(site.model));
         let atomic: Vec<_> =
             models.filter(|model| model.is_atomic()).map(|model| model.name.as_str()).collect();
-        let is_strict = !lookup.later && !matches.sites.is_empty();
+        let is_strict = !lookup.optional && !matches.sites.is_empty();
         if let Some(pattern) = pattern.filter(|_| is_strict && atomic.is_empty()) {
             self.diagnostics
                 .error(pattern.text.span, format!("`{}` matches no atomic model", pattern.text))
@@ -196,7 +196,7 @@ impl<'a> Checker<'a> {
             let place =
                 pattern.map_or_else(|| "in this simulation".to_owned(), |of| format!("at `{}`", of.text));
             let title = format!("there is no `{name}` {place}");
-            self.diagnostics.error(name.span, title).suggest(name, atomic).help(LATER);
+            self.diagnostics.error(name.span, title).suggest(name, atomic).help(OPTIONAL);
         }
     }
 }

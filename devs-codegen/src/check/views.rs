@@ -29,7 +29,7 @@ impl<'a> Checker<'a> {
     /// The names of each kind of model or message that the layer shows; none if they are not known.
     fn sources(
         &mut self,
-        Layer { pattern, later, .. }: &Layer,
+        Layer { pattern, optional, .. }: &Layer,
         structure: &Structure<'a>,
     ) -> Option<Vec<Names<'a>>> {
         if let Some(index) =
@@ -37,7 +37,7 @@ impl<'a> Checker<'a> {
         {
             self.diagnostics.error(index.text.span, "in a view, an index is a number or `*`");
         }
-        let sites = self.sites(Some(pattern), Lookup { structure, later: *later }).sites;
+        let sites = self.sites(Some(pattern), Lookup { structure, optional: *optional }).sites;
         let models: Vec<&Model> = sites.iter().map(|site| self.symbols.model(site.model)).collect();
         let Some(port) = &pattern.port else {
             // The state of a model that is written in Rust is not declared here.
@@ -50,7 +50,7 @@ impl<'a> Checker<'a> {
         let ports = || models.iter().flat_map(|model| &model.ports);
         let named = ports().filter(|known| ["*", known.name.as_str()].contains(&port.as_str()));
         let sources: Vec<_> = named.map(|port| vec![("msg", port.ty.ty.get().clone())]).collect();
-        if sources.is_empty() && !later && !models.is_empty() {
+        if sources.is_empty() && !optional && !models.is_empty() {
             let error = self.diagnostics.error(port.span, format!("`{}` matches nothing", pattern.text));
             error.label("no such port").suggest(port, ports().map(|port| port.name.as_str()));
         }

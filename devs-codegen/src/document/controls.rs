@@ -25,7 +25,7 @@ pub(crate) struct ControlRule {
     pub doc: String,
     pub event: Event,
     /// Its patterns may name what the document does not foresee.
-    pub later: bool,
+    pub optional: bool,
     pub guard: Option<Snippet>,
     pub effects: Vec<(Option<Snippet>, Effect)>,
 }

@@ -16,5 +16,5 @@ pub(crate) struct Layer {
     /// `x`, `y` and any `radius`: each a number, or names with dots between them.
     pub numbers: Vec<Text>,
     pub by: Option<Text>,
-    pub later: bool,
+    pub optional: bool,
 }

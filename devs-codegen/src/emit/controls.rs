@@ -31,7 +31,10 @@ impl Emitter<'_> {
         let (devs, ty) = (self.names.devs.clone(), self.names.controls[control.name.as_str()].clone());
         self.item(&control.name, &control.doc);
         self.code.line(format!("#[derive({devs}::Control)]"));
-        self.attribute([renaming(&ty, &control.name), (!control.enabled).then(|| "disabled".to_owned())]);
+        self.attribute([
+            renaming(&ty, &control.name),
+            (!control.enabled).then(|| "enabled = false".to_owned()),
+        ]);
         self.code.open(format!("pub struct {ty} {{"));
         self.variable_fields(&control.variables);
         let (mut namer, mut fields) = (Namer::beside(&control.variables), Vec::new());
@@ -145,7 +148,7 @@ impl Emitter<'_> {
                 Effect::Modify(_) if is_read_again => self.code.line(format!("msg = {current};")),
                 Effect::Drop if has_more => self.code.line("return;"),
                 Effect::Delay(_) if has_more => {
-                    self.code.line(format!("if {message}.is_discarded() {{\n    return;\n}}"))
+                    self.code.line(format!("if {message}.is_dropped() {{\n    return;\n}}"))
                 }
                 _ => {}
             }
@@ -168,9 +171,9 @@ impl Emitter<'_> {
             value.as_ref().map(|value| self.value(value, to.ty.ty.get(), setting))
         };
         match effect {
-            Effect::Modify(value) => format!("{message}.set({});", self.value(value, ty, setting)),
+            Effect::Modify(value) => format!("{message}.modify({});", self.value(value, ty, setting)),
             Effect::Delay(by) => format!("{message}.delay({});", time(by)),
-            Effect::Drop => format!("{message}.discard();"),
+            Effect::Drop => format!("{message}.drop();"),
             Effect::Redirect(_) => format!("{message}.redirect(&self.{field});"),
             Effect::Copy { to, value: given, after } => {
                 let after = after.as_ref().map_or_else(|| "0.0".to_owned(), time);
@@ -224,6 +227,12 @@ impl Emitter<'_> {
             _ => format!(".with_{name}({})", self.data(data)),
         });
         let name = string_literal(&control.name);
-        format!(".control_as({name}, {ty}::default(){}, {})", sets.collect::<String>(), control.enabled)
+        let is_type_enabled = self.symbols.template(control).is_none_or(|template| template.enabled);
+        let switch = match (is_type_enabled, control.enabled) {
+            (true, false) => format!(".disable({name})"),
+            (false, true) => format!(".enable({name})"),
+            _ => String::new(),
+        };
+        format!(".control_as({name}, {ty}::default(){}){switch}", sets.collect::<String>())
     }
 }

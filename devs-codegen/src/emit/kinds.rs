@@ -54,7 +54,7 @@ impl Emitter<'_> {
         let sections = [
             ("atomic", atomic),
             ("coupled", coupled),
-            ("family", families),
+            ("families", families),
             ("controls", controls.into_iter().collect()),
             ("messages", self.messages()),
         ];

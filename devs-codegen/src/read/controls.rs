@@ -7,9 +7,9 @@ use crate::document::{Control, ControlRule, Effect, Event, Slot, Target};
 const CONTENTS: &[Form] = &[
     PARAM,
     STATE,
-    ("message", "type from to if later"),
-    ("schedule", "of model if later"),
-    ("every", "period first times if later"),
+    ("message", "type from to if optional"),
+    ("schedule", "of model if optional"),
+    ("every", "period first times if optional"),
 ];
 const ON_MESSAGE: &[Form] = &[
     ("modify", "value if"),
@@ -76,7 +76,7 @@ fn rule(element: Element) -> ControlRule {
         span: element.span(),
         doc: element.doc(),
         event,
-        later: element.flag("later"),
+        optional: element.flag("optional"),
         guard: element.snippet("if"),
         effects: actions.map(|action| (action.snippet("if"), effect(action))).collect(),
     }

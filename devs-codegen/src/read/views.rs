@@ -5,8 +5,8 @@ use crate::document::{Layer, View};
 
 pub(super) const VIEW: Form = ("view", "name");
 const LAYERS: &[Form] = &[
-    ("markers", "of x y radius by trail label colour later"),
-    ("dots", "port x y radius label colour later"),
+    ("markers", "of x y radius by trail label colour optional"),
+    ("dots", "port x y radius label colour optional"),
 ];
 const COLOURS: [&str; 8] = ["blue", "orange", "green", "red", "purple", "teal", "yellow", "grey"];
 
@@ -23,6 +23,6 @@ fn layer(element: Element) -> Layer {
         pattern: element.pattern(element.required(if has_port { "port" } else { "of" }), has_port),
         numbers: place.into_iter().chain(element.optional("radius")).collect(),
         by: element.optional("by"),
-        later: element.flag("later"),
+        optional: element.flag("optional"),
     }
 }

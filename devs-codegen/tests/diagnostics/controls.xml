@@ -18,7 +18,7 @@
     <message to="relay[0].in"><drop/></message>
     <message to="net.in"><drop/></message>
     <message to="**.relay[0].in"><drop/></message>
-    <message to="ghost.in" later="true"><drop/></message>
+    <message to="ghost.in" optional="true"><drop/></message>
     <schedule of="net"><advance value="ta"/></schedule>
     <schedule of="net/*" model="Ticker"><drop/></schedule>
   </control>

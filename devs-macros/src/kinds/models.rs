@@ -65,7 +65,7 @@ pub fn expand(lists: &Lists, errors: &mut Errors) -> Part {
     let (atomic, coupled, families) = (
         Variants::new(&lists.atomic, errors),
         Variants::new(&lists.coupled, errors),
-        Variants::new(&lists.family, errors),
+        Variants::new(&lists.families, errors),
     );
     let mut table = Table::default();
     for (entry, name) in atomic.entries.iter().zip(&atomic.names) {

@@ -11,7 +11,7 @@ pub struct Lists {
     pub ident: Ident,
     pub atomic: Vec<Entry>,
     pub coupled: Vec<Entry>,
-    pub family: Vec<Entry>,
+    pub families: Vec<Entry>,
     pub controls: Vec<Entry>,
     pub messages: Vec<Entry>,
 }
@@ -21,7 +21,7 @@ pub struct Entry {
     pub ty: Type,
 }
 
-const HEADINGS: [&str; 5] = ["atomic", "coupled", "family", "controls", "messages"];
+const HEADINGS: [&str; 5] = ["atomic", "coupled", "families", "controls", "messages"];
 
 impl Parse for Lists {
     fn parse(input: ParseStream) -> syn::Result<Self> {
@@ -51,7 +51,7 @@ impl Parse for Lists {
                 }
             }
         }
-        let [atomic, coupled, family, controls, messages] = lists;
-        Ok(Self { attributes, visibility, ident, atomic, coupled, family, controls, messages })
+        let [atomic, coupled, families, controls, messages] = lists;
+        Ok(Self { attributes, visibility, ident, atomic, coupled, families, controls, messages })
     }
 }

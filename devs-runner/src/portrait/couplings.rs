@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use devs_runtime::{Direction, End, Member};
+use devs_runtime::{ComponentView, Direction, End};
 
 use super::{Line, Spellings};
 
@@ -17,7 +17,11 @@ struct Bundle {
     indexes: Vec<Indexes>,
 }
 
-pub(super) fn lines(model: Member, parts: &[(Member, &String)], spellings: &Spellings) -> Vec<Line> {
+pub(super) fn lines(
+    model: ComponentView,
+    parts: &[(ComponentView, &String)],
+    spellings: &Spellings,
+) -> Vec<Line> {
     let Some(network) = model.network().filter(|_| !parts.is_empty()) else { return Vec::new() };
     let type_of = |end: &End, direction: Direction| {
         let (component, port) = end.parts();

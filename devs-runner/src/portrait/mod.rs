@@ -7,7 +7,7 @@ mod types;
 use std::collections::{HashMap, HashSet};
 
 use devs_runtime::__private::{ModelEntry, Shape, VariableRole};
-use devs_runtime::{Member, Name};
+use devs_runtime::{ComponentView, Name};
 
 use self::types::{Types, identifier};
 use crate::failure::Failure;
@@ -34,7 +34,7 @@ struct Portrait {
 pub fn xml(outline: &Outline, run: &dyn Run) -> Result<String, Failure> {
     let mut portrait = Portrait::default();
     // Parents come before their components, so backwards each finds its components declared.
-    let mut members = vec![(run.view("")?.member(), 0)];
+    let mut members = vec![(run.view("")?.component(), 0)];
     let mut next = 0;
     while let Some(&(member, _)) = members.get(next) {
         members[next].1 = members.len();
@@ -107,8 +107,8 @@ impl Portrait {
         &mut self,
         outline: &Outline,
         run: &dyn Run,
-        member: Member,
-        parts: &[(Member, &String)],
+        member: ComponentView,
+        parts: &[(ComponentView, &String)],
     ) -> String {
         let kind = member.model();
         if let Some(name) = self.first_names.get(kind).filter(|_| member.network().is_none()) {
@@ -165,7 +165,7 @@ impl Portrait {
 
 /// A row `name[0]`, `name[1]`, ... of one model is one component with a count. In any other row,
 /// each stands alone as `name_0`.
-fn components(parts: &[(Member, &String)], lines: &mut Vec<Line>) -> Spellings {
+fn components(parts: &[(ComponentView, &String)], lines: &mut Vec<Line>) -> Spellings {
     let named: Vec<(Name, &String)> = parts.iter().map(|(part, model)| (part.name(), *model)).collect();
     let (mut spellings, mut taken) = (Spellings::new(), HashSet::new());
     for row in named.chunk_by(|a, b| a.0.base() == b.0.base()) {

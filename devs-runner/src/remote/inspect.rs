@@ -94,7 +94,7 @@ fn variables<'a>(
 }
 
 pub fn ports(model: &ModelView) -> Json {
-    let ports = model.member().ports().into_iter();
+    let ports = model.component().ports().into_iter();
     ports.map(|(way, name, ty)| json!({ "direction": way.to_string(), "name": name, "type": ty })).collect()
 }
 
@@ -104,7 +104,7 @@ pub fn selection(run: &dyn Run, outline: &Outline, path: &str, offset: usize) ->
         let members = run.views(path).unwrap_or_default();
         let offset = offset.min(members.len().saturating_sub(1) / MEMBERS_A_PAGE * MEMBERS_A_PAGE);
         let page = members.iter().skip(offset).take(MEMBERS_A_PAGE).map(|view| {
-            let (member, is_coupled) = (view.member(), view.member().network().is_some());
+            let (member, is_coupled) = (view.component(), view.component().network().is_some());
             let (path, model, phase) = (view.path(), member.model(), phase_name(view));
             json!({ "path": path, "model": model, "phase": phase, "coupled": is_coupled })
         });
@@ -112,14 +112,14 @@ pub fn selection(run: &dyn Run, outline: &Outline, path: &str, offset: usize) ->
         return json!({ "path": path, "count": members.len(), "offset": offset, "members": page });
     }
     let Ok(view) = run.view(path) else { return Json::Null };
-    let model = view.member().model();
+    let model = view.component().model();
     let declared =
         outline.catalog.iter().find(|entry| entry.name() == model).map(|entry| entry.info.variables);
     let type_of = |name: &str| Some(declared?.iter().find(|known| known.name == name)?.type_name);
     json!({
         "path": path,
         "model": model,
-        "coupled": view.member().network().is_some(),
+        "coupled": view.component().network().is_some(),
         "phase": phase_name(&view),
         "ports": ports(&view),
         "parameters": variables(view.parameters(), &type_of, run.now()),

@@ -140,7 +140,7 @@ impl Plotter {
         let markers = sample.filter_map(|model| {
             let [x, y, radius] = declared.place_of(model, run.now())?;
             let class = declared.class_of(model, run.now());
-            Some(json!([x, y, radius, class, model.path(), model.member().model()]))
+            Some(json!([x, y, radius, class, model.path(), model.component().model()]))
         });
         picture["markers"] = markers.collect();
         picture["trails"] = self.trails.values().map(|trail| json!(trail)).collect();

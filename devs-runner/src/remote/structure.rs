@@ -57,7 +57,7 @@ impl Structure {
         let ancestors = focus.path.rmatch_indices('/').map(|(end, _)| &focus.path[..end]);
         let paths = [focus.path.as_str()].into_iter().chain(ancestors).chain([""]);
         let mut views = paths.filter_map(|path| run.view(path).ok());
-        let Some(view) = views.find(|view| view.member().network().is_some() || view.path().is_empty())
+        let Some(view) = views.find(|view| view.component().network().is_some() || view.path().is_empty())
         else {
             return Json::Null;
         };
@@ -73,8 +73,8 @@ impl Structure {
         };
         json!({
             "path": level.focus.path,
-            "model": view.member().model(),
-            "ports": if view.member().network().is_some() { ports(&view) } else { json!([]) },
+            "model": view.component().model(),
+            "ports": if view.component().network().is_some() { ports(&view) } else { json!([]) },
             "parts": level.parts.iter().filter_map(|part| part.picture(run)).collect::<Json>(),
             "leftOut": level.left_out,
             "couplings": level.couplings,
@@ -84,7 +84,7 @@ impl Structure {
 
 impl Level {
     fn new(view: ModelView, focus: Focus) -> Self {
-        let Some(network) = view.member().network() else {
+        let Some(network) = view.component().network() else {
             // An atomic top model is the one part of its diagram.
             let parts = vec![Part { name: String::new(), count: None, paths: vec![String::new()] }];
             return Self { focus, parts, left_out: 0, couplings: json!([]) };
@@ -158,12 +158,12 @@ fn couplings(network: Network, parts: &[Part]) -> Json {
 impl Part {
     fn picture(&self, run: &dyn Run) -> Option<Json> {
         let first = run.view(self.paths.first()?).ok()?;
-        let is_coupled = first.member().network().is_some();
+        let is_coupled = first.component().network().is_some();
         let mut part = json!({
             "name": self.name,
-            "model": first.member().model(),
+            "model": first.component().model(),
             "count": self.count,
-            "components": first.member().network().map(|network| network.len()),
+            "components": first.component().network().map(|network| network.len()),
             "ports": ports(&first),
         });
         if self.count.is_none() {

@@ -181,7 +181,7 @@ impl Trace {
             };
             for (models, name) in readings {
                 let views = run.views(models).unwrap_or_default().into_iter();
-                let atomic = views.filter(|view| view.member().network().is_none());
+                let atomic = views.filter(|view| view.component().network().is_none());
                 for view in atomic.filter(|view| name == "*" || view.variable(name).is_some()) {
                     let place = *places.entry(view.path()).or_insert_with(|| {
                         picked.push((view, Vec::new()));

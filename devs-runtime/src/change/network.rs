@@ -15,7 +15,7 @@ pub struct Network<'a>(Option<(&'a Structure, NodeId)>);
 
 /// One component of a [`Network`].
 #[derive(Clone, Copy)]
-pub struct Member<'a> {
+pub struct ComponentView<'a> {
     pub(crate) structure: &'a Structure,
     pub(crate) node: NodeId,
 }
@@ -51,14 +51,18 @@ impl<'a> Network<'a> {
     }
 
     /// Its components, by number.
-    pub fn components(&self) -> impl Iterator<Item = Member<'a>> + use<'a> {
+    pub fn components(&self) -> impl Iterator<Item = ComponentView<'a>> + use<'a> {
         self.0.into_iter().flat_map(|(structure, network)| {
-            structure.tree.members_by_number(network).into_iter().map(move |node| Member { structure, node })
+            structure
+                .tree
+                .members_by_number(network)
+                .into_iter()
+                .map(move |node| ComponentView { structure, node })
         })
     }
 
     /// The component with this name, or with this handle.
-    pub fn component(&self, name: impl Into<Name>) -> Option<Member<'a>> {
+    pub fn component(&self, name: impl Into<Name>) -> Option<ComponentView<'a>> {
         let ((structure, network), name) = (self.0?, name.into());
         let tree = &structure.tree;
         let node = match name.identity {
@@ -67,7 +71,7 @@ impl<'a> Network<'a> {
             }
             None => tree.find(network, tree.key(&name.base, name.index)?),
         };
-        Some(Member { structure, node: node? })
+        Some(ComponentView { structure, node: node? })
     }
 
     /// Whether it has this component.
@@ -106,7 +110,7 @@ impl<'a> Network<'a> {
     }
 }
 
-impl<'a> Member<'a> {
+impl<'a> ComponentView<'a> {
     /// Its name within its coupled model.
     pub fn name(&self) -> Name {
         self.structure.tree.name(self.node)
@@ -128,6 +132,7 @@ impl<'a> Member<'a> {
     }
 
     /// Its ports as they are now: direction, name and the name of the message type.
+    #[doc(hidden)]
     pub fn ports(&self) -> Vec<(crate::Direction, &'a str, &'static str)> {
         let structure = self.structure;
         let (declared, first) = (

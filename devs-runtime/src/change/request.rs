@@ -117,13 +117,13 @@ impl<K: Kinds> Request<K> {
 
     /// Couples two ports whose types and directions the compiler checks.
     #[inline]
-    pub fn link<T>(&mut self, from: TypedEnd<T, Out>, to: TypedEnd<T, In>) {
+    pub fn couple<T>(&mut self, from: TypedEnd<T, Out>, to: TypedEnd<T, In>) {
         self.add_coupling(from, to);
     }
 
     /// Removes a coupling between two ports whose types and directions the compiler checks.
     #[inline]
-    pub fn unlink<T>(&mut self, from: TypedEnd<T, Out>, to: TypedEnd<T, In>) {
+    pub fn uncouple<T>(&mut self, from: TypedEnd<T, Out>, to: TypedEnd<T, In>) {
         self.remove_coupling(from, to);
     }
 

@@ -100,7 +100,7 @@ impl Loss {
     fn lose(&mut self, message: &mut Transit, cx: &mut Steering) {
         if cx.rng().chance(self.chance) {
             self.lost += 1;
-            message.discard();
+            message.drop();
         }
     }
 }
@@ -147,7 +147,7 @@ impl Link {
         while self.departures.pop_front_if(|departure| cx.has_come(*departure)).is_some() {}
         if self.departures.len() as u64 > self.capacity {
             self.lost += 1;
-            return message.discard();
+            return message.drop();
         }
         let departure = self.departures.back().unwrap_or(&now) + self.size / self.bandwidth;
         self.departures.push_back(departure);
@@ -184,7 +184,7 @@ impl Outage {
     fn lose(&mut self, message: &mut Transit, cx: &mut Steering) {
         if cx.has_come(self.start) && !cx.has_come(self.end) {
             self.lost += 1;
-            message.discard();
+            message.drop();
         }
     }
 }

@@ -7,7 +7,7 @@ use crate::{Target, Untyped, fail};
 #[derive(Default)]
 pub struct Verdict {
     pub(crate) delay: f64,
-    pub(crate) is_discarded: bool,
+    pub(crate) is_dropped: bool,
     pub(crate) redirect: Option<Aim>,
 }
 
@@ -34,30 +34,31 @@ impl<T> Transit<'_, T> {
 
     /// Replaces the value.
     #[inline]
-    pub fn set(&mut self, value: T) {
+    pub fn modify(&mut self, value: T) {
         *self.value = value;
     }
 
-    /// Makes it arrive later. Delays add up, and an infinite one discards the message.
+    /// Makes it arrive later. Delays add up, and an infinite one drops the message.
     #[inline]
     pub fn delay(&mut self, by: f64) {
         if by.is_nan() {
             fail("the delay is NaN");
         }
         self.verdict.delay += by;
-        self.verdict.is_discarded |= by == f64::INFINITY;
+        self.verdict.is_dropped |= by == f64::INFINITY;
     }
 
     /// Deletes it. No later rule sees it.
     #[inline]
-    pub fn discard(&mut self) {
-        self.verdict.is_discarded = true;
+    #[allow(clippy::should_implement_trait, reason = "it is the language's word")]
+    pub fn drop(&mut self) {
+        self.verdict.is_dropped = true;
     }
 
-    /// Whether it has been deleted.
+    /// Whether it has been dropped.
     #[inline]
-    pub fn is_discarded(&self) -> bool {
-        self.verdict.is_discarded
+    pub fn is_dropped(&self) -> bool {
+        self.verdict.is_dropped
     }
 
     /// Sends it to other ports instead. The last redirection wins.

@@ -411,7 +411,7 @@ impl<K: Kinds> Kernel<K> {
             if !self.controls.effects.is_empty() {
                 self.apply_effects(rule.control, Some((source, end, &message)))?;
             }
-            if verdict.is_discarded {
+            if verdict.is_dropped {
                 self.send_dispatches();
                 return Ok(());
             }

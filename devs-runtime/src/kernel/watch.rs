@@ -160,7 +160,7 @@ impl<K: Kinds> Kernel<K> {
         delay: f64,
     ) {
         let route = format!("{} -> {}", self.structure.port_path(from), self.structure.port_path(to));
-        if verdict.is_discarded {
+        if verdict.is_dropped {
             let is_handed_over = matches!(self.controls.effects[..], [Effect::HandOver { .. }]);
             let action = if is_handed_over { "take" } else { "drop" };
             return self.show_control(control, &format!("{action} {route}"));

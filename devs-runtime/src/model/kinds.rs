@@ -129,7 +129,7 @@ pub fn message_named(messages: &[MessageEntry], name: &str) -> Result<u16, Strin
 #[diagnostic::on_unimplemented(
     message = "the model `{M}` is missing from `kinds!`",
     label = "this needs `{M}`",
-    note = "add `{M}` to the `atomic`, `coupled` or `family` list of `{Self}`"
+    note = "add `{M}` to the `atomic`, `coupled` or `families` list of `{Self}`"
 )]
 pub trait Has<M>: Kinds {
     #[doc(hidden)]

@@ -7,7 +7,7 @@ use crate::prelude::*;
 /// Serves up to `servers` items at once, each for the time `service`, from `in` to `out`.
 ///
 /// It sends on `ready` once for each place that is free at the start or becomes free, which is
-/// what a [`Queue`](super::Queue) waits for. An item that finds no place leaves on `rejected`.
+/// what a [`Queue`](super::Queue) waits for. An item that finds no place leaves on `dropped`.
 ///
 /// Its state variables are `busy`, `served`, `lost`, and the share of busy places, `utilisation`.
 #[derive(Atomic, Debug)]
@@ -15,7 +15,7 @@ pub struct Server<T: Clone + Send + 'static = Job> {
     r#in: Input<T>,
     out: Output<T>,
     ready: Output,
-    rejected: Output<T>,
+    dropped: Output<T>,
     #[devs(param, default = 1.0)]
     service: f64,
     #[devs(param)]
@@ -51,7 +51,7 @@ impl<T: Clone + Send + 'static> Server<T> {
         self.served
     }
 
-    /// How many items it has rejected.
+    /// How many items it has dropped.
     pub fn lost(&self) -> u64 {
         self.lost
     }
@@ -91,7 +91,7 @@ impl<T: Clone + Send + 'static> Behavior for Server<T> {
     fn output(&self, _: &Context, out: &mut impl Outbox<Self>) {
         if self.has_news() {
             (0..self.unannounced).for_each(|_| out.send(Self::READY, ()));
-            self.turned_away.iter().for_each(|item| out.send(Self::REJECTED, item.clone()));
+            self.turned_away.iter().for_each(|item| out.send(Self::DROPPED, item.clone()));
             return;
         }
         for item in self.items.due() {

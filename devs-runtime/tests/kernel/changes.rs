@@ -53,7 +53,7 @@ impl Behavior for Counter {
 #[family(Ticker, Counter)]
 struct Clock;
 
-kinds! { enum Model { atomic: Ticker, Echo, Fuse, Counter; coupled: Line, Boxed, Device; family: Clock; messages: i64, bool; } }
+kinds! { enum Model { atomic: Ticker, Echo, Fuse, Counter; coupled: Line, Boxed, Device; families: Clock; messages: i64, bool; } }
 
 fn request(fill: impl FnOnce(&mut Request<Model>)) -> Request<Model> {
     let mut request = Request::new();
@@ -85,9 +85,9 @@ fn typed_ends_wire_a_new_model() {
     let ticker = run.handle::<Ticker>("ticker").unwrap();
     let change = request(|request| {
         let added = request.add_model("added", Echo::default().with_add(100));
-        request.link(ticker.port(Ticker::OUT), added.port(Echo::INPUT));
-        request.link(added.port(Echo::OUT), Line::OUT.inside());
-        request.unlink(Named::<Echo>::new("echo").port(Echo::OUT), Line::OUT.inside());
+        request.couple(ticker.port(Ticker::OUT), added.port(Echo::INPUT));
+        request.couple(added.port(Echo::OUT), Line::OUT.inside());
+        request.uncouple(Named::<Echo>::new("echo").port(Echo::OUT), Line::OUT.inside());
     });
     run.apply_at(2.0, change).unwrap();
     run.run_until(2.0).unwrap();
@@ -132,7 +132,7 @@ fn removing_an_imminent_model_silences_it() {
     run.apply(request(|request| request.remove_model("echo"))).unwrap();
     run.apply_at(2.0, request(|request| request.remove_model("ticker"))).unwrap();
     assert_eq!(run.run(), Ok(Outcome::Passive));
-    assert_eq!((run.outputs().count(), run.statistics().steps), (0, 1));
+    assert_eq!((run.take_outputs().count(), run.statistics().steps), (0, 1));
 }
 
 #[test]
@@ -140,7 +140,7 @@ fn removing_the_grandparent_of_a_running_model_silences_it() {
     let mut run = Setup::<Model>::new(line(1.0, 0)).build().unwrap();
     let device = request(|request| {
         let device = request.add_model("device", Device { fuse: Some(Fuse::default()), ..Device::default() });
-        request.link(device.port(Device::OUT), Line::OUT.inside());
+        request.couple(device.port(Device::OUT), Line::OUT.inside());
     });
     run.apply(device).unwrap();
     assert_eq!(run.run(), Ok(Outcome::Passive));
@@ -193,7 +193,7 @@ fn a_handle_follows_its_model_through_a_move() {
 fn a_replacement_can_carry_state_over() {
     let replaced = |fill: fn(&mut Request<Model>)| {
         let mut run = Setup::<Model>::new(line(1.0, 9))
-            .change_at(3.25, request(fill))
+            .apply_at(3.25, request(fill))
             .choose("ticker", "Counter")
             .build()
             .unwrap();
@@ -211,7 +211,7 @@ fn a_replacement_can_carry_state_over() {
 fn a_setting_waits_for_a_model_that_is_added_later() {
     let late = request(|request| drop(request.add_model("late", Ticker::default())));
     let mut run =
-        Setup::<Model>::new(line(1.0, 0)).set("late.times", "4").change_at(1.0, late).build().unwrap();
+        Setup::<Model>::new(line(1.0, 0)).set("late.times", "4").apply_at(1.0, late).build().unwrap();
     assert_eq!(run.unused_settings(), ["late.times=4"]);
     run.run().unwrap();
     assert_eq!((run.model::<Ticker>("late").unwrap().sent, run.unused_settings().len()), (4, 0));
@@ -225,8 +225,8 @@ fn a_wide_port_keeps_its_order_through_many_changes() {
         let change = request(|request| {
             let name = Name::indexed("listener", turn);
             let listener = request.add_model(name, line(1.0, 0));
-            request.link(Named::<Ticker>::new("ticker").port(Ticker::OUT), listener.port(Line::INPUT));
-            request.link(listener.port(Line::OUT), Line::OUT.inside());
+            request.couple(Named::<Ticker>::new("ticker").port(Ticker::OUT), listener.port(Line::INPUT));
+            request.couple(listener.port(Line::OUT), Line::OUT.inside());
             listeners.push(turn);
             if turn % 3 == 0 {
                 let leaver = Name::indexed(

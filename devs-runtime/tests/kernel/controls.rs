@@ -69,7 +69,7 @@ fn a_probe_logs_stops_and_lets_the_host_resume() {
         run.take_log(),
         ["1 Probe (ticker.out -> echo.input): sum 1", "2 Probe (ticker.out -> echo.input): sum 3"]
     );
-    run.switch("Probe", false).unwrap();
+    run.disable("Probe").unwrap();
     assert_eq!(run.run(), Ok(Outcome::Passive));
     assert_eq!(
         (run.take(Line::OUT).len(), run.control("Probe").unwrap().get::<Probe>().unwrap().sum),

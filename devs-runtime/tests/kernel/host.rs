@@ -13,8 +13,8 @@ kinds! { enum Model { atomic: Ticker, Echo; coupled: Line; messages: i64; } }
 fn steps_are_made_one_at_a_time() {
     let mut run = Setup::<Model>::new(line(2.0, 1)).build().unwrap();
     assert_eq!(run.next_time(), Some(2.0));
-    assert_eq!((run.step(), run.now(), run.outputs().count()), (Ok(Outcome::Paused), 2.0, 0));
-    assert_eq!((run.step(), run.now(), run.outputs().count()), (Ok(Outcome::Paused), 2.0, 1));
+    assert_eq!((run.step(), run.now(), run.take_outputs().count()), (Ok(Outcome::Paused), 2.0, 0));
+    assert_eq!((run.step(), run.now(), run.take_outputs().count()), (Ok(Outcome::Paused), 2.0, 1));
     assert_eq!((run.step(), run.next_time()), (Ok(Outcome::Passive), None));
 }
 
@@ -89,7 +89,7 @@ fn an_observer_sees_what_it_picks_and_no_more() {
 #[test]
 fn the_harness_drives_one_model() {
     let mut echo = Harness::new(Echo::default().with_add(1));
-    echo.input(1.0, Echo::INPUT, 1).input(1.0, Echo::INPUT, 2).input(4.0, Echo::INPUT, 3).run_until(5.0);
+    echo.inject(1.0, Echo::INPUT, 1).inject(1.0, Echo::INPUT, 2).inject(4.0, Echo::INPUT, 3).run_until(5.0);
     assert_eq!(echo.take(Echo::OUT), [(1.0, 2), (1.0, 3), (4.0, 4)]);
     assert_eq!((echo.now(), echo.next_time()), (5.0, None));
 

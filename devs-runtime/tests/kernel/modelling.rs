@@ -151,7 +151,7 @@ kinds! {
     enum Model {
         atomic: Ticker, Echo, Keeper, Queue<Job>, Queue<String>, Queue<i64>;
         coupled: Pipeline<Job>, Plant, Nest, Choice, Backwards;
-        family: Stage;
+        families: Stage;
         messages: i64, String, Job, #[devs(opaque)] Secret;
     }
 }
@@ -170,7 +170,7 @@ fn generic_models_are_wired_in_loops_and_through_translations() {
         [(3.25, Job { id: 10, born: 0.25 }), (4.25, Job { id: 20, born: 0.5 })]
     );
     assert_eq!(run.take(Plant::SAID), [(1.25, "1".to_owned()), (2.25, "2".to_owned())]);
-    assert_eq!(run.view("jobs/stages[2]").unwrap().member().model(), "Queue<Job>");
+    assert_eq!(run.view("jobs/stages[2]").unwrap().component().model(), "Queue<Job>");
 }
 
 #[test]
@@ -211,7 +211,7 @@ fn classic_select_may_be_a_function() {
 #[test]
 fn opaque_types_travel_but_do_not_print() {
     let mut run = finished(Setup::new(Keeper::default()));
-    let output = run.outputs().next().unwrap();
+    let output = run.take_outputs().next().unwrap();
     assert_eq!(
         (output.value().to_json(), output.value().get::<Secret>().map(|secret| secret.0)),
         (None, Some(7))

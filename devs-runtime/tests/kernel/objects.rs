@@ -64,8 +64,8 @@ kinds! { enum Model { atomic: Transponder, Radar; coupled: Strait; messages: Pat
 fn strait() -> Simulation<Model> {
     let mut late = Request::new();
     let radar = late.add_model("late", Radar::default());
-    late.link(Named::<Transponder>::new("bea").port(Transponder::SHIP), radar.port(Radar::SHIPS));
-    let mut run = Setup::new(Strait::default()).change_at(3.5, late).until(5.0).build().unwrap();
+    late.couple(Named::<Transponder>::new("bea").port(Transponder::SHIP), radar.port(Radar::SHIPS));
+    let mut run = Setup::new(Strait::default()).apply_at(3.5, late).until(5.0).build().unwrap();
     run.run().unwrap();
     run
 }
@@ -73,7 +73,7 @@ fn strait() -> Simulation<Model> {
 #[test]
 fn only_changed_fields_travel() {
     let wire: Vec<_> =
-        strait().outputs().map(|output| (output.time(), output.value().to_json().unwrap())).collect();
+        strait().take_outputs().map(|output| (output.time(), output.value().to_json().unwrap())).collect();
     assert_eq!(
         wire,
         [(1.0, r#"{"name":"A","speed":10,"escort":null}"#.to_owned()), (2.0, r#"{"speed":11}"#.to_owned())]

@@ -58,7 +58,7 @@ fn the_seed_and_the_time_of_creation_do() {
     let renewed_at = |time| {
         let mut request = Request::new();
         request.replace_model("dice", Dice::default());
-        drawn(table().change_at(time, request), "dice")
+        drawn(table().apply_at(time, request), "dice")
     };
     assert_ne!(drawn(table().seed(1), "dice"), drawn(table(), "dice"));
     assert_eq!(renewed_at(0.0), drawn(table(), "dice"));

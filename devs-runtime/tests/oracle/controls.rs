@@ -107,9 +107,9 @@ impl Scripted {
     fn typed(&mut self, message: &mut Transit<u64>, cx: &mut Steering) {
         for action in self.decide(Occasion::Typed(*message.value()), cx) {
             match action {
-                Action::Modify(value) => message.set(value),
+                Action::Modify(value) => message.modify(value),
                 Action::Delay(by) => message.delay(by),
-                Action::Drop => message.discard(),
+                Action::Drop => message.drop(),
                 Action::Redirect(aim) => message.redirect(self.typed_ports(aim)),
                 other => self.perform(other, cx),
             }
@@ -126,7 +126,7 @@ impl Scripted {
         for action in self.decide(Occasion::Untyped, cx) {
             match action {
                 Action::Delay(by) => message.delay(by),
-                Action::Drop => message.discard(),
+                Action::Drop => message.drop(),
                 Action::Redirect(aim) => message.redirect(self.untyped_ports(aim)),
                 other => self.perform(other, cx),
             }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use devs_runtime::prelude::*;
-use devs_runtime::{Error, ErrorKind, Member};
+use devs_runtime::{ComponentView, Error, ErrorKind};
 
 use crate::controls::Scripted;
 use crate::models::{Cell, Journal, Misfit, Model, Net, Relay, Role};
@@ -78,7 +78,7 @@ pub fn request(change: &Change, journal: &Arc<Journal>) -> Request<Model> {
     request
 }
 
-fn outline(member: Member, outlines: &mut Vec<Outline>) {
+fn outline(member: ComponentView, outlines: &mut Vec<Outline>) {
     let ports = member.ports().into_iter().map(|(side, name, carries)| format!("{side:?} {name} {carries}"));
     let couplings = member.network().into_iter().flat_map(|network| network.couplings());
     let own = Outline {
@@ -119,7 +119,10 @@ impl Replay {
         }
         for (position, plan) in case.controls.iter().enumerate() {
             let control = Scripted::default().with_director(Director::new(plan));
-            setup = setup.control_as(control_name(position), control, plan.is_enabled);
+            setup = setup.control_as(control_name(position), control);
+            if !plan.is_enabled {
+                setup = setup.disable(control_name(position));
+            }
         }
         Ok(Self { simulation: setup.build()?, journal, last_error: None })
     }
@@ -140,7 +143,8 @@ impl Replay {
             Call::Inject(time, port, value) => simulation.inject_data(*time, port, &value.to_string())?,
             Call::Apply(change) => simulation.apply(request(change, &self.journal))?,
             Call::ApplyAt(time, change) => simulation.apply_at(*time, request(change, &self.journal))?,
-            Call::Switch(control, enabled) => simulation.switch(&control_name(*control), *enabled)?,
+            Call::Switch(control, true) => simulation.enable(&control_name(*control))?,
+            Call::Switch(control, false) => simulation.disable(&control_name(*control))?,
         }
         Ok(Ending::Done)
     }
@@ -153,7 +157,7 @@ impl Replay {
             kind => Ending::Fatal(kind),
         });
         let simulation = &mut self.simulation;
-        let outputs = simulation.outputs().map(|output| {
+        let outputs = simulation.take_outputs().map(|output| {
             let narrow = output.value().get::<u32>().map(|value| u64::from(*value));
             let value = output.value().get::<u64>().copied().or(narrow);
             (output.time(), output.port().to_owned(), value.unwrap())
@@ -162,7 +166,7 @@ impl Replay {
         let mut history = std::mem::take(&mut *self.journal.history.lock().unwrap());
         history.sort_by_key(|entry| entry.0);
         let mut structure = Vec::new();
-        outline(simulation.view("").unwrap().member(), &mut structure);
+        outline(simulation.view("").unwrap().component(), &mut structure);
         let devs_runtime::Statistics {
             time,
             steps,

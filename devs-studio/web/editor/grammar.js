@@ -72,9 +72,9 @@ const FORMS = {
   addPort: ["add port", "name direction type | object if each"],
   removePort: ["remove port", "name direction | if each"],
   clear: ["clear", "| if each"],
-  message: ["message rule", "from to type if | later", `modify delay drop redirect copy ${EFFECTS}`],
-  schedule: ["schedule rule", "of model if | later", `advance ${EFFECTS}`],
-  every: ["periodic rule", "period first times | if later", `inject wake ${EFFECTS}`],
+  message: ["message rule", "from to type if | optional", `modify delay drop redirect copy ${EFFECTS}`],
+  schedule: ["schedule rule", "of model if | optional", `advance ${EFFECTS}`],
+  every: ["periodic rule", "period first times | if optional", `inject wake ${EFFECTS}`],
   modify: ["modify", "value | if"],
   delay: ["delay", "by | if"],
   drop: ["drop", "if"],
@@ -92,11 +92,11 @@ const FORMS = {
   cases: ["case table", "#text"],
   measure: ["measure", "name"],
   plot: ["plot", "measure over by | where title"],
-  markers: ["marker layer", "label of x y | radius by trail colour later"],
-  dots: ["dot layer", "label port x y | radius colour later"],
+  markers: ["marker layer", "label of x y | radius by trail colour optional"],
+  dots: ["dot layer", "label port x y | radius colour optional"],
 };
 
-const TRUTHS = ["opaque", "object", "retain", "carry", "later", "trail"];
+const TRUTHS = ["opaque", "object", "retain", "carry", "optional", "trail"];
 const TYPES = [
   "f64",
   "u64",

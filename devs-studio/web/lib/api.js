@@ -25,7 +25,7 @@ export const messageOf = (error) => (error instanceof Error ? error.message : St
  */
 export async function post(route, body = {}) {
   const headers = { authorization: `Bearer ${token}`, "content-type": "application/json" };
-  const request = fetch(`/api/${route}`, { method: "POST", headers, body: JSON.stringify(body) });
+  const request = fetch(`/internal/${route}`, { method: "POST", headers, body: JSON.stringify(body) });
   try {
     const response = await request.catch(() => Promise.reject(new Error("the studio does not answer")));
     if (response.ok) return await response.json();
@@ -81,7 +81,7 @@ export function listen(revision, listeners) {
     // A browser has few connections to one server, so a tab that nobody sees gives its own up.
     if (document.hidden && revision() !== undefined) return;
     const since = revision() === undefined ? "" : `&since=${revision()}`;
-    source = new EventSource(`/api/events?token=${token}${since}`);
+    source = new EventSource(`/internal/events?token=${token}${since}`);
     for (const [name, listener] of Object.entries(listeners)) {
       source.addEventListener(name, (event) => {
         connection.isLost = false;

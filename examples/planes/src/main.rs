@@ -116,10 +116,10 @@ impl Behavior for Tower {
     fn internal(&mut self, cx: &Context) -> Next {
         let mut request = Request::new();
         let newcomer = request.add_model("third", Plane::new("Gamma", 150.0, 500.0).with_follows(true));
-        request.link(newcomer.port(Plane::CONTACT), Formation::CONTACT.inside());
+        request.couple(newcomer.port(Plane::CONTACT), Formation::CONTACT.inside());
         for plane in cx.network().all::<Plane>() {
-            request.link(plane.port(Plane::OWN), newcomer.port(Plane::OTHERS));
-            request.link(newcomer.port(Plane::OWN), plane.port(Plane::OTHERS));
+            request.couple(plane.port(Plane::OWN), newcomer.port(Plane::OTHERS));
+            request.couple(newcomer.port(Plane::OWN), plane.port(Plane::OTHERS));
         }
         self.changes.request(request);
         Next::NEVER

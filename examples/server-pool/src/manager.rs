@@ -51,8 +51,8 @@ fn server(number: u64) -> Named<Server> {
 impl Manager {
     fn enlist(&mut self, number: u64, request: &mut Request<Model>) {
         let manager = Named::<Self>::requester();
-        request.link(manager.port(Self::TASK), server(number).port(Server::TASK));
-        request.link(server(number).port(Server::DONE), manager.port(Self::DONE));
+        request.couple(manager.port(Self::TASK), server(number).port(Server::TASK));
+        request.couple(server(number).port(Server::DONE), manager.port(Self::DONE));
         self.staff.insert(number);
         self.idle.insert(number);
     }

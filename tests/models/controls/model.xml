@@ -34,7 +34,7 @@
   <control name="Lossy" use="Loss" enabled="false"><set name="chance" value="1"/></control>
   <control name="Extra">
     <message from="extra.out"><copy to="late" after="0.5"/><modify value="-msg"/></message>
-    <message from="ghost/*.out" later="true"><drop/></message>
+    <message from="ghost/*.out" optional="true"><drop/></message>
     <every period="rng.uniform(1.0, 1.0)" first="12" times="2" if="now > 12.0"><inject to="bell"/><enable control="Lossy"/></every>
   </control>
 </devs>
