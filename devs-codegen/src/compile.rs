@@ -3,13 +3,14 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::emit::native::NativeFiles;
+use crate::emit::output;
 use crate::emit::{Skeleton, SourceMap};
-use crate::native::NativeFiles;
+use crate::resolve::symbols::Symbols;
+use crate::rust::stack::with_deep_stack;
 use crate::source::Sources;
-use crate::stack::with_deep_stack;
-use crate::symbols::Symbols;
-use crate::{Error, check, emit, output, read};
+use crate::source::diagnostic::{Diagnostic, Diagnostics};
+use crate::{Error, check, emit, read};
 
 const NOT_DATA: &str =
     "mark the port or variable `opaque=\"true\"`, or derive `Clone`, `Debug` and serde's traits for its type";

@@ -16,53 +16,45 @@
 
 mod check;
 mod compile;
-mod diagnostic;
 mod document;
-mod draw;
 mod emit;
-mod examine;
-mod import;
-mod markup;
-mod metrics;
-mod native;
-mod output;
 mod read;
-mod ready;
+mod resolve;
 mod rust;
 mod source;
-mod stack;
-mod survey;
-mod symbols;
-mod types;
+mod tools;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
 
 use crate::compile::Job;
-use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::emit::{native, output};
 use crate::source::Sources;
+use crate::source::diagnostic::{Diagnostic, Diagnostics};
 
 /// What the `devs` command needs beyond the public interface. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
     pub use crate::compile::{Compiled, Job, RustError, error_count, render};
-    pub use crate::examine::{Examination, Fault, examine, survey_file};
-    pub use crate::metrics::Metrics;
-    pub use crate::native::NativeFiles;
-    pub use crate::native::quoted_includes;
-    pub use crate::output::{digest, is_replaceable, stamp, write_if_changed};
-    pub use crate::ready::{carries_jobs, is_ready_model, is_ready_type, ready_controls, ready_models};
+    pub use crate::emit::native::NativeFiles;
+    pub use crate::emit::native::quoted_includes;
+    pub use crate::emit::output::{digest, is_replaceable, stamp, write_if_changed};
+    pub use crate::resolve::ready::{
+        carries_jobs, is_ready_model, is_ready_type, ready_controls, ready_models,
+    };
     pub use crate::rust::is_identifier;
-    pub use crate::stack::with_deep_stack;
+    pub use crate::rust::stack::with_deep_stack;
+    pub use crate::tools::examine::{Examination, Fault, examine, survey_file};
+    pub use crate::tools::metrics::Metrics;
 
     /// Block and phase diagrams.
     pub mod draw {
-        pub use crate::draw::*;
+        pub use crate::tools::draw::*;
     }
 
     /// Other tools' files as ours.
     pub mod import {
-        pub use crate::import::*;
+        pub use crate::tools::import::*;
     }
 
     /// Names in snippets and helper files.
@@ -72,12 +64,12 @@ pub mod __private {
 
     /// Model XML as a plain tree.
     pub mod markup {
-        pub use crate::markup::*;
+        pub use crate::tools::markup::*;
     }
 
     /// A model's structure as plain data.
     pub mod survey {
-        pub use crate::survey::*;
+        pub use crate::tools::survey::*;
     }
 }
 

@@ -78,7 +78,7 @@ impl Key {
     pub fn of(declaration: &Element) -> Option<Self> {
         let space = Space::ALL
             .into_iter()
-            .find(|&space| crate::tables::Table::root(space).holds(&declaration.tag))?;
+            .find(|&space| crate::store::tables::Table::root(space).holds(&declaration.tag))?;
         Some(Self::new(space, declaration.get(space.name_attribute()).unwrap_or_default()))
     }
 

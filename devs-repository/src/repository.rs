@@ -8,14 +8,14 @@ use rusqlite::{Connection, TransactionBehavior};
 use serde::Serialize;
 
 use crate::address::{Key, Space};
-use crate::document::{self, Document, Gathering};
+use crate::edit::axioms;
+use crate::edit::import::{self, Import};
 use crate::edit::{self, Edit};
 use crate::error::{Error, ErrorKind, Fault, Result};
-use crate::import::{self, Import};
-use crate::journal::{self, Change, Kind};
-use crate::mentions::As;
-use crate::store::Store;
-use crate::{axioms, links, schema};
+use crate::export::document::{self, Document, Gathering};
+use crate::names::mentions::As;
+use crate::store::journal::{self, Change, Kind};
+use crate::store::{Store, links, schema};
 
 /// An open database. Any number of processes may have one open at once.
 pub struct Repository(Connection);

@@ -15,52 +15,39 @@
 //! }
 //! ```
 
-mod changes;
-mod chart;
-mod describe;
-mod drive;
-mod failure;
-mod flags;
-mod input;
-mod interrupt;
-mod model;
-mod output;
-mod panics;
-mod portrait;
-mod progress;
+mod formats;
+mod process;
 mod remote;
+mod run;
 mod single;
 mod sweep;
-mod table;
-mod text;
-mod trace;
-mod xml;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
 
-pub use changes::{ChangeFileError, read_changes, write_changes};
 use devs_runtime::{Kinds, Setup};
+pub use formats::changes::{ChangeFileError, read_changes, write_changes};
 
-use crate::failure::Failure;
-use crate::model::Model;
+use crate::process::failure::Failure;
+use crate::process::panics;
+use crate::run::model::Model;
 
 /// What the `devs` command shares with the runner. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::chart::{COLOURS, FONT, INK, Scale, axis_number, label, mesh};
-    pub use crate::input::count_events;
-    pub use crate::panics::{keep_quiet, with_location};
+    pub use crate::formats::chart::{COLOURS, FONT, INK, Scale, axis_number, label, mesh};
+    pub use crate::formats::table::{Sort, Table, column, open_text, warn_user};
+    pub use crate::formats::text::{data as data_text, from_cell};
+    pub use crate::process::panics::{keep_quiet, with_location};
     pub use crate::remote::{REMOTE, REMOTE_MARK};
-    pub use crate::table::{Sort, Table, column, open_text, warn_user};
-    pub use crate::text::{data as data_text, from_cell};
+    pub use crate::run::input::count_events;
 
     /// As [`main`](crate::main), with these arguments.
     pub fn main_with<K: crate::Kinds>(
         setup: impl Fn() -> crate::Setup<K> + Sync,
         arguments: Vec<crate::OsString>,
     ) -> crate::ExitCode {
-        crate::dispatch(&crate::model::Program::<K>(&setup), arguments)
+        crate::dispatch(&crate::run::model::Program::<K>(&setup), arguments)
     }
 }
 

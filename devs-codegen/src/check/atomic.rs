@@ -5,9 +5,9 @@ use std::collections::{HashMap, HashSet};
 use super::Checker;
 use super::snippets::{INFINITIES, Scope};
 use crate::document::{Atomic, Direction, Model, Rule, Send, Step, Trigger, Variable};
+use crate::resolve::types::Ty;
 use crate::rust::snippet::{Meaning, Snippet};
 use crate::source::Span;
-use crate::types::Ty;
 
 impl Checker<'_> {
     pub(super) fn atomic(&mut self, id: usize, atomic: &Atomic, port_types: &HashSet<Ty>) {

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::Checker;
 use super::snippets::Scope;
 use crate::document::{Change, End, Operation, Place, Port, Segment};
-use crate::types::Ty;
+use crate::resolve::types::Ty;
 
 impl Checker<'_> {
     pub(super) fn change(&mut self, change: &Change, scope: &Scope, port_types: &HashSet<Ty>) {

@@ -6,11 +6,11 @@ use super::reach::Structure;
 use super::snippets::Scope;
 use crate::document::{Control, ControlRule, Effect, Event, Path, Segment, Target, TypeRef};
 use crate::read::parse_pattern;
-use crate::ready;
+use crate::resolve::ready;
+use crate::resolve::symbols::by_name;
+use crate::resolve::types::Ty;
 use crate::rust::snippet::{Meaning, Snippet};
 use crate::source::Text;
-use crate::symbols::by_name;
-use crate::types::Ty;
 
 impl<'a> Checker<'a> {
     pub(super) fn control(&mut self, control: &Control, structure: &Structure<'a>) {

@@ -5,8 +5,8 @@ use std::collections::{HashMap, HashSet};
 use super::Checker;
 use super::cycles::{chain, find_cycles};
 use crate::document::DataType;
-use crate::symbols::Trait;
-use crate::types::Ty;
+use crate::resolve::symbols::Trait;
+use crate::resolve::types::Ty;
 
 impl Checker<'_> {
     pub(super) fn data_types(&mut self) {

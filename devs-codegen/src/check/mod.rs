@@ -1,4 +1,4 @@
-//! The second stage: resolves names, types and snippets, and finds all that is wrong with them.
+//! The third stage: finds all that is wrong with names, types and snippets, and notes what they resolve to.
 
 mod atomic;
 mod changes;
@@ -19,14 +19,14 @@ mod views;
 use std::collections::{HashMap, HashSet};
 
 use self::reach::Structure;
-use crate::diagnostic::Diagnostics;
 use crate::document::{Body, Direction, Model, Operation, Port, Variable};
-use crate::ready;
+use crate::resolve::ready;
+use crate::resolve::symbols::Symbols;
+use crate::resolve::types::Ty;
 use crate::rust::helper::Definition;
 use crate::rust::{UNUSABLE, is_identifier};
 use crate::source::Text;
-use crate::symbols::Symbols;
-use crate::types::Ty;
+use crate::source::diagnostic::Diagnostics;
 
 /// The names that snippets are given, which no variable may take.
 pub(crate) const SNIPPET_NAMES: [&str; 5] = ["now", "elapsed", "msg", "index", "rng"];

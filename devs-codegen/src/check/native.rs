@@ -4,8 +4,8 @@ use std::collections::HashSet;
 
 use super::Checker;
 use crate::document::{Model, Native};
-use crate::native::prototypes;
-use crate::types::Ty;
+use crate::emit::native::prototypes;
+use crate::resolve::types::Ty;
 
 const CROSSING: &str = "numbers of up to 64 bits, `bool`, `char`, `String`, declared types, `Vec`, `VecDeque`, \
     `Option`, arrays, and tuples of 2 to 4 can cross";

@@ -5,8 +5,8 @@ use std::collections::{BTreeSet, HashSet};
 use super::Checker;
 use super::reach::{Endpoint, Matches, Structure};
 use crate::document::{Direction, Path};
+use crate::resolve::types::Ty;
 use crate::source::Text;
-use crate::types::Ty;
 
 const OPTIONAL: &str = "if it is to match what a change file adds, mark the rule `optional=\"true\"`";
 

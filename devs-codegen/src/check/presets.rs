@@ -4,7 +4,7 @@ use super::Checker;
 use super::reach::Structure;
 use crate::document::{Data, Preset, Slot};
 use crate::read::parse_pattern;
-use crate::ready;
+use crate::resolve::ready;
 
 impl<'a> Checker<'a> {
     pub(super) fn presets(&mut self, structure: &Structure<'a>) {

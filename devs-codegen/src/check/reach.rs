@@ -3,8 +3,8 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use crate::document::{Coupling, Direction, End, Index, Operation, Path, Port, Segment};
-use crate::symbols::Symbols;
-use crate::types::Ty;
+use crate::resolve::symbols::Symbols;
+use crate::resolve::types::Ty;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Count {

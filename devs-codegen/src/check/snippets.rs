@@ -10,12 +10,12 @@ use syn::{BinOp, Block, Expr, Lit, Stmt, Type, UnOp};
 
 use super::Checker;
 use crate::document::{Index, Repeat, Segment};
+use crate::resolve::symbols::Variables;
+use crate::resolve::types::{INTEGERS, Ty};
 use crate::rust::mentions::{Mention, Mentions, Position};
 use crate::rust::snippet::{Analysis, Meaning, Shape, Snippet, Use};
 use crate::rust::{is_keyword, name_of, tokenize, unraw};
 use crate::source::Text;
-use crate::symbols::Variables;
-use crate::types::{INTEGERS, Ty};
 
 /// What a snippet can see.
 #[derive(Clone)]

@@ -7,13 +7,13 @@ use quote::ToTokens;
 use syn::{GenericArgument, PathArguments, Type};
 
 use super::Checker;
-use crate::diagnostic::Diagnostic;
 use crate::document::TypeRef;
-use crate::ready;
+use crate::resolve::ready;
+use crate::resolve::types::{self, IN_SCOPE, Ty};
 use crate::rust::helper::Definition;
 use crate::rust::{identifier, name_of, tokenize};
 use crate::source::Text;
-use crate::types::{self, IN_SCOPE, Ty};
+use crate::source::diagnostic::Diagnostic;
 
 const STANDARD_CRATES: [&str; 3] = ["std", "core", "alloc"];
 

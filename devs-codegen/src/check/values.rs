@@ -4,8 +4,8 @@ use serde_json::Value as Json;
 
 use super::Checker;
 use crate::document::{Data, DataType, Value};
-use crate::symbols::Symbols;
-use crate::types::Ty;
+use crate::resolve::symbols::Symbols;
+use crate::resolve::types::Ty;
 
 enum Misfit {
     Expected(String),

@@ -4,9 +4,9 @@ use super::Checker;
 use super::patterns::Lookup;
 use super::reach::Structure;
 use crate::document::{Body, Layer, Model};
+use crate::resolve::types::Ty;
 use crate::rust::is_identifier;
 use crate::source::Text;
-use crate::types::Ty;
 
 /// What a formula may begin with.
 type Names<'a> = Vec<(&'a str, Ty)>;

@@ -1,9 +1,9 @@
 //! Controls, as they were written.
 
 use super::{Data, Path, Segment, Slot, TypeRef, Variable};
+use crate::resolve::types::Ty;
 use crate::rust::snippet::Snippet;
 use crate::source::{Span, Text};
-use crate::types::Ty;
 
 #[derive(Debug)]
 pub(crate) struct Control {

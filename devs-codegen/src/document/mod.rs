@@ -9,10 +9,10 @@ use std::cell::OnceCell;
 pub(crate) use self::changes::{Action, Change, Operation, Place};
 pub(crate) use self::controls::{Control, ControlRule, Effect, Event, Target};
 pub(crate) use self::views::{Layer, View};
+use crate::resolve::types::Ty;
 use crate::rust::helper::Helper;
 use crate::rust::snippet::Snippet;
 use crate::source::{Span, Text};
-use crate::types::Ty;
 
 /// What `check` works out about a node; the default where it found an error instead.
 #[derive(Debug, Default)]

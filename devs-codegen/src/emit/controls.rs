@@ -7,10 +7,10 @@ use super::names::Namer;
 use super::snippets::{Context, Setting};
 use super::{Emitter, SNIPPET_LINTS};
 use crate::document::{Control, ControlRule, Effect, Event, Path, Target};
-use crate::ready::is_outside_control;
+use crate::resolve::ready::is_outside_control;
+use crate::resolve::symbols::by_name;
+use crate::resolve::types::Ty;
 use crate::rust::snippet::{Meaning, Snippet};
-use crate::symbols::by_name;
-use crate::types::Ty;
 
 /// A pattern as the runtime reads it, with `[?]` for an index that is computed.
 fn pattern(path: &Path) -> String {

@@ -7,8 +7,8 @@ use super::snippets::{Context, Setting};
 use super::{Emitter, SNIPPET_LINTS};
 use crate::document::{Body, Component, Coupled, Coupling, Direction, End, Index, Instance, Model, Port};
 
+use crate::resolve::types::Ty;
 use crate::source::Text;
-use crate::types::Ty;
 
 impl Emitter<'_> {
     pub(super) fn coupled(&mut self, id: usize, coupled: &Coupled) {

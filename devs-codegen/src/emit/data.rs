@@ -7,10 +7,10 @@ use super::code::{string_literal, traced};
 use super::names::{ROLES, upper_camel};
 use super::snippets::Setting;
 use crate::document::{Data, DataType, Operation, TypeRef, Value, Variable};
+use crate::resolve::symbols::Trait;
+use crate::resolve::types::Ty;
 use crate::rust::{identifier, unraw};
 use crate::source::Text;
-use crate::symbols::Trait;
-use crate::types::Ty;
 
 /// The `name = ".."` that a Rust name needs to be known by `name`.
 pub(super) fn renaming(rust: &str, name: &str) -> Option<String> {

@@ -6,9 +6,9 @@ use super::Emitter;
 use super::code::{string_literal, traced};
 use super::coupled::has_bound_defaults;
 use crate::document::{Body, Event, TypeRef};
+use crate::resolve::symbols::Trait;
+use crate::resolve::types::Ty;
 use crate::source::Span;
-use crate::symbols::Trait;
-use crate::types::Ty;
 
 /// How flags and change files spell a type.
 pub(super) fn message_name(ty: &Ty) -> String {

@@ -9,7 +9,8 @@ mod coupled;
 mod data;
 mod kinds;
 mod names;
-mod native;
+pub(crate) mod native;
+pub(crate) mod output;
 mod skeleton;
 mod snippets;
 
@@ -20,9 +21,9 @@ pub(crate) use self::code::SourceMap;
 use self::names::{Namer, Names};
 pub use self::skeleton::Skeleton;
 use crate::document::Body;
-use crate::ready::{MODULE, NS2_MODULE};
+use crate::resolve::ready::{MODULE, NS2_MODULE};
+use crate::resolve::symbols::Symbols;
 use crate::rust::helper::Helper;
-use crate::symbols::Symbols;
 
 /// For the whole module: names, descriptions, defaults and maps are as the document has them.
 const DOCUMENT_LINTS: &str = "#![allow(

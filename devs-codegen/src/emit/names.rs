@@ -3,11 +3,11 @@
 use std::collections::{HashMap, HashSet};
 
 use crate::document::{Body, Direction, Model, Variable};
-use crate::ready;
+use crate::resolve::ready;
+use crate::resolve::symbols::Symbols;
+use crate::resolve::types::{self, IN_SCOPE, Ty};
 use crate::rust::helper::Definition;
 use crate::rust::{UNUSABLE, identifier, is_identifier, is_keyword};
-use crate::symbols::Symbols;
-use crate::types::{self, IN_SCOPE, Ty};
 
 /// The macros tell a field's role by these names of its type.
 pub(super) const ROLES: [&str; 8] =

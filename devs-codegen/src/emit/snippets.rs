@@ -5,11 +5,11 @@ use std::ops::Range;
 use super::Emitter;
 use super::code::{HARD_BREAK, traced};
 use crate::document::{Loop, Repeat, Variable};
+use crate::resolve::symbols::{Trait, Variables};
+use crate::resolve::types::Ty;
 use crate::rust::identifier;
 use crate::rust::mentions::Position;
 use crate::rust::snippet::{Meaning, Shape, Snippet, Use};
-use crate::symbols::{Trait, Variables};
-use crate::types::Ty;
 
 /// Where a snippet lands.
 #[derive(Clone, Copy)]

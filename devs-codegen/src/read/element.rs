@@ -5,8 +5,8 @@ use std::cell::RefCell;
 use devs_files::roxmltree::{self, Attribute, Node};
 use devs_runtime::__private::closest;
 
-use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::rust::snippet::Snippet;
+use crate::source::diagnostic::{Diagnostic, Diagnostics};
 use crate::source::{Span, Text};
 
 /// Attributes of these name spaces speak to XML editors, not to us.

@@ -5,7 +5,7 @@ use devs_runtime::__private::SCHEMA_TYPES;
 use super::element::Element;
 use super::models::{data, type_ref};
 use crate::document::{Body, Direction, Document, Model, Operation, Port, Variable};
-use crate::ready::{HOLDING_ITEM, ITEM, MODELS, MODULE, NS2, ReadyModel};
+use crate::resolve::ready::{HOLDING_ITEM, ITEM, MODELS, MODULE, NS2, ReadyModel};
 use crate::source::Text;
 
 /// An `<atomic use>`. It is bound once the whole document shows what `Job` means.

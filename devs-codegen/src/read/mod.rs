@@ -18,11 +18,11 @@ use devs_files::{Decoded, XmlFault, roxmltree};
 
 use self::element::{Element, Form};
 use crate::Error;
-use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::document::{
     Body, Control, DataType, Document, Experiment, Model, Operation, Preset, Settings, View,
 };
 use crate::rust::helper::Helper;
+use crate::source::diagnostic::{Diagnostic, Diagnostics};
 use crate::source::{Sources, Span, Text};
 
 pub(crate) use self::element::is_for_editors;

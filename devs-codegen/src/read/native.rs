@@ -4,7 +4,7 @@ use super::element::Element;
 use super::models::model;
 use super::{Files, Reader, identity};
 use crate::document::{Body, CFile, Model, Native};
-use crate::native::{copy_name, is_cpp, quoted_includes};
+use crate::emit::native::{copy_name, is_cpp, quoted_includes};
 use crate::source::{Span, Text};
 
 pub(super) fn declaration(element: Element, src: Text) -> Model {

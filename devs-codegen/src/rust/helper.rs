@@ -9,7 +9,7 @@ use syn::punctuated::Punctuated;
 use syn::{Attribute, Generics, Ident, ImplItem, Item, Token, Type, UseTree, Visibility};
 
 use super::{name_of, tokenize};
-use crate::diagnostic::Diagnostics;
+use crate::source::diagnostic::Diagnostics;
 use crate::source::{SourceFile, Span, Text};
 
 /// The crates whose glob imports bring in no types that a document would name.

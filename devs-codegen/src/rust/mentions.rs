@@ -10,7 +10,7 @@ use syn::visit::{self, Visit};
 use syn::{BinOp, Block, Expr, Ident, Lit, Macro, Pat, Token, UnOp};
 
 use super::name_of;
-use crate::types::is_primitive;
+use crate::resolve::types::is_primitive;
 
 /// The standard macros that format, with the number of arguments before the format string.
 const FORMATTING: [(&[&str], usize); 4] = [

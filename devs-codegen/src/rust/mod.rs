@@ -4,6 +4,7 @@ pub(crate) mod helper;
 pub(crate) mod mentions;
 pub(crate) mod rename;
 pub(crate) mod snippet;
+pub(crate) mod stack;
 
 use proc_macro2::{Span, TokenStream, TokenTree};
 
@@ -53,7 +54,7 @@ pub(crate) fn tokenize(text: &str) -> syn::Result<TokenStream> {
     let tokens: TokenStream = text.parse().map_err(|error: proc_macro2::LexError| {
         syn::Error::new(error.span(), "unbalanced brackets or quotes, or a character foreign to Rust")
     })?;
-    let (mut pending, deepest) = (vec![(tokens.clone(), 0)], crate::stack::deepest_syntax());
+    let (mut pending, deepest) = (vec![(tokens.clone(), 0)], crate::rust::stack::deepest_syntax());
     while let Some((tokens, outer)) = pending.pop() {
         // Each token may nest the next, until a separator; `<` and `|` also nest across commas.
         let (mut run, mut open) = (0, 0);

@@ -3,9 +3,9 @@
 use devs_codegen::__private::markup::Element;
 
 use crate::address::{Found, Key, Space};
-use crate::document::plain;
 use crate::error::{Error, Result};
-use crate::mentions::As;
+use crate::export::document::plain;
+use crate::names::mentions::As;
 use crate::store::Store;
 
 /// The order in which people write a model's parts.

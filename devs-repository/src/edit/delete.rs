@@ -5,9 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use devs_codegen::__private::markup::Element;
 
 use crate::address::{Found, Place, Space};
-use crate::axioms;
+use crate::edit::axioms;
 use crate::error::{Error, ErrorKind, Fault, Result};
-use crate::roles::Role;
+use crate::names::roles::Role;
 use crate::store::Store;
 use crate::uses::{Symbol, Use};
 

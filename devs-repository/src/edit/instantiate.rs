@@ -5,9 +5,9 @@ use devs_codegen::__private::survey::{Component, Model};
 use devs_runtime::__private::hint;
 
 use crate::address::{Key, Space};
-use crate::document::{home_root, runnable};
 use crate::error::{Error, Result};
-use crate::paths;
+use crate::export::document::{home_root, runnable};
+use crate::names::paths;
 use crate::store::Store;
 use crate::uses::world::{Models, World};
 

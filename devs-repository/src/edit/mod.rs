@@ -1,7 +1,9 @@
 //! The transactions: what a client may ask for, and what each does.
 
 mod add;
+pub(crate) mod axioms;
 mod delete;
+pub(crate) mod import;
 mod instantiate;
 mod rename;
 mod reshape;
@@ -14,7 +16,7 @@ pub(crate) use self::delete::{drop_misfits, users};
 use crate::address::{Found, Key};
 use crate::error::{Error, Result};
 use crate::store::Store;
-use crate::tables::BOOKKEEPING;
+use crate::store::tables::BOOKKEEPING;
 
 /// One request. A `target` is an address, such as `Server/phase:busy/timeout:1`. With `cascade`,
 /// whatever stands in the way is deleted too.

@@ -5,8 +5,8 @@ use devs_codegen::__private::{is_identifier, quoted_includes, rename as code};
 
 use crate::address::{Found, Key, Space};
 use crate::error::{Error, ErrorKind, Fault, Result};
-use crate::mentions::As;
-use crate::roles::{Role, each_site};
+use crate::names::mentions::As;
+use crate::names::roles::{Role, each_site};
 use crate::store::Store;
 use crate::uses::{Symbol, Use, What};
 

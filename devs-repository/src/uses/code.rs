@@ -7,11 +7,11 @@ use devs_codegen::__private::rename;
 
 use super::{Search, What, variable, world};
 use crate::address::{Key, Space};
-use crate::document::{Gathering, export};
 use crate::error::Result;
-use crate::mentions::As;
-use crate::paths::{self, has_word, words};
-use crate::roles::{Role, Site};
+use crate::export::document::{Gathering, export};
+use crate::names::mentions::As;
+use crate::names::paths::{self, has_word, words};
+use crate::names::roles::{Role, Site};
 use crate::store::Store;
 
 /// A type, and those that have it in a field, however deep.

@@ -12,8 +12,8 @@ use devs_codegen::__private::markup::Element;
 use self::world::World;
 use crate::address::{Found, Key, Place, Space};
 use crate::error::{Fault, Result};
-use crate::mentions::As;
-use crate::roles::{Role, Site, each_site};
+use crate::names::mentions::As;
+use crate::names::roles::{Role, Site, each_site};
 use crate::store::Store;
 
 /// Something that has a name by which others refer to it.
@@ -65,7 +65,7 @@ impl Use {
             .find(|(old, new)| old != new)
             .map_or(&*self.old, |(old, _)| old);
         let title = match self.attribute.as_str() {
-            crate::tables::TEXT => line.trim().to_owned(),
+            crate::store::tables::TEXT => line.trim().to_owned(),
             attribute => format!("{attribute}=\"{}\"", line.trim()),
         };
         Fault::error(self.address.clone(), Some(&self.attribute), title)

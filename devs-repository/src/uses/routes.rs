@@ -7,8 +7,8 @@ use devs_codegen::__private::survey::{Model, Typed};
 
 use super::world::{Models, World};
 use super::{Search, What};
-use crate::paths::{self, Path, Piece};
-use crate::roles::{Role, Site};
+use crate::names::paths::{self, Path, Piece};
+use crate::names::roles::{Role, Site};
 
 /// The paths within a value.
 fn paths_in(role: Role, text: &str) -> Vec<Path> {

@@ -7,10 +7,10 @@ use devs_codegen::__private::markup::Element;
 use devs_codegen::__private::survey::{Model, Sort, Survey};
 
 use crate::address::{Key, Space};
-use crate::document::{Gathering, export};
 use crate::error::Result;
-use crate::mentions::As;
-use crate::paths;
+use crate::export::document::{Gathering, export};
+use crate::names::mentions::As;
+use crate::names::paths;
 use crate::store::Store;
 
 /// Atomic and coupled models, as indexes of the survey.

@@ -3,8 +3,8 @@
 use devs_runtime::{ModelView, Value};
 use serde_json::{Value as Json, json};
 
-use crate::model::{Outline, Run};
-use crate::text;
+use crate::formats::text;
+use crate::run::model::{Outline, Run};
 
 const BRIEF_LETTERS: usize = 160;
 const LONGEST_VALUE: usize = 2000;

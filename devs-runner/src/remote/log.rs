@@ -7,7 +7,7 @@ use devs_runtime::{Cause, Event};
 use serde_json::{Value as Json, json};
 
 use super::inspect::{brief, phase_name};
-use crate::text;
+use crate::formats::text;
 
 const MOST_ENTRIES: usize = 2000;
 const ENTRIES_A_SECOND: f64 = 1000.0;

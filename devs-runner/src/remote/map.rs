@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
 
 use super::inspect::{Reading, field, is_sampled, parsed, phase_name};
-use crate::model::Run;
+use crate::run::model::Run;
 
 const MOST_MARKERS: usize = 5000;
 const MOST_DOTS: usize = 5000;

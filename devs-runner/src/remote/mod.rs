@@ -21,8 +21,8 @@ use serde::Deserialize;
 use serde_json::{Value as Json, json};
 
 use self::session::Session;
-use crate::failure::Failure;
-use crate::model::{Model, TextFile};
+use crate::process::failure::Failure;
+use crate::run::model::{Model, TextFile};
 
 /// The first argument that asks for this mode.
 pub const REMOTE: &str = "remote-control";

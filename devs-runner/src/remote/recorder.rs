@@ -6,7 +6,7 @@ use devs_runtime::{Cause, Direction, Event};
 use super::log::Log;
 use super::map::{Layer, Plotter};
 use super::series::{Series, Track};
-use crate::model::Run;
+use crate::run::model::Run;
 
 const MOST_SERIES: usize = 24;
 

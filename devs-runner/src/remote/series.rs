@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
 
 use super::inspect::{Reading, read};
-use crate::model::Run;
+use crate::run::model::Run;
 
 /// At this many points, a series is thinned to at most three for each of its stretches.
 const MOST_POINTS: usize = 2400;

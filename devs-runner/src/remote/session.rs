@@ -11,10 +11,10 @@ use serde_json::{Value as Json, json};
 use super::recorder::Recorder;
 use super::structure::{Focus, Structure};
 use super::{Order, Start, inspect};
-use crate::drive::Limits;
-use crate::failure::Failure;
-use crate::flags;
-use crate::model::{Model, Observer, Outline, Run, Settings, TextFile};
+use crate::process::failure::Failure;
+use crate::run::drive::Limits;
+use crate::run::flags;
+use crate::run::model::{Model, Observer, Outline, Run, Settings, TextFile};
 
 /// The kernel runs for about this long between looks at the orders.
 const SLICE: Duration = Duration::from_millis(10);

@@ -7,8 +7,8 @@ use serde::Deserialize;
 use serde_json::{Value as Json, json};
 
 use super::inspect::{is_sampled, phase_name, ports};
-use crate::model::Run;
-use crate::text;
+use crate::formats::text;
+use crate::run::model::Run;
 
 /// A longer row is one part, unless it is opened.
 const LONGEST_PLAIN_ROW: usize = 4;

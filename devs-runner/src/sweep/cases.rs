@@ -2,9 +2,9 @@
 
 use devs_runtime::__private::{Shape, VariableInfo, VariableRole};
 
-use crate::model::Outline;
-use crate::table::{Sort, Table, Text, is_summary, warn_user};
-use crate::text::abridged;
+use crate::formats::table::{Sort, Table, Text, is_summary, warn_user};
+use crate::formats::text::abridged;
+use crate::run::model::Outline;
 
 /// The column that only names the rows.
 pub const LABEL: &str = "case";

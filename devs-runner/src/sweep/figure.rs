@@ -8,8 +8,8 @@ use devs_runtime::models::Tally;
 use super::plan::{Plan, Role};
 use super::results::{Results, number};
 use super::values;
-use crate::chart::{COLOURS, Chart, Line, Point};
-use crate::failure::Failure;
+use crate::formats::chart::{COLOURS, Chart, Line, Point};
+use crate::process::failure::Failure;
 
 const MOST_POINTS: usize = 1000;
 

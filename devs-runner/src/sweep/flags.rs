@@ -7,9 +7,9 @@ use clap::{ArgAction, ArgMatches, Command, value_parser};
 use devs_runtime::__private::hint;
 
 use super::slurm::Cluster;
-use crate::failure::Failure;
-use crate::flags::{self, all, assignment, file, flag, repeated, switch};
-use crate::model::Outline;
+use crate::process::failure::Failure;
+use crate::run::flags::{self, all, assignment, file, flag, repeated, switch};
+use crate::run::model::Outline;
 
 /// Every `count`th run, from the `number`th on.
 #[derive(Clone, Copy)]

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::plan::Plan;
-use crate::failure::Failure;
+use crate::process::failure::Failure;
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Record {

@@ -5,8 +5,8 @@ use devs_runtime::Value;
 use devs_runtime::models::figures;
 use serde_json::Value as Json;
 
-use crate::model::Run;
-use crate::text;
+use crate::formats::text;
+use crate::run::model::Run;
 
 /// Why a measure has no value.
 pub enum Absence {

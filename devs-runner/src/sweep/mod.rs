@@ -29,9 +29,9 @@ use self::journal::{Folder, Sharing};
 use self::plan::Plan;
 use self::results::Results;
 pub use self::worker::{WORKER, work};
-use crate::failure::{Failure, note};
-use crate::interrupt;
-use crate::model::Model;
+use crate::process::failure::{Failure, note};
+use crate::process::interrupt;
+use crate::run::model::Model;
 
 pub fn main(model: &dyn Model, arguments: &[OsString]) -> Result<(), Failure> {
     let outline = model.outline()?;
@@ -40,7 +40,7 @@ pub fn main(model: &dyn Model, arguments: &[OsString]) -> Result<(), Failure> {
         Some(path) => Plan::load(path)?,
         None => Plan::new(&outline, &matches)?,
     };
-    let figures = Figure::all(&plan, &crate::flags::all::<String>(&matches, "plot"))?;
+    let figures = Figure::all(&plan, &crate::run::flags::all::<String>(&matches, "plot"))?;
     let is_task = matches.contains_id("plan");
     if !is_task {
         trial::rehearse(model, &outline, &plan)?;

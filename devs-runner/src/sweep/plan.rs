@@ -11,13 +11,13 @@ use serde::{Deserialize, Serialize};
 
 use super::cases::{self, Cases};
 use super::values;
-use crate::drive::Limits;
-use crate::failure::Failure;
-use crate::flags::{self, all};
-use crate::input::Script;
-use crate::model::{Outline, Settings, TextFile};
-use crate::table::{Text, name_of, open_text};
-use crate::text;
+use crate::formats::table::{Text, name_of, open_text};
+use crate::formats::text;
+use crate::process::failure::Failure;
+use crate::run::drive::Limits;
+use crate::run::flags::{self, all};
+use crate::run::input::Script;
+use crate::run::model::{Outline, Settings, TextFile};
 
 /// The results are merged in memory.
 pub const MOST_RUNS: usize = 10_000_000;

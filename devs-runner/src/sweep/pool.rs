@@ -9,9 +9,9 @@ use std::time::{Duration, Instant};
 use super::journal::{Folder, Journal, Record};
 use super::plan::{Plan, program};
 use super::worker::{ANSWER, WORKER};
-use crate::failure::Failure;
-use crate::interrupt;
-use crate::progress::Progress;
+use crate::process::failure::Failure;
+use crate::process::interrupt;
+use crate::process::progress::Progress;
 
 /// Batches grow to about this length, so that short runs do not wait for their orders.
 const BATCH_TIME: Duration = Duration::from_millis(50);

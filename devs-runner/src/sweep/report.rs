@@ -3,8 +3,8 @@
 use std::fmt::Write;
 
 use super::results::{Results, Summary};
-use crate::chart::axis_number;
-use crate::text;
+use crate::formats::chart::axis_number;
+use crate::formats::text;
 
 const MOST_CASES: usize = 1000;
 const MOST_FAILURES: usize = 50;

@@ -7,8 +7,8 @@ use special::Beta;
 
 use super::journal::Record;
 use super::plan::Plan;
-use crate::failure::Failure;
-use crate::text::{self, inert};
+use crate::formats::text::{self, inert};
+use crate::process::failure::Failure;
 
 pub struct Results<'a> {
     pub plan: &'a Plan,

@@ -12,9 +12,9 @@ use std::time::{Duration, Instant};
 
 use super::journal::{Folder, is_taken, open_for_appending};
 use super::plan::{Plan, digest, program};
-use crate::failure::{Failure, note};
-use crate::interrupt;
-use crate::progress::Progress;
+use crate::process::failure::{Failure, note};
+use crate::process::interrupt;
+use crate::process::progress::Progress;
 
 /// All that varies is an argument, so no name or value is ever read as shell code.
 const SCRIPT: &str = r#"#!/bin/sh

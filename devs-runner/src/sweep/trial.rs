@@ -3,10 +3,10 @@
 use super::journal::Record;
 use super::measure::{self, Absence};
 use super::plan::Plan;
-use crate::drive::{Audience, Course, Ending, drive};
-use crate::failure::{Failure, note};
-use crate::input::Script;
-use crate::model::{Model, Outline, Run};
+use crate::process::failure::{Failure, note};
+use crate::run::drive::{Audience, Course, Ending, drive};
+use crate::run::input::Script;
+use crate::run::model::{Model, Outline, Run};
 
 /// How many cases may fail the rehearsal before it gives up.
 const MOST_REHEARSALS: usize = 64;

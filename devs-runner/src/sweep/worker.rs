@@ -10,8 +10,8 @@ use std::sync::mpsc;
 use super::journal::open_for_appending;
 use super::plan::Plan;
 use super::trial;
-use crate::failure::Failure;
-use crate::model::Model;
+use crate::process::failure::Failure;
+use crate::run::model::Model;
 
 /// The first argument of a worker. The second is its journal.
 pub const WORKER: &str = "sweep-worker";

@@ -1,0 +1,5 @@
+//! The second stage: what each name stands for, be it declared, ready or Rust's own.
+
+pub(crate) mod ready;
+pub(crate) mod symbols;
+pub(crate) mod types;

@@ -1,0 +1,163 @@
+//! Phase diagrams. A rule that leads to another phase is an arrow; the others are listed in
+//! their phase's box.
+
+use std::collections::HashMap;
+use std::fmt::Write;
+
+use serde::Serialize;
+
+use super::layered::{self, Edge, Size, Spacing};
+use super::{Frame, LINE, Point, abridged, text_width, widest};
+use crate::tools::survey::{Model, Rule};
+
+const MARGIN: f64 = 20.0;
+
+/// The phases of one atomic model.
+#[derive(Clone, Debug, Serialize)]
+pub struct PhaseGraph {
+    /// The model's name.
+    pub title: String,
+    /// Its phases, the initial one first; then a box for the rules of all phases, if it has any.
+    pub states: Vec<State>,
+    /// Its arrows.
+    pub transitions: Vec<Transition>,
+}
+
+/// One box.
+#[derive(Clone, Debug, Serialize)]
+pub struct State {
+    /// The phase's name.
+    pub title: String,
+    /// It stands for all phases.
+    pub is_any: bool,
+    /// How long it lasts, and the rules that stay in it.
+    pub lines: Vec<String>,
+}
+
+/// The rules of one sort that lead from one box to another.
+#[derive(Clone, Debug, Serialize)]
+pub struct Transition {
+    /// An index of the states.
+    pub from: usize,
+    /// Likewise.
+    pub to: usize,
+    /// They are timeouts.
+    pub is_timeout: bool,
+    /// One for each rule.
+    pub lines: Vec<String>,
+}
+
+/// Where everything of a [`PhaseGraph`] goes. Each list is in the graph's order.
+#[derive(Clone, Debug, Serialize)]
+pub struct PhaseLayout {
+    /// The width of the picture.
+    pub width: f64,
+    /// The height of the picture.
+    pub height: f64,
+    /// The boxes: 26 pixels for the title, then 17 for each line.
+    pub states: Vec<Frame>,
+    /// SVG path data for each arrow, and the place of its label.
+    pub transitions: Vec<(String, Frame)>,
+    /// The dot from which an arrow leads straight down to the initial phase.
+    pub start: Point,
+}
+
+/// `in?` is a message that arrives, and `out!` one that is sent.
+fn describe(rule: &Rule) -> String {
+    let mut text = rule.port.as_ref().map_or_else(|| "timeout".to_owned(), |port| format!("{port}?"));
+    text.extend(rule.guard.as_ref().map(|guard| format!(" [{}]", abridged(guard))));
+    let mut sends: Vec<_> = rule.sends.iter().map(|port| format!("{port}!")).collect();
+    sends.dedup();
+    if sends.is_empty() { text } else { format!("{text} / {}", sends.join(" ")) }
+}
+
+/// A curve that keeps to the corners of `points`, but rounds them.
+fn rounded(points: &[Point]) -> String {
+    let (Some(first), Some(last)) = (points.first(), points.last()) else { return String::new() };
+    let mut data = format!("M{:.1} {:.1}", first.x, first.y);
+    for three in points.windows(3) {
+        let [before, after] =
+            [three[0], three[2]].map(|end| (end.x.midpoint(three[1].x), end.y.midpoint(three[1].y)));
+        let corner = three[1];
+        let _ = write!(
+            data,
+            "L{:.1} {:.1}Q{:.1} {:.1} {:.1} {:.1}",
+            before.0, before.1, corner.x, corner.y, after.0, after.1
+        );
+    }
+    data + &format!("L{:.1} {:.1}", last.x, last.y)
+}
+
+impl PhaseGraph {
+    /// A rule that leads to a phase that is not there is listed in its own.
+    pub fn new(model: &Model) -> Self {
+        let phases = model.phases.iter().map(|phase| State {
+            title: phase.name.clone(),
+            is_any: false,
+            lines: phase.lasts.iter().map(|lasts| format!("lasts {}", abridged(lasts))).collect(),
+        });
+        let mut graph = Self { title: model.name.clone(), states: phases.collect(), transitions: Vec::new() };
+        if model.rules.iter().any(|rule| rule.phase.is_none()) {
+            graph.states.push(State { title: "any phase".to_owned(), is_any: true, lines: Vec::new() });
+        }
+        let numbers: HashMap<_, _> =
+            model.phases.iter().zip(0..).map(|(phase, at)| (&phase.name, at)).collect();
+        let mut arrows = HashMap::new();
+        for rule in &model.rules {
+            let (from, is_timeout) = (rule.phase.unwrap_or(model.phases.len()), rule.port.is_none());
+            match rule.to.as_ref().and_then(|to| numbers.get(to)) {
+                Some(&to) if to != from => {
+                    let arrow = *arrows.entry((from, to, is_timeout)).or_insert(graph.transitions.len());
+                    if arrow == graph.transitions.len() {
+                        graph.transitions.push(Transition { from, to, is_timeout, lines: Vec::new() });
+                    }
+                    graph.transitions[arrow].lines.push(describe(rule));
+                }
+                None if !is_timeout => graph.states[from].lines.push(describe(rule)),
+                _ => graph.states[from].lines.push(format!("↻ {}", describe(rule))),
+            }
+        }
+        graph
+    }
+
+    /// Works out where everything goes.
+    pub fn layout(&self) -> PhaseLayout {
+        let size = |state: &State| {
+            let width = (text_width(&state.title) * 1.2).max(widest(&state.lines)) + 24.0;
+            let lines = state.lines.len() as f64;
+            (width.max(80.0).ceil(), 28.0 + lines * LINE + lines.min(1.0) * 6.0)
+        };
+        let sizes: Vec<Size> = self.states.iter().map(size).collect();
+        let edge = |arrow: &Transition| Edge {
+            from: arrow.from,
+            to: arrow.to,
+            length: 1,
+            label: (widest(&arrow.lines) + 8.0, arrow.lines.len() as f64 * LINE),
+        };
+        let edges: Vec<_> = self.transitions.iter().map(edge).collect();
+        let mut placement =
+            layered::place(&sizes, &edges, Spacing { is_horizontal: false, between_layers: 56.0 });
+
+        let frames = |placement: &layered::Placement| {
+            let states = placement.centres.iter().zip(&sizes).map(|(&at, &size)| Frame::around(at, size));
+            let labels =
+                placement.paths.iter().zip(&edges).map(|(path, edge)| Frame::around(path.label, edge.label));
+            (states.collect::<Vec<_>>(), labels.collect::<Vec<_>>())
+        };
+        let (states, labels) = frames(&placement);
+        let bends =
+            placement.paths.iter().flat_map(|path| &path.points).map(|&at| Frame::around(at, (0.0, 0.0)));
+        let hull = Frame::hull(states.into_iter().chain(labels).chain(bends));
+        let top = 2.0 * MARGIN + LINE + 14.0;
+        placement.shift(MARGIN - hull.x, top - hull.y);
+        let (states, labels) = frames(&placement);
+        let start = states.first().map(|first| Point { x: first.x + 16.0, y: first.y - 22.0 });
+        PhaseLayout {
+            width: hull.width.max(text_width(&self.title) * 1.3) + 2.0 * MARGIN,
+            height: hull.height + top + MARGIN,
+            transitions: placement.paths.iter().map(|path| rounded(&path.points)).zip(labels).collect(),
+            states,
+            start: start.unwrap_or_default(),
+        }
+    }
+}

@@ -1,0 +1,231 @@
+//! What holds after every transaction: unique names, no unguarded cycle, and every model, port,
+//! phase and type that is named is there and fits. Snippets and controls may be unfinished.
+
+use std::collections::{BTreeSet, HashSet};
+
+use devs_codegen::__private::markup::{Element, SideFile};
+use devs_codegen::__private::{examine, is_identifier};
+
+use crate::address::{Key, Place, Space};
+use crate::error::{Error, ErrorKind, Fault, Result};
+use crate::export::document::{Finding, Gathering, interface, plain};
+use crate::names::mentions::As;
+use crate::names::roles::{Role, each_site};
+use crate::store::Store;
+
+/// The name of the empty model that stands as the top while declarations are checked.
+const NO_TOP: &str = "NoTopModel__";
+
+pub(crate) fn broken(faults: Vec<Fault>) -> Error {
+    Error::new(ErrorKind::Refused, "this would break the model", faults)
+}
+
+/// Refuses, in our words, what a constraint of the database would refuse in its own.
+pub(crate) fn storable(key: &Key, declaration: &Element) -> Result {
+    let name = key.name.as_str();
+    let is_usable = match key.space {
+        Space::Template | Space::Type => is_identifier(name),
+        Space::Instance | Space::File => {
+            !matches!(name, "" | "." | "..") && !name.contains(['/', '\\', ':', '\0'])
+        }
+    };
+    let mut faults = Vec::from_iter((!is_usable).then(|| {
+        Fault::error(
+            key.to_string(),
+            Some("name"),
+            format!("`{name}` cannot be the name of a {}", key.space.word()),
+        )
+    }));
+    each_site(declaration, &mut |site| {
+        let element = site.element();
+        let needed: &[&str] = match element.tag.as_str() {
+            "component" => &["name", "model"],
+            "member" => &["model"],
+            "devs" => &["top"],
+            "rust" => &["src"],
+            "couple" => &["from", "to"],
+            tag if name_space(tag).is_some() => &["name"],
+            _ => &[],
+        };
+        for missing in needed.iter().filter(|attribute| element.get(attribute).is_none()) {
+            let title = format!("`<{}>` needs the attribute `{missing}`", element.tag);
+            faults.push(Fault::error(key.address(declaration, site.trail), Some(missing), title));
+        }
+        let mut seen = HashSet::new();
+        for (index, child) in element.children.iter().enumerate() {
+            if let Some(space) = name_space(&child.tag).filter(|space| !seen.insert((*space, child.name()))) {
+                let address = key.address(declaration, &[site.trail, &[index]].concat());
+                faults.push(Fault::error(
+                    address,
+                    Some("name"),
+                    format!("the {space} `{}` is declared twice", child.name()),
+                ));
+            }
+        }
+    });
+    if faults.is_empty() { Ok(()) } else { Err(broken(faults)) }
+}
+
+fn name_space(tag: &str) -> Option<&str> {
+    match tag {
+        "param" | "state" => Some("variable"),
+        "field" | "variant" => Some("member"),
+        "input" | "output" | "phase" | "component" | "control" | "experiment" | "view" => Some(tag),
+        _ => None,
+    }
+}
+
+/// The declarations that were written, and those that may have relied on what they were.
+pub(crate) fn affected(store: &Store) -> Result<BTreeSet<Key>> {
+    let (mut affected, mut changed_faces) = (BTreeSet::new(), Vec::new());
+    for (&id, old) in &store.touched {
+        let new = store.by_id(id)?;
+        let keys = [old, &new].map(|version| version.as_ref().and_then(Key::of));
+        let is_same_face = old.as_ref().map(interface) == new.as_ref().map(interface);
+        for key in keys.iter().flatten().filter(|_| !is_same_face) {
+            match key.space {
+                Space::Template => changed_faces.push(key.name.clone()),
+                Space::Type => affected.extend(store.mentioning(As::Type, &key.name)?),
+                Space::File => affected.extend(store.mentioning(As::File, &key.name)?),
+                Space::Instance => {}
+            }
+        }
+        affected.extend(keys[1].clone());
+    }
+    let mut seen = HashSet::new();
+    while let Some(name) = changed_faces.pop() {
+        if seen.insert(name.clone()) {
+            const FAMILIES: &str =
+                "SELECT name FROM specialisation JOIN template ON template.id = template_id WHERE model = ?";
+            changed_faces.extend(store.names(FAMILIES, [&name])?);
+            affected.extend(store.mentioning(As::Model, &name)?);
+        }
+    }
+    Ok(affected)
+}
+
+/// The errors of these declarations, against the interfaces of what they use: first those that
+/// break an axiom, then the others.
+pub(crate) fn findings(store: &Store, keys: &BTreeSet<Key>) -> Result<(Vec<Finding>, Vec<Fault>)> {
+    let (mut broken, mut unfinished) = (Vec::new(), Vec::new());
+    let (instances, others): (Vec<_>, Vec<_>) = keys.iter().partition(|key| key.space == Space::Instance);
+    let mut gathering = Gathering::new(store, true);
+    others.iter().try_for_each(|key| gathering.add(key))?;
+    let mut document = gathering.under(Element::new("devs").with("version", "1").with("top", NO_TOP))?;
+    document.root.children.push(Element::new("atomic").with("name", NO_TOP));
+    for finding in document.findings().1.into_iter().filter(|finding| finding.fault.is_error) {
+        match &finding.place {
+            Some(place) if !keys.contains(&place.key) => {}
+            Some(place) if breaks_axiom(&store.need(&place.key)?, &place.trail, &finding) => {
+                broken.push(finding)
+            }
+            _ => unfinished.push(finding.fault),
+        }
+    }
+    for key in instances {
+        broken.extend(instance_findings(store, key)?);
+    }
+    Ok((broken, unfinished))
+}
+
+fn breaks_axiom(declaration: &Element, trail: &[usize], finding: &Finding) -> bool {
+    let mut verdict = finding.is_malformed;
+    each_site(declaration, &mut |site| {
+        if site.trail != trail || finding.is_global {
+            return;
+        }
+        let (element, attribute) = (site.element(), finding.fault.attribute.as_deref());
+        let role = site.values().find(|(name, ..)| Some(*name) == attribute).map(|(_, role, _)| role);
+        let is_empty = matches!(&*element.tag, "family" | "enum") && element.children.is_empty();
+        let lacks_value = element.tag == "send"
+            && element.get("value").is_none()
+            && declaration.all("output").any(|port| port.get("name") == element.get("port"));
+        // Whether a change fits shows only in a whole simulation.
+        let is_dynamic = site.inside(&["change"]).is_some() && role != Some(Role::Model);
+        verdict |= !(matches!(role, Some(Role::Code | Role::Data)) || is_empty || lacks_value || is_dynamic);
+    });
+    verdict
+}
+
+/// An instance must be well formed, and its models and files must be there. What its paths match
+/// takes the whole hierarchy to tell, and is left to `check`.
+fn instance_findings(store: &Store, key: &Key) -> Result<Vec<Finding>> {
+    let instance = store.need(key)?;
+    let mut wanted = Vec::new();
+    each_site(&instance, &mut |site| {
+        let is_own = |role| site.trail.len() < 2 && matches!(role, Role::Model | Role::File);
+        for (attribute, role, name) in site.values().filter(|(_, role, _)| is_own(*role)) {
+            let space = if role == Role::Model { Space::Template } else { Space::File };
+            wanted.push((site.trail.to_vec(), attribute.to_owned(), Key::new(space, name)));
+        }
+    });
+    let mut found = Vec::new();
+    let mut report = |trail: Vec<usize>, attribute: Option<&str>, title: String, help| {
+        let fault = Fault { help, ..Fault::error(key.address(&instance, &trail), attribute, title) };
+        found.push(Finding {
+            place: Some(Place { key: key.clone(), trail }),
+            is_malformed: false,
+            is_global: false,
+            fault,
+        });
+    };
+    for (trail, attribute, wanted) in wanted {
+        if let (None, Err(missing)) = (store.id(&wanted)?, store.need(&wanted).map(drop)) {
+            report(trail, Some(&attribute), missing.message, Vec::new());
+        }
+    }
+    let mut root = plain(&instance);
+    root.children
+        .iter_mut()
+        .filter(|child| child.tag == "rust")
+        .for_each(|helper| helper.set("src", "empty.rs"));
+    let empty = SideFile { name: "empty.rs".into(), text: String::new(), origin: None };
+    // An experiment may lack its measures for a while.
+    let is_unfinished = |trail: &[usize], attribute: Option<&str>| {
+        root.at(trail).is_some_and(|at| {
+            matches!((&*at.tag, attribute), ("experiment", None) | ("plot", Some("measure")))
+        })
+    };
+    let faults = examine(&root, &[empty]).faults.into_iter().filter(|fault| fault.is_malformed);
+    for fault in faults.filter(|fault| !is_unfinished(&fault.trail, fault.attribute.as_deref())) {
+        report(fault.trail, fault.attribute.as_deref(), fault.title, fault.help);
+    }
+    Ok(found)
+}
+
+/// Only a template that has gained a part can have closed a cycle.
+pub(crate) fn no_cycles(store: &Store) -> Result {
+    let parts = |template: &Element| -> Vec<_> {
+        let held = template.children.iter().filter(|child| matches!(&*child.tag, "component" | "member"));
+        held.map(|child| ["model", "count", "if"].map(|name| child.get(name).map(str::to_owned))).collect()
+    };
+    for (&id, old) in &store.touched {
+        let Some(new) = store.by_id(id)?.filter(|new| !parts(new).is_empty()) else { continue };
+        if old.as_ref().map(parts) != Some(parts(&new)) && is_above_itself(store, new.name())? {
+            let mut fault = Fault::error(
+                new.name().to_owned(),
+                None,
+                format!("`{}` contains itself without end", new.name()),
+            );
+            fault.help.push("put the component behind an `if`".to_owned());
+            return Err(broken(vec![fault]));
+        }
+    }
+    Ok(())
+}
+
+fn is_above_itself(store: &Store, name: &str) -> Result<bool> {
+    const SURE_HOLDERS: &str = "
+        SELECT template.name FROM component JOIN template ON template.id = template_id
+        WHERE model = ?1 AND guard IS NULL
+          AND (multiplicity IS NULL OR multiplicity NOT GLOB '*[^0-9]*' AND CAST(multiplicity AS INTEGER) > 0)
+        UNION SELECT name FROM specialisation JOIN template ON template.id = template_id
+        WHERE model = ?1 AND position = 0";
+    let (mut pending, mut seen) = (vec![name.to_owned()], HashSet::new());
+    while let Some(held) = pending.pop().filter(|_| !seen.contains(name)) {
+        pending.extend(
+            store.names(SURE_HOLDERS, [held])?.into_iter().filter(|holder| seen.insert(holder.clone())),
+        );
+    }
+    Ok(seen.contains(name))
+}

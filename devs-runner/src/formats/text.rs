@@ -1,0 +1,113 @@
+//! Values and files as text.
+
+use std::borrow::Cow;
+use std::io;
+use std::path::Path;
+
+use devs_files::{Decoded, decode, read_all, read_bytes, read_error};
+use devs_runtime::Value;
+use devs_runtime::models::figures;
+
+use crate::formats::table::{name_of, warn_user};
+use crate::process::failure::Failure;
+use crate::run::model::TextFile;
+
+/// A value as JSON. What JSON cannot spell is a string of its debug form.
+#[inline]
+pub fn json(value: Value) -> String {
+    value.to_json().unwrap_or_else(|| quoted(&format!("{value:?}")))
+}
+
+#[inline]
+pub fn quoted(text: &str) -> String {
+    serde_json::Value::from(text).to_string()
+}
+
+/// A value as it is spelt after `--set`: like JSON, but a lone float may be `inf` or `NaN`.
+#[inline]
+pub fn data(value: Value) -> String {
+    let float = value.get::<f64>().copied().or_else(|| value.get::<f32>().map(|&single| single.into()));
+    float.filter(|float| !float.is_finite()).map_or_else(|| json(value), |float| float.to_string())
+}
+
+/// The text inside a JSON string; `None` for any other JSON.
+#[inline]
+pub fn unquoted(json: &str) -> Option<String> {
+    json.starts_with('"').then(|| serde_json::from_str(json).ok()).flatten()
+}
+
+/// A state variable at the time `now`, as JSON. A statistic shows its figures.
+pub fn state_json(value: Value, now: f64) -> String {
+    let Some(figures) = figures(value, now) else { return json(value) };
+    let fields = figures.into_iter().map(|(name, figure)| match figure.is_finite() {
+        true => format!("\"{name}\":{}", number(figure)),
+        false => format!("\"{name}\":null"),
+    });
+    format!("{{{}}}", fields.collect::<Vec<_>>().join(","))
+}
+
+/// As [`state_json`], but spelt as [`data`].
+pub fn state_data(value: Value, now: f64) -> String {
+    if figures(value, now).is_some() { state_json(value, now) } else { data(value) }
+}
+
+/// The shortest text that reads back as this number.
+pub fn number(number: f64) -> String {
+    let is_extreme = number != 0.0 && !(1e-7..1e21).contains(&number.abs());
+    if is_extreme { format!("{number:e}") } else { number.to_string() }
+}
+
+const FORMULA_STARTS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
+
+/// Text that a spreadsheet will not run as a formula.
+#[inline]
+pub fn inert(text: &str) -> Cow<'_, str> {
+    let is_formula = text.trim_start_matches(['\'', ' ', '\n']).starts_with(FORMULA_STARTS);
+    if is_formula { format!("'{text}").into() } else { text.into() }
+}
+
+/// Undoes what kept the text of a cell from being a formula.
+pub fn from_cell(cell: &str) -> &str {
+    cell.strip_prefix('\'').filter(|rest| inert(rest) == cell).unwrap_or(cell)
+}
+
+/// Data as the cell of a CSV file: text without its quotes, and all else as it is.
+#[inline]
+pub fn data_cell(data: String) -> String {
+    unquoted(&data).map_or(data, |text| inert(&text).into_owned())
+}
+
+#[inline]
+pub fn cell(value: Value) -> String {
+    data_cell(data(value))
+}
+
+/// Keeps to one line of at most `most` characters.
+pub fn abridged(text: &str, most: usize) -> String {
+    let mut letters = text.chars().map(|letter| if letter.is_control() { ' ' } else { letter });
+    let kept: String = letters.by_ref().take(most).collect();
+    if letters.next().is_some() { kept + "…" } else { kept }
+}
+
+/// Reads a whole file, or stdin for `-`.
+pub fn read(path: &Path) -> Result<TextFile, Failure> {
+    let name = name_of(path);
+    let bytes = if path == Path::new("-") { read_all(io::stdin()) } else { read_bytes(path) };
+    let bytes = bytes.map_err(|error| Failure::Fault(read_error(&name, &error)))?;
+    let Decoded { text, warning } = decode(&bytes).map_err(|fault| Failure::Fault(fault.at(&name)))?;
+    warning.into_iter().for_each(|doubt| warn_user(doubt.at(&name)));
+    Ok(TextFile { name, text })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_cell_reads_back_as_it_was() {
+        for text in ["=1+1", " @x", "'=1", "''-", "'plain", "plain", ""] {
+            assert_eq!(from_cell(&inert(text)), text);
+            assert!(!inert(text).trim_start().starts_with(FORMULA_STARTS));
+        }
+    }
+}

@@ -1,0 +1,254 @@
+//! Runs a simulation in slices. Between them come input, samples, the wall clock and Ctrl-C, none
+//! of which changes what the model does.
+
+use std::time::{Duration, Instant};
+
+use devs_runtime::Outcome;
+use serde::{Deserialize, Serialize};
+
+use crate::process::failure::{Failure, note};
+use crate::process::interrupt;
+use crate::run::input::{Arrival, Input, Poll};
+use crate::run::model::Run;
+
+/// The kernel runs for about this long between looks at the world.
+const SLICE: Duration = Duration::from_millis(2);
+const MOST_SLICE_STEPS: u64 = 1 << 12;
+
+/// The longest wait between looks at the world.
+const NAP: Duration = Duration::from_millis(20);
+
+/// A paced run gives a pipe this long to deliver what is due at the start.
+const HEAD_START: Duration = Duration::from_millis(100);
+
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct Limits {
+    pub steps: Option<u64>,
+    pub seconds: Option<f64>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Ending {
+    Finished,
+    OutOfTime,
+    Interrupted,
+}
+
+pub trait Audience {
+    /// Takes what a slice has produced.
+    fn collect(&mut self, run: &mut dyn Run) -> Result<(), Failure>;
+
+    /// Shows what was collected; called every few milliseconds, and before a wait.
+    fn publish(&mut self, _run: &dyn Run) -> Result<(), Failure> {
+        Ok(())
+    }
+
+    /// All that is due at a point of the grid has happened.
+    fn sample(&mut self, _run: &dyn Run) {}
+}
+
+pub struct Course<'a> {
+    pub limits: Limits,
+    pub resolution: f64,
+    /// None once it has ended.
+    pub input: Option<Input<'a>>,
+    /// Simulated time to a second.
+    pub pace: Option<f64>,
+    /// The time between samples.
+    pub grid: Option<f64>,
+}
+
+struct Driver<'a, 'b> {
+    course: Course<'a>,
+    run: &'b mut dyn Run,
+    audience: &'b mut dyn Audience,
+    end: f64,
+    started: Instant,
+    published: Instant,
+    slice_steps: u64,
+    samples: u64,
+    /// The next event of the input, which the kernel does not have yet.
+    pending: Option<Arrival>,
+}
+
+pub fn drive(run: &mut dyn Run, course: Course, audience: &mut dyn Audience) -> Result<Ending, Failure> {
+    let (started, end) = (Instant::now(), run.end_time().unwrap_or(f64::INFINITY));
+    let mut driver = Driver {
+        course,
+        run,
+        audience,
+        end,
+        started,
+        published: started,
+        slice_steps: 1,
+        samples: 0,
+        pending: None,
+    };
+    if driver.course.pace.is_some() {
+        driver.listen(HEAD_START)?;
+        driver.started = Instant::now();
+    }
+    loop {
+        if let Some(ending) = driver.turn()? {
+            return Ok(ending);
+        }
+    }
+}
+
+impl Driver<'_, '_> {
+    fn turn(&mut self) -> Result<Option<Ending>, Failure> {
+        let steps_left = self.course.limits.steps.unwrap_or(u64::MAX) - self.run.statistics().steps;
+        if let Some(ending) = self.early_ending(steps_left) {
+            // A refusal in the last step is only reported by the next call.
+            self.slice(None, 0)?;
+            return Ok(Some(ending));
+        }
+        if self.is_listening() {
+            self.listen(Duration::ZERO)?;
+        }
+        // Without a pace the writer sets the clock: its next event may be due at any time.
+        if self.is_listening() && self.course.pace.is_none() {
+            self.publish()?;
+            return self.listen(NAP).map(|()| None);
+        }
+        let (eve, sample, wall) = (self.eve_of_input(), self.next_sample(), self.wall_time());
+        if eve <= self.run.now() {
+            return self.inject().map(|()| None);
+        }
+        let stop = eve.min(sample).min(wall);
+        let target = (stop < self.end).then(|| stop.max(self.run.now()));
+        let outcome = self.slice(target, steps_left.min(self.slice_steps))?;
+        if !matches!(outcome, Outcome::Passive | Outcome::Reached) {
+            return Ok((outcome != Outcome::Paused).then_some(Ending::Finished));
+        }
+        let is_spent = outcome == Outcome::Passive && self.course.input.is_none();
+        if sample.is_finite() && sample == stop {
+            self.audience.sample(self.run);
+            self.samples += 1;
+        } else if eve.is_finite() && eve == stop {
+            self.inject()?;
+        } else if target.is_some() && !is_spent {
+            self.wait(eve.min(sample))?;
+        } else if target.is_some() && sample.is_finite() {
+            // Nothing more will happen, so the rest of the grid need not wait for the wall clock.
+            self.course.pace = None;
+            return Ok(None);
+        }
+        let owes_samples = self.end.is_finite() && self.next_sample().is_finite();
+        Ok((target.is_none() || is_spent && !owes_samples).then_some(Ending::Finished))
+    }
+
+    fn early_ending(&self, steps_left: u64) -> Option<Ending> {
+        let is_late = |seconds| self.started.elapsed().as_secs_f64() >= seconds;
+        if interrupt::is_requested() {
+            Some(Ending::Interrupted)
+        } else if steps_left == 0 {
+            Some(Ending::Finished)
+        } else {
+            self.course.limits.seconds.is_some_and(is_late).then_some(Ending::OutOfTime)
+        }
+    }
+
+    fn slice(&mut self, target: Option<f64>, steps: u64) -> Result<Outcome, Failure> {
+        let start = Instant::now();
+        let outcome = self.run.advance(target, steps);
+        self.audience.collect(self.run)?;
+        let (outcome, finish) = (outcome?, Instant::now());
+        if finish - start >= SLICE {
+            self.slice_steps = self.slice_steps.div_ceil(2);
+        } else if outcome == Outcome::Paused {
+            self.slice_steps = (self.slice_steps * 2).min(MOST_SLICE_STEPS);
+        }
+        if finish - self.published >= SLICE {
+            self.publish()?;
+        }
+        Ok(outcome)
+    }
+
+    fn publish(&mut self) -> Result<(), Failure> {
+        self.published = Instant::now();
+        self.audience.publish(self.run)
+    }
+
+    fn is_listening(&self) -> bool {
+        self.pending.is_none() && self.course.input.is_some()
+    }
+
+    fn listen(&mut self, patience: Duration) -> Result<(), Failure> {
+        let Some(input) = &mut self.course.input else { return Ok(()) };
+        match input.poll(patience)? {
+            Poll::Ready(arrival) if arrival.time.is_none_or(|time| time <= self.end) => {
+                self.pending = Some(arrival);
+            }
+            Poll::Ready(_) | Poll::Ended => self.course.input = None,
+            Poll::Silent => {}
+        }
+        Ok(())
+    }
+
+    /// The pending event is handed over just before its time, so that it joins the first step of
+    /// its instant together with the others of that time.
+    fn eve_of_input(&self) -> f64 {
+        let eve = |time: f64| time - (2.0 * self.course.resolution).max(time * 4.0 * f64::EPSILON);
+        self.pending.as_ref().map_or(f64::INFINITY, |arrival| arrival.time.map_or(0.0, eve))
+    }
+
+    fn inject(&mut self) -> Result<(), Failure> {
+        let (Some(arrival), Some(input)) = (self.pending.take(), &self.course.input) else { return Ok(()) };
+        let (Arrival { time, port, value, line }, name, now) = (arrival, &input.name, self.run.now());
+        let time = match time {
+            None if self.course.pace.is_some() => now,
+            None => {
+                return Err(Failure::Fault(format!(
+                    "{name}:{line}: an event needs a time, except under --pace"
+                )));
+            }
+            Some(time) if time < now - self.course.resolution / 2.0 => {
+                note(format_args!("warning: {name}:{line}: the event for time {time} came late, at {now}"));
+                now
+            }
+            Some(time) => time.max(now),
+        };
+        // An empty cell is the empty text, or else no value.
+        let injected = self.run.inject(time, &port, &value).or_else(|error| match value.is_empty() {
+            true => self.run.inject(time, &port, "null").map_err(|_| error),
+            false => Err(error),
+        });
+        injected.map_err(|error| Failure::Fault(format!("{name}:{line}: {error}")))?;
+        // The next event may be of the same instant, and already on its way.
+        self.listen(SLICE)
+    }
+
+    fn next_sample(&self) -> f64 {
+        let time = self.course.grid.map_or(f64::INFINITY, |grid| self.samples as f64 * grid);
+        // Three times 0.1 is just above 0.3, but the same tick.
+        let slack = (self.course.resolution / 2.0).max(self.end * f64::EPSILON);
+        if time.is_finite() && time <= self.end + slack { time.min(self.end) } else { f64::INFINITY }
+    }
+
+    /// The last tick that the wall clock has passed.
+    fn wall_time(&self) -> f64 {
+        let Some(pace) = self.course.pace else { return f64::INFINITY };
+        let time = pace * self.started.elapsed().as_secs_f64();
+        time - time % self.course.resolution
+    }
+
+    /// Waits for the wall clock to reach the next thing to do, or for a live event.
+    fn wait(&mut self, own_next: f64) -> Result<(), Failure> {
+        self.publish()?;
+        let next = self.run.next_time().unwrap_or(f64::INFINITY).min(own_next).min(self.end);
+        let due = (next + self.course.resolution) / self.course.pace.unwrap_or(f64::MAX);
+        let seconds = (due - self.started.elapsed().as_secs_f64()).min(NAP.as_secs_f64()).max(0.0);
+        if !self.is_listening() {
+            std::thread::sleep(Duration::from_secs_f64(seconds));
+            return Ok(());
+        }
+        self.listen(Duration::from_secs_f64(seconds))?;
+        // "Now" is when the event came, and the simulated clock has stood still since the wait began.
+        let heard = self.wall_time().max(self.run.now()).min(self.end);
+        if let Some(arrival) = &mut self.pending {
+            arrival.time.get_or_insert(heard);
+        }
+        Ok(())
+    }
+}

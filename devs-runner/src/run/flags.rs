@@ -1,0 +1,105 @@
+//! The flags that one run and a sweep share.
+
+use std::path::PathBuf;
+
+use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
+
+use crate::formats::text;
+use crate::process::failure::Failure;
+use crate::run::drive::Limits;
+use crate::run::model::{Settings, TextFile};
+
+pub fn flag(name: &'static str, value: &'static str, help: &'static str) -> Arg {
+    Arg::new(name).long(name).value_name(value).help(help).allow_negative_numbers(true)
+}
+
+pub fn repeated(name: &'static str, value: &'static str, help: &'static str) -> Arg {
+    flag(name, value, help).action(ArgAction::Append)
+}
+
+pub fn switch(name: &'static str, help: &'static str) -> Arg {
+    Arg::new(name).long(name).help(help).action(ArgAction::SetTrue)
+}
+
+pub fn file(name: &'static str, help: &'static str) -> Arg {
+    flag(name, "FILE", help).value_parser(value_parser!(PathBuf))
+}
+
+fn span(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|span| *span >= 0.0).ok_or("it must be a number, 0 or more")
+}
+
+pub fn positive(text: &str) -> Result<f64, &'static str> {
+    let number = text.parse().ok().filter(|number: &f64| *number > 0.0 && number.is_finite());
+    number.ok_or("it must be a number above 0")
+}
+
+pub fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=').map(|(target, value)| (target.to_owned(), value.to_owned())).ok_or("it needs an `=`")
+}
+
+pub fn shared(command: Command) -> Command {
+    let count = |name, help| flag(name, "N", help).value_parser(value_parser!(u64));
+    let assigned = |name, value, help| repeated(name, value, help).value_parser(assignment);
+    command
+        .args_override_self(true)
+        .next_help_heading("When to end")
+        .arg(flag("until", "TIME", "End after the events at this simulated time").value_parser(span))
+        .arg(count("max-steps", "End after this many steps"))
+        .arg(flag("max-wall", "SECONDS", "End after this much real time").value_parser(span))
+        .arg(count("max-zero-steps", "Fail if one instant has more steps [default: 1000000]"))
+        .arg(count("max-messages", "Fail if bursts deliver more messages at one instant [default: 10000000]"))
+        .arg(count("max-models", "Fail if there are more models at once [default: 20000000]"))
+        .next_help_heading("What to run")
+        .arg(count("seed", "The seed of all random streams [default: 0]"))
+        .arg(assigned("set", "[PATH.]NAME=VALUE", "Set a parameter of a model or a control"))
+        .arg(assigned("choose", "PATH=MEMBER", "Pick the member of a family"))
+        .arg(file("changes", "Apply the structure changes in an XML file").action(ArgAction::Append))
+        .arg(file("input", "Send timed events to the top model, from CSV or JSON Lines; `-` is stdin"))
+        .arg(repeated("enable", "CONTROL", "Switch a control on"))
+        .arg(repeated("disable", "CONTROL", "Switch a control off"))
+        .arg(
+            flag(
+                "threads",
+                "N",
+                "Share heavy transitions among threads; the results are the same [default: 1]",
+            )
+            .value_parser(value_parser!(u16).range(1..=1024)),
+        )
+}
+
+pub fn all<T: Clone + Send + Sync + 'static>(matches: &ArgMatches, name: &str) -> Vec<T> {
+    matches.get_many(name).into_iter().flatten().cloned().collect()
+}
+
+pub fn settings(matches: &ArgMatches) -> Settings {
+    let placed = |name, is_enabled| {
+        let places = matches.indices_of(name).into_iter().flatten();
+        places.zip(all::<String>(matches, name)).map(move |(place, control)| (place, (control, is_enabled)))
+    };
+    let mut switches: Vec<_> = placed("enable", true).chain(placed("disable", false)).collect();
+    switches.sort();
+    Settings {
+        until: matches.get_one("until").copied().map(f64::to_bits),
+        seed: matches.get_one("seed").copied(),
+        max_zero_steps: matches.get_one("max-zero-steps").copied(),
+        max_messages: matches.get_one("max-messages").copied(),
+        max_models: matches.get_one("max-models").copied(),
+        threads: matches.get_one("threads").copied(),
+        values: all(matches, "set"),
+        choices: all(matches, "choose"),
+        switches: switches.into_iter().map(|(_, switch)| switch).collect(),
+        is_open_ended: false,
+    }
+}
+
+pub fn limits(matches: &ArgMatches) -> Limits {
+    Limits {
+        steps: matches.get_one("max-steps").copied(),
+        seconds: matches.get_one("max-wall").copied().filter(|seconds: &f64| seconds.is_finite()),
+    }
+}
+
+pub fn changes(matches: &ArgMatches) -> Result<Vec<TextFile>, Failure> {
+    all::<PathBuf>(matches, "changes").iter().map(|path| text::read(path)).collect()
+}

@@ -1,0 +1,7 @@
+//! What a single run, a sweep and a remote run share: the model, its flags, and the loop that drives it.
+
+pub(crate) mod drive;
+pub(crate) mod flags;
+pub(crate) mod input;
+pub(crate) mod model;
+pub(crate) mod output;

@@ -1,0 +1,262 @@
+//! The simulation behind two small traits, so that the rest of the runner is compiled once, and
+//! not again for each model.
+
+use std::io;
+
+use devs_runtime::__private::{MessageEntry, ModelEntry, Shape, VariableInfo, guard};
+use devs_runtime::{
+    ControlView, Error, Event, Kinds, ModelView, Outcome, Request, Setup, Simulation, Statistics,
+};
+use serde::{Deserialize, Serialize};
+
+use crate::process::failure::Failure;
+use crate::process::panics;
+use crate::read_changes;
+use crate::run::output::Printer;
+
+/// What the command line sets. It beats what the program itself has set up.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Settings {
+    /// As bits, since JSON has no infinity.
+    pub until: Option<u64>,
+    pub seed: Option<u64>,
+    pub max_zero_steps: Option<u64>,
+    pub max_messages: Option<u64>,
+    pub max_models: Option<u64>,
+    pub threads: Option<u16>,
+    pub values: Vec<(String, String)>,
+    pub choices: Vec<(String, String)>,
+    /// In the order of the command line, so that the last one wins.
+    pub switches: Vec<(String, bool)>,
+    /// Models may be added from outside at any time.
+    #[serde(skip)]
+    pub is_open_ended: bool,
+}
+
+/// A file that was read once, for it may be a pipe.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct TextFile {
+    pub name: String,
+    pub text: String,
+}
+
+/// What is known of a simulation before it is built.
+pub struct Outline {
+    pub title: String,
+    pub seed: u64,
+    pub resolution: f64,
+    pub controls: Vec<String>,
+    /// The variables of each control, in the same order.
+    pub control_variables: Vec<&'static [VariableInfo]>,
+    pub experiments: Vec<(&'static str, &'static [&'static str])>,
+    pub top: &'static ModelEntry,
+    pub catalog: &'static [ModelEntry],
+    pub messages: &'static [MessageEntry],
+}
+
+impl Outline {
+    /// Each family's name, with the names of its members.
+    pub fn families(&self) -> Vec<(&'static str, Vec<&'static str>)> {
+        let named = |id| self.catalog.iter().find(|entry| entry.type_id == id).map(ModelEntry::name);
+        let family = |entry: &'static ModelEntry| match entry.info.shape {
+            Shape::Family { members } => {
+                Some((entry.name(), members.iter().copied().filter_map(named).collect()))
+            }
+            _ => None,
+        };
+        self.catalog.iter().filter_map(family).collect()
+    }
+
+    pub fn changes_itself(&self) -> bool {
+        self.catalog.iter().any(|entry| matches!(entry.info.shape, Shape::Atomic { has_executive: true }))
+    }
+}
+
+pub struct Observer<'a> {
+    pub patterns: Vec<&'a str>,
+    pub show: Box<dyn FnMut(Event) + Send>,
+}
+
+pub trait Model {
+    fn outline(&self) -> Result<Outline, Failure>;
+
+    fn check_changes(&self, changes: &[TextFile]) -> Result<(), Failure>;
+
+    fn build(
+        &self,
+        settings: &Settings,
+        changes: &[TextFile],
+        observer: Option<Observer>,
+    ) -> Result<Box<dyn Run>, Failure>;
+}
+
+/// The methods of [`Simulation`] that the runner needs.
+pub trait Run {
+    /// Runs towards `time`, or else the end time.
+    fn advance(&mut self, time: Option<f64>, steps: u64) -> Result<Outcome, Error>;
+    fn inject(&mut self, time: f64, port: &str, value: &str) -> Result<(), Error>;
+    fn inject_into(&mut self, time: f64, model: &str, port: &str, value: &str) -> Result<(), Error>;
+    /// Applies what a change file has for now or earlier, up to a refusal, and books the rest.
+    fn change(&mut self, file: &TextFile) -> Result<Result<(), Error>, Failure>;
+    fn switch(&mut self, control: &str, enabled: bool) -> Result<(), Error>;
+    /// Returns how many there were.
+    fn print_outputs(&mut self, printer: &mut Printer) -> io::Result<usize>;
+    fn drop_outputs(&mut self);
+    fn take_log(&mut self) -> Vec<String>;
+    fn now(&self) -> f64;
+    fn end_time(&self) -> Option<f64>;
+    fn next_time(&mut self) -> Option<f64>;
+    fn statistics(&self) -> Statistics;
+    fn view(&self, path: &str) -> Result<ModelView<'_>, Error>;
+    fn views(&self, pattern: &str) -> Result<Vec<ModelView<'_>>, Error>;
+    fn control(&self, name: &str) -> Result<ControlView<'_>, Error>;
+    fn unused_settings(&self) -> Vec<String>;
+}
+
+pub struct Program<'a, K: Kinds>(pub &'a dyn Fn() -> Setup<K>);
+
+impl<K: Kinds> Program<'_, K> {
+    fn setup(&self) -> Result<Setup<K>, Failure> {
+        guard(self.0).map_err(failed_setup)
+    }
+}
+
+fn requests<K: Kinds>(file: &TextFile) -> Result<Vec<(f64, Request<K>)>, Failure> {
+    read_changes(&file.text, &file.name).map_err(|error| Failure::Fault(error.to_string()))
+}
+
+fn failed_setup(cause: String) -> Failure {
+    Failure::Fault(panics::with_location(format!("in setting up the top model: {cause}")))
+}
+
+impl<K: Kinds> Model for Program<'_, K> {
+    fn outline(&self) -> Result<Outline, Failure> {
+        let setup = self.setup()?;
+        let (seed, resolution, controls) = setup.outline();
+        let (controls, control_variables) = controls.into_iter().unzip();
+        Ok(Outline {
+            title: setup.title().to_owned(),
+            seed,
+            resolution,
+            controls,
+            control_variables,
+            experiments: setup.experiments().to_vec(),
+            top: setup.top().entry(),
+            catalog: K::MODELS,
+            messages: K::MESSAGES,
+        })
+    }
+
+    fn check_changes(&self, changes: &[TextFile]) -> Result<(), Failure> {
+        changes.iter().try_for_each(|file| requests::<K>(file).map(drop))
+    }
+
+    fn build(
+        &self,
+        settings: &Settings,
+        changes: &[TextFile],
+        observer: Option<Observer>,
+    ) -> Result<Box<dyn Run>, Failure> {
+        let mut setup = self.setup()?;
+        setup = settings.until.into_iter().map(f64::from_bits).fold(setup, Setup::until);
+        setup = settings.seed.into_iter().fold(setup, Setup::seed);
+        setup = settings.max_zero_steps.into_iter().fold(setup, Setup::max_zero_steps);
+        setup = settings.max_messages.into_iter().fold(setup, Setup::max_messages);
+        setup = settings.max_models.into_iter().fold(setup, Setup::max_models);
+        setup = settings.threads.into_iter().map(usize::from).fold(setup, Setup::threads);
+        setup = settings.values.iter().fold(setup, |setup, (name, value)| setup.set(name, value));
+        setup = settings.choices.iter().fold(setup, |setup, (path, member)| setup.choose(path, member));
+        setup = settings.switches.iter().fold(setup, |setup, (name, is_on)| match is_on {
+            true => setup.enable(name),
+            false => setup.disable(name),
+        });
+        if settings.is_open_ended {
+            setup = setup.open_ended();
+        }
+        for file in changes {
+            setup = requests(file)?
+                .into_iter()
+                .fold(setup, |setup, (time, request)| setup.apply_at(time, request));
+        }
+        if let Some(Observer { patterns, show }) = observer {
+            setup = setup.observe(&patterns, show);
+        }
+        Ok(Box::new(setup.build()?))
+    }
+}
+
+impl<K: Kinds> Run for Simulation<K> {
+    fn advance(&mut self, time: Option<f64>, steps: u64) -> Result<Outcome, Error> {
+        match time {
+            Some(time) => self.run_steps_until(time, steps),
+            None => self.run_steps(steps),
+        }
+    }
+
+    fn inject(&mut self, time: f64, port: &str, value: &str) -> Result<(), Error> {
+        self.inject_data(time, port, value)
+    }
+
+    fn inject_into(&mut self, time: f64, model: &str, port: &str, value: &str) -> Result<(), Error> {
+        self.inject_into(time, model, port, value)
+    }
+
+    fn change(&mut self, file: &TextFile) -> Result<Result<(), Error>, Failure> {
+        let mut requests = requests(file)?;
+        requests.sort_by(|a, b| a.0.total_cmp(&b.0));
+        Ok(requests.into_iter().try_for_each(|(time, request)| match time > self.now() {
+            true => self.apply_at(time, request),
+            false => self.apply(request),
+        }))
+    }
+
+    fn switch(&mut self, control: &str, enabled: bool) -> Result<(), Error> {
+        if enabled { self.enable(control) } else { self.disable(control) }
+    }
+
+    fn print_outputs(&mut self, printer: &mut Printer) -> io::Result<usize> {
+        self.take_outputs().try_fold(0, |count, output| {
+            printer.print(output.time(), output.port(), output.value()).map(|()| count + 1)
+        })
+    }
+
+    fn drop_outputs(&mut self) {
+        self.take_outputs().for_each(drop);
+    }
+
+    fn take_log(&mut self) -> Vec<String> {
+        self.take_log()
+    }
+
+    fn now(&self) -> f64 {
+        self.now()
+    }
+
+    fn end_time(&self) -> Option<f64> {
+        self.end_time()
+    }
+
+    fn next_time(&mut self) -> Option<f64> {
+        self.next_time()
+    }
+
+    fn statistics(&self) -> Statistics {
+        self.statistics()
+    }
+
+    fn view(&self, path: &str) -> Result<ModelView<'_>, Error> {
+        self.view(path)
+    }
+
+    fn views(&self, pattern: &str) -> Result<Vec<ModelView<'_>>, Error> {
+        self.views(pattern)
+    }
+
+    fn control(&self, name: &str) -> Result<ControlView<'_>, Error> {
+        self.control(name)
+    }
+
+    fn unused_settings(&self) -> Vec<String> {
+        self.unused_settings()
+    }
+}

@@ -1,0 +1,104 @@
+//! Printing what leaves the top model.
+
+use std::io::{self, BufWriter, StdoutLock, Write};
+
+use devs_runtime::Value;
+
+use crate::formats::text;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Text,
+    JsonLines,
+    Csv,
+}
+
+pub enum Printer<W: Write = StdoutLock<'static>> {
+    Text(BufWriter<W>),
+    JsonLines(BufWriter<W>),
+    Csv(Box<csv::Writer<W>>),
+}
+
+/// The csv crate's own conversion would hide that a pipe has closed.
+pub fn io_error(error: csv::Error) -> io::Error {
+    match error.into_kind() {
+        csv::ErrorKind::Io(error) => error,
+        other => io::Error::other(format!("{other:?}")),
+    }
+}
+
+impl<W: Write> Printer<W> {
+    pub fn new(format: Format, out: W) -> io::Result<Self> {
+        Ok(match format {
+            Format::Text => Self::Text(BufWriter::new(out)),
+            Format::JsonLines => Self::JsonLines(BufWriter::new(out)),
+            Format::Csv => {
+                let mut table = csv::Writer::from_writer(out);
+                table.write_record(["t", "port", "value"]).map_err(io_error)?;
+                Self::Csv(Box::new(table))
+            }
+        })
+    }
+
+    /// A quick build does not optimise the runner. `#[inline]`, here and on what this calls, puts
+    /// the work for each message into the model's crate, which it does optimise.
+    #[inline]
+    pub fn print(&mut self, time: f64, port: &str, value: Value) -> io::Result<()> {
+        match self {
+            Self::Text(out) => writeln!(out, "{time}\t{port}\t{}", text::data(value)),
+            Self::JsonLines(out) => {
+                writeln!(out, r#"{{"t":{time},"port":{},"value":{}}}"#, text::quoted(port), text::json(value))
+            }
+            Self::Csv(table) => table
+                .write_record([&*time.to_string(), &text::inert(port), &text::cell(value)])
+                .map_err(io_error),
+        }
+    }
+
+    pub fn flush(&mut self) -> io::Result<()> {
+        match self {
+            Self::Text(out) | Self::JsonLines(out) => out.flush(),
+            Self::Csv(table) => table.flush(),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use devs_runtime::__private::data_value;
+
+    use super::*;
+
+    fn printed(format: Format) -> String {
+        let mut bytes = Vec::new();
+        let mut printer = Printer::new(format, &mut bytes).unwrap();
+        printer.print(2.5, "done", data_value(&-1)).unwrap();
+        printer.print(3.0, "say", data_value(&"=1+1,\"x\"\n".to_owned())).unwrap();
+        printer.print(3.0, "far", data_value(&f64::INFINITY)).unwrap();
+        drop(printer);
+        String::from_utf8(bytes).unwrap()
+    }
+
+    #[test]
+    fn text_keeps_one_message_to_a_line() {
+        assert_eq!(printed(Format::Text), "2.5\tdone\t-1\n3\tsay\t\"=1+1,\\\"x\\\"\\n\"\n3\tfar\tinf\n");
+    }
+
+    #[test]
+    fn json_lines_are_json() {
+        let lines = printed(Format::JsonLines);
+        assert!(lines.starts_with("{\"t\":2.5,\"port\":\"done\",\"value\":-1}\n"));
+        assert_eq!(
+            lines.lines().filter(|line| serde_json::from_str::<serde_json::Value>(line).is_ok()).count(),
+            3
+        );
+    }
+
+    #[test]
+    fn csv_text_is_never_a_formula() {
+        assert_eq!(
+            printed(Format::Csv),
+            "t,port,value\n2.5,done,-1\n3,say,\"'=1+1,\"\"x\"\"\n\"\n3,far,inf\n"
+        );
+    }
+}
