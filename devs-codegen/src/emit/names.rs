@@ -191,7 +191,7 @@ impl Names {
             // `kinds!` declares these enums beside the one that it is given.
             if ["Message", "Coupled", "Control"]
                 .iter()
-                .all(|tail| items.taken.insert(format!("{kinds}{tail}")))
+                .all(|tail| items.taken.insert(format!("__{kinds}{tail}")))
             {
                 break kinds;
             }

@@ -9,7 +9,7 @@ use crate::options::Options;
 
 pub fn expand(lists: &Lists, errors: &mut Errors) -> Part {
     let (visibility, kinds, control) =
-        (&lists.visibility, &lists.ident, format_ident!("{}Control", lists.ident));
+        (&lists.visibility, &lists.ident, format_ident!("__{}Control", lists.ident));
     let Variants { entries, names, types } = Variants::new(&lists.controls, errors);
     for entry in entries {
         Options::of_devs(&entry.attributes, errors).finish("a control's entry");

@@ -10,7 +10,7 @@ use crate::types::compact;
 
 pub fn expand(lists: &Lists, errors: &mut Errors) -> Part {
     let (visibility, kinds, message) =
-        (&lists.visibility, &lists.ident, format_ident!("{}Message", lists.ident));
+        (&lists.visibility, &lists.ident, format_ident!("__{}Message", lists.ident));
     let Variants { entries, names, types } = Variants::new(&lists.messages, errors);
     let (mut titles, mut values, mut parsers) = (Vec::new(), Vec::new(), Vec::new());
     for (entry, name) in entries.iter().zip(&names) {
@@ -28,14 +28,13 @@ pub fn expand(lists: &Lists, errors: &mut Errors) -> Part {
         }
         options.finish("a message type");
     }
-    let (lints, doc, places): (_, _, Vec<u16>) =
-        (enum_lints(), format!("Any message of [`{kinds}`]."), (0..names.len() as u16).collect());
+    let (lints, places): (_, Vec<u16>) = (enum_lints(), (0..names.len() as u16).collect());
     let items = quote! {
-        #[doc = #doc]
+        #[doc(hidden)]
         #[derive(::core::clone::Clone)]
         #lints
         #visibility enum #message {
-            #(#[doc(hidden)] #names(#types),)*
+            #(#names(#types),)*
         }
 
         #(

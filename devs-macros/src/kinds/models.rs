@@ -61,7 +61,7 @@ impl Table {
 
 pub fn expand(lists: &Lists, errors: &mut Errors) -> Part {
     let Lists { attributes, visibility, ident, .. } = lists;
-    let coupled_enum = format_ident!("{ident}Coupled");
+    let coupled_enum = format_ident!("__{ident}Coupled");
     let (atomic, coupled, families) = (
         Variants::new(&lists.atomic, errors),
         Variants::new(&lists.coupled, errors),

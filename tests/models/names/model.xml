@@ -16,8 +16,8 @@
   <struct name="Default"/>
   <struct name="Next"/>
   <struct name="Model"><field name="next" type="Next"/></struct>
-  <struct name="ModelMessage"/>
-  <struct name="ModelKindCoupled"/>
+  <struct name="__ModelMessage"/>
+  <struct name="__ModelKindCoupled"/>
   <struct name="usize"/>
   <enum name="bool"><variant name="Maybe"/></enum>
   <struct name="str"><field name="truth" type="bool"/></struct>
