@@ -10,6 +10,39 @@ pub type Error = Box<dyn std::error::Error + Send + Sync>;
 ///
 /// It need not know when its next event is, because it goes first: whenever an instant is over, it
 /// is asked to run up to the time of the model's next event. So a run can follow only one.
+///
+/// ```
+/// use devs_cosim::{Agent, Error, Simulator};
+/// use devs_runtime::prelude::*;
+///
+/// /// Says what it was told, a unit of time later.
+/// #[derive(Default)]
+/// struct Echo(Option<(f64, u8)>);
+///
+/// impl Simulator for Echo {
+///     type Input = u8;
+///     type Output = u8;
+///
+///     fn send(&mut self, time: f64, word: u8) -> Result<(), Error> {
+///         self.0 = Some((time + 1.0, word));
+///         Ok(())
+///     }
+///
+///     fn advance(&mut self, _: f64, limit: f64, said: &mut Vec<u8>) -> Result<Option<f64>, Error> {
+///         let due = self.0.take_if(|(time, _)| *time <= limit);
+///         said.extend(due.map(|(_, word)| word));
+///         Ok(Some(due.map_or(limit, |(time, _)| time)))
+///     }
+/// }
+///
+/// kinds! { enum Model { atomic: Agent<Echo>; messages: u8; } }
+///
+/// let mut echo = Setup::<Model>::new(Agent::new(Echo::default())).until(9.0).build()?;
+/// echo.inject(2.0, Agent::<Echo>::IN, 7)?;
+/// echo.run()?;
+/// assert_eq!(echo.take(Agent::<Echo>::OUT), [(3.0, 7)]);
+/// # Ok::<(), devs_runtime::Error>(())
+/// ```
 pub trait Simulator: Send + 'static {
     /// What it is told.
     type Input: Send + 'static;

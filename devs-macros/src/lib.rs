@@ -37,6 +37,23 @@ use errors::expand;
 /// | `answer = method` | an `Output` | late listeners are sent `fn(&self, &Context) -> T` |
 /// | `respond = method` | a `FeedThrough` | `fn(&self, T, &Context, &mut impl Outbox<Self>)` answers it |
 /// | `sends(port, ..)` | a `FeedThrough` | it always answers on these, so a cycle is a compile error |
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// #[derive(Atomic)]
+/// struct Server {
+///     job: Input<u64>,
+///     done: Output<u64>,
+///     #[devs(param, default = 3.0)]
+///     service: f64,
+///     waiting: Vec<u64>,
+/// }
+///
+/// impl Behavior for Server {}
+///
+/// assert_eq!((Server::default().service, Server::default().with_service(1.0).service), (3.0, 1.0));
+/// assert_eq!(Server::DONE.name(), "done");
+/// ```
 #[proc_macro_derive(Atomic, attributes(devs))]
 pub fn derive_atomic(item: TokenStream) -> TokenStream {
     expand(|errors| Ok(atomic::expand(&syn::parse(item)?, errors)))
@@ -66,6 +83,24 @@ pub fn derive_atomic(item: TokenStream) -> TokenStream {
 /// | `select = method` | the struct | `fn(&self, &[Name]) -> usize` picks among those that are due |
 /// | `param`, `opaque` | a field | as for an atomic model |
 /// | `default = expr` | a parameter, a component | its value unless it is set |
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// use devs_runtime::models::{Job, Source};
+///
+/// #[coupled(source.out -> self.id => |job| job.id)]
+/// struct Counter {
+///     #[devs(default = Source::default().with_limit(2))]
+///     source: Source,
+///     id: Output<u64>,
+/// }
+/// # kinds! { enum Model { atomic: Source; coupled: Counter; messages: Job, u64; } }
+///
+/// let mut counter = Setup::<Model>::new(Counter::default()).build()?;
+/// counter.run()?;
+/// assert_eq!(counter.take(Counter::ID), [(1.0, 0), (2.0, 1)]);
+/// # Ok::<(), devs_runtime::Error>(())
+/// ```
 #[proc_macro_attribute]
 pub fn coupled(couplings: TokenStream, item: TokenStream) -> TokenStream {
     expand(|errors| Ok(coupled::expand(couplings.into(), syn::parse(item)?, errors)))
@@ -75,6 +110,25 @@ pub fn coupled(couplings: TokenStream, item: TokenStream) -> TokenStream {
 ///
 /// A component of that type is the first member, unless another is chosen for its path.
 /// `Radio::default().with(member)` gives a member its values, in case it is chosen.
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// # #[derive(Atomic)] struct Rough {} impl Behavior for Rough {}
+/// # #[derive(Atomic)] struct Exact {} impl Behavior for Exact {}
+/// #[family(Rough, Exact)]
+/// struct Radio;
+///
+/// #[coupled]
+/// struct Car {
+///     radio: Radio,
+/// }
+///
+/// kinds! { enum Model { atomic: Rough, Exact; families: Radio; coupled: Car; } }
+///
+/// let car = Setup::<Model>::new(Car::default()).choose("radio", "Exact").build()?;
+/// assert!(car.model::<Exact>("radio").is_ok());
+/// # Ok::<(), devs_runtime::Error>(())
+/// ```
 #[proc_macro_attribute]
 pub fn family(members: TokenStream, item: TokenStream) -> TokenStream {
     expand(|errors| family::expand(members.into(), syn::parse(item)?, errors))
@@ -82,28 +136,35 @@ pub fn family(members: TokenStream, item: TokenStream) -> TokenStream {
 
 /// Declares the enums of all that a simulation can hold.
 ///
-/// ```text
+/// ```
+/// # use devs_runtime::prelude::*;
+/// # use devs_runtime::controls::Loss;
+/// # use devs_runtime::models::{Delay, Job, Source};
+/// # #[coupled] struct Shop {}
+/// # #[family(Source)] struct Arrivals;
 /// kinds! {
-///     pub enum Model {
-///         atomic: Source, Queue<Job>;
+///     enum Model {
+///         atomic: Source, Delay<Job>;
 ///         coupled: Shop;
-///         families: Radio;
-///         controls: Lossy;
-///         messages: Job, u64;
+///         families: Arrivals;
+///         controls: Loss;
+///         messages: Job;
 ///     }
 /// }
+/// # assert!(Setup::<Model>::new(Shop::default()).build().is_ok());
 /// ```
 ///
 /// Each list may be left out. `#[devs(name = "text")]` before an entry is its name in flags and
 /// change files, `#[devs(default = expr)]` before a model is what a change file starts from, and
-/// `#[devs(opaque)]` before a message type says that it is not data. The enum of messages is called
-/// after the enum of models: here, `ModelMessage`.
+/// `#[devs(opaque)]` before a message type says that it is not data. The enum serves as
+/// a type argument; its variants are the macro's own.
 #[proc_macro]
 pub fn kinds(input: TokenStream) -> TokenStream {
     expand(|errors| Ok(kinds::expand(&syn::parse(input)?, errors)))
 }
 
-/// Makes a struct a control, and implements `Default`. Its rules stand in a `#[rules]` block.
+/// Makes a struct a control, and implements `Default`. Its rules stand in a
+/// [`#[rules]`](macro@rules) block, which has an example.
 ///
 /// Variables take `name`, `param`, `default` and `opaque`, as in an atomic model. A field of type
 /// `Target` needs `#[devs(to = "pattern")]`. The struct takes `name = "text"` and `enabled = false`.
@@ -124,6 +185,34 @@ pub fn derive_control(item: TokenStream) -> TokenStream {
 /// Only `period` is required. Values are expressions that see `self`, and in `every` also `cx`.
 /// A pattern that can match nothing is an error when the simulation is built, unless its rule is
 /// `optional` or the structure can change.
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// # use devs_runtime::models::{Job, Sink, Source};
+/// # #[coupled(source.out -> sink.r#in)]
+/// # struct Line {
+/// #     source: Source,
+/// #     sink: Sink,
+/// # }
+/// # kinds! { enum Model { atomic: Source, Sink; coupled: Line; controls: Tired; messages: Job; } }
+/// #[derive(Control)]
+/// struct Tired {
+///     #[devs(param, default = 2.0)]
+///     factor: f64,
+/// }
+///
+/// #[rules]
+/// impl Tired {
+///     #[schedule(of = "source")]
+///     fn slow(&mut self, advance: &mut f64, _: &mut Steering) {
+///         *advance *= self.factor;
+///     }
+/// }
+///
+/// let mut line = Setup::<Model>::new(Line::default()).control(Tired::default()).build()?;
+/// assert_eq!(line.next_time(), Some(2.0));
+/// # Ok::<(), devs_runtime::Error>(())
+/// ```
 #[proc_macro_attribute]
 pub fn rules(arguments: TokenStream, item: TokenStream) -> TokenStream {
     expand(|errors| {
@@ -134,6 +223,17 @@ pub fn rules(arguments: TokenStream, item: TokenStream) -> TokenStream {
 
 /// Makes a struct or an enum data: it derives `Clone`, `Debug`, `PartialEq`, and serde's
 /// `Serialize` and `Deserialize`. Put it above any `#[derive]`.
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// #[data]
+/// #[derive(Default)]
+/// struct Order {
+///     size: u32,
+/// }
+///
+/// assert_eq!(from_data::<Order>(r#"{"size": 4}"#), Order { size: 4 });
+/// ```
 #[proc_macro_attribute]
 pub fn data(arguments: TokenStream, item: TokenStream) -> TokenStream {
     expand(|errors| {
@@ -143,6 +243,7 @@ pub fn data(arguments: TokenStream, item: TokenStream) -> TokenStream {
 }
 
 /// Lets a `#[data]` struct with a `Default` travel field by field through object ports.
+/// The trait `Object` has an example.
 #[proc_macro_derive(Object)]
 pub fn derive_object(item: TokenStream) -> TokenStream {
     expand(|_| data::expand_object(&syn::parse(item)?))

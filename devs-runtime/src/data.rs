@@ -65,6 +65,12 @@ pub(crate) fn short_type_name(full: &str) -> String {
 
 /// A value from data, spelt as after `--set`: a number, `true`, bare text, a variant's name, or JSON.
 /// Text that does not fit stops the run.
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// assert_eq!(from_data::<Vec<u8>>("[1, 2]"), [1, 2]);
+/// assert_eq!(from_data::<f64>("inf"), f64::INFINITY);
+/// ```
 pub fn from_data<T: Data>(text: &str) -> T {
     parse_data(text).unwrap_or_else(|cause| fail(cause))
 }
@@ -156,6 +162,23 @@ impl Debug for Value<'_> {
 }
 
 /// A variable whose type has no default value. Reading it before it is set stops the run.
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// #[derive(Atomic)]
+/// struct Stopwatch {
+///     #[devs(opaque)]
+///     started: Late<std::time::Instant>,
+/// }
+///
+/// impl Behavior for Stopwatch {
+///     fn init(&mut self, _: &Context) {
+///         self.started = Late::new(std::time::Instant::now());
+///     }
+/// }
+///
+/// assert!(*Harness::new(Stopwatch::default()).model().started <= std::time::Instant::now());
+/// ```
 #[derive(Clone, Debug)]
 pub struct Late<T>(Option<T>);
 

@@ -25,6 +25,21 @@ pub enum ErrorKind {
 }
 
 /// An error, with the time and the model that it belongs to.
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// # use devs_runtime::models::{Job, Sink, Source};
+/// # #[coupled(source.out -> sink.r#in)]
+/// # struct Line {
+/// #     source: Source,
+/// #     sink: Sink,
+/// # }
+/// # kinds! { enum Model { atomic: Source, Sink; coupled: Line; messages: Job; } }
+/// use devs_runtime::ErrorKind;
+///
+/// let error = Setup::<Model>::new(Line::default()).set("source.period", "-1").build().unwrap_err();
+/// assert_eq!((error.kind(), error.time(), error.path()), (ErrorKind::Failed, Some(0.0), Some("source")));
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Error(Box<Details>);
 

@@ -10,6 +10,25 @@ thread_local! {
 
 /// Stops the run with an error that names the calling model and the time.
 ///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// #[derive(Atomic)]
+/// struct Fuse {}
+///
+/// impl Behavior for Fuse {
+///     const FIRST: Next = Next::after(3.0);
+///
+///     fn internal(&mut self, _: &Context) -> Next {
+///         fail("blown")
+///     }
+/// }
+/// # kinds! { enum Model { atomic: Fuse; } }
+///
+/// let error = Setup::<Model>::new(Fuse::default()).build()?.run().unwrap_err();
+/// assert_eq!((error.time(), error.cause()), (Some(3.0), "blown"));
+/// # Ok::<(), devs_runtime::Error>(())
+/// ```
+///
 /// # Panics
 ///
 /// Outside a simulation it is an ordinary panic.

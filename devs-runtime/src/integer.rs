@@ -39,6 +39,10 @@ impl<T: Integer> sealed::Sealed for &T {
 impl<T: Integer> Integer for &T {}
 
 /// An integer as an index or a count. A negative one stops the run.
+///
+/// ```
+/// assert_eq!(devs_runtime::index(3i64), 3usize);
+/// ```
 #[inline]
 pub fn index(value: impl Integer) -> usize {
     let wide = value.widen();
@@ -46,6 +50,11 @@ pub fn index(value: impl Integer) -> usize {
 }
 
 /// The indexes from `start` up to, but without, `end`.
+///
+/// ```
+/// assert_eq!(devs_runtime::between(1u8, 4i64), 1..4);
+/// assert!(devs_runtime::between(0, -1).is_empty());
+/// ```
 #[inline]
 pub fn between(start: impl Integer, end: impl Integer) -> Range<usize> {
     if end.widen() <= start.widen() { 0..0 } else { index(start)..index(end) }
@@ -58,6 +67,10 @@ pub fn through(start: impl Integer, end: impl Integer) -> Range<usize> {
 }
 
 /// The indexes in a range of any integer type. A range without an end stops the run.
+///
+/// ```
+/// assert_eq!(devs_runtime::indexes(1i8..=3), 1..4);
+/// ```
 #[inline]
 pub fn indexes<T: Integer>(range: impl RangeBounds<T>) -> Range<usize> {
     let start = match range.start_bound() {

@@ -9,6 +9,13 @@ use crate::{Integer, index};
 /// The name of a component within its coupled model: `server`, `node[2]`, `node[*]` or `self`.
 ///
 /// Text converts to it, and so does a [`Handle`](crate::Handle).
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// let name = Name::from("node[2]");
+/// assert_eq!((name.base(), name.index()), ("node", Some(2)));
+/// assert_eq!(name, Name::indexed("node", 2));
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Name {
     pub(crate) base: Cow<'static, str>,

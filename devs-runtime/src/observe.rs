@@ -9,6 +9,20 @@ use crate::structure::{NodeId, Structure};
 use crate::{Cause, ComponentView, Direction, Kinds, Value};
 
 /// A message that left the top model.
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// use devs_runtime::models::{Job, Source};
+///
+/// kinds! { enum Model { atomic: Source; messages: Job; } }
+///
+/// let mut simulation = Setup::<Model>::new(Source::default()).build()?;
+/// simulation.step()?;
+/// let job = simulation.take_outputs().next().unwrap();
+/// assert_eq!((job.time(), job.port()), (1.0, "out"));
+/// assert_eq!(job.value().to_json().unwrap(), r#"{"id":0,"born":1.0}"#);
+/// # Ok::<(), devs_runtime::Error>(())
+/// ```
 pub struct Emitted<K: Kinds> {
     pub(crate) time: f64,
     pub(crate) port: Cow<'static, str>,
@@ -39,6 +53,28 @@ impl<K: Kinds> fmt::Debug for Emitted<K> {
 }
 
 /// Something that an [observer](crate::Setup::observe) is shown as it happens.
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// # use devs_runtime::models::{Job, Sink, Source};
+/// # #[coupled(source.out -> sink.r#in)]
+/// # struct Line {
+/// #     source: Source,
+/// #     sink: Sink,
+/// # }
+/// # kinds! { enum Model { atomic: Source, Sink; coupled: Line; messages: Job; } }
+/// use devs_runtime::Event;
+///
+/// let (sender, seen) = std::sync::mpsc::channel();
+/// let observer = move |event: Event| {
+///     if let Event::Message { time, port, .. } = event {
+///         sender.send(format!("{time} {port}")).unwrap();
+///     }
+/// };
+/// Setup::<Model>::new(Line::default()).observe(&["sink.in"], observer).build()?.run_until(2.0)?;
+/// assert_eq!(seen.try_iter().collect::<Vec<_>>(), ["1 in", "2 in"]);
+/// # Ok::<(), devs_runtime::Error>(())
+/// ```
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Event<'a> {
@@ -130,6 +166,22 @@ macro_rules! variable_accessors {
 }
 
 /// A model of a running simulation.
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// # use devs_runtime::models::{Job, Sink, Source};
+/// # #[coupled(source.out -> sink.r#in)]
+/// # struct Line {
+/// #     source: Source,
+/// #     sink: Sink,
+/// # }
+/// # kinds! { enum Model { atomic: Source, Sink; coupled: Line; messages: Job; } }
+/// let mut line = Setup::<Model>::new(Line::default()).build()?;
+/// line.run_until(2.0)?;
+/// let count = line.view("source")?.variable("count").unwrap();
+/// assert_eq!((count.get::<u64>(), count.to_json()), (Some(&2), Some("2".to_owned())));
+/// # Ok::<(), devs_runtime::Error>(())
+/// ```
 #[derive(Clone, Copy)]
 pub struct ModelView<'a> {
     component: ComponentView<'a>,

@@ -31,6 +31,26 @@ pub(crate) fn hash_text(text: &str) -> u64 {
 ///
 /// It depends only on the seed, and on the model's path and time at creation. It also implements
 /// [`rand::Rng`], so the distributions of [`rand_distr`] can sample from it.
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// use devs_runtime::rand::RngExt;
+///
+/// #[derive(Atomic)]
+/// struct Die {
+///     face: u8,
+/// }
+///
+/// impl Behavior for Die {
+///     fn start(&mut self, cx: &Context) -> Next {
+///         self.face = cx.rng().random_range(1..=6);
+///         Next::after(cx.rng().exponential(2.0))
+///     }
+/// }
+///
+/// let (first, again) = (Harness::with_seed(Die::default(), 7), Harness::with_seed(Die::default(), 7));
+/// assert_eq!((first.model().face, first.next_time()), (again.model().face, again.next_time()));
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Random<'a>(pub(crate) &'a Cell<u64>);
 

@@ -20,6 +20,19 @@ pub enum Semantics {
 /// A top model, its controls, and the settings of one run.
 ///
 /// Mistakes in the settings are reported by [`build`](Self::build).
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// use devs_runtime::models::{Job, Source};
+///
+/// kinds! { enum Model { atomic: Source; messages: Job; } }
+///
+/// let setup = Setup::<Model>::new(Source::default()).set("period", "4").seed(7).until(10.0);
+/// let mut simulation = setup.build()?;
+/// simulation.run()?;
+/// assert_eq!(simulation.take(Source::OUT).len(), 2);
+/// # Ok::<(), devs_runtime::Error>(())
+/// ```
 #[must_use]
 pub struct Setup<K: Kinds> {
     pub(crate) top: Blueprint<K>,

@@ -27,6 +27,21 @@ pub enum Outcome {
 /// After an error of the kinds [`Refused`](ErrorKind::Refused) and [`Argument`](ErrorKind::Argument)
 /// the run can go on. After any other, outputs and state can still be read, but running returns
 /// the same error.
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// use devs_runtime::models::Delay;
+///
+/// kinds! { enum Model { atomic: Delay<u8>; messages: u8; } }
+///
+/// let mut simulation = Setup::<Model>::new(Delay::<u8>::default().with_by(2.0)).build()?;
+/// simulation.inject(1.0, Delay::<u8>::IN, 42)?;
+/// assert_eq!(simulation.run_until(2.0)?, Outcome::Reached);
+/// assert_eq!(simulation.next_time(), Some(3.0));
+/// assert_eq!(simulation.run()?, Outcome::Passive);
+/// assert_eq!(simulation.take(Delay::<u8>::OUT), [(3.0, 42)]);
+/// # Ok::<(), devs_runtime::Error>(())
+/// ```
 pub struct Simulation<K: Kinds> {
     kernel: Kernel<K>,
     until: Tick,

@@ -12,6 +12,13 @@ use devs_runtime::data;
 pub use model::Ns2;
 
 /// One UDP packet between two nodes.
+///
+/// ```
+/// use devs_cosim::ns2::Packet;
+///
+/// let traffic = Packet::new(0, 1, 512, "beacon").every(0.5).jittered();
+/// assert_eq!((traffic.packet.to, traffic.interval, traffic.jitter), (1, 0.5, true));
+/// ```
 #[data]
 #[derive(Default)]
 #[non_exhaustive]

@@ -10,6 +10,13 @@ use crate::{Component, In, Name, Out, Port};
 /// A port by its name. It is checked when the request is applied.
 ///
 /// Text converts to it: `out`, `server.job`, `node[*].out`, `self.out`.
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// assert_eq!(End::from("server.job"), End::of("server", "job"));
+/// assert_eq!(End::from("node[*].out"), End::all("node", "out"));
+/// assert_eq!(End::from("done"), End::own("done"));
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct End {
     pub(crate) component: Option<Name>,

@@ -7,6 +7,39 @@ use crate::{Kinds, Request};
 /// Makes an atomic model a network executive: it can change the structure around it.
 ///
 /// It finds its network's components through [`Context::network`](crate::Context::network).
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// #[derive(Atomic)]
+/// struct Cell {
+///     executive: Executive<Model>,
+/// }
+///
+/// impl Behavior for Cell {
+///     const FIRST: Next = Next::after(1.0);
+///
+///     fn internal(&mut self, cx: &Context) -> Next {
+///         let mut request = Request::new();
+///         request.add_model(Name::indexed("bud", cx.network().count("bud")), Cell::default());
+///         self.executive.request(request);
+///         Next::NEVER
+///     }
+/// }
+///
+/// #[coupled]
+/// struct Dish {
+///     first: Cell,
+/// }
+///
+/// kinds! { enum Model { atomic: Cell; coupled: Dish; } }
+///
+/// fn main() -> Result<(), devs_runtime::Error> {
+///     let mut dish = Setup::<Model>::new(Dish::default()).build()?;
+///     dish.run_until(3.0)?;
+///     assert!(dish.network("")?.contains("bud[2]"));
+///     Ok(())
+/// }
+/// ```
 pub struct Executive<K: Kinds> {
     pub(crate) prompt: Vec<Request<K>>,
     pub(crate) held: Vec<Request<K>>,

@@ -67,6 +67,26 @@ typed_name! {
 typed_name! {
     /// One living model of type `M`. It follows the model through moves. Once the model is removed
     /// or replaced, using the handle is an error: it never means another model.
+    ///
+    /// ```
+    /// # use devs_runtime::prelude::*;
+    /// # use devs_runtime::models::{Job, Sink, Source};
+    /// # #[coupled(source.out -> sink.r#in)]
+    /// # struct Line {
+    /// #     source: Source,
+    /// #     sink: Sink,
+    /// # }
+    /// # kinds! { enum Model { atomic: Source, Sink; coupled: Line; messages: Job; } }
+    /// let mut line = Setup::<Model>::new(Line::default()).build()?;
+    /// let source = line.handle::<Source>("source")?;
+    /// assert_eq!(line.get(&source)?.count(), 0);
+    ///
+    /// let mut request = Request::new();
+    /// request.replace_model(&source, Source::default());
+    /// line.apply(request)?;
+    /// assert!(line.get(&source).is_err());
+    /// # Ok::<(), devs_runtime::Error>(())
+    /// ```
     Handle
 }
 

@@ -10,6 +10,23 @@ use crate::{Component, End, Handle, Name};
 /// A coupled model as it is now. An executive finds its own through
 /// [`Context::network`](crate::Context::network), and a host program any through
 /// [`Simulation::network`](crate::Simulation::network).
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// # use devs_runtime::models::{Job, Sink, Source};
+/// #[coupled(source.out -> sink.r#in)]
+/// struct Line {
+///     source: Source,
+///     sink: Sink,
+/// }
+/// # kinds! { enum Model { atomic: Source, Sink; coupled: Line; messages: Job; } }
+///
+/// let line = Setup::<Model>::new(Line::default()).build()?;
+/// let network = line.network("")?;
+/// assert_eq!(network.components().map(|each| each.model()).collect::<Vec<_>>(), ["Source", "Sink"]);
+/// assert_eq!(network.couplings(), [("source.out".into(), "sink.in".into())]);
+/// # Ok::<(), devs_runtime::Error>(())
+/// ```
 #[derive(Clone, Copy)]
 pub struct Network<'a>(Option<(&'a Structure, NodeId)>);
 

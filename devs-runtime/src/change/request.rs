@@ -11,6 +11,30 @@ use crate::{Carries, Direction, End, Has, In, Kinds, Name, Named, Out, Scope, Ty
 ///
 /// A model hands it to its [`Executive`](crate::Executive), and a host program to
 /// [`Simulation::apply`](crate::Simulation::apply).
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// # use devs_runtime::models::{Job, Sink, Source};
+/// #[coupled(source.out -> sink.r#in)]
+/// struct Line {
+///     source: Source,
+///     sink: Sink,
+/// }
+/// # kinds! { enum Model { atomic: Source, Sink; coupled: Line; messages: Job; } }
+///
+/// let mut line = Setup::<Model>::new(Line::default()).build()?;
+/// line.run_until(2.0)?;
+///
+/// let mut request = Request::new();
+/// let spare = request.add_model("spare", Sink::default());
+/// request.couple(Named::<Source>::new("source").port(Source::OUT), spare.port(Sink::IN));
+/// request.remove_model("sink");
+/// line.apply(request)?;
+///
+/// line.run_until(5.0)?;
+/// assert_eq!(line.model::<Sink>("spare")?.time().count(), 3);
+/// # Ok::<(), devs_runtime::Error>(())
+/// ```
 #[must_use = "a request does nothing until it is handed over"]
 pub struct Request<K: Kinds> {
     #[doc(hidden)]

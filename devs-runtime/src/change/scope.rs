@@ -4,6 +4,27 @@ use std::borrow::Cow;
 use std::fmt;
 
 /// The coupled model that operations act on.
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// # use devs_runtime::models::{Job, Sink};
+/// #[coupled]
+/// struct Room {}
+///
+/// #[coupled]
+/// struct House {
+///     attic: Room,
+/// }
+/// # kinds! { enum Model { atomic: Sink; coupled: Room, House; messages: Job; } }
+///
+/// let mut house = Setup::<Model>::new(House::default()).build()?;
+/// let mut request = Request::new();
+/// request.within(Scope::absolute_path("/attic"));
+/// request.add_model("sink", Sink::default());
+/// house.apply(request)?;
+/// assert!(house.network("attic")?.contains("sink"));
+/// # Ok::<(), devs_runtime::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Scope(#[doc(hidden)] pub Addressing);
 

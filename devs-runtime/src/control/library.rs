@@ -4,6 +4,24 @@
 //! `type` (a message type's name); empty text matches anything. A pattern that can match nothing
 //! is an error, unless `optional` is set. Give a control a name with
 //! [`Setup::control_as`](crate::Setup::control_as) to use it more than once.
+//!
+//! ```
+//! # use devs_runtime::prelude::*;
+//! # use devs_runtime::models::{Job, Sink, Source};
+//! # #[coupled(source.out -> sink.r#in)]
+//! # struct Line {
+//! #     source: Source,
+//! #     sink: Sink,
+//! # }
+//! # kinds! { enum Model { atomic: Source, Sink; coupled: Line; controls: Delay; messages: Job; } }
+//! use devs_runtime::controls::Delay;
+//!
+//! let slow = Delay::default().with_to("sink.in".into()).with_by(0.25);
+//! let mut line = Setup::<Model>::new(Line::default()).control_as("Slow", slow).build()?;
+//! line.run_until(5.0)?;
+//! assert_eq!(line.model::<Sink>("sink")?.time().mean(), 0.25);
+//! # Ok::<(), devs_runtime::Error>(())
+//! ```
 
 use std::collections::VecDeque;
 

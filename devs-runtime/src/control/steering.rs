@@ -20,6 +20,33 @@ pub(crate) enum Effect {
 }
 
 /// The time, the random stream and the actions of the control that is running.
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// # use devs_runtime::models::{Job, Sink, Source};
+/// # #[coupled(source.out -> sink.r#in)]
+/// # struct Line {
+/// #     source: Source,
+/// #     sink: Sink,
+/// # }
+/// # kinds! { enum Model { atomic: Source, Sink; coupled: Line; controls: Curfew; messages: Job; } }
+/// #[derive(Control)]
+/// struct Curfew {}
+///
+/// #[rules]
+/// impl Curfew {
+///     #[every(period = 2.5)]
+///     fn close(&mut self, cx: &mut Steering) {
+///         cx.log("closing");
+///         cx.stop();
+///     }
+/// }
+///
+/// let mut line = Setup::<Model>::new(Line::default()).control(Curfew::default()).build()?;
+/// assert_eq!((line.run()?, line.now()), (Outcome::Stopped, 2.5));
+/// assert!(line.take_log()[0].contains("closing"));
+/// # Ok::<(), devs_runtime::Error>(())
+/// ```
 pub struct Steering<'a> {
     pub(crate) clock: &'a Clock,
     pub(crate) now: Tick,

@@ -12,6 +12,35 @@ pub struct Untyped(pub(crate) ());
 ///
 /// The pattern is resolved when the structure changes, not for each event. While it matches
 /// nothing, what is sent through it is lost.
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// # use devs_runtime::models::{Job, Sink, Source};
+/// # #[coupled(source.out -> sink.r#in)]
+/// # struct Line {
+/// #     source: Source,
+/// #     sink: Sink,
+/// # }
+/// # kinds! { enum Model { atomic: Source, Sink; coupled: Line; controls: Rush; messages: Job; } }
+/// #[derive(Control)]
+/// struct Rush {
+///     #[devs(to = "sink.in")]
+///     sink: Target<Job>,
+/// }
+///
+/// #[rules]
+/// impl Rush {
+///     #[every(period = 0.1, times = 3)]
+///     fn add(&mut self, cx: &mut Steering) {
+///         cx.inject(&mut self.sink, Job::default());
+///     }
+/// }
+///
+/// let mut line = Setup::<Model>::new(Line::default()).control(Rush::default()).build()?;
+/// line.run_until(0.9)?;
+/// assert_eq!(line.model::<Sink>("sink")?.time().count(), 3);
+/// # Ok::<(), devs_runtime::Error>(())
+/// ```
 #[derive(Debug)]
 pub struct Target<T = Untyped> {
     pub(crate) aim: Aim,

@@ -14,6 +14,33 @@ pub struct Verdict {
 /// A message on its way along one route, after the maps.
 ///
 /// A rule on `Transit<Job>` fires only for that type; one on plain `Transit` fires for any.
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// # use devs_runtime::models::{Job, Sink, Source};
+/// # #[coupled(source.out -> sink.r#in)]
+/// # struct Line {
+/// #     source: Source,
+/// #     sink: Sink,
+/// # }
+/// # kinds! { enum Model { atomic: Source, Sink; coupled: Line; controls: Post; messages: Job; } }
+/// #[derive(Control)]
+/// struct Post {}
+///
+/// #[rules]
+/// impl Post {
+///     #[message(to = "sink.in")]
+///     fn carry(&mut self, job: &mut Transit<Job>, _: &mut Steering) {
+///         if job.value().id % 2 == 1 { job.drop() } else { job.delay(0.5) }
+///     }
+/// }
+///
+/// let mut line = Setup::<Model>::new(Line::default()).control(Post::default()).build()?;
+/// line.run_until(4.9)?;
+/// let time = line.model::<Sink>("sink")?.time();
+/// assert_eq!((time.count(), time.mean()), (2, 0.5));
+/// # Ok::<(), devs_runtime::Error>(())
+/// ```
 pub struct Transit<'a, T = Untyped> {
     pub(crate) value: &'a mut T,
     pub(crate) verdict: &'a mut Verdict,

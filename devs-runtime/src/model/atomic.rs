@@ -49,6 +49,30 @@ pub(crate) mod sealed {
 }
 
 /// What an atomic model does. Every method is provided: the model is passive and ignores input.
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// #[derive(Atomic)]
+/// struct Watchdog {
+///     pat: Input,
+///     bark: Output,
+/// }
+///
+/// impl Behavior for Watchdog {
+///     const FIRST: Next = Next::after(5.0);
+///
+///     fn external(&mut self, _: &Context) -> Next {
+///         Self::FIRST
+///     }
+///
+///     fn output(&self, _: &Context, out: &mut impl Outbox<Self>) {
+///         out.send(Self::BARK, ());
+///     }
+/// }
+///
+/// let mut dog = Harness::new(Watchdog::default());
+/// assert_eq!(dog.inject(3.0, Watchdog::PAT, ()).run_until(20.0).take(Watchdog::BARK), [(8.0, ())]);
+/// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` has no behaviour",
     note = "implement `Behavior` or `Textbook` for it"
@@ -98,6 +122,38 @@ pub trait Behavior: Atomic {
 /// An atomic model as the textbooks write it, with a time-advance function of the state.
 ///
 /// Implement this instead of [`Behavior`]. The time advance is asked after every transition.
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// #[derive(Atomic)]
+/// struct Timer {
+///     extend: Input<f64>,
+///     ring: Output,
+///     #[devs(default = 5.0)]
+///     sigma: f64,
+/// }
+///
+/// impl Textbook for Timer {
+///     fn time_advance(&self) -> f64 {
+///         self.sigma
+///     }
+///
+///     fn lambda(&self, out: &mut impl Outbox<Self>) {
+///         out.send(Self::RING, ());
+///     }
+///
+///     fn delta_int(&mut self, _: &Context) {
+///         self.sigma = f64::INFINITY;
+///     }
+///
+///     fn delta_ext(&mut self, cx: &Context) {
+///         self.sigma += self.extend.drain().sum::<f64>() - cx.elapsed();
+///     }
+/// }
+///
+/// let mut timer = Harness::new(Timer::default());
+/// assert_eq!(timer.inject(1.0, Timer::EXTEND, 2.0).run_until(20.0).take(Timer::RING), [(7.0, ())]);
+/// ```
 #[allow(unused_variables)]
 pub trait Textbook: Atomic {
     /// The time advance, ta(s); infinity for a passive state.

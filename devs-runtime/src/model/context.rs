@@ -8,6 +8,26 @@ use crate::time::{Clock, Tick};
 use crate::{Network, Random, fail};
 
 /// The time, the random stream and the surroundings of the model that is running.
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// #[derive(Atomic)]
+/// struct Lap {
+///     pass: Input,
+///     laps: Vec<(f64, f64)>,
+/// }
+///
+/// impl Behavior for Lap {
+///     fn external(&mut self, cx: &Context) -> Next {
+///         self.laps.push((cx.now(), cx.elapsed()));
+///         Next::KEEP
+///     }
+/// }
+///
+/// let mut lap = Harness::new(Lap::default());
+/// lap.inject(2.0, Lap::PASS, ()).inject(5.0, Lap::PASS, ()).run_until(9.0);
+/// assert_eq!(lap.model().laps, [(2.0, 2.0), (5.0, 3.0)]);
+/// ```
 pub struct Context<'a> {
     clock: &'a Clock,
     now: Tick,

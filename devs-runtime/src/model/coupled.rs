@@ -7,6 +7,29 @@ use crate::structure::Wires;
 use crate::{Component, Context, In, Name, Out, Port};
 
 /// Sets up a coupled model's components from its parameters. Ask for it with `#[devs(configure)]`.
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// # use devs_runtime::models::{Job, Source};
+/// #[coupled]
+/// #[devs(configure)]
+/// struct Choir {
+///     #[devs(param)]
+///     size: usize,
+///     voices: Vec<Source>,
+/// }
+///
+/// impl Configure for Choir {
+///     fn configure(&mut self, cx: &Context) {
+///         self.voices = cx.instances(self.size, |index| Source::default().with_period(1.0 + index as f64));
+///     }
+/// }
+/// # kinds! { enum Model { atomic: Source; coupled: Choir; messages: Job; } }
+///
+/// let choir = Setup::<Model>::new(Choir::default()).set("size", "3").build()?;
+/// assert_eq!(choir.network("")?.count("voices"), 3);
+/// # Ok::<(), devs_runtime::Error>(())
+/// ```
 pub trait Configure {
     /// Runs when the kernel reaches this instance, after settings from outside have been applied.
     fn configure(&mut self, cx: &Context);

@@ -41,6 +41,12 @@ impl Next {
     }
 
     /// The outcome of this decision followed by `later`, within one transition.
+    ///
+    /// ```
+    /// # use devs_runtime::prelude::*;
+    /// assert_eq!(Next::after(2.0).then(Next::KEEP), Next::after(2.0));
+    /// assert_eq!(Next::after(2.0).then(Next::NEVER), Next::NEVER);
+    /// ```
     #[inline]
     pub const fn then(self, later: Self) -> Self {
         if later.is_scheduled() || !self.is_heeded() { later } else { self }

@@ -10,6 +10,36 @@ use crate::outside::is_crossing;
 use crate::{Data, Input};
 
 /// A struct that can travel field by field. Derive it with `#[derive(Object)]`.
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// #[data]
+/// #[derive(Default, Object)]
+/// struct Ship {
+///     name: String,
+///     x: f64,
+/// }
+///
+/// #[derive(Atomic)]
+/// struct Transponder {
+///     ship: ObjectOutput<Ship>,
+/// }
+///
+/// impl Behavior for Transponder {
+///     const FIRST: Next = Next::after(1.0);
+///
+///     fn output(&self, cx: &Context, out: &mut impl Outbox<Self>) {
+///         out.publish(Self::SHIP, &self.ship, Ship { name: "Ada".into(), x: cx.now() });
+///     }
+///
+///     fn internal(&mut self, _: &Context) -> Next {
+///         Self::FIRST
+///     }
+/// }
+///
+/// let patches = Harness::new(Transponder::default()).run_until(2.0).take(Transponder::SHIP);
+/// assert_eq!((patches[0].1.field_count(), patches[1].1.field_count()), (2, 1));
+/// ```
 pub trait Object: Data + Default {
     /// Each field, where it has changed.
     #[doc(hidden)]

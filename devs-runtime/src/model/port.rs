@@ -197,5 +197,26 @@ marker_port! {
 marker_port! {
     /// An input port that is answered at once, during routing, by the method that
     /// `#[devs(respond = method)]` names. The model makes no transition for it.
+    ///
+    /// ```
+    /// # use devs_runtime::prelude::*;
+    /// #[derive(Atomic)]
+    /// struct Amplifier {
+    ///     #[devs(respond = amplify)]
+    ///     signal: FeedThrough<f64>,
+    ///     out: Output<f64>,
+    /// }
+    ///
+    /// impl Amplifier {
+    ///     fn amplify(&self, signal: f64, _: &Context, out: &mut impl Outbox<Self>) {
+    ///         out.send(Self::OUT, 10.0 * signal);
+    ///     }
+    /// }
+    ///
+    /// impl Behavior for Amplifier {}
+    ///
+    /// let mut amplifier = Harness::new(Amplifier::default());
+    /// assert_eq!(amplifier.inject(1.0, Amplifier::SIGNAL, 0.5).take(Amplifier::OUT), [(1.0, 5.0)]);
+    /// ```
     FeedThrough
 }

@@ -11,6 +11,12 @@ const FORGOTTEN: u32 = 45;
 ///
 /// Its memory follows the range of the numbers, not their count. The bins are cut from the bits
 /// of a float, without a logarithm, so the estimates are the same on every machine.
+///
+/// ```
+/// let mut times = devs_runtime::models::Quantiles::default();
+/// (1..=1000).for_each(|time| times.add(time.into()));
+/// assert!((times.quantile(0.5) - 500.0).abs() <= 2.0);
+/// ```
 #[data]
 #[derive(Default)]
 pub struct Quantiles {

@@ -3,7 +3,7 @@
 use super::span;
 use crate::prelude::*;
 
-/// What a [`Source`] makes and a [`Sink`](super::Sink) takes.
+/// What a [`Source`] makes and a [`Sink`](super::Sink) takes. It will never have more fields.
 #[data]
 #[derive(Copy, Default)]
 pub struct Job {

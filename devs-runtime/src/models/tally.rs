@@ -5,6 +5,12 @@ use crate::data;
 /// The count, mean, deviation and extremes of the numbers that were added, in constant memory.
 ///
 /// A figure that has too few numbers is NaN.
+///
+/// ```
+/// let mut tally = devs_runtime::models::Tally::default();
+/// [1.0, 2.0, 6.0].into_iter().for_each(|number| tally.add(number));
+/// assert_eq!((tally.count(), tally.mean(), tally.max()), (3, 3.0, 6.0));
+/// ```
 #[data]
 #[derive(Copy, Default)]
 pub struct Tally {

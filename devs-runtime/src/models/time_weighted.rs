@@ -5,6 +5,12 @@ use crate::{data, fail};
 /// A level, such as a queue's length, whose values count by how long they held.
 ///
 /// By default it starts at time 0 with the value 0.
+///
+/// ```
+/// let mut length = devs_runtime::models::TimeWeighted::default();
+/// length.set(3.0, 8.0);
+/// assert_eq!(length.mean(4.0), 2.0);
+/// ```
 #[data]
 #[derive(Copy, Default)]
 pub struct TimeWeighted {
