@@ -1,6 +1,6 @@
 //! Runs Cargo on a generated crate, and shows rustc's errors at the XML that caused them.
 
-use std::io::{BufRead, BufReader, ErrorKind, Read};
+use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -10,7 +10,7 @@ use indicatif::ProgressBar;
 use serde::Deserialize;
 
 use crate::scaffold::MODEL_FILE;
-use crate::terminal;
+use crate::{terminal, toolchain};
 
 /// The profiles of a generated crate's manifest.
 #[derive(Clone, Copy)]
@@ -84,7 +84,7 @@ pub fn build(
 ) -> Result<PathBuf> {
     let spinner = terminal::spinner(format!("Compiling {}", file.display()));
     let attempt = |extra: &[&str]| {
-        let mut cargo = Command::new(std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
+        let mut cargo = toolchain::cargo();
         cargo.current_dir(directory).args(["build", "--message-format=json", "--profile", profile.name()]);
         // Build servers switch this off, but a quick rebuild depends on it.
         cargo.env_remove("CARGO_INCREMENTAL");
@@ -93,12 +93,14 @@ pub fn build(
     // The network is needed only until the dependencies have been downloaded once.
     let mut outcome = attempt(&["--offline"])?;
     if !outcome.has_started {
+        toolchain::too_old().map_or(Ok(()), Err)?;
         outcome = attempt(&[])?;
     }
     drop(spinner);
     if let Some(executable) = outcome.executable {
         return Ok(executable);
     }
+    outcome.errors.iter().find_map(|error| toolchain::missing_linker(&error.message)).map_or(Ok(()), Err)?;
     let mut shown = Vec::new();
     for error in &outcome.errors {
         let text = compiled.explain(&rust_error(error), true).or_else(|| error.rendered.clone());
@@ -123,13 +125,7 @@ pub fn build(
 
 fn run(cargo: &mut Command, spinner: &ProgressBar, file: &Path) -> Result<Outcome> {
     let spawned = cargo.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn();
-    let mut child = spawned.map_err(|error| match error.kind() {
-        ErrorKind::NotFound => anyhow!(
-            "`cargo` was not found; building a simulation needs Rust {} or later on the PATH",
-            env!("CARGO_PKG_RUST_VERSION")
-        ),
-        _ => anyhow!("cannot run `cargo`: {error}"),
-    })?;
+    let mut child = spawned.map_err(toolchain::cannot_start)?;
     let (stdout, mut stderr) = child.stdout.take().zip(child.stderr.take()).context("Cargo has no output")?;
     let listener = std::thread::spawn(move || {
         let mut bytes = Vec::new();

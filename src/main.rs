@@ -3,6 +3,7 @@
 mod cache;
 mod cargo;
 mod commands;
+mod completions;
 mod import;
 mod inspect;
 mod plot;
@@ -11,12 +12,13 @@ mod scaffold;
 mod schema;
 mod studio;
 mod terminal;
+mod toolchain;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 /// Compiles DEVS models to fast native simulations.
 #[derive(Parser)]
@@ -25,6 +27,7 @@ enum Command {
     /// Start a folder with a small model to edit
     New {
         /// The folder, which may exist if it has no model.xml
+        #[arg(value_name = "DIR")]
         directory: PathBuf,
     },
     /// Report every fault that shows without the Rust compiler
@@ -93,6 +96,11 @@ enum Command {
     Import(import::Options),
     /// Print the XML Schema of models and change files, for editors
     Schema(schema::Options),
+    /// Print a script that completes commands and flags in a shell
+    Completions {
+        /// The shell that will read it
+        shell: clap_complete::Shell,
+    },
 }
 
 fn main() -> ExitCode {
@@ -111,6 +119,7 @@ fn main() -> ExitCode {
         Command::Repo(options) => repo::repo(options),
         Command::Import(options) => import::import(&options),
         Command::Schema(options) => schema::schema(&options),
+        Command::Completions { shell } => completions::completions(shell, &Command::command()),
     };
     outcome.unwrap_or_else(|error| {
         terminal::error(&error);

@@ -18,6 +18,9 @@ const NO_FORMATTING: (&str, &str) = ("rustfmt.toml", "disable_all_formatting = t
 /// Pins the versions that this release was tested with. Cargo drops the entries it does not need.
 const LOCK_FILE: &str = include_str!("../Cargo.lock");
 
+/// Whoever passes a generated crate on passes our sources on, and this goes with them.
+const LICENCE: &str = include_str!("../LICENSE-MIT");
+
 /// What a manifest needs for co-simulation, and for models in C.
 const COSIM_DEPENDENCY: &str = r#"devs-cosim = { path = "devs/devs-cosim" }"#;
 const BUILD_SCRIPT: &str = r#"build = "native/build.rs""#;
@@ -119,6 +122,7 @@ impl Crate {
         let owned = [
             ("Cargo.toml", manifest.render()?),
             ("Cargo.lock", LOCK_FILE.to_owned()),
+            ("devs/LICENSE-MIT", LICENCE.to_owned()),
             (".gitignore", "/target\n".to_owned()),
             ("src/main.rs", Main { setup: &compiled.setup, uses_cosim }.render()?),
         ];

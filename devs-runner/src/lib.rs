@@ -41,6 +41,8 @@ pub mod __private {
     pub use crate::process::panics::{keep_quiet, with_location};
     pub use crate::remote::{REMOTE, REMOTE_MARK};
     pub use crate::run::input::count_events;
+    pub use crate::single::command as run_flags;
+    pub use crate::sweep::command as sweep_flags;
 
     /// As [`main`](crate::main), with these arguments.
     pub fn main_with<K: crate::Kinds>(

@@ -67,7 +67,52 @@ fn only_a_changed_model_needs_cargo() {
     assert_eq!(without_cargo().succeeds(), "1\tout\t7\n");
 
     project.send("404");
-    without_cargo().fails(1, &["`cargo` was not found"]);
+    without_cargo().fails(1, &["`cargo` was not found", "Install Rust 1.95", "rustup.rs"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn an_old_cargo_or_a_missing_linker_is_named_with_its_remedy() {
+    use std::os::unix::fs::PermissionsExt;
+
+    let project = Project::sending("405");
+    project.write("cargo", "#!/bin/sh\n[ \"$1\" = --version ] && echo 'cargo 1.9.0 (abc 2016-05-26)'\n");
+    std::fs::set_permissions(project.path("cargo"), PermissionsExt::from_mode(0o755)).unwrap();
+    Outcome::of(project.command().args(RUN).env("CARGO", project.path("cargo")))
+        .fails(1, &["version 1.9.0", "rustup update"]);
+
+    let mut unlinked = project.command();
+    unlinked.env("DEVS_CACHE_DIR", project.path("cache")).env("RUSTFLAGS", "-Clinker=absent-linker");
+    Outcome::of(unlinked.args(RUN)).fails(1, &["linker `absent-linker` not found", "C compiler"]);
+}
+
+#[test]
+fn the_version_is_that_of_the_package() {
+    assert_eq!(
+        Project::empty().devs(["--version"]).succeeds(),
+        format!("devs {}\n", env!("CARGO_PKG_VERSION"))
+    );
+}
+
+#[test]
+fn completions_know_the_simulations_flags_and_nothing_hidden() {
+    let project = Project::empty();
+    for shell in ["bash", "zsh", "fish", "powershell", "elvish"] {
+        let script = project.devs(["completions", shell]).succeeds();
+        assert!(script.contains("max-zero-steps") && script.contains("replications"), "{shell}");
+        assert!(!script.contains("studio-child") && !script.contains("--sources"), "{shell}");
+    }
+    project.write("script", &project.devs(["completions", "bash"]).succeeds());
+    let completed = |line: &str| {
+        let call = r#"source ./script; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1))
+            _devs devs "${COMP_WORDS[-1]}" "${COMP_WORDS[-2]}"; echo "${COMPREPLY[@]}""#;
+        let mut bash = Command::new("bash");
+        Outcome::of(bash.current_dir(project.path("")).args(["-c", call, "bash"]).args(line.split(' ')))
+            .succeeds()
+    };
+    assert_eq!(completed("devs sw"), "sweep\n");
+    assert_eq!(completed("devs run model.xml --unt"), "--until\n");
+    assert_eq!(completed("devs run model.xml --format j"), "jsonl\n");
 }
 
 #[test]

@@ -26,7 +26,8 @@ use crate::run::input::Input;
 use crate::run::model::{Model, Outline, Run, Settings};
 use crate::run::output::{Format, Printer};
 
-fn command(title: &str) -> Command {
+/// The flags of one run of the simulation `title`.
+pub fn command(title: &str) -> Command {
     let formats = PossibleValuesParser::new(["text", "jsonl", "csv"]).map(|format| match format.as_str() {
         "jsonl" => Format::JsonLines,
         "csv" => Format::Csv,

@@ -32,16 +32,16 @@ fn shard(text: &str) -> Result<Shard, &'static str> {
         .ok_or("it must be K/N, with K from 1 to N")
 }
 
-fn command(outline: &Outline, program: &str) -> Command {
+/// The flags of a sweep of the simulation `title`.
+pub fn command(title: &str) -> Command {
     let vary = "Try each value of a parameter, member of a family, or `on,off` for a control; \
         `1..=5` and `0..1:0.25` are ranges";
     let plot = "Draw `MEASURE [over NAME] [by NAME] [where NAME=VALUES] [titled TEXT]` \
         [default: a plot for each measure]";
     let count = |name, help| flag(name, "N", help).value_parser(value_parser!(u32).range(1..));
     let command = Command::new("sweep")
-        .bin_name(program)
         .no_binary_name(true)
-        .about(format!("Runs `{}` for every case, and writes tables and a report", outline.title))
+        .about(format!("Runs `{title}` for every case, and writes tables and a report"))
         .next_help_heading("What to study")
         .arg(flag("experiment", "NAME", "Start from an experiment that is stored with the model"))
         .arg(repeated("vary", "NAME=VALUES", vary).value_parser(assignment))
@@ -84,9 +84,13 @@ fn command(outline: &Outline, program: &str) -> Command {
         .arg(flag("table", "CSV", "").hide(true).allow_hyphen_values(true))
         .arg(file("plan", "").hide(true))
         .arg(flag("sources", "DIGEST", "").hide(true));
+    flags::shared(command)
+}
+
+fn command_of(outline: &Outline, program: &str) -> Command {
     let stored: Vec<_> = outline.experiments.iter().map(|(name, _)| *name).collect();
     let listing = (!stored.is_empty()).then(|| format!("Stored experiments: {}", stored.join(", ")));
-    listing.into_iter().fold(flags::shared(command), Command::after_help)
+    listing.into_iter().fold(command(&outline.title).bin_name(program), Command::after_help)
 }
 
 /// The flags of a stored experiment come first, so that the command line beats them.
@@ -95,10 +99,10 @@ pub fn parse(outline: &Outline, arguments: &[OsString]) -> Result<ArgMatches, Fa
     // The `devs` command gives its own usage as the program's name.
     let program = if program.contains(" sweep ") { program } else { format!("{program} sweep") };
     let given = &arguments[2..];
-    let matches = command(outline, &program).try_get_matches_from(given).map_err(Failure::Flags)?;
+    let matches = command_of(outline, &program).try_get_matches_from(given).map_err(Failure::Flags)?;
     let Some((name, stored)) = experiment(outline, &matches)? else { return Ok(matches) };
     let whole = stored.iter().map(OsString::from).chain(given.iter().cloned());
-    command(outline, &program).try_get_matches_from(whole).map_err(|error| {
+    command_of(outline, &program).try_get_matches_from(whole).map_err(|error| {
         let error = error.to_string();
         let cause = error.lines().next().unwrap_or_default().trim_start_matches("error: ");
         Failure::Fault(format!("in the experiment `{name}`: {cause}"))

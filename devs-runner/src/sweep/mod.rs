@@ -25,6 +25,7 @@ use clap::ArgMatches;
 
 use self::figure::Figure;
 use self::flags::Shard;
+pub use self::flags::command;
 use self::journal::{Folder, Sharing};
 use self::plan::Plan;
 use self::results::Results;
