@@ -6,7 +6,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, bail};
 use askama::Template;
 use devs_codegen::__private::{Compiled, Job, error_count, render};
 
@@ -35,11 +35,25 @@ pub fn new(directory: &Path) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-pub fn check(file: &Path, changes: &[PathBuf]) -> Result<ExitCode> {
-    for changes in changes {
-        fs::File::open(changes).with_context(|| format!("cannot read {}", changes.display()))?;
+#[derive(clap::Args)]
+pub struct Checking {
+    /// A change file whose additions the controls may name
+    #[arg(long, value_name = "FILE")]
+    changes: Vec<PathBuf>,
+}
+
+impl Checking {
+    /// The compiler passes over a change file that it cannot read.
+    pub fn readable_changes(&self) -> Result<&[PathBuf]> {
+        for changes in &self.changes {
+            fs::File::open(changes).with_context(|| format!("cannot read {}", changes.display()))?;
+        }
+        Ok(&self.changes)
     }
-    compile(file, changes)?;
+}
+
+pub fn check(file: &Path, checking: &Checking) -> Result<ExitCode> {
+    compile(file, checking.readable_changes()?)?;
     terminal::status("Checked", file.display());
     Ok(ExitCode::SUCCESS)
 }
@@ -70,9 +84,19 @@ pub fn generate(file: &Path, Generation { output: directory, skeleton }: &Genera
     Ok(ExitCode::SUCCESS)
 }
 
-pub fn build(file: &Path, output: &Path, has_parts: bool) -> Result<ExitCode> {
+#[derive(clap::Args)]
+pub struct Building {
+    /// Where the binary goes
+    #[arg(short, long, value_name = "BINARY")]
+    pub output: PathBuf,
+    /// Give it the flag `--part`, which places models in other processes
+    #[arg(long)]
+    parts: bool,
+}
+
+pub fn build(file: &Path, Building { output, parts }: &Building) -> Result<ExitCode> {
     let mut compiled = compile(file, &[])?;
-    compiled.uses_cosim |= has_parts;
+    compiled.uses_cosim |= parts;
     let real = output.canonicalize().ok();
     if output.is_dir() {
         bail!("{} is a folder; `-o` names the binary itself", output.display());
@@ -119,7 +143,7 @@ fn hand_over(mut simulation: Command, _usage: &str) -> std::io::Result<ExitCode>
 }
 
 /// Only a regular file can be read twice; a pipe is left to the simulation.
-fn change_files(flags: &[OsString]) -> Vec<PathBuf> {
+pub fn change_files(flags: &[OsString]) -> Vec<PathBuf> {
     let named = flags.iter().enumerate().filter_map(|(index, flag)| match flag.to_str()? {
         "--changes" => flags.get(index + 1).map(PathBuf::from),
         joined => joined.strip_prefix("--changes=").map(PathBuf::from),
@@ -134,8 +158,7 @@ pub fn compile(file: &Path, changes: &[PathBuf]) -> Result<Compiled> {
     Ok(compiled)
 }
 
-/// Shows a model's faults, and sums them up.
 pub fn failed(file: &Path, error: &devs_codegen::Error) -> anyhow::Error {
-    terminal::show(&render(error, true));
-    anyhow!("{} has {}", file.display(), terminal::counted(error_count(error), "error"))
+    let summary = format!("{} has {}", file.display(), terminal::counted(error_count(error), "error"));
+    terminal::Faults { report: render(error, true), summary }.into()
 }

@@ -34,9 +34,8 @@ enum Command {
     Check {
         /// The model's XML file
         file: PathBuf,
-        /// A change file whose additions the controls may name
-        #[arg(long, value_name = "FILE")]
-        changes: Vec<PathBuf>,
+        #[command(flatten)]
+        checking: commands::Checking,
     },
     /// Write the model as a Rust crate
     Generate {
@@ -49,12 +48,8 @@ enum Command {
     Build {
         /// The model's XML file
         file: PathBuf,
-        /// Where the binary goes
-        #[arg(short, long, value_name = "BINARY")]
-        output: PathBuf,
-        /// Give it the flag `--part`, which places models in other processes
-        #[arg(long)]
-        parts: bool,
+        #[command(flatten)]
+        target: commands::Building,
     },
     /// Build the model into the cache, and run it
     #[command(override_usage = "devs run <FILE> [FLAGS]...")]
@@ -76,6 +71,7 @@ enum Command {
     Metrics {
         #[command(flatten)]
         subject: inspect::Subject,
+        /// How to print the figures
         #[arg(long, value_enum, default_value_t)]
         format: inspect::Format,
     },
@@ -106,9 +102,9 @@ enum Command {
 fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::New { directory } => commands::new(&directory),
-        Command::Check { file, changes } => commands::check(&file, &changes),
+        Command::Check { file, checking } => commands::check(&file, &checking),
         Command::Generate { file, target } => commands::generate(&file, &target),
-        Command::Build { file, output, parts } => commands::build(&file, &output, parts),
+        Command::Build { file, target } => commands::build(&file, &target),
         Command::Run { arguments } => commands::run(arguments[0].as_ref(), &arguments[1..]),
         Command::Sweep { arguments } => commands::sweep(arguments[0].as_ref(), &arguments[1..]),
         Command::Plot(options) => plot::plot(&options),

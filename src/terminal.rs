@@ -4,6 +4,7 @@ use std::io::Write;
 use std::time::Duration;
 
 use clap::builder::styling::{AnsiColor, Style};
+pub use devs_runner::__private::counted;
 use indicatif::{ProgressBar, ProgressStyle};
 
 const ERROR: Style = AnsiColor::BrightRed.on_default().bold();
@@ -26,18 +27,30 @@ pub fn print(text: &str) -> anyhow::Result<()> {
     }
 }
 
+/// The error of a faulty model. Its report is shown above the line that sums it up.
+#[derive(Debug)]
+pub struct Faults {
+    pub report: String,
+    pub summary: String,
+}
+
+impl std::fmt::Display for Faults {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str(&self.summary)
+    }
+}
+
+impl std::error::Error for Faults {}
+
 pub fn error(error: &anyhow::Error) {
+    if let Some(Faults { report, .. }) = error.downcast_ref() {
+        show(report);
+    }
     show(&format!("{ERROR}error{ERROR:#}: {error:#}\n"));
 }
 
 pub fn warning(text: impl std::fmt::Display) {
     show(&format!("{WARNING}warning{WARNING:#}: {text}\n"));
-}
-
-/// `1 error`, `2 errors`.
-pub fn counted(count: impl std::fmt::Display, noun: &str) -> String {
-    let count = count.to_string();
-    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
 }
 
 pub fn status(verb: &str, rest: impl std::fmt::Display) {

@@ -73,8 +73,8 @@ impl Job<'_> {
         let (mut sources, mut diagnostics) = (Sources::default(), Diagnostics::default());
         let document = read::read(self.model, files, &mut sources, &mut diagnostics);
         let emitted = document.as_ref().and_then(|document| {
-            let foreseen = self.changes.iter().flat_map(|path| read::foreseen_operations(path, &mut sources));
-            let (symbols, foreseen) = (Symbols::new(document, self.embedded), foreseen.collect::<Vec<_>>());
+            let foreseen = read::foreseen_operations(self.changes, &mut sources);
+            let symbols = Symbols::new(document, self.embedded);
             let words = check::check(&symbols, &foreseen, &mut diagnostics);
             (diagnostics.errors() == 0)
                 .then(|| (emit::emit(&symbols, &words, self.embedded), NativeFiles::of(&symbols)))

@@ -44,7 +44,7 @@ pub mod __private {
     };
     pub use crate::rust::is_identifier;
     pub use crate::rust::stack::with_deep_stack;
-    pub use crate::tools::examine::{Examination, Fault, examine, survey_file};
+    pub use crate::tools::examine::{Examination, Fault, examine, examine_with_changes, survey_file};
     pub use crate::tools::metrics::Metrics;
 
     /// Block and phase diagrams.

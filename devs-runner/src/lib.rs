@@ -37,9 +37,10 @@ use crate::run::model::Model;
 pub mod __private {
     pub use crate::formats::chart::{COLOURS, FONT, INK, Scale, axis_number, label, mesh};
     pub use crate::formats::table::{Sort, Table, column, open_text, warn_user};
-    pub use crate::formats::text::{data as data_text, from_cell};
+    pub use crate::formats::text::{counted, data as data_text, from_cell};
     pub use crate::process::panics::{keep_quiet, with_location};
     pub use crate::remote::{REMOTE, REMOTE_MARK};
+    pub use crate::run::flags::assignment;
     pub use crate::run::input::count_events;
     pub use crate::single::command as run_flags;
     pub use crate::sweep::command as sweep_flags;

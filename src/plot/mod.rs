@@ -15,18 +15,19 @@ use crate::terminal;
 #[derive(clap::Args)]
 pub struct Options {
     /// A file that `--trace` or `--format` wrote, as CSV or JSON Lines
+    #[arg(value_name = "FILE")]
     trace: PathBuf,
-    /// The picture [default: the trace's name, with .svg]
-    #[arg(short, long, value_name = "SVG")]
+    /// The picture, as SVG [default: the trace's name, with .svg]
+    #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// Draw only these models, variables or ports, such as `server` or `node*.energy`
     #[arg(long, value_name = "PATTERN")]
     show: Vec<String>,
-    /// The time at the left edge
-    #[arg(long, value_name = "TIME")]
+    /// The time at the left edge [default: the first in the trace]
+    #[arg(long, value_name = "T")]
     from: Option<f64>,
-    /// The time at the right edge
-    #[arg(long, value_name = "TIME")]
+    /// The time at the right edge [default: the last in the trace]
+    #[arg(long, value_name = "T")]
     to: Option<f64>,
 }
 

@@ -3,14 +3,11 @@
 use anyhow::{Result, ensure};
 use devs_codegen::__private::markup::Element;
 use devs_repository::__private::Edit;
+use devs_runner::__private::assignment;
 
 use crate::commands;
 
 type Pair = (String, String);
-
-fn pair(text: &str) -> Result<Pair, &'static str> {
-    text.split_once('=').map(|(name, value)| (name.to_owned(), value.to_owned())).ok_or("it needs an `=`")
-}
 
 #[derive(clap::Args)]
 pub struct NewElement {
@@ -18,7 +15,7 @@ pub struct NewElement {
     #[arg(value_name = "TAG|XML")]
     element: String,
     /// Its attributes, and perhaps its `doc` and `text`
-    #[arg(value_name = "NAME=VALUE", value_parser = pair)]
+    #[arg(value_name = "NAME=VALUE", value_parser = assignment)]
     attributes: Vec<Pair>,
 }
 
@@ -39,13 +36,15 @@ pub enum Command {
         #[arg(long, value_name = "ADDRESS")]
         to: Option<String>,
         /// Its place among all the children there, from 1 [default: after its like]
-        #[arg(long, value_parser = clap::value_parser!(u32).range(1..))]
+        #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
         position: Option<u32>,
     },
     /// Change attributes, `doc` or `text`
     Set {
+        /// A declaration, or an element in it
         address: String,
-        #[arg(value_name = "NAME=VALUE", value_parser = pair, required_unless_present = "unset")]
+        /// The new values
+        #[arg(value_name = "NAME=VALUE", value_parser = assignment, required_unless_present = "unset")]
         attributes: Vec<Pair>,
         /// Remove an attribute
         #[arg(long, value_name = "NAME")]
@@ -55,6 +54,7 @@ pub enum Command {
     },
     /// Put a new element in the place of an old one
     Replace {
+        /// A declaration, or an element in it
         address: String,
         #[command(flatten)]
         new: NewElement,
@@ -62,15 +62,22 @@ pub enum Command {
         cascade: Cascade,
     },
     /// Rename something, and all that refers to it
-    Rename { address: String, name: String },
+    Rename {
+        /// A declaration, or an element in it
+        address: String,
+        /// Its new name
+        name: String,
+    },
     /// Delete something
     Delete {
+        /// A declaration, or an element in it
         address: String,
         #[command(flatten)]
         cascade: Cascade,
     },
     /// Copy a declaration, or an element
     Copy {
+        /// A declaration, or an element in it
         address: String,
         /// The copy's name
         name: Option<String>,
@@ -80,14 +87,17 @@ pub enum Command {
     },
     /// Give an element another place among its siblings
     Move {
+        /// A declaration, or an element in it
         address: String,
         /// Its place among all of them, from 1
-        #[arg(value_parser = clap::value_parser!(u32).range(1..))]
+        #[arg(value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
         position: u32,
     },
     /// Make an atomic template coupled, or the reverse
     Convert {
+        /// An atomic or a coupled template
         template: String,
+        /// What it becomes
         #[arg(value_parser = ["atomic", "coupled"])]
         kind: String,
         #[command(flatten)]
@@ -96,6 +106,7 @@ pub enum Command {
     /// Add a specialisation to a template, which becomes a family
     #[command(alias = "specialize")]
     Specialise {
+        /// A family, or the template that is to become one
         template: String,
         /// The new member, which starts as a copy of the first
         name: String,
@@ -107,13 +118,13 @@ pub enum Command {
         /// The new instance
         name: String,
         /// Pick the member of a family
-        #[arg(long, value_name = "PATH=MEMBER", value_parser = pair)]
+        #[arg(long, value_name = "PATH=MEMBER", value_parser = assignment)]
         choose: Vec<Pair>,
         /// Set a component's multiplicity
-        #[arg(long, value_name = "PATH=N", value_parser = pair)]
+        #[arg(long, value_name = "PATH=N", value_parser = assignment)]
         count: Vec<Pair>,
         /// Set a parameter
-        #[arg(long, value_name = "[PATH.]NAME=VALUE", value_parser = pair)]
+        #[arg(long, value_name = "[PATH.]NAME=VALUE", value_parser = assignment)]
         set: Vec<Pair>,
     },
 }

@@ -10,9 +10,9 @@ use std::time::Duration;
 
 use anyhow::{Result, anyhow, bail, ensure};
 use devs_codegen::__private::markup::Bundle;
-use devs_codegen::__private::survey::Survey;
 use devs_repository::__private::{Document, Error, ErrorKind, Hierarchy, Import, Outcome, Repository, plain};
 
+use self::report::LogFormat;
 use crate::cache::Cache;
 use crate::inspect::{self, Format};
 use crate::{commands, terminal};
@@ -62,76 +62,100 @@ enum Command {
     },
     /// List the templates, data types, instances and files
     List {
+        /// How to print the result
         #[arg(long, value_enum, default_value_t)]
         format: Format,
     },
     /// Print a declaration, or an element in it, as XML
-    Show { address: String },
+    Show {
+        /// A declaration, or an element in it
+        address: String,
+    },
     /// List the places that use something
     WhereUsed {
+        /// A declaration, or an element in it
         address: String,
+        /// How to print the result
         #[arg(long, value_enum, default_value_t)]
         format: Format,
     },
     /// Print the whole hierarchy below a model, with every member of its families
-    Tree { name: String },
+    Tree {
+        /// An instance or a template
+        name: String,
+    },
     /// List what an instance of a model can choose
-    Alternatives { name: String },
+    Alternatives {
+        /// An instance or a template
+        name: String,
+    },
     /// Report every fault that shows without the Rust compiler
-    Check { name: String },
+    Check {
+        /// An instance or a template
+        name: String,
+        #[command(flatten)]
+        checking: commands::Checking,
+    },
     #[command(flatten)]
     Edit(edits::Command),
     /// List the numbered changes
     Log {
-        /// Only those after this one
-        #[arg(long, value_name = "NUMBER", default_value_t = 0)]
+        /// Only the changes after the one with this number
+        #[arg(long, value_name = "N", default_value_t = 0)]
         since: i64,
         /// Go on printing changes as they are made
         #[arg(long)]
         follow: bool,
-        /// With `json`, one object a line
+        /// How to print them; `jsonl` is one JSON object a line
         #[arg(long, value_enum, default_value_t)]
-        format: Format,
+        format: LogFormat,
     },
     /// Take a change back, as a new change
     Undo {
-        /// [default: the last one that stands]
+        /// The change's number [default: the last one that stands]
+        #[arg(value_name = "N")]
         number: Option<i64>,
     },
     /// Take the last undo back
     Redo,
     /// Count a model's components, ports, couplings and rules
     Metrics {
+        /// An instance or a template
         name: String,
+        /// How to print the result
         #[arg(long, value_enum, default_value_t)]
         format: Format,
     },
     /// Draw a model's block or phase diagram
     Draw {
+        /// An instance or a template
         name: String,
         #[command(flatten)]
         picture: inspect::Picture,
     },
     /// Write a model as a Rust crate
     Generate {
+        /// An instance or a template
         name: String,
         #[command(flatten)]
         target: commands::Generation,
     },
     /// Build a fully optimised simulation binary
     Build {
+        /// An instance or a template
         name: String,
-        /// Where the binary goes
-        #[arg(short, long, value_name = "BINARY")]
-        output: PathBuf,
+        #[command(flatten)]
+        target: commands::Building,
     },
     /// Build a model into the cache, and run it
+    #[command(override_usage = "devs repo --db <FILE> run <NAME> [FLAGS]...")]
     Run {
         /// An instance or a template, then the simulation's flags
         #[arg(required = true, trailing_var_arg = true, value_name = "NAME")]
         arguments: Vec<OsString>,
     },
     /// Run a model for many cases and seeds
+    #[command(override_usage = "devs repo --db <FILE> sweep <NAME> [FLAGS]... -o <DIR>")]
     Sweep {
         /// An instance or a template, then the sweep's flags
         #[arg(required = true, trailing_var_arg = true, value_name = "NAME")]
@@ -142,10 +166,13 @@ enum Command {
 pub fn repo(Options { db, command }: Options) -> Result<ExitCode> {
     let open = || Repository::open(&db);
     let hierarchy = |name: &str| {
-        let survey = survey(&open()?.export(name)?);
+        let survey = open()?.export(name)?.survey();
         anyhow::Ok(Hierarchy::new(&survey, survey.find(None).map_err(anyhow::Error::msg)?))
     };
-    let file = |name: &str| written(&open()?.export(name)?, name);
+    let launch = |arguments: &[OsString], command: fn(&Path, &[OsString]) -> Result<ExitCode>| {
+        let (name, flags) = (arguments[0].to_string_lossy(), &arguments[1..]);
+        as_file(&db, &name, &commands::change_files(flags), |file| command(file, flags))
+    };
     match command {
         Command::Init => Repository::create(&db).map(|_| terminal::status("Ready", db.display()))?,
         Command::Import { file, name, replace, unfinished } => {
@@ -159,34 +186,29 @@ pub fn repo(Options { db, command }: Options) -> Result<ExitCode> {
         }
         Command::Tree { name } => terminal::print(&report::tree(&hierarchy(&name)?))?,
         Command::Alternatives { name } => terminal::print(&report::alternatives(&hierarchy(&name)?))?,
-        Command::Check { name } => {
-            checked(&open()?.export(&name)?, &name).map(|()| terminal::status("Checked", name))?
+        Command::Check { name, checking } => {
+            checked(&open()?.export(&name)?, &name, checking.readable_changes()?)?;
+            terminal::status("Checked", name);
         }
         Command::Edit(command) => conclude(open()?.apply(vec![command.edit()?], None))?,
         Command::Log { since, follow, format } => log(&mut open()?, since, follow, format)?,
         Command::Undo { number } => conclude(open()?.undo(number))?,
         Command::Redo => conclude(open()?.redo())?,
         Command::Metrics { name, format } => {
-            inspect::print_metrics(&survey(&open()?.export(&name)?), None, format)?
+            inspect::print_metrics(&open()?.export(&name)?.survey(), None, format)?
         }
-        Command::Draw { name, picture } => picture.draw(&survey(&open()?.export(&name)?), None, &db)?,
-        Command::Generate { name, target } => return commands::generate(&file(&name)?, &target),
-        Command::Build { name, output } => {
-            return commands::build(&file(&name)?, inspect::spares(&output, &db)?, false);
+        Command::Draw { name, picture } => picture.draw(&open()?.export(&name)?.survey(), None, &db)?,
+        Command::Generate { name, target } => {
+            return as_file(&db, &name, &[], |file| commands::generate(file, &target));
         }
-        Command::Run { arguments } => {
-            return commands::run(&file(&arguments[0].to_string_lossy())?, &arguments[1..]);
+        Command::Build { name, target } => {
+            inspect::spares(&target.output, &db)?;
+            return as_file(&db, &name, &[], |file| commands::build(file, &target));
         }
-        Command::Sweep { arguments } => {
-            return commands::sweep(&file(&arguments[0].to_string_lossy())?, &arguments[1..]);
-        }
+        Command::Run { arguments } => return launch(&arguments, commands::run),
+        Command::Sweep { arguments } => return launch(&arguments, commands::sweep),
     }
     Ok(ExitCode::SUCCESS)
-}
-
-/// Unfinished snippets do not keep a model from being measured or drawn.
-pub fn survey(document: &Document) -> Survey {
-    document.examine().0
 }
 
 fn conclude(outcome: Result<Outcome, Error>) -> Result<()> {
@@ -243,20 +265,33 @@ fn export(db: &Path, name: &str, output: Option<&Path>, overwrite: bool) -> Resu
     Ok(())
 }
 
-fn checked(document: &Document, name: &str) -> Result<()> {
+fn checked(document: &Document, name: &str, changes: &[PathBuf]) -> Result<()> {
     let (errors, warnings): (Vec<_>, Vec<_>) =
-        document.examine().1.into_iter().partition(|fault| fault.is_error);
+        document.faults(changes).into_iter().partition(|fault| fault.is_error);
     warnings.iter().for_each(terminal::warning);
     errors.iter().for_each(|fault| terminal::error(&anyhow!("{fault}")));
     ensure!(errors.is_empty(), "`{name}` has {}", terminal::counted(errors.len(), "error"));
     Ok(())
 }
 
+/// Runs a command for model files on a stored model. Only one that proves faulty is checked again,
+/// so that its faults are told by address.
+fn as_file(
+    db: &Path,
+    name: &str,
+    changes: &[PathBuf],
+    command: impl FnOnce(&Path) -> Result<ExitCode>,
+) -> Result<ExitCode> {
+    let document = Repository::open(db)?.export(name)?;
+    let outcome = command(&written(&document, name)?);
+    if outcome.as_ref().is_err_and(anyhow::Error::is::<terminal::Faults>) {
+        checked(&document, name, changes)?;
+    }
+    outcome
+}
+
 /// The model as a file in the cache, where the compiler's messages can cite it.
 fn written(document: &Document, name: &str) -> Result<PathBuf> {
-    if document.examine().1.iter().any(|fault| fault.is_error) {
-        checked(document, name)?;
-    }
     let files = document.side_files.iter().flat_map(|file| [file.name.clone(), file.text.clone()]);
     let digest = devs_codegen::__private::digest(files.chain([document.root.to_xml()]));
     let stem = name.rsplit(':').next().unwrap_or(name);
@@ -265,7 +300,7 @@ fn written(document: &Document, name: &str) -> Result<PathBuf> {
     Ok(path)
 }
 
-fn log(repository: &mut Repository, mut since: i64, follow: bool, format: Format) -> Result<()> {
+fn log(repository: &mut Repository, mut since: i64, follow: bool, format: LogFormat) -> Result<()> {
     use std::io::Write;
     loop {
         for change in repository.changes_since(since)? {
@@ -279,5 +314,21 @@ fn log(repository: &mut Repository, mut since: i64, follow: bool, format: Format
             return Ok(());
         }
         std::thread::sleep(POLL);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::Args;
+
+    #[test]
+    fn every_argument_has_help() {
+        let repo = super::Options::augment_args(clap::Command::new("repo"));
+        for command in repo.get_subcommands().chain([&repo]) {
+            for argument in command.get_arguments() {
+                let help = argument.get_help().map(ToString::to_string).unwrap_or_default();
+                assert!(help.starts_with(char::is_uppercase), "`{}` of `{command}`", argument.get_id());
+            }
+        }
     }
 }

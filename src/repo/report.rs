@@ -11,6 +11,14 @@ use crate::terminal::counted;
 /// Beyond this, a tree is indented no further.
 const DEEPEST_INDENT: usize = 40;
 
+/// The log may have no end, so it cannot be one JSON value.
+#[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
+pub enum LogFormat {
+    #[default]
+    Text,
+    Jsonl,
+}
+
 fn json_list(items: impl Iterator<Item = Value>) -> String {
     format!("{:#}\n", items.collect::<Value>())
 }
@@ -42,8 +50,8 @@ pub fn uses(uses: &[Fault], format: Format) -> String {
     }
 }
 
-pub fn change(change: &Change, format: Format) -> String {
-    if format == Format::Text {
+pub fn change(change: &Change, format: LogFormat) -> String {
+    if format == LogFormat::Text {
         let undone = change.undone_by.map(|later| format!(" (undone by {later})")).unwrap_or_default();
         return format!("{:>4}  {}  {}{undone}\n", change.number, change.time, change.summary);
     }

@@ -73,6 +73,32 @@ fn a_faulty_model_makes_no_repository_and_other_files_are_left_alone() {
 }
 
 #[test]
+fn a_stored_model_is_checked_with_its_change_files_and_faulted_by_address() {
+    let project = Project::empty();
+    let model = r#"<devs version="1" top="Top" until="2">
+      <atomic name="Late"><output name="out" type="u8"/>
+        <phase name="run" lasts="1"><timeout><send port="out" value="7"/></timeout></phase>
+      </atomic>
+      <coupled name="Top"><output name="out" type="u8"/></coupled>
+      <control name="Add"><message from="late.out"><modify value="msg + 1"/></message></control>
+    </devs>"#;
+    let changes = r#"<changes><change at="1">
+      <addModel name="late" model="Late"/><addCoupling from="late.out" to="out"/>
+    </change></changes>"#;
+    project.write("model.xml", model);
+    project.write("changes.xml", changes);
+    project.import(&project.path("model.xml")).succeeds();
+    for command in ["check it", "run it", "build it -o it --parts"] {
+        let said = project.repo(command).fails(1, &["it/control:Add/message", "`it` has 1 error"]).stderr;
+        assert!(!said.contains("it.xml"), "{said}");
+    }
+    project.repo("check it --changes lost.xml").fails(1, &["cannot read lost.xml"]);
+    project.repo("check it --changes changes.xml").succeeds();
+    let output = project.repo("run it --changes changes.xml --format jsonl").succeeds();
+    assert_eq!(output, "{\"t\":2,\"port\":\"out\",\"value\":8}\n");
+}
+
+#[test]
 fn export_keeps_an_edited_file_of_code() {
     let project = Project::empty();
     project.exported(&repository("examples/wargame/model.xml"));
@@ -101,7 +127,7 @@ fn writers_at_once_lose_nothing() {
     let metrics: Value =
         serde_json::from_str(&project.repo("metrics Processor --format json").succeeds()).unwrap();
     assert_eq!(metrics["state_variables"], 1 + 24);
-    let log = project.repo("log --format json").succeeds();
+    let log = project.repo("log --format jsonl").succeeds();
     let numbers =
         log.lines().map(|line| serde_json::from_str::<Value>(line).unwrap()["number"].as_u64().unwrap());
     assert_eq!(Vec::from_iter(numbers), Vec::from_iter(1..=25));

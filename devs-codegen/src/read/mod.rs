@@ -122,7 +122,11 @@ pub(crate) fn read(
 
 /// The operations of a change file, as far as they can be read. Its faults are left to the
 /// simulation, which reads it in earnest.
-pub(crate) fn foreseen_operations(path: &Path, sources: &mut Sources) -> Vec<Operation> {
+pub(crate) fn foreseen_operations(paths: &[PathBuf], sources: &mut Sources) -> Vec<Operation> {
+    paths.iter().flat_map(|path| operations_in(path, sources)).collect()
+}
+
+fn operations_in(path: &Path, sources: &mut Sources) -> Vec<Operation> {
     let mut reader = Reader::new(Files::Disk, sources, Diagnostics::default());
     let read = reader.load(path, None).and_then(|file| {
         reader.parse(file, ("changes", "version"), |root| {

@@ -1,6 +1,6 @@
 //! Checks a model that is held in memory, and tells at which elements its faults lie.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
@@ -42,12 +42,18 @@ pub struct Examination {
 }
 
 /// Returns the number of faults that the reader has found, too.
-fn stages(path: &Path, files: Files, sources: &mut Sources, found: &mut Diagnostics) -> (Survey, usize) {
+fn stages(
+    path: &Path,
+    files: Files,
+    changes: &[PathBuf],
+    sources: &mut Sources,
+    found: &mut Diagnostics,
+) -> (Survey, usize) {
     let document = read::read(path, files, sources, found);
     let malformed = found.iter().count();
     let survey = document.map(|document| {
         let symbols = Symbols::new(&document, false);
-        check::check(&symbols, &[], found);
+        check::check(&symbols, &read::foreseen_operations(changes, sources), found);
         Survey::new(&symbols)
     });
     (survey.unwrap_or_default(), malformed)
@@ -55,6 +61,11 @@ fn stages(path: &Path, files: Files, sources: &mut Sources, found: &mut Diagnost
 
 /// Checks the document `root`, whose files of code are `side_files`. It reads no file.
 pub fn examine(root: &Element, side_files: &[SideFile]) -> Examination {
+    examine_with_changes(root, side_files, &[])
+}
+
+/// As [`examine`], where the controls may name what these change files add.
+pub fn examine_with_changes(root: &Element, side_files: &[SideFile], changes: &[PathBuf]) -> Examination {
     const NAME: &str = "model.xml";
     let xml = root.to_xml();
     let others = side_files.iter().map(|file| (file.name.as_str(), file.text.as_str()));
@@ -62,7 +73,7 @@ pub fn examine(root: &Element, side_files: &[SideFile]) -> Examination {
     with_deep_stack(|| {
         let (mut sources, mut diagnostics) = Default::default();
         let (survey, malformed) =
-            stages(NAME.as_ref(), Files::Memory(&texts), &mut sources, &mut diagnostics);
+            stages(NAME.as_ref(), Files::Memory(&texts), changes, &mut sources, &mut diagnostics);
         let mut found: Vec<_> = diagnostics.iter().enumerate().collect();
         found.sort_by_key(|(_, diagnostic)| diagnostic.place());
         found.dedup_by_key(|(_, diagnostic)| (diagnostic.place(), diagnostic.is_error()));
@@ -98,7 +109,7 @@ pub fn examine(root: &Element, side_files: &[SideFile]) -> Examination {
 pub fn survey_file(path: &Path) -> Result<(Survey, String), Error> {
     with_deep_stack(|| {
         let (mut sources, mut diagnostics) = Default::default();
-        let (survey, _) = stages(path, Files::Disk, &mut sources, &mut diagnostics);
+        let (survey, _) = stages(path, Files::Disk, &[], &mut sources, &mut diagnostics);
         diagnostics.tidy();
         if diagnostics.errors() == 0 {
             Ok((survey, diagnostics.render(&sources, true)))

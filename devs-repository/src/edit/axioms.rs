@@ -113,7 +113,7 @@ pub(crate) fn findings(store: &Store, keys: &BTreeSet<Key>) -> Result<(Vec<Findi
     others.iter().try_for_each(|key| gathering.add(key))?;
     let mut document = gathering.under(Element::new("devs").with("version", "1").with("top", NO_TOP))?;
     document.root.children.push(Element::new("atomic").with("name", NO_TOP));
-    for finding in document.findings().1.into_iter().filter(|finding| finding.fault.is_error) {
+    for finding in document.findings(&[]).1.into_iter().filter(|finding| finding.fault.is_error) {
         match &finding.place {
             Some(place) if !keys.contains(&place.key) => {}
             Some(place) if breaks_axiom(&store.need(&place.key)?, &place.trail, &finding) => {

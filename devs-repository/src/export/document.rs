@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use devs_codegen::__private::markup::{Element, SideFile};
 use devs_codegen::__private::survey::Survey;
-use devs_codegen::__private::{examine, is_ready_type};
+use devs_codegen::__private::{examine_with_changes, is_ready_type};
 
 use crate::address::{Key, Place, Space};
 use crate::error::{Error, Fault, Result};
@@ -246,14 +246,18 @@ impl Document {
         self.root.children.push(child);
     }
 
-    /// Its structure, and all that `devs check` finds wrong with it.
-    pub fn examine(&self) -> (Survey, Vec<Fault>) {
-        let (survey, findings) = self.findings();
-        (survey, findings.into_iter().map(|finding| finding.fault).collect())
+    /// As much of its structure as can be read. Unfinished snippets do not stand in the way.
+    pub fn survey(&self) -> Survey {
+        self.findings(&[]).0
     }
 
-    pub(crate) fn findings(&self) -> (Survey, Vec<Finding>) {
-        let examined = examine(&self.root, &self.side_files);
+    /// All that `devs check` finds wrong with it, when given these change files.
+    pub fn faults(&self, changes: &[PathBuf]) -> Vec<Fault> {
+        self.findings(changes).1.into_iter().map(|finding| finding.fault).collect()
+    }
+
+    pub(crate) fn findings(&self, changes: &[PathBuf]) -> (Survey, Vec<Finding>) {
+        let examined = examine_with_changes(&self.root, &self.side_files, changes);
         let findings = examined.faults.into_iter().map(|found| {
             let (place, address) = self.locate(&found.trail);
             let is_in_code =

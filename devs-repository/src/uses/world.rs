@@ -42,7 +42,7 @@ impl World {
             }
             gathering.under(Element::new("devs").with("version", "1").with("top", &key.name))?
         };
-        let mut world = Self { survey: document.examine().0, tops: Models::new(), added: Vec::new() };
+        let mut world = Self { survey: document.survey(), tops: Models::new(), added: Vec::new() };
         let tops = tops
             .iter()
             .map(String::as_str)

@@ -141,7 +141,7 @@ fn templates_are_copied_converted_and_specialised() {
 fn an_instance_chooses_among_the_alternatives() {
     let mut base = Base::shop();
     base.apply(Edit::Specialise { target: "Counter".into(), name: "Kiosk".into() });
-    let survey = base.0.export("shop").unwrap().examine().0;
+    let survey = base.0.export("shop").unwrap().survey();
     let hierarchy = Hierarchy::new(&survey, survey.top.unwrap());
     assert_eq!((hierarchy.alternatives(), hierarchy.choices().len()), (4, 3));
     assert_eq!(hierarchy.choices()[2].under, [("counter".to_owned(), "Kiosk".to_owned())]);

@@ -33,7 +33,7 @@ impl Base {
     }
 
     fn errors(&mut self, name: &str) -> Vec<String> {
-        let faults = self.0.export(name).unwrap().examine().1;
+        let faults = self.0.export(name).unwrap().faults(&[]);
         faults.iter().filter(|fault| fault.is_error).map(ToString::to_string).collect()
     }
 

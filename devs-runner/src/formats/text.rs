@@ -57,6 +57,12 @@ pub fn number(number: f64) -> String {
     if is_extreme { format!("{number:e}") } else { number.to_string() }
 }
 
+/// `1 error`, `2 errors`.
+pub fn counted(count: impl std::fmt::Display, noun: &str) -> String {
+    let count = count.to_string();
+    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
+}
+
 const FORMULA_STARTS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
 
 /// Text that a spreadsheet will not run as a formula.

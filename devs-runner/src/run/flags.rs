@@ -34,6 +34,7 @@ pub fn positive(text: &str) -> Result<f64, &'static str> {
     number.ok_or("it must be a number above 0")
 }
 
+/// Parses `NAME=VALUE`.
 pub fn assignment(text: &str) -> Result<(String, String), &'static str> {
     text.split_once('=').map(|(target, value)| (target.to_owned(), value.to_owned())).ok_or("it needs an `=`")
 }
@@ -44,7 +45,7 @@ pub fn shared(command: Command) -> Command {
     command
         .args_override_self(true)
         .next_help_heading("When to end")
-        .arg(flag("until", "TIME", "End after the events at this simulated time").value_parser(span))
+        .arg(flag("until", "T", "End after the events at this simulated time").value_parser(span))
         .arg(count("max-steps", "End after this many steps"))
         .arg(flag("max-wall", "SECONDS", "End after this much real time").value_parser(span))
         .arg(count("max-zero-steps", "Fail if one instant has more steps [default: 1000000]"))

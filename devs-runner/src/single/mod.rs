@@ -1,101 +1,53 @@
 //! One run, from the command line to the statistics.
 
 mod describe;
+mod flags;
 mod portrait;
 mod trace;
 
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, IsTerminal, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::error::ErrorKind;
-use clap::{ArgMatches, Command};
 use devs_runtime::Statistics;
 
 use self::describe::Detail;
+pub use self::flags::command;
 use self::trace::{Trace, Watch};
 use crate::process::failure::{Failure, note};
 use crate::process::interrupt;
 use crate::process::progress::Progress;
 use crate::run::drive::{Audience, Course, Ending, Limits, drive};
-use crate::run::flags::{self, file, flag, positive, repeated};
+use crate::run::flags as shared;
 use crate::run::input::Input;
-use crate::run::model::{Model, Outline, Run, Settings};
+use crate::run::model::{Model, Run};
 use crate::run::output::{Format, Printer};
-
-/// The flags of one run of the simulation `title`.
-pub fn command(title: &str) -> Command {
-    let formats = PossibleValuesParser::new(["text", "jsonl", "csv"]).map(|format| match format.as_str() {
-        "jsonl" => Format::JsonLines,
-        "csv" => Format::Csv,
-        _ => Format::Text,
-    });
-    let about = format!(
-        "Runs the simulation `{title}` and prints the output of its top model.\n\
-         With `sweep` as the first argument it makes many runs; see `sweep --help`."
-    );
-    let watch = "Trace only these models, ports or state variables, such as `net/*` or `server.queue`";
-    flags::shared(Command::new(title.to_owned()).about(about))
-        .arg(flag("pace", "RATIO", "Let this much simulated time pass in a second").value_parser(positive))
-        .next_help_heading("What to write")
-        .arg(flag("format", "FORMAT", "How to print the output").value_parser(formats).default_value("text"))
-        .arg(file("stats", "Write counts and timings as JSON"))
-        .arg(file("trace", "Record what happens, as .csv, .jsonl or .vcd"))
-        .arg(repeated("watch", "PATTERN", watch).requires("trace"))
-        .arg(
-            flag("sample", "TIME", "Trace the state this often, rather than at each transition")
-                .value_parser(positive)
-                .requires("trace"),
-        )
-        .arg(
-            flag("describe", "FORM", "List the parameters, ports, state and structure, and do not run")
-                .value_parser(["text", "xml"])
-                .num_args(0..=1)
-                .default_missing_value("text"),
-        )
-}
-
-fn parse(model: &dyn Model, outline: &Outline, arguments: &[OsString]) -> Result<ArgMatches, Failure> {
-    let parsed = match command(&outline.title).try_get_matches_from(arguments) {
-        // Only help pays for building the model with its defaults.
-        Err(error) if error.kind() == ErrorKind::DisplayHelp => {
-            let listing = match model.build(&Settings::default(), &[], None) {
-                Ok(run) => describe::text(outline, &*run, Detail::Brief),
-                Err(failure) => format!("With its defaults the model fails: {}", failure.into_message()),
-            };
-            command(&outline.title).after_help(listing).try_get_matches_from(arguments)
-        }
-        parsed => parsed,
-    };
-    parsed.map_err(Failure::Flags)
-}
 
 pub fn main(model: &dyn Model, arguments: &[OsString]) -> Result<(), Failure> {
     let outline = model.outline()?;
-    let matches = parse(model, &outline, arguments)?;
-    let (settings, changes) = (flags::settings(&matches), flags::changes(&matches)?);
+    let matches = flags::parse(model, &outline, arguments)?;
+    let (settings, changes) = (shared::settings(&matches), shared::changes(&matches)?);
     if let Some(form) = matches.get_one::<String>("describe") {
         let run = model.build(&settings, &changes, None)?;
         let listing = match form.as_str() {
-            "xml" => self::portrait::xml(&outline, &*run)?,
+            "xml" => portrait::xml(&outline, &*run)?,
             _ => describe::text(&outline, &*run, Detail::Full),
         };
         return io::stdout().write_all(listing.as_bytes()).map_err(Failure::of_stdout);
     }
-    refuse_overwriting(&matches)?;
+    flags::refuse_overwriting(&matches)?;
     let path = |name| matches.get_one::<PathBuf>(name).map(PathBuf::as_path);
     let course = Course {
-        limits: flags::limits(&matches),
+        limits: shared::limits(&matches),
         resolution: outline.resolution,
         input: path("input").map(|path| Input::open(path, &outline)).transpose()?,
         pace: matches.get_one("pace").copied(),
         grid: matches.get_one("sample").copied(),
     };
     let trace = path("trace").map(|path| {
-        let watch = Watch::new(flags::all(&matches, "watch"), course.grid, &outline)?;
+        let watch = Watch::new(shared::all(&matches, "watch"), course.grid, &outline)?;
         // Models are traced from their creation, so only a trial finds a mistake in the flags
         // before an earlier trace is overwritten.
         model.build(&settings, &changes, Some(watch.checker()))?;
@@ -142,25 +94,6 @@ pub fn main(model: &dyn Model, arguments: &[OsString]) -> Result<(), Failure> {
     // A quiet ending must not hide that a file was lost.
     let failures = [ended, flushed, traced, written].into_iter().filter_map(Result::err);
     failures.min_by_key(|failure| !matches!(failure, Failure::Fault(_))).map_or(Ok(()), Err)
-}
-
-fn refuse_overwriting(matches: &ArgMatches) -> Result<(), Failure> {
-    let real = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
-    let mut seen = Vec::new();
-    for name in ["changes", "input", "trace", "stats"] {
-        let files = flags::all::<PathBuf>(matches, name).into_iter();
-        for path in files.filter(|path| path.is_file() || !path.exists()) {
-            let earlier = seen.iter().find(|(_, earlier)| *earlier == real(&path));
-            if let Some((other, _)) = earlier.filter(|_| matches!(name, "trace" | "stats")) {
-                let path = path.display();
-                return Err(Failure::Usage(format!(
-                    "--{name} would overwrite {path}, the file of --{other}"
-                )));
-            }
-            seen.push((name, real(&path)));
-        }
-    }
-    Ok(())
 }
 
 struct Console {

@@ -30,6 +30,7 @@ use self::journal::{Folder, Sharing};
 use self::plan::Plan;
 use self::results::Results;
 pub use self::worker::{WORKER, work};
+use crate::formats::text::counted;
 use crate::process::failure::{Failure, note};
 use crate::process::interrupt;
 use crate::run::model::Model;
@@ -107,7 +108,7 @@ fn publish(results: &Results, figures: &[Figure], folder: &Folder) -> Result<(),
     stale.find(|path| std::fs::remove_file(path).is_err());
     folder.publish("report.html", report::html(results, &pictures).as_bytes())?;
     results.warnings().into_iter().for_each(|warning| note(format_args!("warning: {warning}")));
-    let (runs, path) = (report::counted(results.plan.runs(), "run"), folder.path().display());
+    let (runs, path) = (counted(results.plan.runs(), "run"), folder.path().display());
     note(format_args!("Wrote results.csv ({runs}), summary.csv and report.html in {path}"));
     Ok(())
 }

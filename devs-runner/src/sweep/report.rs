@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::results::{Results, Summary};
 use crate::formats::chart::axis_number;
-use crate::formats::text;
+use crate::formats::text::{self, counted};
 
 const MOST_CASES: usize = 1000;
 const MOST_FAILURES: usize = 50;
@@ -33,10 +33,6 @@ th[colspan] { text-align: center }
 fn escaped(text: &str) -> String {
     let entities = [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;")];
     entities.into_iter().fold(text::abridged(text, 400), |text, (mark, entity)| text.replace(mark, entity))
-}
-
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// `pictures` are SVG, each with its caption.

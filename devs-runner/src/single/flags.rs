@@ -1,0 +1,80 @@
+//! The command line of one run.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::error::ErrorKind;
+use clap::{ArgMatches, Command};
+
+use super::describe::{self, Detail};
+use crate::process::failure::Failure;
+use crate::run::flags::{self, file, flag, positive, repeated};
+use crate::run::model::{Model, Outline, Settings};
+use crate::run::output::Format;
+
+/// The flags of one run of the simulation `title`.
+pub fn command(title: &str) -> Command {
+    let formats = PossibleValuesParser::new(["text", "jsonl", "csv"]).map(|format| match format.as_str() {
+        "jsonl" => Format::JsonLines,
+        "csv" => Format::Csv,
+        _ => Format::Text,
+    });
+    let about = format!(
+        "Runs the simulation `{title}` and prints the output of its top model.\n\
+         With `sweep` as the first argument it makes many runs; see `sweep --help`."
+    );
+    let watch = "Trace only these models, ports or state variables, such as `net/*` or `server.queue`";
+    flags::shared(Command::new(title.to_owned()).about(about))
+        .arg(flag("pace", "RATIO", "Let this much simulated time pass in a second").value_parser(positive))
+        .next_help_heading("What to write")
+        .arg(flag("format", "FORMAT", "How to print the output").value_parser(formats).default_value("text"))
+        .arg(file("stats", "Write counts and timings as JSON"))
+        .arg(file("trace", "Record what happens, as .csv, .jsonl or .vcd"))
+        .arg(repeated("watch", "PATTERN", watch).requires("trace"))
+        .arg(
+            flag("sample", "T", "Trace the state this often, rather than at each transition")
+                .value_parser(positive)
+                .requires("trace"),
+        )
+        .arg(
+            flag("describe", "FORMAT", "List the parameters, ports, state and structure, and do not run")
+                .value_parser(["text", "xml"])
+                .num_args(0..=1)
+                .default_missing_value("text"),
+        )
+}
+
+pub fn parse(model: &dyn Model, outline: &Outline, arguments: &[OsString]) -> Result<ArgMatches, Failure> {
+    let parsed = match command(&outline.title).try_get_matches_from(arguments) {
+        // Only help pays for building the model with its defaults.
+        Err(error) if error.kind() == ErrorKind::DisplayHelp => {
+            let listing = match model.build(&Settings::default(), &[], None) {
+                Ok(run) => describe::text(outline, &*run, Detail::Brief),
+                Err(failure) => format!("With its defaults the model fails: {}", failure.into_message()),
+            };
+            command(&outline.title).after_help(listing).try_get_matches_from(arguments)
+        }
+        parsed => parsed,
+    };
+    parsed.map_err(Failure::Flags)
+}
+
+pub fn refuse_overwriting(matches: &ArgMatches) -> Result<(), Failure> {
+    let real = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+    let mut seen = Vec::new();
+    for name in ["changes", "input", "trace", "stats"] {
+        let files = flags::all::<PathBuf>(matches, name).into_iter();
+        for path in files.filter(|path| path.is_file() || !path.exists()) {
+            let earlier = seen.iter().find(|(_, earlier)| *earlier == real(&path));
+            if let Some((other, _)) = earlier.filter(|_| matches!(name, "trace" | "stats")) {
+                let path = path.display();
+                return Err(Failure::Usage(format!(
+                    "--{name} would overwrite {path}, the file of --{other}"
+                )));
+            }
+            seen.push((name, real(&path)));
+        }
+    }
+    Ok(())
+}

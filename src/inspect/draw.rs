@@ -1,0 +1,77 @@
+//! `devs draw`: block and phase diagrams, as SVG or DOT.
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anyhow::{Context, Result, bail};
+use devs_codegen::__private::draw::{Diagram, to_dot, to_svg};
+use devs_codegen::__private::survey::{Sort, Survey};
+
+use super::{Subject, spares};
+use crate::terminal;
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum PictureFormat {
+    Svg,
+    Dot,
+}
+
+#[derive(clap::Args)]
+pub struct Picture {
+    /// The picture [default: stdout]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// The picture's format [default: `dot` for a file that ends in .dot or .gv, else `svg`]
+    #[arg(long, value_enum)]
+    format: Option<PictureFormat>,
+    /// Also draw every model below it
+    #[arg(long)]
+    all: bool,
+}
+
+pub fn draw(subject: &Subject, picture: &Picture) -> Result<ExitCode> {
+    let (survey, name) = subject.survey()?;
+    picture.draw(&survey, name, &subject.file).map(|()| ExitCode::SUCCESS)
+}
+
+/// A model and those below it, level by level. An atomic one without phases shows nothing new.
+fn with_parts(survey: &Survey, top: usize) -> Vec<usize> {
+    let (mut all, mut seen, mut next) = (vec![top], std::collections::HashSet::from([top]), 0);
+    while let Some(model) = all.get(next).map(|&id| &survey.models[id]) {
+        let parts = model
+            .components
+            .iter()
+            .filter_map(|component| component.model)
+            .chain(model.members.iter().copied());
+        let tells_more =
+            |&id: &usize| survey.models[id].sort != Sort::Atomic || !survey.models[id].phases.is_empty();
+        all.extend(parts.filter(tells_more).filter(|&id| seen.insert(id)));
+        next += 1;
+    }
+    all
+}
+
+impl Picture {
+    pub fn draw(&self, survey: &Survey, name: Option<&str>, input: &Path) -> Result<()> {
+        let top = survey.find(name).map_err(anyhow::Error::msg)?;
+        let models = if self.all { with_parts(survey, top) } else { vec![top] };
+        let diagrams: Vec<_> = models.into_iter().map(|id| Diagram::new(survey, id)).collect();
+        let extension = self
+            .output
+            .as_ref()
+            .and_then(|path| path.extension())
+            .map(|end| end.to_string_lossy().to_lowercase());
+        let text = match (self.format, extension.as_deref()) {
+            (Some(PictureFormat::Dot), _) | (None, Some("dot" | "gv")) => to_dot(&diagrams),
+            (Some(PictureFormat::Svg), _) | (None, None | Some("svg")) => to_svg(&diagrams),
+            (None, Some(other)) => {
+                bail!("a picture ends in .svg, .dot or .gv, not .{other}; or give --format")
+            }
+        };
+        let Some(output) = &self.output else { return terminal::print(&text) };
+        std::fs::write(spares(output, input)?, text)
+            .with_context(|| format!("cannot write {}", output.display()))?;
+        terminal::status("Drew", output.display());
+        Ok(())
+    }
+}
