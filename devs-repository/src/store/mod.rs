@@ -6,12 +6,14 @@ mod rows;
 pub(crate) mod schema;
 pub(crate) mod tables;
 
-use std::collections::{BTreeMap, HashSet};
+use std::cell::RefCell;
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use devs_codegen::__private::markup::Element;
 use devs_runtime::__private::hint;
 use rusqlite::{Connection, OptionalExtension, Params, Row};
 
+use self::rows::Ids;
 use self::tables::{Table, normalise};
 use crate::address::{Found, Key, Place, Space, child_at};
 use crate::error::{Error, ErrorKind, Fault, Result};
@@ -21,6 +23,8 @@ pub(crate) struct Store<'a> {
     pub connection: &'a Connection,
     /// By id, what the declarations that were written had been at the start.
     pub touched: BTreeMap<i64, Option<Element>>,
+    /// By id, what was read since the last write. The checks of one edit ask for it again and again.
+    loaded: RefCell<HashMap<i64, (Element, Ids)>>,
 }
 
 pub(crate) fn key(row: &Row) -> rusqlite::Result<Key> {
@@ -30,7 +34,7 @@ pub(crate) fn key(row: &Row) -> rusqlite::Result<Key> {
 
 impl<'a> Store<'a> {
     pub fn new(connection: &'a Connection) -> Self {
-        Self { connection, touched: BTreeMap::new() }
+        Self { connection, touched: BTreeMap::new(), loaded: RefCell::default() }
     }
 
     pub fn rows<T>(
@@ -66,8 +70,17 @@ impl<'a> Store<'a> {
         Ok(self.keys("SELECT space, name FROM declaration WHERE id = ? AND name IS NOT NULL", [id])?.pop())
     }
 
+    fn load(&self, space: Space, id: i64) -> Result<(Element, Ids)> {
+        if let Some(known) = self.loaded.borrow().get(&id) {
+            return Ok(known.clone());
+        }
+        let read = rows::load(self.connection, Table::root(space), id)?;
+        self.loaded.borrow_mut().insert(id, read.clone());
+        Ok(read)
+    }
+
     pub fn get(&self, key: &Key) -> Result<Option<Element>> {
-        self.id(key)?.map(|id| Ok(rows::load(self.connection, Table::root(key.space), id)?.0)).transpose()
+        self.id(key)?.map(|id| Ok(self.load(key.space, id)?.0)).transpose()
     }
 
     pub fn by_id(&self, id: i64) -> Result<Option<Element>> {
@@ -187,7 +200,7 @@ impl<'a> Store<'a> {
     }
 
     pub fn write(&mut self, id: i64, mut new: Option<Element>) -> Result {
-        let load = |key: Key| rows::load(self.connection, Table::root(key.space), id).map(|old| (key, old));
+        let load = |key: Key| self.load(key.space, id).map(|old| (key, old));
         let old = self.key(id)?.map(load).transpose()?;
         let key = new.as_ref().and_then(Key::of);
         if let (Some(key), Some(new)) = (&key, &mut new) {
@@ -199,6 +212,8 @@ impl<'a> Store<'a> {
                 return Err(Error::new(ErrorKind::Refused, message, vec![taken]));
             }
         }
+        // Foreign keys carry a new name into the rows of other declarations.
+        self.loaded.get_mut().clear();
         match (&old, key.as_ref().zip(new.as_ref())) {
             (Some((_, (old, _))), Some((_, new))) if old == new => return Ok(()),
             (Some((key, (old, ids))), Some((_, new))) => {
