@@ -3,7 +3,7 @@
 import { SVG, h } from "../lib/dom.js";
 import { abridged } from "../lib/format.js";
 import { Linker } from "./linker.js";
-import { LINE, arrow, faultBadge, picture, selectable, text } from "./parts.js";
+import { LINE, arrow, diagram, faultBadge, selectable, text } from "./parts.js";
 import { Stage } from "./stage.js";
 
 /** @typedef {import("../types.js").Terminal} Terminal */
@@ -133,30 +133,23 @@ export class BlockDiagram {
     const { start } = linker;
     const advice = linker.offered.length ? "Choose a marked port." : "No other port fits.";
     return [
-      this.stage.view({
-        subject: scene.subject,
-        bounds: { x: 0, y: 0, width: layout.width, height: layout.height },
-        onBackground: scene.deselect,
-        draw: (camera) =>
-          picture(
-            camera,
-            h("rect.outline", { ...layout.frame, rx: 14 }),
-            text("heading", graph.title, layout.frame.x + 14, layout.frame.y + 17, "start"),
-            h(
-              "g",
-              null,
-              graph.wires.map((_, index) => wireView(scene, index)),
-            ),
-            h(
-              "g",
-              null,
-              graph.blocks.map((_, index) => blockView(scene, index)),
-            ),
-            h("g", null, ports.map(portView)),
-            h("g", null, messageViews(scene)),
-            linker.band(),
-          ),
-      }),
+      diagram(this.stage, scene, () => [
+        h("rect.outline", { ...layout.frame, rx: 14 }),
+        text("heading", graph.title, layout.frame.x + 14, layout.frame.y + 17, "start"),
+        h(
+          "g",
+          null,
+          graph.wires.map((_, index) => wireView(scene, index)),
+        ),
+        h(
+          "g",
+          null,
+          graph.blocks.map((_, index) => blockView(scene, index)),
+        ),
+        h("g", null, ports.map(portView)),
+        h("g", null, messageViews(scene)),
+        linker.band(),
+      ]),
       start &&
         h(
           "p.banner",

@@ -54,11 +54,23 @@ export function faultBadge({ x, y, width }) {
   return h("g.badge", null, h("circle", { cx: x + width, cy: y, r: 8 }), text("mark", "!", x + width, y));
 }
 
-/** @param {import("./stage.js").Camera} camera @param {...import("../lib/dom.js").Child} shapes */
-export function picture({ x, y, scale }, ...shapes) {
+/**
+ * A diagram on its stage. Its shapes are made anew each time the stage is drawn.
+ * @param {import("./stage.js").Stage} stage
+ * @param {{ subject: string, layout: { width: number, height: number }, deselect: () => void }} scene
+ * @param {() => import("../lib/dom.js").Child[]} shapes
+ */
+export function diagram(stage, { subject, layout, deselect }, shapes) {
   const size = { markerWidth: 12, markerHeight: 9, markerUnits: "userSpaceOnUse", orient: "auto" };
   const head = (/** @type {string} */ id, /** @type {number} */ refX) =>
     h("marker", { id, refX, refY: 4, ...size }, h("path", { d: "M0 .5L8 4L0 7.5z" }));
-  const transform = `translate(${x} ${y}) scale(${scale})`;
-  return [h("defs", null, head("to-port", 12), head("to-box", 8)), h("g.diagram", { transform }, ...shapes)];
+  return stage.view({
+    subject,
+    bounds: { x: 0, y: 0, width: layout.width, height: layout.height },
+    onBackground: deselect,
+    draw: ({ x, y, scale }) => [
+      h("defs", null, head("to-port", 12), head("to-box", 8)),
+      h("g.diagram", { transform: `translate(${x} ${y}) scale(${scale})` }, ...shapes()),
+    ],
+  });
 }

@@ -2,7 +2,7 @@
 
 import { h } from "../lib/dom.js";
 import { Linker } from "./linker.js";
-import { LINE, arrow, faultBadge, picture, selectable, text } from "./parts.js";
+import { LINE, arrow, diagram, faultBadge, selectable, text } from "./parts.js";
 import { Stage } from "./stage.js";
 
 /**
@@ -61,22 +61,15 @@ export function phaseDiagram(scene) {
   });
   const { x, y } = layout.start;
   const start = h("g.wire.rule.start", null, h("circle", { cx: x, cy: y, r: 4 }), arrow(`M${x} ${y}v22`));
-  return stage.view({
-    subject: scene.subject,
-    bounds: { x: 0, y: 0, width: layout.width, height: layout.height },
-    onBackground: scene.deselect,
-    draw: (camera) =>
-      picture(
-        camera,
-        start,
-        h("g", null, transitions),
-        h("g", null, states),
-        h(
-          "g",
-          null,
-          anchors.map((anchor) => linker.handle(anchor)),
-        ),
-        linker.band(),
-      ),
-  });
+  return diagram(stage, scene, () => [
+    start,
+    h("g", null, transitions),
+    h("g", null, states),
+    h(
+      "g",
+      null,
+      anchors.map((anchor) => linker.handle(anchor)),
+    ),
+    linker.band(),
+  ]);
 }

@@ -53,7 +53,7 @@ export function redraw() {
 }
 
 /** Calls `action` when the page next is up to date. @param {() => void} action */
-export function whenDrawn(action) {
+function whenDrawn(action) {
   afterwards = [...afterwards, action];
   redraw();
 }
