@@ -39,11 +39,12 @@ pub mod __private {
     pub use crate::emit::native::NativeFiles;
     pub use crate::emit::native::quoted_includes;
     pub use crate::emit::output::{digest, is_replaceable, stamp, write_if_changed};
+    pub use crate::read::split_path;
     pub use crate::resolve::ready::{
         carries_jobs, is_ready_model, is_ready_type, ready_controls, ready_models,
     };
-    pub use crate::rust::is_identifier;
     pub use crate::rust::stack::with_deep_stack;
+    pub use crate::rust::{UNUSABLE, is_identifier};
     pub use crate::tools::examine::{Examination, Fault, examine, examine_with_changes, survey_file};
     pub use crate::tools::metrics::Metrics;
 

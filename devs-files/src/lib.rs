@@ -1,4 +1,5 @@
-//! How the `devs` crates read their users' files: one decoder of text, and one guarded XML parser.
+//! How the `devs` crates treat their users' files: one decoder of text, one guarded XML parser, and
+//! one way to escape XML.
 //!
 //! It serves the code generator and the runner alike, and may change in any release.
 
@@ -6,6 +7,7 @@
 
 pub mod cdpp_events;
 mod decode;
+mod escape;
 mod guards;
 mod xml;
 
@@ -15,9 +17,10 @@ use std::io::{self, Read};
 use std::path::Path;
 
 pub use decode::{Decoded, Decoder, decode};
+pub use escape::{escape, is_writable, writable};
 pub use guards::DEEPEST_ELEMENT;
 pub use roxmltree;
-pub use xml::{XmlFault, parse_xml};
+pub use xml::{XmlFault, is_doc, parse_xml};
 
 /// The most bytes in a file that is read whole, and in one line of a file that is streamed.
 pub const MOST_BYTES: usize = 64 << 20;

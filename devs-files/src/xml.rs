@@ -1,6 +1,6 @@
 //! The one function through which all XML is parsed, and what it says about malformed XML.
 
-use roxmltree::{Document, Error, ParsingOptions};
+use roxmltree::{Document, Error, Node, ParsingOptions};
 
 use crate::guards::{self, MOST_NODES};
 use crate::{MOST_BYTES, Remark, line_at, too_large};
@@ -34,6 +34,11 @@ impl XmlFault {
         let help = self.help.map(|help| format!("; {help}")).unwrap_or_default();
         Remark::new(line_at(text, self.offset), format!("{}{help}", self.cause))
     }
+}
+
+/// Whether this is a `<doc>`, which describes the element that it stands in.
+pub fn is_doc(node: &Node) -> bool {
+    node.is_element() && node.tag_name().name() == "doc"
 }
 
 /// Parses XML in bounded time, memory and depth. It takes a DOCTYPE, and opens no file that one names.

@@ -12,7 +12,8 @@ use crate::edit::axioms;
 use crate::edit::import::{self, Import};
 use crate::edit::{self, Edit};
 use crate::error::{Error, ErrorKind, Fault, Result};
-use crate::export::document::{self, Document, Gathering};
+use crate::export::document::{self, Document};
+use crate::export::gathering;
 use crate::names::mentions::As;
 use crate::store::journal::{self, Change, Kind};
 use crate::store::{Store, links, schema};
@@ -182,18 +183,7 @@ impl Repository {
     /// An instance; else the document last imported with this top model; else a template, with all
     /// that it needs. `template:NAME` is always the last.
     pub fn export(&mut self, name: &str) -> Result<Document> {
-        self.read(|store| document::export(store, &document::runnable(store, name)?))
-    }
-
-    /// A template as the top model, with only the interfaces of those that it uses. That is enough
-    /// to draw it, and costs the same however deep its hierarchy is.
-    pub fn neighbourhood(&mut self, template: &str) -> Result<Document> {
-        self.read(|store| {
-            let (key, mut gathering) =
-                (store.look_up(template, &[Space::Template])?, Gathering::new(store, true));
-            gathering.add(&key)?;
-            gathering.under(document::home_root(store, &key)?)
-        })
+        self.read(|store| gathering::export(store, &gathering::runnable(store, name)?))
     }
 }
 

@@ -36,7 +36,8 @@ use crate::run::model::Model;
 #[doc(hidden)]
 pub mod __private {
     pub use crate::formats::chart::{COLOURS, FONT, INK, Scale, axis_number, label, mesh};
-    pub use crate::formats::table::{Sort, Table, column, open_text, warn_user};
+    pub use crate::formats::files::{open_text, warn_user};
+    pub use crate::formats::table::{Sort, Table, column};
     pub use crate::formats::text::{counted, data as data_text, from_cell};
     pub use crate::process::panics::{keep_quiet, with_location};
     pub use crate::remote::{REMOTE, REMOTE_MARK};

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::behavior::{Otherwise, has_own_confluent};
+use super::behavior::has_own_confluent;
 use super::code::string_literal;
 use super::data::renaming;
 use super::names::{Namer, snake_case, upper_camel};
@@ -215,16 +215,9 @@ impl<'a> Emitter<'a> {
                 self.code.line(self.value(answer, port.ty.ty.get(), setting));
             } else {
                 self.method(&format!("respond_{stem}"), &format!("&self, msg: {ty}"), &self.outbox());
-                let setting = setting.keeping_msg(!self.is_copy(port.ty.ty.get()));
-                self.first_match(
-                    machine,
-                    machine.rules_of(port),
-                    setting,
-                    Otherwise::Nothing,
-                    |this, _, rule| {
-                        this.sends(machine, rule, setting);
-                    },
-                );
+                self.first_match_at(machine, port, setting, |this, rule, setting| {
+                    this.sends(machine, rule, setting)
+                });
             }
             self.code.end(1);
         }

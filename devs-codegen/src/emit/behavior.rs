@@ -4,12 +4,12 @@ use super::atomic::{Machine, pattern};
 use super::code::{string_literal, traced};
 use super::snippets::Setting;
 use super::{Emitter, SNIPPET_LINTS};
-use crate::document::{Direction, Rule, Step};
+use crate::document::{Direction, Port, Rule, Step};
 use crate::rust::snippet::{Meaning, Snippet};
 
 /// What happens when no rule matches.
 #[derive(Clone, Copy)]
-pub(super) enum Otherwise {
+enum Otherwise {
     Nothing,
     Fail,
 }
@@ -88,24 +88,16 @@ impl Emitter<'_> {
         self.code.line(format!("let mut {next} = {devs}::Next::IGNORE;"));
         for port in machine.listening() {
             let field = self.names.models[machine.id].port(Direction::Input, &port.name);
-            let setting = machine.setting.keeping_msg(!self.is_copy(port.ty.ty.get()));
             self.code.open(format!("while let Some(mut msg) = self.{field}.pop() {{"));
-            self.first_match(
-                machine,
-                machine.rules_of(port),
-                setting,
-                Otherwise::Nothing,
-                |this, _, rule| {
-                    this.steps(machine, rule, setting);
-                    this.code.line(match &rule.to {
-                        Some(to) => format!(
-                            "{next} = {};",
-                            this.entering(machine, machine.phase_numbers[to.as_str()])
-                        ),
-                        None => format!("{next} = {next}.then({devs}::Next::KEEP);"),
-                    });
-                },
-            );
+            self.first_match_at(machine, port, machine.setting, |this, rule, setting| {
+                this.steps(machine, rule, setting);
+                this.code.line(match &rule.to {
+                    Some(to) => {
+                        format!("{next} = {};", this.entering(machine, machine.phase_numbers[to.as_str()]))
+                    }
+                    None => format!("{next} = {next}.then({devs}::Next::KEEP);"),
+                });
+            });
             self.code.end(1);
         }
         self.code.line(next);
@@ -132,8 +124,22 @@ impl Emitter<'_> {
         self.code.end(2);
     }
 
+    /// As `first_match`, among the rules for a message at this port.
+    pub(super) fn first_match_at(
+        &mut self,
+        machine: &Machine,
+        port: &Port,
+        setting: Setting,
+        mut body: impl FnMut(&mut Self, &Rule, Setting),
+    ) {
+        let (rules, setting) = (machine.rules_of(port), setting.keeping_msg(!self.is_copy(port.ty.ty.get())));
+        self.first_match(machine, rules, setting, Otherwise::Nothing, |this, _, rule| {
+            body(this, rule, setting)
+        });
+    }
+
     /// Runs `body` of the first rule whose phase and guard hold.
-    pub(super) fn first_match(
+    fn first_match(
         &mut self,
         machine: &Machine,
         rules: &[&Rule],

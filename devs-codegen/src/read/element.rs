@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 
+use devs_files::is_doc;
 use devs_files::roxmltree::{self, Attribute, Node};
 use devs_runtime::__private::closest;
 
@@ -169,12 +170,8 @@ impl<'a> Element<'a> {
         self.boolean(name).unwrap_or(false)
     }
 
-    fn is_doc(node: &Node) -> bool {
-        node.is_element() && node.tag_name().name() == "doc"
-    }
-
     pub fn doc(&self) -> String {
-        let paragraphs = self.node.children().filter(Self::is_doc).map(|doc| {
+        let paragraphs = self.node.children().filter(is_doc).map(|doc| {
             let parts = doc.descendants().filter(Node::is_text);
             parts.filter_map(|part| part.text()).collect::<String>()
         });

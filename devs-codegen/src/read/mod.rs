@@ -27,6 +27,7 @@ use crate::source::{Sources, Span, Text};
 
 pub(crate) use self::element::is_for_editors;
 pub(crate) use self::paths::parse_pattern;
+pub use self::paths::split as split_path;
 
 const ROOT: Form = ("devs", "version top name until semantics resolution");
 const DECLARATIONS: &[Form] = &[

@@ -13,7 +13,7 @@ use crate::rust::{is_identifier, tokenize};
 use crate::source::Text;
 
 /// Splits at each separator that stands outside `[ ]`.
-fn split(text: &str, is_separator: impl Fn(char) -> bool) -> Vec<Range<usize>> {
+pub fn split(text: &str, is_separator: impl Fn(char) -> bool) -> Vec<Range<usize>> {
     let (mut parts, mut start, mut depth) = (Vec::new(), 0, 0_usize);
     for (offset, character) in text.char_indices() {
         match character {

@@ -16,7 +16,7 @@ const KEYWORDS: [&str; 48] = [
 ];
 
 /// The keywords that `r#` does not turn into names.
-pub(crate) const UNUSABLE: [&str; 5] = ["self", "Self", "super", "crate", "_"];
+pub const UNUSABLE: [&str; 5] = ["self", "Self", "super", "crate", "_"];
 
 /// Tokens take up to 140 times the memory of their text.
 const LONGEST_CODE: usize = 4 << 20;

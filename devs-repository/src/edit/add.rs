@@ -42,14 +42,18 @@ pub(super) fn add(
 }
 
 /// A ready model that nothing uses any more gives up its name.
-pub(crate) fn declare(store: &mut Store, mut element: Element) -> Result<Key> {
+pub(super) fn is_spare(store: &Store, key: &Key) -> Result<bool> {
+    let is_implicit = store.get(key)?.is_some_and(|old| old.get("implicit").is_some());
+    Ok(is_implicit && store.mentioning(As::Model, &key.name)?.is_empty())
+}
+
+pub(super) fn declare(store: &mut Store, mut element: Element) -> Result<Key> {
     if element.tag == "devs" && element.get("instance").is_none() {
         let name = element.get("name").or(element.get("top")).unwrap_or_default().to_owned();
         element.set("instance", name);
     }
     if let Some(key) = Key::of(&element)
-        && store.get(&key)?.is_some_and(|old| old.get("implicit").is_some())
-        && store.mentioning(As::Model, &key.name)?.is_empty()
+        && is_spare(store, &key)?
     {
         store.replace(&key, None)?;
     }

@@ -8,7 +8,8 @@ use devs_codegen::__private::{examine, is_identifier};
 
 use crate::address::{Key, Place, Space};
 use crate::error::{Error, ErrorKind, Fault, Result};
-use crate::export::document::{Finding, Gathering, interface, plain};
+use crate::export::document::{Finding, plain};
+use crate::export::gathering::{Gathering, interface};
 use crate::names::mentions::As;
 use crate::names::roles::{Role, each_site};
 use crate::store::Store;

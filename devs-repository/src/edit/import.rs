@@ -5,8 +5,8 @@ use std::collections::{BTreeSet, HashSet};
 use devs_codegen::__private::markup::{Element, SideFile};
 use devs_codegen::__private::{is_ready_model, is_ready_type};
 
+use super::add::{declare, is_spare};
 use crate::address::{Key, Space};
-use crate::edit::declare;
 use crate::error::{Error, ErrorKind, Fault, Result};
 use crate::export::document::plain;
 use crate::names::mentions::{As, mentions, named};
@@ -134,12 +134,9 @@ fn without_comments(element: &Element) -> Element {
 fn merge(store: &mut Store, mut new: Element, replace: bool) -> Result<Option<Fault>> {
     let key = Key::of(&new).ok_or_else(|| Error::refused(format!("a `<{}>` is no declaration", new.tag)))?;
     normalise(&key, &mut new)?;
-    let is_spare = |old: &Element| {
-        Ok::<_, Error>(old.get("implicit").is_some() && store.mentioning(As::Model, &key.name)?.is_empty())
-    };
     match store.get(&key)? {
         None => _ = declare(store, new)?,
-        Some(old) if replace || is_spare(&old)? => store.replace(&key, Some(new))?,
+        Some(_) if replace || is_spare(store, &key)? => store.replace(&key, Some(new))?,
         Some(old) if without_comments(&old) != without_comments(&new) => {
             return Ok(Some(clash(&key, &old, &new)));
         }

@@ -6,7 +6,7 @@ use devs_runtime::__private::hint;
 
 use crate::address::{Key, Space};
 use crate::error::{Error, Result};
-use crate::export::document::{home_root, runnable};
+use crate::export::gathering::{home_root, runnable};
 use crate::names::paths;
 use crate::store::Store;
 use crate::uses::world::{Models, World};

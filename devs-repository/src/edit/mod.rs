@@ -11,7 +11,6 @@ mod reshape;
 use devs_codegen::__private::markup::Element;
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::add::declare;
 pub(crate) use self::delete::{drop_misfits, users};
 use crate::address::{Found, Key};
 use crate::error::{Error, Result};

@@ -1,7 +1,7 @@
 //! Renaming, and following the name into all that uses it.
 
 use devs_codegen::__private::markup::Element;
-use devs_codegen::__private::{is_identifier, quoted_includes, rename as code};
+use devs_codegen::__private::{UNUSABLE, is_identifier, quoted_includes, rename as code};
 
 use crate::address::{Found, Key, Space};
 use crate::error::{Error, ErrorKind, Fault, Result};
@@ -21,9 +21,7 @@ pub(super) fn rename(store: &mut Store, found: &Found, new: &str) -> Result<Stri
     let (address, element) = (found.address(), found.element());
     if !has_own_name(element) {
         return Err(Error::refused(format!("`{address}` has no name of its own")));
-    } else if !matches!(&*element.tag, "file" | "devs")
-        && (!is_identifier(new) || ["self", "Self", "super", "crate", "_"].contains(&new))
-    {
+    } else if !matches!(&*element.tag, "file" | "devs") && (!is_identifier(new) || UNUSABLE.contains(&new)) {
         return Err(Error::refused(format!(
             "`{new}` cannot be a name; a name is a letter or `_`, then letters, digits and `_`"
         )));

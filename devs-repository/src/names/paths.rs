@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use devs_codegen::__private::split_path;
+
 /// One name, `*`, `**` or `..`, and the index that may follow it.
 #[derive(Clone, Debug)]
 pub(crate) struct Piece {
@@ -22,20 +24,9 @@ pub(crate) fn split(
     within: Range<usize>,
     is_separator: impl Fn(char) -> bool,
 ) -> Vec<Range<usize>> {
-    let (mut parts, mut start, mut depth) = (Vec::new(), within.start, 0_usize);
-    for (offset, character) in text[within.clone()].char_indices() {
-        match character {
-            '[' => depth += 1,
-            ']' => depth = depth.saturating_sub(1),
-            _ if depth == 0 && is_separator(character) => {
-                parts.push(start..within.start + offset);
-                start = within.start + offset + character.len_utf8();
-            }
-            _ => {}
-        }
-    }
-    parts.push(start..within.end);
-    parts.into_iter().map(|part| trimmed(text, part)).filter(|part| !part.is_empty()).collect()
+    let parts = split_path(&text[within.clone()], is_separator).into_iter();
+    let placed = parts.map(|part| trimmed(text, within.start + part.start..within.start + part.end));
+    placed.filter(|part| !part.is_empty()).collect()
 }
 
 fn trimmed(text: &str, range: Range<usize>) -> Range<usize> {

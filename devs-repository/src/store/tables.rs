@@ -1,6 +1,7 @@
 //! Which table holds which element, and which column which attribute.
 
-use devs_codegen::__private::markup::{Element, is_writable};
+use devs_codegen::__private::markup::Element;
+use devs_files::is_writable;
 use devs_runtime::__private::hint;
 
 use crate::address::{Key, Space};

@@ -8,7 +8,7 @@ use devs_codegen::__private::rename;
 use super::{Search, What, variable, world};
 use crate::address::{Key, Space};
 use crate::error::Result;
-use crate::export::document::{Gathering, export};
+use crate::export::gathering::{Gathering, export};
 use crate::names::mentions::As;
 use crate::names::paths::{self, has_word, words};
 use crate::names::roles::{Role, Site};

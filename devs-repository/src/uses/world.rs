@@ -8,7 +8,7 @@ use devs_codegen::__private::survey::{Model, Sort, Survey};
 
 use crate::address::{Key, Space};
 use crate::error::Result;
-use crate::export::document::{Gathering, export};
+use crate::export::gathering::{Gathering, export};
 use crate::names::mentions::As;
 use crate::names::paths;
 use crate::store::Store;

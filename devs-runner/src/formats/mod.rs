@@ -1,7 +1,8 @@
-//! The kinds of text that are read and written: values, tables, XML, change files and charts.
+//! What is read and written: text files, values, tables, XML, change files and charts.
 
 pub(crate) mod changes;
 pub(crate) mod chart;
+pub(crate) mod files;
 pub(crate) mod table;
 pub(crate) mod text;
 pub(crate) mod xml;

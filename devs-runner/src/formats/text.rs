@@ -1,16 +1,9 @@
-//! Values and files as text.
+//! Values as text.
 
 use std::borrow::Cow;
-use std::io;
-use std::path::Path;
 
-use devs_files::{Decoded, decode, read_all, read_bytes, read_error};
 use devs_runtime::Value;
 use devs_runtime::models::figures;
-
-use crate::formats::table::{name_of, warn_user};
-use crate::process::failure::Failure;
-use crate::run::model::TextFile;
 
 /// A value as JSON. What JSON cannot spell is a string of its debug form.
 #[inline]
@@ -93,16 +86,6 @@ pub fn abridged(text: &str, most: usize) -> String {
     let mut letters = text.chars().map(|letter| if letter.is_control() { ' ' } else { letter });
     let kept: String = letters.by_ref().take(most).collect();
     if letters.next().is_some() { kept + "…" } else { kept }
-}
-
-/// Reads a whole file, or stdin for `-`.
-pub fn read(path: &Path) -> Result<TextFile, Failure> {
-    let name = name_of(path);
-    let bytes = if path == Path::new("-") { read_all(io::stdin()) } else { read_bytes(path) };
-    let bytes = bytes.map_err(|error| Failure::Fault(read_error(&name, &error)))?;
-    let Decoded { text, warning } = decode(&bytes).map_err(|fault| Failure::Fault(fault.at(&name)))?;
-    warning.into_iter().for_each(|doubt| warn_user(doubt.at(&name)));
-    Ok(TextFile { name, text })
 }
 
 #[cfg(test)]

@@ -1,5 +1,7 @@
 //! Writes XML, one element to a line.
 
+use devs_files::{escape, is_writable};
+
 #[derive(Default)]
 pub struct Writer {
     pub text: String,
@@ -18,18 +20,10 @@ impl Writer {
         self.text += &format!("{}<{name}", "  ".repeat(self.open.len()));
         for (attribute, value) in attributes {
             self.text += &format!(" {attribute}=\"");
-            for character in value.chars() {
-                match character {
-                    '&' => self.text += "&amp;",
-                    '<' => self.text += "&lt;",
-                    '"' => self.text += "&quot;",
-                    '\t' | '\n' | '\r' => self.text += &format!("&#{};", u32::from(character)),
-                    '\0'..' ' | '\u{FFFE}' | '\u{FFFF}' => {
-                        self.mistakes.push(format!("XML cannot hold the text {value:?}"))
-                    }
-                    _ => self.text.push(character),
-                }
+            if !value.chars().all(is_writable) {
+                self.mistakes.push(format!("XML cannot hold the text {value:?}"));
             }
+            escape(value, Some('"'), &mut self.text);
             self.text.push('"');
         }
         self.text += ending;

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 
-use crate::formats::text;
+use crate::formats::files;
 use crate::process::failure::Failure;
 use crate::run::drive::Limits;
 use crate::run::model::{Settings, TextFile};
@@ -102,5 +102,5 @@ pub fn limits(matches: &ArgMatches) -> Limits {
 }
 
 pub fn changes(matches: &ArgMatches) -> Result<Vec<TextFile>, Failure> {
-    all::<PathBuf>(matches, "changes").iter().map(|path| text::read(path)).collect()
+    all::<PathBuf>(matches, "changes").iter().map(|path| files::read(path)).collect()
 }

@@ -2,7 +2,8 @@
 
 use devs_runtime::__private::{Shape, VariableInfo, VariableRole};
 
-use crate::formats::table::{Sort, Table, Text, is_summary, warn_user};
+use crate::formats::files::{Text, warn_user};
+use crate::formats::table::{Sort, Table, is_summary};
 use crate::formats::text::abridged;
 use crate::run::model::Outline;
 

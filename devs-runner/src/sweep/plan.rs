@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::cases::{self, Cases};
 use super::values;
-use crate::formats::table::{Text, name_of, open_text};
+use crate::formats::files::{Text, name_of, open_text};
 use crate::formats::text;
 use crate::process::failure::Failure;
 use crate::run::drive::Limits;

@@ -4,8 +4,8 @@
 use std::ops::Range;
 
 use devs_codegen::__private::markup::Element;
-use devs_files::parse_xml;
 use devs_files::roxmltree::Node;
+use devs_files::{is_doc, parse_xml};
 
 const INDENT: &str = "  ";
 
@@ -69,10 +69,6 @@ fn align(old: &[Element], new: &[Element]) -> Vec<Option<usize>> {
         }
     }
     pairs
-}
-
-fn is_doc(node: &Node) -> bool {
-    node.tag_name().name() == "doc"
 }
 
 /// From the first comment in front of an element to its end.

@@ -98,7 +98,7 @@ fn common_type(items: Vec<Collected>) -> (Option<String>, Vec<Json>) {
 }
 
 fn is_plain(letter: char) -> bool {
-    !letter.is_control() && crate::tools::markup::is_writable(letter)
+    !letter.is_control() && devs_files::is_writable(letter)
 }
 
 /// JSON that XML can hold.

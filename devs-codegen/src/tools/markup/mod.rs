@@ -8,7 +8,6 @@ use serde::{Deserialize, Serialize};
 
 pub use self::bundle::{Bundle, BundleFile, SideFile, side_file_attributes};
 pub use self::parse::locate;
-pub use self::write::is_writable;
 
 /// One element, with its `<doc>` and the comments that go with it.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -2,14 +2,11 @@
 
 use std::ops::Range;
 
+use devs_files::is_doc;
 use devs_files::roxmltree::{self, Node};
 
 use super::Element;
 use crate::read::parse_xml;
-
-fn is_doc(node: &Node) -> bool {
-    node.is_element() && node.tag_name().name() == "doc"
-}
 
 fn children<'a, 'x>(node: Node<'a, 'x>) -> impl Iterator<Item = Node<'a, 'x>> {
     node.children().filter(|child| child.is_element() && !is_doc(child))
@@ -65,14 +62,6 @@ impl Element {
     /// Reads any well-formed XML; whether it is a model is for `check` to say.
     pub fn parse(text: &str) -> Result<Self, crate::Error> {
         parse_xml("XML".as_ref(), text, |xml| root(xml).0)
-    }
-
-    /// The trail to the element that starts this line of [`to_xml`](Self::to_xml), counted from 1.
-    pub fn trail_at_line(&self, line: usize) -> Vec<usize> {
-        let xml = self.to_xml();
-        let before: usize = xml.split_inclusive('\n').take(line.saturating_sub(1)).map(str::len).sum();
-        let start = xml.len() - xml[before..].trim_start().len();
-        locate(&xml, &[start]).pop().unwrap_or_default().0
     }
 }
 

@@ -1,5 +1,7 @@
 //! Writes a tree as XML that a person would be content to edit.
 
+use devs_files::{escape, writable};
+
 use super::Element;
 
 const INDENT: &str = "  ";
@@ -9,31 +11,6 @@ const WIDEST_LINE: usize = 110;
 
 /// The elements that read as a block, however short they are.
 const BLOCKS: [&str; 6] = ["devs", "changes", "atomic", "coupled", "control", "experiment"];
-
-/// Whether XML 1.0 can hold this character at all.
-pub fn is_writable(character: char) -> bool {
-    !matches!(character, '\0'..='\x08' | '\x0b' | '\x0c' | '\x0e'..='\x1f' | '\u{fffe}' | '\u{ffff}')
-}
-
-fn writable(character: char) -> char {
-    if is_writable(character) { character } else { char::REPLACEMENT_CHARACTER }
-}
-
-/// `quote` is the mark around an attribute's value, whose white space a parser would flatten.
-fn escape(text: &str, quote: Option<char>, out: &mut String) {
-    for character in text.chars() {
-        match character {
-            '&' => out.push_str("&amp;"),
-            '<' => out.push_str("&lt;"),
-            '>' if out.ends_with("]]") => out.push_str("&gt;"),
-            '"' if quote == Some('"') => out.push_str("&quot;"),
-            '\r' => out.push_str("&#13;"),
-            '\n' if quote.is_some() => out.push_str("&#10;"),
-            '\t' if quote.is_some() => out.push_str("&#9;"),
-            other => out.push(writable(other)),
-        }
-    }
-}
 
 fn comment(text: &str) -> String {
     let mut out = String::from("<!--");

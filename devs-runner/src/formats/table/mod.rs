@@ -1,43 +1,16 @@
-//! Text files and CSV tables, as editors and spreadsheets save them. Both are streamed.
+//! CSV tables, as editors and spreadsheets save them. They are streamed.
 
 mod cells;
 mod header;
 
 use std::fmt::Display;
-use std::fs::File;
-use std::io::{self, BufRead, BufReader, Cursor, Read};
-use std::path::Path;
+use std::io::{self, Cursor, Read};
 
 use csv::StringRecord;
-use devs_files::{Decoder, MOST_BYTES, read_error, too_large};
+use devs_files::{MOST_BYTES, read_error, too_large};
 
 pub use self::cells::{Cells, Sort, is_summary};
-use crate::process::failure::note;
-
-pub type Text = Box<dyn BufRead + Send>;
-
-/// Hears of a doubt about a file.
-pub type Warn = fn(String);
-
-/// On stderr.
-pub fn warn_user(doubt: String) {
-    note(format_args!("warning: {doubt}"));
-}
-
-/// What messages call a file. The path `-` is stdin.
-pub fn name_of(path: &Path) -> String {
-    if path == Path::new("-") { "stdin".to_owned() } else { path.display().to_string() }
-}
-
-/// Opens a file or stdin, and decodes it as it is read.
-pub fn open_text(path: &Path) -> io::Result<Text> {
-    let bytes: Text = match path == Path::new("-") {
-        true => Box::new(BufReader::new(io::stdin())),
-        false => Box::new(BufReader::new(File::open(path)?)),
-    };
-    let name = name_of(path);
-    Ok(Box::new(Decoder::new(bytes, move |doubt| warn_user(doubt.at(&name)))))
-}
+use crate::formats::files::{Text, Warn};
 
 /// Shows what the CSV reader does not: that a quote has swallowed the lines after it.
 struct Meter {

@@ -12,7 +12,8 @@ use devs_runtime::Direction;
 use serde::{Deserialize, Serialize};
 
 use self::read::Reader;
-use crate::formats::table::{Sort, name_of};
+use crate::formats::files::name_of;
+use crate::formats::table::Sort;
 use crate::process::failure::Failure;
 use crate::run::model::Outline;
 

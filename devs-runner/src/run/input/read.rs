@@ -8,9 +8,8 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use super::{Arrival, Ports};
-use crate::formats::table::{
-    Cells, Sort, Table, Text, Warn, column, is_summary, name_of, open_text, warn_user,
-};
+use crate::formats::files::{Text, Warn, name_of, open_text, warn_user};
+use crate::formats::table::{Cells, Sort, Table, column, is_summary};
 use crate::formats::text;
 
 const TIME: &[&str] = &["t", "time"];
