@@ -1,10 +1,12 @@
-//! The XML Schema against the two readers, and against a real validator.
+//! The XML Schema against the two readers, the repository's tables, the studio's forms and a real
+//! validator.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::process::Command;
 
 use devs_codegen::__private::examine;
 use devs_codegen::__private::markup::Element;
+use devs_repository::__private::{Import, Repository};
 use devs_runner::read_changes;
 
 use crate::properties::Model;
@@ -27,7 +29,38 @@ type Names = BTreeSet<String>;
 
 struct Schema(Element);
 
+/// An element at one place of a model.
+struct Place<'a> {
+    /// From `devs` down to the element itself.
+    tags: Vec<&'a str>,
+    attributes: Names,
+    children: Names,
+}
+
 impl Schema {
+    fn printed() -> Self {
+        Self(Element::parse(&Project::empty().devs(["schema"]).succeeds()).unwrap())
+    }
+
+    /// All but `<include>`, which is resolved before a model is stored or edited.
+    fn places(&self) -> Vec<Place<'_>> {
+        let mut pending = vec![(vec!["devs"], self.definition("complexType", "devs").unwrap())];
+        let mut places = Vec::new();
+        while let Some((tags, ty)) = pending.pop() {
+            let mut children = self.children(ty);
+            children.remove("include");
+            pending.extend(children.iter().map(|(tag, ty)| ([&tags[..], &[*tag]].concat(), *ty)));
+            let attributes = ty.all("attribute").map(|attribute| attribute.name().to_owned()).collect();
+            places.push(Place {
+                tags,
+                attributes,
+                children: children.into_keys().map(str::to_owned).collect(),
+            });
+        }
+        assert!(places.len() > 150);
+        places
+    }
+
     fn definition(&self, tag: &str, name: &str) -> Option<&Element> {
         self.0.children.iter().find(|each| each.tag == tag && each.name() == name)
     }
@@ -136,10 +169,65 @@ fn compare<'a>(schema: &'a Schema, path: &mut Vec<&'a str>, tag: &'a str, ty: &'
 
 #[test]
 fn the_schema_allows_just_what_the_readers_do() {
-    let schema = Schema(Element::parse(&Project::empty().devs(["schema"]).succeeds()).unwrap());
+    let schema = Schema::printed();
     let compared = ["devs", "changes"]
         .map(|root| compare(&schema, &mut Vec::new(), root, schema.definition("complexType", root).unwrap()));
     assert!(compared[0] > 150 && compared[1] > 20, "{compared:?}");
+}
+
+#[test]
+fn the_repository_has_a_column_for_all_that_the_schema_allows() {
+    let mut repository = Repository::in_memory().unwrap();
+    let mut fits = |tags: &[&str], attributes: &Names| {
+        let (tag, above) = tags.split_last().unwrap();
+        let element = attributes.iter().fold(Element::new(*tag), |element, name| element.with(name, "a"));
+        let root = above.iter().rev().fold(element, |inner, tag| Element::new(*tag).child(inner));
+        let stored = repository.import_tree(root, Vec::new(), &Import::default());
+        !stored.is_err_and(|error| error.to_string().contains("this is not the model language"))
+    };
+    for Place { tags, attributes, .. } in Schema::printed().places() {
+        assert!(fits(&tags, &attributes), "no table holds {} with {attributes:?}", tags.join("/"));
+        assert!(!fits(&tags, &Names::from([STRANGER.to_owned()])), "{} holds anything", tags.join("/"));
+    }
+}
+
+/// The attributes and the children that the studio offers, by `tag` or `parent tag`.
+fn studio_forms() -> BTreeMap<String, [Names; 2]> {
+    let source = std::fs::read_to_string(crate::repository("devs-studio/web/editor/grammar.js")).unwrap();
+    let between = |start: &str, end: &str| source.split_once(start).unwrap().1.split_once(end).unwrap().0;
+    let mut forms = between("const FORMS = {", "\n};").to_owned();
+    for list in ["OPERATIONS", "EFFECTS"] {
+        let words = between(&format!("const {list} ="), ";").trim().trim_matches('"');
+        forms = forms.replace(&format!("${{{list}}}"), words).replace(list, &format!("`{words}`"));
+    }
+    let form = |entry: &str| {
+        let (key, lists) = entry.split_once(": [").unwrap();
+        let mut lists = lists.split(['"', '`']).skip(3).step_by(2);
+        let names = |list: &str| {
+            list.split(' ').filter(|word| word.starts_with(char::is_alphabetic)).map(str::to_owned).collect()
+        };
+        (key.trim().replace('"', ""), [(); 2].map(|()| names(lists.next().unwrap_or_default())))
+    };
+    forms.split_terminator("],").map(form).collect()
+}
+
+#[test]
+fn the_studio_offers_just_what_the_schema_allows() {
+    let (schema, forms) = (Schema::printed(), studio_forms());
+    let mut differences = BTreeSet::new();
+    for Place { tags, attributes, children } in schema.places() {
+        let (tag, within) = (tags[tags.len() - 1], tags[tags.len().saturating_sub(2)..].join(" "));
+        let offered = forms.get(&within).or(forms.get(tag)).unwrap_or_else(|| panic!("no form for {within}"));
+        for (offered, allowed) in offered.iter().zip([attributes, children]) {
+            differences.extend(allowed.difference(offered).map(|name| format!("{within} lacks {name}")));
+            differences.extend(offered.difference(&allowed).map(|name| format!("{within} has {name}")));
+        }
+    }
+    // The sidebar adds declarations, `version` is fixed, and `addable` gives a ready control its `set`.
+    let elsewhere =
+        ["atomic", "control", "coupled", "enum", "experiment", "family", "struct", "version", "view"];
+    let elsewhere = elsewhere.iter().map(|name| format!("devs lacks {name}"));
+    assert_eq!(differences, elsewhere.chain(["devs control lacks set".to_owned()]).collect());
 }
 
 #[test]

@@ -1,4 +1,5 @@
-//! Which table holds which element, and which column which attribute.
+//! Which table holds which element, and which column which attribute. A test in
+//! `tests/files/schema.rs` holds this against the schema.
 
 use devs_codegen::__private::markup::Element;
 use devs_files::is_writable;

@@ -19,7 +19,7 @@ const EFFECTS = "do assert log enable disable stop";
 
 /**
  * For a tag, or a tag within a parent: what it is called, its attributes, and its children.
- * Attributes after `|` are seldom used.
+ * Attributes after `|` are seldom used. A test in `tests/files/schema.rs` holds this against the schema.
  * @type {Record<string, [noun: string, attributes: string, children?: string]>}
  */
 const FORMS = {
@@ -58,7 +58,8 @@ const FORMS = {
   do: ["code", "#text | if"],
   component: ["component", "model name | count if", "set"],
   couple: ["coupling", "from to map | if each"],
-  select: ["select order", "order"],
+  select: ["select order", "order | if each"],
+  "coupled select": ["select order", "order"],
   set: ["setting", "name value"],
   choose: ["choice", "name member"],
   change: ["structure change", "| at", `${OPERATIONS} action`],
@@ -85,8 +86,10 @@ const FORMS = {
   wake: ["wake", "of | if"],
   assert: ["assertion", "that | if"],
   log: ["log", "value | if"],
-  enable: ["enable", "control"],
-  disable: ["disable", "control"],
+  enable: ["enable", "control | if"],
+  disable: ["disable", "control | if"],
+  "experiment enable": ["enable", "control"],
+  "experiment disable": ["disable", "control"],
   stop: ["stop", "if"],
   vary: ["variation", "name values"],
   cases: ["case table", "#text"],
