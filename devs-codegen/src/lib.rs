@@ -43,6 +43,7 @@ pub mod __private {
     pub use crate::resolve::ready::{
         carries_jobs, is_ready_model, is_ready_type, ready_controls, ready_models,
     };
+    pub use crate::resolve::types::is_standard_type;
     pub use crate::rust::stack::with_deep_stack;
     pub use crate::rust::{UNUSABLE, is_identifier};
     pub use crate::tools::examine::{Examination, Fault, examine, examine_with_changes, survey_file};

@@ -72,6 +72,7 @@ impl Repository {
             let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
             let mut store = Store::new(&transaction);
             let (kind, summary) = work(&mut store)?;
+            axioms::no_captures(&store)?;
             axioms::no_cycles(&store)?;
             let affected = axioms::affected(&store)?;
             let (broken, unfinished) = axioms::findings(&store, &affected)?;

@@ -45,6 +45,11 @@ pub(crate) fn scalars() -> impl Iterator<Item = &'static str> {
     INTEGERS.into_iter().chain(OTHER_SCALARS)
 }
 
+/// Whether a document may use this type of Rust by its bare name.
+pub fn is_standard_type(name: &str) -> bool {
+    scalars().chain(IN_SCOPE).any(|known| known == name)
+}
+
 /// Derive macros spell these without a path, so a declared type cannot keep such a name in Rust.
 pub(crate) fn is_primitive(name: &str) -> bool {
     name == "str" || name != "String" && scalars().any(|scalar| scalar == name)

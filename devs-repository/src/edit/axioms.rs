@@ -4,13 +4,13 @@
 use std::collections::{BTreeSet, HashSet};
 
 use devs_codegen::__private::markup::{Element, SideFile};
-use devs_codegen::__private::{examine, is_identifier};
+use devs_codegen::__private::{examine, is_identifier, is_standard_type};
 
 use crate::address::{Key, Place, Space};
 use crate::error::{Error, ErrorKind, Fault, Result};
 use crate::export::document::{Finding, plain};
 use crate::export::gathering::{Gathering, interface};
-use crate::names::mentions::As;
+use crate::names::mentions::{As, mentions};
 use crate::names::roles::{Role, each_site};
 use crate::store::Store;
 
@@ -192,6 +192,29 @@ fn instance_findings(store: &Store, key: &Key) -> Result<Vec<Finding>> {
         report(fault.trail, fault.attribute.as_deref(), fault.title, fault.help);
     }
     Ok(found)
+}
+
+/// A type that takes the name of one of Rust's would be meant wherever that was.
+pub(crate) fn no_captures(store: &Store) -> Result {
+    for &id in store.touched.keys() {
+        let is_standard = |key: &Key| key.space == Space::Type && is_standard_type(&key.name);
+        let Some(key) = store.key(id)?.filter(is_standard) else { continue };
+        if store.touched.values().flatten().any(|old| Key::of(old).as_ref() == Some(&key)) {
+            continue;
+        }
+        let (mention, mut faults) = ((As::Type, key.name.clone()), Vec::new());
+        for user in store.mentioning(As::Type, &key.name)? {
+            let before = store.id(&user)?.and_then(|id| store.touched.get(&id));
+            if before.is_none_or(|old| old.as_ref().is_some_and(|old| mentions(old).contains(&mention))) {
+                faults.push(Fault::error(user.to_string(), None, format!("uses Rust's `{}`", key.name)));
+            }
+        }
+        if !faults.is_empty() {
+            let message = format!("`{key}` would take the place of Rust's type; give it another name");
+            return Err(Error::new(ErrorKind::Refused, message, faults));
+        }
+    }
+    Ok(())
 }
 
 /// Only a template that has gained a part can have closed a cycle.

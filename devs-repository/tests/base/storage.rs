@@ -75,6 +75,29 @@ fn a_name_keeps_the_meaning_that_its_document_gave_it() {
     base.import(own_source, false).unwrap();
 }
 
+#[test]
+fn a_new_type_does_not_capture_one_of_rusts() {
+    let mut base = Base::shop();
+    base.apply(add("Manager", r#"<state name="notes" type="VecDeque&lt;String>"/>"#));
+    for edit in [
+        add("", r#"<struct name="String"/>"#),
+        add("", r#"<struct name="VecDeque"/>"#),
+        rename("Size", "String"),
+    ] {
+        has(&base.refusal(edit), &["Refused", "would take the place of Rust's type", "Manager: uses Rust's"]);
+    }
+    let own = r#"<devs version="1" top="A"><struct name="String"/>
+        <atomic name="A"><input name="in" type="String"/></atomic></devs>"#;
+    has(&base.import(own, false).unwrap_err().to_string(), &["Manager: uses Rust's `String`"]);
+
+    base.apply(delete("Manager/notes", false));
+    base.import(own, false).unwrap();
+    base.apply(add("type:String", r#"<field name="length" type="u8"/>"#));
+    base.apply(rename("type:String", "Rope"));
+    base.0.undo(None).unwrap();
+    has(&base.text("A"), &[r#"<struct name="String">"#, r#"type="String""#]);
+}
+
 fn column(connection: &Connection, query: &str) -> Vec<String> {
     let mut statement = connection.prepare(query).unwrap();
     statement.query_map([], |row| row.get(0)).unwrap().map(Result::unwrap).collect()
