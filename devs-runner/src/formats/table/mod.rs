@@ -161,7 +161,7 @@ mod tests {
     use super::*;
 
     fn table(text: &'static str) -> Result<Table, String> {
-        let text = Box::new(Decoder::new(text.as_bytes(), drop));
+        let text = Box::new(devs_files::Decoder::new(text.as_bytes(), drop));
         Table::new("a.csv", text, &|row| column(row, &["a"]).is_some() && column(row, &["b"]).is_some(), drop)
     }
 
