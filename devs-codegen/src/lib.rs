@@ -61,7 +61,7 @@ pub mod __private {
 
     /// Names in snippets and helper files.
     pub mod rename {
-        pub use crate::rust::rename::*;
+        pub use crate::tools::rename::*;
     }
 
     /// Model XML as a plain tree.

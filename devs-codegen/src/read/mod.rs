@@ -8,6 +8,7 @@ mod library;
 mod models;
 mod native;
 mod paths;
+mod repeat;
 mod views;
 
 use std::cell::RefCell;

@@ -2,7 +2,6 @@
 
 pub(crate) mod helper;
 pub(crate) mod mentions;
-pub(crate) mod rename;
 pub(crate) mod snippet;
 pub(crate) mod stack;
 

@@ -5,4 +5,5 @@ pub(crate) mod examine;
 pub(crate) mod import;
 pub(crate) mod markup;
 pub(crate) mod metrics;
+pub(crate) mod rename;
 pub(crate) mod survey;

@@ -10,9 +10,9 @@ use syn::punctuated::Punctuated;
 use syn::visit::Visit;
 use syn::{Block, Expr, Token};
 
-use super::helper::{Definition, Helper};
-use super::mentions::{Mentions, Position};
-use super::{identifier, is_keyword, tokenize, unraw};
+use crate::rust::helper::{Definition, Helper};
+use crate::rust::mentions::{Mentions, Position};
+use crate::rust::{identifier, is_keyword, name_of, tokenize, unraw};
 use crate::source::Sources;
 
 type Edits = Vec<(Range<usize>, String)>;
@@ -266,9 +266,7 @@ pub fn field(
 pub fn declares_field(code: &str, name: &str) -> bool {
     let has_it = |item: &syn::Item| {
         let syn::Item::Struct(data) = item else { return false };
-        data.fields
-            .iter()
-            .any(|field| field.ident.as_ref().is_some_and(|field| super::name_of(field) == name))
+        data.fields.iter().any(|field| field.ident.as_ref().is_some_and(|field| name_of(field) == name))
     };
     tokenize(code).and_then(syn::parse2::<syn::File>).is_ok_and(|file| file.items.iter().any(has_it))
 }
