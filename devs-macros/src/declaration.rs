@@ -4,11 +4,14 @@ use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
-use syn::{Data, DeriveInput, Expr, Fields, Generics, Ident, Type, Visibility, parse_quote};
+use syn::{
+    Data, DeriveInput, Expr, ExprLit, ExprUnary, Fields, Generics, Ident, Lit, LitFloat, Type, UnOp,
+    Visibility, parse_quote,
+};
 
 use crate::errors::Errors;
 use crate::options::Options;
-use crate::types::is_generic;
+use crate::types::{is_generic, split};
 
 pub struct Declaration {
     pub ident: Ident,
@@ -79,7 +82,10 @@ impl Declaration {
 
     pub fn initialise(&mut self, Field { ident, ty, .. }: &Field, value: Option<Expr>) {
         self.initialisers.push(match value {
-            Some(value) => quote!(#ident: #value),
+            Some(value) => {
+                let value = as_declared(value, ty);
+                quote!(#ident: #value)
+            }
             None => quote_spanned!(ty.span()=> #ident: ::core::default::Default::default()),
         });
     }
@@ -113,6 +119,26 @@ impl Declaration {
                 }
             }
         }
+    }
+}
+
+/// As in XML, a literal that stands alone takes the declared type: `1` serves as `f64`, `"a"` as `String`.
+fn as_declared(value: Expr, ty: &Type) -> Expr {
+    match (value, split(ty).map(|(name, _)| name).as_deref()) {
+        (Expr::Lit(ExprLit { lit: Lit::Int(whole), .. }), Some("f64" | "f32"))
+            if whole.suffix().is_empty() =>
+        {
+            let float = LitFloat::new(&format!("{}.0", whole.base10_digits()), whole.span());
+            parse_quote!(#float)
+        }
+        (Expr::Lit(ExprLit { lit: Lit::Str(text), .. }), Some("String")) => {
+            parse_quote!(::core::convert::From::from(#text))
+        }
+        (Expr::Unary(ExprUnary { op: UnOp::Neg(minus), expr, .. }), _) => {
+            let expr = Box::new(as_declared(*expr, ty));
+            Expr::Unary(ExprUnary { attrs: Vec::new(), op: UnOp::Neg(minus), expr })
+        }
+        (other, _) => other,
     }
 }
 

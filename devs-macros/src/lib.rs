@@ -30,7 +30,7 @@ use errors::expand;
 /// |---|---|---|
 /// | `name = "text"` | the struct, any field | its name in paths and files |
 /// | `param` | a variable | a parameter: it can be set from outside, and gets a `with_` method |
-/// | `default = expr` | a variable | its value unless it is set |
+/// | `default = expr` | a variable | its value unless it is set; `3` serves as `f64`, and `"a"` as `String` |
 /// | `opaque` | a variable | it is not data, so it cannot be printed, set or carried over |
 /// | `phase` | a variable | traces show it as the phase |
 /// | `retain` | an `Output` | late listeners are sent its last message |

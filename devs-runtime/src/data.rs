@@ -13,7 +13,7 @@ use crate::fail;
 /// What a port, parameter or state type must be, unless it is marked `opaque`.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be printed or set as data",
-    note = "put `#[data]` on its declaration, or `#[devs(opaque)]` where it is used"
+    note = "put `#[data]` on each struct or enum of your own in that type, or `#[devs(opaque)]` where it is used"
 )]
 pub trait Data: Clone + Debug + Send + Serialize + DeserializeOwned + 'static {}
 

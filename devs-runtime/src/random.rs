@@ -85,7 +85,7 @@ impl Random<'_> {
         mean + deviation * Distribution::<f64>::sample(&StandardNormal, &mut { *self })
     }
 
-    /// True with the given probability. One that is NaN stops the run.
+    /// True with the given probability: always from 1 up, and never from 0 down. NaN stops the run.
     #[inline]
     pub fn chance(&self, probability: f64) -> bool {
         if probability.is_nan() {

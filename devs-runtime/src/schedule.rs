@@ -49,6 +49,8 @@ pub(crate) struct Schedule {
     tolerance: isize,
     /// Work spent on long insertions into `near`, which pays for starting afresh.
     shifts: usize,
+    /// When a model last asked for an advance that was rounded to 0, and its slot.
+    pub rounded_away: Option<(Tick, u32)>,
 }
 
 impl Default for Schedule {
@@ -63,6 +65,7 @@ impl Default for Schedule {
             far: 0,
             tolerance: 0,
             shifts: 0,
+            rounded_away: None,
         }
     }
 }

@@ -63,7 +63,10 @@ impl<K> Slot<K> {
     ) -> Result<(), f64> {
         if next.is_later() {
             match clock.after(now, next.advance()).ok_or(next.advance())? {
-                tick if tick == now => self.make_due(slot, schedule, due),
+                tick if tick == now => {
+                    schedule.rounded_away = Some((now, slot));
+                    self.make_due(slot, schedule, due);
+                }
                 tick => schedule.set(slot, &mut self.deadline, tick, now),
             }
         } else if next.is_now() {

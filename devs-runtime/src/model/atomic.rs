@@ -5,6 +5,10 @@ use crate::outside::Leader;
 use crate::{Component, Context, In, Next, Object, ObjectOutput, Out, Patch, Port};
 
 /// A struct with `#[derive(Atomic)]`.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not an atomic model",
+    note = "put `#[derive(Atomic)]` on its declaration"
+)]
 pub trait Atomic: Component + Inspect {
     #[doc(hidden)]
     fn receive(&mut self, payload: Self::Payload);

@@ -38,7 +38,7 @@ pub trait Configure {
 /// A coupled model hands its components over one by one, so nothing recurses.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a coupled model",
-    note = "declare it with `#[coupled]`"
+    note = "declare it with `#[coupled]`, or move it to its own list of `kinds!`"
 )]
 pub trait Compose<K: Kinds>: Inspect {
     fn prepare(&mut self, cx: &Context);

@@ -17,7 +17,8 @@ use crate::{Behavior, Cause, Component, Context, Control, Data, Executive, Next,
 /// Ties an atomic model to the kinds that it may ask for.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not an atomic model of `{K}`",
-    note = "it needs `#[derive(Atomic)]`, and its `Executive` must name `{K}`"
+    note = "a coupled model belongs in the `coupled` list of `kinds!`, and a family in `families`",
+    note = "an atomic one needs `#[derive(Atomic)]`, and its `Executive` must name `{K}`"
 )]
 pub trait Asks<K: Kinds> {
     #[inline(always)]

@@ -194,6 +194,19 @@ marker_port! {
     Output
 }
 
+#[diagnostic::on_unimplemented(
+    message = "a port field cannot send",
+    label = "messages leave through the outbox",
+    note = "in `fn output`, write `out.send(Self::PORT, value)`, with the field's name in capitals"
+)]
+pub trait SentByAField {}
+
+impl<T> Output<T> {
+    /// It cannot be called, and is here for the compiler's message.
+    #[doc(hidden)]
+    pub fn send(&self, _: impl SentByAField) {}
+}
+
 marker_port! {
     /// An input port that is answered at once, during routing, by the method that
     /// `#[devs(respond = method)]` names. The model makes no transition for it.

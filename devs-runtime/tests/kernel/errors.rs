@@ -132,6 +132,37 @@ fn a_zero_time_loop_names_only_its_members() {
 }
 
 #[test]
+fn a_loop_that_comes_of_rounding_says_so() {
+    #[derive(Atomic)]
+    struct Deadline {
+        #[devs(phase, default = "waiting")]
+        phase: String,
+        #[devs(param, default = 0)]
+        margin: f64,
+    }
+
+    impl Behavior for Deadline {
+        fn start(&mut self, cx: &Context) -> Next {
+            self.internal(cx)
+        }
+
+        fn internal(&mut self, cx: &Context) -> Next {
+            let left = 1.0 / 3.0 - cx.now();
+            if left < self.margin { Next::NEVER } else { Next::after(left) }
+        }
+    }
+
+    kinds! { enum Model { atomic: Deadline; } }
+
+    let run = |margin| {
+        Setup::<Model>::new(Deadline::default().with_margin(margin)).max_zero_steps(9).build()?.run()
+    };
+    let error = run(0.0).unwrap_err().to_string();
+    assert!(error.contains("in phase `waiting`") && error.contains("test `due - now < 1e-9`"), "{error}");
+    assert_eq!(run(1e-9), Ok(Outcome::Passive));
+}
+
+#[test]
 fn the_limit_on_steps_holds_for_each_instant_alone() {
     assert_eq!(
         Setup::<Model>::new(line(1.0, 50)).max_zero_steps(2).build().unwrap().run(),

@@ -217,3 +217,21 @@ fn opaque_types_travel_but_do_not_print() {
         (None, Some(7))
     );
 }
+
+#[test]
+fn a_literal_default_takes_the_declared_type() {
+    #[derive(Atomic)]
+    struct Literals {
+        #[devs(default = -3)]
+        wide: f64,
+        #[devs(default = 0x10)]
+        narrow: f32,
+        #[devs(default = -(1 + 2))]
+        whole: i8,
+        #[devs(default = "a")]
+        text: String,
+    }
+
+    let Literals { wide, narrow, whole, text } = Literals::default();
+    assert_eq!((wide, narrow, whole, &*text), (-3.0, 16.0, -3, "a"));
+}
