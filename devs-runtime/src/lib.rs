@@ -39,7 +39,7 @@ pub use change::scope::Scope;
 pub use control::library as controls;
 pub use control::rules::Control;
 pub use control::steering::Steering;
-pub use control::target::{Target, Untyped};
+pub use control::target::Target;
 pub use control::transit::Transit;
 pub use data::{Data, Late, Value, from_data};
 pub use devs_macros::{Atomic, Control, Object, coupled, data, family, kinds, rules};

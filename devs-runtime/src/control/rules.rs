@@ -2,10 +2,11 @@
 
 use std::any::TypeId;
 
+use super::target::Untyped;
 use super::transit::Verdict;
 use crate::model::info::{Inspect, VariableInfo};
 use crate::outside::Attachment;
-use crate::{Carries, Kinds, Steering, Transit, Untyped};
+use crate::{Carries, Kinds, Steering, Transit};
 
 /// A struct with `#[derive(Control)]`. Its rules stand in an `impl` block marked `#[rules]`.
 pub trait Control: Default + Inspect {

@@ -10,6 +10,7 @@ pub struct Untyped(pub(crate) ());
 
 /// A field of a control that names ports which carry `T`, or models: `#[devs(to = "net/*.job")]`.
 ///
+/// A plain `Target` names models, or ports for a rule on a plain `Transit`.
 /// The pattern is resolved when the structure changes, not for each event. While it matches
 /// nothing, what is sent through it is lost.
 ///

@@ -1,7 +1,7 @@
 //! A message as a rule sees it.
 
-use super::target::Aim;
-use crate::{Target, Untyped, fail};
+use super::target::{Aim, Untyped};
+use crate::{Target, fail};
 
 /// What the rules so far have decided about one message.
 #[derive(Default)]

@@ -1,0 +1,6 @@
+[top]
+components : queue@Queue
+in : in
+out : out
+Link : in in@queue
+Link : out@queue out

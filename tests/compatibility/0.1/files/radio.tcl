@@ -1,0 +1,1 @@
+set val(ifqlen) 10
