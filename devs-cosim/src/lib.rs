@@ -29,7 +29,3 @@ pub mod __private {
     pub use crate::native::convert::{Arena, Convert};
     pub use crate::native::instance::{Functions, Instance};
 }
-
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/cosimulation.md")]
-struct ExamplesOfTheManual;

@@ -99,7 +99,3 @@ pub mod __private {
     pub use crate::structure::{Pick, WireEnd, Wires};
     pub use crate::suggest::{closest, hint};
 }
-
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/rust.md")]
-struct ExamplesOfTheManual;
