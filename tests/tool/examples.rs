@@ -1,55 +1,11 @@
-//! The examples and the tutorial give what their pages say.
+//! The examples agree with theory. `tests/manual` follows their READMEs.
 
 use serde_json::Value;
 
-use crate::support::{Outcome, Project, devs, repository};
+use crate::support::{Outcome, devs, repository};
 
 fn run(arguments: impl IntoIterator<Item = impl AsRef<std::ffi::OsStr>>) -> String {
     Outcome::of(devs(&repository("")).args(arguments)).succeeds()
-}
-
-#[test]
-fn the_readmes_show_real_output() {
-    for example in ["gpt", "mm1"] {
-        let readme = std::fs::read_to_string(repository(format!("examples/{example}/README.md"))).unwrap();
-        let commands: Vec<_> = readme.split("$ devs ").skip(1).collect();
-        assert!(!commands.is_empty());
-        for shown in commands {
-            let (arguments, rest) = shown.split_once('\n').unwrap();
-            assert_eq!(run(arguments.split(' ')), rest.split("```").next().unwrap());
-        }
-    }
-}
-
-#[test]
-fn the_tutorial_shows_real_output() {
-    follow("docs/tutorial.md", &Project::empty());
-}
-
-#[test]
-fn the_repository_page_shows_real_output() {
-    let project = Project::empty();
-    project.write("gpt.xml", &std::fs::read_to_string(repository("examples/gpt/model.xml")).unwrap());
-    follow("docs/repository.md", &project);
-}
-
-/// Runs the commands of a page. Each of its listings begins with the name of its file.
-fn follow(page: &str, project: &Project) {
-    let page = std::fs::read_to_string(repository(page)).unwrap();
-    let mut commands = 0;
-    for block in page.split("```").skip(1).step_by(2) {
-        if let Some(listing) = block.strip_prefix("xml\n<!-- ") {
-            let (name, xml) = listing.split_once(" -->\n").unwrap();
-            project.write(name, xml);
-        }
-        for shown in block.split("$ devs ").skip(1) {
-            let (arguments, expected) = shown.split_once('\n').unwrap();
-            let outcome = project.devs(arguments.split(' '));
-            assert_eq!(outcome.stdout + &outcome.stderr, expected);
-            commands += 1;
-        }
-    }
-    assert!(commands > 0);
 }
 
 #[test]
