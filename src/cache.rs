@@ -50,8 +50,7 @@ impl Cache {
 
     /// The model's binary, built now unless it is there already.
     pub fn binary(&self, file: &Path, compiled: &Compiled, profile: Profile) -> Result<PathBuf> {
-        let sources = Crate::new("simulation", compiled)?;
-
+        let sources = Crate::new("simulation", compiled)?.with_origins(compiled)?;
         let key = digest([sources.digest(), profile.name().to_owned()].into_iter().chain(build_variables()));
         let binary = self.root.join("binaries").join(key).with_extension(std::env::consts::EXE_EXTENSION);
         if mark_used(&binary) {

@@ -9,6 +9,9 @@ use devs_codegen::__private::{Compiled, digest, is_replaceable, stamp, write_if_
 /// Where the generated Rust lies in its crate.
 pub const MODEL_FILE: &str = "src/model.rs";
 
+const MAIN_FILE: &str = "src/main.rs";
+const ORIGINS_FILE: &str = "src/origins.txt";
+
 /// The paths and texts of our own crates that a simulation is built from.
 const CARRIED: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/carried.rs"));
 
@@ -74,6 +77,7 @@ struct Manifest<'a> {
 struct Main<'a> {
     setup: &'a str,
     uses_cosim: bool,
+    has_origins: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -124,7 +128,7 @@ impl Crate {
             ("Cargo.lock", LOCK_FILE.to_owned()),
             ("devs/LICENSE-MIT", LICENCE.to_owned()),
             (".gitignore", "/target\n".to_owned()),
-            ("src/main.rs", Main { setup: &compiled.setup, uses_cosim }.render()?),
+            (MAIN_FILE, Main { setup: &compiled.setup, uses_cosim, has_origins: false }.render()?),
         ];
         let owned = owned.map(|(path, text)| File { path: path.to_owned(), text, owner: Owner::User });
         let model =
@@ -146,6 +150,16 @@ impl Crate {
             owner: Owner::User,
         }));
         self
+    }
+
+    /// For a crate that its user never sees: a panic cites the model's own files, not the generated one.
+    pub fn with_origins(mut self, compiled: &Compiled) -> Result<Self> {
+        let main = Main { setup: &compiled.setup, uses_cosim: compiled.uses_cosim, has_origins: true };
+        self.files.retain(|file| file.path != MAIN_FILE);
+        for (path, text) in [(MAIN_FILE, main.render()?), (ORIGINS_FILE, compiled.origins())] {
+            self.files.push(File { path: path.to_owned(), text, owner: Owner::Generator });
+        }
+        Ok(self)
     }
 
     /// Equal for crates with equal files.

@@ -117,6 +117,12 @@ impl Compiled {
         self.sources.files.iter().map(|file| &file.path)
     }
 
+    /// For each line of the generated file, the line of the model that it stems from.
+    pub fn origins(&self) -> String {
+        let (stamp, rust) = self.rust.split_at(self.stamp_length);
+        emit::origins::table(rust, stamp.lines().count() + 1, &self.map, &self.sources)
+    }
+
     /// The warnings as text; empty if there are none.
     pub fn warnings(&self, colour: bool) -> String {
         self.warnings.render(&self.sources, colour)

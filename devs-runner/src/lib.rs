@@ -39,7 +39,7 @@ pub mod __private {
     pub use crate::formats::files::{open_text, warn_user};
     pub use crate::formats::table::{Sort, Table, column};
     pub use crate::formats::text::{counted, data as data_text, from_cell};
-    pub use crate::process::panics::{keep_quiet, with_location};
+    pub use crate::process::panics::{cite_origins, keep_quiet, with_location};
     pub use crate::remote::{REMOTE, REMOTE_MARK};
     pub use crate::run::flags::assignment;
     pub use crate::run::input::count_events;

@@ -55,8 +55,21 @@ fn a_type_error_in_a_helper_file_is_shown_there() {
 #[test]
 fn an_overflow_in_a_snippet_names_the_model_and_the_time() {
     let project = Project::sending("u64::from(small + 100)");
-    project.devs(RUN).fails(1, &["overflow", "sender", "time 1"]);
+    project.devs(RUN).fails(1, &["overflow", "sender", "time 1", "(panicked at model.xml:6)"]);
     assert_eq!(project.devs(["run", "model.xml", "--set", "sender.small=1"]).succeeds(), "1\tout\t101\n");
+}
+
+#[test]
+fn a_panic_is_cited_at_its_line_of_a_long_snippet_or_a_helper_file() {
+    let project = Project::sending("half(small)");
+    let model = project.read("model.xml").replace("</devs>", r#"<rust src="help.rs"/></devs>"#);
+    let code = "<do>\nlet mut row = [1, 2];\nrow[usize::from(small) / 100] = 3;\n</do></timeout>";
+    project.write("model.xml", &model.replace("</timeout>", code));
+    project.write("help.rs", "fn half(n: u8) -> u64 {\n    assert!(n > 1);\n    u64::from(n) / 2\n}\n");
+    project.devs(RUN).fails(1, &["out of bounds", "(panicked at model.xml:8)"]);
+    project
+        .devs(["run", "model.xml", "--set=sender.small=1"])
+        .fails(1, &["n > 1", "(panicked at help.rs:2)"]);
 }
 
 #[test]

@@ -10,6 +10,7 @@ mod data;
 mod kinds;
 mod names;
 pub(crate) mod native;
+pub(crate) mod origins;
 pub(crate) mod output;
 mod skeleton;
 mod snippets;
