@@ -27,7 +27,7 @@ pub enum Semantics {
 ///
 /// kinds! { enum Model { atomic: Source; messages: Job; } }
 ///
-/// let setup = Setup::<Model>::new(Source::default()).set("period", "4").seed(7).until(10.0);
+/// let setup = Setup::<Model>::new(Source::default()).set("period", 4).seed(7).until(10.0);
 /// let mut simulation = setup.build()?;
 /// simulation.run()?;
 /// assert_eq!(simulation.take(Source::OUT).len(), 2);
@@ -133,10 +133,10 @@ impl<K: Kinds> Setup<K> {
         Self { threads, ..self }
     }
 
-    /// Sets a parameter, as `--set` does: `set("net/node[*].range", "5")`. It beats the value that
+    /// Sets a parameter, as `--set` does: `set("net/node[*].range", 5)`. It beats the value that
     /// the model's parent gives, and also applies to models that are added later.
-    pub fn set(mut self, parameter: impl Into<String>, value: impl Into<String>) -> Self {
-        self.values.push((parameter.into(), value.into()));
+    pub fn set(mut self, parameter: impl Into<String>, value: impl ToString) -> Self {
+        self.values.push((parameter.into(), value.to_string()));
         self
     }
 

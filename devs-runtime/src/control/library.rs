@@ -27,19 +27,31 @@ use std::collections::VecDeque;
 
 use crate::{Control, Steering, Transit, rules};
 
-/// Delays messages `by` a fixed time.
-#[derive(Control, Debug)]
-pub struct Delay {
-    #[devs(param)]
-    from: String,
-    #[devs(param)]
-    to: String,
-    #[devs(param)]
-    r#type: String,
-    #[devs(param)]
-    optional: bool,
-    #[devs(param)]
-    by: f64,
+/// Declares a control whose first parameters pick messages.
+macro_rules! on_messages {
+    ($(#[$doc:meta])* pub struct $name:ident { $($fields:tt)* }) => {
+        $(#[$doc])*
+        #[derive(Control, Debug)]
+        pub struct $name {
+            #[devs(param)]
+            from: String,
+            #[devs(param)]
+            to: String,
+            #[devs(param)]
+            r#type: String,
+            #[devs(param)]
+            optional: bool,
+            $($fields)*
+        }
+    };
+}
+
+on_messages! {
+    /// Delays messages `by` a fixed time.
+    pub struct Delay {
+        #[devs(param)]
+        by: f64,
+    }
 }
 
 #[rules]
@@ -55,25 +67,18 @@ impl Delay {
     }
 }
 
-/// Delays each message by a uniform time from `min` to `max`, plus an exponential one with `mean`.
-///
-/// A `max` below `min` counts as `min`. Messages may overtake each other.
-#[derive(Control, Debug)]
-pub struct RandomDelay {
-    #[devs(param)]
-    from: String,
-    #[devs(param)]
-    to: String,
-    #[devs(param)]
-    r#type: String,
-    #[devs(param)]
-    optional: bool,
-    #[devs(param)]
-    min: f64,
-    #[devs(param)]
-    max: f64,
-    #[devs(param)]
-    mean: f64,
+on_messages! {
+    /// Delays each message by a uniform time from `min` to `max`, plus an exponential one with `mean`.
+    ///
+    /// A `max` below `min` counts as `min`. Messages may overtake each other.
+    pub struct RandomDelay {
+        #[devs(param)]
+        min: f64,
+        #[devs(param)]
+        max: f64,
+        #[devs(param)]
+        mean: f64,
+    }
 }
 
 #[rules]
@@ -90,20 +95,13 @@ impl RandomDelay {
     }
 }
 
-/// Loses each message with the probability `chance`, and counts them in `lost`.
-#[derive(Control, Debug)]
-pub struct Loss {
-    #[devs(param)]
-    from: String,
-    #[devs(param)]
-    to: String,
-    #[devs(param)]
-    r#type: String,
-    #[devs(param)]
-    optional: bool,
-    #[devs(param)]
-    chance: f64,
-    lost: u64,
+on_messages! {
+    /// Loses each message with the probability `chance`, and counts them in `lost`.
+    pub struct Loss {
+        #[devs(param)]
+        chance: f64,
+        lost: u64,
+    }
 }
 
 #[rules]
@@ -123,31 +121,24 @@ impl Loss {
     }
 }
 
-/// One link that all matching routes share.
-///
-/// It sends one message at a time, taking `size / bandwidth` for each, and a message arrives
-/// `latency` after it is sent. Up to `capacity` more wait in order; the rest are counted in `lost`.
-#[derive(Control, Debug)]
-pub struct Link {
-    #[devs(param)]
-    from: String,
-    #[devs(param)]
-    to: String,
-    #[devs(param)]
-    r#type: String,
-    #[devs(param)]
-    optional: bool,
-    #[devs(param, default = 1.0)]
-    bandwidth: f64,
-    #[devs(param, default = 1.0)]
-    size: f64,
-    #[devs(param)]
-    latency: f64,
-    #[devs(param, default = u64::MAX)]
-    capacity: u64,
-    /// When each message that is being sent or waits will have been sent.
-    departures: VecDeque<f64>,
-    lost: u64,
+on_messages! {
+    /// One link that all matching routes share.
+    ///
+    /// It sends one message at a time, taking `size / bandwidth` for each, and a message arrives
+    /// `latency` after it is sent. Up to `capacity` more wait in order; the rest are counted in `lost`.
+    pub struct Link {
+        #[devs(param, default = 1.0)]
+        bandwidth: f64,
+        #[devs(param, default = 1.0)]
+        size: f64,
+        #[devs(param)]
+        latency: f64,
+        #[devs(param, default = u64::MAX)]
+        capacity: u64,
+        /// When each message that is being sent or waits will have been sent.
+        departures: VecDeque<f64>,
+        lost: u64,
+    }
 }
 
 #[rules]
@@ -173,22 +164,15 @@ impl Link {
     }
 }
 
-/// Loses every message that is sent from `start` until just before `end`, and counts them in `lost`.
-#[derive(Control, Debug)]
-pub struct Outage {
-    #[devs(param)]
-    from: String,
-    #[devs(param)]
-    to: String,
-    #[devs(param)]
-    r#type: String,
-    #[devs(param)]
-    optional: bool,
-    #[devs(param)]
-    start: f64,
-    #[devs(param, default = f64::INFINITY)]
-    end: f64,
-    lost: u64,
+on_messages! {
+    /// Loses every message that is sent from `start` until just before `end`, and counts them in `lost`.
+    pub struct Outage {
+        #[devs(param)]
+        start: f64,
+        #[devs(param, default = f64::INFINITY)]
+        end: f64,
+        lost: u64,
+    }
 }
 
 #[rules]

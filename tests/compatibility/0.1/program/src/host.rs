@@ -23,7 +23,7 @@ fn setup() -> Setup<Model> {
         .max_models(100)
         .max_messages(100)
         .threads(2)
-        .set("server.service", "2.0004")
+        .set("server.service", 2.0004)
         .experiment("served", &["--measure", "server.served"])
 }
 
