@@ -1,12 +1,10 @@
 //! Runs the commands of a page, or tries the flags of those that are exempt.
 
-use std::path::Path;
-
 use crate::exempt::{self, Reason};
 use crate::page::{Command, agrees};
 use crate::read;
 use crate::reader::{Reader, Verdict};
-use crate::support::{Outcome, devs, repository};
+use crate::support::{Outcome, repository, shell};
 
 impl Reader<'_> {
     pub fn command(&self, Command { text, shown }: &Command) -> Verdict {
@@ -27,7 +25,7 @@ impl Reader<'_> {
     }
 
     fn run(&self, text: &str, shown: Option<&str>) -> Verdict {
-        let Outcome { status, stdout, stderr } = Outcome::of(self.shell().args(["-c", text]));
+        let Outcome { status, stdout, stderr } = Outcome::of(&mut shell(&self.path(""), text));
         let shows_error = shown.is_some_and(|shown| shown.lines().any(|line| line.starts_with("error")));
         if (status == Some(0)) == shows_error {
             return Err(format!("its status is {status:?}\n{stderr}"));
@@ -37,22 +35,6 @@ impl Reader<'_> {
             Some(shown) if !agrees(shown, &printed) => Err(format!("it prints\n{printed}")),
             _ => Ok(()),
         }
-    }
-
-    /// A shell that finds `devs`, with the build cache of all tests.
-    fn shell(&self) -> std::process::Command {
-        let devs = devs(&self.path(""));
-        let mut shell = std::process::Command::new("sh");
-        for (name, value) in devs.get_envs() {
-            match value {
-                Some(value) => shell.env(name, value),
-                None => shell.env_remove(name),
-            };
-        }
-        let folder = Path::new(devs.get_program()).parent().unwrap();
-        let path = format!("{}:{}", folder.display(), std::env::var("PATH").unwrap());
-        shell.current_dir(self.path("")).env("PATH", path);
-        shell
     }
 
     /// A `--help` at the end is reached only if the flags before it are right, and then nothing runs.

@@ -1,7 +1,7 @@
 //! All that the manual shows and these tests do not run.
 
-/// Their commands install things. The test of the installation runs those.
-pub const PAGES: [&str; 2] = ["docs/install.md", "docs/compatibility.md"];
+/// Its commands install things, and `.ci/install` runs them.
+pub const PAGES: [&str; 1] = ["docs/install.md"];
 
 /// A page, and the language of its blocks that only ns-2 could read.
 pub const BLOCKS: [(&str, &str); 1] = [("docs/cosimulation.md", "tcl")];

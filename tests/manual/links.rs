@@ -1,9 +1,7 @@
 //! Every relative link of every Markdown file leads somewhere.
 
-use std::path::Path;
-
 use crate::support::repository;
-use crate::{exempt, markdown_files, page, read};
+use crate::{markdown_files, page, read};
 
 /// The targets of inline links, pictures and link definitions.
 fn targets(text: &str) -> Vec<String> {
@@ -37,17 +35,12 @@ fn resolves(page: &str, target: &str) -> bool {
     std::fs::read_to_string(shown).is_ok_and(|text| anchors(&text).iter().any(|known| known == anchor))
 }
 
-/// The exempt pages may be absent.
-fn is_awaited(target: &str) -> bool {
-    exempt::PAGES.iter().any(|page| Path::new(page).ends_with(target) && !repository(page).exists())
-}
-
 #[test]
 fn every_relative_link_resolves() {
     let of_page = |page: String| targets(&read(&page)).into_iter().map(move |target| (page.clone(), target));
     let mut links: Vec<_> = markdown_files().into_iter().flat_map(of_page).collect();
     assert!(!links.is_empty());
-    links.retain(|(page, target)| !resolves(page, target) && !is_awaited(target));
+    links.retain(|(page, target)| !resolves(page, target));
     assert!(links.is_empty(), "{links:#?}");
 }
 

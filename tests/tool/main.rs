@@ -6,4 +6,5 @@ mod examples;
 mod generate;
 mod inspect;
 mod repository;
+#[allow(dead_code, reason = "other tests use the rest")]
 mod support;

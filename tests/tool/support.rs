@@ -54,6 +54,21 @@ pub fn devs(directory: &Path) -> Command {
     command
 }
 
+/// Runs a line in a shell that finds `devs`, set up as above.
+pub fn shell(directory: &Path, line: &str) -> Command {
+    let (devs, mut shell) = (devs(directory), Command::new("sh"));
+    for (name, value) in devs.get_envs() {
+        match value {
+            Some(value) => shell.env(name, value),
+            None => shell.env_remove(name),
+        };
+    }
+    let folder = Path::new(devs.get_program()).parent().unwrap();
+    let path = format!("{}:{}", folder.display(), std::env::var("PATH").unwrap());
+    shell.current_dir(directory).env("PATH", path).args(["-c", line]);
+    shell
+}
+
 /// A temporary folder to work in.
 pub struct Project(TempDir);
 
