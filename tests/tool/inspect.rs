@@ -72,6 +72,33 @@ fn pictures_tell_the_sorts_of_models_and_couplings_apart() {
 }
 
 #[test]
+fn each_arrow_between_phases_runs_through_the_middle_of_its_own_label() {
+    let project = Project::empty();
+    let guard = "waiting.iter().any(|floor| floor == here)";
+    let model = format!(
+        r#"<devs version="1" top="Lift"><atomic name="Lift"><input name="at"/><output name="move"/>
+          <phase name="deciding" lasts="0"><timeout if="{guard}" to="moving"><send port="move"/></timeout></phase>
+          <phase name="moving"><on port="at" to="deciding"/></phase>
+        </atomic></devs>"#
+    );
+    project.write("lift.xml", &model);
+    let svg = project.devs(["draw", "lift.xml"]).succeeds();
+    let svg = devs_codegen::__private::markup::Element::parse(&svg).unwrap();
+    let arrows = svg.descendants().filter_map(|path| path.get("marker-end").and(path.get("d")));
+    let labels = svg.descendants().filter(|rect| rect.get("stroke") == Some("none")).skip(1);
+    let pairs = Vec::from_iter(arrows.zip(labels));
+    assert_eq!(pairs.len(), 2);
+    for (arrow, label) in pairs {
+        let [x, y, width, height] =
+            ["x", "y", "width", "height"].map(|name| label.get(name).unwrap().parse::<f64>().unwrap());
+        let numbers = Vec::from_iter(arrow.split([' ', 'M', 'C', 'L']).flat_map(str::parse::<f64>));
+        let [x1, y1, x2, y2] = numbers[6..10] else { unreachable!() };
+        assert!(x1 == x2 && (x1 - x - width / 2.0).abs() < 0.2, "{arrow}");
+        assert!(y1.min(y2) < y && y1.max(y2) > y + height, "{arrow}");
+    }
+}
+
+#[test]
 fn a_built_model_describes_itself_as_a_model() {
     let project = Project::empty();
     let described = |model: &str| {

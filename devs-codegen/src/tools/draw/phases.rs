@@ -11,6 +11,10 @@ use super::{Frame, LINE, Point, abridged, text_width, widest};
 use crate::tools::survey::{Model, Rule};
 
 const MARGIN: f64 = 20.0;
+const WIDEST_LABEL: f64 = 180.0;
+
+/// How far an arrow goes straight before and after a label.
+const STEM: f64 = 4.0;
 
 /// The phases of one atomic model.
 #[derive(Clone, Debug, Serialize)]
@@ -43,7 +47,7 @@ pub struct Transition {
     pub to: usize,
     /// They are timeouts.
     pub is_timeout: bool,
-    /// One for each rule.
+    /// One for each rule, or several for a long one.
     pub lines: Vec<String>,
 }
 
@@ -62,30 +66,55 @@ pub struct PhaseLayout {
     pub start: Point,
 }
 
-/// `in?` is a message that arrives, and `out!` one that is sent.
-fn describe(rule: &Rule) -> String {
-    let mut text = rule.port.as_ref().map_or_else(|| "timeout".to_owned(), |port| format!("{port}?"));
-    text.extend(rule.guard.as_ref().map(|guard| format!(" [{}]", abridged(guard))));
+/// The trigger, the guard and the sends. `in?` is a message that arrives, and `out!` one that is sent.
+fn clauses(rule: &Rule) -> Vec<String> {
+    let trigger = rule.port.as_ref().map_or_else(|| "timeout".to_owned(), |port| format!("{port}?"));
+    let guard = rule.guard.as_ref().map(|guard| format!("[{}]", abridged(guard)));
     let mut sends: Vec<_> = rule.sends.iter().map(|port| format!("{port}!")).collect();
     sends.dedup();
-    if sends.is_empty() { text } else { format!("{text} / {}", sends.join(" ")) }
+    let sends = (!sends.is_empty()).then(|| format!("/ {}", sends.join(" ")));
+    [trigger].into_iter().chain(guard).chain(sends).collect()
 }
 
-/// A curve that keeps to the corners of `points`, but rounds them.
-fn rounded(points: &[Point]) -> String {
-    let (Some(first), Some(last)) = (points.first(), points.last()) else { return String::new() };
-    let mut data = format!("M{:.1} {:.1}", first.x, first.y);
-    for three in points.windows(3) {
-        let [before, after] =
-            [three[0], three[2]].map(|end| (end.x.midpoint(three[1].x), end.y.midpoint(three[1].y)));
-        let corner = three[1];
+fn describe(rule: &Rule) -> String {
+    clauses(rule).join(" ")
+}
+
+/// A wide label reaches far from its own arrow, and close to others.
+fn label_lines(rule: &Rule) -> Vec<String> {
+    let line = describe(rule);
+    if text_width(&line) <= WIDEST_LABEL { vec![line] } else { clauses(rule) }
+}
+
+fn row(y: f64) -> i64 {
+    (y * 8.0).round() as i64
+}
+
+/// A curve that runs straight down or up through each of its bends, for as far as `reach` says at
+/// that height. So it enters and leaves its label in the middle, and keeps clear of all others.
+fn threaded(points: &[Point], reach: impl Fn(f64) -> f64) -> String {
+    let [first, bends @ .., last] = points else { return String::new() };
+    let at = |x: f64, y: f64| format!("{x:.1} {y:.1}");
+    let towards = |from: Point, to: Point| at((2.0 * from.x + to.x) / 3.0, (2.0 * from.y + to.y) / 3.0);
+    let (mut data, mut from) = (format!("M{}", at(first.x, first.y)), *first);
+    if bends.is_empty() {
+        return format!("{data}L{}", at(last.x, last.y));
+    }
+    for (number, bend) in bends.iter().enumerate() {
+        let half = reach(bend.y).copysign(last.y - first.y);
+        let entry = Point { y: bend.y - half, ..*bend };
+        let middle = from.y.midpoint(entry.y);
+        let leaving = if number == 0 { towards(from, entry) } else { at(from.x, middle) };
+        from = Point { y: bend.y + half, ..*bend };
         let _ = write!(
             data,
-            "L{:.1} {:.1}Q{:.1} {:.1} {:.1} {:.1}",
-            before.0, before.1, corner.x, corner.y, after.0, after.1
+            "C{leaving} {} {}L{}",
+            at(entry.x, middle),
+            at(entry.x, entry.y),
+            at(from.x, from.y)
         );
     }
-    data + &format!("L{:.1} {:.1}", last.x, last.y)
+    format!("{data}C{} {} {}", at(from.x, from.y.midpoint(last.y)), towards(*last, from), at(last.x, last.y))
 }
 
 impl PhaseGraph {
@@ -111,7 +140,7 @@ impl PhaseGraph {
                     if arrow == graph.transitions.len() {
                         graph.transitions.push(Transition { from, to, is_timeout, lines: Vec::new() });
                     }
-                    graph.transitions[arrow].lines.push(describe(rule));
+                    graph.transitions[arrow].lines.extend(label_lines(rule));
                 }
                 None if !is_timeout => graph.states[from].lines.push(describe(rule)),
                 _ => graph.states[from].lines.push(format!("↻ {}", describe(rule))),
@@ -136,7 +165,7 @@ impl PhaseGraph {
         };
         let edges: Vec<_> = self.transitions.iter().map(edge).collect();
         let mut placement =
-            layered::place(&sizes, &edges, Spacing { is_horizontal: false, between_layers: 56.0 });
+            layered::place(&sizes, &edges, Spacing { is_horizontal: false, between_layers: 72.0 });
 
         let frames = |placement: &layered::Placement| {
             let states = placement.centres.iter().zip(&sizes).map(|(&at, &size)| Frame::around(at, size));
@@ -151,11 +180,23 @@ impl PhaseGraph {
         let top = 2.0 * MARGIN + LINE + 14.0;
         placement.shift(MARGIN - hull.x, top - hull.y);
         let (states, labels) = frames(&placement);
+        // Labels and boxes stand in rows, each as high as its highest.
+        let mut rows = HashMap::new();
+        for frame in states.iter().chain(&labels) {
+            let height = rows.entry(row(frame.centre().y)).or_insert(0.0);
+            *height = frame.height.max(*height);
+        }
+        let reach = |y| rows.get(&row(y)).map_or(0.0, |height| height / 2.0 + STEM);
         let start = states.first().map(|first| Point { x: first.x + 16.0, y: first.y - 22.0 });
         PhaseLayout {
             width: hull.width.max(text_width(&self.title) * 1.3) + 2.0 * MARGIN,
             height: hull.height + top + MARGIN,
-            transitions: placement.paths.iter().map(|path| rounded(&path.points)).zip(labels).collect(),
+            transitions: placement
+                .paths
+                .iter()
+                .map(|path| threaded(&path.points, reach))
+                .zip(labels)
+                .collect(),
             states,
             start: start.unwrap_or_default(),
         }
