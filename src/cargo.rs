@@ -119,6 +119,9 @@ pub fn build(
     }
     match shown.is_empty() {
         true => bail!("Cargo could not build {}:\n{}", file.display(), outcome.stderr.trim_end()),
+        false if shown.concat().is_empty() => {
+            bail!("the Rust in {} does not compile: see the warnings above", file.display())
+        }
         false => bail!("the Rust in {} does not compile", file.display()),
     }
 }
@@ -163,16 +166,32 @@ fn rust_error(error: &Message) -> RustError {
     let places = spans.into_iter().filter_map(|span| {
         let mut callers = std::iter::successors(Some(span), |span| Some(&span.expansion.as_ref()?.span));
         let ours = callers.find(|span| span.file_name == Path::new(MODEL_FILE))?;
-        Some((ours.byte_start..ours.byte_end, span.label.clone().unwrap_or_default()))
+        Some((ours.byte_start..ours.byte_end, unqualified(span.label.as_deref().unwrap_or_default())))
     });
+    let suggestions = error.children.iter().flat_map(|note| &note.spans);
     // A note that points into generated code would only mislead.
     let help = error.children.iter().filter_map(|note| match &note.spans[..] {
         [] => Some(note.message.clone()),
-        [only] => {
+        [only] if import(only).is_none() => {
             let replacement = only.suggested_replacement.as_deref()?.trim();
             (!replacement.is_empty()).then(|| format!("{}: `{replacement}`", note.message))
         }
         _ => None,
     });
-    RustError { title: error.message.clone(), places: places.collect(), help: help.collect() }
+    RustError {
+        title: unqualified(&error.message),
+        places: places.collect(),
+        help: help.map(|help| unqualified(&help)).collect(),
+        imports: suggestions.filter_map(import).map(unqualified).collect(),
+    }
+}
+
+/// The path that a suggestion would import.
+fn import(span: &Span) -> Option<&str> {
+    span.suggested_replacement.as_deref()?.trim().strip_prefix("use ")?.strip_suffix(';')
+}
+
+/// Snippets stand inside the generated module, and need no path to it.
+fn unqualified(text: &str) -> String {
+    text.replace("crate::model::", "").replace("`model::", "`")
 }

@@ -8,12 +8,10 @@ use crate::emit::output;
 use crate::emit::{Skeleton, SourceMap};
 use crate::resolve::symbols::Symbols;
 use crate::rust::stack::with_deep_stack;
+use crate::rustc::RustError;
 use crate::source::Sources;
 use crate::source::diagnostic::{Diagnostic, Diagnostics};
 use crate::{Error, check, emit, read};
-
-const NOT_DATA: &str =
-    "mark the port or variable `opaque=\"true\"`, or derive `Clone`, `Debug` and serde's traits for its type";
 
 /// What to compile, and for whom.
 #[derive(Clone, Copy, Debug)]
@@ -45,17 +43,6 @@ pub struct Compiled {
     map: SourceMap,
     sources: Sources,
     warnings: Diagnostics,
-}
-
-/// An error of rustc, by byte ranges of the generated file.
-#[derive(Debug, Default)]
-pub struct RustError {
-    /// The message.
-    pub title: String,
-    /// The places with their labels, the main one first.
-    pub places: Vec<(Range<usize>, String)>,
-    /// The notes below it.
-    pub help: Vec<String>,
 }
 
 impl Job<'_> {
@@ -128,7 +115,8 @@ impl Compiled {
         self.warnings.render(&self.sources, colour)
     }
 
-    /// Shows an error of rustc at the XML that it stems from, if it stems from any.
+    /// Shows an error of rustc at the XML that it stems from, if it stems from any. The text is
+    /// empty if a warning has said it all.
     pub fn explain(&self, error: &RustError, colour: bool) -> Option<String> {
         let origin = |range: &Range<usize>| {
             let start = range.start.checked_sub(self.stamp_length)?;
@@ -138,17 +126,23 @@ impl Compiled {
             error.places.iter().filter_map(|(at, label)| Some((origin(at)?, label))).collect();
         let exact: Vec<_> = places.iter().filter(|((_, is_exact), _)| *is_exact).collect();
         let ((main, _), label) = exact.first().copied().or(places.first())?;
-        let mut diagnostic = Diagnostic::error(Some(*main), &error.title);
-        diagnostic.label(*label);
+        let is_here = |warning: &Diagnostic| warning.place() == Some(*main);
+        if error.is_unknown_name() && self.warnings.iter().any(is_here) {
+            return Some(String::new());
+        }
+        let written = self.sources.files[main.file].text.get(main.start..main.end).unwrap_or_default();
+        let (title, label) = match error.read_only_variable(written) {
+            Some(name) => (format!("`{name}` cannot be changed here"), ""),
+            None => (error.title.clone(), label.as_str()),
+        };
+        let mut diagnostic = Diagnostic::error(Some(*main), title);
+        diagnostic.label(label);
         for ((span, _), label) in
             exact.into_iter().filter(|((span, _), label)| span != main && !label.is_empty())
         {
             diagnostic.related(*span, *label);
         }
-        for help in error.help.iter().filter(|help| !help.contains("other types implement")) {
-            // The runtime's advice is for those who write the macros themselves.
-            diagnostic.help(if help.contains("#[devs(opaque)]") { NOT_DATA } else { help });
-        }
+        error.advice(written).into_iter().for_each(|help| _ = diagnostic.help(help));
         Some(diagnostic.render(&self.sources, colour))
     }
 }

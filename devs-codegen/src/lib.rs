@@ -21,6 +21,7 @@ mod emit;
 mod read;
 mod resolve;
 mod rust;
+mod rustc;
 mod source;
 mod tools;
 
@@ -35,7 +36,7 @@ use crate::source::diagnostic::{Diagnostic, Diagnostics};
 /// What the `devs` command needs beyond the public interface. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::compile::{Compiled, Job, RustError, error_count, render};
+    pub use crate::compile::{Compiled, Job, error_count, render};
     pub use crate::emit::native::NativeFiles;
     pub use crate::emit::native::quoted_includes;
     pub use crate::emit::output::{digest, is_replaceable, stamp, write_if_changed};
@@ -46,6 +47,7 @@ pub mod __private {
     pub use crate::resolve::types::is_standard_type;
     pub use crate::rust::stack::with_deep_stack;
     pub use crate::rust::{UNUSABLE, is_identifier};
+    pub use crate::rustc::RustError;
     pub use crate::tools::examine::{Examination, Fault, examine, examine_with_changes, survey_file};
     pub use crate::tools::metrics::Metrics;
 

@@ -9,6 +9,7 @@ pub mod cdpp_events;
 mod decode;
 mod escape;
 mod guards;
+mod nesting;
 mod xml;
 
 use std::fmt;

@@ -146,8 +146,16 @@ fn rust_that_is_not_escaped_gets_a_hint_at_its_line() {
     ] {
         let said = refusal(&format!("<r><do>fine</do>\n{code}</r>"));
         assert!(said.starts_with("f:2: malformed XML") && said.contains(hint), "{code}: {said}");
+        assert_eq!(said.contains("CDATA"), !code.starts_with("<on"), "{code}: {said}");
     }
     assert!(!refusal("<r><do>unclosed\n<send/></r>").contains("&lt;"));
+}
+
+#[test]
+fn an_unclosed_element_is_traced_to_its_start() {
+    let start = "<?xml version='1.0'?><r>\n<a b='/>'>\n<a/><a></a><!-- <a> -->\n";
+    assert!(refusal(&format!("{start}</r>")).contains("`</r>` does not close `<a>` (opened on line 2)"));
+    assert!(refusal(start).contains("the file ends inside `<a>` (opened on line 2)"));
 }
 
 #[test]

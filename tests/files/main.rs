@@ -4,6 +4,7 @@
 #[path = "../tool/support.rs"]
 mod support;
 
+mod advice;
 mod import;
 mod injection;
 mod limits;

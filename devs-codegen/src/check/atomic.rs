@@ -9,6 +9,9 @@ use crate::resolve::types::Ty;
 use crate::rust::snippet::{Meaning, Snippet};
 use crate::source::Span;
 
+const SENDS_FIRST: &str =
+    "a `<send>` runs before every `<do>` of its rule, wherever it stands; compute the value in the `<send>`";
+
 impl Checker<'_> {
     pub(super) fn atomic(&mut self, id: usize, atomic: &Atomic, port_types: &HashSet<Ty>) {
         let symbols = self.symbols;
@@ -80,20 +83,48 @@ impl Checker<'_> {
             }
         };
         self.guard(&rule.guard, &mut scope);
-        rule.sends.iter().for_each(|send| self.send(id, send, &scope));
-        let mut scope = scope.with(Meaning::Rng);
+        let mut transition = scope.with(Meaning::Rng);
         for step in &rule.steps {
             match step {
-                Step::Do { guard, code } => self.guarded_statements(guard, code, &mut scope),
-                Step::Change(change) => self.change(change, &scope, port_types),
+                Step::Do { guard, code } => self.guarded_statements(guard, code, &mut transition),
+                Step::Change(change) => self.change(change, &transition, port_types),
             }
         }
+        let bound = transition.locals.into_iter().chain(transition.hidden.into_iter().map(|(name, _)| name));
+        scope.hidden.extend(bound.map(|name| (name, SENDS_FIRST)));
+        rule.sends.iter().for_each(|send| self.send(id, send, &scope));
+        self.overtaken_writes(rule);
     }
 
     fn guarded_statements(&mut self, guard: &Option<Snippet>, code: &Snippet, scope: &mut Scope) {
         let mut inner = scope.clone();
         self.guard(guard, &mut inner);
-        self.statements(code, if guard.is_some() { &mut inner } else { scope });
+        self.statements(code, guard.is_some().then_some(&inner), scope);
+    }
+
+    /// A `<send>` that reads what a `<do>` above it changes seems to see the change.
+    fn overtaken_writes(&mut self, rule: &Rule) {
+        let mut first_writes = HashMap::new();
+        for code in rule.steps.iter().flat_map(Step::snippets) {
+            for (name, range) in &code.analysis.get().writes {
+                first_writes.entry(name.as_str()).or_insert_with(|| code.text.span_of(range.clone()));
+            }
+        }
+        for send in &rule.sends {
+            let snippets = send.value.iter().chain(send.repeat.snippets());
+            let mut uses =
+                snippets.flat_map(|code| code.analysis.get().uses.iter().map(move |used| (code, used)));
+            let overtaken = uses.find_map(|(code, used)| {
+                let write = first_writes.get(&*used.name).filter(|write| **write < send.port.span)?;
+                Some((&used.name, code.text.span_of(used.range.clone()), *write))
+            });
+            if let Some((name, read, write)) = overtaken {
+                self.diagnostics
+                    .warning(read, format!("this `<send>` sees `{name}` as it was before the `<do>`"))
+                    .related(write, "this runs after all sends, wherever it stands")
+                    .help("compute the new value in the `<send>`; if the old one is meant, put the `<send>` first");
+            }
+        }
     }
 
     fn send(&mut self, id: usize, send: &Send, scope: &Scope) {

@@ -1,4 +1,4 @@
-//! The structure changes that a model asks for. Whether one is possible shows only in the run.
+//! The structure changes that a model asks for. `operations` looks at whether they are possible.
 
 use std::collections::HashSet;
 

@@ -3,8 +3,8 @@
 use super::Checker;
 use super::patterns::{Lookup, Traffic, Types, likely_types, listed};
 use super::reach::Structure;
-use super::snippets::Scope;
-use crate::document::{Control, ControlRule, Effect, Event, Path, Segment, Target, TypeRef};
+use super::snippets::{INFINITIES, Scope};
+use crate::document::{Control, ControlAction, ControlRule, Effect, Event, Path, Segment, Target, TypeRef};
 use crate::read::parse_pattern;
 use crate::resolve::ready;
 use crate::resolve::symbols::by_name;
@@ -23,6 +23,7 @@ impl<'a> Checker<'a> {
         for rule in &control.rules {
             let lookup = Lookup { structure, optional: rule.optional || !structure.is_known() };
             self.rule_snippets(rule, &scope);
+            self.actions_after_deletion(rule);
             let (ty, traffic) = match &rule.event {
                 Event::Message { ty, from, to } => {
                     self.fixed_indexes(from.iter().chain(to));
@@ -36,7 +37,7 @@ impl<'a> Checker<'a> {
                 }
                 Event::Every { .. } => (&Ty::Unknown, Traffic::default()),
             };
-            for (_, effect) in &rule.effects {
+            for effect in rule.effects() {
                 match effect {
                     Effect::Wake(of) => self.atomic_models(Some(&of.path), None, lookup),
                     Effect::Redirect(to) | Effect::Copy { to, value: None, .. } => {
@@ -69,9 +70,8 @@ impl<'a> Checker<'a> {
             }
         };
         self.guard(&rule.guard, &mut scope);
-        for (guard, effect) in &rule.effects {
-            let mut inner = scope.clone();
-            self.guard(guard, &mut inner);
+        for ControlAction { repeat, effect, .. } in &rule.actions {
+            let inner = self.repeat(repeat, &scope);
             self.indexes(effect.target().into_iter().flat_map(|to| &to.path.segments), &inner);
             match effect {
                 Effect::Modify(value) | Effect::Assert(value) | Effect::Log(value) => {
@@ -83,12 +83,24 @@ impl<'a> Checker<'a> {
                     after.iter().for_each(|after| self.time(after, &inner));
                 }
                 Effect::Inject { value, .. } => self.optional(value, &inner),
-                Effect::Do(code) => {
-                    self.statements(code, if guard.is_some() { &mut inner } else { &mut scope });
-                }
+                Effect::Do(code) => self.statements(code, (!repeat.is_once()).then_some(&inner), &mut scope),
                 Effect::Drop | Effect::Stop | Effect::Switch { .. } => {}
                 Effect::Redirect(_) | Effect::Wake(_) => {}
             }
+        }
+    }
+
+    fn actions_after_deletion(&mut self, rule: &ControlRule) {
+        let deletes = |action: &ControlAction| match &action.effect {
+            Effect::Delay(by) => INFINITIES.contains(&by.text.as_str()) && by.reads(Meaning::Infinity),
+            effect => matches!(effect, Effect::Drop),
+        };
+        let mut rest = rule.actions.iter().skip_while(|action| !(action.repeat.is_once() && deletes(action)));
+        if let (Some(deletion), Some(next)) = (rest.next(), rest.next()) {
+            self.diagnostics
+                .warning(next.span, "this action never runs")
+                .related(deletion.span, "this deletes the message, which ends the rule")
+                .help("delete the message last");
         }
     }
 
@@ -111,7 +123,7 @@ impl<'a> Checker<'a> {
             let written = self.type_named(text);
             return ty.ty.fill(self.seen_type(written, text, &traffic.possible, lookup));
         }
-        let modifies = rule.effects.iter().any(|(_, effect)| matches!(effect, Effect::Modify(_)));
+        let modifies = rule.effects().any(|effect| matches!(effect, Effect::Modify(_)));
         if !modifies && !rule.snippets().any(|snippet| snippet.reads(Meaning::Msg)) {
             return ty.ty.get();
         }

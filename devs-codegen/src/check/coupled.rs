@@ -232,7 +232,7 @@ impl<'a> Checker<'a> {
     }
 }
 
-fn spelling(segment: &Segment) -> String {
+pub(super) fn spelling(segment: &Segment) -> String {
     match &segment.index {
         Index::None => segment.name.value.clone(),
         Index::All => format!("{}[*]", segment.name),

@@ -7,18 +7,22 @@ mod coupled;
 mod cycles;
 mod data;
 mod native;
+mod operations;
 mod patterns;
 mod presets;
 mod reach;
 mod sizes;
 mod snippets;
+mod times;
 mod types;
+mod undeclared;
 mod values;
 mod views;
 
 use std::collections::{HashMap, HashSet};
 
 use self::reach::Structure;
+use self::undeclared::Doubts;
 use crate::document::{Body, Direction, Model, Operation, Port, Variable};
 use crate::resolve::ready;
 use crate::resolve::symbols::Symbols;
@@ -36,8 +40,7 @@ struct Checker<'a> {
     diagnostics: &'a mut Diagnostics,
     /// The names that snippets bind or leave to Rust; generated code keeps clear of them.
     words: HashSet<String>,
-    /// How often it has sought the variable that an unknown name is a slip for.
-    guesses: usize,
+    doubts: Doubts,
 }
 
 /// `foreseen` are structure changes from outside. Returns the names that the snippets use.
@@ -47,7 +50,8 @@ pub(crate) fn check<'a>(
     diagnostics: &'a mut Diagnostics,
 ) -> HashSet<String> {
     let document = symbols.document;
-    let mut checker = Checker { symbols, diagnostics, words: HashSet::new(), guesses: 0 };
+    let mut checker = Checker { symbols, diagnostics, words: HashSet::new(), doubts: Doubts::default() };
+    checker.doubts.has_lost_names = checker.diagnostics.errors() > 0;
     checker.names();
     checker.data_types();
     for model in &document.models {
@@ -74,11 +78,13 @@ pub(crate) fn check<'a>(
     checker.selections(&structure);
     checker.self_couplings(&structure);
     checker.cycles();
+    checker.impossible_operations(&structure);
     for control in &document.controls {
         checker.control(control, &structure);
     }
     checker.presets(&structure);
     checker.views(&structure);
+    checker.report_doubts();
     checker.words
 }
 

@@ -2,19 +2,18 @@
 
 use std::ops::Range;
 
-use devs_runtime::__private::closest;
 use proc_macro2::TokenStream;
 use syn::parse::Parser;
 use syn::visit::Visit;
-use syn::{BinOp, Block, Expr, Lit, Stmt, Type, UnOp};
+use syn::{Block, Expr, Lit, Stmt, UnOp};
 
 use super::Checker;
 use crate::document::{Index, Repeat, Segment};
 use crate::resolve::symbols::Variables;
-use crate::resolve::types::{INTEGERS, Ty};
 use crate::rust::mentions::{Mention, Mentions, Position};
 use crate::rust::snippet::{Analysis, Meaning, Shape, Snippet, Use};
-use crate::rust::{is_keyword, name_of, tokenize, unraw};
+use crate::rust::writes::writes;
+use crate::rust::{is_keyword, name_of, syntax, tokenize, unraw};
 use crate::source::Text;
 
 /// What a snippet can see.
@@ -25,13 +24,15 @@ pub(super) struct Scope<'v> {
     pub locals: Vec<String>,
     /// The locals that are indexes.
     pub indexes: Vec<String>,
+    /// What the rule binds out of this snippet's sight, each with the reason.
+    pub hidden: Vec<(String, &'static str)>,
     given: Vec<Meaning>,
 }
 
 impl<'v> Scope<'v> {
     pub fn new(variables: &'v Variables<'v>) -> Self {
         let given = vec![Meaning::Now, Meaning::Elapsed, Meaning::Infinity];
-        Self { variables, locals: Vec::new(), indexes: Vec::new(), given }
+        Self { variables, locals: Vec::new(), indexes: Vec::new(), hidden: Vec::new(), given }
     }
 
     pub fn with(&self, meaning: Meaning) -> Self {
@@ -97,15 +98,6 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn time(&mut self, snippet: &Snippet, scope: &Scope) {
-        let Some((expression, _)) = self.parse_expression(snippet, scope) else { return };
-        if *snippet.shape() == Shape::Other && is_integer(&expression, scope) {
-            self.diagnostics
-                .error(snippet.text.span, "a time is an `f64`, but this is integer arithmetic")
-                .help("write `1.0 / 2.0` or `n as f64`; only a literal or a name standing alone may be an integer");
-        }
-    }
-
     pub(super) fn repeat<'v>(&mut self, repeat: &Repeat, scope: &Scope<'v>) -> Scope<'v> {
         let mut scope = scope.clone();
         for each in &repeat.each {
@@ -138,7 +130,9 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn statements(&mut self, snippet: &Snippet, scope: &mut Scope) {
+    /// A `<do>` of the rule whose scope is `rule`. If it has an `if`, it sees the scope `guarded`.
+    pub(super) fn statements(&mut self, snippet: &Snippet, guarded: Option<&Scope>, rule: &mut Scope) {
+        let scope = guarded.unwrap_or(rule);
         let Some((statements, tokens)) = self.parse(&snippet.text, Block::parse_within) else { return };
         let mut mentions = Mentions::seeing(&scope.locals);
         statements.iter().for_each(|statement| mentions.visit_stmt(statement));
@@ -153,11 +147,16 @@ impl Checker<'_> {
             code: start..start + text.trim().len(),
             open_end: is_open.then_some(tokens.end),
             returns: !mentions.returns.is_empty(),
+            writes: writes(&statements),
             ..Analysis::default()
         };
         let locals = self.conclude(snippet, analysis, mentions, scope);
-        if !snippet.analysis.get().returns {
-            scope.locals = locals;
+        if guarded.is_some() || snippet.analysis.get().returns {
+            let own = locals.into_iter().skip(rule.locals.len());
+            rule.hidden
+                .extend(own.map(|name| (name, "what a `<do>` with `if` or `return` binds ends with it")));
+        } else {
+            rule.locals = locals;
         }
     }
 
@@ -168,9 +167,8 @@ impl Checker<'_> {
             Ok((parser.parse2(tokens)?, extent))
         });
         let report = |error: &syn::Error| {
-            let range = Some(error.span().byte_range()).filter(|range| !range.is_empty());
-            let span = text.span_of(range.unwrap_or(0..text.len()));
-            let found = self.diagnostics.error(span, format!("invalid Rust: {error}"));
+            self.doubts.has_lost_names = true;
+            let found = syntax::report(text, error, 0..text.len(), self.diagnostics);
             let words = text.split(|c| c != '#' && !unicode_ident::is_xid_continue(c));
             let models = self.symbols.document.models.iter();
             let mut variables = models.flat_map(|model| &model.variables);
@@ -184,7 +182,11 @@ impl Checker<'_> {
         parsed.inspect_err(report).ok()
     }
 
-    fn parse_expression(&mut self, snippet: &Snippet, scope: &Scope) -> Option<(Expr, Vec<String>)> {
+    pub(super) fn parse_expression(
+        &mut self,
+        snippet: &Snippet,
+        scope: &Scope,
+    ) -> Option<(Expr, Vec<String>)> {
         let (expression, code) = self.parse(&snippet.text, <Expr as syn::parse::Parse>::parse)?;
         let mut mentions = Mentions::seeing(&scope.locals);
         mentions.visit_expr(&expression);
@@ -206,7 +208,12 @@ impl Checker<'_> {
         scope: &Scope,
     ) -> Vec<String> {
         let text = &snippet.text;
+        self.doubts.has_imports |= found.has_imports;
         for (name, range) in found.bindings {
+            // In a pattern, a bare variant is a new variable that matches everything.
+            if name.starts_with(char::is_uppercase) {
+                self.bare_variant(&name, text.span_of(range.clone()));
+            }
             self.bind(&name, text, range, scope);
         }
         for jump in found.stray_jumps {
@@ -246,13 +253,6 @@ impl Checker<'_> {
         }
     }
 
-    /// Each guess looks at all the variables, so very many would take quadratic time.
-    fn may_guess(&mut self) -> bool {
-        const MOST_GUESSES: usize = 200;
-        self.guesses += 1;
-        self.guesses <= MOST_GUESSES
-    }
-
     fn meaning(&mut self, mention: &Mention, text: &Text, scope: &Scope) -> Option<Meaning> {
         let name = mention.name.as_str();
         let is_helper = self.symbols.helpers.contains_key(name);
@@ -277,21 +277,9 @@ impl Checker<'_> {
             return None;
         }
         let span = text.span_of(mention.range.clone());
-        let visible = scope.variables.keys().copied().chain(scope.locals.iter().map(String::as_str));
-        if let Some(help) = where_given(name) {
-            self.diagnostics.error(span, format!("there is no `{name}` here")).help(help);
-        } else if !self.symbols.is_open
-            && name.starts_with(char::is_lowercase)
-            && name != "self"
-            && self.may_guess()
-        {
-            // rustc has the last word on names, but cannot suggest a variable.
-            let mut visible: Vec<_> = visible.chain(super::SNIPPET_NAMES).collect();
-            visible.sort_unstable();
-            if let Some(near) = closest(name, visible) {
-                let title = format!("`{name}` is not declared");
-                self.diagnostics.warning(span, title).help(format!("did you mean `{near}`?"));
-            }
+        match where_given(name) {
+            Some(help) => _ = self.diagnostics.error(span, format!("there is no `{name}` here")).help(help),
+            None => self.undeclared(name, span, scope),
         }
         None
     }
@@ -302,7 +290,7 @@ fn extent(tokens: &TokenStream) -> Range<usize> {
     ranges.reduce(|first, last| first.start..last.end).unwrap_or_default()
 }
 
-fn shape(expression: &Expr) -> Shape {
+pub(super) fn shape(expression: &Expr) -> Shape {
     match expression {
         Expr::Paren(inner) => match shape(&inner.expr) {
             Shape::String => Shape::Other,
@@ -329,43 +317,4 @@ fn shape(expression: &Expr) -> Shape {
         Expr::MethodCall(call) if call.method == "to_string" => Shape::Formatted,
         _ => Shape::Other,
     }
-}
-
-/// Whether the expression is an integer for sure, or computes with one.
-fn is_integer(expression: &Expr, scope: &Scope) -> bool {
-    let ends_in_integer = |block: &Block| match block.stmts.last() {
-        Some(Stmt::Expr(last, None)) => is_integer(last, scope),
-        _ => false,
-    };
-    match expression {
-        Expr::Lit(literal) => matches!(&literal.lit, Lit::Int(number) if !number.suffix().starts_with('f')),
-        Expr::Path(path) => path.path.get_ident().map(name_of).is_some_and(|name| {
-            let variable = scope.variables.get(name.as_str());
-            scope.indexes.contains(&name) || variable.is_some_and(|each| each.ty.ty.get().is_integer())
-        }),
-        Expr::Paren(inner) => is_integer(&inner.expr, scope),
-        Expr::Unary(unary) => is_integer(&unary.expr, scope),
-        Expr::Binary(binary) => {
-            matches!(binary.op, BinOp::Add(_) | BinOp::Sub(_) | BinOp::Mul(_) | BinOp::Div(_) | BinOp::Rem(_))
-                && (is_integer(&binary.left, scope) || is_integer(&binary.right, scope))
-        }
-        Expr::Cast(cast) => {
-            matches!(&*cast.ty, Type::Path(ty) if INTEGERS.iter().any(|name| ty.path.is_ident(name)))
-        }
-        Expr::MethodCall(call) => {
-            call.method == "len" && call.args.is_empty() && is_collection(&call.receiver, scope)
-        }
-        Expr::Block(block) => ends_in_integer(&block.block),
-        Expr::If(branch) => {
-            let otherwise = branch.else_branch.as_ref();
-            ends_in_integer(&branch.then_branch) || otherwise.is_some_and(|(_, rest)| is_integer(rest, scope))
-        }
-        _ => false,
-    }
-}
-
-fn is_collection(expression: &Expr, scope: &Scope) -> bool {
-    let Shape::Name(name) = shape(expression) else { return false };
-    let variable = scope.variables.get(name.as_str());
-    variable.is_some_and(|variable| matches!(variable.ty.ty.get(), Ty::Container(..)))
 }

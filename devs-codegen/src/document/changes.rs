@@ -24,8 +24,7 @@ impl Action {
             names.extend(&path.segments);
         }
         for (repeat, operation) in &self.operations {
-            snippets.extend(repeat.each.iter().flat_map(|each| [&each.start, &each.end]));
-            snippets.extend(&repeat.guard);
+            snippets.extend(repeat.snippets());
             match operation {
                 Operation::AddModel { name, instance } | Operation::ReplaceModel { name, instance, .. } => {
                     names.push(name);
@@ -76,14 +75,17 @@ pub(crate) enum Operation {
 impl Model {
     /// Every structure change that its rules may ask for.
     pub fn operations(&self) -> impl Iterator<Item = &Operation> {
+        self.actions().flat_map(|action| &action.operations).map(|(_, operation)| operation)
+    }
+
+    pub fn actions(&self) -> impl Iterator<Item = &Action> {
         let rules = match &self.body {
             Body::Atomic(atomic) => atomic.rules.as_slice(),
             _ => &[],
         };
-        let actions = rules.iter().flat_map(|rule| &rule.steps).flat_map(|step| match step {
+        rules.iter().flat_map(|rule| &rule.steps).flat_map(|step| match step {
             Step::Change(change) => change.actions.as_slice(),
             Step::Do { .. } => &[],
-        });
-        actions.flat_map(|action| &action.operations).map(|(_, operation)| operation)
+        })
     }
 }

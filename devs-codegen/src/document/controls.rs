@@ -1,6 +1,6 @@
 //! Controls, as they were written.
 
-use super::{Data, Path, Segment, Slot, TypeRef, Variable};
+use super::{Data, Path, Repeat, Segment, Slot, TypeRef, Variable};
 use crate::resolve::types::Ty;
 use crate::rust::snippet::Snippet;
 use crate::source::{Span, Text};
@@ -27,14 +27,17 @@ pub(crate) struct ControlRule {
     /// Its patterns may name what the document does not foresee.
     pub optional: bool,
     pub guard: Option<Snippet>,
-    pub effects: Vec<(Option<Snippet>, Effect)>,
+    pub actions: Vec<ControlAction>,
 }
 
 impl ControlRule {
     /// Its `if`, and the snippets of its actions.
     pub fn snippets(&self) -> impl Iterator<Item = &Snippet> {
-        let actions = self.effects.iter().flat_map(|(guard, effect)| guard.iter().chain(effect.snippets()));
-        self.guard.iter().chain(actions)
+        self.guard.iter().chain(self.actions.iter().flat_map(ControlAction::snippets))
+    }
+
+    pub fn effects(&self) -> impl Iterator<Item = &Effect> {
+        self.actions.iter().map(|action| &action.effect)
     }
 
     pub fn matches_all(&self) -> bool {
@@ -59,6 +62,19 @@ pub(crate) enum Event {
         first: Option<Snippet>,
         times: Option<Snippet>,
     },
+}
+
+#[derive(Debug)]
+pub(crate) struct ControlAction {
+    pub span: Span,
+    pub repeat: Repeat,
+    pub effect: Effect,
+}
+
+impl ControlAction {
+    pub fn snippets(&self) -> impl Iterator<Item = &Snippet> {
+        self.repeat.snippets().chain(self.effect.snippets())
+    }
 }
 
 #[derive(Debug)]

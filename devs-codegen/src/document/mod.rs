@@ -7,7 +7,7 @@ mod views;
 use std::cell::OnceCell;
 
 pub(crate) use self::changes::{Action, Change, Operation, Place};
-pub(crate) use self::controls::{Control, ControlRule, Effect, Event, Target};
+pub(crate) use self::controls::{Control, ControlAction, ControlRule, Effect, Event, Target};
 pub(crate) use self::views::{Layer, View};
 use crate::resolve::types::Ty;
 use crate::rust::helper::Helper;
@@ -286,6 +286,10 @@ pub(crate) struct Repeat {
 impl Repeat {
     pub fn is_once(&self) -> bool {
         self.each.is_empty() && self.guard.is_none()
+    }
+
+    pub fn snippets(&self) -> impl Iterator<Item = &Snippet> {
+        self.each.iter().flat_map(|each| [&each.start, &each.end]).chain(&self.guard)
     }
 }
 

@@ -6,7 +6,7 @@ use super::data::renaming;
 use super::names::Namer;
 use super::snippets::{Context, Setting};
 use super::{Emitter, SNIPPET_LINTS};
-use crate::document::{Control, ControlRule, Effect, Event, Path, Target};
+use crate::document::{Control, ControlAction, ControlRule, Effect, Event, Path, Target};
 use crate::resolve::ready::is_outside_control;
 use crate::resolve::symbols::by_name;
 use crate::resolve::types::Ty;
@@ -22,8 +22,8 @@ fn pattern(path: &Path) -> String {
     })
 }
 
-fn reads_msg((guard, effect): &(Option<Snippet>, Effect)) -> bool {
-    guard.iter().chain(effect.snippets()).any(|snippet| snippet.reads(Meaning::Msg))
+fn reads_msg(action: &ControlAction) -> bool {
+    action.snippets().any(|snippet| snippet.reads(Meaning::Msg))
 }
 
 impl Emitter<'_> {
@@ -38,8 +38,7 @@ impl Emitter<'_> {
         self.code.open(format!("pub struct {ty} {{"));
         self.variable_fields(&control.variables);
         let (mut namer, mut fields) = (Namer::beside(&control.variables), Vec::new());
-        let effects = control.rules.iter().flat_map(|rule| &rule.effects);
-        for target in effects.filter_map(|(_, effect)| effect.target()) {
+        for target in control.rules.iter().flat_map(ControlRule::effects).filter_map(Effect::target) {
             let field = namer.fresh(&format!("target_{}", fields.len() + 1), "_");
             self.code.line(format!("#[devs(to = {})]", pattern(&target.path)));
             self.code.line(format!("{field}: {},", self.generic("Target", target.ty.ty.get())));
@@ -131,9 +130,9 @@ impl Emitter<'_> {
             self.code.line(format!("let mut msg = {current};"));
         }
         let blocks = self.guard(&rule.guard, setting);
-        let last_reader = rule.effects.iter().rposition(reads_msg);
-        for (index, (guard, effect)) in rule.effects.iter().enumerate() {
-            let blocks = self.guard(guard, setting);
+        let last_reader = rule.actions.iter().rposition(reads_msg);
+        for (index, ControlAction { repeat, effect, .. }) in rule.actions.iter().enumerate() {
+            let blocks = self.repeat(repeat, setting);
             let field = effect.target().and_then(|_| fields.next()).unwrap_or_default();
             let is_read_again = last_reader.is_some_and(|last| last > index);
             self.aim(effect.target(), &field, setting);
@@ -143,7 +142,7 @@ impl Emitter<'_> {
                 }
                 _ => self.code.line(self.effect(effect, &field, ty, setting)),
             }
-            let has_more = index + 1 < rule.effects.len();
+            let has_more = index + 1 < rule.actions.len();
             match effect {
                 Effect::Modify(_) if is_read_again => self.code.line(format!("msg = {current};")),
                 Effect::Drop if has_more => self.code.line("return;"),

@@ -86,7 +86,7 @@ impl Emitter<'_> {
                 Event::Message { ty, .. } => Some(ty),
                 _ => None,
             };
-            let targets = rule.effects.iter().filter_map(|(_, effect)| Some(&effect.target()?.ty));
+            let targets = rule.effects().filter_map(|effect| Some(&effect.target()?.ty));
             for written in own.into_iter().chain(targets).filter(|written| written.ty.get().is_known()) {
                 note(written.ty.get().clone(), written, None);
             }

@@ -101,6 +101,7 @@ impl<'a> Emitter<'a> {
         self.code.line(format!(
             "use ::std::collections::{{{collections}}};\n\n\
              use ::devs_runtime::rand::{{Rng as _, RngExt as _, distr::Distribution as _}};\n\
+             use ::devs_runtime::rand::seq::{{IndexedMutRandom as _, IndexedRandom as _, SliceRandom as _}};\n\
              use ::devs_runtime::{{self as {}, {crates}}};",
             self.names.devs
         ));

@@ -2,7 +2,7 @@
 
 use super::element::{Element, Form};
 use super::models::{DO, PARAM, SET, STATE, data, type_ref, variable};
-use crate::document::{Control, ControlRule, Effect, Event, Slot, Target};
+use crate::document::{Control, ControlAction, ControlRule, Effect, Event, Slot, Target};
 
 const CONTENTS: &[Form] = &[
     PARAM,
@@ -16,10 +16,10 @@ const ON_MESSAGE: &[Form] = &[
     ("delay", "by if"),
     ("drop", "if"),
     ("redirect", "to if"),
-    ("copy", "to value after type if"),
+    ("copy", "to value after type if each"),
 ];
 const ON_SCHEDULE: &[Form] = &[("advance", "value if")];
-const ON_EVERY: &[Form] = &[("inject", "to value type if"), ("wake", "of if")];
+const ON_EVERY: &[Form] = &[("inject", "to value type if each"), ("wake", "of if each")];
 const ON_ANY: &[Form] = &[
     DO,
     ("assert", "that if"),
@@ -71,6 +71,8 @@ fn rule(element: Element) -> ControlRule {
             (Event::Every { period, first, times }, ON_EVERY)
         }
     };
+    let action =
+        |child: Element| ControlAction { span: child.span(), repeat: child.repeat(), effect: effect(child) };
     let actions = element.children(&[forms, ON_ANY].concat()).into_iter();
     ControlRule {
         span: element.span(),
@@ -78,7 +80,7 @@ fn rule(element: Element) -> ControlRule {
         event,
         optional: element.flag("optional"),
         guard: element.snippet("if"),
-        effects: actions.map(|action| (action.snippet("if"), effect(action))).collect(),
+        actions: actions.map(action).collect(),
     }
 }
 

@@ -17,6 +17,18 @@ pub(crate) fn is_for_editors(attribute: &Attribute) -> bool {
     attribute.namespace().is_some_and(|uri| EDITOR_NAMESPACES.contains(&uri))
 }
 
+/// Where an attribute belongs that one may well expect on `tag`.
+fn proper_place(tag: &str, attribute: &str) -> Option<&'static str> {
+    Some(match (tag, attribute) {
+        ("phase", "to") => "a rule names the next phase: put `<timeout to=\"..\"/>` inside the `<phase>`",
+        ("component", "each") => "a component is repeated with `count`, and its `<set>` sees `index`",
+        (_, "each") => {
+            "`each` repeats `<send>`, `<couple>`, `<inject>`, `<copy>`, `<wake>` and the operations of a `<change>`"
+        }
+        _ => return None,
+    })
+}
+
 /// An element's name, and its attributes separated by spaces.
 pub(super) type Form = (&'static str, &'static str);
 
@@ -57,7 +69,10 @@ impl<'a> Element<'a> {
                 element.error(
                     Span::new(file, attribute.range_qname()),
                     format!("unknown attribute `{name}` on `<{}>`", element.tag()),
-                    |error| error.suggest(name, element.allowed()),
+                    |error| match proper_place(element.tag(), name) {
+                        Some(help) => error.help(help),
+                        None => error.suggest(name, element.allowed()),
+                    },
                 );
             }
         }

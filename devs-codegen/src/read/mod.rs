@@ -9,6 +9,7 @@ mod models;
 mod native;
 mod paths;
 mod repeat;
+mod top;
 mod views;
 
 use std::cell::RefCell;
@@ -89,8 +90,12 @@ pub(crate) fn neighbour(holder: &Path, link: &str) -> PathBuf {
 }
 
 fn well_formed<'x>(text: &'x str, file: usize, found: &mut Diagnostics) -> Option<roxmltree::Document<'x>> {
-    let report = |XmlFault { offset, cause, help }| {
-        help.into_iter().fold(found.error(Span::new(file, offset..offset), cause), Diagnostic::help);
+    let report = |XmlFault { offset, cause, help, opened }| {
+        let error = found.error(Span::new(file, offset..offset), cause);
+        if let Some(name) = opened {
+            error.related(Span::new(file, name), "opened here");
+        }
+        help.into_iter().fold(error, Diagnostic::help);
     };
     devs_files::parse_xml(text).map_err(report).ok()
 }
@@ -155,8 +160,8 @@ impl<'a> Reader<'a> {
 
     fn document(&mut self, path: &Path) -> Option<Document> {
         let file = self.load(path, None)?;
-        let (settings, mut pending) =
-            self.parse(file, ROOT, |root| (settings(root, path), declarations(root)))?;
+        let read = |root: Element| (settings(root, path), root.optional("top").is_some(), declarations(root));
+        let (settings, has_top, mut pending) = self.parse(file, ROOT, read)?;
         let mut document = Document { settings, ..Document::default() };
         let mut uses = Vec::new();
         pending.reverse();
@@ -196,6 +201,9 @@ impl<'a> Reader<'a> {
                     uses.extend(used);
                 }
             }
+        }
+        if !has_top {
+            top::report_missing(&document, self.diagnostics.get_mut());
         }
         library::bind(&mut document, uses);
         Some(document)
@@ -294,7 +302,8 @@ fn settings(root: Element, path: &Path) -> Settings {
     };
     let is_power_of_ten =
         |number: f64| (-18..=18).any(|exponent| format!("1e{exponent}").parse() == Ok(number));
-    let top = root.required("top");
+    // Its absence is reported once the models are known.
+    let top = root.optional("top").unwrap_or_else(|| Text::verbatim("", root.span()));
     root.required("version");
     let file_stem = || path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
     Settings {

@@ -7,8 +7,11 @@ use syn::{Expr, ExprRange, Ident, RangeLimits, Token};
 use super::element::Element;
 use crate::document::{Loop, Repeat};
 use crate::rust::snippet::Snippet;
-use crate::rust::tokenize;
+use crate::rust::{is_identifier, tokenize};
 use crate::source::Text;
+use crate::source::diagnostic::Diagnostic;
+
+const NO_RANGE: &str = "expected a range with two bounds";
 
 impl Element<'_> {
     pub(super) fn repeat(&self) -> Repeat {
@@ -16,13 +19,24 @@ impl Element<'_> {
             let parsed = tokenize(&text)
                 .and_then(|tokens| (|input: ParseStream| parse_loops(input, &text)).parse2(tokens));
             let report = |error: &syn::Error| {
-                let help = "expected `i in 0..n`, or several such separated by commas";
-                self.refuse(text.span, format!("invalid `each`: {error}"), help);
+                let culprit = text.get(error.span().byte_range()).filter(|_| error.to_string() == NO_RANGE);
+                self.error(text.span, format!("invalid `each`: {error}"), |error| {
+                    error.help("expected `i in 0..n`, or several such separated by commas");
+                    culprit.and_then(collection_advice).into_iter().fold(error, Diagnostic::help)
+                });
             };
             parsed.inspect_err(report).ok()
         });
         Repeat { each: each.unwrap_or_default(), guard: self.snippet("if") }
     }
+}
+
+/// For what stands in the place of a range, if it looks like a collection.
+fn collection_advice(written: &str) -> Option<String> {
+    let name = written.trim_start_matches('&');
+    let name = name.split_once(".iter()").map_or(name, |(name, _)| name);
+    let advice = || format!("for a collection, write `i in 0..{name}.len()` and use `{name}[i]`");
+    name.split('.').all(is_identifier).then(advice)
 }
 
 fn parse_loops(input: ParseStream, text: &Text) -> syn::Result<Vec<Loop>> {
@@ -38,8 +52,9 @@ fn parse_loops(input: ParseStream, text: &Text) -> syn::Result<Vec<Loop>> {
             Expr::Paren(inner) => *inner.expr,
             bare => bare,
         };
+        let span = range.span();
         let Expr::Range(ExprRange { start: Some(start), end: Some(end), limits, .. }) = range else {
-            return Err(input.error("expected a range with two bounds"));
+            return Err(syn::Error::new(span, NO_RANGE));
         };
         loops.push(Loop {
             variable: text.slice(variable.byte_range()),

@@ -33,6 +33,8 @@ pub(crate) type Variables<'a> = HashMap<&'a str, &'a Variable>;
 pub(crate) struct Symbols<'a> {
     pub document: &'a Document,
     pub data: HashMap<&'a str, &'a DataType>,
+    /// The enums that have a variant of this name.
+    pub variants: HashMap<&'a str, Vec<&'a str>>,
     /// Indexes of `document.models`.
     pub models: HashMap<&'a str, usize>,
     pub controls: HashMap<&'a str, &'a Control>,
@@ -73,8 +75,15 @@ impl<'a> Symbols<'a> {
             let all = model.coupled().into_iter().flat_map(|coupled| &coupled.components);
             first_of_each(all.map(|component| (component.name.as_str(), component)))
         };
+        let mut variants: HashMap<_, Vec<_>> = HashMap::new();
+        for data in document.data.iter().filter(|data| data.is_enum) {
+            for variant in &data.members {
+                variants.entry(variant.name.as_str()).or_default().push(data.name.as_str());
+            }
+        }
         Self {
             document,
+            variants,
             data: first_of_each(document.data.iter().map(|data| (data.name.as_str(), data))),
             models: first_of_each(models().enumerate().map(|(id, model)| (model.name.as_str(), id))),
             controls: first_of_each(document.controls.iter().map(|each| (each.name.as_str(), each))),

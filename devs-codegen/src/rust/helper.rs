@@ -8,7 +8,7 @@ use quote::ToTokens;
 use syn::punctuated::Punctuated;
 use syn::{Attribute, Generics, Ident, ImplItem, Item, Token, Type, UseTree, Visibility};
 
-use super::{name_of, tokenize};
+use super::{name_of, syntax, tokenize};
 use crate::source::diagnostic::Diagnostics;
 use crate::source::{SourceFile, Span, Text};
 
@@ -38,6 +38,8 @@ pub(crate) struct Helper {
     pub traits: HashMap<String, HashSet<String>>,
     /// A glob import or a macro call may define names that are not listed.
     pub is_open: bool,
+    /// The modules and enums from which it imports everything.
+    pub globs: Vec<String>,
     /// What to write at which offset, in order.
     pub insertions: Vec<(usize, &'static str)>,
 }
@@ -58,8 +60,7 @@ impl Helper {
         match tokenize(&source.text).and_then(syn::parse2::<syn::File>) {
             Ok(parsed) => parsed.items.iter().for_each(|item| helper.item(item, diagnostics)),
             Err(error) => {
-                let span = helper.text.span_of(error.span().byte_range());
-                diagnostics.error(span, format!("invalid Rust: {error}"));
+                syntax::report(&helper.text, &error, error.span().byte_range(), diagnostics);
                 return None;
             }
         }
@@ -131,6 +132,7 @@ impl Helper {
                 return group.items.iter().for_each(|tree| self.import(tree, path.clone()));
             }
             UseTree::Glob(_) => {
+                self.globs.extend(path.last().cloned());
                 let root = path.first().map_or("", String::as_str);
                 return self.is_open |= !TYPELESS_GLOBS.contains(&root);
             }

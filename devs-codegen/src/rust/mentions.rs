@@ -70,6 +70,8 @@ pub(crate) struct Mentions {
     /// `break` and `continue` outside the snippet's own loops.
     pub stray_jumps: Vec<Range<usize>>,
     pub has_struct_literal: bool,
+    /// It has a `use` or a constant, whose names are not followed.
+    pub has_imports: bool,
     pub long_literals: Vec<Range<usize>>,
     /// The names of primitive types at the start of paths.
     pub primitives: Vec<(String, Range<usize>)>,
@@ -338,6 +340,7 @@ impl<'ast> Visit<'ast> for Mentions {
 
     /// A function or a constant inside a snippet sees none of the model's names.
     fn visit_item(&mut self, item: &'ast syn::Item) {
+        self.has_imports |= matches!(item, syn::Item::Use(_) | syn::Item::Const(_) | syn::Item::Static(_));
         let mut inner = Self::default();
         visit::visit_item(&mut inner, item);
         self.long_literals.append(&mut inner.long_literals);

@@ -4,6 +4,8 @@ pub(crate) mod helper;
 pub(crate) mod mentions;
 pub(crate) mod snippet;
 pub(crate) mod stack;
+pub(crate) mod syntax;
+pub(crate) mod writes;
 
 use proc_macro2::{Span, TokenStream, TokenTree};
 

@@ -18,6 +18,8 @@ pub(crate) struct Analysis {
     pub code: Range<usize>,
     pub shape: Shape,
     pub uses: Vec<Use>,
+    /// The names whose values it seems to change, if it is a `<do>`.
+    pub writes: Vec<(String, Range<usize>)>,
     /// Where the last statement lacks its `;`.
     pub open_end: Option<usize>,
     pub returns: bool,

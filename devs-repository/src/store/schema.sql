@@ -253,7 +253,7 @@ CREATE TABLE control_action (
   control_rule_id INTEGER NOT NULL REFERENCES control_rule ON DELETE CASCADE,
   position INTEGER NOT NULL, kind TEXT NOT NULL, doc TEXT, comment TEXT,
   target TEXT, models TEXT, control TEXT, type TEXT, value TEXT, delay TEXT, after_time TEXT,
-  assertion TEXT, guard TEXT, text TEXT
+  assertion TEXT, loops TEXT, guard TEXT, text TEXT
 ) STRICT;
 CREATE INDEX control_action_rule ON control_action (control_rule_id);
 

@@ -97,7 +97,8 @@ static PARTS: [Table; 21] = [
         "control_action",
         "modify delay drop redirect copy advance inject wake do assert log enable disable stop",
         &[("control_rule", "control_rule_id")],
-        "to:target of:models control type value by:delay after:after_time that:assertion if:guard text",
+        "to:target of:models control type value by:delay after:after_time that:assertion each:loops \
+         if:guard text",
     ),
     table("experiment", "experiment", &[IN_INSTANCE], "name replications seed until"),
     table(

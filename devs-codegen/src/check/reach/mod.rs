@@ -1,7 +1,10 @@
 //! What can stand where in a run, worked out on model types: instances may be countless.
 
+mod places;
+
 use std::collections::{BTreeSet, HashMap, HashSet};
 
+pub(super) use self::places::Models;
 use crate::document::{Coupling, Direction, End, Index, Operation, Path, Port, Segment};
 use crate::resolve::symbols::Symbols;
 use crate::resolve::types::Ty;
@@ -65,6 +68,8 @@ pub(super) struct Structure<'a> {
     pub used: BTreeSet<usize>,
     /// Where these land is not tracked: any coupled model may gain them.
     additions: Vec<Child<'a>>,
+    /// Those of them that bring a name, rather than take one over.
+    christened: Vec<Child<'a>>,
     /// The old and the new name of each model that may be moved.
     moves: Vec<(&'a Segment, &'a Segment)>,
     added_ports: Vec<&'a Port>,
@@ -92,6 +97,7 @@ impl<'a> Structure<'a> {
             top,
             used: BTreeSet::new(),
             additions: Vec::new(),
+            christened: Vec::new(),
             moves: Vec::new(),
             added_ports: Vec::new(),
             is_rewired: false,
@@ -139,9 +145,13 @@ impl<'a> Structure<'a> {
             Operation::AddModel { name, instance } | Operation::ReplaceModel { name, instance, .. } => {
                 let model = self.symbols.id(&instance.model);
                 self.additions.push(addition(name, model));
+                if matches!(operation, Operation::AddModel { .. }) {
+                    self.christened.push(addition(name, model));
+                }
                 return model;
             }
             Operation::MoveModel { name, rename, .. } => {
+                self.christened.extend(rename.iter().map(|new| addition(new, None)));
                 self.moves.push((name, rename.as_ref().unwrap_or(name)));
             }
             Operation::AddPort(port) => self.added_ports.push(port),
