@@ -106,8 +106,8 @@ impl Checker<'_> {
     fn overtaken_writes(&mut self, rule: &Rule) {
         let mut first_writes = HashMap::new();
         for code in rule.steps.iter().flat_map(Step::snippets) {
-            for (name, range) in &code.analysis.get().writes {
-                first_writes.entry(name.as_str()).or_insert_with(|| code.text.span_of(range.clone()));
+            for used in code.analysis.get().uses.iter().filter(|used| used.is_written) {
+                first_writes.entry(&*used.name).or_insert_with(|| code.text.span_of(used.range.clone()));
             }
         }
         for send in &rule.sends {

@@ -1,5 +1,6 @@
 //! Parses snippets, and gives each of their names its meaning.
 
+use std::collections::HashSet;
 use std::ops::Range;
 
 use proc_macro2::TokenStream;
@@ -147,10 +148,9 @@ impl Checker<'_> {
             code: start..start + text.trim().len(),
             open_end: is_open.then_some(tokens.end),
             returns: !mentions.returns.is_empty(),
-            writes: writes(&statements),
             ..Analysis::default()
         };
-        let locals = self.conclude(snippet, analysis, mentions, scope);
+        let locals = self.conclude(snippet, analysis, mentions, &writes(&statements), scope);
         if guarded.is_some() || snippet.analysis.get().returns {
             let own = locals.into_iter().skip(rule.locals.len());
             rule.hidden
@@ -195,7 +195,7 @@ impl Checker<'_> {
             self.diagnostics.error(span, "`return` belongs in `<do>`, which it ends");
         }
         let analysis = Analysis { code, shape: shape(&expression), ..Analysis::default() };
-        let locals = self.conclude(snippet, analysis, mentions, scope);
+        let locals = self.conclude(snippet, analysis, mentions, &HashSet::new(), scope);
         Some((expression, locals))
     }
 
@@ -205,6 +205,7 @@ impl Checker<'_> {
         snippet: &Snippet,
         analysis: Analysis,
         found: Mentions,
+        writes: &HashSet<usize>,
         scope: &Scope,
     ) -> Vec<String> {
         let text = &snippet.text;
@@ -227,11 +228,13 @@ impl Checker<'_> {
             range,
             position: Position::Borrowed,
             shorthand: false,
+            is_written: false,
         });
         let uses = found.free.into_iter().filter_map(|mention| {
             let meaning = self.meaning(&mention, text, scope)?;
             let Mention { name, range, position, shorthand } = mention;
-            Some(Use { meaning, name, range, position, shorthand })
+            let is_written = meaning == Meaning::Variable && writes.contains(&range.start);
+            Some(Use { meaning, name, range, position, shorthand, is_written })
         });
         snippet.analysis.fill(Analysis {
             uses: uses.chain(renamed).collect(),

@@ -18,8 +18,6 @@ pub(crate) struct Analysis {
     pub code: Range<usize>,
     pub shape: Shape,
     pub uses: Vec<Use>,
-    /// The names whose values it seems to change, if it is a `<do>`.
-    pub writes: Vec<(String, Range<usize>)>,
     /// Where the last statement lacks its `;`.
     pub open_end: Option<usize>,
     pub returns: bool,
@@ -54,6 +52,8 @@ pub(crate) struct Use {
     pub position: Position,
     /// It stands for both field and value, as in `Job { id }`.
     pub shorthand: bool,
+    /// A `<do>` seems to change it here.
+    pub is_written: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

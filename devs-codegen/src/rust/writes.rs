@@ -1,11 +1,9 @@
 //! Finds the names whose values a `<do>` changes, as far as that shows without types.
 
-use std::ops::Range;
+use std::collections::HashSet;
 
 use syn::visit::{self, Visit};
 use syn::{BinOp, Expr, Stmt};
-
-use super::name_of;
 
 /// How the standard methods begin that change their receiver and have a result.
 const CHANGING: [&str; 11] = [
@@ -22,8 +20,8 @@ const CHANGING: [&str; 11] = [
     "extract_if",
 ];
 
-/// Each name with its place. The last statement of a `<do>` needs no `;` to lose its result.
-pub(crate) fn writes(statements: &[Stmt]) -> Vec<(String, Range<usize>)> {
+/// The offsets of those names. The last statement of a `<do>` needs no `;` to lose its result.
+pub(crate) fn writes(statements: &[Stmt]) -> HashSet<usize> {
     let mut found = Writes::default();
     statements.iter().for_each(|statement| found.visit_stmt(statement));
     if let Some(Stmt::Expr(last, None)) = statements.last() {
@@ -33,13 +31,13 @@ pub(crate) fn writes(statements: &[Stmt]) -> Vec<(String, Range<usize>)> {
 }
 
 #[derive(Default)]
-struct Writes(Vec<(String, Range<usize>)>);
+struct Writes(HashSet<usize>);
 
 impl Writes {
     fn place(&mut self, place: &Expr) {
         match place {
             Expr::Path(path) => {
-                self.0.extend(path.path.get_ident().map(|name| (name_of(name), name.span().byte_range())));
+                self.0.extend(path.path.get_ident().map(|name| name.span().byte_range().start));
             }
             Expr::Field(field) => self.place(&field.base),
             Expr::Index(index) => self.place(&index.expr),
