@@ -1,8 +1,11 @@
 //! Paths with wildcards, as flags and controls spell them.
 
+use std::collections::BTreeSet;
+
 use crate::Name;
 use crate::name::{Index, is_plain_name, split_index};
 use crate::structure::{NodeId, Place, Tree};
+use crate::suggest::closest;
 
 /// Picks models, and perhaps one of their ports or variables.
 #[derive(Clone, Debug)]
@@ -38,8 +41,11 @@ impl Pattern {
     }
 
     fn new(text: &str, path: &str, member: Option<&str>) -> Result<Self, String> {
-        let malformed =
-            |piece: &str| format!("`{text}` is not a path: `{piece}` is neither a name nor a wildcard");
+        let malformed = |piece: &str| {
+            let help =
+                if piece.contains('.') { "; `/` joins levels, and one `.` comes before a name" } else { "" };
+            format!("`{text}` is not a path: `{piece}` is neither a name nor a wildcard{help}")
+        };
         let segments = path.trim().split('/').filter(|piece| !piece.is_empty()).map(|piece| {
             match (piece, piece.strip_suffix("[?]"), split_index(piece)) {
                 ("**", ..) => Ok(Segment::AnyLevels),
@@ -145,13 +151,26 @@ pub(crate) struct Miss {
 
 impl Miss {
     pub fn explain(&self, tree: &Tree) -> String {
-        let name = self.name.to_string();
-        if let [parent] = self.parents[..] {
-            return tree.missing(parent, &name);
+        let help = self.meant(tree).map_or_else(String::new, |near| format!("; did you mean `{near}`?"));
+        match self.parents[..] {
+            [parent] => format!("{} has no component `{}`{help}", tree.label(parent), self.name),
+            _ => format!("no model there has a component `{}`{help}", self.name),
         }
-        let members = self.parents.iter().flat_map(|&parent| tree.members(parent)).take(10_000);
-        let hint = crate::suggest::hint(&name, members.map(|&member| tree.name(member).to_string()));
-        format!("no model there has a component `{name}`{hint}")
+    }
+
+    /// Only bases are compared, since another index is another model and not another spelling.
+    fn meant(&self, tree: &Tree) -> Option<Name> {
+        let members = self.parents.iter().flat_map(|&parent| tree.members(parent));
+        let parts = members.map(|&member| tree.key_parts(tree.node(member).key));
+        let known: BTreeSet<_> = parts.map(|(base, index)| (base, index != Index::None)).collect();
+        let (bases, own) = (|| known.iter().map(|(base, _)| *base), self.name.base());
+        let base = if bases().any(|base| base == own) { own.to_owned() } else { closest(own, bases())? };
+        let index = match self.name.index {
+            index if known.contains(&(&base, index != Index::None)) => index,
+            Index::None => Index::All,
+            _ => Index::None,
+        };
+        Some(Name::new(base.into(), index)).filter(|near| *near != self.name)
     }
 }
 

@@ -287,6 +287,18 @@ impl<K: Kinds> Simulation<K> {
     pub fn unused_settings(&self) -> Vec<String> {
         self.kernel.unused_settings()
     }
+
+    /// Why one of the unused settings matches no model now. A suggestion ends it with `?`.
+    #[doc(hidden)]
+    pub fn why_unused(&self, setting: &str) -> Option<String> {
+        self.kernel.why_unused(setting)
+    }
+
+    /// Why no model is at a well-formed path now. A suggestion ends it with `?`.
+    #[doc(hidden)]
+    pub fn why_absent(&self, path: &str) -> Option<String> {
+        self.kernel.why_absent(path)
+    }
 }
 
 impl<K: Kinds> std::fmt::Debug for Simulation<K> {

@@ -12,16 +12,39 @@ pub fn closest(word: &str, candidates: impl IntoIterator<Item = impl AsRef<str>>
         .filter(|candidate| {
             candidate.as_ref() != word && candidate.as_ref().len().max(word.len()) <= LONGEST_NAME
         })
-        .map(|candidate| {
-            let distance = strsim::osa_distance(&folded, &candidate.as_ref().to_lowercase());
-            (distance, candidate)
+        .filter_map(|candidate| {
+            let other = candidate.as_ref().to_lowercase();
+            let distance = strsim::osa_distance(&folded, &other);
+            let shares_a_letter = folded.chars().any(|letter| other.contains(letter));
+            (distance <= limit && shares_a_letter)
+                .then(|| ((distance, odd_letters(&folded, &other)), candidate))
         })
-        .filter(|(distance, _)| *distance <= limit)
-        .min_by_key(|(distance, _)| *distance)
+        .min_by_key(|(remoteness, _)| *remoteness)
         .map(|(_, candidate)| candidate.as_ref().to_owned())
+}
+
+/// The letters that only one of two words has. It breaks ties: `nn` is nearer to `n` than to `in`.
+fn odd_letters(a: &str, b: &str) -> usize {
+    a.chars().chain(b.chars()).filter(|&letter| !(a.contains(letter) && b.contains(letter))).count()
 }
 
 /// The tail of an error message that offers the nearest candidate, or nothing.
 pub fn hint(word: &str, candidates: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     closest(word, candidates).map_or_else(String::new, |near| format!("; did you mean `{near}`?"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_suggestion_shares_a_letter_with_the_word() {
+        assert_eq!(closest("n", ["k", "period"]), None);
+        assert_eq!(closest("n", ["k", "N"]).as_deref(), Some("N"));
+    }
+
+    #[test]
+    fn of_two_that_are_as_near_the_one_with_the_same_letters_wins() {
+        assert_eq!(closest("nn", ["in", "n"]).as_deref(), Some("n"));
+    }
 }

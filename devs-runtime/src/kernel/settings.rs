@@ -1,12 +1,14 @@
 //! Parameter values and family members that are chosen from outside.
 
 use super::Kernel;
-use crate::model::info::{Shape, parameters};
+use crate::model::info::{Shape, VariableRole, parameters};
 use crate::model::kinds::{Blueprint, Body, member_kinds};
-use crate::pattern::Pattern;
+use crate::pattern::{Miss, Pattern};
 use crate::structure::{NodeId, Place};
 use crate::suggest::hint;
 use crate::{Error, Kinds};
+
+const MOST_LEVELS_SUGGESTED: usize = 8;
 
 pub(super) struct Setting {
     pub pattern: Pattern,
@@ -15,8 +17,12 @@ pub(super) struct Setting {
 }
 
 impl Setting {
+    fn text(&self) -> String {
+        format!("{}={}", self.pattern.text, self.value)
+    }
+
     pub fn error(&self, cause: impl std::fmt::Display) -> Error {
-        Error::argument(format!("`{}={}`: {cause}", self.pattern.text, self.value))
+        Error::argument(format!("`{}`: {cause}", self.text()))
     }
 }
 
@@ -109,35 +115,55 @@ impl<K: Kinds> Kernel<K> {
                 )));
             }
             if !may_grow {
-                let tree = &self.structure.tree;
-                let miss = choice.pattern.find(tree, &[]).err().map(|miss| miss.explain(tree));
-                return Err(choice.error(miss.unwrap_or_else(|| {
-                    format!("no component there is of a family with the member `{}`", choice.value)
-                })));
+                return Err(choice.error(self.why_unchosen(choice)));
             }
         }
         Ok(())
+    }
+
+    fn why_unchosen(&self, choice: &Setting) -> String {
+        match choice.pattern.find(&self.structure.tree, &[]) {
+            Ok(_) => format!("no component there is of a family with the member `{}`", choice.value),
+            Err(miss) => miss.explain(&self.structure.tree),
+        }
+    }
+
+    /// A control's name stands where that of a component of the top model may.
+    fn why_no_owner(&self, miss: &Miss) -> String {
+        let explained = miss.explain(&self.structure.tree);
+        match miss.parents == [NodeId::ROOT] && !explained.ends_with('?') {
+            true => explained + &hint(miss.name.base(), self.controls.names()),
+            false => explained,
+        }
+    }
+
+    pub fn why_absent(&self, path: &str) -> Option<String> {
+        let miss = Pattern::of_models(path).ok()?.find(&self.structure.tree, &[]).err()?;
+        Some(self.why_no_owner(&miss))
     }
 
     fn why_unset(&self, pattern: &Pattern) -> String {
         let (tree, name) = (&self.structure.tree, pattern.member.as_deref().unwrap_or_default());
         let nodes = match pattern.find(tree, &[]) {
             Ok(nodes) => nodes,
-            Err(miss) if miss.parents == [NodeId::ROOT] => {
-                let near_control = hint(miss.name.base(), self.controls.names());
-                let explained = miss.explain(tree);
-                return if explained.ends_with('?') { explained } else { explained + &near_control };
+            Err(miss) => return self.why_no_owner(&miss),
+        };
+        let variables = |node: NodeId| self.structure.catalog.info(tree.node(node).kind).variables;
+        let namesake = |node| variables(node).iter().find(|known| known.name == name).map(|known| known.role);
+        match nodes.iter().find_map(|&node| namesake(node).map(|role| (tree.label(node), role))) {
+            Some((owner, VariableRole::Parameter)) => return format!("{owner} was not created at that path"),
+            Some((owner, _)) => {
+                return format!("`{name}` is a state variable of {owner}, and only parameters can be set");
             }
-            Err(miss) => return miss.explain(tree),
-        };
-        let of = |node: NodeId| {
-            parameters(self.structure.catalog.info(tree.node(node).kind).variables).map(|(_, name)| name)
-        };
-        let mut help = hint(name, nodes.iter().take(1000).flat_map(|&node| of(node)));
+            None => {}
+        }
+        let known = nodes.iter().take(1000).flat_map(|&node| parameters(variables(node)));
+        let mut help = hint(name, known.map(|(_, name)| name));
         if help.is_empty() {
-            let owner = tree.subtree(nodes[0]).into_iter().find(|&node| of(node).any(|known| known == name));
+            let mut below = tree.subtree(nodes[0]).into_iter();
+            let owner = below.find(|&node| namesake(node) == Some(VariableRole::Parameter));
             help = owner.map_or_else(String::new, |owner| {
-                format!("; did you mean `{}.{name}`?", tree.short_path(owner))
+                format!("; did you mean `{}.{name}`?", self.pattern_of_its_like(pattern, nodes[0], owner))
             });
         }
         let subject = if pattern.is_top() || nodes.len() == 1 {
@@ -148,12 +174,31 @@ impl<K: Kinds> Kernel<K> {
         format!("{subject} parameter `{name}`{help}")
     }
 
+    /// The path of `pattern`, which has matched `root`, continued to `node` with any index on the way.
+    fn pattern_of_its_like(&self, pattern: &Pattern, root: NodeId, node: NodeId) -> String {
+        let tree = &self.structure.tree;
+        let names = tree.lineage(node).take_while(|&node| node != root).map(|node| tree.name(node));
+        let mut levels: Vec<_> =
+            names.map(|name| name.base().to_owned() + name.index().map_or("", |_| "[*]")).collect();
+        if levels.len() > MOST_LEVELS_SUGGESTED {
+            levels.splice(1.., ["**".to_owned()]);
+        }
+        levels
+            .extend(pattern.text.rsplit_once('.').filter(|_| !pattern.is_top()).map(|(path, _)| path.into()));
+        levels.reverse();
+        levels.join("/")
+    }
+
     /// The settings that no model has matched so far.
     pub fn unused_settings(&self) -> Vec<String> {
         let all = self.settings.values.iter().chain(&self.settings.choices);
-        all.filter(|setting| !setting.is_used)
-            .map(|setting| format!("{}={}", setting.pattern.text, setting.value))
-            .collect()
+        all.filter(|setting| !setting.is_used).map(Setting::text).collect()
+    }
+
+    pub fn why_unused(&self, setting: &str) -> Option<String> {
+        let is_meant = |known: &&Setting| !known.is_used && known.text() == setting;
+        let value = self.settings.values.iter().find(is_meant).map(|value| self.why_unset(&value.pattern));
+        value.or_else(|| self.settings.choices.iter().find(is_meant).map(|choice| self.why_unchosen(choice)))
     }
 }
 

@@ -27,11 +27,22 @@ impl Observer {
         let watch = |text: &&str| {
             Ok(Watch {
                 models: Pattern::of_models(text).ok(),
-                members: Pattern::of_members(text).map_err(Error::argument)?,
+                members: Pattern::of_members(text)
+                    .map_err(|cause| Error::argument(part_of_variable(text).unwrap_or(cause)))?,
             })
         };
         Ok(Self { watches: patterns.iter().map(watch).collect::<Result<_, Error>>()?, callback })
     }
+}
+
+/// Explains a pattern that goes on into a variable, as a measure may.
+fn part_of_variable(text: &str) -> Option<String> {
+    let (path, rest) = text.split_once('.')?;
+    let whole = format!("{path}.{}", rest.split_once(['.', '['])?.0);
+    Pattern::of_members(&whole).ok()?;
+    Some(format!(
+        "`{text}` goes on after a variable, which is traced whole: watch `{whole}`, or join levels with `/`"
+    ))
 }
 
 impl<K: Kinds> Kernel<K> {

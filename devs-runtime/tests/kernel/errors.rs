@@ -214,6 +214,11 @@ fn a_wrong_setting_comes_with_a_suggestion() {
         cause("period", "2"),
         "the top model has no parameter `period`; did you mean `ticker.period`?"
     );
+    assert_eq!(
+        cause("ticker.sent", "2"),
+        "`sent` is a state variable of model `ticker`, and only parameters can be set"
+    );
+    assert!(cause("ticker[*].period", "2").ends_with("did you mean `ticker`?"));
     assert!(cause("ticker.times", "many").starts_with("`many` is not a valid `i64`"));
     assert_eq!(error_of(Setup::new(Line::default()).resolution(0.5)).kind(), ErrorKind::Argument);
 }
