@@ -1,4 +1,4 @@
-//! Traces, input, sweeps and plots, on the model in `shop`.
+//! Traces, input, sweeps and plots, on the models in `shop` and `town`.
 
 #[allow(dead_code, reason = "other tests use the rest")]
 #[path = "../tool/support.rs"]
@@ -6,6 +6,8 @@ mod support;
 
 mod antivirus;
 mod input;
+mod measure;
+mod names;
 mod plot;
 #[cfg(unix)]
 mod signals;
@@ -21,16 +23,24 @@ use support::{Outcome, Project, repository};
 
 impl Project {
     /// `line` is the subcommand and its flags, between spaces.
-    fn shop_command(&self, line: &str) -> Command {
+    fn command_on(&self, model: &str, line: &str) -> Command {
         let (subcommand, flags) = line.split_once(' ').unwrap_or((line, ""));
         let mut command = self.command();
-        command.arg(subcommand).arg(repository("tests/experiments/shop/model.xml"));
+        command.arg(subcommand).arg(repository(format!("tests/experiments/{model}/model.xml")));
         command.args(flags.split_whitespace());
         command
     }
 
+    fn shop_command(&self, line: &str) -> Command {
+        self.command_on("shop", line)
+    }
+
     fn shop(&self, line: &str) -> Outcome {
         Outcome::of(&mut self.shop_command(line))
+    }
+
+    fn town(&self, line: &str) -> Outcome {
+        Outcome::of(&mut self.command_on("town", line))
     }
 
     fn start_shop(&self, line: &str) -> Child {

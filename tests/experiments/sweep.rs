@@ -128,6 +128,7 @@ fn a_mistake_is_refused_before_any_run() {
     for (flags, words) in [
         ("--vary server.servise=1,2", "did you mean `service`"),
         ("--vary server.service=3..1", "is empty"),
+        ("--vary server.service=60:120:20", "a range is `FIRST..=LAST:STEP`, as in `60..=120:20`"),
         ("--vary way=Direct,Detuor", "did you mean `Detour`"),
         ("--vary Strike=maybe", "`on` or `off`"),
         ("--vary seed=1,2", "--replications"),
@@ -144,6 +145,13 @@ fn a_mistake_is_refused_before_any_run() {
     project.write("cases.csv", "server.service\n1\n#N/A\n");
     project.shop("sweep --measure sink.count --cases cases.csv -o out").fails(1, &["cases.csv:3:"]);
     assert!(!project.path("out").exists());
+}
+
+#[test]
+fn a_range_of_one_value_and_a_measure_without_one_are_warned_of() {
+    let flags = "--vary server.service=0.1..0.9 --measure desk.lengths.mean --vary desk.label=12:30";
+    let warnings = ["its step is 1; add `:STEP`, as in `0.1..0.9:0.1`", "no finite value in 1 run,"];
+    Project::empty().shop(&format!("sweep {flags} -o out")).fails(0, &warnings);
 }
 
 #[test]

@@ -40,6 +40,11 @@ impl Failure {
         }
     }
 
+    /// Fails if there are any faults, with a line for each.
+    pub fn of_all(faults: Vec<String>) -> Result<(), Self> {
+        if faults.is_empty() { Ok(()) } else { Err(Self::Fault(faults.join("\nerror: "))) }
+    }
+
     pub fn into_message(self) -> String {
         match self {
             Self::Flags(error) => error.to_string(),

@@ -94,6 +94,15 @@ pub fn settings(matches: &ArgMatches) -> Settings {
     }
 }
 
+/// Each one once, in the order given.
+pub fn measures(matches: &ArgMatches) -> Vec<String> {
+    let mut measures = Vec::new();
+    for measure in all::<String>(matches, "measure") {
+        measures.extend(Some(measure).filter(|measure| !measures.contains(measure)));
+    }
+    measures
+}
+
 pub fn limits(matches: &ArgMatches) -> Limits {
     Limits {
         steps: matches.get_one("max-steps").copied(),

@@ -1,11 +1,12 @@
 //! Reads a measure: `PATH.STATE`, and after it perhaps `.FIELD`s.
 
 use devs_runtime::__private::hint;
-use devs_runtime::Value;
 use devs_runtime::models::figures;
+use devs_runtime::{Error, Value};
 use serde_json::Value as Json;
 
 use crate::formats::text;
+use crate::process::failure::Failure;
 use crate::run::model::Run;
 
 /// Why a measure has no value.
@@ -15,17 +16,47 @@ pub enum Absence {
     Variable(String),
     /// The variable may still get such an entry.
     Entry(String),
+    /// The list may still grow that long.
+    Element(String),
 }
 
 impl Absence {
     pub fn cause(&self) -> &str {
-        let (Self::Model(cause) | Self::Variable(cause) | Self::Entry(cause)) = self;
+        let (Self::Model(cause) | Self::Variable(cause) | Self::Entry(cause) | Self::Element(cause)) = self;
         cause
+    }
+
+    /// Refuses a measure that is absent at the start and must stay so. Another may deserve a warning.
+    pub fn at_start(&self, measure: &str, may_grow: bool) -> Result<Option<String>, Failure> {
+        let cause = self.cause();
+        match (self, may_grow) {
+            (Self::Element(_), _) => Ok(None),
+            (Self::Entry(_), _) | (Self::Model(_), true) => {
+                Ok(Some(format!("the measure `{measure}` has no value at the start: {cause}")))
+            }
+            _ => Err(Failure::Usage(format!("--measure `{measure}`: {cause}"))),
+        }
     }
 }
 
 /// The value as data; `null` where the variable itself holds none.
 pub fn read(run: &dyn Run, measure: &str) -> Result<String, Absence> {
+    data(run, measure).map_err(|absence| bracketed_element(run, measure).unwrap_or(absence))
+}
+
+/// Explains `counts[1]`, where that is an element and not a model.
+fn bracketed_element(run: &dyn Run, measure: &str) -> Option<Absence> {
+    let starts = measure.find('.').map(|dot| dot + 1).into_iter().chain([0]);
+    starts.map(|start| measure.split_at(start)).filter(|(_, rest)| rest.contains('[')).find_map(
+        |(owner, rest)| {
+            let dotted = rest.replace('[', ".").replace(']', "");
+            matches!(data(run, &format!("{owner}{dotted}")), Ok(_) | Err(Absence::Element(_)))
+                .then(|| Absence::Variable(format!("an index follows a dot; did you mean `{dotted}`?")))
+        },
+    )
+}
+
+fn data(run: &dyn Run, measure: &str) -> Result<String, Absence> {
     let (value, fields) = variable(run, measure)?;
     if value.is_opaque() {
         return Err(Absence::Variable("it is opaque".to_owned()));
@@ -40,7 +71,14 @@ pub fn read(run: &dyn Run, measure: &str) -> Result<String, Absence> {
             Json::Null => Json::Null,
             Json::Array(items) if field == "len" => items.len().into(),
             Json::Array(items) if field.parse::<usize>().is_ok() => {
-                field.parse().ok().and_then(|index| items.into_iter().nth(index)).unwrap_or_default()
+                let length = items.len();
+                let item = field.parse().ok().and_then(|index| items.into_iter().nth(index));
+                item.ok_or_else(|| {
+                    Absence::Element(format!(
+                        "the list has {}, numbered from 0",
+                        text::counted(length, "element")
+                    ))
+                })?
             }
             Json::Object(mut entries) => match entries.remove(field) {
                 Some(entry) => entry,
@@ -69,11 +107,23 @@ fn variable<'a>(run: &'a dyn Run, measure: &'a str) -> Result<(Value<'a>, Vec<&'
     let (found, names): (_, Vec<_>) = match (run.view(owner), run.control(owner)) {
         (Ok(model), _) => (model.variable(name), model.state().map(|(name, _)| name).collect()),
         (_, Ok(control)) => (control.variable(name), control.state().map(|(name, _)| name).collect()),
-        (Err(error), _) => return of_top().ok_or_else(|| Absence::Model(error.to_string())),
+        (Err(error), _) => return of_top().ok_or_else(|| no_model(run, owner, &error)),
     };
     let missing =
         || Absence::Variable(format!("`{owner}` has no state variable `{name}`{}", hint(name, &names)));
     found.map(|value| (value, fields.to_vec())).ok_or_else(missing)
+}
+
+fn no_model(run: &dyn Run, path: &str, error: &Error) -> Absence {
+    if path.contains('*') {
+        let first = run.views(path).unwrap_or_default().first().map(|model| model.path());
+        let example = first.map_or_else(String::new, |first| format!(", such as `{first}`"));
+        return Absence::Variable(format!("a measure has no wildcards, but names one model{example}"));
+    }
+    // The kernel suggests a pattern.
+    Absence::Model(
+        run.why_absent(path).map_or_else(|| error.to_string(), |cause| cause.replace("[*]", "[0]")),
+    )
 }
 
 fn bare_name(run: &dyn Run, name: &str) -> Absence {

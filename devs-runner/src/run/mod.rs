@@ -3,5 +3,7 @@
 pub(crate) mod drive;
 pub(crate) mod flags;
 pub(crate) mod input;
+pub(crate) mod measure;
 pub(crate) mod model;
 pub(crate) mod output;
+pub(crate) mod unused;

@@ -67,8 +67,11 @@ impl Outline {
         self.catalog.iter().filter_map(family).collect()
     }
 
-    pub fn changes_itself(&self) -> bool {
-        self.catalog.iter().any(|entry| matches!(entry.info.shape, Shape::Atomic { has_executive: true }))
+    /// Whether a run with these change files may get models that it lacks at the start.
+    pub fn may_grow(&self, changes: &[TextFile]) -> bool {
+        let is_executive =
+            |entry: &ModelEntry| matches!(entry.info.shape, Shape::Atomic { has_executive: true });
+        self.catalog.iter().any(is_executive) || !changes.is_empty()
     }
 }
 
@@ -111,6 +114,8 @@ pub trait Run {
     fn views(&self, pattern: &str) -> Result<Vec<ModelView<'_>>, Error>;
     fn control(&self, name: &str) -> Result<ControlView<'_>, Error>;
     fn unused_settings(&self) -> Vec<String>;
+    fn why_unused(&self, setting: &str) -> Option<String>;
+    fn why_absent(&self, path: &str) -> Option<String>;
 }
 
 pub struct Program<'a, K: Kinds>(pub &'a dyn Fn() -> Setup<K>);
@@ -258,5 +263,13 @@ impl<K: Kinds> Run for Simulation<K> {
 
     fn unused_settings(&self) -> Vec<String> {
         self.unused_settings()
+    }
+
+    fn why_unused(&self, setting: &str) -> Option<String> {
+        self.why_unused(setting)
+    }
+
+    fn why_absent(&self, path: &str) -> Option<String> {
+        self.why_absent(path)
     }
 }

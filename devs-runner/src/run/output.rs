@@ -2,6 +2,7 @@
 
 use std::io::{self, BufWriter, StdoutLock, Write};
 
+use devs_runtime::__private::data_value;
 use devs_runtime::Value;
 
 use crate::formats::text;
@@ -44,13 +45,27 @@ impl<W: Write> Printer<W> {
     /// the work for each message into the model's crate, which it does optimise.
     #[inline]
     pub fn print(&mut self, time: f64, port: &str, value: Value) -> io::Result<()> {
+        let spelt = if matches!(self, Self::JsonLines(_)) { text::json(value) } else { text::data(value) };
+        self.row(time, port, spelt)
+    }
+
+    /// As [`Self::print`], for a value that is spelt as [`text::data`] spells it.
+    pub fn print_data(&mut self, time: f64, port: &str, data: String) -> io::Result<()> {
+        match data.parse::<f64>() {
+            Ok(float) if !float.is_finite() => self.print(time, port, data_value(&float)),
+            _ => self.row(time, port, data),
+        }
+    }
+
+    #[inline]
+    fn row(&mut self, time: f64, port: &str, value: String) -> io::Result<()> {
         match self {
-            Self::Text(out) => writeln!(out, "{time}\t{port}\t{}", text::data(value)),
+            Self::Text(out) => writeln!(out, "{time}\t{port}\t{value}"),
             Self::JsonLines(out) => {
-                writeln!(out, r#"{{"t":{time},"port":{},"value":{}}}"#, text::quoted(port), text::json(value))
+                writeln!(out, r#"{{"t":{time},"port":{},"value":{value}}}"#, text::quoted(port))
             }
             Self::Csv(table) => table
-                .write_record([&*time.to_string(), &text::inert(port), &text::cell(value)])
+                .write_record([&*time.to_string(), &text::inert(port), &text::data_cell(value)])
                 .map_err(io_error),
         }
     }
@@ -65,8 +80,6 @@ impl<W: Write> Printer<W> {
 
 #[cfg(test)]
 mod tests {
-    use devs_runtime::__private::data_value;
-
     use super::*;
 
     fn printed(format: Format) -> String {
@@ -92,6 +105,21 @@ mod tests {
             lines.lines().filter(|line| serde_json::from_str::<serde_json::Value>(line).is_ok()).count(),
             3
         );
+    }
+
+    #[test]
+    fn data_prints_as_its_value_does() {
+        for format in [Format::Text, Format::JsonLines, Format::Csv] {
+            let mut bytes = Vec::new();
+            let mut printer = Printer::new(format, &mut bytes).unwrap();
+            for (time, port, data) in
+                [(2.5, "done", "-1"), (3.0, "say", r#""=1+1,\"x\"\n""#), (3.0, "far", "inf")]
+            {
+                printer.print_data(time, port, data.to_owned()).unwrap();
+            }
+            drop(printer);
+            assert_eq!(String::from_utf8(bytes).unwrap(), printed(format));
+        }
     }
 
     #[test]

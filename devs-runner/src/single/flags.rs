@@ -29,6 +29,7 @@ pub fn command(title: &str) -> Command {
         .arg(flag("pace", "RATIO", "Let this much simulated time pass in a second").value_parser(positive))
         .next_help_heading("What to write")
         .arg(flag("format", "FORMAT", "How to print the output").value_parser(formats).default_value("text"))
+        .arg(repeated("measure", "PATH.STATE", "Print a state variable, or a part of it, when the run ends"))
         .arg(file("stats", "Write counts and timings as JSON"))
         .arg(file("trace", "Record what happens, as .csv, .jsonl or .vcd"))
         .arg(repeated("watch", "PATTERN", watch).requires("trace"))

@@ -1,6 +1,7 @@
 //! One run, from the command line to the statistics.
 
 mod describe;
+mod findings;
 mod flags;
 mod portrait;
 mod trace;
@@ -14,6 +15,7 @@ use std::time::{Duration, Instant};
 use devs_runtime::Statistics;
 
 use self::describe::Detail;
+use self::findings::Findings;
 pub use self::flags::command;
 use self::trace::{Trace, Watch};
 use crate::process::failure::{Failure, note};
@@ -46,11 +48,13 @@ pub fn main(model: &dyn Model, arguments: &[OsString]) -> Result<(), Failure> {
         pace: matches.get_one("pace").copied(),
         grid: matches.get_one("sample").copied(),
     };
+    let (measures, may_grow) = (shared::measures(&matches), outline.may_grow(&changes));
     let trace = path("trace").map(|path| {
         let watch = Watch::new(shared::all(&matches, "watch"), course.grid, &outline)?;
         // Models are traced from their creation, so only a trial finds a mistake in the flags
         // before an earlier trace is overwritten.
-        model.build(&settings, &changes, Some(watch.checker()))?;
+        let trial = model.build(&settings, &changes, Some(watch.checker()))?;
+        Findings::at_start(&*trial, &measures, may_grow)?;
         Trace::create(path, watch, &outline)
     });
     let trace = trace.transpose()?;
@@ -58,6 +62,8 @@ pub fn main(model: &dyn Model, arguments: &[OsString]) -> Result<(), Failure> {
     let started = Instant::now();
     let mut run = model.build(&settings, &changes, trace.as_ref().map(Trace::observer))?;
     let build_time = started.elapsed();
+    let findings = Findings::at_start(&*run, &measures, may_grow)?;
+    findings.warn_at_start();
     // Opened now, so that a wrong path does not waste the run.
     let create = |path| File::create(path).map_err(|error| Failure::of_file("write", path, error));
     let stats = path("stats").map(|path| create(path).map(|file| (path, file))).transpose()?;
@@ -68,20 +74,28 @@ pub fn main(model: &dyn Model, arguments: &[OsString]) -> Result<(), Failure> {
         progress: Progress::new(),
         limits: course.limits,
         trace,
+        has_printed: false,
     };
 
     interrupt::listen();
     let started = Instant::now();
     let ending = drive(&mut *run, course, &mut console);
-    let flushed = console.printer.flush().map_err(Failure::of_stdout);
     let run_time = started.elapsed();
     console.progress.step_aside();
+    let measured = match ending {
+        Ok(_) => findings.print_measures(&*run, &mut console.printer),
+        Err(_) => Ok(Vec::new()),
+    };
+    let flushed = console.printer.flush().map_err(Failure::of_stdout);
 
-    if matches!(ending, Ok(Ending::Finished | Ending::OutOfTime)) {
-        for setting in run.unused_settings() {
-            note(format_args!("warning: `{setting}` matched no model in this run"));
+    let is_whole = matches!(ending, Ok(Ending::Finished | Ending::OutOfTime));
+    if is_whole {
+        findings.warn_of_unused_settings(&*run);
+        if !console.has_printed && console.trace.is_none() && stats.is_none() && measures.is_empty() {
+            findings::explain_silence(&*run);
         }
     }
+    let measured = measured.and_then(|faults| if is_whole { Failure::of_all(faults) } else { Ok(()) });
     let traced = console.trace.map_or(Ok(()), |trace| trace.finish(run.now()));
     let written = stats.map_or(Ok(()), |(path, mut file)| {
         writeln!(file, "{}", stats_json(run.statistics(), build_time, run_time))
@@ -92,7 +106,7 @@ pub fn main(model: &dyn Model, arguments: &[OsString]) -> Result<(), Failure> {
         Ending::Finished | Ending::OutOfTime => Ok(()),
     });
     // A quiet ending must not hide that a file was lost.
-    let failures = [ended, flushed, traced, written].into_iter().filter_map(Result::err);
+    let failures = [ended, flushed, traced, written, measured].into_iter().filter_map(Result::err);
     failures.min_by_key(|failure| !matches!(failure, Failure::Fault(_))).map_or(Ok(()), Err)
 }
 
@@ -102,11 +116,13 @@ struct Console {
     progress: Progress,
     limits: Limits,
     trace: Option<Trace>,
+    has_printed: bool,
 }
 
 impl Audience for Console {
     fn collect(&mut self, run: &mut dyn Run) -> Result<(), Failure> {
         let printed = run.print_outputs(&mut self.printer).map_err(Failure::of_stdout)?;
+        self.has_printed |= printed > 0;
         if printed > 0 && self.shares_terminal {
             self.progress.step_aside();
         }

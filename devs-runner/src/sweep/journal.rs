@@ -21,9 +21,12 @@ pub struct Record {
     pub values: Vec<Option<String>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub error: Option<String>,
-    /// The settings that matched no model.
+    /// The settings that matched no model, each with the cause.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub unused: Vec<String>,
+    pub unused: Vec<(String, String)>,
+    /// The measures that named nothing at the end, by their number, each with the cause.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub absent: Vec<(usize, String)>,
 }
 
 impl Record {

@@ -8,13 +8,13 @@ mod cases;
 mod figure;
 mod flags;
 mod journal;
-mod measure;
 mod plan;
 mod pool;
 mod report;
 mod results;
 mod slurm;
 mod trial;
+mod unmatched;
 mod values;
 mod worker;
 
@@ -66,16 +66,25 @@ pub fn main(model: &dyn Model, arguments: &[OsString]) -> Result<(), Failure> {
     let ledger = folder.read()?;
     let own = || (0..plan.runs()).filter(|&run| shard.is_none_or(|shard| shard.holds(run)));
     let failure = ledger.failures(own()).map(|(count, run, error)| {
-        format!("{count} of {} runs failed; the first was {}: {error}", own().count(), plan.label(run))
+        format!(
+            "{count} of {} failed; the first was {}: {error}",
+            counted(own().count(), "run"),
+            plan.label(run)
+        )
     });
-    match ledger.complete() {
-        Ok(records) => publish(&Results::new(&plan, records), &figures, &folder)?,
-        Err(missing) if shard.is_some() => {
-            note(format_args!("This shard is done; {missing} runs of the others are still to come"));
+    let mut faults = Vec::from_iter(failure);
+    match ledger.complete().map_err(|missing| counted(missing, "run")) {
+        Ok(records) => {
+            let results = Results::new(&plan, records);
+            publish(&results, &figures, &folder)?;
+            faults.extend(results.unmatched.faults);
         }
-        Err(missing) => return Err(Failure::Fault(format!("{missing} runs are missing from the journals"))),
+        Err(missing) if shard.is_some() => {
+            note(format_args!("This shard is done; the others still have {missing} to make"));
+        }
+        Err(missing) => return Err(Failure::Fault(format!("the journals lack {missing}"))),
     }
-    failure.map_or(Ok(()), |failure| Err(Failure::Fault(failure)))
+    Failure::of_all(faults)
 }
 
 fn run_here(plan: &Plan, folder: &Folder, matches: &ArgMatches, shard: Option<Shard>) -> Result<(), Failure> {
@@ -84,7 +93,9 @@ fn run_here(plan: &Plan, folder: &Folder, matches: &ArgMatches, shard: Option<Sh
     let (pending, done): (Vec<_>, Vec<_>) = own.partition(|&run| ledger.is_pending(run, retry));
     drop(ledger);
     if !done.is_empty() {
-        note(format_args!("Resuming: {} of {} runs are done", done.len(), done.len() + pending.len()));
+        let (all, verb) =
+            (counted(done.len() + pending.len(), "run"), if done.len() == 1 { "is" } else { "are" });
+        note(format_args!("Resuming: {} of {all} {verb} done", done.len()));
     }
     let cores = || std::thread::available_parallelism().map_or(1, usize::from);
     let jobs = matches.get_one::<u16>("jobs").map_or_else(cores, |&jobs| jobs.into());

@@ -13,7 +13,7 @@ use super::cases::{self, Cases};
 use super::values;
 use crate::formats::files::{Text, name_of, open_text};
 use crate::formats::text;
-use crate::process::failure::Failure;
+use crate::process::failure::{Failure, note};
 use crate::run::drive::Limits;
 use crate::run::flags::{self, all};
 use crate::run::input::Script;
@@ -32,6 +32,12 @@ pub enum Role {
     Switch,
     /// The column `case` of a table, which only names its rows.
     Label,
+}
+
+impl Role {
+    pub fn names_models(self) -> bool {
+        matches!(self, Self::Parameter | Self::Member)
+    }
 }
 
 /// One `--vary`, with one column, or the table of cases. The cases are the product of all factors.
@@ -60,10 +66,6 @@ pub struct Plan {
 
 impl Plan {
     pub fn new(outline: &Outline, matches: &ArgMatches) -> Result<Self, Failure> {
-        let mut measures = Vec::new();
-        for measure in all::<String>(matches, "measure") {
-            measures.extend(Some(measure).filter(|measure| !measures.contains(measure)));
-        }
         let settings = flags::settings(matches);
         let plan = Self {
             title: outline.title.clone(),
@@ -73,7 +75,7 @@ impl Plan {
             input: matches.get_one::<PathBuf>("input").map(|path| Script::read(path, outline)).transpose()?,
             limits: flags::limits(matches),
             factors: factors(outline, matches)?,
-            measures,
+            measures: flags::measures(matches),
             first_seed: settings.seed.unwrap_or(outline.seed),
             replications: matches.get_one::<u32>("replications").map_or(1, |&count| count as usize),
             settings,
@@ -185,6 +187,17 @@ impl Plan {
         settings
     }
 
+    /// The name of each parameter and choice that a run sets, with its `NAME=VALUE`.
+    pub fn assignments(&self, run: usize) -> Vec<(&str, String)> {
+        let fixed = self.settings.values.iter().chain(&self.settings.choices);
+        let varied = self.columns().zip(self.values(run / self.replications));
+        let varied = varied.filter(|((_, role), value)| role.names_models() && !value.is_empty());
+        let all = fixed
+            .map(|(name, value)| (name, value.as_str()))
+            .chain(varied.map(|((name, _), value)| (name, value)));
+        all.map(|(name, value)| (name.as_str(), format!("{name}={value}"))).collect()
+    }
+
     /// Tells a run from the others, for a person.
     pub fn label(&self, run: usize) -> String {
         let values = self.names().into_iter().zip(self.values(run / self.replications));
@@ -237,6 +250,9 @@ fn factors(outline: &Outline, matches: &ArgMatches) -> Result<Vec<Factor>, Failu
             Ok(Factor { columns: vec![column(outline, name.trim(), &rows, 0)?], rows })
         });
         let factor = factor.map_err(|cause| Failure::Usage(format!("--vary `{name}={list}`: {cause}")))?;
+        for doubt in values::doubts(&list) {
+            note(format_args!("warning: --vary `{}`: {doubt}", name.trim()));
+        }
         match varied.iter_mut().find(|earlier| earlier.columns[0].0 == name.trim()) {
             Some(earlier) => *earlier = factor,
             None => varied.push(factor),

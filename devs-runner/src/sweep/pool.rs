@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 use super::journal::{Folder, Journal, Record};
 use super::plan::{Plan, program};
 use super::worker::{ANSWER, WORKER};
+use crate::formats::text::counted;
 use crate::process::failure::Failure;
 use crate::process::interrupt;
 use crate::process::progress::Progress;
@@ -96,7 +97,10 @@ pub fn run(
 
 impl Pool<'_> {
     fn interrupted(&self) -> Failure {
-        Failure::Interrupted(format!("after {} runs; the same command resumes the sweep", self.done))
+        Failure::Interrupted(format!(
+            "after {}; the same command resumes the sweep",
+            counted(self.done, "run")
+        ))
     }
 
     fn advance(&mut self, number: usize) -> Result<(), Failure> {

@@ -97,8 +97,9 @@ fn overview(results: &Results) -> String {
         let flags: Vec<_> = flags.iter().map(|flag| escaped(flag)).collect();
         let _ = writeln!(html, "<p>Every run has <code>{}</code>.</p>", flags.join(" "));
     }
-    for warning in results.warnings() {
-        let _ = writeln!(html, r#"<p class="failed">{}.</p>"#, escaped(&warning));
+    for remark in results.unmatched.faults.iter().chain(&results.warnings()) {
+        let stop = if remark.ends_with('?') { "" } else { "." };
+        let _ = writeln!(html, r#"<p class="failed">{}{stop}</p>"#, escaped(remark));
     }
     html
 }

@@ -1,19 +1,19 @@
 //! The records of a finished sweep, as `results.csv` and `summary.csv`.
 
-use std::collections::BTreeSet;
-
 use devs_runtime::models::Tally;
 use special::Beta;
 
 use super::journal::Record;
 use super::plan::Plan;
-use crate::formats::text::{self, inert};
+use super::unmatched::Unmatched;
+use crate::formats::text::{self, counted, inert};
 use crate::process::failure::Failure;
 
 pub struct Results<'a> {
     pub plan: &'a Plan,
     /// In the order of the runs.
     pub records: Vec<Record>,
+    pub unmatched: Unmatched,
     /// For each case, a summary of each measure.
     summaries: Vec<Summary>,
 }
@@ -62,7 +62,7 @@ impl<'a> Results<'a> {
                 summaries.push(Summary { tally, margin: *factor * tally.deviation() });
             }
         }
-        Self { plan, records, summaries }
+        Self { plan, unmatched: Unmatched::new(plan, &records), records, summaries }
     }
 
     pub fn summary(&self, case: usize, measure: usize) -> Summary {
@@ -129,20 +129,19 @@ impl<'a> Results<'a> {
                 values().filter(|value| value.and_then(number).is_none()).count(),
             ) {
                 (_, 0) => {}
+                _ if self.unmatched.measures.contains(&index) => {}
                 (Some(value), _) if value.starts_with(['{', '[']) => warnings.push(format!(
                     "`{name}` is not a number, so it has no summary; measure a field or the `.len` of {}",
                     text::abridged(value, 80)
                 )),
                 (Some(value), _) if value.starts_with('"') => {}
                 (_, count) => warnings.push(format!(
-                    "`{name}` has no finite value in {count} runs, which its summary leaves out"
+                    "`{name}` has no finite value in {}, which its summary leaves out",
+                    counted(count, "run")
                 )),
             }
         }
-        let unused: BTreeSet<_> = finished().flat_map(|record| &record.unused).collect();
-        warnings.extend(
-            unused.into_iter().take(5).map(|setting| format!("`{setting}` matched no model in some runs")),
-        );
+        warnings.extend(self.unmatched.warnings.iter().cloned());
         warnings
     }
 }

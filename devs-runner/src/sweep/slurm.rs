@@ -12,6 +12,7 @@ use std::time::{Duration, Instant};
 
 use super::journal::{Folder, is_taken, open_for_appending};
 use super::plan::{Plan, digest, program};
+use crate::formats::text::counted;
 use crate::process::failure::{Failure, note};
 use crate::process::interrupt;
 use crate::process::progress::Progress;
@@ -149,7 +150,8 @@ impl Array<'_> {
                 if interrupt::is_requested() {
                     slurm("scancel", &["--me".into(), format!("--name={}", self.name).into()])?;
                     return Err(Failure::Interrupted(format!(
-                        "after {done} runs; the Slurm job is cancelled, and the same command resumes the sweep"
+                        "after {}; the Slurm job is cancelled, and the same command resumes the sweep",
+                        counted(done, "run")
                     )));
                 }
                 progress.update(&|| (Some(done as f64 / total as f64), format!("{done} of {total} runs")));

@@ -9,12 +9,39 @@ pub fn expand(list: &str) -> Result<Vec<String>, String> {
         if item.is_empty() {
             return Err("a value is missing; the empty text is `\"\"`".to_owned());
         }
-        match range(item) {
-            Some(numbers) => values.extend(numbers?),
+        match Range::parse(item) {
+            Some(range) => values.extend(range?.values()),
             None => values.push(item.to_owned()),
         }
     }
     Ok(values)
+}
+
+/// What is legal in a list, but hardly meant.
+pub fn doubts(list: &str) -> Vec<String> {
+    let doubt = |item: &str| {
+        let range = Range::parse(item)?.ok().filter(|_| !item.contains(':'))?;
+        let stop = range.first + (range.count - 1) * range.step;
+        let fault = match range.count {
+            _ if stop == range.last => return None,
+            1 => "has only the value",
+            _ if item.contains("..=") => "stops at",
+            _ => return None,
+        };
+        let (stop, step) = (decimal(stop, range.decimals), decimal(1, range.decimals.max(1)));
+        Some(format!("`{item}` {fault} {stop}, since its step is 1; add `:STEP`, as in `{item}:{step}`"))
+    };
+    items(list).unwrap_or_default().into_iter().filter_map(doubt).collect()
+}
+
+/// The range that another notation means, such as `60:120:20`, `60:20:120` or `60-120`.
+pub fn as_range(value: &str) -> Option<String> {
+    let parts = value.split(if value.contains(':') { ':' } else { '-' });
+    match parts.map(|part| part.trim().parse().ok()).collect::<Option<Vec<f64>>>()?[..] {
+        [first, last] => Some(format!("{first}..={last}")),
+        [first, a, b] => Some(format!("{first}..={}:{}", a.max(b), a.min(b))),
+        _ => None,
+    }
 }
 
 /// Splits at the commas that are outside JSON's brackets and strings.
@@ -40,22 +67,37 @@ fn items(list: &str) -> Result<Vec<&str>, String> {
     Ok(items)
 }
 
-/// None for an item that does not start as a range does.
-fn range(item: &str) -> Option<Result<Vec<String>, String>> {
-    let (first, rest) = item.split_once("..").filter(|(first, _)| first.trim().parse::<f64>().is_ok())?;
-    let (bound, step) = rest.split_once(':').unwrap_or((rest, "1"));
-    let (last, is_inclusive) = bound.strip_prefix('=').map_or((bound, false), |last| (last, true));
-    let Some(([first, last, step], decimals)) = scaled([first, last, step]) else {
-        return Some(Err(format!("`{item}` is not a range, such as `1..=5` or `0..1:0.25`")));
-    };
-    let reach = (last - first) * step.signum() - i128::from(!is_inclusive);
-    Some(if step == 0 || reach < 0 {
-        Err(format!("the range `{item}` is empty; `..=` includes its end, and `:-1` counts down"))
-    } else if reach / step.abs() >= MOST_RUNS as i128 {
-        Err(format!("the range `{item}` has more than {MOST_RUNS} values"))
-    } else {
-        Ok((0..=reach / step.abs()).map(|index| decimal(first + index * step, decimals)).collect())
-    })
+/// Its numbers are [`scaled`].
+struct Range {
+    first: i128,
+    last: i128,
+    step: i128,
+    count: i128,
+    decimals: usize,
+}
+
+impl Range {
+    /// None for an item that does not start as a range does.
+    fn parse(item: &str) -> Option<Result<Self, String>> {
+        let (first, rest) = item.split_once("..").filter(|(first, _)| first.trim().parse::<f64>().is_ok())?;
+        let (bound, step) = rest.split_once(':').unwrap_or((rest, "1"));
+        let (last, is_inclusive) = bound.strip_prefix('=').map_or((bound, false), |last| (last, true));
+        let Some(([first, last, step], decimals)) = scaled([first, last, step]) else {
+            return Some(Err(format!("`{item}` is not a range, such as `1..=5` or `0..1:0.25`")));
+        };
+        let reach = (last - first) * step.signum() - i128::from(!is_inclusive);
+        Some(if step == 0 || reach < 0 {
+            Err(format!("the range `{item}` is empty; `..=` includes its end, and `:-1` counts down"))
+        } else if reach / step.abs() >= MOST_RUNS as i128 {
+            Err(format!("the range `{item}` has more than {MOST_RUNS} values"))
+        } else {
+            Ok(Self { first, last, step, count: reach / step.abs() + 1, decimals })
+        })
+    }
+
+    fn values(self) -> impl Iterator<Item = String> {
+        (0..self.count).map(move |index| decimal(self.first + index * self.step, self.decimals))
+    }
 }
 
 /// The numbers as whole multiples of one power of ten, so that steps of 0.1 stay exact.
@@ -97,6 +139,22 @@ mod tests {
         assert_eq!(values("1e-3..=2e-3:5e-4"), "0.001 0.0015 0.002");
         assert_eq!(values("3..0:-1"), "3 2 1");
         assert_eq!(values(r#"[1,2],"a,\"b",{"x":1,"y":2}"#), r#"[1,2] "a,\"b" {"x":1,"y":2}"#);
+    }
+
+    #[test]
+    fn a_forgotten_step_is_doubted() {
+        let expected =
+            "`0.1..0.9` has only the value 0.1, since its step is 1; add `:STEP`, as in `0.1..0.9:0.1`";
+        assert_eq!(doubts("7,0.1..0.9"), [expected]);
+        assert!(doubts("0..=1.25")[0].starts_with("`0..=1.25` stops at 1,"));
+        assert_eq!(doubts("1..5,0.5..=2.5,3..=3,0.1..0.9:1,a..b"), [""; 0]);
+    }
+
+    #[test]
+    fn other_notations_of_a_range_are_known() {
+        let ranges = ["60:120:20", "60:20:120", "60-120", "-3", "a:b"]
+            .map(|value| as_range(value).unwrap_or_default());
+        assert_eq!(ranges, ["60..=120:20", "60..=120:20", "60..=120", "", ""]);
     }
 
     #[test]
