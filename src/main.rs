@@ -18,6 +18,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{CommandFactory, Parser};
 
 /// Compiles DEVS models to fast native simulations.
@@ -99,8 +100,19 @@ enum Command {
     },
 }
 
+/// For a simulation's flag that comes before the model, clap's own tip is `--`, which makes it the model.
+fn with_order_of_flags(mut error: clap::Error) -> clap::Error {
+    let usage = error.get(ContextKind::Usage).map(ToString::to_string).unwrap_or_default();
+    if error.kind() == ErrorKind::UnknownArgument && usage.contains("[FLAGS]") {
+        let model = if usage.contains("<NAME>") { "name" } else { "file" };
+        let tip = format!("flags go after the model's {model}");
+        error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+    }
+    error
+}
+
 fn main() -> ExitCode {
-    let outcome = match Command::parse() {
+    let outcome = match Command::try_parse().unwrap_or_else(|error| with_order_of_flags(error).exit()) {
         Command::New { directory } => commands::new(&directory),
         Command::Check { file, checking } => commands::check(&file, &checking),
         Command::Generate { file, target } => commands::generate(&file, &target),

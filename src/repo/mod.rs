@@ -10,7 +10,9 @@ use std::time::Duration;
 
 use anyhow::{Result, anyhow, bail, ensure};
 use devs_codegen::__private::markup::Bundle;
-use devs_repository::__private::{Document, Error, ErrorKind, Hierarchy, Import, Outcome, Repository, plain};
+use devs_repository::__private::{
+    Document, Error, ErrorKind, Hierarchy, Import, Outcome, Repository, Space, plain,
+};
 
 use self::report::LogFormat;
 use crate::cache::Cache;
@@ -214,9 +216,7 @@ pub fn repo(Options { db, command }: Options) -> Result<ExitCode> {
 fn conclude(outcome: Result<Outcome, Error>) -> Result<()> {
     let outcome = outcome.map_err(|error| match error.kind {
         ErrorKind::InUse => anyhow!("{error}\nNothing was changed; --cascade removes these too."),
-        ErrorKind::Clash => {
-            anyhow!("{error}\nNothing was imported; --replace replaces them, and --as names the instance.")
-        }
+        ErrorKind::Clash => anyhow!("{error}\nNothing was imported; {}.", ways_round_clash(&error)),
         _ => error.into(),
     })?;
     outcome.unfinished.iter().for_each(terminal::warning);
@@ -225,6 +225,18 @@ fn conclude(outcome: Result<Outcome, Error>) -> Result<()> {
         None => terminal::status("Unchanged", "since all was so already"),
     }
     Ok(())
+}
+
+/// Another name helps only the instance.
+fn ways_round_clash(error: &Error) -> &'static str {
+    let prefix = format!("{}:", Space::Instance.word());
+    match (error.faults.iter().any(|fault| fault.address.starts_with(&prefix)), error.faults.len()) {
+        (true, 1) => {
+            "--as NAME stores the instance under another name, and --replace replaces the stored one"
+        }
+        (true, _) => "--replace replaces them, and --as NAME stores the instance under another name",
+        (false, _) => "--replace replaces what is stored, for all its users",
+    }
 }
 
 /// The model is checked first, so that a faulty one makes no repository.

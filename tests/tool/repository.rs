@@ -73,6 +73,19 @@ fn a_faulty_model_makes_no_repository_and_other_files_are_left_alone() {
 }
 
 #[test]
+fn a_clash_offers_another_name_only_where_that_helps() {
+    let project = Project::sending("1");
+    project.repo("import model.xml").succeeds();
+    project.write("later.xml", &project.read("model.xml").replace(r#"until="1""#, r#"until="2""#));
+    project.repo("import later.xml").fails(1, &["instance:Top", "Nothing was imported; --as NAME"]);
+    project.repo("import later.xml --as later").succeeds();
+
+    project.send("2");
+    let said = project.repo("import model.xml --as other").fails(1, &["Sender", "--replace"]).stderr;
+    assert!(!said.contains("--as"), "{said}");
+}
+
+#[test]
 fn a_stored_model_is_checked_with_its_change_files_and_faulted_by_address() {
     let project = Project::empty();
     let model = r#"<devs version="1" top="Top" until="2">
