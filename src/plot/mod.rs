@@ -1,14 +1,20 @@
 //! `devs plot`: a trace as a picture, with a phase timeline above the trajectories of the state.
 
 mod draw;
+mod pattern;
 mod read;
+mod selection;
+mod subject;
+mod survey;
 mod tracks;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail, ensure};
 
+use self::selection::Selection;
+use self::survey::Survey;
 use self::tracks::Tracks;
 use crate::terminal;
 
@@ -20,7 +26,7 @@ pub struct Options {
     /// The picture, as SVG [default: the trace's name, with .svg]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Draw only these models, variables or ports, such as `server` or `node*.energy`
+    /// Draw only these models, variables or ports, such as `server`, `node*.energy` or `census.counts.1`
     #[arg(long, value_name = "PATTERN")]
     show: Vec<String>,
     /// The time at the left edge [default: the first in the trace]
@@ -37,29 +43,41 @@ pub fn plot(options: &Options) -> Result<ExitCode> {
     let is_file = trace.metadata().with_context(|| format!("cannot read {shown}"))?.is_file();
     ensure!(is_file, "{shown} must be a file, for it is read twice");
     ensure!(output.canonicalize().ok() != trace.canonicalize().ok(), "the picture would overwrite {shown}");
+    if let Some(other) = output.extension().filter(|end| !end.eq_ignore_ascii_case("svg")) {
+        bail!("a picture ends in .svg, not .{}", other.display());
+    }
 
-    let (start, end) = window(trace, options)?;
-    let mut tracks = Tracks::new(start..end, &options.show);
+    let bounds = options.from.unwrap_or(f64::NEG_INFINITY)..=options.to.unwrap_or(f64::INFINITY);
+    let mut survey = Survey::new(bounds, &options.show);
+    read::read(trace, &mut |time, fact| survey.add(time, fact))?;
+    let (start, end) = window(survey.span.with_context(|| format!("{shown} is empty"))?, options)?;
+    let nothing = format!("no phase and no number from time {start} to {end}");
+    let (names, candidates) = (survey.names(), survey.candidates());
+    ensure!(!names.is_empty(), "{shown} has {nothing}");
+    let picks = |wanted: &str| names.iter().any(|name| pattern::reach(wanted, name).is_some());
+    if let Some(idle) = options.show.iter().find(|wanted| !picks(wanted)) {
+        bail!("in {shown}, --show `{idle}` picks {nothing}; {}", pattern::help(idle, &names));
+    }
+
+    let selection = Selection::new(candidates, !options.show.is_empty());
+    let mut tracks = Tracks::new(start..end, &selection);
     read::read(trace, &mut |time, fact| tracks.add(time, fact))?;
     let picture = tracks.finish();
-    if picture.lanes.is_empty() && picture.curves.is_empty() {
-        let picked = if options.show.is_empty() { "" } else { " that --show picks" };
-        bail!("{shown} has no phase and no number{picked} from time {start} to {end}");
+    if picture.lanes.is_empty() && picture.panels.is_empty() {
+        bail!("{shown} has {nothing}{}", if options.show.is_empty() { "" } else { " that --show picks" });
     }
     let title = trace.file_name().unwrap_or_default().to_string_lossy();
     let svg = draw::svg(&title, &picture)?;
     std::fs::write(&output, svg).with_context(|| format!("cannot write {}", output.display()))?;
     terminal::status("Drew", output.display());
-    if picture.is_abridged {
-        terminal::show("There was more than fits one picture; --show picks what to draw.\n");
+    if !selection.left_out.is_empty() {
+        let left_out = pattern::listed(selection.left_out.into_iter());
+        terminal::show(&format!("There was no room for {left_out}; --show picks what to draw.\n"));
     }
     Ok(ExitCode::SUCCESS)
 }
 
-fn window(trace: &Path, options: &Options) -> Result<(f64, f64)> {
-    let mut span = None;
-    read::read(trace, &mut |time, _| span = Some((span.map_or(time, |(first, _)| first), time)))?;
-    let (first, last) = span.with_context(|| format!("{} is empty", trace.display()))?;
+fn window((first, last): (f64, f64), options: &Options) -> Result<(f64, f64)> {
     let start = options.from.unwrap_or(first);
     // A run of one instant still gets a width.
     let end = options.to.unwrap_or(if last > first { last } else { first + first.max(1.0) });

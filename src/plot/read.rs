@@ -8,6 +8,8 @@ use devs_runner::__private::{Sort, Table, column, open_text, warn_user};
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
+use super::subject::joined;
+
 pub enum Fact<'a> {
     Phase {
         model: &'a str,
@@ -23,10 +25,9 @@ pub enum Fact<'a> {
         port: &'a str,
         value: &'a Value,
     },
-    /// An operation of a structure change, in words.
-    Change {
-        network: &'a str,
-        operation: &'a str,
+    /// A model has left this path, with all that it holds.
+    Departure {
+        model: String,
     },
     /// It only shows that the run got this far.
     Other,
@@ -107,7 +108,7 @@ fn json_lines(name: &str, text: impl BufRead, visit: &mut Visit) -> Result<()> {
         }
         line.state.iter().for_each(|(name, value)| visit(time, Fact::State { model, name, value }));
         line.port.iter().for_each(|port| visit(time, Fact::Message { model, port, value: &line.value }));
-        line.operation.iter().for_each(|operation| visit(time, Fact::Change { network: model, operation }));
+        line.operation.iter().for_each(|operation| visit(time, change(model, operation)));
     }
     Ok(())
 }
@@ -130,7 +131,7 @@ fn csv(mut table: Table, visit: &mut Visit) -> Result<()> {
         match event.map_or("output", |event| &row[event]) {
             "state" => visit(time, Fact::State { model, name, value: &data(cell) }),
             "input" | "output" => visit(time, Fact::Message { model, port: name, value: &data(cell) }),
-            "change" => visit(time, Fact::Change { network: model, operation: cell }),
+            "change" => visit(time, change(model, cell)),
             event if STATE_EVENTS.contains(&event) && !name.is_empty() => {
                 visit(time, Fact::Phase { model, phase: cell })
             }
@@ -141,6 +142,16 @@ fn csv(mut table: Table, visit: &mut Visit) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// What an operation of a structure change, in words, means for a picture.
+fn change(network: &str, operation: &str) -> Fact<'static> {
+    match operation.split(' ').collect::<Vec<_>>()[..] {
+        ["removeModel" | "moveModel" | "replaceModel", name, ..] => {
+            Fact::Departure { model: joined(network, '/', name) }
+        }
+        _ => Fact::Other,
+    }
 }
 
 /// A spreadsheet may have respelt a number or a truth value.

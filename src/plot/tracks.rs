@@ -6,15 +6,11 @@ use std::ops::Range;
 use serde_json::Value;
 
 use super::read::Fact;
+use super::selection::{Panel, Selection};
+use super::subject::{Sort, Subject, is_within, joined};
 
 /// The width of the time axis, in pixels.
 pub const COLUMNS: usize = 900;
-
-const MOST_LANES: usize = 40;
-const MOST_CURVES: usize = 12;
-
-/// Some of those that are followed turn out to be constant, and give way to others.
-const MOST_FOLLOWED: usize = 400;
 
 /// Phases by their number, each with a share of the time.
 type Shares = Vec<(usize, f64)>;
@@ -38,6 +34,11 @@ impl Lane {
                 None => self.shares[column].extend((share > 0.0).then_some((phase, share))),
             }
         }
+    }
+
+    /// The phases in which it spends any time, some more than once.
+    pub fn phases(&self) -> impl Iterator<Item = usize> {
+        self.shares.iter().flatten().map(|(phase, _)| *phase)
     }
 
     /// Stretches of like columns, with the share of the lane's height that each phase gets. Where
@@ -67,9 +68,7 @@ pub struct Spread {
 
 /// A variable's values, or those that pass a port.
 pub struct Curve {
-    pub name: String,
-    model: String,
-    pub is_port: bool,
+    subject: Subject,
     /// The value from before the left edge.
     pub first: Option<f64>,
     pub columns: Vec<Option<Spread>>,
@@ -79,12 +78,13 @@ pub struct Curve {
 impl Curve {
     /// A value that is not drawn ends the line.
     fn set(&mut self, column: Option<usize>, value: Option<f64>) {
-        let before = std::mem::replace(&mut self.latest, value);
+        let is_port = self.subject.sort == Sort::Port;
+        let before = std::mem::replace(&mut self.latest, value).filter(|_| !is_port);
         let Some(column) = column else {
-            self.first = value.filter(|_| !self.is_port);
+            self.first = value.filter(|_| !is_port);
             return;
         };
-        if let Some(number) = value.or(before).filter(|_| value != before || self.is_port) {
+        if let Some(number) = value.or(before).filter(|_| value != before) {
             let spread =
                 self.columns[column].get_or_insert(Spread { low: number, high: number, last: value });
             *spread = Spread { low: spread.low.min(number), high: spread.high.max(number), last: value };
@@ -94,55 +94,45 @@ impl Curve {
     pub fn extremes(&self) -> impl Iterator<Item = f64> {
         self.columns.iter().flatten().flat_map(|spread| [spread.low, spread.high]).chain(self.first)
     }
-
-    fn varies(&self) -> bool {
-        self.extremes().any(|number| Some(number) != self.extremes().next())
-    }
 }
 
 pub struct Picture {
     pub window: Range<f64>,
     pub phases: Vec<String>,
     pub lanes: Vec<Lane>,
-    pub curves: Vec<Curve>,
-    pub is_abridged: bool,
+    pub panels: Vec<Panel<Curve>>,
 }
 
-pub struct Tracks<'a> {
+pub struct Tracks {
     picture: Picture,
-    patterns: &'a [String],
     phases: HashMap<String, usize>,
-    curves: HashMap<(String, bool), usize>,
+    /// For each variable and port, the panel and the line of each of its curves.
+    curves: HashMap<(String, Sort), Vec<(usize, usize)>>,
 }
 
-/// `*` stands for any text.
-fn is_like(pattern: &str, text: &str) -> bool {
-    let Some((head, tail)) = pattern.split_once('*') else { return pattern == text };
-    let (middle, last) = tail.rsplit_once('*').unwrap_or(("", tail));
-    let between = text.strip_prefix(head).and_then(|rest| rest.strip_suffix(last));
-    middle.split('*').fold(between, |rest, part| Some(rest?.split_once(part)?.1)).is_some()
-}
-
-fn is_within(model: &str, root: &str) -> bool {
-    model.strip_prefix(root).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
-}
-
-fn joined(head: &str, mark: char, tail: &str) -> String {
-    if head.is_empty() { tail.to_owned() } else { format!("{head}{mark}{tail}") }
-}
-
-impl<'a> Tracks<'a> {
-    pub fn new(window: Range<f64>, patterns: &'a [String]) -> Self {
-        let picture =
-            Picture { window, phases: Vec::new(), lanes: Vec::new(), curves: Vec::new(), is_abridged: false };
-        Self { picture, patterns, phases: HashMap::new(), curves: HashMap::new() }
-    }
-
-    /// A pattern also picks what lies below it: the variables of a model, and their fields.
-    fn is_shown(&self, name: &str) -> bool {
-        let ends = || name.match_indices(['/', '.']).map(|(end, _)| end).chain([name.len()]);
-        self.patterns.is_empty()
-            || self.patterns.iter().any(|pattern| ends().any(|end| is_like(pattern, &name[..end])))
+impl Tracks {
+    pub fn new(window: Range<f64>, selection: &Selection) -> Self {
+        let lane =
+            |model: &String| Lane { model: model.clone(), shares: vec![Vec::new(); COLUMNS], open: None };
+        let lanes = selection.lanes.iter().map(lane).collect();
+        let (mut panels, mut curves) = (Vec::new(), HashMap::<_, Vec<_>>::new());
+        for panel in &selection.panels {
+            let mut lines = Vec::new();
+            for (label, subject) in panel.lines.iter().cloned() {
+                let places = curves.entry((subject.name_up_to(0), subject.sort)).or_default();
+                places.push((panels.len(), lines.len()));
+                lines.push((
+                    label,
+                    Curve { subject, first: None, columns: vec![None; COLUMNS], latest: None },
+                ));
+            }
+            panels.push(Panel { heading: panel.heading.clone(), is_port: panel.is_port, lines });
+        }
+        Self {
+            picture: Picture { window, phases: Vec::new(), lanes, panels },
+            phases: HashMap::new(),
+            curves,
+        }
     }
 
     pub fn add(&mut self, time: f64, fact: Fact) {
@@ -155,104 +145,51 @@ impl<'a> Tracks<'a> {
         match fact {
             Fact::Phase { model, phase } => self.enter(model, phase, place),
             Fact::State { model, name, value } => {
-                self.follow(model, joined(model, '.', name), false, value, column)
+                self.follow(joined(model, '.', name), Sort::State, value, column)
             }
             Fact::Message { model, port, value } => {
-                self.follow(model, joined(model, '.', port), true, value, column)
+                self.follow(joined(model, '.', port), Sort::Port, value, column)
             }
-            Fact::Change { network, operation } => {
-                if let ["removeModel" | "moveModel" | "replaceModel", name, ..] =
-                    operation.split(' ').collect::<Vec<_>>()[..]
-                {
-                    self.leave(&joined(network, '/', name), place, column);
-                }
-            }
+            Fact::Departure { model } => self.leave(&model, place, column),
             Fact::Other => {}
         }
     }
 
     fn enter(&mut self, model: &str, phase: &str, place: f64) {
-        if !self.is_shown(&joined(model, '.', "phase")) {
-            return;
-        }
-        let Picture { lanes, phases, is_abridged, .. } = &mut self.picture;
-        let known = lanes.iter().position(|lane| lane.model == model);
-        if known.is_none() && lanes.len() == MOST_LANES {
-            *is_abridged = true;
-            return;
-        }
-        let index = known.unwrap_or_else(|| {
-            lanes.push(Lane { model: model.to_owned(), shares: vec![Vec::new(); COLUMNS], open: None });
-            lanes.len() - 1
-        });
+        let Picture { lanes, phases, .. } = &mut self.picture;
+        let Some(lane) = lanes.iter_mut().find(|lane| lane.model == model) else { return };
         let phase = *self.phases.entry(phase.to_owned()).or_insert_with(|| {
             phases.push(phase.to_owned());
             phases.len() - 1
         });
-        lanes[index].close(place);
-        lanes[index].open = Some((phase, place));
+        lane.close(place);
+        lane.open = Some((phase, place));
     }
 
-    fn follow(&mut self, model: &str, name: String, is_port: bool, value: &Value, column: Option<usize>) {
-        let number = match value {
-            Value::Array(items) => {
-                return self.follow(model, name + ".len", is_port, &items.len().into(), column);
-            }
-            Value::Object(fields) => {
-                // Of a statistic, one figure does unless more are asked for.
-                let is_statistic = ["max", "p95"].iter().any(|key| fields.contains_key(*key));
-                let main = ["mean", "p95"].into_iter().find(|key| fields.contains_key(*key));
-                let main = main.filter(|_| is_statistic && self.patterns.is_empty());
-                for (field, value) in
-                    fields.iter().filter(|(field, _)| main.is_none_or(|main| *field == main))
-                {
-                    self.follow(model, format!("{name}.{field}"), is_port, value, column);
-                }
-                return;
-            }
-            other => other.as_f64().or(other.as_bool().map(f64::from)),
-        };
-        let key = (name, is_port);
-        if let Some(&index) = self.curves.get(&key) {
-            self.picture.curves[index].set(column, number);
-        } else if number.is_some() && self.is_shown(&key.0) {
-            if self.curves.len() == MOST_FOLLOWED {
-                self.picture.is_abridged = true;
-                return;
-            }
-            let (name, model, columns) = (key.0.clone(), model.to_owned(), vec![None; COLUMNS]);
-            let mut curve = Curve { name, model, is_port, first: None, columns, latest: None };
-            curve.set(column, number);
-            self.curves.insert(key, self.picture.curves.len());
-            self.picture.curves.push(curve);
+    fn follow(&mut self, member: String, sort: Sort, value: &Value, column: Option<usize>) {
+        for &(panel, line) in self.curves.get(&(member, sort)).into_iter().flatten() {
+            let (_, curve) = &mut self.picture.panels[panel].lines[line];
+            curve.set(column, curve.subject.number(value));
         }
     }
 
     fn leave(&mut self, root: &str, place: f64, column: Option<usize>) {
-        let Picture { lanes, curves, .. } = &mut self.picture;
+        let Picture { lanes, panels, .. } = &mut self.picture;
         lanes.iter_mut().filter(|lane| is_within(&lane.model, root)).for_each(|lane| lane.close(place));
-        let gone = curves.iter_mut().filter(|curve| !curve.is_port && is_within(&curve.model, root));
-        gone.for_each(|curve| curve.set(column, None));
+        let curves = panels.iter_mut().flat_map(|panel| &mut panel.lines).map(|(_, curve)| curve);
+        curves
+            .filter(|curve| is_within(&curve.subject.model, root))
+            .for_each(|curve| curve.set(column, None));
     }
 
-    /// State that changes is the most telling; without any, all that there is gets drawn.
     pub fn finish(self) -> Picture {
         let mut picture = self.picture;
         picture.lanes.iter_mut().for_each(|lane| lane.close(COLUMNS as f64));
-        picture.lanes.retain(|lane| lane.shares.iter().any(|shares| !shares.is_empty()));
-        picture.curves.retain(|curve| curve.extremes().next().is_some());
-        let is_telling = |curve: &Curve| !curve.is_port && curve.varies();
-        if self.patterns.is_empty() && picture.curves.iter().any(is_telling) {
-            picture.curves.retain(is_telling);
+        picture.lanes.retain(|lane| lane.phases().next().is_some());
+        for panel in &mut picture.panels {
+            panel.lines.retain(|(_, curve)| curve.extremes().next().is_some());
         }
-        let mut models = HashMap::new();
-        for curve in &picture.curves {
-            let next = models.len();
-            models.entry(curve.model.clone()).or_insert(next);
-        }
-        picture.curves.sort_by_key(|curve| (curve.is_port, models[&curve.model], curve.name.clone()));
-        picture.is_abridged |= picture.curves.len() > MOST_CURVES;
-        picture.curves.truncate(MOST_CURVES);
+        picture.panels.retain(|panel| !panel.lines.is_empty());
         picture
     }
 }
@@ -260,32 +197,36 @@ impl<'a> Tracks<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::plot::survey::Survey;
 
-    #[test]
-    fn a_star_stands_for_any_text() {
-        assert!(is_like("node*.e*y", "node[3].energy") && is_like("*", "") && is_like("a**b", "ab"));
-        assert!(!is_like("node*e", "node") && !is_like("node", "nodes"));
+    fn picture(window: Range<f64>, trace: impl Fn(&mut dyn FnMut(f64, Fact))) -> Picture {
+        let mut survey = Survey::new(window.start..=window.end, &[]);
+        trace(&mut |time, fact| survey.add(time, fact));
+        let mut tracks = Tracks::new(window, &Selection::new(survey.candidates(), false));
+        trace(&mut |time, fact| tracks.add(time, fact));
+        tracks.finish()
     }
 
     #[test]
     fn a_removed_model_ends_its_lane_and_its_curves() {
-        let mut tracks = Tracks::new(0.0..9.0, &[]);
-        tracks.add(0.0, Fact::Phase { model: "net/a", phase: "idle" });
-        tracks.add(0.0, Fact::State { model: "net/a", name: "n", value: &4.into() });
-        tracks.add(1.0, Fact::Phase { model: "net/a", phase: "busy" });
-        tracks.add(3.0, Fact::Change { network: "", operation: "removeModel net" });
-        let picture = tracks.finish();
+        let picture = picture(0.0..9.0, |add| {
+            add(0.0, Fact::Phase { model: "net/a", phase: "idle" });
+            add(0.0, Fact::State { model: "net/a", name: "n", value: &4.into() });
+            add(1.0, Fact::Phase { model: "net/a", phase: "busy" });
+            add(3.0, Fact::Departure { model: "net".to_owned() });
+        });
         let expected = [(0..100, vec![(0, 1.0)]), (100..300, vec![(1, 1.0)]), (300..900, vec![])];
         assert_eq!(picture.lanes[0].stretches(), expected);
-        assert_eq!(picture.curves[0].columns[300].map(|spread| spread.last), Some(None));
+        assert_eq!(picture.panels[0].lines[0].1.columns[300].map(|spread| spread.last), Some(None));
     }
 
     #[test]
     fn a_spike_between_pixels_is_kept() {
-        let mut tracks = Tracks::new(0.0..1e6, &[]);
-        for (time, value) in [(0.0, 1), (5e5, 70), (5e5 + 1.0, 1)] {
-            tracks.add(time, Fact::State { model: "", name: "n", value: &value.into() });
-        }
-        assert_eq!(tracks.finish().curves[0].extremes().reduce(f64::max), Some(70.0));
+        let picture = picture(0.0..1e6, |add| {
+            for (time, value) in [(0.0, 1), (5e5, 70), (5e5 + 1.0, 1)] {
+                add(time, Fact::State { model: "", name: "n", value: &value.into() });
+            }
+        });
+        assert_eq!(picture.panels[0].lines[0].1.extremes().reduce(f64::max), Some(70.0));
     }
 }

@@ -49,4 +49,65 @@ fn what_is_no_trace_is_refused() {
         project.devs(["plot", "t"]).fails(1, &[words]);
     }
     project.devs(["plot", "t", "-o", "./t"]).fails(1, &["would overwrite"]);
+    project.devs(["plot", "t", "-o", "x.png"]).fails(1, &["a picture ends in .svg, not .png"]);
+    assert!(!project.path("x.png").exists());
+}
+
+/// With a trace `t.csv` that has these `event,model,name,value` at the times 0, 1 and 2.
+fn traced(rows: impl Fn(usize) -> Vec<String>) -> Project {
+    let project = Project::empty();
+    let rows: String =
+        (0..3).flat_map(|t| rows(t).into_iter().map(move |row| format!("{t},{row}\n"))).collect();
+    project.write("t.csv", &format!("t,event,model,name,value\n{rows}3,end,,,\n"));
+    project
+}
+
+#[test]
+fn a_list_shows_its_elements_if_it_is_short_and_keeps_its_length() {
+    let project = traced(|t| {
+        let lists = [("counts", vec![t, 2 * t]), ("queue", vec![t; t + 1]), ("wide", vec![t; 20])];
+        lists.map(|(name, list)| format!("state,m,{name},\"{list:?}\"")).into()
+    });
+    for (flags, expected) in [
+        ("", "m.counts m.counts.0 m.counts.1 m.queue.len"),
+        ("--show m.counts", "m.counts m.counts.0 m.counts.1"),
+        ("--show m.counts.1 --show m.queue.2 --show m.wide.17", "m.counts.1 m.queue.2 m.wide.17"),
+        ("--show m.counts.len", "m.counts.len"),
+    ] {
+        project.devs(format!("plot t.csv {flags}").split_whitespace()).succeeds();
+        let svg = project.read("t.svg");
+        let names: Vec<_> = labels(&svg).into_iter().filter(|label| label.starts_with("m.")).collect();
+        assert_eq!(names.join(" "), expected);
+    }
+    let misspelt = "plot t.csv --show m.queue --show m.conts".split(' ');
+    project.devs(misspelt).fails(1, &["--show `m.conts` picks no", "did you mean `m.counts`?"]);
+}
+
+#[test]
+fn a_crowd_leaves_room_for_the_others_and_what_is_left_out_is_named() {
+    let project = traced(|t| {
+        let crowd =
+            (0..500).flat_map(|i| [format!("internal,p[{i}],phase,on"), format!("state,p[{i}],n,{t}")]);
+        let wordy = ('a'..='l').map(|name| format!("state,wordy,{name},{t}"));
+        let last = ["internal,last,phase,on".to_owned(), format!("state,last,wait,{t}")];
+        crowd.chain(wordy).chain(last).collect()
+    });
+    let left_out =
+        "no room for 461 of the 500 in `p[*].phase`, 492 of the 500 in `p[*].n`, `wordy.k`, `wordy.l`;";
+    project.devs(["plot", "t.csv"]).fails(0, &[left_out]);
+    let svg = project.read("t.svg");
+    for label in ["last", "last.wait", "p[*].n", "wordy.j"] {
+        assert!(labels(&svg).contains(&label), "no `{label}`");
+    }
+}
+
+#[test]
+fn each_lane_gets_the_clearest_colours() {
+    let project = traced(|t| (0..5).map(|model| format!("internal,m{model},phase,p{model}{t}")).collect());
+    project.devs(["plot", "t.csv"]).succeeds();
+    let svg = project.read("t.svg");
+    let boxes = svg.lines().filter(|line| line.starts_with("<rect")).skip(1);
+    let fills: Vec<_> = boxes.filter_map(|line| line.split("fill=\"").nth(1)?.get(..7)).collect();
+    // Each of the five has a legend and a lane.
+    assert_eq!(fills, ["#0072B2", "#E69F00", "#C01C28"].repeat(10));
 }
