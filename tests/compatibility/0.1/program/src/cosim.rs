@@ -64,8 +64,8 @@ const _: fn() -> Result<(), devs_runtime::Error> = || {
     run.inject(0.0, Ns2::<u8>::STOP, 0)?;
     run.inject(0.0, Ns2::<u8>::TCL, String::new())?;
     run.inject(0.0, Ns2::<u8>::MEASURE, 0)?;
-    let _: (Vec<(f64, Packet<u8>)>, Vec<(f64, Energy)>) =
-        (run.take(Ns2::<u8>::RECEIVED), run.take(Ns2::<u8>::ENERGY));
+    let _: Vec<(f64, Packet<u8>)> = run.take(Ns2::<u8>::RECEIVED);
+    let _: Vec<(f64, Energy)> = run.take(Ns2::<u8>::ENERGY);
     Ok(())
 };
 
