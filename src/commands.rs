@@ -10,9 +10,9 @@ use anyhow::{Context, Result, bail};
 use askama::Template;
 use devs_codegen::__private::{Compiled, Job, error_count, render};
 
-use crate::cache::Cache;
-use crate::cargo::Profile;
-use crate::scaffold::{Crate, package_name, skeleton_path};
+use crate::building::cache::Cache;
+use crate::building::cargo::Profile;
+use crate::building::scaffold::{Crate, package_name, skeleton_path};
 use crate::terminal;
 
 #[derive(Template)]
@@ -104,7 +104,8 @@ pub fn build(file: &Path, Building { output, parts }: &Building) -> Result<ExitC
         bail!("{} is part of the model, and would be overwritten", output.display());
     }
     let binary = Cache::open()?.binary(file, &compiled, Profile::Release)?;
-    crate::cache::install(&binary, output).with_context(|| format!("cannot write {}", output.display()))?;
+    crate::building::cache::install(&binary, output)
+        .with_context(|| format!("cannot write {}", output.display()))?;
     terminal::status("Built", output.display());
     Ok(ExitCode::SUCCESS)
 }

@@ -1,18 +1,15 @@
 //! The `devs` command: checks model XML, and turns it into a crate, a binary or results.
 
-mod cache;
-mod cargo;
+mod building;
 mod commands;
 mod completions;
 mod import;
 mod inspect;
 mod plot;
 mod repo;
-mod scaffold;
 mod schema;
 mod studio;
 mod terminal;
-mod toolchain;
 
 use std::ffi::OsString;
 use std::path::PathBuf;

@@ -8,9 +8,9 @@ use crate::emit::output;
 use crate::emit::{Skeleton, SourceMap};
 use crate::resolve::symbols::Symbols;
 use crate::rust::stack::with_deep_stack;
-use crate::rustc::RustError;
 use crate::source::Sources;
 use crate::source::diagnostic::{Diagnostic, Diagnostics};
+use crate::source::rustc::RustError;
 use crate::{Error, check, emit, read};
 
 /// What to compile, and for whom.

@@ -21,7 +21,6 @@ mod emit;
 mod read;
 mod resolve;
 mod rust;
-mod rustc;
 mod source;
 mod tools;
 
@@ -47,7 +46,7 @@ pub mod __private {
     pub use crate::resolve::types::is_standard_type;
     pub use crate::rust::stack::with_deep_stack;
     pub use crate::rust::{UNUSABLE, is_identifier};
-    pub use crate::rustc::RustError;
+    pub use crate::source::rustc::RustError;
     pub use crate::tools::examine::{Examination, Fault, examine, examine_with_changes, survey_file};
     pub use crate::tools::metrics::Metrics;
 

@@ -5,30 +5,14 @@ extern crate self as devs_runtime;
 
 mod change;
 mod control;
-#[allow(missing_docs, reason = "parts of it are for generated code alone")]
-mod data;
-mod error;
-mod failure;
-mod harness;
-mod integer;
+mod errors;
+mod host;
 mod kernel;
 mod model;
 pub mod models;
-mod name;
-mod observe;
-#[allow(missing_docs, reason = "it is for `devs-cosim` alone")]
-mod outside;
-mod pattern;
-mod picker;
-mod random;
-mod schedule;
-mod schema;
-mod setup;
-mod simulation;
 #[allow(missing_docs, reason = "parts of it are for generated code alone")]
 mod structure;
-mod suggest;
-mod time;
+mod values;
 
 pub use change::end::{End, TypedEnd};
 pub use change::executive::Executive;
@@ -41,12 +25,13 @@ pub use control::rules::Control;
 pub use control::steering::Steering;
 pub use control::target::Target;
 pub use control::transit::Transit;
-pub use data::{Data, Late, Value, from_data};
 pub use devs_macros::{Atomic, Control, Object, coupled, data, family, kinds, rules};
-pub use error::{Error, ErrorKind};
-pub use failure::fail;
-pub use harness::Harness;
-pub use integer::{Integer, between, index, indexes};
+pub use errors::error::{Error, ErrorKind};
+pub use errors::failure::fail;
+pub use host::harness::Harness;
+pub use host::observe::{ControlView, Emitted, Event, ModelView, Statistics};
+pub use host::setup::{Semantics, Setup};
+pub use host::simulation::{Outcome, Simulation};
 pub use model::atomic::{Atomic, Behavior, Cause, Outbox, Textbook};
 pub use model::context::Context;
 pub use model::coupled::Configure;
@@ -55,11 +40,10 @@ pub use model::kinds::{Carries, Has, HasControl, Kinds};
 pub use model::next::Next;
 pub use model::object::{Object, ObjectInput, ObjectOutput, Patch};
 pub use model::port::{Direction, FeedThrough, In, Input, Out, Output, Port};
-pub use name::Name;
-pub use observe::{ControlView, Emitted, Event, ModelView, Statistics};
-pub use random::Random;
-pub use setup::{Semantics, Setup};
-pub use simulation::{Outcome, Simulation};
+pub use values::data::{Data, Late, Value, from_data};
+pub use values::integer::{Integer, between, index, indexes};
+pub use values::name::Name;
+pub use values::random::Random;
 pub use {rand, rand_distr, serde};
 
 /// All that models, controls and host programs commonly need.
@@ -80,9 +64,13 @@ pub mod __private {
     pub use crate::control::rules::{
         Binding, Call, ControlInfo, Governs, Injects, Rules, TargetInfo, typed_transit, untyped_transit,
     };
-    pub use crate::data::{Variable, data_value, parse_data};
-    pub use crate::failure::{guard, is_guarded};
-    pub use crate::integer::through;
+    pub use crate::errors::failure::{guard, is_guarded};
+    pub use crate::errors::suggest::{closest, hint};
+    pub use crate::host::outside::{
+        Attachment, Birth, Inlet, Lead, Leader, Lodger, Parcel, PartPlan, Partner, Placement, Plan, Report,
+        Task, crossing, hand_over,
+    };
+    pub use crate::host::picker::Picker;
     pub use crate::model::coupled::*;
     pub use crate::model::dispatch::*;
     pub use crate::model::feed::*;
@@ -90,12 +78,8 @@ pub mod __private {
     pub use crate::model::kinds::{Blueprint, Body, MessageEntry, ModelEntry, message_named};
     pub use crate::model::object::present;
     pub use crate::model::payload::{Fork, Leaf, NoPorts, Payload};
-    pub use crate::outside::{
-        Attachment, Birth, Inlet, Lead, Leader, Lodger, Parcel, PartPlan, Partner, Placement, Plan, Report,
-        Task, crossing, hand_over,
-    };
-    pub use crate::picker::Picker;
-    pub use crate::schema::SCHEMA_TYPES;
     pub use crate::structure::{Pick, WireEnd, Wires};
-    pub use crate::suggest::{closest, hint};
+    pub use crate::values::data::{Variable, data_value, parse_data};
+    pub use crate::values::integer::through;
+    pub use crate::values::schema::SCHEMA_TYPES;
 }

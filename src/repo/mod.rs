@@ -15,7 +15,7 @@ use devs_repository::__private::{
 };
 
 use self::report::LogFormat;
-use crate::cache::Cache;
+use crate::building::cache::Cache;
 use crate::inspect::{self, Format};
 use crate::{commands, terminal};
 

@@ -1,6 +1,7 @@
 //! Source files, places in them, and text that remembers where it came from.
 
 pub(crate) mod diagnostic;
+pub(crate) mod rustc;
 
 use std::ops::{Deref, Range};
 use std::path::PathBuf;

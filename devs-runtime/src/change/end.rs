@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt;
 use std::marker::PhantomData;
 
-use crate::name::Index;
+use crate::values::name::Index;
 use crate::{Component, In, Name, Out, Port};
 
 /// A port by its name. It is checked when the request is applied.

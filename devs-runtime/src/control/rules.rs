@@ -4,8 +4,8 @@ use std::any::TypeId;
 
 use super::target::Untyped;
 use super::transit::Verdict;
+use crate::host::outside::Attachment;
 use crate::model::info::{Inspect, VariableInfo};
-use crate::outside::Attachment;
 use crate::{Carries, Kinds, Steering, Transit};
 
 /// A struct with `#[derive(Control)]`. Its rules stand in an `impl` block marked `#[rules]`.

@@ -5,7 +5,7 @@ use std::cell::Cell;
 use std::fmt::Display;
 
 use super::target::Aim;
-use crate::time::{Clock, Tick};
+use crate::values::time::{Clock, Tick};
 use crate::{Random, Target, fail};
 
 /// Something that a rule asked for. The kernel does it when the rule returns.

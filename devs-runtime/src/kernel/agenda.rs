@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{HOLDING, IMMINENT, Kernel, SUSPENDED};
 use crate::structure::{Identity, NodeId};
-use crate::time::{BEYOND, NEVER, Tick};
+use crate::values::time::{BEYOND, NEVER, Tick};
 use crate::{Error, ErrorKind, Kinds, Outcome, Request};
 
 pub(super) struct Agenda<K: Kinds> {

@@ -5,12 +5,12 @@ use std::ops::Range;
 
 use super::round::Undo;
 use super::{Kernel, REMOTE, RULED, Slot, WATCHED};
+use crate::host::outside::Task;
 use crate::model::info::{CoupledInfo, PortRole, Select, Shape, carry_state};
 use crate::model::kinds::{Blueprint, Body};
-use crate::outside::Task;
-use crate::random::combine;
 use crate::structure::{Key, NodeId, Place, Wires};
-use crate::time::NEVER;
+use crate::values::random::combine;
+use crate::values::time::NEVER;
 use crate::{Cause, Context, Direction, Error, ErrorKind, Kinds, Next};
 
 /// A model that contains itself without end is stopped here, before memory runs out.
@@ -217,7 +217,7 @@ impl<K: Kinds> Kernel<K> {
             made,
             now,
         };
-        crate::failure::guard(|| K::composition(&site.model).wire(&mut wires))
+        crate::errors::failure::guard(|| K::composition(&site.model).wire(&mut wires))
             .map_err(|cause| self.fault(ErrorKind::Structure, site.node, cause))?;
         let has_parameters =
             !self.structure.catalog.info(self.structure.tree.node(site.node).kind).variables.is_empty();

@@ -6,7 +6,7 @@
 use super::Kernel;
 use crate::model::dispatch::too_many_messages;
 use crate::structure::PortId;
-use crate::time::Tick;
+use crate::values::time::Tick;
 use crate::{Error, ErrorKind, Kinds};
 
 /// A model that sends more messages than this in one step sends a burst.

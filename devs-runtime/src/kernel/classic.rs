@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 
 use super::{IMMINENT, Kernel, WAITING};
 use crate::model::info::{CoupledInfo, Select, Shape};
-use crate::name::{Index, split_index};
 use crate::structure::NodeId;
+use crate::values::name::{Index, split_index};
 use crate::{Error, ErrorKind, Kinds, Name};
 
 /// A component's place in its parent's order, then its number.

@@ -10,13 +10,13 @@ use super::{Kernel, SUSPENDED};
 use crate::control::rules::{Binding, Call, ControlInfo};
 use crate::control::steering::Effect;
 use crate::control::transit::Verdict;
+use crate::errors::suggest::hint;
 use crate::model::info::set_parameter;
 use crate::model::kinds::member_kinds;
-use crate::pattern::Pattern;
-use crate::random::{combine, hash_text};
+use crate::structure::pattern::Pattern;
 use crate::structure::{Filter, NodeId, PortId, RuleSet};
-use crate::suggest::hint;
-use crate::time::{NEVER, Tick};
+use crate::values::random::{combine, hash_text};
+use crate::values::time::{NEVER, Tick};
 use crate::{Error, ErrorKind, Kinds, Next, Steering};
 
 /// A control as a setup holds it.
@@ -327,7 +327,7 @@ impl<K: Kinds> Kernel<K> {
                 timer.next = if period == NEVER {
                     NEVER
                 } else {
-                    self.now.saturating_add(period).min(crate::time::BEYOND)
+                    self.now.saturating_add(period).min(crate::values::time::BEYOND)
                 };
             }
         }

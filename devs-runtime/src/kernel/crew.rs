@@ -11,9 +11,9 @@ use rayon_core::{ThreadPool, ThreadPoolBuilder};
 
 use super::step::cause_of;
 use super::{Kernel, sort_by_number};
-use crate::failure::guard;
+use crate::errors::failure::guard;
 use crate::structure::{NodeId, Structure};
-use crate::time::{Clock, Tick};
+use crate::values::time::{Clock, Tick};
 use crate::{Cause, Context, Error, ErrorKind, Kinds, Next};
 
 /// Handing work to another thread takes a few microseconds, and moving a model some nanoseconds.

@@ -7,9 +7,9 @@ use super::routing::Frame;
 use super::{Kernel, SUSPENDED};
 use crate::control::steering::Effect;
 use crate::control::target::Aim;
-use crate::pattern::Pattern;
+use crate::structure::pattern::Pattern;
 use crate::structure::{NodeId, PortId, Structure};
-use crate::time::{BEYOND, NEVER, Tick};
+use crate::values::time::{BEYOND, NEVER, Tick};
 use crate::{Direction, Error, ErrorKind, Kinds};
 
 /// A message that a rule has addressed.

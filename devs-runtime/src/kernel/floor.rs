@@ -2,10 +2,10 @@
 //! So a loop can hold the table of models and a list of hops in registers while models run.
 
 use super::{Counts, IMMINENT, Kernel, RECEIVING, Slot};
+use crate::kernel::schedule::Schedule;
 use crate::model::dispatch::{Overflow, Sent};
-use crate::schedule::Schedule;
 use crate::structure::{Hop, NodeId, PortId, Structure};
-use crate::time::{Clock, Tick};
+use crate::values::time::{Clock, Tick};
 use crate::{Context, Kinds, Next};
 
 pub(super) struct Floor<'a, K: Kinds> {

@@ -5,7 +5,7 @@
 
 use super::floor::{BadAdvance, Floor, each_receiver, floor};
 use super::{IMMINENT, Kernel, Slot};
-use crate::schedule::Schedule;
+use crate::kernel::schedule::Schedule;
 use crate::structure::{Hop, PortId, Routes};
 use crate::{Cause, Error, Kinds, Next};
 

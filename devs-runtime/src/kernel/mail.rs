@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::Kernel;
 use crate::structure::{Hop, Identity, PortId, RuleSet, Structure};
-use crate::time::{NEVER, Tick};
+use crate::values::time::{NEVER, Tick};
 use crate::{Error, Kinds};
 
 /// A port that may be gone by the time a message gets there.

@@ -17,6 +17,7 @@ mod remote;
 mod resolve;
 mod round;
 mod routing;
+mod schedule;
 mod settings;
 mod slot;
 mod start;
@@ -32,11 +33,11 @@ pub(crate) use mail::Address;
 use slot::{HOLDING, IMMINENT, RECEIVING, REMOTE, RULED, SUSPENDED, Slot, WAITING, WATCHED};
 pub(crate) use watch::Observer;
 
+use crate::kernel::schedule::Schedule;
 use crate::model::dispatch::Overflow;
 use crate::model::info::Inspect;
-use crate::schedule::Schedule;
 use crate::structure::{NodeId, Structure};
-use crate::time::{Clock, Tick};
+use crate::values::time::{Clock, Tick};
 use crate::{Cause, Context, Emitted, Error, ErrorKind, Kinds, ModelView, Statistics};
 
 #[derive(Default)]
@@ -151,7 +152,7 @@ impl<K: Kinds> Kernel<K> {
     /// Runs work that calls users' code, and blames a panic on whoever was running.
     #[inline]
     pub fn guarded<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T, Error>) -> Result<T, Error> {
-        crate::failure::guard(|| work(self)).unwrap_or_else(|cause| {
+        crate::errors::failure::guard(|| work(self)).unwrap_or_else(|cause| {
             Err(match self.controls.running.take() {
                 Some(control) => self.control_fault(ErrorKind::Failed, control, cause),
                 None => self.fault(ErrorKind::Failed, self.culprit, cause),

@@ -8,8 +8,8 @@ use super::resolve::{Miss, both, refuse};
 use super::round::Undo;
 use crate::change::request::Operation;
 use crate::model::kinds::{Blueprint, Body};
-use crate::name::{Index, is_plain_name, split_index};
 use crate::structure::{CouplingId, NodeId, Place, PortId, Side};
+use crate::values::name::{Index, is_plain_name, split_index};
 use crate::{Direction, End, Kinds, Name};
 
 impl<K: Kinds> Kernel<K> {

@@ -6,10 +6,10 @@ use super::effects::receivers;
 use super::mail::Address;
 use super::remote::Parts;
 use crate::control::rules::Call;
-use crate::outside::{Attachment, Inlet, Lead, Parcel, Partner, Reach};
-use crate::pattern::Pattern;
+use crate::host::outside::{Attachment, Inlet, Lead, Parcel, Partner, Reach};
+use crate::structure::pattern::Pattern;
 use crate::structure::{Identity, NodeId, PortId};
-use crate::time::{BEYOND, NEVER, Tick};
+use crate::values::time::{BEYOND, NEVER, Tick};
 use crate::{Direction, Error, ErrorKind, Kinds, Request};
 
 /// While a run has this, every step takes the long way.

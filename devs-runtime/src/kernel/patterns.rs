@@ -2,10 +2,10 @@
 
 use super::Kernel;
 use super::effects::receivers;
+use crate::errors::suggest::hint;
 use crate::model::info::Shape;
-use crate::pattern::Pattern;
+use crate::structure::pattern::Pattern;
 use crate::structure::{NodeId, PortId, Structure};
-use crate::suggest::hint;
 use crate::{Direction, Error, ErrorKind, Kinds};
 
 /// The models that a pattern matches. A declared component that is absent in this run is no error.
@@ -16,7 +16,7 @@ fn models(structure: &Structure, pattern: &Pattern) -> Result<Vec<NodeId>, Strin
                 Shape::Coupled(info) => info.components.iter().any(|component| {
                     miss.name.base() == "*"
                         || component.name == miss.name.base()
-                            && component.counted == (miss.name.index != crate::name::Index::None)
+                            && component.counted == (miss.name.index != crate::values::name::Index::None)
                 }),
                 _ => false,
             };

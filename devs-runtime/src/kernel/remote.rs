@@ -6,9 +6,9 @@
 use super::routing::Frame;
 use super::step::cause_of;
 use super::{IMMINENT, Kernel, RECEIVING, REMOTE, WATCHED, sort_by_number};
+use crate::host::outside::{Birth, PartPlan, Placement, Report, Step, Task, next_of};
 use crate::model::info::PortRole;
-use crate::outside::{Birth, PartPlan, Placement, Report, Step, Task, next_of};
-use crate::pattern::Pattern;
+use crate::structure::pattern::Pattern;
 use crate::structure::{Hop, NodeId, PortId};
 use crate::{Cause, Direction, Error, ErrorKind, Kinds, Next};
 

@@ -4,8 +4,8 @@ use smallvec::{SmallVec, smallvec};
 
 use super::Kernel;
 use crate::change::scope::Addressing;
-use crate::name::{Index, is_plain_name, split_index};
 use crate::structure::{Key, Life, NodeId, Place, PortId, Side};
+use crate::values::name::{Index, is_plain_name, split_index};
 use crate::{Direction, End, Error, ErrorKind, Kinds, Name, Scope};
 
 /// Why an operation was not applied.

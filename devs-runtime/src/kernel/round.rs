@@ -8,7 +8,7 @@ use super::resolve::Miss;
 use super::{HOLDING, IMMINENT, Kernel, sort_by_number};
 use crate::change::request::Operation;
 use crate::structure::{CouplingId, Life, NodeId, Place, PortId, Side, Unlinked};
-use crate::time::Tick;
+use crate::values::time::Tick;
 use crate::{Cause, Error, ErrorKind, Kinds, Next, Request, Scope};
 
 /// One thing that the request in hand has done.

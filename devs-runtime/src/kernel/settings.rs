@@ -1,11 +1,11 @@
 //! Parameter values and family members that are chosen from outside.
 
 use super::Kernel;
+use crate::errors::suggest::hint;
 use crate::model::info::{Shape, VariableRole, parameters};
 use crate::model::kinds::{Blueprint, Body, member_kinds};
-use crate::pattern::{Miss, Pattern};
+use crate::structure::pattern::{Miss, Pattern};
 use crate::structure::{NodeId, Place};
-use crate::suggest::hint;
 use crate::{Error, Kinds};
 
 const MOST_LEVELS_SUGGESTED: usize = 8;

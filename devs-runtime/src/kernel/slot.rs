@@ -3,9 +3,9 @@
 use std::cell::Cell;
 
 use crate::Next;
-use crate::schedule::{Schedule, Scheduled};
+use crate::kernel::schedule::{Schedule, Scheduled};
 use crate::structure::PortId;
-use crate::time::{Clock, Tick};
+use crate::values::time::{Clock, Tick};
 
 /// The model times out in the coming step, or in this one.
 pub const IMMINENT: u8 = 1;

@@ -6,10 +6,10 @@ use super::round::Round;
 use super::settings::Settings;
 use super::zero_loop::ZeroLoop;
 use super::{Counts, Kernel};
+use crate::kernel::schedule::Schedule;
 use crate::model::dispatch::Overflow;
-use crate::schedule::Schedule;
 use crate::structure::{Catalog, NodeId, Room, Structure};
-use crate::time::{Clock, Tick};
+use crate::values::time::{Clock, Tick};
 use crate::{Error, ErrorKind, Kinds, Semantics, Setup};
 
 impl<K: Kinds> Kernel<K> {

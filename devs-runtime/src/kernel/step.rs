@@ -7,7 +7,7 @@ use super::agenda::Prepared;
 use super::floor::{BadAdvance, Floor, floor};
 use super::{IMMINENT, Kernel, RECEIVING, RULED, Slot, WAITING, WATCHED, sort_by_number};
 use crate::structure::{NodeId, PortId};
-use crate::time::{NEVER, Tick};
+use crate::values::time::{NEVER, Tick};
 use crate::{Cause, Error, ErrorKind, Kinds, Next, Outcome};
 
 #[inline(always)]

@@ -5,7 +5,7 @@ use crate::change::request::Operation;
 use crate::control::steering::Effect;
 use crate::control::target::Aim;
 use crate::control::transit::Verdict;
-use crate::pattern::Pattern;
+use crate::structure::pattern::Pattern;
 use crate::structure::{NodeId, PortId};
 use crate::{Cause, Error, Event, Kinds, ModelView, Name};
 

@@ -1,7 +1,7 @@
 //! The behaviour of atomic models.
 
 use super::info::Inspect;
-use crate::outside::Leader;
+use crate::host::outside::Leader;
 use crate::{Component, Context, In, Next, Object, ObjectOutput, Out, Patch, Port};
 
 /// A struct with `#[derive(Atomic)]`.

@@ -2,9 +2,9 @@
 
 use std::cell::Cell;
 
-use crate::outside::running_lodger;
+use crate::host::outside::running_lodger;
 use crate::structure::{NodeId, Structure};
-use crate::time::{Clock, Tick};
+use crate::values::time::{Clock, Tick};
 use crate::{Network, Random, fail};
 
 /// The time, the random stream and the surroundings of the model that is running.

@@ -10,8 +10,8 @@ use super::coupled::Compose;
 use super::kinds::Kinds;
 use super::payload::Payload;
 use crate::control::rules::{Call, Governs, Injects, Rules};
-use crate::data::{Variable, parse_data};
-use crate::outside::Leader;
+use crate::host::outside::Leader;
+use crate::values::data::{Variable, parse_data};
 use crate::{Behavior, Cause, Component, Context, Control, Data, Executive, Next, Steering, Value};
 
 /// Ties an atomic model to the kinds that it may ask for.
@@ -255,7 +255,7 @@ pub fn data<T: Data>() -> impl DataDispatch<T> {
 
 impl<T: Data> DataDispatch<T> for Direct {
     fn value(self, value: &T) -> Value<'_> {
-        crate::data::data_value(value)
+        crate::values::data::data_value(value)
     }
 
     fn variable(self, value: &mut T) -> &mut dyn Variable {

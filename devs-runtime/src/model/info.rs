@@ -2,7 +2,7 @@
 
 use std::any::{Any, TypeId};
 
-use crate::data::{Value, Variable};
+use crate::values::data::{Value, Variable};
 use crate::{Direction, Kinds};
 
 /// A model that can stand in a coupled model: an atomic model, a coupled one, or a family.
@@ -125,7 +125,7 @@ pub fn set_parameter(
     text: &str,
 ) -> Result<(), String> {
     let Some((index, _)) = parameters(variables).find(|(_, known)| *known == name) else {
-        let hint = crate::suggest::hint(name, parameters(variables).map(|(_, known)| known));
+        let hint = crate::errors::suggest::hint(name, parameters(variables).map(|(_, known)| known));
         return Err(format!("there is no parameter `{name}`{hint}"));
     };
     let variable = model

@@ -6,7 +6,7 @@ use super::coupled::Compose;
 use super::dispatch::Sent;
 use super::info::{Inspect, ModelInfo};
 use crate::control::rules::{Call, Governs};
-use crate::outside::Leader;
+use crate::host::outside::Leader;
 use crate::{Cause, Context, Executive, Next, Steering, Value};
 
 /// The enum that [`kinds!`](crate::kinds) declares: every model, control and message type that a
@@ -111,7 +111,7 @@ pub fn message_named(messages: &[MessageEntry], name: &str) -> Result<u16, Strin
     let mut spelt = pieces.next().unwrap_or_default().to_owned();
     for piece in pieces {
         let (word, rest) = piece.split_at(piece.find(|c: char| !c.is_alphanumeric()).unwrap_or(piece.len()));
-        spelt += crate::schema::SCHEMA_TYPES
+        spelt += crate::values::schema::SCHEMA_TYPES
             .iter()
             .find(|(schema, _)| *schema == word)
             .map_or(word, |(_, rust)| rust);
@@ -121,7 +121,7 @@ pub fn message_named(messages: &[MessageEntry], name: &str) -> Result<u16, Strin
     let names = || messages.iter().map(|entry| entry.name);
     let place = names().position(|known| known == spelt).map(|place| place as u16);
     place.ok_or_else(|| {
-        format!("no declared port has the type `{name}`{}", crate::suggest::hint(&spelt, names()))
+        format!("no declared port has the type `{name}`{}", crate::errors::suggest::hint(&spelt, names()))
     })
 }
 
@@ -184,9 +184,9 @@ impl<K: Kinds> Blueprint<K> {
     pub fn named(name: &str) -> Result<Self, String> {
         let names = || K::MODELS.iter().map(ModelEntry::name);
         let entry = names().position(|known| known == name);
-        entry
-            .and_then(K::create)
-            .ok_or_else(|| format!("there is no model `{name}`{}", crate::suggest::hint(name, names())))
+        entry.and_then(K::create).ok_or_else(|| {
+            format!("there is no model `{name}`{}", crate::errors::suggest::hint(name, names()))
+        })
     }
 
     /// The members of a family, each with its preset or default values.

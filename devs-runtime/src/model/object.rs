@@ -6,7 +6,7 @@ use std::fmt::Debug;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::outside::is_crossing;
+use crate::host::outside::is_crossing;
 use crate::{Data, Input};
 
 /// A struct that can travel field by field. Derive it with `#[derive(Object)]`.

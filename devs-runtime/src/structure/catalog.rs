@@ -116,9 +116,9 @@ impl Catalog {
     pub fn model_named(&self, name: &str) -> Result<u16, String> {
         let names = || self.models.iter().map(ModelEntry::name);
         let place = names().position(|known| known == name);
-        place
-            .map(|place| place as u16)
-            .ok_or_else(|| format!("there is no model `{name}`{}", crate::suggest::hint(name, names())))
+        place.map(|place| place as u16).ok_or_else(|| {
+            format!("there is no model `{name}`{}", crate::errors::suggest::hint(name, names()))
+        })
     }
 
     pub fn message_name(&self, message: u16) -> &'static str {

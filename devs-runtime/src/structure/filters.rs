@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Hop, PortId, Structure};
-use crate::pattern::Pattern;
+use crate::structure::pattern::Pattern;
 
 /// The routes that one message rule asks for.
 pub(crate) struct Filter {

@@ -8,6 +8,7 @@ mod directory;
 mod filters;
 mod node;
 mod patch;
+pub mod pattern;
 mod room;
 mod routes;
 mod symbols;
@@ -28,7 +29,7 @@ use patch::Edit;
 
 use crate::Direction;
 use crate::model::info::PortRole;
-use crate::name::is_same_text;
+use crate::values::name::is_same_text;
 
 pub(crate) struct Structure {
     pub catalog: Catalog,
@@ -125,7 +126,7 @@ impl Structure {
         let specs = || self.ports(node).map(|port| self.spec(port));
         let hint = match specs().find(|spec| spec.name == name) {
             Some(other) => format!("; `{name}` is an {}", other.direction),
-            None => crate::suggest::hint(
+            None => crate::errors::suggest::hint(
                 name,
                 specs().filter(|spec| spec.direction == direction).map(|spec| &spec.name),
             ),

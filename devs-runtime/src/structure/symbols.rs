@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::name::is_same_text;
-use crate::random::hash_text;
+use crate::values::name::is_same_text;
+use crate::values::random::hash_text;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Symbol(u32);

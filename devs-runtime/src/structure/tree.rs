@@ -7,9 +7,9 @@ use super::directory::Directory;
 use super::node::{Identity, Key, Life, NUMBER_BITS, Node, NodeId, POSITION_BITS, Packed, Place};
 use super::symbols::Symbols;
 use crate::Name;
-use crate::error::model_label;
-use crate::name::{Index, split_index};
-use crate::random::combine;
+use crate::errors::error::model_label;
+use crate::values::name::{Index, split_index};
+use crate::values::random::combine;
 
 struct Branch {
     node: Packed,
@@ -295,7 +295,11 @@ impl Tree {
     /// Says that `parent` lacks a component, and what may have been meant.
     pub fn missing(&self, parent: NodeId, name: &str) -> String {
         let some_names = self.members(parent).iter().take(300).map(|&member| self.name(member).to_string());
-        format!("{} has no component `{name}`{}", self.label(parent), crate::suggest::hint(name, some_names))
+        format!(
+            "{} has no component `{name}`{}",
+            self.label(parent),
+            crate::errors::suggest::hint(name, some_names)
+        )
     }
 
     #[inline]

@@ -10,8 +10,8 @@ use std::time::SystemTime;
 use anyhow::{Context, Result};
 use devs_codegen::__private::{Compiled, digest};
 
-use crate::cargo::{self, Profile};
-use crate::scaffold::Crate;
+use crate::building::cargo::{self, Profile};
+use crate::building::scaffold::Crate;
 use crate::terminal;
 
 /// Beyond this many binaries, those that have been unused for longest go.

@@ -2,7 +2,7 @@
 
 use crate::kernel::Kernel;
 use crate::structure::{NodeId, PortId};
-use crate::time::{BEYOND, NEVER, Tick};
+use crate::values::time::{BEYOND, NEVER, Tick};
 use crate::{
     Carries, Component, ControlView, Direction, Emitted, Error, ErrorKind, Handle, In, Kinds, ModelView,
     Network, Out, Port, Request, Statistics,
@@ -200,7 +200,7 @@ impl<K: Kinds> Simulation<K> {
     /// The models that a pattern matches, such as `net/*` or `**`, by number.
     pub fn views(&self, pattern: &str) -> Result<Vec<ModelView<'_>>, Error> {
         let tree = &self.kernel.structure.tree;
-        let nodes = crate::pattern::Pattern::of_models(pattern)
+        let nodes = crate::structure::pattern::Pattern::of_models(pattern)
             .map_err(Error::argument)?
             .find(tree, &[])
             .unwrap_or_default();
@@ -214,7 +214,7 @@ impl<K: Kinds> Simulation<K> {
     fn mistaken<M: Component>(view: ModelView) -> Error {
         Error::argument(format!(
             "{} is a `{}`, not an atomic `{}`",
-            crate::error::model_label(&view.path()),
+            crate::errors::error::model_label(&view.path()),
             view.component().model(),
             M::INFO.name
         ))
@@ -246,7 +246,7 @@ impl<K: Kinds> Simulation<K> {
     pub fn network(&self, path: &str) -> Result<Network<'_>, Error> {
         let network = self.view(path)?.component().network();
         network.ok_or_else(|| {
-            Error::argument(format!("{} is not a coupled model", crate::error::model_label(path)))
+            Error::argument(format!("{} is not a coupled model", crate::errors::error::model_label(path)))
         })
     }
 

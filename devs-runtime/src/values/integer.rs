@@ -89,7 +89,7 @@ pub fn indexes<T: Integer>(range: impl RangeBounds<T>) -> Range<usize> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::failure::guard;
+    use crate::errors::failure::guard;
 
     #[test]
     fn a_negative_end_is_empty_and_a_negative_start_fails() {

@@ -1,9 +1,9 @@
 //! Everything that is settled before a run.
 
+use crate::host::outside::Attachment;
 use crate::kernel::{ControlEntry, Kernel, Observer};
 use crate::model::info::VariableInfo;
 use crate::model::kinds::Blueprint;
-use crate::outside::Attachment;
 use crate::{Control, Error, Event, Has, HasControl, Kinds, Request, Simulation};
 
 /// What happens when several models are due at once.

@@ -1,7 +1,7 @@
 //! Patterns for the runner, which sorts what one observer is shown.
 
 use crate::ModelView;
-use crate::pattern::Pattern;
+use crate::structure::pattern::Pattern;
 
 /// Tells whether a model, or one of its ports, matches a pattern.
 #[derive(Debug)]

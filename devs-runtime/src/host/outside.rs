@@ -8,7 +8,7 @@ use crate::control::transit::Verdict;
 use crate::kernel::{Address, Kernel};
 use crate::model::dispatch::{Overflow, Sent};
 use crate::model::info::{VariableInfo, carry_state};
-use crate::time::{Clock, Tick};
+use crate::values::time::{Clock, Tick};
 use crate::{Cause, Context, Error, Kinds, Next, Request, Steering};
 
 /// How far an outside simulator has got.

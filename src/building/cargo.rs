@@ -9,8 +9,9 @@ use devs_codegen::__private::{Compiled, RustError};
 use indicatif::ProgressBar;
 use serde::Deserialize;
 
-use crate::scaffold::MODEL_FILE;
-use crate::{terminal, toolchain};
+use crate::building::scaffold::MODEL_FILE;
+use crate::building::toolchain;
+use crate::terminal;
 
 /// The profiles of a generated crate's manifest.
 #[derive(Clone, Copy)]

@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 
 use crate::Name;
-use crate::name::{Index, is_plain_name, split_index};
+use crate::errors::suggest::closest;
 use crate::structure::{NodeId, Place, Tree};
-use crate::suggest::closest;
+use crate::values::name::{Index, is_plain_name, split_index};
 
 /// Picks models, and perhaps one of their ports or variables.
 #[derive(Clone, Debug)]
