@@ -8,15 +8,15 @@
     <phase name="building" lasts="5">
       <timeout to="clearing">
         <change>
-          <addModel name="extra[i]" model="Van" each="i in 0..2"><set name="trip" value="0.25"/></addModel>
-          <addCoupling from="sender.out" to="extra[0].in"/>
+          <addModel name="extra[i]" model="Van" each="i in 0..2" if="true"><set name="trip" value="0.25"/></addModel>
+          <addCoupling from="sender.out" to="extra[0].in" each="k in 0..1" if="true"/>
           <addCoupling from="extra[*].out" to="delivered"/>
           <action type="relativePath" path="shed">
-            <addPort name="door" direction="input" type="Parcel"/>
+            <addPort name="door" direction="input" type="Parcel" each="k in 0..1" if="true"/>
             <addPort name="window" direction="output" type="Place" object="true"/>
           </action>
-          <moveModel name="extra[1]" to="/shed" as="parked"/>
-          <replaceModel name="carrier[0]" model="Van" carry="true"><set name="trip" value="3"/></replaceModel>
+          <moveModel name="extra[1]" to="/shed" as="parked" each="k in 0..1" if="true"/>
+          <replaceModel name="carrier[0]" model="Van" carry="true" each="k in 0..1" if="true"><set name="trip" value="3"/></replaceModel>
         </change>
       </timeout>
     </phase>
@@ -24,14 +24,14 @@
       <timeout to="leaving">
         <send port="size" value="network.len()"/>
         <change at="timeout">
-          <action type="absolutePath" path="/shed"><removePort name="door" direction="input"/><clear/></action>
-          <action type="relativeLevel" level="1"><removeCoupling from="sender.out" to="extra[0].in"/></action>
-          <action type="absoluteLevel" level="0"><select order="sender"/></action>
+          <action type="absolutePath" path="/shed"><removePort name="door" direction="input" each="k in 0..1" if="true"/><clear each="k in 0..1" if="true"/></action>
+          <action type="relativeLevel" level="1"><removeCoupling from="sender.out" to="extra[0].in" each="k in 0..1" if="true"/></action>
+          <action type="absoluteLevel" level="0"><select order="sender" each="k in 0..1" if="true"/></action>
         </change>
       </timeout>
     </phase>
     <phase name="leaving" lasts="1">
-      <timeout><change><removeModel name="self" if="now > 0.0"/></change></timeout>
+      <timeout><change><removeModel name="self" if="now > 0.0" each="k in 0..1"/></change></timeout>
     </phase>
   </atomic>
 
@@ -49,6 +49,9 @@
     <component name="dice" model="Dice" if="carriers > 0"/>
     <component name="shed" model="Shed"/>
     <component name="manager" model="Manager"/>
+    <component name="watcher" model="Watcher"/>
+    <couple from="sender.place" to="watcher.place"/>
+    <couple from="sender.secret" to="watcher.secret"/>
     <couple from="in" to="belt.in"/>
     <couple from="sender.out" to="carrier[i].in" each="i in 0..carriers"/>
     <couple from="carrier[*].out" to="belt.in"/>
@@ -66,26 +69,26 @@
     <state name="seen" type="u32"/>
     <message type="Parcel" from="belt.out" to="delivered" if="now > 0.0">
       <do>seen += 1;</do>
-      <assert that="msg.id > 0"/>
+      <assert that="msg.id > 0" if="true"/>
       <drop if="msg.id == 2"/>
-      <modify value="Parcel { speed: Speed::Slow, ..msg }"/>
-      <delay by="wait"/>
-      <copy to="number" value="msg.id + 100" after="0.25" if="seen == 1"/>
+      <modify value="Parcel { speed: Speed::Slow, ..msg }" if="true"/>
+      <delay by="wait" if="true"/>
+      <copy to="number" value="msg.id + 100 * i as u32" after="0.25" if="seen == 1" each="i in 1..3"/>
     </message>
     <message type="Parcel" from="in" optional="true">
-      <redirect to="delivered"/>
+      <redirect to="delivered" if="true"/>
       <copy to="ghost.in" type="Parcel"/>
     </message>
-    <schedule of="carrier[0]" model="Van" if="now &lt; 3.0"><advance value="inf"/></schedule>
-    <every period="1" first="3.5" times="1">
-      <wake of="carrier[0]"/>
-      <inject to="belt.in" value="Parcel { id: 9, speed: Speed::Fast }" type="Parcel"/>
-      <log value="seen"/>
-      <enable control="Closing"/>
+    <schedule of="carrier[0]" model="Van" if="now &lt; 3.0" optional="false"><advance value="inf" if="true"/></schedule>
+    <every period="1" first="3.5" times="1" if="true" optional="false">
+      <wake of="carrier[i]" each="i in 0..1" if="seen > 0"/>
+      <inject to="belt.in" value="Parcel { id: 9, speed: Speed::Fast }" type="Parcel" each="i in 0..2" if="i == 1"/>
+      <log value="seen" if="true"/>
+      <enable control="Closing" if="true"/>
     </every>
   </control>
   <control name="Closing" enabled="false">
-    <every period="6"><disable control="Customs"/><stop/></every>
+    <every period="6"><disable control="Customs" if="true"/><stop if="true"/></every>
   </control>
   <control name="Late" use="Delay" enabled="false">
     <set name="from" value="belt.out"/><set name="to" value="delivered"/><set name="type" value="Parcel"/>

@@ -74,5 +74,12 @@
     <phase name="lying"/>
   </atomic>
 
+  <atomic name="Watcher">
+    <input name="place" type="Place" object="true"/>
+    <input name="secret" type="Secret" opaque="true"/>
+    <state name="last" type="Place"/>
+    <on port="place"><do>last = msg;</do></on>
+  </atomic>
+
   <coupled name="Shed"/>
 </devs>
