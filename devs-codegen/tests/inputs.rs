@@ -145,3 +145,11 @@ fn the_builder_keeps_a_hand_written_file() {
     assert!(error.to_string().contains("edited by hand"));
     assert_eq!(fs::read_to_string(rust).unwrap(), "struct Mine;");
 }
+
+#[test]
+fn only_a_function_takes_the_name_setup() {
+    let has = |xml: String, name: &str| compile(xml).unwrap().contains(&format!("pub fn {name}()"));
+    assert!(has(with_do("let setup = 2; n += setup;"), "setup"));
+    assert!(has(with_body(r#"<param name="setup" type="f64"/><phase name="p" lasts="setup"/>"#), "setup"));
+    assert!(has(with_do("n += setup();"), "setup_"));
+}

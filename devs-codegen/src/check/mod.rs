@@ -38,19 +38,26 @@ pub(crate) const SNIPPET_NAMES: [&str; 5] = ["now", "elapsed", "msg", "index", "
 struct Checker<'a> {
     symbols: &'a Symbols<'a>,
     diagnostics: &'a mut Diagnostics,
-    /// The names that snippets bind or leave to Rust; generated code keeps clear of them.
-    words: HashSet<String>,
+    words: Words,
     doubts: Doubts,
 }
 
-/// `foreseen` are structure changes from outside. Returns the names that the snippets use.
+/// The names that snippets use; generated code keeps clear of them.
+#[derive(Default)]
+pub(crate) struct Words {
+    pub bound: HashSet<String>,
+    /// Left to Rust.
+    pub free: HashSet<String>,
+}
+
+/// `foreseen` are structure changes from outside.
 pub(crate) fn check<'a>(
     symbols: &'a Symbols<'a>,
     foreseen: &'a [Operation],
     diagnostics: &'a mut Diagnostics,
-) -> HashSet<String> {
+) -> Words {
     let document = symbols.document;
-    let mut checker = Checker { symbols, diagnostics, words: HashSet::new(), doubts: Doubts::default() };
+    let mut checker = Checker { symbols, diagnostics, words: Words::default(), doubts: Doubts::default() };
     checker.doubts.has_lost_names = checker.diagnostics.errors() > 0;
     checker.names();
     checker.data_types();

@@ -246,7 +246,7 @@ impl Checker<'_> {
     }
 
     fn bind(&mut self, name: &str, text: &Text, range: Range<usize>, scope: &Scope) {
-        self.words.insert(name.to_owned());
+        self.words.bound.insert(name.to_owned());
         if let Some(variable) = scope.variables.get(name) {
             let what = if variable.is_param { "parameter" } else { "state variable" };
             self.diagnostics
@@ -275,7 +275,7 @@ impl Checker<'_> {
         if INFINITIES.contains(&name) && !is_taken {
             return Some(Meaning::Infinity);
         }
-        self.words.insert(name.to_owned());
+        self.words.free.insert(name.to_owned());
         if is_helper || is_called {
             return None;
         }

@@ -15,12 +15,11 @@ pub(crate) mod output;
 mod skeleton;
 mod snippets;
 
-use std::collections::HashSet;
-
 use self::code::Code;
 pub(crate) use self::code::SourceMap;
 use self::names::{Namer, Names};
 pub use self::skeleton::Skeleton;
+use crate::check::Words;
 use crate::document::Body;
 use crate::resolve::ready::{MODULE, NS2_MODULE};
 use crate::resolve::symbols::Symbols;
@@ -63,9 +62,9 @@ struct Emitter<'a> {
     is_brief: bool,
 }
 
-/// `words` are the names that snippets use. `embedded` output suits `include!` and sees the
+/// `embedded` output suits `include!` and sees the
 /// names around it; the other kind is a module's file.
-pub(crate) fn emit<'a>(symbols: &'a Symbols<'a>, words: &HashSet<String>, embedded: bool) -> Emitted {
+pub(crate) fn emit<'a>(symbols: &'a Symbols<'a>, words: &Words, embedded: bool) -> Emitted {
     let names = Names::new(symbols, words);
     let (code, aliases, skeletons, skeleton_stems) = Default::default();
     let mut emitter = Emitter { symbols, names, code, aliases, skeletons, skeleton_stems, is_brief: false };

@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use crate::check::Words;
 use crate::document::{Body, Direction, Model, Variable};
 use crate::resolve::ready;
 use crate::resolve::symbols::Symbols;
@@ -149,8 +150,7 @@ pub(super) struct Names {
 }
 
 impl Names {
-    /// `words` are the names that snippets use.
-    pub fn new(symbols: &Symbols, words: &HashSet<String>) -> Self {
+    pub fn new(symbols: &Symbols, words: &Words) -> Self {
         let document = symbols.document;
         let defined = symbols.data.keys().chain(symbols.helpers.keys());
         let defined: HashSet<_> = defined.map(|name| (*name).to_owned()).collect();
@@ -169,7 +169,10 @@ impl Names {
             items.fresh(if is_usable { stem } else { "helper" }, "_code")
         });
         let helpers = helpers.collect();
-        items.taken.extend(values.into_iter().chain(words).cloned());
+        items.taken.extend(values.into_iter().chain(&words.free).cloned());
+        // Users' code calls it by this name, and a local may shadow a function.
+        let setup = items.fresh("setup", "_");
+        items.taken.extend(words.bound.iter().cloned());
         let type_name = |name: &str| match name.starts_with(char::is_uppercase) {
             true => name.to_owned(),
             false => upper_camel(name),
@@ -196,9 +199,8 @@ impl Names {
                 break kinds;
             }
         };
-        let [devs, cx, out, next, request, message, value, setup] =
-            ["devs", "cx", "out", "next", "request", "message", "value", "setup"]
-                .map(|wish| items.fresh(wish, "_"));
+        let [devs, cx, out, next, request, message, value] =
+            ["devs", "cx", "out", "next", "request", "message", "value"].map(|wish| items.fresh(wish, "_"));
         Self {
             items,
             devs,
