@@ -1,12 +1,30 @@
 //! Everything that is settled before a run.
 
 use crate::host::outside::Attachment;
-use crate::kernel::{ControlEntry, Kernel, Observer};
+use crate::kernel::{Callback, ControlEntry, Kernel, Observer};
 use crate::model::info::VariableInfo;
 use crate::model::kinds::Blueprint;
 use crate::{Control, Error, Event, Has, HasControl, Kinds, Request, Simulation};
 
 /// What happens when several models are due at once.
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// # use devs_runtime::models::{Job, Source};
+/// #[coupled]
+/// struct Twins {
+///     left: Source,
+///     right: Source,
+/// }
+/// # kinds! { enum Model { atomic: Source; coupled: Twins; messages: Job; } }
+///
+/// for (semantics, steps) in [(Semantics::Parallel, 1), (Semantics::Classic, 2)] {
+///     let mut twins = Setup::<Model>::new(Twins::default()).semantics(semantics).build()?;
+///     twins.run_until(1.0)?;
+///     assert_eq!(twins.statistics().steps, steps);
+/// }
+/// # Ok::<(), devs_runtime::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Semantics {
@@ -53,7 +71,8 @@ pub struct Setup<K: Kinds> {
     pub(crate) changes: Vec<(f64, Request<K>)>,
     pub(crate) is_open_ended: bool,
     pub(crate) attachments: Vec<Attachment<K>>,
-    pub(crate) observer: Option<Result<Observer, Error>>,
+    pub(crate) observers: Vec<Result<Observer, Error>>,
+    pub(crate) callbacks: Vec<Callback>,
 }
 
 impl<K: Kinds> Setup<K> {
@@ -81,7 +100,8 @@ impl<K: Kinds> Setup<K> {
             changes: Vec::new(),
             is_open_ended: false,
             attachments: Vec::new(),
-            observer: None,
+            observers: Vec::new(),
+            callbacks: Vec::new(),
         }
     }
 
@@ -194,9 +214,11 @@ impl<K: Kinds> Setup<K> {
 
     /// Shows `observer` every structure change and control action, and what `patterns` pick: whole
     /// models (`net/*`, `**`), ports (`net.out`) or state variables (`server.queue`). What is not
-    /// picked runs at full speed. A later call replaces an earlier one.
-    pub fn observe(self, patterns: &[&str], observer: impl FnMut(Event) + Send + 'static) -> Self {
-        Self { observer: Some(Observer::new(patterns, Box::new(observer))), ..self }
+    /// picked runs at full speed. Each call adds an observer, and they are shown an event in that order.
+    pub fn observe(mut self, patterns: &[&str], observer: impl FnMut(Event) + Send + 'static) -> Self {
+        self.observers.push(Observer::new(patterns));
+        self.callbacks.push(Box::new(observer));
+        self
     }
 
     /// Stores the flags of a sweep under a name, as `<experiment>` does. The binary then runs it
@@ -241,5 +263,11 @@ impl<K: Kinds> Setup<K> {
     pub fn build(self) -> Result<Simulation<K>, Error> {
         let until = self.until;
         Simulation::new(Kernel::start(self)?, until)
+    }
+}
+
+impl<K: Kinds> std::fmt::Debug for Setup<K> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Setup").field("name", &self.title()).field("seed", &self.seed).finish_non_exhaustive()
     }
 }

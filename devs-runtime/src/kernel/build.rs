@@ -135,7 +135,7 @@ impl<K: Kinds> Kernel<K> {
         if !is_atomic && self.husks.len() == node.index() {
             self.husks.push(None);
         }
-        if self.observer.is_some() {
+        if self.is_observed() {
             self.watch_ports(node);
         }
         node

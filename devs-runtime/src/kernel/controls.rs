@@ -368,7 +368,7 @@ impl<K: Kinds> Kernel<K> {
                 let model = |kernel: &Self| kernel.structure.tree.short_path(NodeId::leaf(slot));
                 self.control_tick(rule.control, self.now, advance, "time advance")
                     .map_err(|error| error.in_model(model(self)))?;
-                if self.observer.is_some() && advance != before {
+                if self.is_observed() && advance != before {
                     self.show_control(
                         rule.control,
                         &format!("advance {} from {before} to {advance}", model(self)),
@@ -399,7 +399,7 @@ impl<K: Kinds> Kernel<K> {
             }
             let delay_before = verdict.delay;
             self.steer(rule.control, Call::Message(rule.index, &mut message, &mut verdict));
-            if self.observer.is_some() {
+            if self.is_observed() {
                 self.show_verdict(rule.control, (source, end), &verdict, verdict.delay - delay_before);
             }
             if verdict.delay != delay_before {

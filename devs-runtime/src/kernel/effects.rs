@@ -111,7 +111,7 @@ impl<K: Kinds> Kernel<K> {
         effect: Effect,
         route: Option<(PortId, PortId, &K::Message)>,
     ) -> Result<(), Error> {
-        if self.observer.is_some() {
+        if self.is_observed() {
             self.show_effect(control, &effect);
         }
         match effect {

@@ -31,7 +31,7 @@ use std::collections::VecDeque;
 pub(crate) use controls::ControlEntry;
 pub(crate) use mail::Address;
 use slot::{HOLDING, IMMINENT, RECEIVING, REMOTE, RULED, SUSPENDED, Slot, WAITING, WATCHED};
-pub(crate) use watch::Observer;
+pub(crate) use watch::{Callback, Observer};
 
 use crate::kernel::schedule::Schedule;
 use crate::model::dispatch::Overflow;
@@ -106,7 +106,8 @@ pub(crate) struct Kernel<K: Kinds> {
     selection: classic::Selection,
     controls: controls::Controls<K>,
     settings: settings::Settings,
-    observer: Option<Observer>,
+    observers: Vec<Observer>,
+    callbacks: Vec<Callback>,
     outside: Option<Box<partner::Outside<K>>>,
     /// Refused requests that the host has not been told of yet.
     refusals: VecDeque<Error>,

@@ -134,7 +134,7 @@ impl<K: Kinds> Kernel<K> {
 
     pub(super) fn check_watches(&self, may_grow: bool) -> Result<(), Error> {
         let structure = &self.structure;
-        for watch in self.observer.iter().flat_map(|observer| &observer.watches).filter(|_| !may_grow) {
+        for watch in self.observers.iter().flat_map(|observer| &observer.watches).filter(|_| !may_grow) {
             let as_models = watch.models.as_ref().map(|pattern| models(structure, pattern).map(drop));
             let as_members = models(structure, &watch.members).and_then(|nodes| {
                 let names = || {

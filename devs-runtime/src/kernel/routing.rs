@@ -91,7 +91,7 @@ impl<K: Kinds> Kernel<K> {
     /// Hands a message to a port that receives. `rules` apply if its routes go on from there.
     #[inline]
     pub(super) fn arrive(&mut self, port: PortId, rules: RuleSet, message: K::Message) -> Result<(), Error> {
-        if self.observer.is_some() && self.structure.wiring.port(port).is_watched() {
+        if self.is_observed() && self.structure.wiring.port(port).is_watched() {
             self.show_message(port, &message);
         }
         let hop = match self.structure.routes.entry(port) {

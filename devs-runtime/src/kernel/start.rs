@@ -59,7 +59,8 @@ impl<K: Kinds> Kernel<K> {
             selection: Default::default(),
             controls: Default::default(),
             settings: Settings::new(setup.values, setup.choices)?,
-            observer: setup.observer.transpose()?,
+            observers: setup.observers.into_iter().collect::<Result<_, _>>()?,
+            callbacks: setup.callbacks,
             outside: None,
             refusals: VecDeque::new(),
             outputs: Vec::new(),
@@ -68,7 +69,7 @@ impl<K: Kinds> Kernel<K> {
         kernel.guarded(|kernel| {
             kernel.install_controls(setup.controls, &setup.switches)?;
             kernel.attach(setup.attachments, setup.resolution)?;
-            kernel.is_order_visible = kernel.observer.is_some() || kernel.controls.has_schedule_rules();
+            kernel.is_order_visible = kernel.is_observed() || kernel.controls.has_schedule_rules();
             kernel.build_top(setup.top)?;
             kernel.start_parts(may_grow)?;
             kernel.check_settings(may_grow)?;

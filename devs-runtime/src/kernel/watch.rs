@@ -1,4 +1,4 @@
-//! Showing an observer what it asked to see.
+//! Showing each observer what it asked to see.
 
 use super::Kernel;
 use crate::change::request::Operation;
@@ -6,7 +6,7 @@ use crate::control::steering::Effect;
 use crate::control::target::Aim;
 use crate::control::transit::Verdict;
 use crate::structure::pattern::Pattern;
-use crate::structure::{NodeId, PortId};
+use crate::structure::{NodeId, PortId, Tree};
 use crate::{Cause, Error, Event, Kinds, ModelView, Name};
 
 /// One pattern, read both as models and as their ports and variables.
@@ -15,15 +15,15 @@ pub(crate) struct Watch {
     pub(crate) members: Pattern,
 }
 
-type Callback = Box<dyn FnMut(Event) + Send>;
+pub(crate) type Callback = Box<dyn FnMut(Event) + Send>;
 
+/// What one observer picks. Its callback lies apart, so that it can be called while the kernel is read.
 pub(crate) struct Observer {
     pub(crate) watches: Vec<Watch>,
-    callback: Callback,
 }
 
 impl Observer {
-    pub fn new(patterns: &[&str], callback: Callback) -> Result<Self, Error> {
+    pub fn new(patterns: &[&str]) -> Result<Self, Error> {
         let watch = |text: &&str| {
             Ok(Watch {
                 models: Pattern::of_models(text).ok(),
@@ -31,7 +31,15 @@ impl Observer {
                     .map_err(|cause| Error::argument(part_of_variable(text).unwrap_or(cause)))?,
             })
         };
-        Ok(Self { watches: patterns.iter().map(watch).collect::<Result<_, Error>>()?, callback })
+        Ok(Self { watches: patterns.iter().map(watch).collect::<Result<_, Error>>()? })
+    }
+
+    /// An empty `member` asks for the whole model.
+    fn picks(&self, tree: &Tree, node: NodeId, member: &str) -> bool {
+        self.watches.iter().any(|Watch { models, members }| {
+            models.as_ref().is_some_and(|models| models.matches(tree, node))
+                || members.accepts_member(member) && members.matches(tree, node)
+        })
     }
 }
 
@@ -46,69 +54,77 @@ fn part_of_variable(text: &str) -> Option<String> {
 }
 
 impl<K: Kinds> Kernel<K> {
-    fn picks(&self, node: NodeId, member: &str) -> bool {
+    #[inline]
+    pub(super) fn is_observed(&self) -> bool {
+        !self.observers.is_empty()
+    }
+
+    fn watches(&self, observer: &Observer, node: NodeId) -> bool {
         let tree = &self.structure.tree;
-        self.observer.iter().flat_map(|observer| &observer.watches).any(|Watch { models, members }| {
-            models.as_ref().is_some_and(|models| models.matches(tree, node))
-                || members.accepts_member(member) && members.matches(tree, node)
-        })
+        let variables = self.structure.catalog.info(tree.node(node).kind).variables;
+        observer.picks(tree, node, "")
+            || variables.iter().any(|variable| observer.picks(tree, node, variable.name))
     }
 
     pub(super) fn is_watched(&self, node: NodeId) -> bool {
-        let variables = self.structure.catalog.info(self.structure.tree.node(node).kind).variables;
-        self.observer.is_some()
-            && (self.picks(node, "") || variables.iter().any(|variable| self.picks(node, variable.name)))
+        self.observers.iter().any(|observer| self.watches(observer, node))
     }
 
     pub(super) fn watch_ports(&mut self, node: NodeId) {
         // The root that holds an atomic top model shows that model's ports for it.
         let is_doubled = node != NodeId::ROOT && self.structure.tree.place(node).is_top();
-        if self.observer.is_some() && !is_doubled {
+        if self.is_observed() && !is_doubled {
             for port in self.structure.ports(node).collect::<Vec<_>>() {
-                let is_picked = self.picks(node, &self.structure.spec(port).name);
+                let (tree, name) = (&self.structure.tree, &self.structure.spec(port).name);
+                let is_picked = self.observers.iter().any(|observer| observer.picks(tree, node, name));
                 self.structure.wiring.port_mut(port).set_watched(is_picked);
             }
         }
     }
 
-    fn show(&mut self, event: impl for<'a> FnOnce(&'a Self, &mut dyn FnMut(Event))) {
-        if let Some(mut callback) =
-            self.observer.as_mut().map(|observer| std::mem::replace(&mut observer.callback, Box::new(|_| {})))
-        {
-            event(self, &mut callback);
-            self.observer
-                .iter_mut()
-                .zip([callback])
-                .for_each(|(observer, callback)| observer.callback = callback);
+    fn show(&mut self, event: impl Fn(&Self, &Observer, &mut dyn FnMut(Event))) {
+        let mut callbacks = std::mem::take(&mut self.callbacks);
+        for (observer, callback) in self.observers.iter().zip(&mut callbacks) {
+            event(self, observer, callback);
         }
+        self.callbacks = callbacks;
+    }
+
+    /// A lone observer is the one that had a port or a model marked as watched.
+    fn has_one_observer(&self) -> bool {
+        self.observers.len() == 1
     }
 
     pub(super) fn show_message(&mut self, port: PortId, message: &K::Message) {
-        self.show(|kernel, callback| {
-            let (spec, model) =
-                (kernel.structure.spec(port), kernel.view(kernel.structure.wiring.port(port).owner));
-            callback(Event::Message {
-                time: kernel.time(),
-                model,
-                port: &spec.name,
-                direction: spec.direction,
-                value: K::message_value(message),
-            });
+        self.show(|kernel, observer, callback| {
+            let (spec, owner) = (kernel.structure.spec(port), kernel.structure.wiring.port(port).owner);
+            if kernel.has_one_observer() || observer.picks(&kernel.structure.tree, owner, &spec.name) {
+                callback(Event::Message {
+                    time: kernel.time(),
+                    model: kernel.view(owner),
+                    port: &spec.name,
+                    direction: spec.direction,
+                    value: K::message_value(message),
+                });
+            }
         });
     }
 
     pub(super) fn show_transition(&mut self, slot: u32, cause: Cause) {
-        self.show(|kernel, callback| {
-            let node = NodeId::leaf(slot);
-            let model: ModelView = kernel.view(node);
-            let watched: Vec<_> = model.state().filter(|(name, _)| kernel.picks(node, name)).collect();
-            callback(Event::Transition {
-                time: kernel.time(),
-                model,
-                cause,
-                watched: &watched,
-                next: kernel.next_time_of(slot),
-            });
+        self.show(|kernel, observer, callback| {
+            let (tree, node) = (&kernel.structure.tree, NodeId::leaf(slot));
+            if kernel.has_one_observer() || kernel.watches(observer, node) {
+                let model: ModelView = kernel.view(node);
+                let watched: Vec<_> =
+                    model.state().filter(|(name, _)| observer.picks(tree, node, name)).collect();
+                callback(Event::Transition {
+                    time: kernel.time(),
+                    model,
+                    cause,
+                    watched: &watched,
+                    next: kernel.next_time_of(slot),
+                });
+            }
         });
     }
 
@@ -117,9 +133,7 @@ impl<K: Kinds> Kernel<K> {
     pub(super) fn holders_to_show(&self, requester: Option<NodeId>) -> Option<Vec<(NodeId, Name)>> {
         let tree = &self.structure.tree;
         let lineage = || requester.into_iter().flat_map(|requester| tree.lineage(requester));
-        self.observer
-            .as_ref()
-            .map(|_| lineage().map(|node| (tree.node(node).parent, tree.name(node))).collect())
+        self.is_observed().then(|| lineage().map(|node| (tree.node(node).parent, tree.name(node))).collect())
     }
 
     /// The path of the network, and the operation in words, with `self` spelt out.
@@ -144,12 +158,14 @@ impl<K: Kinds> Kernel<K> {
     #[inline]
     pub(super) fn show_changes(&mut self, changes: &[(String, String)]) {
         for (network, operation) in changes {
-            self.show(|kernel, callback| callback(Event::Change { time: kernel.time(), network, operation }));
+            self.show(|kernel, _, callback| {
+                callback(Event::Change { time: kernel.time(), network, operation })
+            });
         }
     }
 
     pub(super) fn show_control(&mut self, control: u16, action: &str) {
-        self.show(|kernel, callback| {
+        self.show(|kernel, _, callback| {
             callback(Event::Control {
                 time: kernel.time(),
                 control: &kernel.controls.entry(control).name,
