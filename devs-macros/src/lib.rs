@@ -32,6 +32,7 @@ use errors::expand;
 /// | `param` | a variable | a parameter: it can be set from outside, and gets a `with_` method |
 /// | `default = expr` | a variable | its value unless it is set; `3` serves as `f64`, and `"a"` as `String` |
 /// | `opaque` | a variable | it is not data, so it cannot be printed, set or carried over |
+/// | `carry` | opaque state that is `Clone` | it is carried over all the same, from a variable of the same name and type |
 /// | `phase` | a variable | traces show it as the phase |
 /// | `retain` | an `Output` | late listeners are sent its last message |
 /// | `answer = method` | an `Output` | late listeners are sent `fn(&self, &Context) -> T` |

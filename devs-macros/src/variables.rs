@@ -20,6 +20,7 @@ struct Variable {
     field: Field,
     role: Role,
     is_opaque: bool,
+    is_carried: bool,
 }
 
 #[derive(Default)]
@@ -28,6 +29,13 @@ pub struct Variables(Vec<Variable>);
 impl Variables {
     pub fn read(&mut self, declaration: &mut Declaration, field: Field, role: Role, options: &mut Options) {
         let (default, is_opaque) = (options.expression("default"), options.flag("opaque"));
+        let is_carried = options.flag("carry");
+        if is_carried && (!is_opaque || role == Role::Parameter) {
+            options.errors.report(
+                &field.ident,
+                "`carry` is for opaque state; other state is always carried, and parameters never",
+            );
+        }
         if default.is_none() {
             declaration.require(&field.ty, quote!(::core::default::Default));
         }
@@ -35,7 +43,7 @@ impl Variables {
             declaration.require(&field.ty, quote!(::devs_runtime::Data));
         }
         declaration.initialise(&field, default);
-        self.0.push(Variable { field, role, is_opaque });
+        self.0.push(Variable { field, role, is_opaque, is_carried });
     }
 
     pub fn check(&self, errors: &mut Errors) {
@@ -84,6 +92,7 @@ impl Variables {
                 writers.push(quote!(#index => ::core::option::Option::Some(::devs_runtime::__private::DataDispatch::variable(#data, &mut self.#ident))));
             }
         }
+        let carry = self.carry();
         quote! {
             #default
 
@@ -97,8 +106,27 @@ impl Variables {
                 fn variable_mut(&mut self, __index: ::core::primitive::usize) -> ::core::option::Option<&mut dyn ::devs_runtime::__private::Variable> {
                     match __index { #(#writers,)* _ => ::core::option::Option::None }
                 }
+
+                #carry
             }
         }
+    }
+
+    /// `Inspect::carry_opaque`, if any variable needs it.
+    fn carry(&self) -> Option<TokenStream> {
+        let carried = self.0.iter().enumerate().filter(|(_, variable)| variable.is_carried);
+        let copies: Vec<_> = carried
+            .map(|(index, Variable { field: Field { ident, ty, .. }, .. })| {
+                quote! {
+                    if let (#index, ::core::option::Option::Some(__value)) = (__index, __old.get::<#ty>()) {
+                        ::core::clone::Clone::clone_from(&mut self.#ident, __value);
+                    }
+                }
+            })
+            .collect();
+        (!copies.is_empty()).then(|| {
+            quote!(fn carry_opaque(&mut self, __index: ::core::primitive::usize, __old: ::devs_runtime::Value) { #(#copies)* })
+        })
     }
 }
 

@@ -150,3 +150,34 @@ fn quantiles_keep_their_promised_error() {
     assert_eq!(quantiles.quantile(0.0), numbers[0]);
     assert_eq!(quantiles.quantile(0.30005), 0.0);
 }
+
+/// A shop with 20 jobs, one a time unit, whose queue and server are replaced with `carry`.
+fn sink_after_replacing(time: f64, (before, after): (u32, u32)) -> (Tally, u64) {
+    let mut request = Request::new();
+    request.replace_model_carrying("queue", Queue::<Job>::default());
+    request.replace_model_carrying("server", Server::<Job>::default().with_service(2.5).with_servers(after));
+    let server = Server::default().with_service(2.5).with_servers(before);
+    let shop = Shop { source: Source::default().with_limit(20), server, ..Shop::default() };
+    let mut run = Setup::<Model>::new(shop).apply_at(time, request).build().unwrap();
+    run.run().unwrap();
+    (*run.model::<Sink>("sink").unwrap().time(), run.model::<Server>("server").unwrap().lost())
+}
+
+#[test]
+fn carrying_over_to_an_equal_model_changes_nothing() {
+    let undisturbed = sink_after_replacing(1000.0, (2, 2));
+    assert_eq!((undisturbed.0.count(), undisturbed.1), (20, 0));
+    for half in 0..40 {
+        assert_eq!(sink_after_replacing(f64::from(half) / 2.0, (2, 2)), undisturbed, "at {half} halves");
+    }
+}
+
+#[test]
+fn a_server_takes_over_with_more_or_fewer_places_and_loses_nothing() {
+    // One place serves from 1 to 8.5. From 7 on there are three, so no later job waits as long.
+    let (time, lost) = sink_after_replacing(7.0, (1, 3));
+    assert_eq!((time.count(), time.max(), lost), (20, 5.5, 0));
+    // The jobs of times 1 to 3 take the three places on offer. The third is free at 5.5, for 17 more jobs.
+    let (time, lost) = sink_after_replacing(0.5, (3, 1));
+    assert_eq!((time.count(), time.max(), lost), (20, 5.5 + 17.0 * 2.5 - 20.0, 0));
+}

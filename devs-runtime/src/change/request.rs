@@ -110,7 +110,7 @@ impl<K: Kinds> Request<K> {
     }
 
     /// As [`replace_model`](Self::replace_model), and the new model takes over the old one's phase
-    /// and its state variables of the same name, where they are data that fits. Between coupled
+    /// and its state variables of the same name, where they are data that fits or are marked `carry`. Between coupled
     /// models this applies to the atomic models at equal paths.
     pub fn replace_model_carrying<M>(&mut self, name: impl Into<Name>, model: M) -> Named<M>
     where

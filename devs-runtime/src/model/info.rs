@@ -98,6 +98,8 @@ pub trait Inspect: Any + Send {
     fn variable(&self, index: usize) -> Option<Value<'_>>;
     /// `None` for an opaque variable.
     fn variable_mut(&mut self, index: usize) -> Option<&mut dyn Variable>;
+    /// Copies `old` into an opaque variable that is marked `carry`, if it has that type.
+    fn carry_opaque(&mut self, _index: usize, _old: Value) {}
 }
 
 impl Inspect for () {
@@ -146,10 +148,10 @@ pub(crate) fn carry_state<K: Kinds>(
         let source = old_variables.iter().position(|known| {
             known.role == heir.role && (known.name == heir.name || heir.role == VariableRole::Phase)
         });
-        if let (Some(value), Some(heir)) =
-            (source.and_then(|source| old.variable(source)?.variable()), new.variable_mut(index))
-        {
-            heir.carry_from(value);
+        let Some(value) = source.and_then(|source| old.variable(source)) else { continue };
+        match (value.variable(), new.variable_mut(index)) {
+            (Some(value), Some(heir)) => heir.carry_from(value),
+            _ => new.carry_opaque(index, value),
         }
     }
 }

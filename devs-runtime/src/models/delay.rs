@@ -7,6 +7,14 @@ use crate::prelude::*;
 /// Passes each item from `in` to `out`, later `by` a time. Under `variation`, items may overtake.
 ///
 /// The state variable `length` is how many are under way.
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// # use devs_runtime::models::Delay;
+/// let mut road = Harness::new(Delay::<char>::default().with_by(2.0));
+/// road.inject(1.0, Delay::IN, 'a').inject(1.5, Delay::IN, 'b').run_until(9.0);
+/// assert_eq!(road.take(Delay::OUT), [(3.0, 'a'), (3.5, 'b')]);
+/// ```
 #[derive(Atomic, Debug)]
 pub struct Delay<T: Clone + Send + 'static = Job> {
     r#in: Input<T>,
@@ -16,7 +24,7 @@ pub struct Delay<T: Clone + Send + 'static = Job> {
     #[devs(param)]
     variation: f64,
     length: u64,
-    #[devs(opaque)]
+    #[devs(opaque, carry)]
     items: Calendar<T>,
 }
 

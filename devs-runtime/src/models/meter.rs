@@ -5,6 +5,14 @@ use crate::prelude::*;
 
 /// Takes numbers on `in`, and keeps their `tally`, their `quantiles`, and the `level` that they
 /// make if each holds until the next.
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// # use devs_runtime::models::Meter;
+/// let mut meter = Harness::new(Meter::default());
+/// meter.inject(0.0, Meter::IN, 2.0).inject(3.0, Meter::IN, 6.0).run_until(4.0);
+/// assert_eq!((meter.model().tally().mean(), meter.model().level().mean(4.0)), (4.0, 3.0));
+/// ```
 #[derive(Atomic, Debug)]
 pub struct Meter {
     r#in: Input<f64>,

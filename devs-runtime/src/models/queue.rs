@@ -10,6 +10,15 @@ use crate::prelude::*;
 ///
 /// Its state variables are `length`, `lost`, the `wait` of those that have left, and `occupancy`,
 /// which is the length over time.
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// # use devs_runtime::models::Queue;
+/// let mut queue = Harness::new(Queue::<char>::default().with_capacity(1));
+/// queue.inject(1.0, Queue::IN, 'a').inject(2.0, Queue::IN, 'b').inject(5.0, Queue::READY, ()).run_until(9.0);
+/// assert_eq!(queue.take(Queue::OUT), [(5.0, 'a')]);
+/// assert_eq!(queue.take(Queue::DROPPED), [(2.0, 'b')]);
+/// ```
 #[derive(Atomic, Debug)]
 pub struct Queue<T: Clone + Send + 'static = Job> {
     r#in: Input<T>,
@@ -25,14 +34,14 @@ pub struct Queue<T: Clone + Send + 'static = Job> {
     wait: Tally,
     occupancy: TimeWeighted,
     /// With the time of arrival.
-    #[devs(opaque)]
+    #[devs(opaque, carry)]
     items: VecDeque<(f64, T)>,
     /// The messages on `ready` that no item has answered yet.
-    #[devs(opaque)]
+    #[devs(opaque, carry)]
     demand: u64,
-    #[devs(opaque)]
+    #[devs(opaque, carry)]
     leaving: Vec<T>,
-    #[devs(opaque)]
+    #[devs(opaque, carry)]
     turned_away: Vec<T>,
 }
 
@@ -52,6 +61,10 @@ impl<T: Clone + Send + 'static> Queue<T> {
         &self.occupancy
     }
 
+    fn next(&self) -> Next {
+        if self.leaving.is_empty() && self.turned_away.is_empty() { Next::NEVER } else { Next::after(0.0) }
+    }
+
     fn meet_demand(&mut self, now: f64) {
         while self.demand > 0 {
             let next = if self.lifo { self.items.pop_back() } else { self.items.pop_front() };
@@ -66,6 +79,10 @@ impl<T: Clone + Send + 'static> Queue<T> {
 impl<T: Clone + Send + 'static> Behavior for Queue<T> {
     fn init(&mut self, cx: &Context) {
         self.occupancy = TimeWeighted::starting(cx.now(), 0.0);
+    }
+
+    fn start(&mut self, _: &Context) -> Next {
+        self.next()
     }
 
     fn output(&self, _: &Context, out: &mut impl Outbox<Self>) {
@@ -95,6 +112,6 @@ impl<T: Clone + Send + 'static> Behavior for Queue<T> {
         }
         self.length = self.items.len() as u64;
         self.occupancy.set(now, self.length as f64);
-        if self.leaving.is_empty() && self.turned_away.is_empty() { Next::NEVER } else { Next::after(0.0) }
+        self.next()
     }
 }

@@ -9,6 +9,16 @@ const WAYS: usize = 8;
 /// by turns, or with `random` by chance.
 ///
 /// The state variable `counts` is how many have gone each way.
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// # use devs_runtime::models::Router;
+/// let mut fork = Harness::new(Router::<u8>::default().with_weights(vec![2.0, 1.0]));
+/// for item in 0..6 {
+///     fork.inject(1.0, Router::IN, item);
+/// }
+/// assert_eq!(fork.run_until(2.0).model().counts(), [4, 2]);
+/// ```
 #[derive(Atomic, Debug)]
 pub struct Router<T: Clone + Send + 'static = Job> {
     r#in: Input<T>,
@@ -25,7 +35,7 @@ pub struct Router<T: Clone + Send + 'static = Job> {
     #[devs(param)]
     random: bool,
     counts: Vec<u64>,
-    #[devs(opaque)]
+    #[devs(opaque, carry)]
     leaving: Vec<(usize, T)>,
 }
 
@@ -68,7 +78,7 @@ impl<T: Clone + Send + 'static> Behavior for Router<T> {
             ));
         }
         self.counts.resize(weights.len(), 0);
-        Next::NEVER
+        if self.leaving.is_empty() { Next::NEVER } else { Next::after(0.0) }
     }
 
     fn output(&self, _: &Context, out: &mut impl Outbox<Self>) {

@@ -10,6 +10,16 @@ use crate::prelude::*;
 /// what a [`Queue`](super::Queue) waits for. An item that finds no place leaves on `dropped`.
 ///
 /// Its state variables are `busy`, `served`, `lost`, and the share of busy places, `utilisation`.
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// # use devs_runtime::models::Server;
+/// let mut server = Harness::new(Server::<char>::default().with_service(3.0));
+/// server.inject(1.0, Server::IN, 'a').inject(2.0, Server::IN, 'b').run_until(9.0);
+/// assert_eq!(server.take(Server::OUT), [(4.0, 'a')]);
+/// assert_eq!(server.take(Server::DROPPED), [(2.0, 'b')]);
+/// assert_eq!(server.take(Server::READY), [(0.0, ()), (4.0, ())]);
+/// ```
 #[derive(Atomic, Debug)]
 pub struct Server<T: Clone + Send + 'static = Job> {
     r#in: Input<T>,
@@ -28,12 +38,15 @@ pub struct Server<T: Clone + Send + 'static = Job> {
     served: u64,
     lost: u64,
     utilisation: TimeWeighted,
-    #[devs(opaque)]
+    #[devs(opaque, carry)]
     items: Calendar<T>,
-    #[devs(opaque)]
+    #[devs(opaque, carry)]
     turned_away: Vec<T>,
-    #[devs(opaque)]
+    #[devs(opaque, carry)]
     unannounced: u32,
+    /// More than `servers` only after taking over from a larger server, whose offers still hold.
+    #[devs(opaque, carry)]
+    places: u32,
 }
 
 #[data]
@@ -69,7 +82,7 @@ impl<T: Clone + Send + 'static> Server<T> {
     fn settle(&mut self, cx: &Context) -> Next {
         self.busy = self.items.len();
         self.phase = if self.busy == 0 { Phase::Idle } else { Phase::Busy };
-        self.utilisation.set(cx.now(), self.busy as f64 / f64::from(self.servers));
+        self.utilisation.set(cx.now(), self.busy as f64 / f64::from(self.places));
         if self.has_news() { Next::after(0.0) } else { self.items.next(cx.now()) }
     }
 }
@@ -77,7 +90,6 @@ impl<T: Clone + Send + 'static> Server<T> {
 impl<T: Clone + Send + 'static> Behavior for Server<T> {
     fn init(&mut self, cx: &Context) {
         self.utilisation = TimeWeighted::starting(cx.now(), 0.0);
-        self.unannounced = self.servers;
     }
 
     fn start(&mut self, cx: &Context) -> Next {
@@ -85,6 +97,8 @@ impl<T: Clone + Send + 'static> Behavior for Server<T> {
         if self.servers == 0 {
             fail("`servers` must be 1 or more");
         }
+        self.unannounced += self.servers.saturating_sub(self.places);
+        self.places = self.places.max(self.servers);
         self.settle(cx)
     }
 
@@ -94,9 +108,11 @@ impl<T: Clone + Send + 'static> Behavior for Server<T> {
             self.turned_away.iter().for_each(|item| out.send(Self::DROPPED, item.clone()));
             return;
         }
-        for item in self.items.due() {
+        for (item, earlier) in self.items.due().zip(0..) {
             out.send(Self::OUT, item.clone());
-            out.send(Self::READY, ());
+            if earlier >= self.places - self.servers {
+                out.send(Self::READY, ());
+            }
         }
     }
 
@@ -105,14 +121,16 @@ impl<T: Clone + Send + 'static> Behavior for Server<T> {
             self.unannounced = 0;
             self.turned_away.clear();
         } else {
-            self.served += self.items.remove_due();
+            let finished = self.items.remove_due();
+            self.served += finished;
+            self.places -= finished.min((self.places - self.servers).into()) as u32;
         }
         self.settle(cx)
     }
 
     fn external(&mut self, cx: &Context) -> Next {
         while let Some(item) = self.r#in.pop() {
-            if self.items.len() < self.servers.into() {
+            if self.items.len() < self.places.into() {
                 self.items.add(cx.now() + span::draw(self.service, self.variation, cx), item);
             } else {
                 self.lost += 1;

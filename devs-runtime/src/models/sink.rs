@@ -6,6 +6,14 @@ use crate::prelude::*;
 /// Takes [`Job`]s on `in`.
 ///
 /// Its state variables are their `count`, and the `time` since their birth, also as `quantiles`.
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// # use devs_runtime::models::{Job, Sink};
+/// let mut sink = Harness::new(Sink::default());
+/// sink.inject(5.0, Sink::IN, Job { id: 0, born: 2.0 }).run_until(9.0);
+/// assert_eq!(sink.model().time().mean(), 3.0);
+/// ```
 #[derive(Atomic, Debug)]
 pub struct Sink {
     r#in: Input<Job>,

@@ -16,6 +16,13 @@ pub struct Job {
 /// Sends a [`Job`] on `out` after each `period`, until it has sent `limit` of them.
 ///
 /// The state variable `count` is how many it has sent.
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// # use devs_runtime::models::{Job, Source};
+/// let mut source = Harness::new(Source::default().with_period(2.0).with_limit(1));
+/// assert_eq!(source.run_until(9.0).take(Source::OUT), [(2.0, Job { id: 0, born: 2.0 })]);
+/// ```
 #[derive(Atomic, Debug)]
 pub struct Source {
     out: Output<Job>,

@@ -14,6 +14,8 @@ struct Odd {
     #[devs(name = "rate")]
     speed: f64,
     socket: Socket,
+    #[devs(carry)]
+    count: u64,
 }
 
 #[derive(Control)]
