@@ -1,6 +1,8 @@
 //! Typed references to components.
 
+use std::cmp::Ordering;
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::marker::PhantomData;
 
 use crate::{Component, End, Name, Port, TypedEnd};
@@ -17,7 +19,7 @@ macro_rules! typed_name {
                 TypedEnd::new(End::of(self, port.name()))
             }
 
-            /// Its name within its coupled model.
+            /// Its name within its coupled model, when this value was made.
             pub fn name(&self) -> &Name {
                 &self.0
             }
@@ -31,11 +33,29 @@ macro_rules! typed_name {
 
         impl<M> PartialEq for $type<M> {
             fn eq(&self, other: &Self) -> bool {
-                self.0 == other.0
+                self.key() == other.key()
             }
         }
 
         impl<M> Eq for $type<M> {}
+
+        impl<M> PartialOrd for $type<M> {
+            fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+                Some(self.cmp(other))
+            }
+        }
+
+        impl<M> Ord for $type<M> {
+            fn cmp(&self, other: &Self) -> Ordering {
+                self.key().cmp(&other.key())
+            }
+        }
+
+        impl<M> Hash for $type<M> {
+            fn hash<H: Hasher>(&self, state: &mut H) {
+                self.key().hash(state);
+            }
+        }
 
         impl<M> fmt::Debug for $type<M> {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -66,7 +86,8 @@ typed_name! {
 
 typed_name! {
     /// One living model of type `M`. It follows the model through moves. Once the model is removed
-    /// or replaced, using the handle is an error: it never means another model.
+    /// or replaced, using the handle is an error: it never means another model. Handles of one model
+    /// are equal, and older models sort first.
     ///
     /// ```
     /// # use devs_runtime::prelude::*;
@@ -90,7 +111,17 @@ typed_name! {
     Handle
 }
 
+impl<M> Handle<M> {
+    fn key(&self) -> Option<u64> {
+        self.0.identity.map(|identity| identity.number)
+    }
+}
+
 impl<M> Named<M> {
+    fn key(&self) -> &Name {
+        &self.0
+    }
+
     /// The component of this name. Its ports are checked again when a request is applied.
     #[inline]
     pub fn new(name: impl Into<Name>) -> Self {

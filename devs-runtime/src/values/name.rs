@@ -1,22 +1,26 @@
 //! The names of components.
 
 use std::borrow::Cow;
+use std::cmp::Ordering;
 use std::fmt;
+use std::hash::{Hash, Hasher};
 
 use crate::structure::Identity;
 use crate::{Integer, index};
 
 /// The name of a component within its coupled model: `server`, `node[2]`, `node[*]` or `self`.
 ///
-/// Text converts to it, and so does a [`Handle`](crate::Handle).
+/// Text converts to it, and so does a [`Handle`](crate::Handle). Names that read alike are equal, and
+/// they sort by base, then by index.
 ///
 /// ```
 /// # use devs_runtime::prelude::*;
 /// let name = Name::from("node[2]");
 /// assert_eq!((name.base(), name.index()), ("node", Some(2)));
 /// assert_eq!(name, Name::indexed("node", 2));
+/// assert!(name < Name::from("node[10]"));
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub struct Name {
     pub(crate) base: Cow<'static, str>,
     pub(crate) index: Index,
@@ -24,7 +28,7 @@ pub struct Name {
     pub(crate) identity: Option<Identity>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Index {
     None,
     At(u64),
@@ -59,6 +63,10 @@ impl Name {
         }
     }
 
+    fn spelling(&self) -> (&str, Index) {
+        (&self.base, self.index)
+    }
+
     #[inline]
     pub(crate) fn is_self(&self) -> bool {
         self.base == "self" && self.index == Index::None
@@ -88,6 +96,32 @@ pub(crate) fn is_plain_name(text: &str) -> bool {
         c == '_' || c.is_ascii_alphanumeric() || !(c.is_ascii() || c.is_whitespace() || c.is_control())
     };
     !matches!(text, "" | "self") && text.chars().all(is_letter)
+}
+
+impl PartialEq for Name {
+    fn eq(&self, other: &Self) -> bool {
+        self.spelling() == other.spelling()
+    }
+}
+
+impl Eq for Name {}
+
+impl PartialOrd for Name {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Ord for Name {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.spelling().cmp(&other.spelling())
+    }
+}
+
+impl Hash for Name {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.spelling().hash(state);
+    }
 }
 
 impl From<&'static str> for Name {

@@ -97,3 +97,36 @@ fn the_harness_drives_one_model() {
     assert_eq!(ticker.run_until(0.3).model().sent, 3);
     assert_eq!(ticker.next_time(), Some(0.4));
 }
+
+#[test]
+fn observers_see_together_what_each_sees_alone() {
+    let seen_by = |observers: &[&[&str]]| {
+        let mut setup = Setup::<Model>::new(line(1.0, 2));
+        let mut receivers = Vec::new();
+        for patterns in observers {
+            let (sender, seen) = mpsc::channel();
+            setup = setup.observe(patterns, move |event| sender.send(format!("{event:?}")).unwrap());
+            receivers.push(seen);
+        }
+        setup.build().unwrap().run().unwrap();
+        receivers.iter().map(|seen| seen.try_iter().collect()).collect::<Vec<Vec<_>>>()
+    };
+    let observers: [&[&str]; 4] = [&["ticker.sent"], &["echo.input", "out"], &["echo"], &["**"]];
+    let alone = observers.map(|patterns| seen_by(&[patterns]).remove(0));
+    assert!(alone.iter().all(|seen| !seen.is_empty()));
+    assert_eq!(seen_by(&observers), alone);
+}
+
+#[test]
+fn names_are_equal_by_their_spelling_and_handles_by_their_model() {
+    let mut run = Setup::<Model>::new(line(1.0, 1)).build().unwrap();
+    let old = run.handle::<Echo>("echo").unwrap();
+    assert_eq!(old.name(), &Name::from("echo"));
+    let mut request = Request::new();
+    request.move_model("echo", "/", Some("spare".into()));
+    request.add_model("echo", Echo::default());
+    run.apply(request).unwrap();
+    let [moved, new] = ["spare", "echo"].map(|path| run.handle::<Echo>(path).unwrap());
+    assert!(old == moved && old < new);
+    assert_eq!(std::collections::HashSet::from([old, moved, new]).len(), 2);
+}
