@@ -12,7 +12,8 @@
 //! That writes `model.rs` into Cargo's `OUT_DIR`. The crate then depends on `devs-runtime` and
 //! holds `include!(concat!(env!("OUT_DIR"), "/model.rs"));`, which declares a type for each
 //! struct, enum, model and control, the enum `Model` of all kinds, and `fn setup()`. The
-//! document's types, snippets and `rust=` bindings see the names around the `include!`.
+//! document's types, snippets and `rust=` bindings see the names around the `include!`. Where the
+//! document has a `Model` or a function `setup` of its own, ours are `ModelKind` and `setup_`.
 
 mod check;
 mod compile;
@@ -77,6 +78,19 @@ pub mod __private {
 }
 
 /// How to compile a model from a build script.
+///
+/// ```
+/// let folder = tempfile::tempdir()?;
+/// let model = folder.path().join("lamp.xml");
+/// std::fs::write(&model, r#"<devs version="1" top="Lamp"><atomic name="Lamp"/></devs>"#)?;
+/// devs_codegen::Config::new().out_dir(folder.path()).compile(&model)?;
+/// assert!(std::fs::read_to_string(folder.path().join("lamp.rs"))?.contains("pub struct Lamp"));
+///
+/// std::fs::write(&model, r#"<devs version="1" top="Lmap"><atomic name="Lamp"/></devs>"#)?;
+/// let error = devs_codegen::Config::new().out_dir(folder.path()).compile(&model).unwrap_err();
+/// assert!(error.to_string().contains("did you mean `Lamp`?"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Config {
     out_dir: Option<PathBuf>,

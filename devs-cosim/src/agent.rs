@@ -94,6 +94,8 @@ impl<S: Simulator> Leader for Followed<S> {
 
 /// The atomic model that stands for a [`Simulator`]: messages on `in` go to it, and what it says
 /// leaves on `out`.
+///
+/// [`Simulator`] has an example.
 #[derive(Atomic)]
 pub struct Agent<S: Simulator<Input: Clone, Output: Clone> + Default> {
     r#in: Input<S::Input>,

@@ -59,7 +59,7 @@ pub mod __private {
 /// output, or many times if the first argument is `sweep`.
 ///
 /// The exit status is 0 for a finished run, 1 for a faulty model, file or run, 2 for a wrong
-/// command line, and 130 after Ctrl-C. `setup` may be called more than once, and from any thread.
+/// command line, 130 after Ctrl-C and 143 after SIGTERM. `setup` may be called more than once, and from any thread.
 /// A sweep starts the program again for each of its jobs, with arguments that must reach this call.
 pub fn main<K: Kinds>(setup: impl Fn() -> Setup<K> + Sync) -> ExitCode {
     __private::main_with(setup, std::env::args_os().collect())

@@ -24,6 +24,18 @@ const RELAY: usize = 1;
 ///
 /// Each input of the top model becomes the endpoint `NAME/PORT`. The manual's page on
 /// co-simulation has the parameters, and the form of the messages.
+///
+/// ```no_run
+/// # use devs_runtime::prelude::*;
+/// # use devs_cosim::Federate;
+/// # use devs_runtime::models::Delay;
+/// kinds! { enum Model { atomic: Delay<u64>; controls: Federate; messages: u64; } }
+///
+/// let outputs = [("out".to_owned(), "peer/in".to_owned())];
+/// let federate = Federate::default().with_run("python3 peer.py".into()).with_outputs(outputs.into());
+/// Setup::<Model>::new(Delay::<u64>::default()).control_as("line", federate).build()?.run()?;
+/// # Ok::<(), devs_runtime::Error>(())
+/// ```
 #[derive(Control, Debug)]
 pub struct Federate {
     #[devs(param)]

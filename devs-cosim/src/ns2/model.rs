@@ -24,6 +24,20 @@ use crate::{Error, Simulator};
 /// | output `energy` | [`Energy`] | the answer to `measure`, at the same instant |
 ///
 /// The manual's page on co-simulation has the parameters.
+///
+/// ```no_run
+/// # use devs_runtime::prelude::*;
+/// use devs_cosim::ns2::{Energy, Ns2, Packet, Traffic};
+///
+/// kinds! { enum Model { atomic: Ns2<char>; messages: usize, String, Packet<char>, Traffic<char>, Energy; } }
+///
+/// let network = Ns2::<char>::default().with_nodes(vec![(0.0, 0.0), (50.0, 0.0)]);
+/// let mut run = Setup::<Model>::new(network).until(10.0).build()?;
+/// run.inject(1.0, Ns2::<char>::SEND, Packet::new(0, 1, 512, 'a'))?;
+/// run.run()?;
+/// assert_eq!(run.take(Ns2::<char>::RECEIVED)[0].1.payload, 'a');
+/// # Ok::<(), devs_runtime::Error>(())
+/// ```
 #[derive(Atomic)]
 pub struct Ns2<T: Data> {
     stop: Input<usize>,

@@ -19,6 +19,21 @@ use crate::program::PATIENCE;
 /// the place of each model by its path; a model that is not listed shares the node of the nearest
 /// listed model that holds it. The control that `replaces` names is switched off. The other
 /// parameters are those of [`Ns2`](super::Ns2).
+///
+/// ```no_run
+/// # use devs_cosim::Ns2Network;
+/// # use devs_runtime::prelude::*;
+/// # use devs_runtime::models::{Job, Sink, Source};
+/// # #[coupled(source.out -> sink.r#in)]
+/// # struct Line { source: Source, sink: Sink }
+/// # kinds! { enum Model { atomic: Source, Sink; coupled: Line; controls: Ns2Network; messages: Job; } }
+/// let places = [("source".to_owned(), (0.0, 0.0)), ("sink".to_owned(), (50.0, 0.0))];
+/// let radio = Ns2Network::default().with_to("sink.in".into()).with_nodes(places.into());
+/// let mut line = Setup::<Model>::new(Line::default()).control(radio).until(10.0).build()?;
+/// line.run()?;
+/// assert!(line.model::<Sink>("sink")?.time().mean() > 0.0);
+/// # Ok::<(), devs_runtime::Error>(())
+/// ```
 #[derive(Control, Debug)]
 pub struct Ns2Network {
     #[devs(param)]

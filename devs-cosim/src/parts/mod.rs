@@ -19,6 +19,19 @@ const HELP: &str = "\nIn other processes:\n      \
 ///
 /// `models` holds patterns, separated by white space. The results are those of one process. The
 /// program must begin with [`main`] or [`serve_if_part`].
+///
+/// ```no_run
+/// # use devs_cosim::Part;
+/// # use devs_runtime::prelude::*;
+/// # use devs_runtime::models::{Job, Sink, Source};
+/// # #[coupled(source.out -> sink.r#in)]
+/// # struct Line { source: Source, sink: Sink }
+/// # kinds! { enum Model { atomic: Source, Sink; coupled: Line; controls: Part; messages: Job; } }
+/// fn main() -> std::process::ExitCode {
+///     let part = || Part::default().with_models("sink".into());
+///     devs_cosim::main(|| Setup::<Model>::new(Line::default()).control(part()).until(10.0))
+/// }
+/// ```
 #[derive(Control, Debug)]
 pub struct Part {
     #[devs(param)]

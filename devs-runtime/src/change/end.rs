@@ -74,6 +74,21 @@ impl fmt::Display for End {
 
 /// An end whose type the compiler knows. Messages of `T` leave it if `D` is [`Out`], and enter it
 /// if `D` is [`In`].
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// # use devs_runtime::models::{Job, Sink, Source};
+/// # #[coupled(source.out -> sink.r#in)]
+/// # struct Line { source: Source, sink: Sink }
+/// # kinds! { enum Model { atomic: Source, Sink; coupled: Line; messages: Job; } }
+/// let mut line = Setup::<Model>::new(Line::default()).build()?;
+/// let (source, sink) = (line.handle::<Source>("source")?, Named::<Sink>::new("sink"));
+/// let mut request = Request::new();
+/// request.uncouple(source.port(Source::OUT), sink.port(Sink::IN));
+/// line.apply(request)?;
+/// assert!(line.network("")?.couplings().is_empty());
+/// # Ok::<(), devs_runtime::Error>(())
+/// ```
 #[derive(Debug)]
 pub struct TypedEnd<T, D>(End, PhantomData<fn(T, D) -> T>);
 

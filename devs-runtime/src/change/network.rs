@@ -31,6 +31,19 @@ use crate::{Component, End, Handle, Name};
 pub struct Network<'a>(Option<(&'a Structure, NodeId)>);
 
 /// One component of a [`Network`].
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// # use devs_runtime::models::{Job, Sink, Source};
+/// # #[coupled(source.out -> sink.r#in)]
+/// # struct Line { source: Source, sink: Sink }
+/// # kinds! { enum Model { atomic: Source, Sink; coupled: Line; messages: Job; } }
+/// let line = Setup::<Model>::new(Line::default()).build()?;
+/// let sink = line.network("")?.component("sink").unwrap();
+/// assert_eq!((sink.path().as_str(), sink.model()), ("sink", "Sink"));
+/// assert!(sink.handle::<Sink>().is_some() && sink.handle::<Source>().is_none());
+/// # Ok::<(), devs_runtime::Error>(())
+/// ```
 #[derive(Clone, Copy)]
 pub struct ComponentView<'a> {
     pub(crate) structure: &'a Structure,
@@ -181,5 +194,17 @@ impl<'a> ComponentView<'a> {
         };
         (wanted == actual || is_member())
             .then(|| Handle(Name { identity: Some(tree.identity(self.node)), ..self.name() }, PhantomData))
+    }
+}
+
+impl std::fmt::Debug for Network<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Network").field("path", &self.path()).field("len", &self.len()).finish()
+    }
+}
+
+impl std::fmt::Debug for ComponentView<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{} ({})", self.path(), self.model())
     }
 }

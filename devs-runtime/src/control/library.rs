@@ -48,6 +48,8 @@ macro_rules! on_messages {
 
 on_messages! {
     /// Delays messages `by` a fixed time.
+    ///
+    /// The [module](self) has an example.
     pub struct Delay {
         #[devs(param)]
         by: f64,
@@ -71,6 +73,21 @@ on_messages! {
     /// Delays each message by a uniform time from `min` to `max`, plus an exponential one with `mean`.
     ///
     /// A `max` below `min` counts as `min`. Messages may overtake each other.
+    ///
+    /// ```
+    /// # use devs_runtime::controls::RandomDelay;
+    /// # use devs_runtime::prelude::*;
+    /// # use devs_runtime::models::{Job, Sink, Source};
+    /// # #[coupled(source.out -> sink.r#in)]
+    /// # struct Line { source: Source, sink: Sink }
+    /// # kinds! { enum Model { atomic: Source, Sink; coupled: Line; controls: RandomDelay; messages: Job; } }
+    /// let late = RandomDelay::default().with_to("sink.in".into()).with_min(1.0).with_max(2.0);
+    /// let mut line = Setup::<Model>::new(Line::default()).control(late).build()?;
+    /// line.run_until(100.0)?;
+    /// let time = line.model::<Sink>("sink")?.time();
+    /// assert!(1.0 <= time.min() && time.min() < time.max() && time.max() <= 2.0);
+    /// # Ok::<(), devs_runtime::Error>(())
+    /// ```
     pub struct RandomDelay {
         #[devs(param)]
         min: f64,
@@ -97,6 +114,20 @@ impl RandomDelay {
 
 on_messages! {
     /// Loses each message with the probability `chance`, and counts them in `lost`.
+    ///
+    /// ```
+    /// # use devs_runtime::controls::Loss;
+    /// # use devs_runtime::prelude::*;
+    /// # use devs_runtime::models::{Job, Sink, Source};
+    /// # #[coupled(source.out -> sink.r#in)]
+    /// # struct Line { source: Source, sink: Sink }
+    /// # kinds! { enum Model { atomic: Source, Sink; coupled: Line; controls: Loss; messages: Job; } }
+    /// let leak = Loss::default().with_to("sink.in".into()).with_chance(0.25);
+    /// let mut line = Setup::<Model>::new(Line::default()).control(leak).build()?;
+    /// line.run_until(1000.0)?;
+    /// assert!((700..800).contains(&line.model::<Sink>("sink")?.time().count()));
+    /// # Ok::<(), devs_runtime::Error>(())
+    /// ```
     pub struct Loss {
         #[devs(param)]
         chance: f64,
@@ -126,6 +157,22 @@ on_messages! {
     ///
     /// It sends one message at a time, taking `size / bandwidth` for each, and a message arrives
     /// `latency` after it is sent. Up to `capacity` more wait in order; the rest are counted in `lost`.
+    ///
+    /// ```
+    /// # use devs_runtime::controls::Link;
+    /// # use devs_runtime::prelude::*;
+    /// # use devs_runtime::models::{Job, Sink, Source};
+    /// # #[coupled(source.out -> sink.r#in)]
+    /// # struct Line { source: Source, sink: Sink }
+    /// # kinds! { enum Model { atomic: Source, Sink; coupled: Line; controls: Link; messages: Job; } }
+    /// let narrow = Link::default().with_to("sink.in".into()).with_bandwidth(0.5).with_latency(0.25);
+    /// let mut line = Setup::<Model>::new(Line::default()).control(narrow).build()?;
+    /// line.run_until(6.0)?;
+    /// // The jobs of times 1 and 2 have been sent at 3 and 5.
+    /// let time = line.model::<Sink>("sink")?.time();
+    /// assert_eq!((time.min(), time.max()), (2.25, 3.25));
+    /// # Ok::<(), devs_runtime::Error>(())
+    /// ```
     pub struct Link {
         #[devs(param, default = 1.0)]
         bandwidth: f64,
@@ -166,6 +213,21 @@ impl Link {
 
 on_messages! {
     /// Loses every message that is sent from `start` until just before `end`, and counts them in `lost`.
+    ///
+    /// ```
+    /// # use devs_runtime::controls::Outage;
+    /// # use devs_runtime::prelude::*;
+    /// # use devs_runtime::models::{Job, Sink, Source};
+    /// # #[coupled(source.out -> sink.r#in)]
+    /// # struct Line { source: Source, sink: Sink }
+    /// # kinds! { enum Model { atomic: Source, Sink; coupled: Line; controls: Outage; messages: Job; } }
+    /// let cut = Outage::default().with_to("sink.in".into()).with_start(2.0).with_end(4.0);
+    /// let mut line = Setup::<Model>::new(Line::default()).control(cut).build()?;
+    /// line.run_until(5.0)?;
+    /// // The jobs of times 1, 4 and 5 arrive.
+    /// assert_eq!(line.model::<Sink>("sink")?.time().count(), 3);
+    /// # Ok::<(), devs_runtime::Error>(())
+    /// ```
     pub struct Outage {
         #[devs(param)]
         start: f64,
@@ -194,6 +256,20 @@ impl Outage {
 /// Scales each finite time advance by a uniform factor from `1 - spread` to `1 + spread`.
 ///
 /// It picks models by the parameters `of` (a pattern of models) and `model` (a model's name).
+///
+/// ```
+/// # use devs_runtime::controls::Jitter;
+/// # use devs_runtime::prelude::*;
+/// # use devs_runtime::models::{Job, Sink, Source};
+/// # #[coupled(source.out -> sink.r#in)]
+/// # struct Line { source: Source, sink: Sink }
+/// # kinds! { enum Model { atomic: Source, Sink; coupled: Line; controls: Jitter; messages: Job; } }
+/// let shaky = Jitter::default().with_of("source".into()).with_spread(0.2);
+/// let mut line = Setup::<Model>::new(Line::default()).control(shaky).build()?;
+/// line.run_until(0.5)?;
+/// assert!(line.next_time().is_some_and(|time| time != 1.0 && (0.8..=1.2).contains(&time)));
+/// # Ok::<(), devs_runtime::Error>(())
+/// ```
 #[derive(Control, Debug)]
 pub struct Jitter {
     #[devs(param)]

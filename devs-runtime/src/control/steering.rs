@@ -129,3 +129,9 @@ impl<'a> Steering<'a> {
         self.effects.push(Effect::Log(text.to_string()));
     }
 }
+
+impl std::fmt::Debug for Steering<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Steering").field("now", &self.now()).finish_non_exhaustive()
+    }
+}

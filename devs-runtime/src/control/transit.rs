@@ -93,3 +93,9 @@ impl<T> Transit<'_, T> {
         self.verdict.redirect = Some(to.aim.clone());
     }
 }
+
+impl<T> std::fmt::Debug for Transit<'_, T> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Transit").field("is_dropped", &self.is_dropped()).finish_non_exhaustive()
+    }
+}

@@ -3,22 +3,39 @@
 use std::fmt;
 
 /// The kind of an [`Error`].
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// # use devs_runtime::models::{Job, Sink, Source};
+/// # #[coupled(source.out -> sink.r#in)]
+/// # struct Line { source: Source, sink: Sink }
+/// # kinds! { enum Model { atomic: Source, Sink; coupled: Line; messages: Job; } }
+/// use devs_runtime::ErrorKind;
+///
+/// let mut line = Setup::<Model>::new(Line::default()).build()?;
+/// let mut request = Request::new();
+/// request.remove_model("ghost");
+/// assert_eq!(line.apply(request).unwrap_err().kind(), ErrorKind::Refused);
+/// # Ok::<(), devs_runtime::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ErrorKind {
     /// A setting or an argument is malformed, or names nothing.
     Argument,
-    /// A model's components or couplings, or a control's patterns, are impossible.
+    /// A model's components or couplings, or a control's patterns, are impossible, or more than
+    /// [`max_models`](crate::Setup::max_models) allows.
     Structure,
     /// A request for a structure change was refused. Nothing changed, and the run may go on.
     Refused,
     /// A model or a control panicked, called [`fail`](crate::fail), or failed an assertion.
+    /// That includes a call that alone asks for more instances or messages than the limits allow.
     Failed,
     /// A time advance or a delay is NaN or negative.
     BadAdvance,
     /// The run reached a time that the clock cannot count.
     ClockRange,
-    /// Too many steps happened at one instant.
+    /// One instant had too many steps, rounds of changes or messages.
     ZeroTimeLoop,
     /// A message re-entered a feed-through port that was still answering.
     FeedThroughCycle,

@@ -188,3 +188,12 @@ impl<M: Behavior> Harness<M> {
         }
     }
 }
+
+impl<M: Behavior + std::fmt::Debug> std::fmt::Debug for Harness<M> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Harness")
+            .field("now", &self.now())
+            .field("model", &self.model)
+            .finish_non_exhaustive()
+    }
+}

@@ -216,11 +216,26 @@ impl<'a> ModelView<'a> {
 
 impl fmt::Debug for ModelView<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} ({})", self.path(), self.component.model())
+        self.component.fmt(f)
     }
 }
 
 /// A control of a running simulation.
+///
+/// ```
+/// # use devs_runtime::controls::Outage;
+/// # use devs_runtime::prelude::*;
+/// # use devs_runtime::models::{Job, Sink, Source};
+/// # #[coupled(source.out -> sink.r#in)]
+/// # struct Line { source: Source, sink: Sink }
+/// # kinds! { enum Model { atomic: Source, Sink; coupled: Line; controls: Outage; messages: Job; } }
+/// let mut line = Setup::<Model>::new(Line::default()).control(Outage::default()).build()?;
+/// line.run_until(2.0)?;
+/// let outage = line.control("Outage")?;
+/// assert!(outage.is_enabled());
+/// assert_eq!(outage.variable("lost").unwrap().get::<u64>(), Some(&2));
+/// # Ok::<(), devs_runtime::Error>(())
+/// ```
 #[derive(Clone, Copy)]
 pub struct ControlView<'a> {
     is_enabled: bool,
@@ -245,6 +260,19 @@ impl<'a> ControlView<'a> {
 }
 
 /// Counts of what a run has done.
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// # use devs_runtime::models::{Job, Sink, Source};
+/// # #[coupled(source.out -> sink.r#in)]
+/// # struct Line { source: Source, sink: Sink }
+/// # kinds! { enum Model { atomic: Source, Sink; coupled: Line; messages: Job; } }
+/// let mut line = Setup::<Model>::new(Line::default()).build()?;
+/// line.run_until(3.5)?;
+/// let counts = line.statistics();
+/// assert_eq!((counts.time, counts.internal, counts.messages, counts.models), (3.0, 3, 3, 2));
+/// # Ok::<(), devs_runtime::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub struct Statistics {
@@ -264,4 +292,10 @@ pub struct Statistics {
     pub changes: u64,
     /// Atomic models now.
     pub models: u64,
+}
+
+impl fmt::Debug for ControlView<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_map().entries(self.parameters().chain(self.state())).finish()
+    }
 }

@@ -9,6 +9,19 @@ use crate::{
 };
 
 /// Why a call that runs a simulation has returned.
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// # use devs_runtime::models::{Job, Sink, Source};
+/// # #[coupled(source.out -> sink.r#in)]
+/// # struct Line { source: Source, sink: Sink }
+/// # kinds! { enum Model { atomic: Source, Sink; coupled: Line; messages: Job; } }
+/// let mut line = Setup::<Model>::new(Line::default()).set("source.limit", 2).build()?;
+/// assert_eq!(line.step()?, Outcome::Paused);
+/// assert_eq!(line.run_until(1.5)?, Outcome::Reached);
+/// assert_eq!(line.run()?, Outcome::Passive);
+/// # Ok::<(), devs_runtime::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Outcome {

@@ -28,6 +28,25 @@ pub trait Atomic: Component + Inspect {
 }
 
 /// Where an atomic model puts what it sends.
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// #[derive(Atomic)]
+/// struct Bell {
+///     stroke: Output<u8>,
+/// }
+///
+/// impl Behavior for Bell {
+///     const FIRST: Next = Next::after(2.0);
+///
+///     fn output(&self, _: &Context, out: &mut impl Outbox<Self>) {
+///         out.send(Self::STROKE, 1);
+///         out.send(Self::STROKE, 2);
+///     }
+/// }
+///
+/// assert_eq!(Harness::new(Bell::default()).run_until(9.0).take(Bell::STROKE), [(2.0, 1), (2.0, 2)]);
+/// ```
 pub trait Outbox<M: Component>: sealed::Collect<M> {
     /// Sends `value` on `port`.
     #[inline(always)]
@@ -211,6 +230,8 @@ impl<M: Textbook> Behavior for M {
 }
 
 /// Why a model makes a transition.
+///
+/// [`Event`](crate::Event) has an example.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Cause {

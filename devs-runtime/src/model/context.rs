@@ -104,3 +104,9 @@ impl<'a> Context<'a> {
         here.or_else(running_lodger).unwrap_or(0)
     }
 }
+
+impl std::fmt::Debug for Context<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Context").field("now", &self.now()).finish_non_exhaustive()
+    }
+}

@@ -59,6 +59,8 @@ pub trait Object: Data + Default {
 /// The changed fields of a `T`: what an object port carries.
 ///
 /// A port of a coupled model that passes objects on has this type.
+///
+/// [`Object`](trait@Object) has an example.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Patch<T: Object> {
     origin: Origin,
@@ -102,6 +104,8 @@ impl<T: Object> Patch<T> {
 
 /// An output that sends only what changed since it last
 /// [published](crate::Outbox::publish). A late listener is sent the whole value.
+///
+/// [`Object`](trait@Object) has an example.
 #[derive(Clone, Debug, Default)]
 pub struct ObjectOutput<T>(RefCell<Option<(Origin, T)>>);
 
@@ -125,6 +129,43 @@ impl<T: Object> ObjectOutput<T> {
 }
 
 /// An input that receives changed fields, and shows each sender's whole current value.
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// # #[data]
+/// # #[derive(Default, Object)]
+/// # struct Ship { name: String, x: f64 }
+/// # #[derive(Atomic)]
+/// # struct Transponder { ship: ObjectOutput<Ship> }
+/// # impl Behavior for Transponder {
+/// #     const FIRST: Next = Next::after(1.0);
+/// #     fn output(&self, cx: &Context, out: &mut impl Outbox<Self>) {
+/// #         out.publish(Self::SHIP, &self.ship, Ship { name: "Ada".into(), x: cx.now() });
+/// #     }
+/// #     fn internal(&mut self, _: &Context) -> Next { Self::FIRST }
+/// # }
+/// #[derive(Atomic)]
+/// struct Radar {
+///     ship: ObjectInput<Ship>,
+/// }
+///
+/// impl Behavior for Radar {}
+///
+/// #[coupled(transponder.ship -> radar.ship)]
+/// struct Sea {
+///     transponder: Transponder,
+///     radar: Radar,
+/// }
+///
+/// kinds! { enum Model { atomic: Transponder, Radar; coupled: Sea; messages: Patch<Ship>; } }
+///
+/// let mut sea = Setup::<Model>::new(Sea::default()).build()?;
+/// sea.run_until(2.0)?;
+/// // The name has travelled only once.
+/// let ships: Vec<_> = sea.model::<Radar>("radar")?.ship.objects().collect();
+/// assert_eq!(ships, [&Ship { name: "Ada".into(), x: 2.0 }]);
+/// # Ok::<(), devs_runtime::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct ObjectInput<T> {
     known: BTreeMap<Origin, T>,

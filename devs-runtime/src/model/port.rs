@@ -35,6 +35,8 @@ pub enum Out {}
 /// Names a port of the model `M` that carries `T`.
 ///
 /// The macros declare one for each port field: `Server::DONE` for the field `done`.
+///
+/// [`TypedEnd`](crate::TypedEnd) has an example.
 pub struct Port<M: Component, T, D> {
     pub(crate) index: u16,
     pub(crate) wrap: fn(T) -> M::Payload,
@@ -71,6 +73,26 @@ impl<M: Component, T, D> fmt::Debug for Port<M, T, D> {
 /// An input port, and the ordered bag of what it received in this step.
 ///
 /// Whatever a transition leaves in the bag is discarded.
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// #[derive(Atomic)]
+/// struct Typist {
+///     key: Input<char>,
+///     text: String,
+/// }
+///
+/// impl Behavior for Typist {
+///     fn external(&mut self, _: &Context) -> Next {
+///         self.text.extend(self.key.drain());
+///         Next::KEEP
+///     }
+/// }
+///
+/// let mut typist = Harness::new(Typist::default());
+/// typist.inject(1.0, Typist::KEY, 'o').inject(1.0, Typist::KEY, 'k').run_until(1.0);
+/// assert_eq!(typist.model().text, "ok");
+/// ```
 #[derive(Clone, Debug)]
 pub struct Input<T = ()>(Bag<T>);
 

@@ -109,6 +109,8 @@ pub fn data_value<T: Data>(value: &T) -> Value<'_> {
 }
 
 /// A message or a variable, seen without its type.
+///
+/// [`ModelView`](crate::ModelView) has an example.
 #[derive(Clone, Copy)]
 pub struct Value<'a>(Seen<'a>);
 

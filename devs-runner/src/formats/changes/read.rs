@@ -23,6 +23,25 @@ const OPERATIONS: [(&str, &[&str]); 10] = [
 const ACTION_TYPES: [&str; 4] = ["relativeLevel", "absoluteLevel", "relativePath", "absolutePath"];
 
 /// Reads the text of a change file: each request, with its time. Errors call the file `name`.
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// # use devs_runtime::models::{Job, Sink, Source};
+/// # #[coupled(source.out -> sink.r#in)]
+/// # struct Line { source: Source, sink: Sink }
+/// # kinds! { enum Model { atomic: Source, Sink; coupled: Line; messages: Job; } }
+/// let xml = r#"<changes><change at="2.5"><removeModel name="source"/></change></changes>"#;
+/// let mut line = Setup::<Model>::new(Line::default()).build()?;
+/// for (time, request) in devs_runner::read_changes(xml, "closing.xml")? {
+///     line.apply_at(time, request)?;
+/// }
+/// line.run()?;
+/// assert_eq!(line.model::<Sink>("sink")?.time().count(), 2);
+///
+/// let error = devs_runner::read_changes::<Model>("<changes><chnage/></changes>", "typo.xml").unwrap_err();
+/// assert!(error.to_string().contains("typo.xml:1"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn read_changes<K: Kinds>(xml: &str, name: &str) -> Result<Vec<(f64, Request<K>)>, ChangeFileError> {
     let document =
         devs_files::parse_xml(xml).map_err(|fault| ChangeFileError(vec![fault.remark(xml).at(name)]))?;

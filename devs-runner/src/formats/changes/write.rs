@@ -14,6 +14,17 @@ use crate::formats::xml::{Attribute, Writer};
 /// A handle is written as its model's name, and a model as its name and parameters; a coupled
 /// model's components are made anew from those. An opaque parameter, or state that differs from the
 /// default, cannot be written and is an error.
+///
+/// ```
+/// # use devs_runtime::prelude::*;
+/// # use devs_runtime::models::{Job, Source};
+/// # kinds! { enum Model { atomic: Source; messages: Job; } }
+/// let mut request = Request::<Model>::new();
+/// request.add_model("late", Source::default().with_period(0.25));
+/// let xml = devs_runner::write_changes([(0.5, &request)])?;
+/// assert!(xml.contains(r#"<addModel name="late" model="Source">"#));
+/// # Ok::<(), devs_runner::ChangeFileError>(())
+/// ```
 pub fn write_changes<'a, K: Kinds>(
     changes: impl IntoIterator<Item = (f64, &'a Request<K>)>,
 ) -> Result<String, ChangeFileError> {
