@@ -17,7 +17,7 @@ use serde_json::{Deserializer, Value, json};
 use support::{Outcome, Project, repository, shell};
 
 /// Each release, and the checksum of its folder.
-const RELEASES: [(&str, &str); 1] = [("0.1", "f07cab6cafd2ddc74ca192e7915157c5")];
+const RELEASES: [(&str, &str); 1] = [("0.1", "b652e85852f6c0e607c601d105bded57")];
 
 /// It names workspace dependencies and lints, which may have to follow the workspace.
 const MAY_CHANGE: &str = "program/Cargo.toml";

@@ -29,7 +29,7 @@ struct Worker<T: Data> {
     #[devs(phase)]
     mood: Mood,
     held: Vec<T>,
-    #[devs(opaque)]
+    #[devs(opaque, carry)]
     born: Late<f64>,
     waits: Vec<f64>,
 }
@@ -159,6 +159,27 @@ fn random_numbers() {
     let dice = Harness::with_seed(Dice::default(), 7);
     assert_eq!(dice.model().ours, (1.950161381935685, 3.158394741796993, 6.909477093951903, true));
     assert!((1..=6).contains(&dice.model().theirs.0) && dice.model().theirs.1 >= 0.0);
+}
+
+#[derive(Atomic)]
+struct Urn {
+    sums: (f64, f64),
+}
+
+impl Behavior for Urn {
+    fn init(&mut self, cx: &Context) {
+        for _ in 0..100_000 {
+            self.sums.0 += cx.rng().exponential(1.0);
+            self.sums.1 += cx.rng().normal(0.0, 1.0);
+        }
+    }
+}
+
+/// So many reach the samplers' rare branches. The last digits depend on the platform's logarithm.
+#[test]
+fn many_random_numbers() {
+    let (exponential, normal) = Harness::new(Urn::default()).model().sums;
+    assert_eq!(format!("{exponential:.6} {normal:.6}"), "99931.415816 -246.049327");
 }
 
 #[test]

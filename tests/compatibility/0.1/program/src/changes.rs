@@ -91,6 +91,8 @@ fn every_operation() -> Result<(), Error> {
     assert_eq!(names(shed.network().unwrap()), ["moved"]);
     assert!(shed.handle::<Shed>().is_some() && network.contains("line") && yard.get(&source).is_err());
     assert_eq!(network.find::<Source>("source"), network.all::<Source>().next());
+    assert!(source.name() == &Name::from("source") && line.name() < source.name());
+    assert_eq!(std::collections::HashSet::from([source.clone(), yard.handle("source")?]).len(), 2);
     assert_eq!((source.name().base(), source.name().index()), ("source", None));
 
     let mut sweeping = Request::new();

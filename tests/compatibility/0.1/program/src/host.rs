@@ -89,7 +89,11 @@ fn observing() -> Result<(), Error> {
         sender.send(line).unwrap();
     };
     let slow = devs_runtime::controls::Delay::default().with_to("server.in".into()).with_by(0.5);
-    let mut shop = setup().control(slow).observe(&["server.in", "server.busy"], observer).build()?;
+    let mut shop = setup()
+        .control(slow)
+        .observe(&["server.in", "server.busy"], observer)
+        .observe(&["**"], |_| {})
+        .build()?;
     shop.inject(1.0, Shop::JOB, Job::default())?;
     shop.run_until(2.0)?;
     let mut request = Request::new();

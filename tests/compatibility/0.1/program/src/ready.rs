@@ -58,6 +58,15 @@ fn a_queueing_network() -> Result<(), devs_runtime::Error> {
 }
 
 #[test]
+fn random_times() {
+    let times = [0.5, 1.0, 2.0].map(|variation| {
+        let mut source = Harness::new(Source::default().with_variation(variation).with_limit(1000));
+        format!("{:.6}", source.run_until(1e6).take(Source::OUT)[999].0)
+    });
+    assert_eq!(times, ["990.480474", "1003.055202", "991.928228"]);
+}
+
+#[test]
 fn statistics() {
     let (mut tally, mut quantiles, mut level) =
         (Tally::default(), Quantiles::default(), TimeWeighted::starting(1.0, 2.0));
