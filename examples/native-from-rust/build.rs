@@ -1,3 +1,3 @@
 fn main() -> Result<(), devs_codegen::Error> {
-    devs_codegen::Config::new().compile("../native/smoother.xml")
+    devs_codegen::Config::new().compile("peak.xml")
 }

@@ -3,44 +3,45 @@
 use devs_runtime::prelude::*;
 
 mod c {
-    include!(concat!(env!("OUT_DIR"), "/smoother.rs"));
+    include!(concat!(env!("OUT_DIR"), "/peak.rs"));
 }
 
-use c::{Reading, Smoother};
+use c::Peak;
 
 #[coupled(
-    self.value -> smoother.r#in => |value| Reading { sensor: "boiler".to_owned(), value },
-    smoother.level -> self.level,
+    self.swing -> peak.r#in => |swing| swing.abs(),
+    peak.highest -> self.amplitude,
 )]
 struct Bench {
-    value: Input<f64>,
-    level: Output<f64>,
-    smoother: Smoother,
+    swing: Input<f64>,
+    amplitude: Output<f64>,
+    peak: Peak,
 }
 
-kinds! { enum Model { atomic: Smoother; coupled: Bench; messages: Reading, f64; } }
+kinds! { enum Model { atomic: Peak; coupled: Bench; messages: f64; } }
 
-fn levels(weight: f64) -> Result<Vec<(f64, f64)>, devs_runtime::Error> {
-    let bench = Bench { smoother: Smoother::default().with_weight(weight), ..Bench::default() };
-    let mut bench = Setup::<Model>::new(bench).until(4.0).build()?;
-    bench.inject(1.0, Bench::VALUE, 8.0)?;
-    bench.inject(3.0, Bench::VALUE, 6.0)?;
+fn amplitudes(window: f64) -> Result<Vec<(f64, f64)>, devs_runtime::Error> {
+    let bench = Bench { peak: Peak::default().with_window(window), ..Bench::default() };
+    let mut bench = Setup::<Model>::new(bench).build()?;
+    for (time, swing) in [(1.0, 6.0), (2.0, -8.0), (4.0, 5.0)] {
+        bench.inject(time, Bench::SWING, swing)?;
+    }
     bench.run()?;
-    Ok(bench.take(Bench::LEVEL))
+    Ok(bench.take(Bench::AMPLITUDE))
 }
 
 fn main() -> Result<(), devs_runtime::Error> {
-    println!("{:?}", levels(0.25)?);
+    println!("{:?}", amplitudes(2.0)?);
     Ok(())
 }
 
 #[test]
-fn the_model_in_c_smooths() {
-    assert_eq!(levels(0.25), Ok(vec![(2.0, 2.0), (4.0, 3.0)]));
+fn the_model_in_c_finds_each_peak() {
+    assert_eq!(amplitudes(2.0), Ok(vec![(3.0, 8.0), (6.0, 5.0)]));
 }
 
 #[test]
 fn its_failure_is_an_error_of_the_run() {
-    let error = levels(2.0).unwrap_err().to_string();
-    assert_eq!(error, "at time 0, in model `smoother`: the weight must be above 0, and at most 1");
+    let error = amplitudes(0.0).unwrap_err().to_string();
+    assert_eq!(error, "at time 0, in model `peak`: the window must be above 0");
 }
