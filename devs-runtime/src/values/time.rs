@@ -60,8 +60,10 @@ impl Clock {
         if span == f64::INFINITY {
             return Some(NEVER);
         }
-        let ticks = (span * self.ticks_per_unit).round();
-        (ticks >= 0.0).then(|| from.saturating_add(ticks as Tick).min(BEYOND))
+        // At a deadline, `deadline - now` lies within half a tick of 0, but for the error of `now` as a float.
+        let least = -0.5 - 2.0 * f64::EPSILON * from as f64;
+        let ticks = span * self.ticks_per_unit;
+        (ticks >= least).then(|| from.saturating_add(ticks.round() as Tick).min(BEYOND))
     }
 }
 
@@ -86,8 +88,22 @@ mod tests {
     }
 
     #[test]
+    fn what_is_left_of_a_deadline_when_it_comes_is_never_negative() {
+        let clock = Clock::NANO;
+        for tick in (1..200_000_u64).map(|number| number * number * 7_919) {
+            let (from, tie) = (tick / 3, clock.time(tick) + 0.5e-9);
+            for deadline in [tie.next_down(), tie, tie.next_up()] {
+                let now = clock.after(from, deadline - clock.time(from)).unwrap();
+                assert!(clock.after(now, deadline - clock.time(now)).is_some(), "{deadline}");
+            }
+            assert_eq!(clock.after(tick, -1e-9), None);
+        }
+    }
+
+    #[test]
     fn ties_round_up() {
         let whole = Clock::new(1.0).unwrap();
+        assert_eq!([-0.51, -0.5].map(|span| whole.after(0, span)), [None, Some(0)]);
         assert_eq!([0.49, 0.5, 1.5, 2.5, 2.51].map(|span| whole.after(0, span).unwrap()), [0, 1, 2, 3, 3]);
         for tie in (0..52).map(|power| (1_u64 << power) as f64 - 0.5) {
             for span in
