@@ -144,14 +144,17 @@ impl<'a> Checker<'a> {
         };
         let key = |endpoint: &Endpoint<'a>| (endpoint.site.model, endpoint.site.home, endpoint.port);
         let wanted: HashSet<_> = sinks.iter().map(key).collect();
-        let mut routed = lookup.structure.destinations(&sources, &matches);
+        let (mut routed, may_branch) = lookup.structure.destinations(&sources, &matches);
         routed.retain(|destination| wanted.contains(&key(destination)));
         let routed = all_types(&routed);
-        let may_change = lookup.structure.is_rewired || lookup.optional;
-        if routed.is_empty() && !may_change {
+        let may_change = lookup.structure.is_rewired() || lookup.optional;
+        if routed.is_empty() && !may_branch && !lookup.optional {
             let goal = to.map_or_else(|| "anywhere".to_owned(), |to| format!("to `{}`", to.text));
             let title = format!("no declared route leads from `{}` {goal}", from.text);
-            self.diagnostics.warning(from.text.span, title).help(OPTIONAL);
+            self.diagnostics
+                .warning(from.text.span, title)
+                .help("a rule sees only what couplings carry, even one that redirects")
+                .help(OPTIONAL);
         }
         let is_sure = !routed.is_empty();
         let possible = match to {

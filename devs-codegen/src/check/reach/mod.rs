@@ -73,7 +73,8 @@ pub(super) struct Structure<'a> {
     /// The old and the new name of each model that may be moved.
     moves: Vec<(&'a Segment, &'a Segment)>,
     added_ports: Vec<&'a Port>,
-    pub is_rewired: bool,
+    /// The names of the ports at which an added coupling may start.
+    rewired: HashSet<&'a str>,
     /// The couplings of a coupled model, by the component and port at which they start.
     leaving: HashMap<(usize, Option<&'a str>, &'a str), Vec<&'a Coupling>>,
 }
@@ -100,7 +101,7 @@ impl<'a> Structure<'a> {
             christened: Vec::new(),
             moves: Vec::new(),
             added_ports: Vec::new(),
-            is_rewired: false,
+            rewired: HashSet::new(),
             leaving: HashMap::new(),
         };
         let mut pending: Vec<_> = top.into_iter().collect();
@@ -155,7 +156,7 @@ impl<'a> Structure<'a> {
                 self.moves.push((name, rename.as_ref().unwrap_or(name)));
             }
             Operation::AddPort(port) => self.added_ports.push(port),
-            Operation::AddCoupling { .. } => self.is_rewired = true,
+            Operation::AddCoupling { from, .. } => self.rewired.extend([from.port.as_str()]),
             _ => {}
         }
         None
@@ -163,6 +164,10 @@ impl<'a> Structure<'a> {
 
     pub fn is_known(&self) -> bool {
         self.top.is_some()
+    }
+
+    pub fn is_rewired(&self) -> bool {
+        !self.rewired.is_empty()
     }
 
     pub fn may_gain(&self, name: &str) -> bool {
@@ -266,9 +271,11 @@ impl<'a> Structure<'a> {
         })
     }
 
-    /// Where the declared couplings lead from `sources`, which `matches` found.
-    pub fn destinations(&self, sources: &[Endpoint<'a>], matches: &Matches<'a>) -> Vec<Endpoint<'a>> {
+    /// Where the declared couplings lead from `sources`, which `matches` found; and whether an
+    /// added coupling may branch off on the way.
+    pub fn destinations(&self, sources: &[Endpoint<'a>], matches: &Matches<'a>) -> (Vec<Endpoint<'a>>, bool) {
         let symbols = self.symbols;
+        let mut may_branch = sources.iter().any(|source| self.rewired.contains(source.port));
         let (mut pending, mut found, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
         for source @ Endpoint { site, port, .. } in sources {
             match site.home {
@@ -289,6 +296,7 @@ impl<'a> Structure<'a> {
             let couplings = self.leaving.get(&start).filter(|_| seen.insert(start));
             for Coupling { to, .. } in couplings.into_iter().flatten() {
                 let port = to.port.as_str();
+                may_branch |= self.rewired.contains(port);
                 let Some(name) = owner(to) else {
                     for home in matches.homes.get(&id).into_iter().flatten() {
                         match *home {
@@ -307,7 +315,7 @@ impl<'a> Structure<'a> {
                 }
             }
         }
-        found
+        (found, may_branch)
     }
 }
 
