@@ -119,3 +119,23 @@ fn a_built_model_describes_itself_as_a_model() {
         described(&format!("tests/conformance/{case}/model.xml"));
     }
 }
+
+#[test]
+fn a_phase_diagram_marks_structure_changes() {
+    let project = Project::empty();
+    let model = r#"<devs version="1" top="Town">
+      <atomic name="Cell">
+        <phase name="alive" lasts="1">
+          <timeout if="now > 5.0"><change><removeModel name="self"/></change></timeout>
+          <timeout><change><removeModel name="self" if="now > 2.0"/></change></timeout>
+        </phase>
+      </atomic>
+      <coupled name="Town"><component name="cell" model="Cell"/></coupled>
+    </devs>"#;
+    project.write("model.xml", model);
+    let svg = project.devs(["draw", "model.xml", "--model", "Cell"]).succeeds();
+    assert!(
+        svg.contains(">timeout [now &gt; 5.0] / remove self<") && svg.contains(">↻ timeout / change<"),
+        "{svg}"
+    );
+}

@@ -10,6 +10,26 @@ pub(crate) struct Change {
     pub actions: Vec<Action>,
 }
 
+impl Change {
+    /// At once, and without a condition.
+    pub fn removes_requester(&self) -> bool {
+        let removes_self = |(repeat, operation): &(Repeat, Operation)| {
+            repeat.is_once()
+                && matches!(operation, Operation::RemoveModel { name } if name.name.as_str() == "self")
+        };
+        !self.at_timeout && self.actions.iter().flat_map(|action| &action.operations).any(removes_self)
+    }
+}
+
+impl Step {
+    pub fn change(&self) -> Option<&Change> {
+        match self {
+            Self::Change(change) => Some(change),
+            Self::Do { .. } => None,
+        }
+    }
+}
+
 /// Operations on one coupled model.
 #[derive(Debug)]
 pub(crate) struct Action {
@@ -83,9 +103,6 @@ impl Model {
             Body::Atomic(atomic) => atomic.rules.as_slice(),
             _ => &[],
         };
-        rules.iter().flat_map(|rule| &rule.steps).flat_map(|step| match step {
-            Step::Change(change) => change.actions.as_slice(),
-            Step::Do { .. } => &[],
-        })
+        rules.iter().flat_map(|rule| &rule.steps).filter_map(Step::change).flat_map(|change| &change.actions)
     }
 }

@@ -110,6 +110,10 @@ pub struct Rule {
     pub to: Option<String>,
     /// The ports that it sends on.
     pub sends: Vec<String>,
+    /// It may ask for a structure change.
+    pub changes: bool,
+    /// It always asks, at once, for its own model's removal.
+    pub leaves: bool,
 }
 
 fn code(snippet: &Option<Snippet>) -> Option<String> {
@@ -194,6 +198,7 @@ fn model(symbols: &Symbols, id: usize) -> Model {
 }
 
 fn rule(rule: &document::Rule) -> Rule {
+    let changes = || rule.steps.iter().filter_map(document::Step::change);
     Rule {
         phase: rule.phase,
         port: match &rule.trigger {
@@ -203,6 +208,8 @@ fn rule(rule: &document::Rule) -> Rule {
         guard: code(&rule.guard),
         to: rule.to.as_ref().map(|to| to.value.clone()),
         sends: rule.sends.iter().map(|send| send.port.value.clone()).collect(),
+        changes: changes().next().is_some(),
+        leaves: changes().any(document::Change::removes_requester),
     }
 }
 

@@ -66,12 +66,13 @@ pub struct PhaseLayout {
     pub start: Point,
 }
 
-/// The trigger, the guard and the sends. `in?` is a message that arrives, and `out!` one that is sent.
+/// The trigger, the guard and the effects. `in?` is a message that arrives, and `out!` one that is sent.
 fn clauses(rule: &Rule) -> Vec<String> {
     let trigger = rule.port.as_ref().map_or_else(|| "timeout".to_owned(), |port| format!("{port}?"));
     let guard = rule.guard.as_ref().map(|guard| format!("[{}]", abridged(guard)));
     let mut sends: Vec<_> = rule.sends.iter().map(|port| format!("{port}!")).collect();
     sends.dedup();
+    sends.extend(rule.changes.then(|| if rule.leaves { "remove self" } else { "change" }.to_owned()));
     let sends = (!sends.is_empty()).then(|| format!("/ {}", sends.join(" ")));
     [trigger].into_iter().chain(guard).chain(sends).collect()
 }
@@ -142,7 +143,9 @@ impl PhaseGraph {
                     }
                     graph.transitions[arrow].lines.extend(label_lines(rule));
                 }
-                None if !is_timeout => graph.states[from].lines.push(describe(rule)),
+                to if rule.leaves || to.is_none() && !is_timeout => {
+                    graph.states[from].lines.push(describe(rule))
+                }
                 _ => graph.states[from].lines.push(format!("↻ {}", describe(rule))),
             }
         }
