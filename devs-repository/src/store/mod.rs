@@ -96,7 +96,15 @@ impl<'a> Store<'a> {
             self.keys("SELECT space, name FROM declaration WHERE name IS NOT NULL", []).unwrap_or_default();
         let known = all.iter().filter(|key| spaces.contains(&key.space)).map(|key| key.name.as_str());
         let what = if let [space] = spaces { format!("{} ", space.word()) } else { String::new() };
-        Error::refused(format!("the repository has no {what}`{name}`{}", hint(name, known)))
+        let within_instances = "SELECT 'instance:' || instance.name || '/' || part.name FROM instance JOIN (
+            SELECT instance_id, name FROM control UNION SELECT instance_id, name FROM experiment
+            UNION SELECT instance_id, name FROM map_view
+        ) AS part ON part.instance_id = instance.id WHERE part.name = ? ORDER BY 1";
+        let help = match self.names(within_instances, [name]).unwrap_or_default().first() {
+            Some(address) if spaces.contains(&Space::Instance) => format!("; did you mean `{address}`?"),
+            _ => hint(name, known),
+        };
+        Error::refused(format!("the repository has no {what}`{name}`{help}"))
     }
 
     /// The declaration `space:name`, or the first of `spaces` that has a bare name.

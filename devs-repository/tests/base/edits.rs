@@ -205,3 +205,8 @@ fn an_edit_of_what_has_changed_meanwhile_is_stale() {
     }
     assert!(base.0.apply(vec![set("Quick", "doc", "In time.", false)], Some(1)).is_ok());
 }
+
+#[test]
+fn a_controls_bare_name_leads_to_its_address() {
+    has(&Base::shop().refusal(rename("Rush", "Hurry")), &["did you mean `instance:shop/Rush`?"]);
+}
