@@ -231,6 +231,8 @@ impl Page<'_> {
         legend.draw(area, (self.left, HEADING - 2))?;
         let curves = panel.lines.iter().map(|(_, curve)| curve);
         let up = Scale::around(&mut curves.clone().flat_map(Curve::extremes), 0.08);
+        let is_whole = curves.clone().flat_map(Curve::extremes).all(|number| number.fract() == 0.0);
+        let up = if is_whole { up.whole() } else { up };
         let chart = self.chart(area, HEADING + legend.height(), up, if curves.len() > 1 { 7 } else { 5 })?;
         let is_dense = curves.clone().any(|curve| curve.columns.iter().flatten().count() > COLUMNS / 4);
         let width = if is_dense || panel.is_port { 1 } else { 2 };

@@ -1,6 +1,6 @@
 //! Shares the room of one picture among the candidates.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
 
 use super::subject::{Sort, Step, Subject, any_instance, spelt};
@@ -47,10 +47,14 @@ impl Selection {
     pub fn new(candidates: Vec<Candidate>, has_patterns: bool) -> Self {
         let (lanes, mut curves): (Vec<_>, Vec<_>) =
             candidates.into_iter().partition(|each| each.subject.sort == Sort::Phase);
-        // State that changes is the most telling; without any, all that there is gets drawn.
-        let is_telling = |each: &Candidate| each.subject.sort == Sort::State && each.varies;
-        if !has_patterns && curves.iter().any(is_telling) {
-            curves.retain(is_telling);
+        // State that changes in some instance is the most telling; without any, all that there is gets drawn.
+        let changing = curves.iter().filter(|each| each.subject.sort == Sort::State && each.varies);
+        let changing: HashSet<_> = changing.map(|each| each.subject.kind()).collect();
+        if !has_patterns && !changing.is_empty() {
+            curves.retain(|Candidate { subject, .. }| match subject.sort {
+                Sort::Port => subject.model.is_empty(),
+                _ => changing.contains(&subject.kind()),
+            });
         }
         let mut selection = Self::default();
         selection.share_lanes(lanes);

@@ -111,3 +111,15 @@ fn each_lane_gets_the_clearest_colours() {
     // Each of the five has a legend and a lane.
     assert_eq!(fills, ["#0072B2", "#E69F00", "#C01C28"].repeat(10));
 }
+
+#[test]
+fn the_top_models_messages_and_all_instances_are_drawn_on_whole_ticks() {
+    let project = traced(|t| {
+        let rows = ["state,a[1],on,0", "state,a[1],fixed,7", "output,,done,1", "output,a[0],out,1"];
+        [format!("state,a[0],on,{}", t % 2)].into_iter().chain(rows.map(str::to_owned)).collect()
+    });
+    project.devs(["plot", "t.csv", "--to", "50"]).succeeds();
+    let svg = project.read("t.svg");
+    let names: Vec<_> = labels(&svg).into_iter().filter(|label| label.parse::<u8>().is_err()).collect();
+    assert_eq!(names, ["t.csv", "time", "a[*].on", "a[0]", "a[1]", "done (messages)"]);
+}

@@ -52,6 +52,7 @@ pub fn axis_number(number: f64, digits: usize) -> String {
 pub struct Scale {
     range: Range<f64>,
     names: Vec<String>,
+    finest_step: f64,
 }
 
 impl Scale {
@@ -67,12 +68,17 @@ impl Scale {
             _ if size > 1e-290 => size / 10.0,
             _ => 1.0,
         };
-        Self { range: low - margin..high + margin, names: Vec::new() }
+        Self { range: low - margin..high + margin, names: Vec::new(), finest_step: 0.0 }
+    }
+
+    /// With ticks only at whole numbers.
+    pub fn whole(self) -> Self {
+        Self { finest_step: 1.0, ..self }
     }
 
     /// An axis with a place for each name.
     pub fn of_names(names: Vec<String>) -> Self {
-        Self { range: -0.5..names.len().max(1) as f64 - 0.5, names }
+        Self { range: -0.5..names.len().max(1) as f64 - 0.5, names, finest_step: 1.0 }
     }
 }
 
@@ -93,7 +99,7 @@ impl Ranged for Scale {
             let places = (0..self.names.len()).step_by(self.names.len().div_ceil(most));
             return places.map(|place| place as f64).collect();
         }
-        let least = (self.range.end - self.range.start) / most as f64;
+        let least = ((self.range.end - self.range.start) / most as f64).max(self.finest_step);
         let power = 10f64.powf(least.log10().floor());
         let step = [1.0, 2.0, 5.0].into_iter().find(|step| step * power >= least).unwrap_or(10.0) * power;
         let (first, last) = ((self.range.start / step).ceil(), (self.range.end / step + 1e-9).floor());
