@@ -107,3 +107,13 @@ fn help_and_describe_list_the_model() {
         assert!(described.contains(line), "no `{line}` in:\n{described}");
     }
 }
+
+#[test]
+fn the_state_of_a_control_is_for_measures() {
+    let project = Project::empty();
+    let model = r#"<devs version="1" top="A"><atomic name="A"/><control name="Leak" use="Loss"/></devs>"#;
+    project.write("model.xml", model);
+    project.devs(["run", "model.xml", "--trace", "t.csv", "--watch", "Leak.lost"]).fails(2, &["--measure"]);
+    let described = project.devs(["run", "model.xml", "--describe"]).succeeds();
+    assert!(described.contains("State of controls (--measure):\n  Leak.lost"), "{described}");
+}

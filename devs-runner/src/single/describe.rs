@@ -35,17 +35,18 @@ pub fn text(outline: &Outline, run: &dyn Run, detail: Detail) -> String {
         let groups = member.network().map(groups).unwrap_or_default();
         pending.extend(groups.into_iter().rev().map(|(first, alike)| (depth + 1, first, alike)));
     }
-    let mut controls = Vec::new();
+    let (mut controls, mut control_state) = (Vec::new(), Vec::new());
     for (name, control) in outline.controls.iter().filter_map(|name| Some((name, run.control(name).ok()?))) {
         controls.push(format!("{name} ({})", if control.is_enabled() { "enabled" } else { "disabled" }));
         lists.parameters.extend(control.parameters().map(|(own, value)| variable(name, own, None, value)));
-        lists.state.extend(control.state().map(|(own, value)| variable(name, own, None, value)));
+        control_state.extend(control.state().map(|(own, value)| variable(name, own, None, value)));
     }
     let families = outline.families().into_iter().map(|(name, all)| format!("{name}: {}", all.join(", ")));
     let sections = [
         ("Parameters (--set)", lists.parameters),
         ("Ports (--input, --format)", ports(top.component())),
         ("State (--watch, --measure)", if detail == Detail::Full { lists.state } else { Vec::new() }),
+        ("State of controls (--measure)", if detail == Detail::Full { control_state } else { Vec::new() }),
         ("Structure", lists.structure),
         ("Families (--choose)", families.collect()),
         ("Controls (--enable, --disable)", controls),

@@ -8,6 +8,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use devs_runtime::__private::Shape;
 use devs_runtime::{Cause, Direction, Event, ModelView, Value};
 
 use self::rows::{Csv, JsonLines};
@@ -114,6 +115,20 @@ impl Watch {
         if let Some(grid) = grid.filter(|grid| *grid < outline.resolution) {
             let tick = outline.resolution;
             return Err(Failure::Usage(format!("--sample {grid:?} is finer than the resolution, {tick:?}")));
+        }
+        let is_of_control = |pattern: &&String| {
+            let (owner, variable) = pattern.split_once('.').unwrap_or((pattern, "*"));
+            let is_component = matches!(&outline.top.info.shape, Shape::Coupled(top) if top.components.iter().any(|each| each.name == owner));
+            let mut controls = outline.controls.iter().zip(&outline.control_variables);
+            !is_component
+                && controls.any(|(name, variables)| {
+                    name == owner && (variable == "*" || variables.iter().any(|each| each.name == variable))
+                })
+        };
+        if let Some(pattern) = patterns.iter().find(is_of_control) {
+            return Err(Failure::Usage(format!(
+                "--watch `{pattern}`: a trace holds all actions of controls, but not their state; --measure reads that"
+            )));
         }
         let patterns = if patterns.is_empty() { vec!["**".to_owned()] } else { patterns };
         Ok(Self { patterns, is_sampled: grid.is_some() })
