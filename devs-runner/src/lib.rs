@@ -61,6 +61,7 @@ pub mod __private {
 /// The exit status is 0 for a finished run, 1 for a faulty model, file or run, 2 for a wrong
 /// command line, 130 after Ctrl-C and 143 after SIGTERM. `setup` may be called more than once, and from any thread.
 /// A sweep starts the program again for each of its jobs, with arguments that must reach this call.
+#[must_use = "return it from `fn main() -> ExitCode`, or a failed run exits with 0"]
 pub fn main<K: Kinds>(setup: impl Fn() -> Setup<K> + Sync) -> ExitCode {
     __private::main_with(setup, std::env::args_os().collect())
 }

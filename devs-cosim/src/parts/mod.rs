@@ -66,6 +66,7 @@ pub fn serve_if_part<K: Kinds>() {
 }
 
 /// [`devs_runner::main`] for a simulation that may have [`Part`]s. Each flag `--part PATTERN` adds one.
+#[must_use = "return it from `fn main() -> ExitCode`, or a failed run exits with 0"]
 pub fn main<K: Kinds>(setup: impl Fn() -> Setup<K> + Sync) -> ExitCode {
     serve_if_part::<K>();
     let (parts, arguments) = take_parts(std::env::args_os());
