@@ -4,10 +4,10 @@ use devs_runtime::models::*;
 use devs_runtime::prelude::*;
 
 #[coupled(
-    source.out -> queue.r#in,
-    queue.out -> server.r#in,
+    source.out -> queue.in,
+    queue.out -> server.in,
     server.ready -> queue.ready,
-    server.out -> sink.r#in,
+    server.out -> sink.in,
 )]
 struct Shop {
     source: Source,

@@ -133,6 +133,11 @@ impl Parse for End {
             ));
         }
         input.parse::<Token![.]>()?;
-        Ok(Self { owner, index, port: input.parse()? })
+        // The ready models have a port `in`, whose field is `r#in`.
+        let port = match input.parse::<Option<Token![in]>>()? {
+            Some(keyword) => Ident::new_raw("in", keyword.span),
+            None => input.parse()?,
+        };
+        Ok(Self { owner, index, port })
     }
 }
