@@ -25,7 +25,22 @@
 
 use std::collections::VecDeque;
 
-use crate::{Control, Steering, Transit, rules};
+use crate::{Control, Steering, Transit, fail, rules};
+
+/// Stops the run unless a parameter's `value` is as `demand` says.
+fn require(name: &str, value: f64, holds: bool, demand: &str) {
+    if !holds {
+        fail(format_args!("`{name}` must be {demand}, not {value}"));
+    }
+}
+
+fn require_size(name: &str, value: f64) {
+    require(name, value, value >= 0.0, "0 or more");
+}
+
+fn require_share(name: &str, value: f64) {
+    require(name, value, (0.0..=1.0).contains(&value), "from 0 to 1");
+}
 
 /// Declares a control whose first parameters pick messages.
 macro_rules! on_messages {
@@ -59,8 +74,8 @@ on_messages! {
 #[rules]
 impl Delay {
     #[init]
-    fn check(&mut self, cx: &mut Steering) {
-        cx.assert(self.by >= 0.0, "by >= 0");
+    fn check(&mut self, _: &mut Steering) {
+        require_size("by", self.by);
     }
 
     #[message(from = self.from, to = self.to, type = self.r#type, optional = self.optional)]
@@ -101,9 +116,9 @@ on_messages! {
 #[rules]
 impl RandomDelay {
     #[init]
-    fn check(&mut self, cx: &mut Steering) {
-        cx.assert(self.min >= 0.0, "min >= 0");
-        cx.assert(self.mean >= 0.0, "mean >= 0");
+    fn check(&mut self, _: &mut Steering) {
+        require_size("min", self.min);
+        require_size("mean", self.mean);
     }
 
     #[message(from = self.from, to = self.to, type = self.r#type, optional = self.optional)]
@@ -138,9 +153,8 @@ on_messages! {
 #[rules]
 impl Loss {
     #[init]
-    fn check(&mut self, cx: &mut Steering) {
-        cx.assert(self.chance >= 0.0, "chance >= 0");
-        cx.assert(self.chance <= 1.0, "chance <= 1");
+    fn check(&mut self, _: &mut Steering) {
+        require_share("chance", self.chance);
     }
 
     #[message(from = self.from, to = self.to, type = self.r#type, optional = self.optional)]
@@ -191,10 +205,10 @@ on_messages! {
 #[rules]
 impl Link {
     #[init]
-    fn check(&mut self, cx: &mut Steering) {
-        cx.assert(self.bandwidth > 0.0, "bandwidth > 0");
-        cx.assert(self.size >= 0.0, "size >= 0");
-        cx.assert(self.latency >= 0.0, "latency >= 0");
+    fn check(&mut self, _: &mut Steering) {
+        require("bandwidth", self.bandwidth, self.bandwidth > 0.0, "above 0");
+        require_size("size", self.size);
+        require_size("latency", self.latency);
     }
 
     #[message(from = self.from, to = self.to, type = self.r#type, optional = self.optional)]
@@ -240,8 +254,8 @@ on_messages! {
 #[rules]
 impl Outage {
     #[init]
-    fn check(&mut self, cx: &mut Steering) {
-        cx.assert(self.start <= self.end, "start <= end");
+    fn check(&mut self, _: &mut Steering) {
+        require("end", self.end, self.start <= self.end, "`start` or later");
     }
 
     #[message(from = self.from, to = self.to, type = self.r#type, optional = self.optional)]
@@ -285,9 +299,8 @@ pub struct Jitter {
 #[rules]
 impl Jitter {
     #[init]
-    fn check(&mut self, cx: &mut Steering) {
-        cx.assert(self.spread >= 0.0, "spread >= 0");
-        cx.assert(self.spread <= 1.0, "spread <= 1");
+    fn check(&mut self, _: &mut Steering) {
+        require_share("spread", self.spread);
     }
 
     #[schedule(of = self.of, model = self.model, optional = self.optional)]

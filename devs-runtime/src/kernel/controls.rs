@@ -144,7 +144,7 @@ impl<K: Kinds> Kernel<K> {
             if self.controls.find(&entry.name).is_ok() {
                 return Err(Error::new(
                     ErrorKind::Structure,
-                    format!("two controls are called `{}`", entry.name),
+                    format!("two controls are called `{}`; `control_as` gives one another name", entry.name),
                 ));
             }
             for setting in

@@ -92,6 +92,12 @@ impl<K: Kinds> Kernel<K> {
             if let Some(from) = filter.from.as_ref().filter(|_| !rule.is_optional) {
                 check_ports(structure, from, "an atomic model's output or the top model's input", is_start)
                     .map_err(dead(from))?;
+                // Only a map changes the type on the way.
+                if let Some(message) = filter.message.filter(|_| !structure.catalog.has_maps()) {
+                    let role = format!("a port of the type `{}`", structure.catalog.message_name(message));
+                    check_ports(structure, from, &role, |port| structure.spec(port).message == message)
+                        .map_err(dead(from))?;
+                }
             }
             if let Some(to) = filter.to.as_ref().filter(|_| !rule.is_optional) {
                 let fits = |port| {

@@ -146,6 +146,23 @@ pub trait HasControl<C>: Kinds {
     fn control(control: C) -> Self::Control;
 }
 
+/// With several candidates, the compiler waits to learn a control's type, and so can name it.
+macro_rules! decoys {
+    ($($name:ident),*) => {$(
+        pub enum $name {}
+
+        #[doc(hidden)]
+        #[diagnostic::do_not_recommend]
+        impl<K: Kinds> HasControl<$name> for K {
+            fn control(control: $name) -> Self::Control {
+                match control {}
+            }
+        }
+    )*};
+}
+
+decoys!(Decoy, OtherDecoy);
+
 /// The kinds `Self` include the message type `T`.
 #[diagnostic::on_unimplemented(
     message = "the message type `{T}` is missing from `kinds!`",

@@ -129,6 +129,10 @@ impl Catalog {
         self.specs.iter().any(|spec| matches!(spec.role, PortRole::Retained | PortRole::Answered))
     }
 
+    pub fn has_maps(&self) -> bool {
+        self.models.iter().any(|entry| matches!(&entry.info.shape, Shape::Coupled(info) if info.has_maps))
+    }
+
     pub fn has_executives(&self) -> bool {
         self.models.iter().any(|entry| matches!(entry.info.shape, Shape::Atomic { has_executive: true }))
     }

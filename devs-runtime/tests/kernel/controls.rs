@@ -136,7 +136,7 @@ fn loss_takes_its_share() {
     );
     let error =
         Setup::<Model>::new(Line::default()).control(Loss::default().with_chance(25.0)).build().unwrap_err();
-    assert_eq!(error.cause(), "the assertion `chance <= 1` failed");
+    assert_eq!(error.cause(), "`chance` must be from 0 to 1, not 25");
 }
 
 #[test]
@@ -161,4 +161,13 @@ fn jitter_spreads_time_advances_within_its_bounds() {
     let gaps = || times.windows(2).map(|pair| pair[1].0 - pair[0].0);
     let (least, most) = (gaps().fold(2.0, f64::min), gaps().fold(0.0, f64::max));
     assert!((0.8..0.82).contains(&least) && (1.18..=1.2).contains(&most), "{least} to {most}");
+}
+
+#[test]
+fn a_type_that_the_source_does_not_send_is_refused() {
+    let loss = |name: &str| Loss::default().with_from(TICKS.into()).with_type(name.into());
+    let build = |loss| Setup::<Model>::new(line(1.0, 1)).control(loss).build().map(drop);
+    let error = build(loss("bool")).unwrap_err();
+    assert!(error.cause().ends_with("`ticker.out` is not a port of the type `bool`"), "{error}");
+    assert_eq!((build(loss("i64")), build(loss("bool").with_optional(true))), (Ok(()), Ok(())));
 }
