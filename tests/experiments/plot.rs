@@ -3,7 +3,7 @@
 use crate::support::Project;
 
 fn labels(svg: &str) -> Vec<&str> {
-    svg.lines().filter(|line| !line.starts_with('<')).collect()
+    svg.lines().filter(|line| !line.is_empty() && !line.starts_with('<')).collect()
 }
 
 #[test]

@@ -135,7 +135,7 @@ fn a_phase_diagram_marks_structure_changes() {
     project.write("model.xml", model);
     let svg = project.devs(["draw", "model.xml", "--model", "Cell"]).succeeds();
     assert!(
-        svg.contains(">timeout [now &gt; 5.0] / remove self<") && svg.contains(">↻ timeout / change<"),
+        svg.contains(">timeout [now > 5.0] / remove self<") && svg.contains(">↻ timeout / change<"),
         "{svg}"
     );
 }
