@@ -51,9 +51,12 @@ fn run_case(folder: &Path) {
     println!("running {}", folder.display());
     let case: Case = serde_json::from_slice(&fs::read(folder.join("case.json")).unwrap()).unwrap();
     let scratch = Project::empty();
-    let exported = scratch.exported(&folder.join("model.xml"));
-    for model in [Path::new("model.xml"), &exported] {
-        run_model(folder, model, &case, &scratch);
+    let model = folder.join("model.xml");
+    run_model(folder, Path::new("model.xml"), &case, &scratch);
+    let exported = scratch.exported(&model);
+    // The same code is not compiled twice, but a change file takes part in what is generated.
+    if case.args.iter().any(|flag| flag == "--changes") || scratch.code(&exported) != scratch.code(&model) {
+        run_model(folder, &exported, &case, &scratch);
     }
 }
 

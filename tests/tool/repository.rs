@@ -27,6 +27,12 @@ impl Project {
         self.path("exported/model.xml")
     }
 
+    /// Equal code is equal behaviour, and has every description in it.
+    pub fn code(&self, model: &Path) -> String {
+        Outcome::of(self.command().arg("generate").arg(model).args(["-o", "crate"])).succeeds();
+        self.read("crate/src/model.rs")
+    }
+
     fn gpt() -> Self {
         let project = Self::empty();
         project.import(&repository("examples/gpt/model.xml")).succeeds();
@@ -34,7 +40,6 @@ impl Project {
     }
 }
 
-/// Equal code is equal behaviour, and has every description in it.
 #[test]
 fn every_example_generates_the_same_code_after_export() {
     let folders = std::fs::read_dir(repository("examples")).unwrap().map(|entry| entry.unwrap().path());
@@ -45,11 +50,11 @@ fn every_example_generates_the_same_code_after_export() {
     assert!(models.len() >= 5);
     for model in models {
         let project = Project::empty();
-        let generated = [model.clone(), project.exported(&model)].map(|file| {
-            Outcome::of(project.command().arg("generate").arg(file).args(["-o", "crate"])).succeeds();
-            project.read("crate/src/model.rs")
-        });
-        assert!(generated[0] == generated[1], "{} differs", model.display());
+        assert!(
+            project.code(&model) == project.code(&project.exported(&model)),
+            "{} differs",
+            model.display()
+        );
         assert!(project.import(&project.path("exported/model.xml")).stderr.contains("Unchanged"));
     }
 }
