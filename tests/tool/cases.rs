@@ -54,8 +54,9 @@ fn run_case(folder: &Path) {
     let model = folder.join("model.xml");
     run_model(folder, Path::new("model.xml"), &case, &scratch);
     let exported = scratch.exported(&model);
-    // The same code is not compiled twice, but a change file takes part in what is generated.
-    if case.args.iter().any(|flag| flag == "--changes") || scratch.code(&exported) != scratch.code(&model) {
+    // The same code is not compiled twice. A faulty model may have none, and a change file adds to it.
+    let is_plain = case.error_names.is_empty() && !case.args.iter().any(|flag| flag == "--changes");
+    if !is_plain || scratch.code(&exported) != scratch.code(&model) {
         run_model(folder, &exported, &case, &scratch);
     }
 }
