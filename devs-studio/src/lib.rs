@@ -12,6 +12,7 @@ mod guard;
 mod manager;
 mod pictures;
 mod routes;
+mod run_routes;
 mod server;
 
 /// What the `devs` command calls. It may change in any release.

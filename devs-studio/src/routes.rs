@@ -22,7 +22,7 @@ use tokio::sync::watch;
 use crate::editor::{Editor, Refusal};
 use crate::guard::{self, Guard};
 use crate::manager::Manager;
-use crate::{assets, pictures};
+use crate::{assets, pictures, run_routes};
 
 /// A change file travels in one request.
 const LARGEST_REQUEST: usize = 16 << 20;
@@ -37,8 +37,8 @@ pub struct Studio {
     pub manager: Manager,
 }
 
-type Shared = State<Arc<Studio>>;
-type Answer = Result<Json<Value>, Refusal>;
+pub type Shared = State<Arc<Studio>>;
+pub type Answer = Result<Json<Value>, Refusal>;
 
 impl IntoResponse for Refusal {
     fn into_response(self) -> Response {
@@ -47,7 +47,7 @@ impl IntoResponse for Refusal {
 }
 
 /// Keeps slow work, and any panic in it, away from the thread that serves.
-async fn aside<T: Send + 'static>(
+pub async fn aside<T: Send + 'static>(
     work: impl FnOnce() -> Result<T, String> + Send + 'static,
 ) -> Result<T, String> {
     tokio::task::spawn_blocking(work)
@@ -90,12 +90,6 @@ struct Named {
     name: String,
 }
 
-#[derive(Deserialize)]
-struct Start {
-    setup: Value,
-    first: Option<Value>,
-}
-
 pub fn all(studio: Arc<Studio>, guard: Guard) -> Router {
     let page = assets::page(&guard.token);
     let api = Router::new()
@@ -117,9 +111,7 @@ pub fn all(studio: Arc<Studio>, guard: Guard) -> Router {
         )
         .route("/xml", post(async |Json(element): Json<Element>| Json(element.to_xml())))
         .route("/parse", post(parse))
-        .route("/run/start", post(start))
-        .route("/run/stop", post(stop))
-        .route("/run/order", post(order));
+        .nest("/run", run_routes::all());
     Router::new()
         .route("/", get(page))
         .route(&format!("{}{{token}}/{{*name}}", assets::FOLDER), get(assets::file))
@@ -148,20 +140,6 @@ async fn parse(Json(xml): Json<String>) -> Answer {
 async fn rust(State(studio): Shared) -> Answer {
     let draft = studio.with_editor(|editor| editor.draft()).await?;
     Ok(Json(aside(move || draft.rust()).await?.into()))
-}
-
-async fn start(State(studio): Shared, Json(Start { setup, first }): Json<Start>) -> Answer {
-    let draft = studio.with_editor(|editor| editor.draft()).await?;
-    Ok(Json(json!(studio.manager.start(draft, setup, first).await?)))
-}
-
-async fn stop(State(studio): Shared) -> Json<Value> {
-    studio.manager.stop().await;
-    Json(Value::Null)
-}
-
-async fn order(State(studio): Shared, Json(order): Json<Value>) -> Answer {
-    Ok(Json(studio.manager.order(order).await?))
 }
 
 /// First all that has happened after the revision `since`, then each change. A slow reader gets

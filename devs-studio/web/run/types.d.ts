@@ -1,0 +1,131 @@
+// What the server tells of a run. This file is for the type checker alone.
+
+import type { Fault } from "../types.js";
+
+export interface Setup {
+  flags: Record<string, string>;
+  values: [name: string, value: string][];
+  choices: [path: string, member: string][];
+  switches: [control: string, isOn: boolean][];
+  files: { name: string; text: string }[];
+}
+
+export interface Status {
+  run: number;
+  state: "none" | "building" | "paused" | "running" | "finished" | "failed" | "stopped" | "crashed";
+  /** That of the model from which it was built. */
+  edition?: number;
+  setup?: { form?: Setup };
+  reason?: string;
+  output?: string;
+  faults?: Fault[];
+  now?: number;
+  next?: number | null;
+  end?: number | null;
+  pace?: number | null;
+  seconds?: number;
+  statistics?: Record<
+    "time" | "steps" | "internal" | "external" | "confluent" | "messages" | "changes" | "models",
+    number
+  >;
+}
+
+export interface LivePort {
+  direction: "input" | "output";
+  name: string;
+  type: string;
+}
+
+/** A component, or with a `count` a row of them. */
+export interface Part {
+  name: string;
+  model: string;
+  count: number | null;
+  components: number | null;
+  ports: LivePort[];
+  phase?: string | null;
+  phases?: Record<string, number>;
+  state?: [name: string, value: string][];
+}
+
+export interface Network {
+  path: string;
+  model: string;
+  ports: LivePort[];
+  parts: Part[];
+  leftOut: number;
+  couplings: { from: string; to: string; count: number }[];
+}
+
+export interface Variable {
+  name: string;
+  type: string | null;
+  value: string;
+  opaque: boolean;
+  fields: [name: string, value: string][];
+}
+
+export interface LiveModel {
+  path: string;
+  model: string;
+  coupled: boolean;
+  phase: string | null;
+  ports: LivePort[];
+  parameters: Variable[];
+  state: Variable[];
+}
+
+export interface LiveRow {
+  path: string;
+  count: number;
+  offset: number;
+  members: Pick<LiveModel, "path" | "model" | "phase" | "coupled">[];
+}
+
+export interface Track {
+  model: string;
+  variable: string;
+}
+export interface Series {
+  track: Track;
+  points: [time: number, value: number][];
+  labels: string[];
+}
+
+export interface Layer {
+  declared: { label: string; colour: string; of: string; port: string | null; by: string | null };
+  count: number;
+  sampled: number;
+  markers?: [x: number, y: number, radius: number, kind: string | null, path: string, model: string][];
+  dots?: [x: number, y: number, radius: number][];
+  trails?: [x: number, y: number][][];
+}
+
+export interface LogRow {
+  number: number;
+  time: number;
+  kind: string;
+  path: string;
+  name: string;
+  value: string;
+  skipped: number;
+}
+
+export interface Log {
+  count: number;
+  skipped: number;
+  rows: [time: number, kind: string, path: string, name: string, value: string, skipped: number][];
+}
+
+export interface Picture {
+  run: number;
+  status: Omit<Status, "run">;
+  network: Network;
+  selected: LiveModel | LiveRow | null;
+  controls: { name: string; enabled: boolean; state: Variable[] }[];
+  log: Log;
+  results: Log;
+  series: Series[];
+  layers: Layer[];
+  printed: string[];
+}
