@@ -138,7 +138,7 @@ async fn parse(Json(xml): Json<String>) -> Answer {
 }
 
 async fn rust(State(studio): Shared) -> Answer {
-    let draft = studio.with_editor(|editor| editor.draft()).await?;
+    let draft = studio.with_editor(|editor| editor.draft_of(None)).await?;
     Ok(Json(aside(move || draft.rust()).await?.into()))
 }
 

@@ -21,7 +21,7 @@ pub fn all() -> Router<Arc<Studio>> {
 }
 
 async fn start(State(studio): Shared, Json(Start { setup, first }): Json<Start>) -> Answer {
-    let draft = studio.with_editor(|editor| editor.draft()).await?;
+    let draft = studio.with_editor(|editor| editor.draft_of(None)).await?;
     Ok(Json(json!(studio.manager.start(draft, setup, first).await?)))
 }
 

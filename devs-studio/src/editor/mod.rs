@@ -212,7 +212,17 @@ impl Editor {
         &self.review
     }
 
-    pub fn draft(&self) -> Result<Draft, String> {
+    /// The model of the instance with this name; without a name, that of the open one.
+    pub fn draft_of(&mut self, instance: Option<&str>) -> Result<Draft, String> {
+        let Some(name) = instance.filter(|name| !name.is_empty()) else { return self.draft() };
+        let found = self.mirror.all(&[Space::Instance]).find(|(_, instance)| instance.key.name == name);
+        let id = found.ok_or_else(|| format!("there is no instance `{name}`"))?.0;
+        let review = Review::new(&mut self.repository, &self.mirror, id, !self.home.is_database());
+        let review = review.map_err(|error| error.to_string())?;
+        Draft::new(&review.model, self.edition, Box::new(review.locator()))
+    }
+
+    fn draft(&self) -> Result<Draft, String> {
         if self.mirror.get(self.instance).is_none() {
             return Err("there is no instance yet; open a template, and make one of it".to_owned());
         }

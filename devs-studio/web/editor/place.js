@@ -12,6 +12,7 @@ import {
   parentOf,
   templateNamed,
 } from "./model.js";
+import { modelAt } from "./presets.js";
 
 /** @typedef {import("../types.js").Element} Element */
 
@@ -78,19 +79,7 @@ export const choiceAt = (path) =>
 
 /** The template that stands for the model `name` at a path, which for a family is one of its members.
  * @param {string} name @param {string} path */
-export function resolve(name, path) {
-  const choice = choiceAt(path);
-  let template = templateNamed(name);
-  for (const seen = new Set(); template?.tag === "family" && !seen.has(template);) {
-    seen.add(template);
-    const [first] = template.children;
-    const member =
-      choice && seen.size === 1 ? attribute(choice, "member") : first && attribute(first, "model");
-    if (!member) break;
-    template = templateNamed(member);
-  }
-  return template;
-}
+export const resolve = (name, path) => templateNamed(modelAt(name, path));
 
 /** @param {string[]} path */
 export function templateAt(path) {
