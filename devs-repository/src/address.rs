@@ -1,5 +1,6 @@
 //! How declarations and their elements are named: `Server/phase:busy/timeout:2`.
 
+use std::collections::HashMap;
 use std::fmt;
 
 use devs_codegen::__private::markup::Element;
@@ -84,24 +85,43 @@ impl Key {
 
     /// The address of the element that `trail` leads to in this declaration.
     pub fn address(&self, declaration: &Element, trail: &[usize]) -> String {
-        let (mut address, mut parent) = (self.to_string(), declaration);
-        for &index in trail {
+        Addresses::default().of(self, declaration, trail)
+    }
+}
+
+/// Gives many addresses within one declaration, and looks at each list of siblings only once.
+#[derive(Default)]
+pub(crate) struct Addresses {
+    /// By the trail to an element, the steps to its children.
+    steps: HashMap<Vec<usize>, Vec<String>>,
+}
+
+impl Addresses {
+    pub fn of(&mut self, key: &Key, declaration: &Element, trail: &[usize]) -> String {
+        let (mut address, mut parent) = (key.to_string(), declaration);
+        for (depth, &index) in trail.iter().enumerate() {
             let Some(child) = parent.children.get(index) else { break };
-            let is_sole = |label: &String| {
-                parent.all(&child.tag).filter(|each| label_of(each).as_ref() == Some(label)).count() == 1
-            };
-            let label =
-                label_of(child).filter(|label| !label.contains('/') && label.parse::<usize>().is_err());
-            let position = || parent.children[..=index].iter().filter(|each| each.tag == child.tag).count();
-            address += &format!(
-                "/{}:{}",
-                child.tag,
-                label.filter(is_sole).unwrap_or_else(|| position().to_string())
-            );
+            let steps = self.steps.entry(trail[..depth].to_vec()).or_insert_with(|| steps_below(parent));
+            address = format!("{address}/{}", steps[index]);
             parent = child;
         }
         address
     }
+}
+
+/// The step of an address that leads to each child.
+fn steps_below(parent: &Element) -> Vec<String> {
+    let labelled: Vec<_> = parent.children.iter().map(|child| (&child.tag, label_of(child))).collect();
+    let (mut namesakes, mut positions) = (HashMap::new(), HashMap::new());
+    labelled.iter().for_each(|child| *namesakes.entry(child).or_insert(0) += 1);
+    let steps = labelled.iter().map(|child @ (tag, label)| {
+        let position = positions.entry(tag).and_modify(|position| *position += 1).or_insert(1);
+        match label.as_ref().filter(|label| !label.contains('/') && label.parse::<usize>().is_err()) {
+            Some(label) if namesakes[child] == 1 => format!("{tag}:{label}"),
+            _ => format!("{tag}:{position}"),
+        }
+    });
+    steps.collect()
 }
 
 /// What tells an element from its siblings, better than its position does.
@@ -140,17 +160,17 @@ pub(crate) fn child_at(parent: &Element, step: &str, address: &str) -> Result<us
             if named.is_empty() { matching(&|child| child.tag == step) } else { named }
         }
     };
-    let spelt = |index: usize| Key::template("").address(parent, &[index])[1..].to_owned();
     match found[..] {
         [index] => Ok(index),
         [] => {
-            let known: Vec<_> = (0..parent.children.len().min(200)).map(spelt).collect();
+            let known: Vec<_> = steps_below(parent).into_iter().take(200).collect();
             let labels = known.iter().filter_map(|known| Some(known.split_once(':')?.1));
             let near = hint(step, known.iter().map(String::as_str).chain(labels));
             Err(Error::refused(format!("`{address}` has no `{step}`{near}")))
         }
         _ => {
-            let all: Vec<_> = found.into_iter().take(8).map(spelt).collect();
+            let steps = steps_below(parent);
+            let all: Vec<_> = found.into_iter().take(8).map(|index| steps[index].as_str()).collect();
             Err(Error::refused(format!(
                 "`{step}` is ambiguous in `{address}`; write `{}`",
                 all.join("` or `")

@@ -6,12 +6,12 @@ use std::collections::{BTreeSet, HashSet};
 use devs_codegen::__private::markup::{Element, SideFile};
 use devs_codegen::__private::{examine, is_identifier, is_standard_type};
 
-use crate::address::{Key, Place, Space};
+use crate::address::{Addresses, Key, Place, Space};
 use crate::error::{Error, ErrorKind, Fault, Result};
 use crate::export::document::{Finding, plain};
 use crate::export::gathering::{Gathering, interface};
 use crate::names::mentions::{As, mentions};
-use crate::names::roles::{Role, each_site};
+use crate::names::roles::{Role, Site, at_site, each_site};
 use crate::store::Store;
 
 /// The name of the empty model that stands as the top while declarations are checked.
@@ -37,6 +37,7 @@ pub(crate) fn storable(key: &Key, declaration: &Element) -> Result {
             format!("`{name}` cannot be the name of a {}", key.space.word()),
         )
     }));
+    let mut addresses = Addresses::default();
     each_site(declaration, &mut |site| {
         let element = site.element();
         let needed: &[&str] = match element.tag.as_str() {
@@ -50,12 +51,12 @@ pub(crate) fn storable(key: &Key, declaration: &Element) -> Result {
         };
         for missing in needed.iter().filter(|attribute| element.get(attribute).is_none()) {
             let title = format!("`<{}>` needs the attribute `{missing}`", element.tag);
-            faults.push(Fault::error(key.address(declaration, site.trail), Some(missing), title));
+            faults.push(Fault::error(addresses.of(key, declaration, site.trail), Some(missing), title));
         }
         let mut seen = HashSet::new();
         for (index, child) in element.children.iter().enumerate() {
             if let Some(space) = name_space(&child.tag).filter(|space| !seen.insert((*space, child.name()))) {
-                let address = key.address(declaration, &[site.trail, &[index]].concat());
+                let address = addresses.of(key, declaration, &[site.trail, &[index]].concat());
                 faults.push(Fault::error(
                     address,
                     Some("name"),
@@ -117,9 +118,7 @@ pub(crate) fn findings(store: &Store, keys: &BTreeSet<Key>) -> Result<(Vec<Findi
     for finding in document.findings(&[]).1.into_iter().filter(|finding| finding.fault.is_error) {
         match &finding.place {
             Some(place) if !keys.contains(&place.key) => {}
-            Some(place) if breaks_axiom(&store.need(&place.key)?, &place.trail, &finding) => {
-                broken.push(finding)
-            }
+            Some(place) if breaks_axiom(store, place, &finding)? => broken.push(finding),
             _ => unfinished.push(finding.fault),
         }
     }
@@ -129,23 +128,20 @@ pub(crate) fn findings(store: &Store, keys: &BTreeSet<Key>) -> Result<(Vec<Findi
     Ok((broken, unfinished))
 }
 
-fn breaks_axiom(declaration: &Element, trail: &[usize], finding: &Finding) -> bool {
-    let mut verdict = finding.is_malformed;
-    each_site(declaration, &mut |site| {
-        if site.trail != trail || finding.is_global {
-            return;
-        }
+fn breaks_axiom(store: &Store, place: &Place, finding: &Finding) -> Result<bool> {
+    let is_structural = |site: Site| {
         let (element, attribute) = (site.element(), finding.fault.attribute.as_deref());
         let role = site.values().find(|(name, ..)| Some(*name) == attribute).map(|(_, role, _)| role);
         let is_empty = matches!(&*element.tag, "family" | "enum") && element.children.is_empty();
         let lacks_value = element.tag == "send"
             && element.get("value").is_none()
-            && declaration.all("output").any(|port| port.get("name") == element.get("port"));
+            && site.line[0].all("output").any(|port| port.get("name") == element.get("port"));
         // Whether a change fits shows only in a whole simulation.
         let is_dynamic = site.inside(&["change"]).is_some() && role != Some(Role::Model);
-        verdict |= !(matches!(role, Some(Role::Code | Role::Data)) || is_empty || lacks_value || is_dynamic);
-    });
-    verdict
+        !(matches!(role, Some(Role::Code | Role::Data)) || is_empty || lacks_value || is_dynamic)
+    };
+    let local = store.shared(&place.key)?.filter(|_| !finding.is_global);
+    Ok(finding.is_malformed || local.and_then(|own| at_site(&own, &place.trail, is_structural)) == Some(true))
 }
 
 /// An instance must be well formed, and its models and files must be there. What its paths match
@@ -160,9 +156,9 @@ fn instance_findings(store: &Store, key: &Key) -> Result<Vec<Finding>> {
             wanted.push((site.trail.to_vec(), attribute.to_owned(), Key::new(space, name)));
         }
     });
-    let mut found = Vec::new();
+    let (mut found, mut addresses) = (Vec::new(), Addresses::default());
     let mut report = |trail: Vec<usize>, attribute: Option<&str>, title: String, help| {
-        let fault = Fault { help, ..Fault::error(key.address(&instance, &trail), attribute, title) };
+        let fault = Fault { help, ..Fault::error(addresses.of(key, &instance, &trail), attribute, title) };
         found.push(Finding {
             place: Some(Place { key: key.clone(), trail }),
             is_malformed: false,
@@ -171,7 +167,9 @@ fn instance_findings(store: &Store, key: &Key) -> Result<Vec<Finding>> {
         });
     };
     for (trail, attribute, wanted) in wanted {
-        if let (None, Err(missing)) = (store.id(&wanted)?, store.need(&wanted).map(drop)) {
+        if store.id(&wanted)?.is_none()
+            && let Err(missing) = store.need(&wanted)
+        {
             report(trail, Some(&attribute), missing.message, Vec::new());
         }
     }
@@ -223,33 +221,43 @@ pub(crate) fn no_cycles(store: &Store) -> Result {
         let held = template.children.iter().filter(|child| matches!(&*child.tag, "component" | "member"));
         held.map(|child| ["model", "count", "if"].map(|name| child.get(name).map(str::to_owned))).collect()
     };
+    let mut changed = Vec::new();
     for (&id, old) in &store.touched {
         let Some(new) = store.by_id(id)?.filter(|new| !parts(new).is_empty()) else { continue };
-        if old.as_ref().map(parts) != Some(parts(&new)) && is_above_itself(store, new.name())? {
-            let mut fault = Fault::error(
-                new.name().to_owned(),
-                None,
-                format!("`{}` contains itself without end", new.name()),
-            );
-            fault.help.push("put the component behind an `if`".to_owned());
-            return Err(broken(vec![fault]));
-        }
+        changed.extend((old.as_ref().map(parts) != Some(parts(&new))).then(|| new.name().to_owned()));
     }
-    Ok(())
+    let cycle = cycle_above(store, &changed)?;
+    let Some(name) = changed.iter().find(|name| cycle.contains(*name)).or(cycle.first()) else {
+        return Ok(());
+    };
+    let mut fault = Fault::error(name.clone(), None, format!("`{name}` contains itself without end"));
+    fault.help.push("put the component behind an `if`".to_owned());
+    Err(broken(vec![fault]))
 }
 
-fn is_above_itself(store: &Store, name: &str) -> Result<bool> {
+/// The templates of one cycle among these and their holders, by a depth-first search that visits each once.
+fn cycle_above(store: &Store, names: &[String]) -> Result<BTreeSet<String>> {
     const SURE_HOLDERS: &str = "
         SELECT template.name FROM component JOIN template ON template.id = template_id
         WHERE model = ?1 AND guard IS NULL
           AND (multiplicity IS NULL OR multiplicity NOT GLOB '*[^0-9]*' AND CAST(multiplicity AS INTEGER) > 0)
         UNION SELECT name FROM specialisation JOIN template ON template.id = template_id
         WHERE model = ?1 AND position = 0";
-    let (mut pending, mut seen) = (vec![name.to_owned()], HashSet::new());
-    while let Some(held) = pending.pop().filter(|_| !seen.contains(name)) {
-        pending.extend(
-            store.names(SURE_HOLDERS, [held])?.into_iter().filter(|holder| seen.insert(holder.clone())),
-        );
+    let (mut entered, mut finished) = (HashSet::new(), HashSet::new());
+    // Each template on the current path, with its holders that are still to be visited.
+    let mut path = vec![(String::new(), names.iter().rev().cloned().collect::<Vec<_>>())];
+    while let Some((_, holders)) = path.last_mut() {
+        match holders.pop() {
+            None => finished.extend(path.pop().map(|(name, _)| name)),
+            Some(name) if finished.contains(&name) => {}
+            Some(name) if entered.insert(name.clone()) => {
+                let holders = store.names(SURE_HOLDERS, [&name])?;
+                path.push((name, holders));
+            }
+            Some(name) => {
+                return Ok(path.into_iter().map(|(own, _)| own).skip_while(|own| *own != name).collect());
+            }
+        }
     }
-    Ok(seen.contains(name))
+    Ok(BTreeSet::new())
 }

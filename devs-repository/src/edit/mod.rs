@@ -118,7 +118,7 @@ impl Edit {
             Self::Set { target, values, .. } => set(store, &store.find(&target)?, values),
             Self::Replace { target, element, .. } => replace(store, &store.find(&target)?, element),
             Self::Rename { target, to } => rename::rename(store, &store.find(&target)?, &to),
-            Self::Delete { target, cascade } => delete::delete(store, vec![store.find(&target)?], cascade),
+            Self::Delete { target, cascade } => delete::delete(store, &store.find(&target)?, cascade),
             Self::Copy { target, name, into } => add::copy(store, &store.find(&target)?, name, into),
             Self::Move { target, position } => reshape::reorder(store, store.find(&target)?, position),
             Self::Convert { target, to, cascade } => {

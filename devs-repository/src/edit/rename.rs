@@ -1,14 +1,16 @@
 //! Renaming, and following the name into all that uses it.
 
+use std::collections::HashSet;
+
 use devs_codegen::__private::markup::Element;
 use devs_codegen::__private::{UNUSABLE, is_identifier, quoted_includes, rename as code};
 
-use crate::address::{Found, Key, Space};
+use crate::address::{Addresses, Found, Key, Space};
 use crate::error::{Error, ErrorKind, Fault, Result};
 use crate::names::mentions::As;
 use crate::names::roles::{Role, each_site};
 use crate::store::Store;
-use crate::uses::{Symbol, Use, What};
+use crate::uses::{Finder, Symbol, Use, What};
 
 /// Elsewhere the attribute `name` refers to something.
 pub(super) fn has_own_name(element: &Element) -> bool {
@@ -31,11 +33,11 @@ pub(super) fn rename(store: &mut Store, found: &Found, new: &str) -> Result<Stri
     let is_shared = element.tag == "param" && found.key.space == Space::Template;
     let declarations =
         if is_shared { super::namesakes(store, found)? } else { super::in_step(store, found)? };
-    if let Some(mut symbol) = Symbol::of(store, found)?.filter(|symbol| symbol.name != new) {
+    if let Some(mut symbol) = Symbol::of(store, &found.place())?.filter(|symbol| symbol.name != new) {
         if is_shared {
-            symbol.owners = declarations.iter().map(|each| each.key.clone()).collect();
+            symbol.owners = declarations.iter().map(|each| each.key.name.clone()).collect();
         }
-        let uses = symbol.uses(store, new)?;
+        let uses = Finder::new(store).uses(&symbol, new, &|_| false)?;
         let obstacles = obstacles(store, &symbol, &declarations, &uses, new)?;
         if !obstacles.is_empty() {
             return Err(Error::new(ErrorKind::Refused, format!("cannot {summary}"), obstacles));
@@ -105,13 +107,14 @@ fn obstacles(
     let mut obstacles: Vec<_> = doubtful.collect();
     if matches!(symbol.what, What::Variable | What::ControlVariable(_)) {
         for Found { key, declaration, trail } in declarations {
+            let mut addresses = Addresses::default();
             each_site(declaration, &mut |site| {
                 let is_in_scope = site.trail.starts_with(&trail[..trail.len() - 1]);
                 let snippets = site.values().filter(|(_, role, _)| is_in_scope && *role == Role::Code);
                 for (attribute, ..) in snippets.filter(|(_, _, snippet)| code::is_taken(snippet, new)) {
                     let title = format!("`{new}` means something else here already");
                     obstacles.push(Fault::error(
-                        key.address(declaration, site.trail),
+                        addresses.of(key, declaration, site.trail),
                         Some(attribute),
                         title,
                     ));
@@ -119,8 +122,8 @@ fn obstacles(
             });
         }
     } else if symbol.what == What::Type && store.id(&Key::new(Space::Type, new))?.is_none() {
-        let users: Vec<_> = uses.iter().map(|found| &found.place.key).collect();
-        let shadowed = store.mentioning(As::Type, new)?.into_iter().filter(|key| users.contains(&key));
+        let users: HashSet<_> = uses.iter().map(|found| &found.place.key).collect();
+        let shadowed = store.mentioning(As::Type, new)?.into_iter().filter(|key| users.contains(key));
         obstacles.extend(shadowed.map(|key| {
             Fault::error(key.to_string(), None, format!("`{new}` means something else here already"))
         }));

@@ -2,7 +2,7 @@
 
 use devs_codegen::__private::markup::Element;
 
-use crate::address::{Found, Space};
+use crate::address::{Addresses, Found, Place, Space};
 use crate::error::{Error, ErrorKind, Fault, Result};
 use crate::store::Store;
 
@@ -35,14 +35,15 @@ pub(super) fn convert(store: &mut Store, found: Found, to: &str, cascade: bool) 
     let is_lost = |child: &Element| old.tag != to && !matches!(&*child.tag, "param" | "input" | "output");
     let lost: Vec<_> = (0..old.children.len()).filter(|&index| is_lost(&old.children[index])).collect();
     if !lost.is_empty() && !cascade {
+        let mut addresses = Addresses::default();
         let fault = |&index: &usize| {
-            Fault::error(key.address(old, &[index]), None, format!("an `<{to}>` cannot hold this"))
+            Fault::error(addresses.of(key, old, &[index]), None, format!("an `<{to}>` cannot hold this"))
         };
         let message = format!("`{key}` would lose these");
         return Err(Error::new(ErrorKind::InUse, message, lost.iter().map(fault).collect()));
     }
-    let part = |&index: &usize| Found { key: key.clone(), declaration: old.clone(), trail: vec![index] };
-    super::delete::delete(store, lost.iter().map(part).collect(), true)?;
+    let part = |&index: &usize| Place { key: key.clone(), trail: vec![index] };
+    super::delete::delete_with_users(store, lost.iter().map(part).collect())?;
     let mut found = store.whole(key.clone())?;
     let model = &mut found.declaration;
     if model.tag != to {

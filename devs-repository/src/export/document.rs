@@ -1,12 +1,13 @@
 //! A document that `check` and `run` can read, and that knows the address of each of its elements.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use devs_codegen::__private::examine_with_changes;
 use devs_codegen::__private::markup::{Element, SideFile};
 use devs_codegen::__private::survey::Survey;
 
-use crate::address::{Key, Place};
+use crate::address::{Addresses, Key, Place};
 use crate::error::{Error, Fault, Result};
 use crate::store::tables::{BOOKKEEPING, TEXT};
 
@@ -56,8 +57,9 @@ impl Document {
 
     pub(crate) fn findings(&self, changes: &[PathBuf]) -> (Survey, Vec<Finding>) {
         let examined = examine_with_changes(&self.root, &self.side_files, changes);
+        let mut addresses = HashMap::new();
         let findings = examined.faults.into_iter().map(|found| {
-            let (place, address) = self.locate(&found.trail);
+            let (place, address) = self.locate(&found.trail, &mut addresses);
             let is_in_code =
                 found.attribute.is_none() && self.root.at(&found.trail).is_some_and(|at| at.tag == "do");
             let attribute = if is_in_code { Some(TEXT.to_owned()) } else { found.attribute };
@@ -68,16 +70,17 @@ impl Document {
         (examined.survey, findings.collect())
     }
 
-    fn locate(&self, trail: &[usize]) -> (Option<Place>, String) {
+    fn locate(&self, trail: &[usize], addresses: &mut HashMap<Key, Addresses>) -> (Option<Place>, String) {
         let origin = trail
             .split_first()
             .and_then(|(&first, rest)| Some((self.origins.get(first)?.as_ref()?, first, rest)));
         match (origin, &self.instance) {
             (Some((origin, first, rest)), _) => {
                 let place = Place { key: origin.key.clone(), trail: [&origin.trail, rest].concat() };
+                let addresses = addresses.entry(origin.key.clone()).or_default();
                 let address = match origin.trail.is_empty() {
-                    true => origin.key.address(&self.root.children[first], rest),
-                    false => origin.key.address(&self.root, trail),
+                    true => addresses.of(&origin.key, &self.root.children[first], rest),
+                    false => addresses.of(&origin.key, &self.root, trail),
                 };
                 (Some(place), address)
             }

@@ -60,8 +60,9 @@ impl<'a> Gathering<'a> {
     }
 
     fn take(&mut self, key: Key, is_cut: bool) -> Result {
-        let Some(whole) = self.store.get(&key)? else { return Ok(()) };
-        let element = if is_cut && key.space == Space::Template { interface(&whole) } else { whole };
+        let Some(whole) = self.store.shared(&key)? else { return Ok(()) };
+        let element =
+            if is_cut && key.space == Space::Template { interface(&whole) } else { (*whole).clone() };
         for (role, name) in mentions(&element) {
             match role {
                 As::Model => self.want(Key::template(name)),

@@ -1,6 +1,6 @@
 //! The names that a declaration mentions. They are indexed, so that its users are found at once.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 
 use devs_codegen::__private::markup::Element;
 use devs_codegen::__private::{carries_jobs, quoted_includes, rename};
@@ -49,12 +49,15 @@ pub(crate) fn mentions(declaration: &Element) -> Mentions {
     let mut found = Mentions::new();
     let mut note =
         |role, names: &mut dyn Iterator<Item = String>| found.extend(names.map(|name| (role, name)));
+    let mut variables = HashSet::new();
     each_site(declaration, &mut |site| {
-        let variables =
-            site.inside(&["atomic", "coupled", "control"]).map_or(&[][..], |owner| &owner.children);
-        let is_variable = |name: &str| {
-            variables.iter().any(|each| matches!(&*each.tag, "param" | "state") && each.name() == name)
-        };
+        // The sites of one model or control follow each other.
+        if matches!(&*site.element().tag, "atomic" | "coupled" | "control") {
+            let own = site.element().children.iter().filter(|each| matches!(&*each.tag, "param" | "state"));
+            variables = own.map(|each| each.name().to_owned()).collect();
+        }
+        let is_variable =
+            |name: &str| variables.contains(name) && site.inside(&["atomic", "coupled", "control"]).is_some();
         let is_far = declaration.tag == "devs" || site.inside(&["change"]).is_some();
         for (_, role, value) in site.values() {
             let mut whole = std::iter::once(value.trim().to_owned());

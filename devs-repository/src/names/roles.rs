@@ -133,6 +133,13 @@ impl Role {
     }
 }
 
+/// Calls `visit` for the element that `trail` leads to, if there is one.
+pub(crate) fn at_site<T>(declaration: &Element, trail: &[usize], visit: impl FnOnce(Site) -> T) -> Option<T> {
+    let line: Vec<_> =
+        (0..=trail.len()).map(|depth| declaration.at(&trail[..depth])).collect::<Option<_>>()?;
+    Some(visit(Site { line: &line, trail }))
+}
+
 /// Calls `visit` for a declaration and each element in it.
 pub(crate) fn each_site(declaration: &Element, visit: &mut dyn FnMut(Site)) {
     fn descend<'a>(line: &mut Vec<&'a Element>, trail: &mut Vec<usize>, visit: &mut dyn FnMut(Site)) {

@@ -8,6 +8,7 @@ pub(crate) mod tables;
 
 use std::cell::RefCell;
 use std::collections::{BTreeMap, HashMap, HashSet};
+use std::rc::Rc;
 
 use devs_codegen::__private::markup::Element;
 use devs_runtime::__private::hint;
@@ -23,9 +24,11 @@ pub(crate) struct Store<'a> {
     pub connection: &'a Connection,
     /// By id, what the declarations that were written had been at the start.
     pub touched: BTreeMap<i64, Option<Element>>,
-    /// By id, what was read since the last write. The checks of one edit ask for it again and again.
-    loaded: RefCell<HashMap<i64, (Element, Ids)>>,
+    /// By id, what was read since it was last written. The checks of one edit ask for it again and again.
+    loaded: RefCell<HashMap<i64, Loaded>>,
 }
+
+type Loaded = (Rc<Element>, Rc<Ids>);
 
 pub(crate) fn key(row: &Row) -> rusqlite::Result<Key> {
     let space = Space::named(row.get_ref(0)?.as_str()?).ok_or(rusqlite::Error::InvalidQuery)?;
@@ -70,16 +73,22 @@ impl<'a> Store<'a> {
         Ok(self.keys("SELECT space, name FROM declaration WHERE id = ? AND name IS NOT NULL", [id])?.pop())
     }
 
-    fn load(&self, space: Space, id: i64) -> Result<(Element, Ids)> {
+    fn load(&self, space: Space, id: i64) -> Result<Loaded> {
         if let Some(known) = self.loaded.borrow().get(&id) {
             return Ok(known.clone());
         }
-        let read = rows::load(self.connection, Table::root(space), id)?;
+        let (element, ids) = rows::load(self.connection, Table::root(space), id)?;
+        let read = (Rc::new(element), Rc::new(ids));
         self.loaded.borrow_mut().insert(id, read.clone());
         Ok(read)
     }
 
     pub fn get(&self, key: &Key) -> Result<Option<Element>> {
+        Ok(self.shared(key)?.map(Rc::unwrap_or_clone))
+    }
+
+    /// As `get`, without the cost of a copy.
+    pub fn shared(&self, key: &Key) -> Result<Option<Rc<Element>>> {
         self.id(key)?.map(|id| Ok(self.load(key.space, id)?.0)).transpose()
     }
 
@@ -220,10 +229,9 @@ impl<'a> Store<'a> {
                 return Err(Error::new(ErrorKind::Refused, message, vec![taken]));
             }
         }
-        // Foreign keys carry a new name into the rows of other declarations.
-        self.loaded.get_mut().clear();
+        self.loaded.get_mut().remove(&id);
         match (&old, key.as_ref().zip(new.as_ref())) {
-            (Some((_, (old, _))), Some((_, new))) if old == new => return Ok(()),
+            (Some((_, (old, _))), Some((_, new))) if **old == *new => return Ok(()),
             (Some((key, (old, ids))), Some((_, new))) => {
                 rows::update(self.connection, Table::root(key.space), (old, ids), new)?;
             }
@@ -233,7 +241,7 @@ impl<'a> Store<'a> {
             }
             (None, None) => return Ok(()),
         }
-        self.touched.entry(id).or_insert(old.map(|(_, (old, _))| old));
+        self.touched.entry(id).or_insert(old.map(|(_, (old, _))| Rc::unwrap_or_clone(old)));
         self.execute("UPDATE declaration SET name = ? WHERE id = ?", (key.map(|key| key.name), id))?;
         self.execute("DELETE FROM mention WHERE declaration_id = ?", [id])?;
         for (role, name) in new.iter().flat_map(mentions) {

@@ -1,11 +1,11 @@
 //! Uses in snippets, types and values.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 
 use devs_codegen::__private::markup::Element;
 use devs_codegen::__private::rename;
 
-use super::{Search, What, variable, world};
+use super::{Search, What, world};
 use crate::address::{Key, Space};
 use crate::error::Result;
 use crate::export::gathering::{Gathering, export};
@@ -27,8 +27,10 @@ pub(super) fn holding_types(store: &Store, name: &str) -> Result<BTreeSet<String
 
 /// What one declaration can see of the data types.
 pub(super) struct Types {
-    /// Its types, and the models that it names.
-    declarations: Vec<Element>,
+    /// The models that it names.
+    templates: HashMap<String, Element>,
+    /// By name, the types of the fields; for an instance also those of variables and ports.
+    members: HashMap<String, BTreeSet<String>>,
     /// It can come upon the struct whose field is sought.
     sees_owner: bool,
     /// The other structs with such a field; those of helper files have no name here.
@@ -37,7 +39,7 @@ pub(super) struct Types {
 
 impl Search<'_> {
     fn owner(&self) -> &str {
-        &self.symbol.owners[0].name
+        self.symbol.data_type()
     }
 
     fn types(&self) -> Option<&Types> {
@@ -57,7 +59,18 @@ impl Search<'_> {
                 .iter()
                 .filter(|file| rename::declares_field(&file.text, &self.symbol.name));
             rivals.extend(in_helpers.map(|_| String::new()));
-            Ok(Types { declarations: document.root.children, sees_owner: !ours.is_empty(), rivals })
+            let mut members = HashMap::<_, BTreeSet<_>>::new();
+            let all = document.root.children.iter().flat_map(|declaration| &declaration.children);
+            for member in all.filter(|member| member.tag == "field" || self.key.space == Space::Instance) {
+                members
+                    .entry(member.name().to_owned())
+                    .or_default()
+                    .extend(member.get("type").map(str::to_owned));
+            }
+            let is_template = |each: &Element| Key::of(each).is_some_and(|key| key.space == Space::Template);
+            let templates = document.root.children.into_iter().filter(is_template);
+            let templates = templates.map(|each| (each.name().to_owned(), each)).collect();
+            Ok(Types { templates, members, sees_owner: !ours.is_empty(), rivals })
         };
         self.types.get_or_init(|| self.ok(gather())).as_ref()
     }
@@ -65,7 +78,7 @@ impl Search<'_> {
     pub(super) fn in_code(&self, site: &Site, role: Role, code: &str) -> Option<String> {
         let (old, new) = (self.symbol.name.as_str(), self.new);
         match &self.symbol.what {
-            What::Type if role == Role::Type || variable(site, old).is_none() => {
+            What::Type if role == Role::Type || self.variable(site, old).is_none() => {
                 rename::data_type(code, old, new)
             }
             _ if role == Role::Type => None,
@@ -85,7 +98,8 @@ impl Search<'_> {
     /// this goes by the declared type of what stands before the dot.
     pub(super) fn has_our_field(&self, site: &Site, code: &str, receiver: Option<&str>) -> bool {
         let Some(types) = self.types().filter(|types| types.sees_owner) else { return false };
-        let declared = receiver.map(|name| types_of(site, code, name, types)).unwrap_or_default().join(" ");
+        let declared =
+            receiver.map(|name| self.types_of(site, code, name, types)).unwrap_or_default().join(" ");
         let is_rival = types.rivals.iter().any(|rival| has_word(&declared, rival));
         if has_word(&declared, self.owner()) != is_rival {
             return !is_rival;
@@ -99,9 +113,10 @@ impl Search<'_> {
         let is_meant = match self.symbol.what {
             What::Model => attribute == "values",
             What::Field | What::Variant => {
+                let holders = || self.ok(holding_types(self.store, self.owner()));
                 let (declared, holders) =
-                    (self.type_of_data(site)?, self.ok(holding_types(self.store, self.owner()))?);
-                holders.iter().any(|holder| has_word(&declared, holder))
+                    (self.type_of_data(site)?, self.holding_types.get_or_init(holders).as_ref()?);
+                words(&declared).any(|word| holders.contains(&declared[word]))
             }
             _ => false,
         };
@@ -116,7 +131,7 @@ impl Search<'_> {
     fn type_of_data(&self, site: &Site) -> Option<String> {
         let (element, name) = (site.element(), site.element().name());
         let of_control = |control: &str, name: &str| {
-            let named = |control: &str| site.line[0].all("control").find(|each| each.name() == control);
+            let named = |control: &str| self.index.child(&["control"], control);
             let control = named(control).and_then(|found| found.get("use").map_or(Some(found), named))?;
             control.all("param").find(|param| param.name() == name)?.get("type").map(str::to_owned)
         };
@@ -141,37 +156,42 @@ impl Search<'_> {
         places.into_iter().rev().for_each(|place| new.replace_range(place, self.new));
         Some(new)
     }
-}
 
-/// The types that something called `name` is declared with, as they are written.
-fn types_of<'a>(site: &Site<'a>, code: &'a str, name: &'a str, types: &'a Types) -> Vec<&'a str> {
-    if name == "msg" {
-        return message_type(site, types).into_iter().collect();
-    } else if let Some(declared) = variable(site, name) {
-        return declared.get("type").into_iter().collect();
+    /// The types that something called `name` is declared with, as they are written.
+    fn types_of<'a>(
+        &'a self,
+        site: &Site<'a>,
+        code: &'a str,
+        name: &'a str,
+        types: &'a Types,
+    ) -> Vec<&'a str> {
+        if name == "msg" {
+            return self.message_type(site, types).into_iter().collect();
+        } else if let Some(declared) = self.variable(site, name) {
+            return declared.get("type").into_iter().collect();
+        }
+        let members = types.members.get(name).into_iter().flatten().map(String::as_str);
+        let annotations = words(code).filter(|word| &code[word.clone()] == name).filter_map(|word| {
+            code[word.end..].trim_start().strip_prefix(':')?.split([',', ')', '=', ';', '|', '}']).next()
+        });
+        members.chain(annotations).chain([name]).collect()
     }
-    let all = types.declarations.iter().flat_map(|declaration| &declaration.children);
-    let members =
-        all.filter(|member| member.name() == name && (member.tag == "field" || site.line[0].tag == "devs"));
-    let annotations = words(code).filter(|word| &code[word.clone()] == name).filter_map(|word| {
-        code[word.end..].trim_start().strip_prefix(':')?.split([',', ')', '=', ';', '|', '}']).next()
-    });
-    members.filter_map(|member| member.get("type")).chain(annotations).chain([name]).collect()
-}
 
-fn message_type<'a>(site: &Site<'a>, types: &'a Types) -> Option<&'a str> {
-    let holder = site.inside(&["on", "feedthrough", "couple", "message"])?;
-    let port = |model: &'a Element, tag: &'a str, name: &str| {
-        model.all(tag).find(|port| port.name() == name)?.get("type")
-    };
-    let Some(from) = holder.get("from").filter(|_| holder.tag == "couple") else {
-        return holder.get("type").or_else(|| port(site.line[0], "input", holder.get("port")?));
-    };
-    let (Some(component), name) = paths::end(from) else { return port(site.line[0], "input", from) };
-    let template =
-        |name: &str| types.declarations.iter().find(|each| Key::of(each) == Some(Key::template(name)));
-    let model = template(site.line[0].all("component").find(|each| each.name() == component)?.get("model")?);
-    let faces = std::iter::successors(model, |family| template(family.all("member").next()?.get("model")?));
-    let face = faces.take(types.declarations.len()).last()?;
-    port(face, "output", name).or(face.get("type"))
+    fn message_type<'a>(&'a self, site: &Site<'a>, types: &'a Types) -> Option<&'a str> {
+        let holder = site.inside(&["on", "feedthrough", "couple", "message"])?;
+        let own_input = |name: &str| self.index.child(&["input"], name)?.get("type");
+        let Some(from) = holder.get("from").filter(|_| holder.tag == "couple") else {
+            return holder.get("type").or_else(|| own_input(holder.get("port")?));
+        };
+        let (Some(component), name) = paths::end(from) else { return own_input(from) };
+        let model = types.templates.get(self.index.child(&["component"], component)?.get("model")?);
+        let faces = std::iter::successors(model, |family| {
+            types.templates.get(family.children.first().filter(|_| family.tag == "family")?.get("model")?)
+        });
+        let face = faces.take(types.templates.len()).last()?;
+        face.all("output")
+            .find(|port| port.name() == name)
+            .and_then(|port| port.get("type"))
+            .or(face.get("type"))
+    }
 }

@@ -1,19 +1,22 @@
 //! Finds the places that use a name, and what each would read were the name another.
 
 mod code;
+mod index;
 mod routes;
 pub(crate) mod world;
 
-use std::cell::{Cell, OnceCell};
-use std::collections::BTreeSet;
+use std::cell::{Cell, OnceCell, RefCell};
+use std::collections::{BTreeSet, HashMap, HashSet};
+use std::rc::Rc;
 
 use devs_codegen::__private::markup::Element;
 
+use self::index::Index;
 use self::world::World;
-use crate::address::{Found, Key, Place, Space};
+use crate::address::{Key, Place, Space};
 use crate::error::{Fault, Result};
 use crate::names::mentions::As;
-use crate::names::roles::{Role, Site, each_site};
+use crate::names::roles::{Role, Site, at_site};
 use crate::store::Store;
 
 /// Something that has a name by which others refer to it.
@@ -21,11 +24,13 @@ use crate::store::Store;
 pub(crate) struct Symbol {
     pub name: String,
     pub what: What,
-    /// The declaration that holds it, and any others that must keep it in step.
-    pub owners: Vec<Key>,
+    /// The name of the declaration that holds it, and of any others that must keep it in step.
+    pub owners: BTreeSet<String>,
+    /// The name space of those.
+    space: Space,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum What {
     Model,
     Type,
@@ -74,9 +79,10 @@ impl Use {
 
 impl Symbol {
     /// What the element declares, if anything. A family's members share their ports.
-    pub fn of(store: &Store, found: &Found) -> Result<Option<Self>> {
-        let element = found.element();
-        let what = match (element.tag.as_str(), found.trail.len()) {
+    pub fn of(store: &Store, Place { key, trail }: &Place) -> Result<Option<Self>> {
+        let declaration = store.shared(key)?.unwrap_or_default();
+        let Some(element) = declaration.at(trail) else { return Ok(None) };
+        let what = match (element.tag.as_str(), trail.len()) {
             ("atomic" | "coupled" | "family", _) => What::Model,
             ("struct" | "enum", _) => What::Type,
             ("file", _) => What::File,
@@ -85,25 +91,26 @@ impl Symbol {
             ("input", _) => What::Input,
             ("output", _) => What::Output,
             ("param" | "state", 1) => What::Variable,
-            ("param" | "state", _) => {
-                What::ControlVariable(found.declaration.children[found.trail[0]].name().to_owned())
-            }
+            ("param" | "state", _) => What::ControlVariable(declaration.children[trail[0]].name().to_owned()),
             ("component", _) => What::Component,
             ("phase", _) => What::Phase,
             ("control", _) => What::Control,
             _ => return Ok(None),
         };
         let owners = match what {
-            What::Input | What::Output => {
-                store.kin(&found.key.name)?.into_iter().map(Key::template).collect()
-            }
-            _ => vec![found.key.clone()],
+            What::Input | What::Output => store.kin(&key.name)?.into_iter().collect(),
+            _ => BTreeSet::from([key.name.clone()]),
         };
-        Ok(Some(Self { name: element.name().to_owned(), what, owners }))
+        Ok(Some(Self { name: element.name().to_owned(), what, owners, space: key.space }))
     }
 
     fn is_owned_by(&self, name: &str) -> bool {
-        self.owners.iter().any(|owner| owner.name == name)
+        self.owners.contains(name)
+    }
+
+    /// The struct of a field, or the enum of a variant.
+    fn data_type(&self) -> &str {
+        self.owners.first().map_or("", String::as_str)
     }
 
     /// The declarations that are worth looking through.
@@ -117,44 +124,90 @@ impl Symbol {
             What::Type => look_up(As::Type, &self.name)?,
             What::File => look_up(As::File, &self.name)?,
             What::Field | What::Variant => {
-                code::holding_types(store, &self.owners[0].name)?
+                code::holding_types(store, self.data_type())?
                     .iter()
                     .try_for_each(|ty| look_up(As::Type, ty))?;
                 [As::Field, As::Path].into_iter().try_for_each(|role| look_up(role, &self.name))?;
             }
             What::Input | What::Output | What::Variable => {
-                store.kin(&self.owners[0].name)?.iter().try_for_each(|model| look_up(As::Model, model))?;
+                let mut kin = HashSet::new();
+                for owner in &self.owners {
+                    if !kin.contains(owner) {
+                        kin.extend(store.kin(owner)?);
+                    }
+                }
+                kin.iter().try_for_each(|model| look_up(As::Model, model))?;
                 look_up(As::Path, &self.name)?;
             }
             What::Component => look_up(As::Path, &self.name)?,
             What::Phase | What::Control | What::ControlVariable(_) => {}
         }
-        keys.extend(self.owners.iter().filter(|_| self.what != What::Type).cloned());
+        let owners = self.owners.iter().filter(|_| self.what != What::Type);
+        keys.extend(owners.map(|owner| Key::new(self.space, owner)));
         Ok(keys)
+    }
+}
+
+/// Searches a store that does not change meanwhile, and keeps what it learns for the next search.
+pub(crate) struct Finder<'a> {
+    store: &'a Store<'a>,
+    indexes: HashMap<Key, Rc<Index>>,
+}
+
+impl<'a> Finder<'a> {
+    pub fn new(store: &'a Store<'a>) -> Self {
+        Self { store, indexes: HashMap::new() }
+    }
+
+    fn index(&mut self, key: &Key) -> Result<Rc<Index>> {
+        if !self.indexes.contains_key(key) {
+            let index = Index::new(self.store.shared(key)?.unwrap_or_default());
+            self.indexes.insert(key.clone(), Rc::new(index));
+        }
+        Ok(Rc::clone(&self.indexes[key]))
+    }
+
+    /// Where each owner of a port declares it.
+    pub fn declarations(&mut self, port: &Symbol) -> Result<Vec<Place>> {
+        let (tag, mut places) = (if port.what == What::Input { "input" } else { "output" }, Vec::new());
+        for key in port.owners.iter().map(Key::template) {
+            let position = self.index(&key)?.position(&[tag], &port.name);
+            places.extend(position.map(|position| Place { key, trail: vec![position] }));
+        }
+        Ok(places)
     }
 
     /// In the order of the declarations and of their elements.
-    pub fn uses(&self, store: &Store, new: &str) -> Result<Vec<Use>> {
-        let mut uses = Vec::new();
-        for key in self.candidates(store)? {
-            let Some(declaration) = store.get(&key)? else { continue };
-            let (world, types, is_doubtful, failure) = Default::default();
-            let search = Search { store, symbol: self, new, key: &key, world, types, is_doubtful, failure };
-            each_site(&declaration, &mut |site| {
-                for (attribute, role, old) in site.values() {
-                    let (new, is_doubtful) =
-                        (search.rewritten(&site, attribute, role, old), search.is_doubtful.take());
-                    uses.extend(new.or(is_doubtful.then(|| old.to_owned())).map(|new| Use {
-                        place: Place { key: key.clone(), trail: site.trail.to_vec() },
-                        address: key.address(&declaration, site.trail),
-                        attribute: attribute.to_owned(),
-                        role,
-                        old: old.to_owned(),
-                        new,
-                        is_doubtful,
-                    }));
+    pub fn uses(
+        &mut self,
+        symbol: &Symbol,
+        new: &str,
+        is_skipped: &dyn Fn(&Place) -> bool,
+    ) -> Result<Vec<Use>> {
+        let (store, mut uses) = (self.store, Vec::new());
+        let (holding_types, parameter_holders) = Default::default();
+        for key in &symbol.candidates(store)? {
+            let index = &*self.index(key)?;
+            let (types, is_doubtful, failure) = Default::default();
+            let (holding_types, parameter_holders) = (&holding_types, &parameter_holders);
+            let search = Search {
+                store,
+                symbol,
+                new,
+                key,
+                index,
+                types,
+                holding_types,
+                parameter_holders,
+                is_doubtful,
+                failure,
+            };
+            for trail in index.sites_with(&symbol.name) {
+                let place = Place { key: key.clone(), trail: trail.clone() };
+                if !is_skipped(&place) {
+                    at_site(&index.declaration, trail, |site| uses.extend(search.uses_at(&site, &place)));
                 }
-            });
+            }
             search.failure.into_inner().map_or(Ok(()), Err)?;
         }
         Ok(uses)
@@ -167,8 +220,11 @@ struct Search<'a> {
     symbol: &'a Symbol,
     new: &'a str,
     key: &'a Key,
-    world: OnceCell<Option<World>>,
+    index: &'a Index,
     types: OnceCell<Option<code::Types>>,
+    holding_types: &'a OnceCell<Option<BTreeSet<String>>>,
+    /// By model, whether it or its members have the parameter: those that own the symbol, and others.
+    parameter_holders: &'a RefCell<HashMap<String, [bool; 2]>>,
     is_doubtful: Cell<bool>,
     /// The first failure of the database, which ends the search when the declaration is done.
     failure: OnceCell<crate::Error>,
@@ -180,18 +236,43 @@ impl Search<'_> {
     }
 
     fn world(&self) -> Option<&World> {
-        self.world.get_or_init(|| self.ok(World::around(self.store, self.key))).as_ref()
+        self.index.world.get_or_init(|| self.ok(World::around(self.store, self.key))).as_ref()
     }
 
     fn is_in_owner(&self) -> bool {
-        self.symbol.owners.contains(self.key)
+        self.key.space == self.symbol.space && self.symbol.is_owned_by(&self.key.name)
+    }
+
+    fn uses_at(&self, site: &Site, place: &Place) -> Vec<Use> {
+        let found = site.values().filter_map(|(attribute, role, old)| {
+            let (new, is_doubtful) = (self.rewritten(site, attribute, role, old), self.is_doubtful.take());
+            Some(Use {
+                new: new.or_else(|| is_doubtful.then(|| old.to_owned()))?,
+                place: place.clone(),
+                address: self.index.addresses.borrow_mut().of(self.key, site.line[0], site.trail),
+                attribute: attribute.to_owned(),
+                role,
+                old: old.to_owned(),
+                is_doubtful,
+            })
+        });
+        found.collect()
     }
 
     /// Whether a name means the symbol, given the models that have something of that name there.
     fn means<'m>(&self, models: impl Iterator<Item = &'m str>) -> bool {
-        let (ours, others): (Vec<_>, Vec<_>) = models.partition(|model| self.symbol.is_owned_by(model));
-        self.is_doubtful.set(self.is_doubtful.get() || !ours.is_empty() && !others.is_empty());
-        !ours.is_empty()
+        self.decide(self.ours_and_others(models))
+    }
+
+    fn ours_and_others<'m>(&self, models: impl Iterator<Item = &'m str>) -> [bool; 2] {
+        let mut found = [false; 2];
+        models.for_each(|model| found[usize::from(!self.symbol.is_owned_by(model))] = true);
+        found
+    }
+
+    fn decide(&self, [ours, others]: [bool; 2]) -> bool {
+        self.is_doubtful.set(self.is_doubtful.get() || ours && others);
+        ours
     }
 
     fn rewritten(&self, site: &Site, attribute: &str, role: Role, value: &str) -> Option<String> {
@@ -215,20 +296,29 @@ impl Search<'_> {
 
     fn sets_parameter(&self, site: &Site) -> Option<bool> {
         let model = site.parent()?.get("model")?;
-        let mut holders = Vec::new();
-        world::closure(BTreeSet::from([model.to_owned()]), |name| {
-            let template =
-                self.ok(self.store.get(&Key::new(Space::Template, &name))).flatten().unwrap_or_default();
-            holders
-                .extend(template.all("param").any(|param| param.name() == self.symbol.name).then_some(name));
-            template.all("member").filter_map(|member| member.get("model")).map(str::to_owned).collect()
-        });
-        Some(self.means(holders.iter().map(String::as_str)))
+        let search = || {
+            let mut holders = Vec::new();
+            world::closure(BTreeSet::from([model.to_owned()]), |name| {
+                let template =
+                    self.ok(self.store.shared(&Key::template(&name))).flatten().unwrap_or_default();
+                holders.extend(
+                    template.all("param").any(|param| param.name() == self.symbol.name).then_some(name),
+                );
+                template.all("member").filter_map(|member| member.get("model")).map(str::to_owned).collect()
+            });
+            self.ours_and_others(holders.iter().map(String::as_str))
+        };
+        Some(self.decide(*self.parameter_holders.borrow_mut().entry(model.to_owned()).or_insert_with(search)))
     }
-}
 
-/// The element that declares a variable of this name for the snippets at `site`.
-fn variable<'a>(site: &Site<'a>, name: &str) -> Option<&'a Element> {
-    let owner = site.inside(&["atomic", "coupled", "control"])?;
-    owner.children.iter().find(|child| matches!(&*child.tag, "param" | "state") && child.name() == name)
+    /// The element that declares a variable of this name for the snippets at `site`.
+    fn variable<'s>(&'s self, site: &Site<'s>, name: &str) -> Option<&'s Element> {
+        const TAGS: [&str; 2] = ["param", "state"];
+        match site.inside(&["control"]) {
+            Some(control) => {
+                control.children.iter().find(|child| TAGS.contains(&&*child.tag) && child.name() == name)
+            }
+            None => self.index.child(&TAGS, name),
+        }
+    }
 }

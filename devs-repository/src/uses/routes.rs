@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use devs_codegen::__private::markup::Element;
 use devs_codegen::__private::survey::{Model, Typed};
 
 use super::world::{Models, World};
@@ -51,7 +50,7 @@ impl Search<'_> {
         let mut edits = Vec::new();
         for path in paths_in(role, text) {
             let names = match site.line[0].tag.as_str() {
-                "coupled" => self.in_coupled(site, role, text, &path),
+                "coupled" => self.in_coupled(role, text, &path),
                 _ => self.in_world(site, role, text, &path).unwrap_or_default(),
             };
             edits.extend(names.into_iter().map(|name| (name, self.new.to_owned())));
@@ -77,15 +76,14 @@ impl Search<'_> {
     }
 
     /// A coupled model's own couplings and order need no more than the model itself.
-    fn in_coupled(&self, site: &Site, role: Role, text: &str, path: &Path) -> Vec<Range<usize>> {
+    fn in_coupled(&self, role: Role, text: &str, path: &Path) -> Vec<Range<usize>> {
         let (component, port) = (path.models.first(), path.members.first());
         let named = match &self.symbol.what {
             What::Component => component.filter(|_| self.is_in_owner()),
             what if *what == Self::port_at(role, component.is_none()) => port.filter(|_| match component {
                 None => self.is_in_owner(),
                 Some(piece) => {
-                    let declared =
-                        site.line[0].all("component").find(|each| each.name() == &text[piece.name.clone()]);
+                    let declared = self.index.child(&["component"], &text[piece.name.clone()]);
                     declared
                         .and_then(|each| each.get("model"))
                         .is_some_and(|model| self.symbol.is_owned_by(model))
@@ -99,15 +97,14 @@ impl Search<'_> {
     fn in_world(&self, site: &Site, role: Role, text: &str, path: &Path) -> Option<Vec<Range<usize>>> {
         let mut names = Vec::new();
         let first = path.models.first().map(|piece| &text[piece.name.clone()]);
-        let is_of_control = matches!(role, Role::Members | Role::Cases)
-            && path.models.len() == 1
-            && site.line[0].all("control").any(|control| Some(control.name()) == first);
+        let named_control = first.and_then(|name| self.index.child(&["control"], name));
+        let is_of_control =
+            matches!(role, Role::Members | Role::Cases) && path.models.len() == 1 && named_control.is_some();
         match &self.symbol.what {
             What::Control if is_of_control => names.extend(path.models.first()),
             What::ControlVariable(control) if is_of_control => {
-                let is_ours = |each: &&Element| each.get("use").unwrap_or(each.name()) == control;
                 let is_meant =
-                    site.line[0].all("control").filter(is_ours).any(|each| Some(each.name()) == first);
+                    named_control.is_some_and(|each| each.get("use").unwrap_or(each.name()) == control);
                 names.extend(path.members.first().filter(|_| is_meant));
             }
             What::Field => names.extend(self.fields(site, role, text, path)),
@@ -152,7 +149,7 @@ impl Search<'_> {
         let means = |at: &Models, has: &dyn Fn(&Model) -> bool| {
             self.means(world.each(at).filter(|model| has(model)).map(|model| model.name.as_str()))
         };
-        let has_component = |model: &Model| model.components.iter().any(|each| each.name == name);
+        let has_component = |model: &Model| world.declares(model, name);
         let (mut at, mut names) = (self.start(world, site, role), Vec::new());
         for piece in &path.models {
             names.extend(

@@ -1,7 +1,7 @@
 //! Which models a path can lead to. Where structure changes while a model runs, it errs on the
 //! side of more.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use devs_codegen::__private::markup::Element;
 use devs_codegen::__private::survey::{Model, Sort, Survey};
@@ -21,7 +21,12 @@ pub(crate) struct World {
     survey: Survey,
     pub tops: Models,
     /// The names that components get while a model runs, and what they may be.
-    added: Vec<(String, Models)>,
+    added: HashMap<String, Models>,
+    ids: HashMap<String, usize>,
+    /// By the name of a component, the models that declare one, and its model there.
+    components: HashMap<String, HashMap<usize, Option<usize>>>,
+    /// For each model, those that declare it as a component or as a member.
+    holders: Vec<Models>,
 }
 
 impl World {
@@ -42,7 +47,7 @@ impl World {
             }
             gathering.under(Element::new("devs").with("version", "1").with("top", &key.name))?
         };
-        let mut world = Self { survey: document.survey(), tops: Models::new(), added: Vec::new() };
+        let mut world = Self::new(document.survey());
         let tops = tops
             .iter()
             .map(String::as_str)
@@ -52,15 +57,38 @@ impl World {
         let (moves, others): (Vec<_>, Vec<_>) =
             document.root.descendants().partition(|each| each.tag == "moveModel");
         for operation in others.into_iter().filter(|each| matches!(&*each.tag, "addModel" | "replaceModel")) {
+            let models = world.named(operation.get("model").unwrap_or_default());
+            world.added.entry(base(operation.name())).or_default().extend(models);
+        }
+        let coupled = world.coupled();
+        for operation in moves {
+            let moved = world.inside(&coupled, &base(operation.name()));
             world
                 .added
-                .push((base(operation.name()), world.named(operation.get("model").unwrap_or_default())));
-        }
-        for operation in moves {
-            let moved = world.inside(&world.coupled(), &base(operation.name()));
-            world.added.push((base(operation.get("as").unwrap_or(operation.name())), moved));
+                .entry(base(operation.get("as").unwrap_or(operation.name())))
+                .or_default()
+                .extend(moved);
         }
         Ok(world)
+    }
+
+    fn new(survey: Survey) -> Self {
+        let (mut ids, mut components) = (HashMap::new(), HashMap::<_, HashMap<_, _>>::new());
+        let mut holders = vec![Models::new(); survey.models.len()];
+        for (id, model) in survey.models.iter().enumerate() {
+            ids.entry(model.name.clone()).or_insert(id);
+            for component in &model.components {
+                components.entry(component.name.clone()).or_default().insert(id, component.model);
+            }
+            let held = model.components.iter().filter_map(|component| component.model);
+            held.chain(model.members.iter().copied()).for_each(|held| _ = holders[held].insert(id));
+        }
+        Self { survey, tops: Models::new(), added: HashMap::new(), ids, components, holders }
+    }
+
+    /// Whether a model has a `<component>` of this name.
+    pub fn declares(&self, model: &Model, name: &str) -> bool {
+        self.components.get(name).is_some_and(|holders| holders.contains_key(&self.ids[&model.name]))
     }
 
     pub fn model(&self, id: usize) -> &Model {
@@ -73,7 +101,7 @@ impl World {
 
     /// A model, or the members of a family.
     pub fn named(&self, name: &str) -> Models {
-        self.survey.find(Some(name)).map(|id| self.members(id)).unwrap_or_default()
+        self.ids.get(name).map(|&id| self.members(id)).unwrap_or_default()
     }
 
     pub fn members(&self, id: usize) -> Models {
@@ -88,24 +116,37 @@ impl World {
 
     /// What the components called `name`, or with `*` all of them, may be.
     pub fn inside(&self, holders: &Models, name: &str) -> Models {
-        let is_meant = |own: &str| name == "*" || own == name;
-        let components = self.each(holders).flat_map(|holder| &holder.components);
-        let declared =
-            components.filter(|component| is_meant(&component.name)).filter_map(|component| component.model);
+        let (declared, added): (Models, Vec<_>) = if name == "*" {
+            let components = self.each(holders).flat_map(|holder| &holder.components);
+            (components.filter_map(|component| component.model).collect(), self.added.values().collect())
+        } else {
+            let declared = holders.iter().filter_map(|holder| *self.components.get(name)?.get(holder)?);
+            (declared.collect(), self.added.get(name).into_iter().collect())
+        };
         let may_grow = self.each(holders).any(|holder| holder.sort == Sort::Coupled);
-        let added =
-            self.added.iter().filter(|(own, _)| may_grow && is_meant(own)).flat_map(|(_, models)| models);
-        declared.flat_map(|id| self.members(id)).chain(added.copied()).collect()
+        let added = added.into_iter().filter(|_| may_grow).flatten().copied();
+        declared.into_iter().flat_map(|id| self.members(id)).chain(added).collect()
+    }
+
+    fn may_be_added(&self, models: &Models) -> bool {
+        self.added.values().any(|added| !added.is_disjoint(models))
     }
 
     pub fn parents(&self, models: &Models) -> Models {
-        let holds_one = |&holder: &usize| !self.inside(&Models::from([holder]), "*").is_disjoint(models);
-        self.coupled().into_iter().filter(holds_one).collect()
+        if self.may_be_added(models) {
+            return self.coupled();
+        }
+        let is_family = |id: &usize| self.model(*id).sort == Sort::Family;
+        let with_families =
+            closure(models.clone(), |id| self.holders[id].iter().copied().filter(is_family).collect());
+        with_families.iter().flat_map(|&id| &self.holders[id]).copied().filter(|id| !is_family(id)).collect()
     }
 
     /// These models, and all that may hold them.
     pub fn upwards(&self, models: &Models) -> Models {
-        closure(models.clone(), |id| self.parents(&Models::from([id])))
+        let mut all = closure(models.clone(), |id| self.holders[id].clone());
+        all.retain(|&id| self.model(id).sort != Sort::Family);
+        if self.may_be_added(&all) { &all | &self.coupled() } else { all }
     }
 
     /// Where one name of a path leads.

@@ -1,6 +1,7 @@
 //! The repository, through the calls that the command and the studio make.
 
 mod edits;
+mod large;
 mod renaming;
 mod storage;
 

@@ -50,6 +50,41 @@ fn filled(lab: &Lab, templates: usize) -> Result<(PathBuf, f64)> {
     repo(lab, &database, "import templates.xml").map(|seconds| (database, seconds))
 }
 
+/// A ring of this many components, and a chain of as many levels.
+fn shapes(size: usize) -> [String; 2] {
+    const LEAF: &str = r#"<atomic name="A"><input name="i"/><output name="o"/></atomic>"#;
+    let member = |i| {
+        format!(r#"<component name="c{i}" model="A"/><couple from="c{i}.o" to="c{}.i"/>"#, (i + 1) % size)
+    };
+    let level = |i| {
+        let below = if i + 1 < size { format!("T{}", i + 1) } else { "A".to_owned() };
+        format!(r#"<coupled name="T{i}"><component name="c" model="{below}"/></coupled>"#)
+    };
+    let ring = format!(r#"<coupled name="T0">{}</coupled>"#, (0..size).map(member).collect::<String>());
+    [ring, (0..size).map(level).collect()]
+        .map(|body| format!(r#"<devs version="1" top="T0">{LEAF}{body}</devs>"#))
+}
+
+/// Work that touches a whole model costs in proportion to its size.
+fn growth(lab: &Lab, report: &mut Report) -> Result<()> {
+    const WORK: [(&str, usize, &str); 5] = [
+        ("import a chain of levels", 1, "import shape.xml"),
+        ("import a ring", 0, "import shape.xml"),
+        ("rename the ring's port", 0, "rename A/o out"),
+        ("delete that port", 0, "delete A/out --cascade"),
+        ("delete the ring's template", 0, "delete A --cascade"),
+    ];
+    for (work, shape, command) in WORK {
+        let seconds = |size: usize| {
+            std::fs::write(lab.scratch.path().join("shape.xml"), &shapes(size)[shape])?;
+            repo(lab, &lab.scratch.path().join(format!("shape{shape}-{size}.db")), command)
+        };
+        let ratio = seconds(10_000)? / seconds(1_000)?;
+        report.find(format!("repository, {work}: 10,000 components over 1,000"), ratio, AtMost(15.0));
+    }
+    Ok(())
+}
+
 pub fn edits(lab: &Lab, report: &mut Report) -> Result<()> {
     const EDITS: [(&str, &str); 4] = [
         ("change a rule", "set M5_4/busy lasts=2"),
@@ -77,5 +112,5 @@ pub fn edits(lab: &Lab, report: &mut Report) -> Result<()> {
         repo(lab, &large, "export Top -o exported.xml")?,
         Target::None,
     );
-    Ok(())
+    growth(lab, report)
 }
