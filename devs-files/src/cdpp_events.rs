@@ -15,17 +15,36 @@ pub struct Event {
     pub line: usize,
     /// It named a deadline and an output, for a run in real time. They are not kept.
     pub had_deadline: bool,
+    /// What is doubtful about its time.
+    pub doubt: Option<String>,
 }
 
-/// A line without its comment and the spaces around it.
+/// A line without the spaces around it and its comment, which starts at `%`, or at a `#` that begins a word.
 pub fn uncommented(line: &str) -> &str {
-    line.split('%').next().unwrap_or_default().trim()
+    let line = line.split('%').next().unwrap_or_default();
+    let starts_word = |at: &usize| line[..*at].chars().next_back().is_none_or(char::is_whitespace);
+    line[..line.match_indices('#').map(|(at, _)| at).find(starts_word).unwrap_or(line.len())].trim()
+}
+
+/// A time without what follows its last number, which CD++ ignores.
+fn without_suffix(time: &str) -> &str {
+    let last = time.rfind(':').map_or(0, |colon| colon + 1);
+    &time[..time[last..]
+        .find(|letter: char| !letter.is_ascii_digit() && letter != '.')
+        .map_or(time.len(), |end| last + end)]
+}
+
+/// A remark on a time such as `0:0:0:165s`, whose unit means nothing.
+pub fn doubt(time: &str) -> Option<String> {
+    let (seconds, suffix) = (seconds(time)?, &time[without_suffix(time).len()..]);
+    (!suffix.is_empty())
+        .then(|| format!("`{time}` is read as {seconds} s, since CD++ ignores the `{suffix}`"))
 }
 
 /// A time such as `00:01:30:250`, in seconds. A fifth field is a fraction of a millisecond.
 pub fn seconds(time: &str) -> Option<f64> {
     let is_number = |field: &str| field.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.');
-    let fields = time.split(':').map(|field| field.parse().ok().filter(|_| is_number(field)));
+    let fields = without_suffix(time).split(':').map(|field| field.parse().ok().filter(|_| is_number(field)));
     let (whole, fraction) = match fields.collect::<Option<Vec<f64>>>()?[..] {
         [hours, minutes, seconds, millis] => ([hours, minutes, seconds, millis], 0.0),
         [hours, minutes, seconds, millis, fraction] => ([hours, minutes, seconds, millis], fraction),
@@ -58,6 +77,7 @@ fn event(text: &str, line: usize) -> Result<Event, String> {
         words.remove(1);
     }
     let [time, port, value @ ..] = &words[..] else { return Err(form()) };
+    let doubt = doubt(time);
     let time = seconds(time).ok_or_else(|| format!("`{time}` is not a time, such as 00:01:30:250"))?;
     let value = match value {
         ["?"] => "NaN".to_owned(),
@@ -65,7 +85,7 @@ fn event(text: &str, line: usize) -> Result<Event, String> {
         [first, ..] if first.starts_with('[') => value.concat(),
         _ => return Err(form()),
     };
-    Ok(Event { time, port: (*port).to_owned(), value, line, had_deadline })
+    Ok(Event { time, port: (*port).to_owned(), value, line, had_deadline, doubt })
 }
 
 fn form() -> String {

@@ -1,6 +1,7 @@
 //! `--on slurm`, against the cluster that `.ci/slurm` sets up: two nodes, and arrays of at most six.
 
 use std::collections::BTreeSet;
+use std::os::unix::fs::PermissionsExt;
 use std::process::Command;
 
 use crate::support::{Outcome, Project};
@@ -41,6 +42,56 @@ fn without_slurm_the_sweep_says_what_it_needs() {
     let project = Project::empty();
     project.shop("run").succeeds();
     Outcome::of(project.shop_command(STUCK).env("PATH", "")).fails(1, &["needs Slurm's commands"]);
+}
+
+/// Stands in for Slurm's commands where jobs go to the cluster `far`. A job runs when `squeue` has
+/// listed it once and `hold` is gone. The real thing needs an accounting database.
+const FAR_CLUSTER: &str = r#"#!/bin/sh
+tool=${0##*/}
+echo "$tool $1" >>calls
+case "$tool $1" in
+"scontrol --clusters=far") echo "MaxArraySize = 1" ;;
+scontrol*) echo "MaxArraySize = 9" ;;
+sbatch*) while [ "${1#-}" != "$1" ]; do shift; done; echo "$@" >job; echo "17;far" ;;
+"scancel --clusters=far") rm job ;;
+"squeue --clusters="*far)
+    echo "CLUSTER: far"
+    if [ -e hold ] && [ -e job ]; then echo 17_0
+    elif [ -e job ]; then echo 17_0; SLURM_ARRAY_TASK_ID=0 sh $(cat job) >/dev/null 2>&1; rm job
+    fi ;;
+esac
+"#;
+
+#[test]
+fn a_job_on_another_cluster_is_awaited_found_again_and_cancelled_there() {
+    let project = Project::empty();
+    project.shop("run").succeeds();
+    for tool in ["sbatch", "squeue", "scancel", "scontrol"] {
+        project.write(tool, FAR_CLUSTER);
+        std::fs::set_permissions(project.path(tool), PermissionsExt::from_mode(0o755)).unwrap();
+    }
+    let path = format!("{}:{}", project.path("").display(), std::env::var("PATH").unwrap());
+    let sweep = |options: &str, log: &str| {
+        let flags = format!("sweep --replications 2 --measure sink.count --on slurm -o out {options}");
+        let log = std::fs::File::create(project.path(log)).unwrap();
+        project.shop_command(flags.trim()).env("PATH", &path).stderr(log).spawn().unwrap()
+    };
+    project.write("hold", "");
+    let first = sweep("--sbatch=--clusters=near,far", "first");
+    project.await_text("first", "Submitted 1 of 1 tasks as Slurm job 17 on the cluster far");
+    signal(&first, "KILL");
+    finish(first);
+
+    let second = sweep("", "second");
+    project.await_text("second", "Waiting for the Slurm job");
+    signal(&second, "INT");
+    assert_eq!(finish(second).status, Some(130));
+    assert!(!project.path("job").exists());
+
+    std::fs::remove_file(project.path("hold")).unwrap();
+    assert_eq!(finish(sweep("--sbatch=-Mfar", "third")).status, Some(0), "{}", project.read("third"));
+    assert_eq!(project.read("out/results.csv"), "seed,sink.count,error\n0,4,\n1,4,\n");
+    assert_eq!(project.read("calls").matches("sbatch").count(), 2);
 }
 
 #[test]

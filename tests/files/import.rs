@@ -141,6 +141,80 @@ fn a_cdpp_model_is_read_in_any_case_with_its_includes_and_runs_on_its_events() {
     }
 }
 
+/// The model or the events that a text becomes, and the notes.
+fn imported(text: &str) -> (String, String) {
+    let project = Project::empty();
+    project.write("in", text);
+    assert!(crate::properties::foreign(text.as_bytes()));
+    let outcome = project.devs(["import", "in"]).fails(0, &[]);
+    (outcome.stdout, outcome.stderr)
+}
+
+#[test]
+fn a_vle_project_is_read_as_leniently_as_vle_reads_it() {
+    let project = |attributes: &str, engine: &str, ports: &str| {
+        imported(&format!(
+            r#"<vle_project><structures><model name="a" type="atomic" dynamics="d" conditions="c"/></structures>
+               <dynamics><dynamic name="" library="l"/></dynamics><experiment name="e" {attributes}><conditions>
+               <condition name="simulation_engine">{engine}</condition><condition name="c">{ports}</condition>
+               <condition name=""/></conditions></experiment></vle_project>"#
+        ))
+    };
+    let engine = r#"<port name="duration"><double>1.1</double></port>"#;
+    for stale in ["1,1", "7", "soon"] {
+        let (model, notes) = project(&format!(r#"duration="{stale}" begin="0,0""#), engine, "");
+        assert_holds(&model, &[r#"until="1.1""#]);
+        assert_holds(
+            &notes,
+            &[&format!(r#"`duration="{stale}"` is left out, since `simulation_engine` says 1.1"#)],
+        );
+    }
+    assert_holds(&project(r#"duration="7""#, "", "").0, &[r#"until="7""#]);
+    assert!(!project(r#"duration="1,1""#, "", "").0.contains("until="));
+
+    let ports = r#"<port name="m"><map><key name=""><integer>1</integer></key><key name=" "><integer>2.9</integer></key></map></port>
+        <port name="x"><double>1.5e1,5</double></port><port name="b"><boolean>True</boolean></port>
+        <port name=""><tuple>1, 2</tuple></port>"#;
+    let (model, notes) = project("", engine, ports);
+    assert_holds(&model, &[r#""":1"#, r#"" ":2"#, r#"default="15""#, r#"default="false""#, "[1.0,2.0]"]);
+    assert_holds(&notes, &["`2.9` is read as 2", "VLE ignores the `,5`", "`True` is read as false"]);
+}
+
+#[test]
+fn cdpp_breaks_ties_in_the_order_of_components_and_ignores_units() {
+    let (model, notes) = imported(
+        "[top]\ncomponents : b@Gen\ncomponents : a@Gen c@Gen\nselect : a b\n\
+         [a]\nperiod : 0:0:0:165s\n[b]\nperiod : 0:0:0:165\n[c]\nperiod : 0:0:0:165 ms\nlabel : 5 apples",
+    );
+    assert_holds(
+        &model,
+        &[
+            r#"semantics="classic""#,
+            r#"<select order="b a c"/>"#,
+            r#"type="f64" default="0.165""#,
+            "\"5 apples\"",
+        ],
+    );
+    assert!(!model.contains(r#"<set name="period""#), "{model}");
+    assert_holds(
+        &notes,
+        &["in:4: `select` is left out", "in:6: `0:0:0:165s` is read as 0.165 s", "in:10: `ms`"],
+    );
+    assert_holds(&imported("[top]\ncomponents : a@A").0, &[r#"semantics="classic""#]);
+
+    let (model, notes) = imported("[top]\ncomponents : a@A\nlink : out@a in@a");
+    assert!(!model.contains("semantics=") && notes.contains("in:3: the semantics is parallel"), "{notes}");
+}
+
+#[test]
+fn event_files_have_comments_of_both_kinds() {
+    let text = "# time port value\n#0:0:9:0 in 9\n0:0:2:0 in 2 # late\n  % early\n0:0:0:5ms in 1\n";
+    let (events, notes) = imported(text);
+    assert!(events.ends_with("t,port,value\n0.005,in,1\n2,in,2\n"), "{events}");
+    assert_holds(&notes, &["in:5: `0:0:0:5ms` is read as 0.005 s"]);
+    assert_eq!(devs_runner::__private::count_events(text.into()), Ok(2));
+}
+
 #[test]
 fn instances_of_an_sesm_template_share_a_model_whose_input_and_output_share_a_name() {
     let project = Project::empty();

@@ -2,6 +2,7 @@
 //!
 //! The journals tell what is done, and `squeue` whether anything still runs. So no accounting is
 //! needed, and a sweep that was killed while it waited finds its job again by name.
+//! Where several clusters share a login, each question names the cluster that took the job.
 
 use std::collections::BTreeSet;
 use std::ffi::OsString;
@@ -29,6 +30,9 @@ const FIRST_POLL: Duration = Duration::from_millis(500);
 const LONGEST_POLL: Duration = Duration::from_secs(20);
 const NAP: Duration = Duration::from_millis(50);
 
+/// Holds the name of the cluster that has a job of this sweep, which is empty for the local one.
+const PLACEMENT: &str = "slurm/cluster";
+
 /// A busy controller may fail to answer, but not this often in a row.
 const MOST_SILENCES: u32 = 10;
 
@@ -39,6 +43,26 @@ pub struct Cluster {
     pub resubmissions: u32,
     /// For `sbatch`.
     pub options: Vec<String>,
+}
+
+impl Cluster {
+    /// The value of `--clusters` for `sbatch`, which is empty for the local cluster.
+    fn requested(&self) -> String {
+        let variable = || std::env::var("SBATCH_CLUSTERS").ok();
+        clusters_option(&self.options).map(str::to_owned).or_else(variable).unwrap_or_default()
+    }
+
+    /// The tightest limit of the clusters among which `sbatch` chooses.
+    fn most_tasks(&self) -> Result<usize, Failure> {
+        // `scontrol` asks one cluster at a time.
+        let requested = self.requested();
+        requested
+            .split(',')
+            .map(|name| if name == "all" { "" } else { name })
+            .try_fold(usize::MAX, |most, name| {
+                Ok(most.min(most_tasks(&slurm_on(name, "scontrol", &["show", "config"])?)))
+            })
+    }
 }
 
 struct Array<'a> {
@@ -64,17 +88,17 @@ pub fn run(plan: &Plan, folder: &Folder, cluster: &Cluster, retry: bool) -> Resu
     // An empty journal marks the folder as this sweep's while its tasks are still in the queue.
     folder.read()?;
     drop(folder.journal("slurm")?);
-    if array.is_active()? {
+    // The earlier call may have had other options, or have been killed before it could note the cluster.
+    let placement = fs::read_to_string(array.root.join(PLACEMENT)).unwrap_or_else(|_| cluster.requested());
+    if array.is_active(&placement)? {
         note("Waiting for the Slurm job that an earlier call submitted");
-        array.wait()?;
+        array.wait(&placement)?;
     }
+    array.forget_placement();
     if array.pending(retry)?.is_empty() {
         return Ok(());
     }
-    let shards = cluster
-        .tasks
-        .min(plan.runs())
-        .min(most_tasks(&slurm("scontrol", &["show".into(), "config".into()])?));
+    let shards = cluster.tasks.min(plan.runs()).min(cluster.most_tasks()?);
     if shards == 0 {
         return Err(Failure::Fault(
             "this cluster allows no job arrays; submit jobs with --shard K/N".to_owned(),
@@ -85,10 +109,13 @@ pub fn run(plan: &Plan, folder: &Folder, cluster: &Cluster, retry: bool) -> Resu
         |retry| Ok::<BTreeSet<_>, Failure>(array.pending(retry)?.iter().map(|run| run % shards).collect());
     let (mut tasks, mut job) = (unfinished(retry)?, String::new());
     for attempt in 0..=cluster.resubmissions {
-        job = array.submit(&tasks, shards, retry)?;
+        let placement;
+        (job, placement) = array.submit(&tasks, shards, retry)?;
+        let place = if placement.is_empty() { String::new() } else { format!(" on the cluster {placement}") };
         let verb = if attempt == 0 { "Submitted" } else { "Resubmitted" };
-        note(format_args!("{verb} {} of {shards} tasks as Slurm job {job}", tasks.len()));
-        array.wait()?;
+        note(format_args!("{verb} {} of {shards} tasks as Slurm job {job}{place}", tasks.len()));
+        array.wait(&placement)?;
+        array.forget_placement();
         tasks = unfinished(false)?;
         if tasks.is_empty() {
             return Ok(());
@@ -120,8 +147,13 @@ impl Array<'_> {
         self.folder.publish("slurm/task.sh", SCRIPT.as_bytes())
     }
 
-    /// Returns the job's number.
-    fn submit(&self, tasks: &BTreeSet<usize>, shards: usize, retry: bool) -> Result<String, Failure> {
+    /// Returns the job's number and its cluster.
+    fn submit(
+        &self,
+        tasks: &BTreeSet<usize>,
+        shards: usize,
+        retry: bool,
+    ) -> Result<(String, String), Failure> {
         let jobs = self.cluster.jobs;
         let mut arguments: Vec<OsString> = vec![format!("--cpus-per-task={jobs}").into()];
         arguments.push(format!("--output={}", log_pattern(&self.root)).into());
@@ -133,22 +165,32 @@ impl Array<'_> {
         arguments.extend([shards.to_string().into(), format!("--jobs={jobs}").into()]);
         arguments.extend(retry.then(|| "--retry".into()));
         let answer = slurm("sbatch", &arguments)?;
-        Ok(answer.trim().split(';').next().unwrap_or_default().to_owned())
+        let (job, placement) = job_and_cluster(&answer)
+            .ok_or_else(|| Failure::Fault(format!("`sbatch` named no job, but said `{}`", answer.trim())))?;
+        self.folder.publish(PLACEMENT, placement.as_bytes())?;
+        Ok((job.to_owned(), placement.to_owned()))
     }
 
-    fn is_active(&self) -> Result<bool, Failure> {
+    /// A cluster whose job has ended need not be there for the next call.
+    fn forget_placement(&self) {
+        let _ = fs::remove_file(self.root.join(PLACEMENT));
+    }
+
+    fn is_active(&self, placement: &str) -> Result<bool, Failure> {
         let arguments = ["--me", "--noheader", "--all", "--format=%i", &format!("--name={}", self.name)];
-        Ok(!slurm("squeue", &arguments.map(OsString::from))?.trim().is_empty())
+        // The name of a cluster may head its jobs, even where it has none.
+        let is_job = |line: &str| !line.trim().is_empty() && !line.starts_with("CLUSTER:");
+        Ok(slurm_on(placement, "squeue", &arguments)?.lines().any(is_job))
     }
 
-    fn wait(&self) -> Result<(), Failure> {
+    fn wait(&self, placement: &str) -> Result<(), Failure> {
         let (mut progress, mut pause, mut silences) = (Progress::new(), FIRST_POLL, 0);
         let total = self.plan.runs();
         loop {
             let (done, asked) = (total - self.pending(false)?.len(), Instant::now());
             while asked.elapsed() < pause {
                 if interrupt::is_requested() {
-                    slurm("scancel", &["--me".into(), format!("--name={}", self.name).into()])?;
+                    slurm_on(placement, "scancel", &["--me", &format!("--name={}", self.name)])?;
                     return Err(Failure::Interrupted(format!(
                         "after {}; the Slurm job is cancelled, and the same command resumes the sweep",
                         counted(done, "run")
@@ -158,7 +200,7 @@ impl Array<'_> {
                 std::thread::sleep(NAP);
             }
             pause = pause.mul_f64(1.15).min(LONGEST_POLL);
-            match self.is_active() {
+            match self.is_active(placement) {
                 Ok(false) => return Ok(()),
                 Ok(true) => silences = 0,
                 Err(failure) if silences == MOST_SILENCES => return Err(failure),
@@ -168,12 +210,33 @@ impl Array<'_> {
     }
 }
 
+/// The last `--clusters` or `-M` among the options of `sbatch`.
+fn clusters_option(options: &[String]) -> Option<&str> {
+    let values = options.iter().enumerate().filter_map(|(at, option)| match option.as_str() {
+        "--clusters" | "--cluster" | "-M" => options.get(at + 1).map(String::as_str),
+        _ => ["--clusters=", "--cluster=", "-M"].into_iter().find_map(|start| option.strip_prefix(start)),
+    });
+    values.map(str::trim).next_back()
+}
+
+/// Reads `id` or `id;cluster`. A site's wrapper of `sbatch` may print other lines too.
+fn job_and_cluster(answer: &str) -> Option<(&str, &str)> {
+    let lines = answer.lines().map(str::trim).map(|line| line.split_once(';').unwrap_or((line, "")));
+    lines.rev().find(|(job, _)| job.parse::<u64>().is_ok())
+}
+
+/// Asks these clusters, or the local one if there are none.
+fn slurm_on(clusters: &str, tool: &str, arguments: &[&str]) -> Result<String, Failure> {
+    let option = (!clusters.is_empty()).then(|| format!("--clusters={clusters}").into());
+    slurm(tool, &option.into_iter().chain(arguments.iter().map(OsString::from)).collect::<Vec<_>>())
+}
+
 fn slurm(tool: &str, arguments: &[OsString]) -> Result<String, Failure> {
     let mut command = Command::new(tool);
     // These would filter the queue, and so hide the job.
     let filters = std::env::vars_os()
         .map(|(name, _)| name)
-        .filter(|name| name.to_string_lossy().starts_with("SQUEUE_"));
+        .filter(|name| ["SQUEUE_", "SCANCEL_"].iter().any(|start| name.to_string_lossy().starts_with(start)));
     filters.fold(&mut command, Command::env_remove);
     let output = command.args(arguments).stdin(Stdio::null()).output().map_err(|error| {
         Failure::Fault(format!("cannot run `{tool}`: {error}; --on slurm needs Slurm's commands on the PATH"))
@@ -225,6 +288,19 @@ mod tests {
     fn the_tighter_limit_of_the_cluster_counts() {
         assert_eq!(most_tasks("KillWait = 30 sec\nMaxArraySize            = 1001\n"), 1001);
         assert_eq!(most_tasks("MaxArraySize = 1001\nSchedulerParameters = max_array_tasks=50,defer\n"), 50);
+    }
+
+    #[test]
+    fn clusters_are_found_in_each_spelling_and_in_the_answer() {
+        for options in ["-M a,b", "-Ma,b --time=5", "--clusters a,b", "-M c --clusters=a,b", "--cluster=a,b"]
+        {
+            let options: Vec<_> = options.split(' ').map(str::to_owned).collect();
+            assert_eq!(clusters_option(&options), Some("a,b"), "{options:?}");
+        }
+        assert_eq!(clusters_option(&["--cluster-constraint=gpu".to_owned()]), None);
+        assert_eq!(job_and_cluster("17\n"), Some(("17", "")));
+        assert_eq!(job_and_cluster("Welcome; 3 nodes are down\n17;far\nbye\n"), Some(("17", "far")));
+        assert_eq!(job_and_cluster(""), None);
     }
 
     #[test]

@@ -1,8 +1,8 @@
 //! The `.ma` files of CD++, in which letter case means nothing.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
-use devs_files::cdpp_events::seconds;
+use devs_files::cdpp_events::{doubt, seconds};
 
 use super::cdpp_sections::{Section, Sections};
 use super::foreign::{End, Foreign, Link, Model, Network, Notes};
@@ -74,6 +74,10 @@ pub fn read(file: &str, sections: &Sections, notes: &mut Notes) -> Result<Foreig
     let (spellings, models, atomics) = Default::default();
     let mut reader = Reader { sections, progress, spellings, models, atomics, notes };
     reader.hierarchy(top)?;
+    reader.notes.add(
+        &sections.all[top].place,
+        "ties are broken in the order of `components`, as in stand-alone CD++",
+    );
     for (section, _) in
         sections.all.iter().zip(&reader.progress).filter(|(_, state)| matches!(state, Progress::Unreached))
     {
@@ -84,6 +88,7 @@ pub fn read(file: &str, sections: &Sections, notes: &mut Notes) -> Result<Foreig
     }
     Ok(Foreign {
         doc: "Imported from CD++. Times are in seconds.".to_owned(),
+        is_classic: true,
         port_type: Some("f64"),
         roots: vec![reader.models.len() - 1],
         models: reader.models,
@@ -138,7 +143,7 @@ impl Reader<'_> {
         };
         let mut ports = |key| words(section, key).map(|(port, _)| self.spellings.of(&class, port)).collect();
         let (inputs, outputs) = (ports("in"), ports("out"));
-        let (mut texts, mut positions) = (Vec::<(String, String)>::new(), HashMap::new());
+        let (mut texts, mut positions) = (Vec::<(String, String, &str)>::new(), HashMap::new());
         for entry in
             section.entries.iter().filter(|entry| !STRUCTURE_KEYS.contains(&&*entry.key.to_lowercase()))
         {
@@ -146,11 +151,14 @@ impl Reader<'_> {
             // CD++ joins the values of a repeated key.
             let position = *positions.entry(key.clone()).or_insert(texts.len());
             match texts.get_mut(position) {
-                Some((_, text)) => text.extend([" ", &entry.value]),
-                None => texts.push((key, entry.value.clone())),
+                Some((_, text, _)) => text.extend([" ", &entry.value]),
+                None => texts.push((key, entry.value.clone(), &entry.place)),
             }
         }
-        let parameters = texts.into_iter().map(|(key, text)| (key, value(text.trim()))).collect();
+        let parameters = texts
+            .into_iter()
+            .map(|(key, text, place)| (key, value(text.trim(), place, self.notes)))
+            .collect();
         Model { place: section.place.clone(), class, inputs, outputs, parameters, ..Model::default() }
     }
 
@@ -221,23 +229,36 @@ impl Reader<'_> {
                     .add(&entry.place, format_args!("the link of `{end}` has one end only, and is left out"));
             }
         }
-        let listed = words(section, "select")
-            .map(|(name, _)| parts.get(&name.to_lowercase()).map_or(name, |part| part.0));
-        network.select = listed.map(str::to_owned).collect();
+        for entry in section.all("select") {
+            self.notes.add(&entry.place, "`select` is left out, since CD++ reads it only for cells");
+        }
+        let mut listed = HashSet::new();
+        let order = network.components.iter().map(|(name, _)| name).filter(|name| listed.insert(*name));
+        network.select = order.filter(|_| parts.len() > 1).cloned().collect();
         self.models.push(Model { network: Some(network), ..model });
         self.models.len() - 1
     }
 }
 
 /// All numbers of CD++ are real, and so are its times.
-fn value(text: &str) -> Value {
+fn value(text: &str, place: &str, notes: &mut Notes) -> Value {
     let is_numeral = |word: &str| !word.starts_with(char::is_alphabetic) || word.eq_ignore_ascii_case("inf");
     let number = |word: &str| seconds(word).or_else(|| word.parse().ok().filter(|_| is_numeral(word)));
-    let numbers: Option<Vec<f64>> = text.split_whitespace().map(number).collect();
-    match numbers.as_deref() {
-        Some(&[number]) => Some(Value::Real(number)),
-        None | Some([]) => None,
-        Some(numbers) => Value::list(numbers.iter().map(|&number| Ok(Value::Real(number))).collect()).ok(),
+    let words: Vec<_> = text.split_whitespace().collect();
+    let numbers: Vec<f64> = words.iter().map_while(|word| number(word)).collect();
+    let (read, rest) = words.split_at(numbers.len());
+    // Words may follow a time, such as a unit, and a comment may follow any number.
+    let is_remark = |word: &&str| word.starts_with(['#', ';']) || seconds(words[0]).is_some();
+    if numbers.is_empty() || !rest.first().is_none_or(is_remark) {
+        return Value::Text(text.to_owned());
     }
-    .unwrap_or_else(|| Value::Text(text.to_owned()))
+    read.iter().filter_map(|word| doubt(word)).for_each(|doubt| notes.add(place, doubt));
+    if !rest.is_empty() {
+        notes.add(place, format_args!("`{}` after `{}` is left out", rest.join(" "), read.join(" ")));
+    }
+    match numbers[..] {
+        [number] => Value::Real(number),
+        _ => Value::list(numbers.into_iter().map(|number| Ok(Value::Real(number))).collect())
+            .unwrap_or_else(|_| Value::Text(text.to_owned())),
+    }
 }

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use devs_files::{Decoded, cdpp_events::uncommented};
+use devs_files::Decoded;
 
 use super::Includer;
 use super::foreign::Notes;
@@ -95,6 +95,11 @@ fn directive(line: &str) -> Option<(String, &str)> {
     let (word, argument) =
         rest.split_at(rest.find(|letter: char| !letter.is_alphabetic()).unwrap_or(rest.len()));
     Some((word.to_lowercase(), argument.trim_matches([' ', '\t', '(', ')', '"', '<', '>'])))
+}
+
+/// In a model, `#` starts a directive and not a comment.
+pub fn uncommented(line: &str) -> &str {
+    line.split('%').next().unwrap_or_default().trim()
 }
 
 impl Reader<'_, '_> {

@@ -17,6 +17,7 @@ pub fn read(file: &str, text: &str, notes: &mut Notes) -> Result<Events, String>
         if port != event.port {
             notes.add(&place, format_args!("the port `{}` is now `{port}`", event.port));
         }
+        event.doubt.iter().for_each(|doubt| notes.add(&place, doubt));
         if event.had_deadline {
             notes.add(&place, "the deadline of an event is left out");
         }

@@ -11,6 +11,8 @@ pub struct Foreign {
     pub name: String,
     pub doc: String,
     pub until: Option<f64>,
+    /// The tool lets one imminent model act at a time.
+    pub is_classic: bool,
     /// What every port carries, where the tool has one type of message.
     pub port_type: Option<&'static str>,
     /// Each after those that it holds.

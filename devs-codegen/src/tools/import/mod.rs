@@ -9,6 +9,7 @@ mod repair;
 mod sesm;
 mod value;
 mod vle;
+mod vle_values;
 mod write;
 mod xml;
 
@@ -53,13 +54,15 @@ pub fn import(path: &Path, source: Decoded, include: &mut Includer) -> Result<Im
     source.warning.into_iter().for_each(|doubt| notes.add(&format!("{file}:{}", doubt.line), doubt));
     let first = text.lines().map(cdpp_events::uncommented).find(|line| !line.is_empty());
     let mut foreign = match first {
-        None => return Err(format!("{file} is empty")),
+        None if text.lines().all(|line| cdpp_sections::uncommented(line).is_empty()) => {
+            return Err(format!("{file} is empty"));
+        }
         Some(line) if line.starts_with('<') => from_xml(&file, &text, &mut notes)?,
-        Some(line) if cdpp_events::is_event(line) || has_extension(path, "ev") => {
+        _ if first.is_some_and(cdpp_events::is_event) || has_extension(path, "ev") => {
             let events = events::read(&file, &text, &mut notes)?;
             return Ok(Imported { import: Import::Events(events), notes: notes.into_lines() });
         }
-        Some(_) => cdpp::read(&file, &cdpp_sections::read(path, &text, include, &mut notes)?, &mut notes)?,
+        _ => cdpp::read(&file, &cdpp_sections::read(path, &text, include, &mut notes)?, &mut notes)?,
     };
     if foreign.name.trim().is_empty() {
         foreign.name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();

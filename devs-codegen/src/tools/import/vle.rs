@@ -3,7 +3,8 @@
 use std::collections::{HashMap, HashSet};
 
 use super::foreign::{End, Foreign, Link, Model, Network, Notes};
-use super::value::{Collected, Value};
+use super::value::Value;
+use super::vle_values::value;
 use super::xml::Element;
 
 /// VLE 2 keeps the start and the duration of a run in this condition.
@@ -43,7 +44,7 @@ pub fn read(root: Element, notes: &mut Notes) -> Result<Foreign, String> {
         notes,
     };
     for dynamic in root.listed("dynamics", "dynamic") {
-        reader.dynamics.insert(dynamic.required("name")?, code_of(dynamic));
+        reader.dynamics.insert(dynamic.present("name")?, code_of(dynamic));
     }
     let experiment = root.all("experiment").next();
     let until = experiment.map(|experiment| reader.experiment(experiment)).transpose()?.flatten();
@@ -58,13 +59,13 @@ pub fn read(root: Element, notes: &mut Notes) -> Result<Foreign, String> {
     for class in root.listed("classes", "class") {
         for model in class.all("model") {
             let (_, id) = reader.model(model)?;
-            reader.models[id].class = class.required("name")?.to_owned();
+            reader.models[id].class = class.present("name")?.to_owned();
             roots.push(id);
         }
     }
     reader.note_unused(root);
     let name = experiment.and_then(|experiment| experiment.get("name")).unwrap_or_default().to_owned();
-    Ok(Foreign { name, doc, until, port_type: None, models: reader.models, roots })
+    Ok(Foreign { name, doc, until, models: reader.models, roots, ..Foreign::default() })
 }
 
 fn code_of(dynamic: Element) -> String {
@@ -77,10 +78,9 @@ fn code_of(dynamic: Element) -> String {
 impl<'a> Reader<'a, '_> {
     /// Reads the conditions, and returns the duration.
     fn experiment(&mut self, experiment: Element<'a>) -> Result<Option<f64>, String> {
-        let number = |name| experiment.get(name).map(|text| real(experiment, text)).transpose();
-        let (mut begin, mut duration) = (number("begin")?, number("duration")?);
+        let (mut begin, mut duration): (Option<f64>, Option<f64>) = (None, None);
         for element in experiment.listed("conditions", "condition") {
-            let (name, mut values) = (element.required("name")?, self.values(element)?);
+            let (name, mut values) = (element.present("name")?, self.values(element)?);
             let mut take = |port: &str| {
                 let at = values.iter().position(|(known, _)| name == ENGINE && known == port)?;
                 values.remove(at).1.data().parse().ok()
@@ -91,6 +91,18 @@ impl<'a> Reader<'a, '_> {
             self.conditions.push(Condition { element, is_used: values.is_empty(), values, bytes });
         }
         let place = experiment.place();
+        // VLE 1 has these as attributes. VLE 2 ignores those, and so they may be stale or no numbers.
+        for (name, time) in [("begin", &mut begin), ("duration", &mut duration)] {
+            let Some(text) = experiment.get(name) else { continue };
+            *time = time.or(text.parse().ok());
+            let reason = match *time {
+                Some(time) if text.parse() == Ok(time) => continue,
+                Some(time) => format!("`{ENGINE}` says {time}"),
+                None => "it is not a number".to_owned(),
+            };
+            self.notes
+                .add(&place, format_args!("the attribute `{name}=\"{text}\"` is left out, since {reason}"));
+        }
         if let Some(begin) = begin.filter(|begin| *begin != 0.0) {
             self.notes.add(&place, format_args!("the run begins at 0, and not at {begin}"));
         }
@@ -119,9 +131,9 @@ impl<'a> Reader<'a, '_> {
     fn values(&mut self, condition: Element) -> Result<Vec<(String, Value)>, String> {
         let mut values = Vec::new();
         for port in condition.all("port") {
-            let name = port.required("name")?;
+            let name = port.present("name")?;
             let mut given = port.picked(|_| true);
-            match given.next().map(value).transpose()? {
+            match given.next().map(|first| value(first, self.notes)).transpose()? {
                 Some(Ok(value)) => values.push((name.to_owned(), value)),
                 Some(Err(json)) if !json.is_null() => {
                     self.notes.add(
@@ -133,7 +145,8 @@ impl<'a> Reader<'a, '_> {
                 _ => self.notes.add(&port.place(), format_args!("`{name}` has no value, and is left out")),
             }
             for other in given {
-                let shown = value(other)?.map_or_else(|json| json.to_string(), |value| value.data());
+                let shown =
+                    value(other, self.notes)?.map_or_else(|json| json.to_string(), |value| value.data());
                 other.leave_out(self.notes, format_args!("the further value {shown} of `{name}`"));
             }
         }
@@ -142,7 +155,7 @@ impl<'a> Reader<'a, '_> {
 
     /// Its name, and its place among the models.
     fn model(&mut self, element: Element<'a>) -> Result<(&'a str, usize), String> {
-        let (name, place) = (element.required("name")?, element.place());
+        let (name, place) = (element.present("name")?, element.place());
         let ports = |side| -> Result<Vec<_>, String> {
             element.listed(side, "port").map(|port| port.required("name").map(str::to_owned)).collect()
         };
@@ -202,7 +215,7 @@ impl<'a> Reader<'a, '_> {
                     .all(tag)
                     .next()
                     .ok_or_else(|| connection.fault(format_args!("`<connection>` needs `<{tag}>`")))?;
-                let model = end.required("model")?;
+                let model = end.present("model")?;
                 let is_own = connection.get("type") == Some(own_in_type)
                     || model == own_name && !parts.contains(model);
                 Ok(End {
@@ -238,51 +251,4 @@ impl<'a> Reader<'a, '_> {
             );
         }
     }
-}
-
-fn real(element: Element, text: &str) -> Result<f64, String> {
-    text.trim().parse().map_err(|_| element.fault(format_args!("`{}` is not a number", text.trim())))
-}
-
-fn value(element: Element) -> Result<Collected, String> {
-    let numbers = || -> Result<Vec<Collected>, String> {
-        element
-            .text()
-            .split_whitespace()
-            .map(|word| real(element, word).map(|number| Ok(Value::Real(number))))
-            .collect()
-    };
-    let items = |holder: Element| holder.picked(|_| true).map(value).collect::<Result<Vec<_>, _>>();
-    let rows = |cells: Vec<Collected>, width: &'static str| {
-        let width = element.get(width).and_then(|width| width.parse().ok()).filter(|width| *width > 0);
-        Value::list(cells.chunks(width.unwrap_or(usize::MAX)).map(|row| Value::list(row.to_vec())).collect())
-    };
-    let misfit = |what| element.fault(format_args!("`{}` is not {what}", element.text().trim()));
-    Ok(match element.tag() {
-        "double" => Ok(Value::Real(real(element, &element.text())?)),
-        "integer" => Ok(Value::Whole(element.text().trim().parse().map_err(|_| misfit("a whole number"))?)),
-        "boolean" => Ok(Value::Truth(match &*element.text().trim().to_lowercase() {
-            "true" | "1" => true,
-            "false" | "0" => false,
-            _ => return Err(misfit("`true` or `false`")),
-        })),
-        "string" | "xml" => Ok(Value::Text(element.text())),
-        "tuple" => Value::list(numbers()?),
-        "table" => rows(numbers()?, "width"),
-        "set" => Value::list(items(element)?),
-        "matrix" => {
-            element.get("rows");
-            rows(items(element)?, "columns")
-        }
-        "map" => {
-            let (mut keys, mut values) = (Vec::new(), Vec::new());
-            for key in element.all("key") {
-                keys.push(key.required("name")?.to_owned());
-                values.push(items(key)?.pop().unwrap_or(Err(serde_json::Value::Null)));
-            }
-            Value::map(keys, values)
-        }
-        "null" => Err(serde_json::Value::Null),
-        other => return Err(element.fault(format_args!("`<{other}>` is no value of VLE"))),
-    })
 }

@@ -53,14 +53,14 @@ pub fn document(foreign: Foreign, notes: &mut Notes) -> Element {
         Element::new("devs").with("version", "1").with("name", &foreign.name).with("top", top_name);
     foreign.until.into_iter().for_each(|until| root.set("until", Value::Real(until).data()));
     let networks = || foreign.models.iter().filter_map(|model| model.network.as_ref());
-    if networks().any(|network| !network.select.is_empty()) {
+    if foreign.is_classic || networks().any(|network| !network.select.is_empty()) {
         match networks()
             .flat_map(|network| &network.links)
             .find(|link| link.from.component == link.to.component)
         {
             Some(link) => writer.notes.add(
                 &link.place,
-                "`<select>` has no effect, since classic semantics forbids coupling a model to itself",
+                "the semantics is parallel and `<select>` has no effect, since classic semantics forbids coupling a model to itself",
             ),
             None => root.set("semantics", "classic"),
         }

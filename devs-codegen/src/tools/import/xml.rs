@@ -93,6 +93,16 @@ impl<'a> Element<'a> {
             .ok_or_else(|| self.fault(format_args!("`<{}>` needs the attribute `{attribute}`", self.tag())))
     }
 
+    /// As `required`, but it may be empty.
+    pub fn present(self, attribute: &'static str) -> Result<&'a str, String> {
+        self.required(attribute).or_else(|missing| self.node.attribute(attribute).map(|_| "").ok_or(missing))
+    }
+
+    /// As `present`, with the spaces around it.
+    pub fn verbatim(self, attribute: &'static str) -> Result<&'a str, String> {
+        self.present(attribute).map(|trimmed| self.node.attribute(attribute).unwrap_or(trimmed))
+    }
+
     /// The child elements that `is_wanted` picks by their tags.
     pub fn picked(self, is_wanted: impl Fn(&str) -> bool) -> impl Iterator<Item = Self> {
         let wanted =

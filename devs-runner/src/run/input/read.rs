@@ -115,6 +115,8 @@ fn cdpp_arrivals(name: &str, text: Text, ports: &Ports, warn: Warn) -> Result<Ve
     if let Some(event) = events.iter().find(|event| event.had_deadline) {
         warn(format!("{name}:{}: deadlines are not kept", event.line));
     }
+    let doubts = events.iter().filter_map(|event| Some((event.line, event.doubt.as_ref()?)));
+    doubts.take(1).for_each(|(line, doubt)| warn(format!("{name}:{line}: {doubt}")));
     // CD++ ignores case, and allows signs that an import has replaced.
     let bare = |name: &str| name.to_lowercase().replace(|letter: char| !letter.is_alphanumeric(), "");
     let arrival = |event: cdpp_events::Event| Arrival {
