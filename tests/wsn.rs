@@ -40,11 +40,16 @@ struct Run {
 
 impl Run {
     fn new(seed: u64, settings: &[&str]) -> Self {
+        Self::changed(seed, settings, "")
+    }
+
+    fn changed(seed: u64, settings: &[&str], changes: &str) -> Self {
         let project = Project::empty();
+        project.write("changes.xml", &format!("<changes>{changes}</changes>"));
         let mut command = project.command();
         command.arg("run").arg(repository("examples/wsn/model.xml"));
         command.args(["--seed", &seed.to_string(), "--format", "jsonl"]);
-        command.args(["--stats", "stats.json", "--set", "log=log.csv"]);
+        command.args(["--stats", "stats.json", "--set", "log=log.csv", "--changes", "changes.xml"]);
         command.args(settings.iter().flat_map(|setting| ["--set", setting]));
         Self {
             output: Outcome::of(&mut command).succeeds(),
@@ -135,6 +140,32 @@ fn a_spent_battery_removes_its_sensor() {
     assert_eq!(dynamic.stats.models, 4 + 1);
     assert_eq!((fixed.stats.models, fixed.stats.changes), (4 + 4 * 40, 0));
     assert!(dynamic.stats.messages < fixed.stats.messages);
+}
+
+#[test]
+fn any_sensor_can_be_removed_from_outside() {
+    let arrivals = Run::new(0, &[]).times("Arrived");
+    let removal = |name: &str, time: f64| {
+        format!(
+            r#"<change at="{time}"><action type="absolutePath" path="field"><removeModel name="{name}"/></action></change>"#
+        )
+    };
+    for parity in 0..2 {
+        let (gone, kept): (BTreeMap<usize, f64>, BTreeMap<_, _>) =
+            arrivals.iter().partition(|(sensor, _)| *sensor % 2 == parity);
+        let changes: String = gone
+            .iter()
+            .map(|(sensor, arrival)| removal(&format!("sensor[{sensor}]"), arrival + 1.0))
+            .collect();
+        let [fixed, dynamic] =
+            ["dynamic=false", "dynamic=true"].map(|mode| Run::changed(0, &[mode], &changes));
+        assert_eq!(dynamic.times("Arrived"), arrivals);
+        assert!(dynamic.times("Spent").keys().eq(kept.keys()));
+        assert!(!dynamic.output.is_empty() && dynamic.output == fixed.output, "the runs differ");
+    }
+    let headless = Run::changed(0, &[], &removal("main", 10.0));
+    assert_eq!(headless.times("Arrived"), arrivals);
+    assert!(headless.detections().iter().all(|detection| detection.time < 10.0));
 }
 
 #[test]

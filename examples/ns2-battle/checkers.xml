@@ -61,21 +61,27 @@
   </atomic>
 
   <atomic name="Referee">
-    <doc>Keeps the score, and at the end has the batteries of the surviving sensors read.</doc>
+    <doc>Keeps the score. When the last tank dies or time is up, it has the surviving sensors' batteries read.</doc>
+    <param name="tanks" type="usize"/>
     <param name="end" type="f64" default="1500"/>
     <param name="battery" type="f64" default="100"><doc>The joules with which ns starts a node.</doc></param>
-    <input name="tank_hit" type="usize"/>
+    <!-- The last tank comes after what else the same blast destroys. -->
     <input name="sensor_hit" type="usize"/>
     <input name="packet" type="News"/>
+    <input name="tank_hit" type="usize"/>
     <input name="energy" type="ns2::Energy"/>
     <output name="measure" type="usize"/>
     <output name="summary" type="Summary"/>
     <state name="survivors" type="BTreeSet&lt;usize>" init="(0..SENSORS).collect()"/>
     <state name="score" type="Summary"/>
     <phase name="counting" lasts="end">
+      <on port="tank_hit" if="score.tanks_destroyed + 1 == tanks" to="ending"><do>score.tanks_destroyed += 1;</do></on>
       <on port="tank_hit"><do>score.tanks_destroyed += 1;</do></on>
       <on port="sensor_hit"><do>score.sensors_destroyed += 1; survivors.remove(&amp;msg);</do></on>
       <on port="packet"><do>score.packets += 1; score.missiles += usize::from(msg == News::Detected);</do></on>
+      <timeout to="ending"/>
+    </phase>
+    <phase name="ending" lasts="0">
       <timeout to="reading">
         <send port="measure" each="node in 0..SENSORS" if="survivors.contains(&amp;node)" value="node"/>
       </timeout>

@@ -18,7 +18,7 @@
     <component name="base" model="Base"/>
     <component name="collisions" model="CollisionChecker"/>
     <component name="explosions" model="ExplosionChecker"/>
-    <component name="referee" model="Referee"/>
+    <component name="referee" model="Referee"><set name="tanks" value="tanks"/></component>
     <component name="net" model="Radio"><set name="nodes" value="(0..=BASE).map(place_of).collect()"/></component>
 
     <couple from="collisions.locate" to="tank[*].locate"/>
@@ -41,4 +41,9 @@
     <couple from="net.energy" to="referee.energy"/>
     <couple from="referee.summary" to="summary"/>
   </coupled>
+
+  <control name="Ceasefire">
+    <doc>Ends the run with the summary.</doc>
+    <message from="referee.summary"><stop/></message>
+  </control>
 </devs>

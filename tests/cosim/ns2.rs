@@ -71,6 +71,16 @@ fn signs_of_life_cost_energy_and_draw_no_fire() {
 
 #[test]
 #[ignore = "needs ns-2"]
+fn the_battle_ends_with_its_last_tank() {
+    let project = Project::empty();
+    let stats = format!("--stats={}", project.path("stats.json").display());
+    let (time, summary) = at_port(&run(BATTLE, &["--seed=1", &stats]).succeeds(), "summary").remove(0);
+    assert!(time < 200.0 && summary["tanks_destroyed"] == 5, "{summary} at {time}");
+    assert_eq!(serde_json::from_str::<serde_json::Value>(&project.read("stats.json")).unwrap()["time"], time);
+}
+
+#[test]
+#[ignore = "needs ns-2"]
 fn the_war_game_can_send_its_messages_through_ns() {
     let kills = |flags: &[&str]| {
         let output = run("examples/wargame/networked.xml", &[flags, &["--set=list_kills=true"]].concat());
