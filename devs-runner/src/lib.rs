@@ -45,6 +45,7 @@ pub mod __private {
     pub use crate::run::input::count_events;
     pub use crate::single::command as run_flags;
     pub use crate::sweep::command as sweep_flags;
+    pub use crate::sweep::fuzzing::read_cases;
 
     /// As [`main`](crate::main), with these arguments.
     pub fn main_with<K: crate::Kinds>(

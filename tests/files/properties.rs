@@ -4,7 +4,7 @@
 
 use devs_codegen::__private::import::{Import, import};
 use devs_codegen::__private::markup::Element;
-use devs_codegen::__private::{Job, error_count};
+use devs_codegen::__private::{Job, error_count, with_deep_stack};
 use devs_files::decode;
 use devs_runner::{read_changes, write_changes};
 use devs_runtime::prelude::*;
@@ -36,15 +36,23 @@ pub struct Town {
 
 kinds! { pub enum Model { atomic: Sign; coupled: Street, Town; messages: String; } }
 
-/// The generated Rust, or the report. The model can reach no file.
+const NEXT_FILE: &str = "=== next file ===\n";
+
+/// The generated Rust, or the report. The model can reach no file but `other.xml` and `helper.rs`,
+/// whose texts may follow its own.
 fn compile(xml: &str) -> Result<String, String> {
+    let texts: Vec<_> =
+        ["m.xml", "other.xml", "helper.rs"].into_iter().zip(xml.splitn(3, NEXT_FILE)).collect();
     let job = Job { model: "m.xml".as_ref(), changes: &[], embedded: false };
-    let compiled = job.compile_texts(&[("m.xml", xml)]).map_err(|error| {
-        assert!(error_count(&error) > 0 && error.to_string().contains("m.xml:"), "{error}");
+    let compiled = job.compile_texts(&texts).map_err(|error| {
+        let is_placed = texts.iter().any(|(name, _)| error.to_string().contains(&format!("{name}:")));
+        assert!(error_count(&error) > 0 && is_placed, "{error}");
         error.to_string()
     })?;
     compiled.warnings(false);
-    assert!(compiled.rust.parse::<proc_macro2::TokenStream>().is_ok(), "{}", compiled.rust);
+    // The tokenizer keeps each text until its thread ends.
+    let rust = &compiled.rust;
+    assert!(with_deep_stack(|| rust.parse::<proc_macro2::TokenStream>().is_ok()), "{rust}");
     Ok(compiled.rust)
 }
 
@@ -52,7 +60,7 @@ fn compile(xml: &str) -> Result<String, String> {
 pub fn model(bytes: &[u8]) -> bool {
     let Ok(source) = decode(bytes) else { return false };
     let rust = compile(&source.text).ok();
-    if let Ok(tree) = Element::parse(&source.text) {
+    if let Some(tree) = Element::parse(&source.text).ok().filter(|_| !source.text.contains(NEXT_FILE)) {
         let xml = tree.to_xml();
         assert_eq!(Element::parse(&xml).unwrap(), tree, "{xml}");
         assert!(rust.is_none() || compile(&xml).ok() == rust, "{xml}");
@@ -121,6 +129,14 @@ pub fn foreign(bytes: &[u8]) -> bool {
         }
     }
     true
+}
+
+/// A table of cases has a cell for each name in each row, or is refused by name.
+pub fn cases(bytes: &[u8]) -> bool {
+    devs_runner::__private::read_cases(|| Setup::<Model>::new(Town::default()), bytes.to_vec())
+        .inspect(|(names, rows)| assert!(!rows.is_empty() && rows.iter().all(|row| row.len() == names.len())))
+        .inspect_err(|error| assert!(error.contains("cases"), "{error}"))
+        .is_ok()
 }
 
 /// Input is read to its end, or refused by name.

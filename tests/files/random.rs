@@ -99,8 +99,19 @@ fn whatever_is_imported_is_valid() {
 
 #[test]
 fn any_text_gives_events_or_a_diagnostic() {
-    let seeds = ["csv", "jsonl", "ev"].map(|extension| files(&["tests/files"], extension));
+    let seeds = ["csv", "jsonl", "ev"]
+        .map(|extension| files(&["tests/files/seeds/events", "tests/files/foreign"], extension));
     holds(properties::events, &seeds.concat(), 2000);
+}
+
+#[test]
+fn any_text_gives_cases_or_a_diagnostic() {
+    holds(properties::cases, &files(&["tests/files/seeds/cases"], "csv"), 500);
+}
+
+#[test]
+fn any_included_text_or_helper_code_gives_a_model_or_a_diagnostic() {
+    holds(properties::model, &files(&["tests/files/seeds/model"], "txt"), 200);
 }
 
 fn random_tree(rng: &mut Rng, depth: usize) -> Element {

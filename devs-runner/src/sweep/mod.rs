@@ -7,6 +7,7 @@
 mod cases;
 mod figure;
 mod flags;
+pub mod fuzzing;
 mod journal;
 mod plan;
 mod pool;
