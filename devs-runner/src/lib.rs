@@ -40,7 +40,7 @@ pub mod __private {
     pub use crate::formats::table::{Sort, Table, column};
     pub use crate::formats::text::{counted, data as data_text, from_cell};
     pub use crate::process::panics::{cite_origins, keep_quiet, with_location};
-    pub use crate::remote::{REMOTE, REMOTE_MARK};
+    pub use crate::remote::{REMOTE, REMOTE_MARK, RESULTS_MARK, ROW_END, print_results, result_cells};
     pub use crate::run::flags::assignment;
     pub use crate::run::input::count_events;
     pub use crate::single::command as run_flags;

@@ -71,6 +71,7 @@ pub mod __private {
         Task, crossing, hand_over,
     };
     pub use crate::host::picker::Picker;
+    pub use crate::kernel::live::announce_models;
     pub use crate::model::coupled::*;
     pub use crate::model::dispatch::*;
     pub use crate::model::feed::*;

@@ -92,6 +92,24 @@ test("the sensor network is paused, changed and resumed", async (context) => {
   await onlooker.reaches("finished");
   await user.press("Stop");
   await user.reaches("stopped");
+
+  // A sensor's marker is its antenna's, and stands for the whole sensor.
+  await user.press("Reset");
+  await user.reaches("paused");
+  await user.fill(".pace input", "8");
+  await user.key("Enter");
+  await user.press("Run");
+  await user.sees(".legend", /sensors: idle[1-9]/);
+  await user.press("Stop");
+  await user.reaches("stopped");
+  const [x, y] = await user.page.evaluate(() => {
+    const box = document.querySelector(".stage").getBoundingClientRect();
+    const spots = document.querySelectorAll(".map > g")[2].querySelector(".spots").getAttribute("d");
+    const [right, down] = spots.match(/-?[\d.]+/g).map(Number);
+    return [box.x + right, box.y + down];
+  });
+  await user.page.mouse.click(x, y);
+  await user.sees(".inspector h1", /^field\/sensor\[\d+\]$/);
 });
 
 test("a run of 100,000 models and millions of events leaves the page responsive", async (context) => {

@@ -1,4 +1,4 @@
-/** A studio and a real Chromium for each test. `tests/studio` runs these, and names the command in `DEVS`. */
+/** A studio and a real browser for each test. `tests/studio` runs these, and names the command in `DEVS`. */
 
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
@@ -23,11 +23,23 @@ const QUIET = [
 ];
 const LOOPBACK_ONLY = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost";
 
-export const browser = await puppeteer.launch({
+const CHROMIUM = {
   executablePath: process.env.CHROMIUM ?? "/usr/bin/chromium",
   args: [...QUIET, LOOPBACK_ONLY, "--disable-gpu", ...(process.getuid() === 0 ? ["--no-sandbox"] : [])],
-  defaultViewport: { width: 1440, height: 860 },
   pipe: true,
+};
+const FIREFOX = {
+  browser: "firefox",
+  executablePath: process.env.FIREFOX ?? "/usr/bin/firefox-esr",
+  extraPrefsFirefox: { "network.dns.disabled": true, "network.proxy.type": 0 },
+  timeout: BUILD_PATIENCE,
+};
+
+const isFirefox = process.env.STUDIO_BROWSER === "firefox";
+
+export const browser = await puppeteer.launch({
+  ...(isFirefox ? FIREFOX : CHROMIUM),
+  defaultViewport: { width: 1440, height: 860 },
   protocolTimeout: BUILD_PATIENCE,
 });
 after(() => browser.close());
@@ -136,7 +148,9 @@ class User {
     } else {
       await box.focus();
       await box.evaluate((it) => it.select());
-      await (value ? this.page.keyboard.sendCharacter(value) : this.page.keyboard.press("Backspace"));
+      // Firefox cannot be sent a whole text at once.
+      const enter = isFirefox ? "type" : "sendCharacter";
+      await (value ? this.page.keyboard[enter](value) : this.page.keyboard.press("Backspace"));
     }
     await this.drawn();
   }
@@ -198,6 +212,17 @@ class User {
       ends.join(),
     );
     if ((await found.jsonValue()) !== state) await this.fail(`the run is not ${state}`);
+  }
+
+  /** Presses a button that saves a file, and returns the file's text. */
+  async download(label) {
+    await this.page.evaluate(() => {
+      globalThis.saved = undefined;
+      URL.createObjectURL = (blob) => (blob.text().then((text) => (globalThis.saved = { text })), "#run");
+      HTMLAnchorElement.prototype.click = () => {};
+    });
+    await this.press(label);
+    return (await (await this.page.waitForFunction(() => globalThis.saved)).jsonValue()).text;
   }
 
   figure = async (name) => Number((await this.texts(`[data-figure="${name}"]`))[0].replaceAll(",", ""));

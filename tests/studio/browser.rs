@@ -5,6 +5,10 @@ use std::process::Command;
 use crate::support::{Outcome, devs, repository};
 
 fn run(file: &str) {
+    run_in("chromium", file);
+}
+
+fn run_in(browser: &str, file: &str) {
     let folder = repository("devs-studio");
     let (devs, mut node) = (devs(&folder), Command::new("node"));
     for (name, value) in devs.get_envs() {
@@ -14,6 +18,7 @@ fn run(file: &str) {
         };
     }
     node.current_dir(&folder).env("DEVS", devs.get_program()).arg(format!("tests/{file}.test.js"));
+    node.env("STUDIO_BROWSER", browser);
     let Outcome { status, stdout, stderr } = Outcome::of(&mut node);
     assert_eq!(status, Some(0), "{stdout}{stderr}");
 }
@@ -34,6 +39,24 @@ fn several_people_edit_one_model() {
 #[ignore = "needs Chromium and Node"]
 fn runs_are_watched_and_changed() {
     run("network");
+}
+
+#[test]
+#[ignore = "needs Chromium and Node"]
+fn a_steered_run_is_replayed_by_the_command_on_the_page() {
+    run("replay");
+}
+
+#[test]
+#[ignore = "needs Firefox and Node"]
+fn a_steered_run_is_replayed_from_firefox() {
+    run_in("firefox", "replay");
+}
+
+#[test]
+#[ignore = "needs Chromium and Node"]
+fn setups_are_shared_and_failures_are_placed() {
+    run("simulate");
 }
 
 #[test]

@@ -5,8 +5,10 @@
 mod browser;
 mod editing;
 mod guards;
+mod replays;
 mod runs;
 mod server;
 #[allow(dead_code, reason = "other tests use the rest")]
 #[path = "../tool/support.rs"]
 mod support;
+mod yard;

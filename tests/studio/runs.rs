@@ -4,70 +4,8 @@ use std::os::unix::fs::PermissionsExt;
 
 use serde_json::{Value, json};
 
-use crate::server::{Events, Server, copy_of, eventually};
-use crate::support::Project;
-
-struct Yard {
-    server: Server,
-    events: Events,
-    run: u64,
-    project: Project,
-}
-
-impl Yard {
-    fn start(setup: Value) -> Self {
-        let project = copy_of("tests/studio/yard");
-        let server = Server::start(&project, &["model.xml"]);
-        let mut yard = Self { events: server.events(None), server, run: 0, project };
-        yard.reset(setup, "paused");
-        yard
-    }
-
-    #[track_caller]
-    fn reset(&mut self, setup: Value, state: &str) -> Value {
-        self.run += 1;
-        self.server.post("run/start", json!({ "setup": setup })).unwrap();
-        self.reaches(state)
-    }
-
-    #[track_caller]
-    fn reaches(&mut self, state: &str) -> Value {
-        let is_end = |it: &Value| it["run"] == self.run && (it["state"] == state || it["state"] == "crashed");
-        let status = self.events.next("run", is_end);
-        assert_eq!(status["state"], state, "{status}");
-        status
-    }
-
-    #[track_caller]
-    fn order(&self, order: Value) -> Value {
-        self.server.post("run/order", order).unwrap()
-    }
-
-    #[track_caller]
-    fn run_to(&mut self, state: &str) -> Value {
-        self.order(json!({ "do": "run" }));
-        self.reaches(state)
-    }
-
-    fn look(&self, selected: &str) -> Value {
-        self.order(json!({ "do": "look", "selected": selected, "view": "Yard" }))
-    }
-
-    fn tell_pest(&self, order: &str) {
-        self.order(json!({ "do": "inject", "model": "", "port": "order", "value": order }));
-    }
-
-    fn process_id(&self) -> String {
-        self.tell_pest("hello");
-        self.order(json!({ "do": "step" }));
-        self.look("")["printed"][0].as_str().unwrap().split(' ').nth(1).unwrap().to_owned()
-    }
-}
-
-fn change(at: f64, operations: &str) -> Value {
-    let text = format!(r#"<changes><change at="{at}">{operations}</change></changes>"#);
-    json!({ "do": "change", "file": { "name": "hand.xml", "text": text } })
-}
+use crate::server::{Server, copy_of, eventually};
+use crate::yard::{Yard, change};
 
 /// A process that nobody has waited for yet is as good as gone.
 fn is_gone(id: &str) -> bool {
@@ -138,15 +76,96 @@ fn a_paused_run_is_changed_and_survives_refusals() {
     yard.server.refuses("run/order", push("far"), "not a valid `f64`");
     yard.order(push("100"));
     yard.order(json!({ "do": "switch", "control": "Mute", "enabled": true }));
-    yard.order(change(5.0, r#"<removeModel name="ghost"/>"#));
-    yard.order(json!({ "do": "run" }));
-    yard.events.next("run", |it| it["state"] == "paused" && it["reason"].to_string().contains("ghost"));
+    let two = r#"<changes><change at="0"><removeModel name="extra"/></change><change at="9"><clear/></change>
+        <change at="0"><removeModel name="ghost"/></change></changes>"#;
+    yard.server.refuses(
+        "run/order",
+        json!({ "do": "change", "file": { "name": "two", "text": two } }),
+        "ghost",
+    );
     assert_eq!(yard.run_to("finished")["now"], 10.0);
 
     let picture = yard.look("extra");
     assert_eq!(picture["selected"]["state"][0]["value"], "105.0");
     assert_eq!(picture["network"]["parts"][2]["model"], "Imp");
     assert!(picture["log"]["rows"].to_string().contains("drop extra.place"));
+}
+
+#[test]
+fn a_request_that_is_refused_at_its_time_ends_the_run() {
+    let mut yard = Yard::start(json!({ "flags": ["--until=10"] }));
+    yard.order(change(5.0, r#"<removeModel name="ghost"/>"#));
+    let status = yard.run_to("failed");
+    assert!(status["now"] == 5.0 && status["reason"].to_string().contains("ghost"), "{status}");
+    yard.server.refuses("run/order", json!({ "do": "run" }), "has failed");
+}
+
+#[test]
+fn results_plots_and_models_are_there_after_stop() {
+    let layers = json!([{ "view": "Yard", "of": "rover[*]", "x": "x", "y": "7" }]);
+    let tracks = json!([{ "model": "rover[1]", "variable": "x" }, { "model": "rover[0]", "variable": "x" }]);
+    let flags = ["--until=6000", "--enable=Nudge"];
+    let mut yard = Yard::start(json!({ "flags": flags, "layers": layers, "tracks": tracks }));
+    yard.order(change(3000.5, r#"<removeModel name="rover[1]"/>"#));
+    yard.run_to("finished");
+    yard.stop();
+
+    let picture = yard.look("rover[0]");
+    assert_eq!(picture["selected"]["state"][0]["value"], "7000.0");
+    assert_eq!(picture["layers"][0]["markers"], json!([[7000.0, 7.0, 0.0, "resting", "rover[0]", "Rover"]]));
+    let last_point = |series: usize| picture["series"][series]["points"].as_array().unwrap().last().unwrap();
+    assert_eq!((last_point(0), last_point(1)), (&json!([3000.5, null]), &json!([6000.0, 7000.0])));
+    // The log of so fast a run has gaps, and the results have none.
+    let outputs = 3000 + 1499;
+    assert_eq!(picture["results"]["count"], outputs + 8000);
+    assert_eq!(yard.download("results").lines().count(), 1 + outputs);
+    for row in picture["results"]["rows"].as_array().unwrap().iter().filter(|row| row[1] == "control") {
+        assert_eq!(row[4], format!("Nudge: nudged at {}", row[0].as_f64().unwrap()));
+    }
+}
+
+#[test]
+fn a_hang_or_a_crash_names_its_time_and_model_and_keeps_the_results() {
+    let setup =
+        |trick, at| json!({ "flags": [format!("--set=pest.trick={trick}"), format!("--set=pest.at={at}")] });
+    let mut yard = Yard::start(json!({}));
+    let mut meet = |setup: Value, repeat: Value| {
+        yard.begin(json!({ "setup": setup, "first": { "do": "run" }, "repeat": repeat }));
+        let is_silent =
+            |it: &Value| it["run"] == yard.run && (it["isStuck"] == true || it["isCutOff"] == true);
+        (yard.events.next("run", is_silent), yard.look("pest"))
+    };
+    for trick in ["hang", "overflow", "abort"] {
+        let (status, picture) = meet(setup(trick, 4.5), Value::Null);
+        assert_eq!((&status["now"], &status["place"]["model"]), (&json!(4.5), &json!("pest")), "{status}");
+        assert_eq!(
+            (&picture["results"]["count"], &picture["selected"]["model"]),
+            (&json!(4), &json!("Gremlin"))
+        );
+        assert!(picture["printed"][0].to_string().contains(trick));
+    }
+    assert_eq!(meet(setup("hang", 0.0), Value::Null).0["place"], json!({ "time": 0.0, "model": "pest" }));
+
+    // A fast run tells only where it was last heard of, and a slow repetition finds the place.
+    let (status, _) = meet(setup("abort", 20_000.5), Value::Null);
+    assert!(status["now"].as_f64().unwrap() <= 20_000.5);
+    let (status, picture) = meet(setup("abort", 20_000.5), json!("slowly"));
+    assert_eq!(status["place"], json!({ "time": 20_000.5, "model": "pest" }));
+    assert_eq!(picture["results"]["count"], 10_000 + 9995);
+}
+
+#[test]
+fn a_setup_belongs_to_its_instance_and_refuses_an_edit_of_what_was_not_seen() {
+    let project = copy_of("tests/studio/yard");
+    let server = Server::start(&project, &["model.xml"]);
+    let entry = |instance, seen: Option<&str>, value: Option<&str>| json!({ "instance": instance, "key": "set rovers", "seen": seen, "value": value });
+    server.post("run/setup", entry("a", None, Some("3"))).unwrap();
+    server.refuses("run/setup", entry("a", None, Some("4")), "has set this to `3`");
+    server.refuses("run/setup", entry("a", Some("2"), None), "has set this to `3`");
+    server.post("run/setup", entry("b", None, Some("5"))).unwrap();
+    server.post("run/setup", entry("a", Some("3"), Some("4"))).unwrap();
+    let instances = json!({ "a": [["set rovers", "4"]], "b": [["set rovers", "5"]] });
+    assert_eq!(server.post("run/setups", json!({})).unwrap()["instances"], instances);
 }
 
 #[test]

@@ -16,7 +16,7 @@ const MOST_TRAILS: usize = 200;
 const MOST_TRAIL_POINTS: usize = 10_000;
 
 /// The attributes of `<markers>`, which has `of`, or of `<dots>`, which has `port`.
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Layer {
     view: String,
@@ -86,6 +86,11 @@ impl Plotter {
 
     pub fn view(&self) -> &str {
         &self.layer.view
+    }
+
+    /// The pattern of what it must be shown. Markers without a trail are read only when they are drawn.
+    pub fn wanted(&self) -> Option<&str> {
+        self.layer.port.as_deref().or(self.layer.trail.then_some(&self.layer.of))
     }
 
     pub fn see(&mut self, event: &Event) {

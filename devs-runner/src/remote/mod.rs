@@ -1,17 +1,20 @@
 //! A run under the studio's control: orders come as JSON lines on stdin, and answers go to stdout.
 //!
-//! Once `ready` is said, the first line is a [`Start`].
-//! Each later one is an [`Order`] with an `id`, which its answer
-//! repeats beside `ok` or `error`. A change of the run's state is told unasked, as `status`. All
-//! history stays here, within fixed bounds, and whoever watches asks for it at their own pace.
+//! Once `ready` is said, the first line is a [`Start`]. Each later one is an [`Order`] with an `id`,
+//! which its answer repeats beside `ok` or `error`. A change of the run's state is told unasked, as
+//! `status`. So is all that must outlive the process: the record, the results, the log and a snapshot.
 
 mod inspect;
 mod log;
 mod map;
+mod pictures;
+mod record;
 mod recorder;
+mod results;
 mod series;
 mod session;
 mod structure;
+mod watcher;
 
 use std::io::{self, BufRead, Write};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
@@ -20,9 +23,11 @@ use std::time::Duration;
 use serde::Deserialize;
 use serde_json::{Value as Json, json};
 
+pub use self::results::{RESULTS_MARK, ROW_END, Results, print_results, result_cells};
 use self::session::Session;
 use crate::process::failure::Failure;
 use crate::run::model::{Model, TextFile};
+use crate::run::steer::Action;
 
 /// The first argument that asks for this mode.
 pub const REMOTE: &str = "remote-control";
@@ -42,6 +47,10 @@ struct Start {
     pace: Option<f64>,
     tracks: Vec<series::Track>,
     layers: Vec<map::Layer>,
+    /// That of an earlier run, whose actions are taken again.
+    record: Option<TextFile>,
+    /// The step from which on every event is listed, to find where the earlier run has hung or crashed.
+    slow_from: Option<u64>,
 }
 
 #[derive(Deserialize)]
@@ -50,31 +59,42 @@ enum Order {
     Run,
     Pause,
     Step,
-    Pace { ratio: Option<f64> },
-    Inject { model: String, port: String, value: String, time: Option<f64> },
-    Change { file: TextFile },
-    Switch { control: String, enabled: bool },
-    Track { track: series::Track, on: bool },
-    Look(session::Look),
+    Pace {
+        ratio: Option<f64>,
+    },
+    Track {
+        track: series::Track,
+        on: bool,
+    },
+    Look(pictures::Look),
+    /// The process is about to be ended.
+    Stop,
+    #[serde(untagged)]
+    Act(Action),
 }
 
 pub fn main(model: &dyn Model) -> Result<(), Failure> {
     let lines = listen()?;
-    say(&json!({ "ready": true }))?;
+    say(&json!({ "ready": true }));
     let Ok(first) = lines.recv() else { return Ok(()) };
     let start =
         serde_json::from_str(&first).map_err(|error| Failure::Usage(format!("bad start: {error}")))?;
     let mut session = Session::start(model, start)?;
     let mut told = None;
-    loop {
+    let mut tell_status = |session: &mut Session| {
         if told.replace(session.revision()) != Some(session.revision()) {
-            say(&json!({ "status": session.status() }))?;
+            say(&json!({ "status": session.status() }));
         }
+    };
+    loop {
+        tell_status(&mut session);
         match lines.recv_timeout(session.patience()) {
-            Ok(line) => say(&answer(&mut session, &line))?,
+            Ok(line) => say(&answer(&mut session, &line)),
             Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => return Ok(()),
         }
+        // The studio must know that the run is going, for the next step may hang.
+        tell_status(&mut session);
         session.proceed();
     }
 }
@@ -103,7 +123,11 @@ fn answer(session: &mut Session, line: &str) -> Json {
     answer
 }
 
-fn say(message: &Json) -> Result<(), Failure> {
-    let mut out = io::stdout().lock();
-    out.write_all(format!("{REMOTE_MARK}{message}\n").as_bytes()).map_err(Failure::of_stdout)
+fn say(message: &Json) {
+    say_line(format_args!("{message}"));
+}
+
+/// If the studio has gone, stdin closes too, and that ends the process.
+fn say_line(line: std::fmt::Arguments) {
+    let _ = io::stdout().write_all(format!("{REMOTE_MARK}{line}\n").as_bytes());
 }

@@ -1,7 +1,6 @@
-//! Keeps what the kernel's observer is shown, for those who look later.
+//! Sorts what the kernel's observer is shown into the log, the plots and the maps.
 
-use devs_runtime::__private::Picker;
-use devs_runtime::{Cause, Direction, Event};
+use devs_runtime::{Cause, Event};
 
 use super::log::Log;
 use super::map::{Layer, Plotter};
@@ -10,11 +9,10 @@ use crate::run::model::Run;
 
 const MOST_SERIES: usize = 24;
 
+pub const EVERYTHING: &str = "**";
+
 pub struct Recorder {
     pub log: Log,
-    /// What leaves the top model and what controls log, without gaps.
-    pub results: Log,
-    top: Picker,
     pub series: Vec<Series>,
     pub layers: Vec<Plotter>,
     /// The creation of the first models is no event worth listing.
@@ -22,17 +20,23 @@ pub struct Recorder {
 }
 
 impl Recorder {
-    pub fn new(layers: Vec<Layer>) -> Result<Self, String> {
-        let layers = layers.into_iter().map(Plotter::new).collect::<Result<_, _>>()?;
-        let (log, results, top) = (Log::new(), Log::new(), Picker::of_ports("*")?);
-        Ok(Self { log, results, top, series: Vec::new(), layers, has_begun: false })
+    pub fn new() -> Self {
+        Self { log: Log::new(), series: Vec::new(), layers: Vec::new(), has_begun: false }
+    }
+
+    /// Forgets what an earlier attempt to build the run has shown.
+    pub fn prepare(&mut self, layers: &[Layer]) -> Result<(), String> {
+        let layers = layers.iter().cloned().map(Plotter::new).collect::<Result<_, _>>()?;
+        *self = Self { layers, ..Self::new() };
+        Ok(())
     }
 
     pub fn begin(&mut self, run: &dyn Run, tracks: Vec<Track>) {
         self.has_begun = true;
+        self.log.refill();
         for track in tracks {
             if let Err(cause) = self.track(run, track, true) {
-                self.log.note(run.now(), "error", &cause);
+                self.log.note_error(run.now(), &cause);
             }
         }
     }
@@ -49,13 +53,22 @@ impl Recorder {
         Ok(())
     }
 
-    /// This is on the path of every event, and a quick build does not optimise it: so it is plain.
+    /// The patterns of what it must be shown now. All else runs at full speed.
+    pub fn wanted(&self) -> Vec<&str> {
+        if self.log.is_listing() {
+            return vec![EVERYTHING];
+        }
+        let tracked = self.series.iter().map(|series| series.track.model.as_str());
+        let patterns = tracked.chain(self.layers.iter().filter_map(Plotter::wanted));
+        // An atomic top model has no name.
+        patterns.map(|pattern| if pattern.is_empty() { EVERYTHING } else { pattern }).collect()
+    }
+
+    /// This is on the path of every watched event, and a quick build does not optimise it: so it is plain.
     pub fn see(&mut self, event: Event) {
-        if !self.series.is_empty()
-            && let Event::Transition { time, model, .. } = &event
-        {
+        if !self.series.is_empty() {
             for series in &mut self.series {
-                series.see(*time, model);
+                series.see(&event);
             }
         }
         if !self.layers.is_empty() {
@@ -63,14 +76,11 @@ impl Recorder {
                 layer.see(&event);
             }
         }
-        if let Event::Message { model, direction: Direction::Output, .. } = &event
-            && self.top.picks(model, "")
-        {
-            self.results.refill();
-            self.results.see(&event);
-        }
-        if self.has_begun || !matches!(event, Event::Transition { cause: Cause::Start, .. }) {
-            self.log.see(&event);
+        match event {
+            Event::Transition { cause: Cause::Start, time, .. } if !self.has_begun => {
+                self.log.pass_over(time)
+            }
+            _ => self.log.see(&event),
         }
     }
 }

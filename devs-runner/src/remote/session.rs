@@ -1,57 +1,56 @@
 //! The state of a controlled run, and what each order does to it.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use clap::Command;
-use devs_runtime::{Error, ErrorKind, Outcome};
-use serde::Deserialize;
+use devs_runtime::Outcome;
 use serde_json::{Value as Json, json};
 
-use super::recorder::Recorder;
-use super::structure::{Focus, Structure};
-use super::{Order, Start, inspect};
+use super::pictures::Pictures;
+use super::record::Record;
+use super::watcher::Watcher;
+use super::{Order, Results, Start, say};
 use crate::process::failure::Failure;
 use crate::run::drive::Limits;
 use crate::run::flags;
-use crate::run::model::{Model, Observer, Outline, Run, Settings, TextFile};
+use crate::run::model::{Model, Run, Settings};
+use crate::run::replay::Replay;
+use crate::run::steer::{Action, Mishap};
 
-/// The kernel runs for about this long between looks at the orders.
-const SLICE: Duration = Duration::from_millis(10);
+/// The kernel runs for about this long between reports, and looks at the orders.
+const SLICE: Duration = Duration::from_millis(2);
+
+/// How long a paced run waits for the wall clock.
+const NAP: Duration = Duration::from_millis(10);
+
+/// Periodic rules may fire for ever without a step, so Step gives up after this long.
+const LONGEST_SEARCH: Duration = Duration::from_millis(100);
+
+/// The time between the snapshots of a fast run.
+const SNAPSHOT_AGE: Duration = Duration::from_secs(1);
 
 /// Steps may turn heavy at any time, so a slice never has very many.
-const MOST_SLICE_STEPS: u64 = 1 << 10;
-
-const IDLE: &str = "Nothing more is due.";
+const MOST_SLICE_STEPS: u64 = 1 << 12;
 
 #[derive(Clone, Copy, PartialEq)]
 enum State {
     Paused,
     Running,
+    /// Nothing is due by the end time, but an action may change that.
     Finished,
+    /// A limit or a control has ended the run, as it would end a replay.
+    Over,
     Failed,
-}
-
-/// What one watcher has on their screen.
-#[derive(Default, Deserialize)]
-#[serde(default)]
-pub struct Look {
-    focus: Focus,
-    /// A model's path, or a row of them such as `net/node[*]`.
-    selected: String,
-    /// How many members of that row to skip.
-    offset: usize,
-    /// The numbers of the first log entry and the first result that they lack.
-    since: [u64; 2],
-    /// The `<view>` that they show.
-    view: Option<String>,
 }
 
 pub struct Session {
     run: Box<dyn Run>,
-    outline: Outline,
-    recorder: Arc<Mutex<Recorder>>,
-    structure: Structure,
+    /// The actions of an earlier run that are still to be repeated.
+    replay: Replay,
+    record: Record,
+    watcher: Watcher,
+    pictures: Pictures,
+    results: Results,
     limits: Limits,
     state: State,
     /// Why the run is in its state, if it was not ordered there.
@@ -65,12 +64,11 @@ pub struct Session {
     /// The time spent running before that.
     spent: Duration,
     slice_steps: u64,
+    /// From this step on, every event is listed.
+    slow_from: u64,
     /// A paced run has caught up with the wall clock.
     is_ahead: bool,
-}
-
-fn lock(recorder: &Mutex<Recorder>) -> MutexGuard<'_, Recorder> {
-    recorder.lock().unwrap_or_else(PoisonError::into_inner)
+    is_snapshot_old: bool,
 }
 
 impl Session {
@@ -80,19 +78,27 @@ impl Session {
             let text = error.to_string();
             Failure::Usage(text.lines().next().unwrap_or_default().trim_start_matches("error: ").to_owned())
         })?;
-        let settings = Settings { is_open_ended: true, ..flags::settings(&matches) };
-        let recorder = Arc::new(Mutex::new(Recorder::new(start.layers).map_err(Failure::Usage)?));
-        let shared = Arc::clone(&recorder);
-        let observer =
-            Observer { patterns: vec!["**"], show: Box::new(move |event| lock(&shared).see(event)) };
-        let run = model.build(&settings, &start.changes, Some(observer))?;
-        lock(&recorder).begin(&*run, start.tracks);
+        let (watcher, outline) = (Watcher::new(), model.outline()?);
+        let build = |is_open_ended| {
+            watcher.recorder().prepare(&start.layers).map_err(Failure::Usage)?;
+            let settings = Settings { is_open_ended, ..flags::settings(&matches) };
+            Ok::<_, Failure>((
+                model.build(&settings, &start.changes, Some(watcher.observer()))?,
+                is_open_ended,
+            ))
+        };
+        // Unlike the command line, the studio takes a pattern that only a model added by hand will match.
+        let (run, is_open_ended) = build(false).or_else(|_| build(true))?;
+        watcher.recorder().begin(&*run, start.tracks);
+        let replay = start.record.as_ref().map(Replay::read).transpose()?.unwrap_or_default();
         let unused = run.unused_settings().join("`, `");
-        Ok(Self {
+        let mut session = Self {
             run,
-            outline: model.outline()?,
-            recorder,
-            structure: Structure::default(),
+            record: Record::new(outline.resolution, replay.pending(), is_open_ended),
+            replay,
+            watcher,
+            pictures: Pictures::new(outline),
+            results: Results::default(),
             limits: flags::limits(&matches),
             state: State::Paused,
             reason: if unused.is_empty() { unused } else { format!("`{unused}` matches no model so far.") },
@@ -101,8 +107,16 @@ impl Session {
             origin: (Instant::now(), 0.0),
             spent: Duration::ZERO,
             slice_steps: 1,
+            slow_from: start.slow_from.unwrap_or(u64::MAX),
             is_ahead: false,
-        })
+            is_snapshot_old: true,
+        };
+        // This takes the actions that came before the first step.
+        if let Err(failure) = session.replay.advance(&mut *session.run, None, 0) {
+            session.fail(failure);
+        }
+        session.report(Duration::ZERO);
+        Ok(session)
     }
 
     pub fn revision(&self) -> u64 {
@@ -112,8 +126,9 @@ impl Session {
     /// How long to wait for an order.
     pub fn patience(&self) -> Duration {
         match self.state {
-            State::Running if self.is_ahead => SLICE,
+            State::Running if self.is_ahead => NAP,
             State::Running => Duration::ZERO,
+            _ if self.is_snapshot_old => SNAPSHOT_AGE,
             _ => Duration::MAX,
         }
     }
@@ -129,15 +144,20 @@ impl Session {
         self.revision += 1;
     }
 
+    fn is_over(&self) -> bool {
+        matches!(self.state, State::Over | State::Failed)
+    }
+
     pub fn status(&mut self) -> Json {
         let state = match self.state {
             State::Paused => "paused",
             State::Running => "running",
-            State::Finished => "finished",
+            State::Finished | State::Over => "finished",
             State::Failed => "failed",
         };
         json!({
             "state": state,
+            "isOver": self.is_over(),
             "reason": self.reason,
             "now": self.run.now(),
             "next": self.run.next_time(),
@@ -145,18 +165,39 @@ impl Session {
             "pace": self.pace,
             "seconds": self.running_time().as_secs_f64(),
             "statistics": self.run.statistics(),
+            "skipped": self.watcher.recorder().log.skipped(),
+            "record": self.record.status(),
         })
+    }
+
+    /// Gives the studio what it would lack if the process ended now.
+    fn report(&mut self, snapshot_age: Duration) {
+        self.run.take_results(&mut self.results);
+        self.results.send();
+        say(&json!({ "progress": self.status() }));
+        if self.is_snapshot_old && self.pictures.may_take_snapshot(snapshot_age) {
+            self.send_snapshot(false);
+        }
+    }
+
+    fn send_snapshot(&mut self, is_last: bool) {
+        let mut message = json!({});
+        message["snapshot"] = self.pictures.snapshot(&*self.run, &self.watcher.recorder(), is_last);
+        say(&message);
+        self.is_snapshot_old = false;
     }
 
     pub fn obey(&mut self, order: Order) -> Result<Json, String> {
         match order {
-            Order::Look(look) => return Ok(self.look(&look)),
-            Order::Track { track, on } => lock(&self.recorder).track(&*self.run, track, on)?,
-            _ if self.state == State::Failed => return Err("the run has failed; reset it".to_owned()),
-            Order::Run => self.enter(State::Running, ""),
+            Order::Look(look) => {
+                let mut picture = self.pictures.look(&*self.run, &self.watcher.recorder(), look);
+                picture["status"] = self.status();
+                return Ok(picture);
+            }
+            Order::Track { track, on } => self.watcher.recorder().track(&*self.run, track, on)?,
+            Order::Stop => self.stop(),
             Order::Pause if self.state == State::Running => self.enter(State::Paused, ""),
             Order::Pause => {}
-            Order::Step => self.step(),
             Order::Pace { ratio } if ratio.is_some_and(|ratio| ratio <= 0.0) => {
                 return Err("the pace must be above 0".to_owned());
             }
@@ -164,137 +205,159 @@ impl Session {
                 self.pace = ratio;
                 self.enter(self.state, self.reason.clone());
             }
-            Order::Switch { control, enabled } => {
-                self.run.switch(&control, enabled).map_err(|error| error.to_string())?;
-                self.revive();
-            }
-            Order::Inject { model, port, value, time } => {
-                let time = time.unwrap_or(self.run.now());
-                let mut inject = |value| self.run.inject_into(time, &model, &port, value);
-                // Nothing typed is the empty text, or else no value.
-                let injected = inject(&value).or_else(|error| match value.is_empty() {
-                    true => inject("null").map_err(|_| error),
-                    false => Err(error),
-                });
-                injected.map_err(|error| error.to_string())?;
-                self.revive();
-            }
-            Order::Change { file } => self.change(&file)?,
+            _ if self.state == State::Failed => return Err("the run has failed; reset it".to_owned()),
+            _ if self.state == State::Over => return Err("the run is over; reset it".to_owned()),
+            Order::Run => self.enter(State::Running, ""),
+            Order::Step => self.step(),
+            Order::Act(action) => self.act(action)?,
         }
+        self.is_snapshot_old = true;
         self.revision += 1;
         Ok(Json::Null)
     }
 
-    /// A finished run may have something to do again.
-    fn revive(&mut self) {
-        if self.state != State::Running {
+    fn stop(&mut self) {
+        if matches!(self.state, State::Paused | State::Running) {
+            self.record.cut_short(&mut *self.run);
+            self.enter(State::Over, "");
+        }
+        say(&json!({ "progress": self.status() }));
+        self.send_snapshot(true);
+    }
+
+    fn act(&mut self, action: Action) -> Result<(), String> {
+        if self.replay.pending() > 0 {
+            return Err("this run is still repeating the actions of the last one".to_owned());
+        } else if matches!(action, Action::End) {
+            return Err("Stop ends a run".to_owned());
+        }
+        self.watcher.recorder().log.refill();
+        self.watcher.adjust(&mut *self.run);
+        let outcome = match self.record.take(&mut *self.run, action) {
+            Ok(()) => Ok(()),
+            Err(Mishap::Refused(cause)) => return Err(cause),
+            Err(Mishap::Failed(error)) => Err(self.fail(error.into())),
+        };
+        // A finished run may have something to do again.
+        if self.state == State::Finished {
             self.enter(State::Paused, "");
         }
+        self.resume_series();
+        self.report(Duration::ZERO);
+        outcome
     }
 
-    fn change(&mut self, file: &TextFile) -> Result<(), String> {
-        lock(&self.recorder).log.refill();
-        let outcome = self.run.change(file);
-        // Requests before a refused one stand.
-        self.revive();
-        outcome.map_err(Failure::into_message)?.map_err(|error| {
-            let cause = error.to_string();
-            if error.kind() != ErrorKind::Refused {
-                self.stumble(error);
-            }
-            cause
-        })
+    fn resume_series(&self) {
+        self.watcher.recorder().series.iter_mut().for_each(|series| series.resume(&*self.run));
     }
 
-    fn stumble(&mut self, error: Error) {
-        let state = if error.kind() == ErrorKind::Refused { State::Paused } else { State::Failed };
-        let cause = Failure::from(error).into_message();
-        lock(&self.recorder).log.note(self.run.now(), "error", &cause);
-        self.enter(state, cause);
+    /// A refused request ends the run too, as it ends `devs run`.
+    fn fail(&mut self, failure: Failure) -> String {
+        let cause = failure.into_message();
+        self.watcher.recorder().log.note_error(self.run.now(), &cause);
+        self.enter(State::Failed, cause.clone());
+        cause
     }
 
     fn step(&mut self) {
         self.enter(State::Paused, "");
-        lock(&self.recorder).log.refill();
-        // An outside change or a periodic rule uses up a turn without being a step.
-        let before = self.run.statistics().steps;
-        let started = Instant::now();
-        while self.run.statistics().steps == before && started.elapsed() < SLICE * 10 {
-            if self.advance(None, 1) != Some(Outcome::Paused) {
-                break;
-            }
+        self.watcher.recorder().log.refill();
+        let (before, started) = (self.run.statistics().steps, Instant::now());
+        while self.state == State::Paused
+            && self.run.statistics().steps == before
+            && started.elapsed() < LONGEST_SEARCH
+        {
+            self.slice(None, 1);
         }
+        self.report(Duration::ZERO);
     }
 
-    /// Runs one slice, if the run is going.
+    /// Runs for a moment, if the run is going.
     pub fn proceed(&mut self) {
-        if self.state != State::Running {
-            return;
+        let started = Instant::now();
+        while self.state == State::Running && started.elapsed() < SLICE {
+            let begun = Instant::now();
+            self.is_ahead = self.slice(self.paced_target(), self.slice_steps) == Some(Outcome::Reached);
+            if self.is_ahead {
+                break;
+            } else if begun.elapsed() >= SLICE {
+                self.slice_steps = self.slice_steps.div_ceil(2);
+            }
         }
-        let (started, end) = (Instant::now(), self.run.end_time().unwrap_or(f64::INFINITY));
-        // The clock moves in round amounts, so that a pause finds it at a time that reads well.
-        let wall = self.pace.map(|pace| {
-            let (time, scale) = (
-                self.origin.1 + pace * self.origin.0.elapsed().as_secs_f64(),
-                100.0 / 10f64.powf(pace.log10().floor()),
-            );
-            (time * scale).floor() / scale
-        });
-        let target = wall.filter(|wall| *wall < end).map(|wall| wall.max(self.run.now()));
-        let outcome = self.advance(target, self.slice_steps);
-        self.is_ahead = outcome == Some(Outcome::Reached);
-        if started.elapsed() >= SLICE {
-            self.slice_steps = self.slice_steps.div_ceil(2);
-        } else if outcome == Some(Outcome::Paused) {
-            self.slice_steps = (self.slice_steps * 2).min(MOST_SLICE_STEPS);
-        }
+        self.report(SNAPSHOT_AGE);
+    }
+
+    /// The clock moves in round amounts, so that a pause finds it at a time that reads well.
+    fn paced_target(&self) -> Option<f64> {
+        let pace = self.pace?;
+        let time = self.origin.1 + pace * self.origin.0.elapsed().as_secs_f64();
+        let scale = 100.0 / 10f64.powf(pace.log10().floor());
+        let wall = (time * scale).floor() / scale;
+        (wall < self.run.end_time().unwrap_or(f64::INFINITY)).then(|| wall.max(self.run.now()))
     }
 
     /// Gives nothing if the run cannot go on, and has then entered the state that says why.
-    fn advance(&mut self, target: Option<f64>, steps: u64) -> Option<Outcome> {
-        let steps_left = self.limits.steps.unwrap_or(u64::MAX).saturating_sub(self.run.statistics().steps);
-        let reason = if steps_left == 0 {
-            "The limit of steps is reached."
+    fn slice(&mut self, target: Option<f64>, steps: u64) -> Option<Outcome> {
+        let left = self.limits.steps.unwrap_or(u64::MAX).saturating_sub(self.run.statistics().steps);
+        let (state, reason) = if left == 0 {
+            (State::Over, "The limit of steps is reached.")
         } else if self.limits.seconds.is_some_and(|most| self.running_time().as_secs_f64() >= most) {
-            "The limit of wall-clock time is reached."
-        } else if self.run.next_time().is_none() {
-            // The kernel would move the clock to the end, and leave no time for an injected input.
-            IDLE
+            self.record.cut_short(&mut *self.run);
+            (State::Over, "The limit of wall-clock time is reached.")
         } else {
-            lock(&self.recorder).log.top_up();
-            let outcome = self.run.advance(target, steps.min(steps_left));
-            // The observer has seen them.
-            self.run.drop_outputs();
-            for line in self.run.take_log() {
-                lock(&self.recorder).results.note(self.run.now(), "control", &line);
-            }
-            match outcome {
-                Ok(Outcome::Passive) => IDLE,
-                Ok(Outcome::Stopped) => "A control has stopped the run.",
-                Ok(Outcome::Reached) if target.is_none() => "The end time is reached.",
+            match self.advance(target, steps.min(left)) {
+                Ok(Outcome::Passive) => (State::Finished, "Nothing more is due."),
+                Ok(Outcome::Stopped) => (State::Over, "A control has stopped the run."),
+                Ok(Outcome::Reached) if target.is_none() => (State::Finished, "The end time is reached."),
                 Ok(outcome) => return Some(outcome),
-                Err(error) => {
-                    self.stumble(error);
+                Err(failure) => {
+                    self.fail(failure);
                     return None;
                 }
             }
         };
-        self.enter(State::Finished, reason);
+        self.enter(state, reason);
         None
     }
 
-    fn look(&mut self, look: &Look) -> Json {
-        let mut picture = json!({});
-        picture["status"] = self.status();
-        let (run, recorder) = (&*self.run, lock(&self.recorder));
-        picture["network"] = self.structure.picture(run, &look.focus);
-        picture["selected"] = inspect::selection(run, &self.outline, &look.selected, look.offset);
-        picture["controls"] = inspect::controls(run, &self.outline);
-        picture["log"] = recorder.log.since(look.since[0]);
-        picture["results"] = recorder.results.since(look.since[1]);
-        picture["series"] = recorder.series.iter().map(|series| series.picture()).collect();
-        let layers = recorder.layers.iter().filter(|layer| Some(layer.view()) == look.view.as_deref());
-        picture["layers"] = layers.map(|layer| layer.picture(run)).collect();
-        picture
+    fn advance(&mut self, mut target: Option<f64>, mut steps: u64) -> Result<Outcome, Failure> {
+        let (before, next) = (self.run.statistics().steps, self.run.next_time());
+        if next.is_none() && self.replay.pending() == 0 {
+            // The kernel would move the clock on, and leave no time for an injected input.
+            target = Some(self.run.now());
+        }
+        match self.slow_from.saturating_sub(before) {
+            0 => self.watcher.recorder().log.refill(),
+            fast => steps = steps.min(fast),
+        }
+        if self.watcher.adjust(&mut *self.run) {
+            // One step at a time, so that the studio has all results before the next may hang.
+            steps = 1;
+            self.report(Duration::ZERO);
+            let time = next.into_iter().chain(target).chain(self.run.end_time()).reduce(f64::min);
+            self.watcher.recorder().log.announce(time.unwrap_or(self.run.now()), &mut std::iter::empty());
+        } else if steps == self.slice_steps {
+            self.slice_steps = (steps * 2).min(MOST_SLICE_STEPS);
+        }
+        self.is_snapshot_old = true;
+        let outcome = self.advance_and_settle(target, steps);
+        self.watcher.recorder().log.note_steps(self.run.statistics().steps - before);
+        self.resume_series();
+        outcome
+    }
+
+    /// Ends at a moment that a replay can find again: just after a step, or with nothing left to do.
+    fn advance_and_settle(&mut self, target: Option<f64>, steps: u64) -> Result<Outcome, Failure> {
+        self.record.note_advance(false);
+        let before = self.run.statistics().steps;
+        let outcome = self.replay.advance(&mut *self.run, target, steps)?;
+        let (made, mut last) = (self.run.statistics().steps, outcome);
+        // Outside changes and periodic rules use up turns too, so the last turn may have been no step.
+        while last == Outcome::Paused && made - before < steps && self.run.statistics().steps == made {
+            let now = self.run.now();
+            last = self.replay.advance(&mut *self.run, Some(now), 1)?;
+        }
+        self.record.note_advance(last != Outcome::Paused);
+        Ok(if last == Outcome::Stopped { last } else { outcome })
     }
 }

@@ -19,8 +19,8 @@ const MOST_PARTS: usize = 120;
 const MOST_COUNTED: usize = 500;
 const VARIABLES_SHOWN: usize = 4;
 
-/// One for each watcher, within reason.
-const MOST_REMEMBERED: usize = 4;
+/// Enough for the watchers and a snapshot.
+const MOST_REMEMBERED: usize = 64;
 
 #[derive(Clone, Default, PartialEq, Deserialize)]
 #[serde(default)]
@@ -28,6 +28,12 @@ pub struct Focus {
     path: String,
     /// The rows whose members are wanted one by one.
     opened: Vec<String>,
+}
+
+impl Focus {
+    pub fn on(path: &str) -> Self {
+        Self { path: path.to_owned(), opened: Vec::new() }
+    }
 }
 
 struct Part {

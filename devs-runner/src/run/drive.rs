@@ -10,6 +10,7 @@ use crate::process::failure::{Failure, note};
 use crate::process::interrupt;
 use crate::run::input::{Arrival, Input, Poll};
 use crate::run::model::Run;
+use crate::run::replay::Replay;
 
 /// The kernel runs for about this long between looks at the world.
 const SLICE: Duration = Duration::from_millis(2);
@@ -56,6 +57,7 @@ pub struct Course<'a> {
     pub pace: Option<f64>,
     /// The time between samples.
     pub grid: Option<f64>,
+    pub replay: Replay,
 }
 
 struct Driver<'a, 'b> {
@@ -151,7 +153,7 @@ impl Driver<'_, '_> {
 
     fn slice(&mut self, target: Option<f64>, steps: u64) -> Result<Outcome, Failure> {
         let start = Instant::now();
-        let outcome = self.run.advance(target, steps);
+        let outcome = self.course.replay.advance(self.run, target, steps);
         self.audience.collect(self.run)?;
         let (outcome, finish) = (outcome?, Instant::now());
         if finish - start >= SLICE {

@@ -6,4 +6,6 @@ pub(crate) mod input;
 pub(crate) mod measure;
 pub(crate) mod model;
 pub(crate) mod output;
+pub(crate) mod replay;
+pub(crate) mod steer;
 pub(crate) mod unused;

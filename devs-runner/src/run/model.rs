@@ -13,6 +13,7 @@ use crate::process::failure::Failure;
 use crate::process::panics;
 use crate::read_changes;
 use crate::run::output::Printer;
+use crate::run::steer::Steer;
 
 /// What the command line sets. It beats what the program itself has set up.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -94,13 +95,11 @@ pub trait Model {
 }
 
 /// The methods of [`Simulation`] that the runner needs.
-pub trait Run {
+pub trait Run: Steer {
     /// Runs towards `time`, or else the end time.
     fn advance(&mut self, time: Option<f64>, steps: u64) -> Result<Outcome, Error>;
     fn inject(&mut self, time: f64, port: &str, value: &str) -> Result<(), Error>;
     fn inject_into(&mut self, time: f64, model: &str, port: &str, value: &str) -> Result<(), Error>;
-    /// Applies what a change file has for now or earlier, up to a refusal, and books the rest.
-    fn change(&mut self, file: &TextFile) -> Result<Result<(), Error>, Failure>;
     fn switch(&mut self, control: &str, enabled: bool) -> Result<(), Error>;
     /// Returns how many there were.
     fn print_outputs(&mut self, printer: &mut Printer) -> io::Result<usize>;
@@ -204,15 +203,6 @@ impl<K: Kinds> Run for Simulation<K> {
 
     fn inject_into(&mut self, time: f64, model: &str, port: &str, value: &str) -> Result<(), Error> {
         self.inject_into(time, model, port, value)
-    }
-
-    fn change(&mut self, file: &TextFile) -> Result<Result<(), Error>, Failure> {
-        let mut requests = requests(file)?;
-        requests.sort_by(|a, b| a.0.total_cmp(&b.0));
-        Ok(requests.into_iter().try_for_each(|(time, request)| match time > self.now() {
-            true => self.apply_at(time, request),
-            false => self.apply(request),
-        }))
     }
 
     fn switch(&mut self, control: &str, enabled: bool) -> Result<(), Error> {

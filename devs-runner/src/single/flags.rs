@@ -27,6 +27,7 @@ pub fn command(title: &str) -> Command {
     let watch = "Trace only these models, ports or state variables, such as `net/*` or `server.queue`";
     flags::shared(Command::new(title.to_owned()).about(about))
         .arg(flag("pace", "RATIO", "Let this much simulated time pass in a second").value_parser(positive))
+        .arg(file("replay", "Repeat what was done by hand to a run in the studio, from its record"))
         .next_help_heading("What to write")
         .arg(flag("format", "FORMAT", "How to print the output").value_parser(formats).default_value("text"))
         .arg(repeated("measure", "PATH.STATE", "Print a state variable, or a part of it, when the run ends"))
@@ -64,7 +65,7 @@ pub fn parse(model: &dyn Model, outline: &Outline, arguments: &[OsString]) -> Re
 pub fn refuse_overwriting(matches: &ArgMatches) -> Result<(), Failure> {
     let real = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
     let mut seen = Vec::new();
-    for name in ["changes", "input", "trace", "stats"] {
+    for name in ["changes", "input", "replay", "trace", "stats"] {
         let files = flags::all::<PathBuf>(matches, name).into_iter();
         for path in files.filter(|path| path.is_file() || !path.exists()) {
             let earlier = seen.iter().find(|(_, earlier)| *earlier == real(&path));

@@ -18,19 +18,23 @@ use self::describe::Detail;
 use self::findings::Findings;
 pub use self::flags::command;
 use self::trace::{Trace, Watch};
+use crate::formats::files;
 use crate::process::failure::{Failure, note};
 use crate::process::interrupt;
 use crate::process::progress::Progress;
 use crate::run::drive::{Audience, Course, Ending, Limits, drive};
 use crate::run::flags as shared;
 use crate::run::input::Input;
-use crate::run::model::{Model, Run};
+use crate::run::model::{Model, Run, Settings};
 use crate::run::output::{Format, Printer};
+use crate::run::replay::Replay;
 
 pub fn main(model: &dyn Model, arguments: &[OsString]) -> Result<(), Failure> {
     let outline = model.outline()?;
     let matches = flags::parse(model, &outline, arguments)?;
-    let (settings, changes) = (shared::settings(&matches), shared::changes(&matches)?);
+    let record = matches.get_one::<PathBuf>("replay").map(|path| files::read(path)).transpose()?;
+    let settings = Settings { is_open_ended: record.is_some(), ..shared::settings(&matches) };
+    let changes = shared::changes(&matches)?;
     if let Some(form) = matches.get_one::<String>("describe") {
         let run = model.build(&settings, &changes, None)?;
         let listing = match form.as_str() {
@@ -47,8 +51,9 @@ pub fn main(model: &dyn Model, arguments: &[OsString]) -> Result<(), Failure> {
         input: path("input").map(|path| Input::open(path, &outline)).transpose()?,
         pace: matches.get_one("pace").copied(),
         grid: matches.get_one("sample").copied(),
+        replay: record.as_ref().map(Replay::read).transpose()?.unwrap_or_default(),
     };
-    let (measures, may_grow) = (shared::measures(&matches), outline.may_grow(&changes));
+    let (measures, may_grow) = (shared::measures(&matches), outline.may_grow(&changes) || record.is_some());
     let trace = path("trace").map(|path| {
         let watch = Watch::new(shared::all(&matches, "watch"), course.grid, &outline)?;
         // Models are traced from their creation, so only a trial finds a mistake in the flags

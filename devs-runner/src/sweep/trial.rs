@@ -44,8 +44,14 @@ pub fn run(model: &dyn Model, plan: &Plan, number: usize) -> Record {
     let attempt = || {
         let mut run = build(model, plan, number)?;
         let input = plan.input.as_ref().map(Script::play);
-        let course =
-            Course { limits: plan.limits, resolution: plan.resolution, input, pace: None, grid: None };
+        let course = Course {
+            limits: plan.limits,
+            resolution: plan.resolution,
+            input,
+            pace: None,
+            grid: None,
+            replay: Default::default(),
+        };
         // Where such a run stops depends on the machine, so its measures would mean nothing.
         if drive(&mut *run, course, &mut Nobody)? == Ending::OutOfTime {
             return Err(Failure::Fault("the run took longer than --max-wall".to_owned()));

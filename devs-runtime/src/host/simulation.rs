@@ -56,7 +56,7 @@ pub enum Outcome {
 /// # Ok::<(), devs_runtime::Error>(())
 /// ```
 pub struct Simulation<K: Kinds> {
-    kernel: Kernel<K>,
+    pub(crate) kernel: Kernel<K>,
     until: Tick,
     fatal: Option<Error>,
 }
@@ -75,7 +75,7 @@ impl<K: Kinds> Simulation<K> {
             .inspect_err(|error| self.fatal = (error.kind() != ErrorKind::Refused).then(|| error.clone()))
     }
 
-    fn advance(&mut self, until: Tick, budget: u64) -> Result<Outcome, Error> {
+    pub(crate) fn advance(&mut self, until: Tick, budget: u64) -> Result<Outcome, Error> {
         let outcome = self.drive(|kernel| kernel.advance(until, budget))?;
         if matches!(outcome, Outcome::Passive | Outcome::Reached) && until < BEYOND {
             self.kernel.move_clock(until);

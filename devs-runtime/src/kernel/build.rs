@@ -137,6 +137,7 @@ impl<K: Kinds> Kernel<K> {
         }
         if self.is_observed() {
             self.watch_ports(node);
+            self.announce(std::iter::once(node));
         }
         node
     }

@@ -81,6 +81,7 @@ impl<K: Kinds> Kernel<K> {
     pub(super) fn attend_to_transitions(&mut self) -> Result<usize, Error> {
         if self.is_order_visible {
             sort_by_number(&mut self.active, &self.structure);
+            self.announce(self.active.iter().map(|&slot| NodeId::leaf(slot)));
         }
         let Some(mut crew) = self.crew.take() else {
             self.steps_to_attention = if self.is_order_visible { 1 } else { u64::MAX };

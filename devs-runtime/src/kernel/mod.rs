@@ -8,6 +8,7 @@ mod controls;
 mod crew;
 mod effects;
 mod floor;
+pub(crate) mod live;
 mod lone;
 mod mail;
 mod operations;

@@ -17,7 +17,13 @@ const LONGEST_OPEN_ROW = 64;
 
 /** @param {Child} name @param {Child} value @param {Child} [tool] @param {object} [props] */
 const row = (name, value, tool, props) =>
-  h("div.pair", props, h("span.name", null, name), h("span.value", null, value), h("span.tool", null, tool));
+  h(
+    "div.pair",
+    props,
+    h("span.name", { title: typeof name === "string" ? name : null }, name),
+    h("span.value", null, value),
+    h("span.tool", null, tool),
+  );
 
 /** @param {string} model @param {string} variable */
 function plotButton(model, variable) {
@@ -128,7 +134,7 @@ function membersView({ path, count, offset, members }) {
 }
 
 function selectionView() {
-  const wire = run.picture?.network.couplings.find(({ from, to }) => `${from} → ${to}` === sight.wire);
+  const wire = run.picture?.network?.couplings.find(({ from, to }) => `${from} → ${to}` === sight.wire);
   if (wire) {
     const remove = button("Remove", () => rewire("removeCoupling", wire.from, wire.to), {
       disabled: !canSteer(),
@@ -136,7 +142,10 @@ function selectionView() {
     return heading("inject", sight.wire, counted(wire.count, "coupling"), remove);
   }
   const selected = run.picture?.selected;
-  if (!selected) return run.picture && heading("atomic", sight.selected, "This model is not in the run now.");
+  const absence = run.picture?.isPartial
+    ? "The run has ended, and nothing of this model was kept."
+    : "This model is not in the run now.";
+  if (!selected) return run.picture?.network && heading("atomic", sight.selected, absence);
   return "members" in selected ? membersView(selected) : modelView(selected);
 }
 

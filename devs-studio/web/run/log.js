@@ -1,9 +1,10 @@
 /** The event log, and what the models print. */
 
 import { h } from "../lib/dom.js";
-import { counted, readable, short } from "../lib/format.js";
-import { input, placeholder, section, select } from "../lib/widgets.js";
-import { run, selectModel } from "./state.js";
+import { counted, grouped, readable, short } from "../lib/format.js";
+import { button, iconButton, input, placeholder, section, select } from "../lib/widgets.js";
+import { downloadOfRun } from "./command.js";
+import { MOST_LOG_ROWS, run, selectModel } from "./state.js";
 
 /** @typedef {import("../types.js").LogRow} LogRow */
 
@@ -21,13 +22,13 @@ const KINDS = {
 };
 const PRINTED = "Printed";
 
-const filter = { kind: "All events", words: "", followsEnd: true };
+const filter = { kind: "All events", words: "", followsEnd: true, showsAll: false };
 
 /** A row never changes, so neither does its node. @type {WeakMap<LogRow, import("../lib/dom.js").Tag>} */
 const drawn = new WeakMap();
 
 /** @param {number} count */
-const gap = (count) => count > 0 && h("div.gap", null, `${counted(count, "event")} not listed`);
+const gap = (count) => count > 0 && h("div.gap", null, `${counted(count, "step")} not listed in full`);
 
 /** @param {LogRow} row */
 function rowView(row) {
@@ -48,6 +49,31 @@ function rowView(row) {
   return node;
 }
 
+/** Says what is not shown. @param {boolean} isResults @param {number} shown @param {number} held */
+function extent(isResults, shown, held) {
+  const { count = 0, dropped = 0 } = (isResults ? run.picture?.results : run.picture?.log) ?? {};
+  const isFiltered = filter.words || !(isResults || filter.kind === "All events");
+  const hasLines = isResults && run.results.some(({ kind }) => kind === "control");
+  if (shown === held && count <= MOST_LOG_ROWS && !hasLines) return null;
+  const link = (/** @type {string} */ label, /** @type {() => unknown} */ action) =>
+    button(label, action, { class: { link: true } });
+  const whole = counted(count, isResults ? "result" : "listed event");
+  const searched = count > MOST_LOG_ROWS ? `the last ${grouped(MOST_LOG_ROWS)} of ${whole}` : whole;
+  return h(
+    "p.extent",
+    null,
+    h(
+      "span",
+      null,
+      `The last ${grouped(shown)} ${isFiltered ? `that fit, among ${searched}` : `of ${whole}`}.`,
+    ),
+    dropped > 0 &&
+      h("span", null, `The download lacks the first ${grouped(dropped)}; the command gives all.`),
+    shown < held && run.status.state !== "running" && link("Show more", () => (filter.showsAll = true)),
+    hasLines && link("Download the controls' lines", () => downloadOfRun("controls.log", "controls")),
+  );
+}
+
 export function logView() {
   const words = filter.words.toLowerCase().split(/\s+/);
   const matches = (/** @type {string} */ text) => words.every((word) => text.toLowerCase().includes(word));
@@ -56,10 +82,12 @@ export function logView() {
   const events = (isResults ? run.results : run.log).filter(
     (row) => KINDS[filter.kind]?.(row) && (!filter.words || matches(`${row.path}.${row.name} ${row.value}`)),
   );
+  const limit = run.status.state === "running" ? ROWS_SHOWN.running : ROWS_SHOWN.resting;
+  const shown = filter.showsAll && run.status.state !== "running" ? events : events.slice(-limit);
   const rows =
     filter.kind === PRINTED
       ? printed.filter(matches).map((line) => h("div.printed", null, line))
-      : events.slice(-ROWS_SHOWN[run.status.state === "running" ? "running" : "resting"]).map(rowView);
+      : shown.map(rowView);
   const tools = [
     select(
       filter.kind,
@@ -72,6 +100,8 @@ export function logView() {
       placeholder: "Filter",
       "aria-label": "Filter events",
     }),
+    isResults &&
+      iconButton("download", "Download the results", () => downloadOfRun("results.csv", "results")),
   ];
   const props = {
     role: "log",
@@ -83,17 +113,26 @@ export function logView() {
     after: (/** @type {Element} */ box) => filter.followsEnd && (box.scrollTop = box.scrollHeight),
   };
   const empty = placeholder(
-    h("p", null, run.log.length ? "No listed event fits the filter." : "Events appear here."),
+    h(
+      "p",
+      null,
+      isResults && !run.results.length
+        ? "The top model's outputs appear here."
+        : run.log.length
+          ? "No listed event fits the filter."
+          : "Events appear here.",
+    ),
   );
   return section(
     "Log",
     tools,
+    filter.kind !== PRINTED && extent(isResults, shown.length, events.length),
     rows.length
       ? h(
           "div.log",
           props,
           h("div", { key: filter.kind }, rows),
-          !isResults && gap(run.picture?.log.skipped ?? 0),
+          !isResults && filter.kind !== PRINTED && gap(run.status.skipped ?? 0),
         )
       : empty,
   );

@@ -137,20 +137,35 @@ function layerView(camera, layer, groups) {
   );
 }
 
+/** The model that a marker stands for. Of `sensor[*]/antenna` that is the sensor, whose place the antenna knows.
+ * @param {string} path @param {string} pattern */
+function ownerOf(path, pattern) {
+  const pieces = pattern.split("/").filter(Boolean);
+  const varying = pieces.findLastIndex((piece) => piece.includes("*"));
+  if (varying < 0 || pieces[varying] === "**") return path;
+  const names = path.split("/");
+  return names.slice(0, names.length - (pieces.length - 1 - varying)).join("/");
+}
+
 /** @param {import("../types.js").Layer[]} layers */
 export function mapView(layers) {
   const groups = layers.map(groupsOf);
-  const markers = layers.flatMap((layer) => layer.markers ?? []);
+  const markers = layers.flatMap(({ markers = [], declared }) =>
+    markers.map((spot) => ({ spot, of: declared.of })),
+  );
   const pick = (/** @type {MouseEvent} */ event) => {
     const { x, y } = stage.pointOf(event);
-    const distance = (/** @type {Spot} */ [east, north]) =>
+    const distance = (/** @type {{ spot: Spot }} */ { spot: [east, north] }) =>
       Math.hypot(east - x, north + y) * stage.camera.scale;
     const [nearest] = markers
       .filter((marker) => distance(marker) < PICK_PIXELS)
       .sort((a, b) => distance(a) - distance(b));
-    selectModel(nearest?.[4] ?? sight.path);
+    selectModel(nearest ? ownerOf(nearest.spot[4], nearest.of) : sight.path);
   };
-  const selected = markers.find((marker) => marker[4] === sight.selected);
+  const selected = markers.find(
+    ({ spot: [, , , , path], of }) =>
+      path.startsWith(sight.selected) && [path, ownerOf(path, of)].includes(sight.selected),
+  )?.spot;
   const isEstimate = (/** @type {number} */ count) =>
     layers.some((it) => it.markers && it.count > it.sampled) && !layers.some((it) => it.count === count);
   const entry = (/** @type {typeof groups[0][0]} */ { label, colour, count }) =>

@@ -4,11 +4,12 @@ import { attribute, declarations, model } from "../editor/model.js";
 import { faultList } from "../editor/faults.js";
 import { h, redraw } from "../lib/dom.js";
 import { short } from "../lib/format.js";
-import { button, crumbs, iconButton, input, placeholder, prose, section, tabs } from "../lib/widgets.js";
+import { button, crumbs, input, placeholder, prose, section, tabs } from "../lib/widgets.js";
 import { inspectorView } from "./inspector.js";
 import { logView } from "./log.js";
 import { mapView } from "./map.js";
 import { networkView } from "./network.js";
+import { noticesView } from "./notices.js";
 import { plotsView } from "./plots.js";
 import { setupView } from "./setup.js";
 import {
@@ -17,13 +18,13 @@ import {
   controls,
   enter,
   isAlive,
-  isOutdated,
+  isOwnRun,
   lookAt,
   run,
   sight,
   watch,
 } from "./state.js";
-import { applyFile, placeModel, saveChanges } from "./steer.js";
+import { applyFile, placeModel } from "./steer.js";
 
 const DIAGRAM = "Diagram";
 
@@ -89,8 +90,8 @@ function toolbar() {
     state !== "none" &&
       h(
         "span.state",
-        { "data-state": state, role: "status" },
-        state === "crashed" && !statistics ? "not started" : state,
+        { "data-state": state, role: "status", class: { stuck: run.status.isStuck } },
+        run.status.isStuck ? "no answer" : state === "crashed" && !statistics ? "not started" : state,
       ),
     statistics &&
       h("span.clock", null, "t = ", h("b", null, short(now)), typeof end === "number" && ` of ${short(end)}`),
@@ -98,29 +99,11 @@ function toolbar() {
   );
 }
 
-function notices() {
-  const { state, reason } = run.status;
-  const isTrouble = state !== "finished";
-  return h(
-    "div.notices",
-    null,
-    reason &&
-      (state !== "crashed" || run.picture) &&
-      h("p.notice", { class: { error: isTrouble }, role: "alert" }, prose(reason)),
-    run.isBusy &&
-      h(
-        "p.notice.error",
-        null,
-        "The simulation does not answer: a step may be long, or a model stuck. Stop ends it.",
-      ),
-    isOutdated() && h("p.notice", null, "The model or the setup has changed. Reset to use it."),
-  );
-}
-
 function stage() {
   const { state, reason = "", output, faults = [] } = run.status;
   const { picture } = run;
-  if (picture) return sight.view ? mapView(picture.layers) : networkView(picture.network);
+  if (picture?.network) return sight.view ? mapView(picture.layers) : networkView(picture.network);
+  if (run.status.isStuck) return placeholder(h("div.spinner"), h("h2", null, "Creating the models"));
   if (state === "building" || isAlive()) {
     return placeholder(
       h("div.spinner"),
@@ -175,11 +158,12 @@ function divider() {
 export function runPage() {
   const views = declarations("view").map((view) => attribute(view, "name"));
   if (!views.includes(sight.view)) sight.view = "";
+  const { state, instance } = run.status;
   const names = sight.path.split("/").filter(Boolean);
-  const steps = [attribute(model.root, "top"), ...names].map((label, depth) => ({
-    label,
-    go: () => enter(names.slice(0, depth).join("/")),
-  }));
+  const steps = [
+    isOwnRun() || state === "none" ? attribute(model.root, "top") : (instance ?? ""),
+    ...names,
+  ].map((label, depth) => ({ label, go: () => enter(names.slice(0, depth).join("/")) }));
   const show = (/** @type {string} */ name) =>
     lookAt({ view: name === DIAGRAM ? "" : name.replace(/^Map: /, "") });
   const disabled = !canSteer();
@@ -197,18 +181,17 @@ export function runPage() {
     h("span.spacer"),
     !sight.view && button("Add model", () => placeModel(), { icon: "add", disabled }),
     button("Change file", applyFile, { icon: "file", disabled }),
-    run.changes.length > 0 && iconButton("download", "Download your changes as a change file", saveChanges),
   );
   const records = h(
     "div.records",
-    { style: { height: `${recordsShare}%` } },
+    { style: { height: `${recordsShare}%` }, class: { plotting: watch.tracks.length > 0 } },
     divider(),
     section("Plots", null, plotsView()),
     logView(),
   );
   return [
     setupView(),
-    h("main", null, toolbar(), notices(), bar, h("div.canvas", null, stage()), records),
+    h("main", null, toolbar(), noticesView(), bar, h("div.canvas", null, stage()), records),
     inspectorView(),
   ];
 }

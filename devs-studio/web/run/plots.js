@@ -16,13 +16,16 @@ let pointed;
 /** @param {import("../types.js").Track} track */
 const nameOf = ({ model, variable }) => `${model}${model && "."}${variable || "phase"}`;
 
-/** @param {Series} series @param {number | undefined} value */
-const spelt = ({ labels }, value) => (value === undefined ? "" : (labels[value] ?? short(value)));
+/** @param {Series} series @param {number | null | undefined} value */
+function spelt({ labels }, value) {
+  if (value === null) return "gone";
+  return value === undefined ? "" : (labels[value] ?? short(value));
+}
 
 /** @param {Series} series @param {string} colour @param {number} end @param {number} width @param {number} height */
 function chart(series, colour, end, width, height) {
   const { points, labels } = series;
-  const values = points.map(([, value]) => value);
+  const values = points.flatMap(([, value]) => value ?? []);
   let [low, high] = labels.length ? [0, labels.length - 1] : [Math.min(...values), Math.max(...values)];
   const margin = labels.length ? 0.3 : (high - low) * 0.06 || Math.abs(high) * 0.1 || 1;
   [low, high] = [low - margin, high + margin];
@@ -34,9 +37,12 @@ function chart(series, colour, end, width, height) {
   const levels = labels.length
     ? [...labels.keys()].filter((level) => level % stride === 0)
     : ticks(low, high, Math.max(height / 26, 4.5));
-  const steps = points.map(([time, value], place) =>
-    place ? `H${x(time)}V${y(value)}` : `M${x(time)} ${y(value)}`,
-  );
+  // Each value holds until the next point. While the model is gone, nothing is drawn.
+  const steps = points.map(([time, value], place) => {
+    if (value === null) return "";
+    const start = typeof points[place - 1]?.[1] === "number" ? "V" : `M${x(time)} `;
+    return `${start}${y(value)}H${x(points[place + 1]?.[0] ?? run.picture?.time ?? time)}`;
+  });
   const onpointermove = (/** @type {PointerEvent} */ event, /** @type {Element} */ box) => {
     const share = (event.clientX - box.getBoundingClientRect().x - LEFT) / (right - LEFT);
     pointed = share >= 0 && share <= 1 ? share : undefined;
@@ -63,8 +69,7 @@ function chart(series, colour, end, width, height) {
       onpointerleave: () => (pointed = undefined),
     },
     h("g.grid", null, levels.flatMap(level), ticks(0, end, width / 80).map(mark)),
-    points.length > 0 &&
-      h("path.course", { d: `${steps.join("")}H${x(run.status.now ?? 0)}`, stroke: colour }),
+    points.length > 0 && h("path.course", { d: steps.join(""), stroke: colour }),
     pointed !== undefined && h("path.cursor", { d: `M${x(pointed * end)} ${TOP}V${bottom}` }),
   );
 }
@@ -78,7 +83,7 @@ function save(series) {
       ? value
       : `"${label.replace(/^(?=[\s']*[=+\-@])/, "'").replaceAll('"', '""')}"`;
   };
-  const rows = series.points.map(([time, value]) => `${time},${cell(value)}\n`);
+  const rows = series.points.map(([time, value]) => `${time},${value === null ? "" : cell(value)}\n`);
   download(`${nameOf(series.track)}.csv`, `t,value\n${rows.join("")}`);
 }
 
@@ -101,7 +106,7 @@ export function plotsView() {
       "figcaption",
       null,
       h("i.swatch", { style: { "--colour": colourAt(place) } }),
-      h("span.label", null, nameOf(track)),
+      h("span.label", { title: nameOf(track) }, nameOf(track)),
       h("b", null, value),
       time < Infinity && h("span.note", null, `at ${short(Number(time.toPrecision(4)))}`),
       iconButton("download", "Download the plotted points", () => save(series)),

@@ -1,6 +1,7 @@
-/** What a run starts with: its end, its seed, parameters, members of families, and controls. */
+/** The form for what a run starts with: its end, its seed, parameters, members of families, and controls. */
 
 import { attribute, childrenOf, declarations, model, templateNamed } from "../editor/model.js";
+import { memberAt, membersOf, modelAt, ownChoices, settingAt } from "../editor/presets.js";
 import { openDialog } from "../lib/dialog.js";
 import { h } from "../lib/dom.js";
 import {
@@ -10,59 +11,65 @@ import {
   field,
   iconButton,
   input,
+  prose,
   section,
   select,
-  tell,
 } from "../lib/widgets.js";
-import { canSteer, flagsOf, order, put, run, setup, valueOf } from "./state.js";
+import { commandView } from "./command.js";
+import { commit, discard, draftOf, enter, put, setting, settings, storedValue } from "./settings.js";
+import { canSteer, isOwnRun, order, run } from "./state.js";
 import { filePicker } from "./steer.js";
 
 /** @typedef {import("../types.js").Element} Element */
 
 const MOST_FAMILY_SITES = 20;
 
-/** @param {string} label @param {string} flag @param {string} placeholder */
-const flagField = (label, flag, placeholder) =>
-  field(
-    label,
-    input(setup.flags[flag] ?? "", (value) => (setup.flags[flag] = value), {
-      placeholder,
-      inputmode: "decimal",
-    }),
-  );
+/** @param {string} key @param {string | undefined} value */
+const change = (key, value) => void put(key, value).catch(complain);
 
-/** What the model itself says of a parameter or a family. @param {string} tag @param {string} name @param {string} wanted */
-function preset(tag, name, wanted) {
-  const found = declarations(tag).findLast((each) => attribute(each, "name") === name);
-  return found && attribute(found, wanted);
+/** @param {string} label @param {string} key @param {import("../lib/dom.js").Props} props */
+function textField(label, key, props) {
+  const error = draftOf(key)?.error;
+  const onkeydown = (/** @type {KeyboardEvent} */ event, /** @type {HTMLInputElement} */ box) => {
+    if (event.key === "Enter") commit(key);
+    if (event.key === "Escape" && discard(key)) box.value = setting(key) ?? "";
+  };
+  const box = input(setting(key) ?? "", (value) => enter(key, value || undefined), {
+    onblur: () => draftOf(key)?.error || commit(key),
+    onkeydown,
+    "aria-invalid": Boolean(error),
+    ...props,
+  });
+  const help = h("span.help", null, "Enter stores yours, and Escape drops it.");
+  const refusal = error && h("p.fault.error", { role: "alert" }, prose(error), help);
+  return h("div", { key }, field(label, box), refusal);
 }
 
-/** @param {Element} declared */
-function parameterField(declared, prefix = "") {
+/** @param {string} label @param {string} flag @param {string} placeholder */
+const flagField = (label, flag, placeholder) =>
+  textField(label, `flag ${flag}`, { placeholder, inputmode: "decimal" });
+
+/** @param {Element} declared A `<param>`, or the `<set>` of a ready control. */
+function parameterField(declared, owner = "") {
   const [own, type] = [attribute(declared, "name"), attribute(declared, "type")];
-  const name = prefix + own;
-  const usual = preset("set", name, "value") ?? attribute(declared, "default");
-  const value = valueOf(setup.values, name) ?? "";
-  const set = (/** @type {string} */ value) => put(setup.values, name, value || undefined);
+  const key = `set ${owner}${owner && "."}${own}`;
+  const preset = settingAt(owner, own) ?? declared;
+  const usual = attribute(preset, preset.tag === "set" ? "value" : "default");
   const variants = declarations("enum")
     .find((each) => attribute(each, "name") === type)
     ?.children.map((it) => attribute(it, "name"));
   const options = /bool(ean)?$/.test(type) ? ["false", "true"] : variants;
   const title = declared.doc ?? type;
-  const control = options
-    ? select(
-        value || usual || (options[0] ?? ""),
-        options,
-        (value) => set(value === (usual || options[0]) ? "" : value),
-        { title },
-      )
-    : input(value, set, { placeholder: usual || type, title });
-  return field(own, control);
+  if (!options) return textField(own, key, { placeholder: usual || type, title });
+  const plain = usual || (options[0] ?? "");
+  const choose = (/** @type {string} */ value) => change(key, value === plain ? undefined : value);
+  return field(own, select(setting(key) ?? plain, options, choose, { title }));
 }
 
 /** @param {string} name @param {string} value */
 export function askParameter(name, value) {
-  const form = { name, value: valueOf(setup.values, name) ?? value };
+  const form = { name, value: storedValue(`set ${name}`) ?? value };
+  let seen = new Map(settings("set"));
   const body = () => [
     field(
       "Parameter",
@@ -74,23 +81,32 @@ export function askParameter(name, value) {
       h("small", null, "It takes effect at the next reset."),
     ),
   ];
-  openDialog({
-    title: "Set a parameter",
-    body,
-    actions: [["Set", () => put(setup.values, form.name.trim(), form.value)]],
-  });
+  const set = async () => {
+    const name = form.name.trim();
+    if (!name) throw new Error("the parameter needs a name");
+    await put(`set ${name}`, form.value, seen.get(name) ?? null).finally(
+      () => (seen = new Map(settings("set"))),
+    );
+  };
+  openDialog({ title: "Set a parameter", body, actions: [["Set", set]] });
 }
 
 /** The components that are families, nearest to the top first. @param {Element | undefined} top */
 function familySites(top) {
+  const choices = [...ownChoices(), ...settings("choose")];
   const pending = top ? [{ path: "", template: top, above: /** @type {Element[]} */ ([]) }] : [];
   const sites = [];
   for (const { path, template, above } of pending) {
     if (sites.length === MOST_FAMILY_SITES || pending.length > 2000) break;
-    const members = childrenOf(template, "member").map((member) => attribute(member, "model"));
-    const usual = preset("choose", path, "member") ?? members[0] ?? "";
-    if (members.length) sites.push({ path, members, usual });
-    const actual = members.length ? templateNamed(valueOf(setup.choices, path) ?? usual) : template;
+    const members = membersOf(template);
+    if (members.length)
+      sites.push({
+        path,
+        members,
+        usual: memberAt(template, path),
+        chosen: memberAt(template, path, choices),
+      });
+    const actual = templateNamed(modelAt(attribute(template, "name"), path, choices));
     for (const component of actual && !above.includes(actual) ? childrenOf(actual, "component") : []) {
       const name = attribute(component, "name") + (attribute(component, "count") ? "[*]" : "");
       const inner = templateNamed(attribute(component, "model"));
@@ -101,46 +117,54 @@ function familySites(top) {
   return sites;
 }
 
+/** @param {ReturnType<typeof familySites>[0]} site */
+function familyField({ path, members, usual, chosen }) {
+  const key = `choose ${path}`;
+  const choose = (/** @type {string} */ member) => change(key, member === usual ? undefined : member);
+  return field(path || "top", select(draftOf(key)?.value ?? chosen, members, choose));
+}
+
 /** @param {Element} control */
 function controlView(control) {
   const name = attribute(control, "name");
   const usual = !["false", "0"].includes(attribute(control, "enabled"));
-  const live = canSteer() ? run.picture?.controls.find((it) => it.name === name)?.enabled : undefined;
+  // Before the first step the setup decides, since some rules fire as their models are created.
+  const isLive = isOwnRun() && canSteer() && run.status.record?.begun;
+  const live = isLive ? run.picture?.controls.find((it) => it.name === name)?.enabled : undefined;
   const toggle = (/** @type {boolean} */ enabled) => {
-    put(setup.switches, name, enabled === usual ? undefined : enabled);
+    change(`switch ${name}`, enabled === usual ? undefined : enabled ? "enable" : "disable");
     if (live !== undefined) order("switch", { control: name, enabled }).catch(complain);
   };
-  const asParameter = (/** @type {Element} */ set) => {
-    const attributes = /** @type {[string, string][]} */ ([
-      ["name", attribute(set, "name")],
-      ["default", attribute(set, "value")],
-    ]);
-    return { ...set, attributes };
-  };
-  const parameters = [...childrenOf(control, "param"), ...childrenOf(control, "set").map(asParameter)];
-  const box = checkbox(live ?? valueOf(setup.switches, name) ?? usual, toggle);
+  const word = setting(`switch ${name}`);
   return h(
     "div.control",
     null,
-    h("label.switch", { title: control.doc }, box, name),
-    parameters.map((it) => parameterField(it, `${name}.`)),
+    h(
+      "label.switch",
+      { title: control.doc },
+      checkbox(live ?? (word ? word === "enable" : usual), toggle),
+      name,
+    ),
+    childrenOf(control, "param", "set").map((it) => parameterField(it, name)),
   );
 }
 
-function commandLine() {
-  const quoted = (/** @type {string} */ word) =>
-    /^[\w./=+-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
-  const words = [model.store.name, ...flagsOf(setup), ...setup.files.map(({ name }) => `--changes=${name}`)];
-  return ["devs", "run", ...words.map(quoted)];
-}
+/** @param {import("../lib/dom.js").Child} label @param {string} kind @param {string} name */
+const chip = (label, kind, name) =>
+  h(
+    "div.chip",
+    null,
+    label,
+    iconButton("close", `Remove ${name}`, () => change(`${kind} ${name}`, undefined)),
+  );
 
 export function setupView() {
   const top = templateNamed(attribute(model.root, "top"));
-  const [parameters, controls, families] = [
-    top ? childrenOf(top, "param") : [],
-    declarations("control"),
-    familySites(top),
-  ];
+  const actual = templateNamed(
+    modelAt(attribute(model.root, "top"), "", [...ownChoices(), ...settings("choose")]),
+  );
+  const parameters = actual ? childrenOf(actual, "param") : [];
+  const [controls, families] = [declarations("control"), familySites(top)];
   const listed = [
     ...parameters.map((it) => attribute(it, "name")),
     ...controls.flatMap((control) =>
@@ -149,40 +173,32 @@ export function setupView() {
       ),
     ),
   ];
-  const chip = (
-    /** @type {import("../lib/dom.js").Child} */ label,
-    /** @type {string} */ name,
-    /** @type {() => void} */ remove,
-  ) => h("div.chip", null, label, iconButton("close", `Remove ${name}`, remove));
-  const others = setup.values
+  const others = settings("set")
     .filter(([name]) => !listed.includes(name))
     .map(([name, value]) =>
       chip(
         button(`${name} = ${value}`, () => askParameter(name, value), { class: { link: true } }),
+        "set",
         name,
-        () => put(setup.values, name, undefined),
       ),
     );
-  const family = (/** @type {typeof families[0]} */ { path, members, usual }) =>
-    field(
-      path || "top",
-      select(valueOf(setup.choices, path) ?? usual, members, (member) =>
-        put(setup.choices, path, member === usual ? undefined : member),
-      ),
-    );
+  const strays = settings("choose")
+    .filter(([path]) => !families.some((site) => site.path === path))
+    .map(([path, member]) => chip(h("span", null, `${path} is ${member}`), "choose", path));
+  const lost = settings("switch")
+    .filter(([name]) => !controls.some((control) => attribute(control, "name") === name))
+    .map(([name, word]) => chip(h("span", null, `${word} ${name}`), "switch", name));
   const addFile = h(
     "label.picker",
     { title: "Add a change file" },
     "Add",
-    filePicker((file) => setup.files.push(file)),
+    filePicker(({ name, text }) => change(`file ${name}`, text)),
   );
-  const copy = () =>
-    navigator.clipboard
-      .writeText(commandLine().join(" "))
-      .then(() => tell("The command is copied."), complain);
   return h(
     "aside.sidebar.scroll",
-    { "aria-label": "Setup" },
+    { "aria-label": "Setup", key: model.instance },
+    model.store.kind === "database" &&
+      section("Instance", null, h("b.instance", null, model.instance || "There is none yet.")),
     section(
       "End",
       null,
@@ -197,24 +213,14 @@ export function setupView() {
       parameters.map((it) => parameterField(it)),
       others,
     ),
-    families.length > 0 && section("Specialisations", null, families.map(family)),
-    controls.length > 0 && section("Controls", null, controls.map(controlView)),
+    families.length + strays.length > 0 &&
+      section("Specialisations", null, families.map(familyField), strays),
+    controls.length + lost.length > 0 && section("Controls", null, controls.map(controlView), lost),
     section(
       "Change files",
       addFile,
-      setup.files.map((file, place) =>
-        chip(h("span", null, file.name), file.name, () => setup.files.splice(place, 1)),
-      ),
+      settings("file").map(([name]) => chip(h("span", null, name), "file", name)),
     ),
-    model.store.kind === "file" &&
-      section(
-        "As a command",
-        isSecureContext && iconButton("copy", "Copy the command", copy),
-        h(
-          "code.command",
-          null,
-          commandLine().map((word) => h("span", null, `${word} `)),
-        ),
-      ),
+    commandView(),
   );
 }

@@ -2,12 +2,12 @@
 
 import { attribute, declarations, model } from "../editor/model.js";
 import { post } from "../lib/api.js";
-import { redraw } from "../lib/dom.js";
 import { complain } from "../lib/widgets.js";
+import { catchUp, changeFiles, flags, markOfFiles, settle } from "./settings.js";
 
 /** @typedef {import("../types.js").Track} Track */
 
-const MOST_LOG_ROWS = 2000;
+export const MOST_LOG_ROWS = 2000;
 const SHORTEST_REST = 70;
 
 /** While the run is going, it gets this many times as long as each look has taken. */
@@ -16,7 +16,7 @@ const PATIENCE = 3000;
 
 export const run = {
   /** @type {import("../types.js").Status} */
-  status: { run: 0, state: "none" },
+  status: { run: 0, state: "none", setups: 0 },
   /** @type {import("../types.js").Picture | undefined} */
   picture: undefined,
   /** @type {import("../types.js").LogRow[]} */
@@ -25,10 +25,6 @@ export const run = {
   results: [],
   /** The rows that came with the latest picture that had any. @type {import("../types.js").LogRow[]} */
   fresh: [],
-  /** The changes made by hand in this browser. @type {import("../types.js").Element[]} */
-  changes: [],
-  /** A look has long gone unanswered. */
-  isBusy: false,
   isShown: false,
 };
 
@@ -42,38 +38,25 @@ export const sight = {
   view: "",
 };
 
-/** @type {import("../types.js").Setup} */
-export const setup = { flags: {}, values: [], choices: [], switches: [], files: [] };
-
 /** Unlike the setup, these can change during a run. */
 export const watch = { pace: "", tracks: /** @type {Track[]} */ ([]) };
 
 export const isAlive = () => ["paused", "running", "finished", "failed"].includes(run.status.state);
-export const canSteer = () => isAlive() && run.status.state !== "failed";
+export const canSteer = () => isAlive() && !run.status.isOver && !run.status.isStuck;
+
+/** Whether the run is one of the instance that is open in this browser. */
+export const isOwnRun = () => run.status.instance === model.instance;
+
+export const isUntouched = () => run.status.state === "paused" && !run.status.record?.begun;
 
 /** Whether a reset would give another run. */
 export function isOutdated() {
-  const canonical = (/** @type {import("../types.js").Setup | undefined} */ it) =>
-    it && JSON.stringify([flagsOf(it), it.files.map(({ text }) => text)]);
-  return (
-    isAlive() &&
-    (run.status.edition !== model.edition || canonical(run.status.setup?.form) !== canonical(setup))
-  );
-}
-
-/** The setup as it is spelt on the command line. @param {import("../types.js").Setup} form */
-export function flagsOf({ flags, values, choices, switches }) {
-  const named = (/** @type {string} */ flag, /** @type {[string, string][]} */ pairs) =>
-    pairs.filter(([name]) => name).map(([name, value]) => `--${flag}=${name}=${value}`);
-  return [
-    ...Object.entries(flags)
-      .filter(([, value]) => value.trim())
-      .map(([flag, value]) => `--${flag}=${value.trim()}`)
-      .sort(),
-    ...named("set", values),
-    ...named("choose", choices),
-    ...switches.map(([control, isOn]) => `--${isOn ? "enable" : "disable"}=${control}`),
-  ];
+  const { edition, setup, record } = run.status;
+  // Once the run has begun, a control is switched in the run itself.
+  const spelt = (/** @type {string[]} */ flags) =>
+    JSON.stringify(flags.filter((flag) => !(record?.begun && /^--(en|dis)able=/.test(flag))));
+  const isSame = spelt(setup?.flags ?? []) === spelt(flags()) && setup?.mark === markOfFiles();
+  return !(isOwnRun() && edition === model.edition && isSame);
 }
 
 /** The layers of all views, with their attributes as fields. */
@@ -91,16 +74,19 @@ function layers() {
 export function hear(status) {
   const before = run.status;
   if (status.run !== before.run) {
-    Object.assign(run, { picture: undefined, log: [], results: [], fresh: [], changes: [] });
-    Object.assign(setup, structuredClone(status.setup?.form));
+    Object.assign(run, { picture: undefined, log: [], results: [], fresh: [] });
+    if (status.instance !== before.instance) {
+      Object.assign(sight, { path: "", opened: [], selected: "", wire: "", offset: 0 });
+    }
+    watch.tracks = status.setup?.tracks ?? [];
   }
   if (status.pace !== undefined && status.pace !== before.pace) watch.pace = String(status.pace ?? "");
-  // A run that is stopped was last heard of when it was set going; the picture knows better.
-  run.status = ["stopped", "crashed"].includes(status.state)
-    ? { ...status, ...run.picture?.status, state: status.state, reason: status.reason }
-    : status;
+  run.status = status;
+  catchUp(status.setups);
   look();
 }
+
+const hasPictures = () => run.status.isStuck || !["none", "building"].includes(run.status.state);
 
 let isLooking = false;
 let isWanted = false;
@@ -110,13 +96,10 @@ export async function look() {
   isWanted = true;
   if (isLooking) return;
   isLooking = true;
-  while ((isWanted || run.status.state === "running") && isAlive() && run.isShown) {
+  while ((isWanted || run.status.state === "running") && hasPictures() && run.isShown) {
     isWanted = false;
     const started = performance.now();
-    const alarm = setTimeout(() => ((run.isBusy = true), redraw()), PATIENCE);
     const isAnswered = await lookOnce();
-    clearTimeout(alarm);
-    run.isBusy = false;
     await new Promise(requestAnimationFrame);
     const rest = Math.max(SHORTEST_REST, REST_FACTOR * (performance.now() - started));
     const until = performance.now() + (isAnswered ? Math.min(rest, PATIENCE) : PATIENCE / 3);
@@ -140,11 +123,14 @@ async function lookOnce() {
     since,
   }).catch(() => undefined);
   if (!picture || picture.run !== status.run || picture.run !== run.status.run) return false;
+  const isFirst = !run.picture;
   run.picture = picture;
   // What was told meanwhile may be newer.
   if (run.status === status) run.status = { ...status, ...picture.status };
-  if (sight.path === path) sight.path = picture.network.path;
-  watch.tracks = picture.series.map(({ track }) => track);
+  if (sight.path === path && picture.network) sight.path = picture.network.path;
+  if (picture.status) watch.tracks = picture.series.map(({ track }) => track);
+  // A browser that comes after the end has not seen which plots were added meanwhile.
+  else if (isFirst && picture.network) watch.tracks = picture.series.map(({ track }) => track);
   if (picture.log.rows.length > 0) {
     run.fresh = rowsOf(picture.log);
     run.log = [...run.log, ...run.fresh].slice(-MOST_LOG_ROWS);
@@ -189,38 +175,41 @@ async function once(action) {
 const pace = () =>
   Number(watch.pace) > 0 && Number.isFinite(Number(watch.pace)) ? Number(watch.pace) : null;
 
-/** @param {string} [first] */
-function start(first) {
-  const start = {
-    flags: flagsOf(setup),
-    changes: setup.files,
+/** @param {string} [first] @param {"plainly" | "slowly"} [repeat] How the last run's actions are taken again. */
+async function start(first, repeat) {
+  await settle();
+  const setup = {
+    flags: (repeat === "slowly" && run.status.setup?.flags) || flags(),
+    changes: changeFiles(),
+    mark: markOfFiles(),
     pace: pace(),
-    tracks: watch.tracks,
+    tracks: isOwnRun() ? watch.tracks : [],
     layers: layers(),
-    form: setup,
   };
-  return post("run/start", { setup: start, first: first && { do: first } });
+  await post("run/start", { instance: model.instance, setup, first: first && { do: first }, repeat });
 }
 
 /** @param {"run" | "step"} name */
-function proceed(name) {
-  const { state, statistics } = run.status;
-  const isUntouched = statistics?.steps === 0 && run.changes.length === 0;
-  const goesOn = (state === "paused" && !(isUntouched && isOutdated())) || state === "running";
-  return once(() => (goesOn ? order(name) : start(name)));
-}
+const proceed = (name) =>
+  once(async () => {
+    if (isUntouched()) await settle();
+    // What was done by hand before the first step goes along to the new setup.
+    if (isUntouched() && isOutdated()) return start(name, isOwnRun() ? "plainly" : undefined);
+    return ["paused", "running"].includes(run.status.state) ? order(name) : start(name);
+  });
 
 export const controls = {
   toggle: () => (run.status.state === "running" ? once(() => order("pause")) : proceed("run")),
   step: () => proceed("step"),
   reset: () => start().catch(complain),
+  retrace: () => start("run", "slowly").catch(complain),
   stop: () => post("run/stop").catch(complain),
 };
 
 export function applyPace() {
   if (watch.pace.trim() && pace() === null)
     complain("the pace is a number above 0; left empty, it is full speed");
-  else if (canSteer()) order("pace", { ratio: pace() }).catch(complain);
+  else if (isAlive()) order("pace", { ratio: pace() }).catch(complain);
 }
 
 /** @param {Track} a @param {Track} b */
@@ -235,16 +224,3 @@ export function toggleTrack(track) {
   watch.tracks = on ? [...watch.tracks, track] : watch.tracks.filter((other) => !isSame(other, track));
   if (isAlive()) order("track", { track, on }).catch((error) => (complain(error), look()));
 }
-
-/** Sets the pair with this name, or removes it. @template T @param {[string, T][]} pairs @param {string} name @param {T | undefined} value */
-export function put(pairs, name, value) {
-  const place = pairs.findIndex(([known]) => known === name);
-  pairs.splice(
-    place < 0 ? pairs.length : place,
-    1,
-    ...(value === undefined ? [] : [/** @type {[string, T]} */ ([name, value])]),
-  );
-}
-
-/** @template T @param {[string, T][]} pairs @param {string} name */
-export const valueOf = (pairs, name) => pairs.find(([known]) => known === name)?.[1];

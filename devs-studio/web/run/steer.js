@@ -5,7 +5,7 @@ import { messageOf, post } from "../lib/api.js";
 import { openDialog } from "../lib/dialog.js";
 import { h, redraw } from "../lib/dom.js";
 import { freeName, snakeCase } from "../lib/format.js";
-import { checkbox, complain, download, field, input, select, tell } from "../lib/widgets.js";
+import { checkbox, complain, field, input, select, tell } from "../lib/widgets.js";
 import { order, run, sight } from "./state.js";
 
 /** @typedef {import("../types.js").Element} Element */
@@ -13,14 +13,14 @@ import { order, run, sight } from "./state.js";
 /** @param {string} path @param {Element} operation */
 async function change(path, operation) {
   const action = element("action", { type: "absolutePath", path: path || "/" }, operation);
-  const request = element("change", { at: String(run.status.now ?? 0) }, action);
+  // A time that has passed means now.
+  const request = element("change", { at: "0" }, action);
   const text = await post("xml", element("changes", {}, request));
   // The file is ours, so its lines mean nothing to the user.
   const unplaced = (/** @type {unknown} */ error) => messageOf(error).replace(/( of )?by-hand:\d+(: )?/g, "");
   await order("change", { file: { name: "by-hand", text } }).catch((error) =>
     Promise.reject(new Error(unplaced(error))),
   );
-  run.changes.push(request);
 }
 
 /** @param {string} path @returns {[parent: string, name: string]} */
@@ -62,7 +62,7 @@ export function moveModel(path) {
 /** Adds a model to the level in view, or replaces the one at `path`. @param {string} [path] */
 export function placeModel(path) {
   const [parent, old] = path === undefined ? [sight.path, ""] : split(path);
-  const taken = run.picture?.network.parts.map(({ name }) => name) ?? [];
+  const taken = run.picture?.network?.parts.map(({ name }) => name) ?? [];
   const names = modelNames();
   const form = { model: names[0] ?? "", name: old, carry: false, values: new Map() };
   const name = () => form.name || freeName(snakeCase(form.model), taken);
@@ -165,9 +165,7 @@ export function inject(model, { name, type }) {
     ),
   ];
   const send = async () => {
-    const time = form.time.trim() ? Number(form.time) : null;
-    if (time !== null && !Number.isFinite(time)) throw new Error(`\`${form.time}\` is not a time`);
-    await order("inject", { model, port: name, value: form.value, time });
+    await order("inject", { model, port: name, value: form.value, time: form.time.trim() || null });
     tell("The input is on its way.");
   };
   openDialog({ title: `Inject into ${model ? `${model}.` : ""}${name}`, body, actions: [["Inject", send]] });
@@ -197,7 +195,11 @@ export function applyFile() {
     field(
       "Changes",
       input(file.text, (text) => (file.text = text), { rows: 12 }),
-      h("small", null, "Those for now or earlier apply at once, and the rest at their times."),
+      h(
+        "small",
+        null,
+        "Those for now or earlier apply at once, and the rest at their times. If one is refused now, none applies.",
+      ),
     ),
   ];
   openDialog({
@@ -206,11 +208,4 @@ export function applyFile() {
     isWide: true,
     actions: [["Apply", () => order("change", { file })]],
   });
-}
-
-export async function saveChanges() {
-  await post("xml", element("changes", {}, ...run.changes)).then(
-    (text) => download("changes.xml", text),
-    complain,
-  );
 }

@@ -2,12 +2,9 @@
 
 import type { Fault } from "../types.js";
 
-export interface Setup {
-  flags: Record<string, string>;
-  values: [name: string, value: string][];
-  choices: [path: string, member: string][];
-  switches: [control: string, isOn: boolean][];
-  files: { name: string; text: string }[];
+export interface Setups {
+  revision: number;
+  instances: Record<string, [key: string, value: string][]>;
 }
 
 export interface Status {
@@ -15,7 +12,23 @@ export interface Status {
   state: "none" | "building" | "paused" | "running" | "finished" | "failed" | "stopped" | "crashed";
   /** That of the model from which it was built. */
   edition?: number;
-  setup?: { form?: Setup };
+  instance?: string;
+  /** The revision of the setups. */
+  setups: number;
+  setup?: { flags: string[]; mark: number; tracks: Track[] };
+  /** The names of those that it was built and started with. */
+  files?: Record<"model" | "setup", string[]>;
+  record?: { begun: boolean; actions: number; isNeeded: boolean; ending: string | null };
+  /** No action can make it go on. */
+  isOver?: boolean;
+  /** It is at work, and has long said nothing. */
+  isStuck?: boolean;
+  /** Its process has ended within a step. */
+  isCutOff?: boolean;
+  /** Where it is stuck or was cut off, unless it was too fast to tell. */
+  place?: { time: number; model: string | null } | null;
+  /** The steps since the last entry of the log. */
+  skipped?: number;
   reason?: string;
   output?: string;
   faults?: Fault[];
@@ -88,7 +101,7 @@ export interface Track {
 }
 export interface Series {
   track: Track;
-  points: [time: number, value: number][];
+  points: [time: number, value: number | null][];
   labels: string[];
 }
 
@@ -113,14 +126,21 @@ export interface LogRow {
 
 export interface Log {
   count: number;
-  skipped: number;
+  /** Of results: how many of the earliest the download lacks. */
+  dropped?: number;
   rows: [time: number, kind: string, path: string, name: string, value: string, skipped: number][];
 }
 
 export interface Picture {
   run: number;
-  status: Omit<Status, "run">;
-  network: Network;
+  /** Absent if it comes from a snapshot, since the simulation is stuck or gone. */
+  status?: Omit<Status, "run" | "setups">;
+  time: number;
+  steps: number;
+  /** That snapshot lacks some models. */
+  isPartial?: boolean;
+  hasChanges: boolean;
+  network: Network | null;
   selected: LiveModel | LiveRow | null;
   controls: { name: string; enabled: boolean; state: Variable[] }[];
   log: Log;

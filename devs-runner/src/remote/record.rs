@@ -1,0 +1,100 @@
+//! Writes down what is done to a run. The studio keeps the lines, so that they outlive a crash.
+
+use devs_files::roxmltree::Node;
+use serde_json::{Value as Json, json};
+
+use super::say;
+use crate::run::model::{Run, TextFile};
+use crate::run::replay::{Entry, HEADER, Moment};
+use crate::run::steer::{Action, Mishap};
+
+#[derive(Default)]
+pub struct Record {
+    resolution: f64,
+    actions: usize,
+    has_begun: bool,
+    /// Since the last action.
+    has_moved: bool,
+    is_settled: bool,
+    /// The command line would refuse the setup, since it expects no model to be added.
+    is_open_ended: bool,
+    /// The flag that ends an unsteered run where this one was cut short.
+    ending: Option<String>,
+}
+
+impl Record {
+    /// `actions` are taken over from an earlier run, whose lines the studio still has.
+    pub fn new(resolution: f64, actions: usize, is_open_ended: bool) -> Self {
+        if actions == 0 {
+            say(&json!({ "record": { "line": HEADER, "changes": "" } }));
+        }
+        Self { resolution, actions, is_open_ended, ..Self::default() }
+    }
+
+    pub fn note_advance(&mut self, is_settled: bool) {
+        (self.has_begun, self.has_moved, self.is_settled) = (true, true, is_settled);
+    }
+
+    pub fn take(&mut self, run: &mut dyn Run, action: Action) -> Result<(), Mishap> {
+        let (time, ticks, steps) = (run.now(), run.ticks(), run.statistics().steps);
+        let at = self.has_moved.then_some(Moment { time, ticks, steps, settled: self.is_settled });
+        let changes = match &action {
+            Action::Change { file } => retimed(file, time, &self.time_for_change_file(run)),
+            _ => String::new(),
+        };
+        let entry = Entry { at, action };
+        // Written first, since the action may end the process.
+        let line = serde_json::to_string(&entry).unwrap_or_default();
+        say(&json!({ "record": { "line": line, "changes": changes } }));
+        let outcome = entry.action.apply(run);
+        match outcome {
+            Err(Mishap::Refused(_)) => say(&json!({ "retract": true })),
+            _ => (self.actions, self.has_moved) = (self.actions + 1, false),
+        }
+        outcome
+    }
+
+    /// The run ends here, though a replay would go on.
+    pub fn cut_short(&mut self, run: &mut dyn Run) {
+        if self.actions > 0 {
+            let _ = self.take(run, Action::End);
+        } else if self.is_settled {
+            self.ending = Some(format!("--until={}", run.now()));
+        } else {
+            self.ending = Some(format!("--max-steps={}", run.statistics().steps));
+        }
+    }
+
+    /// A change file acts before the steps of its instant, so after one the next tick comes closest.
+    fn time_for_change_file(&self, run: &dyn Run) -> String {
+        let statistics = run.statistics();
+        if statistics.steps == 0 || statistics.time < run.now() {
+            return run.now().to_string();
+        }
+        let digits = (-self.resolution.log10()).round().max(0.0) as usize;
+        format!("{:.digits$}", run.now() + self.resolution)
+    }
+
+    pub fn status(&self) -> Json {
+        json!({
+            "begun": self.has_begun,
+            "actions": self.actions,
+            "isNeeded": self.actions > 0 || self.is_open_ended,
+            "ending": self.ending,
+        })
+    }
+}
+
+/// The `<change>` elements of a file, with the time `instead` for those that are due by `now`.
+fn retimed(file: &TextFile, now: f64, instead: &str) -> String {
+    let Ok(document) = devs_files::parse_xml(&file.text) else { return String::new() };
+    let change = |change: Node| {
+        let time: f64 = change.attribute("at")?.trim().parse().ok()?;
+        let inside = change.first_child()?.range().start..change.last_child()?.range().end;
+        let at = if time > now { time.to_string() } else { instead.to_owned() };
+        Some((time, format!("  <change at=\"{at}\">{}</change>\n", file.text.get(inside)?)))
+    };
+    let mut changes: Vec<_> = document.root_element().children().filter_map(change).collect();
+    changes.sort_by(|a, b| a.0.total_cmp(&b.0));
+    changes.into_iter().map(|(_, text)| text).collect()
+}
