@@ -28,6 +28,8 @@ pub struct Outcome {
     pub change: Option<Change>,
     /// What is still wrong in the templates concerned, but may be mended later.
     pub unfinished: Vec<Fault>,
+    /// What a rename may affect, but could not follow.
+    pub warnings: Vec<Fault>,
 }
 
 /// One declaration, in a list of them.
@@ -81,10 +83,11 @@ impl Repository {
             }
             affected.iter().try_for_each(|key| links::link(&store, key))?;
             let change = journal::record(&store, kind, &summary)?;
+            let warnings = std::mem::take(&mut store.warnings);
             if change.is_some() {
                 transaction.commit()?;
             }
-            Ok(Outcome { change, unfinished })
+            Ok(Outcome { change, unfinished, warnings })
         })
     }
 

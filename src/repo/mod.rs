@@ -219,7 +219,7 @@ fn conclude(outcome: Result<Outcome, Error>) -> Result<()> {
         ErrorKind::Clash => anyhow!("{error}\nNothing was imported; {}.", ways_round_clash(&error)),
         _ => error.into(),
     })?;
-    outcome.unfinished.iter().for_each(terminal::warning);
+    outcome.unfinished.iter().chain(&outcome.warnings).for_each(terminal::warning);
     match outcome.change {
         Some(change) => terminal::status(&format!("Change {}", change.number), change.summary),
         None => terminal::status("Unchanged", "since all was so already"),

@@ -45,7 +45,7 @@ fn compile(xml: &str) -> Result<String, String> {
         ["m.xml", "other.xml", "helper.rs"].into_iter().zip(xml.splitn(3, NEXT_FILE)).collect();
     let job = Job { model: "m.xml".as_ref(), changes: &[], embedded: false };
     let compiled = job.compile_texts(&texts).map_err(|error| {
-        let is_placed = texts.iter().any(|(name, _)| error.to_string().contains(&format!("{name}:")));
+        let is_placed = texts.iter().any(|(name, _)| error.to_string().contains(name));
         assert!(error_count(&error) > 0 && is_placed, "{error}");
         error.to_string()
     })?;

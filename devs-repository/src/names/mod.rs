@@ -3,3 +3,4 @@
 pub(crate) mod mentions;
 pub(crate) mod paths;
 pub(crate) mod roles;
+pub(crate) mod values;

@@ -29,7 +29,7 @@ pub(crate) fn split(
     placed.filter(|part| !part.is_empty()).collect()
 }
 
-fn trimmed(text: &str, range: Range<usize>) -> Range<usize> {
+pub(crate) fn trimmed(text: &str, range: Range<usize>) -> Range<usize> {
     let start = range.end - text[range.clone()].trim_start().len();
     start..start + text[range].trim().len()
 }

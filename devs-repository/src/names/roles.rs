@@ -25,6 +25,8 @@ pub(crate) enum Role {
     Sink,
     /// Components of one coupled model, separated by spaces.
     Components,
+    /// The name that a moved component gets at its destination.
+    Arrival,
     /// A port of the coupled model that an operation acts on.
     HeldPort,
     /// A path to models, perhaps with wildcards.
@@ -32,6 +34,8 @@ pub(crate) enum Role {
     /// A path to ports, where routes start or where they end.
     RouteStart,
     RouteEnd,
+    /// A path to ports of either direction.
+    Ports,
     /// Paths to variables or ports, each perhaps followed by fields.
     Members,
     /// A table whose first line has those.
@@ -89,16 +93,18 @@ impl<'a> Site<'a> {
             ("set" | "vary" | "measure", "name") | ("plot", _) => Role::Members,
             ("choose", "name") | (_, "of" | "path") | ("moveModel", "to") => Role::Models,
             ("markers" | "dots", "x" | "y" | "radius" | "by") => Role::Shown,
-            ("dots", "port") | ("message", "from") => Role::RouteStart,
+            ("dots", "port") => Role::Ports,
+            ("message", "from") => Role::RouteStart,
             (_, "to") if is_in_instance => Role::RouteEnd,
             ("on" | "timeout", "to") => Role::Phase,
             (_, "from") => Role::Source,
             (_, "to") => Role::Sink,
             ("send", "port") => Role::Output,
             (_, "port") => Role::Input,
-            ("addModel" | "removeModel" | "replaceModel" | "moveModel", "name") | (_, "order" | "as") => {
+            ("addModel" | "removeModel" | "replaceModel" | "moveModel", "name") | (_, "order") => {
                 Role::Components
             }
+            (_, "as") => Role::Arrival,
             ("addPort" | "removePort", "name") => Role::HeldPort,
             (_, "if" | "each" | "value" | "lasts" | "init" | "answer" | "map" | "count")
             | (_, "period" | "first" | "times" | "by" | "after" | "that") => Role::Code,
@@ -128,7 +134,18 @@ impl Role {
         use Role::*;
         matches!(
             self,
-            Source | Sink | Components | HeldPort | Models | RouteStart | RouteEnd | Members | Cases | Shown
+            Source
+                | Sink
+                | Components
+                | Arrival
+                | HeldPort
+                | Models
+                | RouteStart
+                | RouteEnd
+                | Ports
+                | Members
+                | Cases
+                | Shown
         )
     }
 }

@@ -24,6 +24,8 @@ pub(crate) struct Store<'a> {
     pub connection: &'a Connection,
     /// By id, what the declarations that were written had been at the start.
     pub touched: BTreeMap<i64, Option<Element>>,
+    /// What the edits so far may have changed without being able to tell.
+    pub warnings: Vec<Fault>,
     /// By id, what was read since it was last written. The checks of one edit ask for it again and again.
     loaded: RefCell<HashMap<i64, Loaded>>,
 }
@@ -37,7 +39,7 @@ pub(crate) fn key(row: &Row) -> rusqlite::Result<Key> {
 
 impl<'a> Store<'a> {
     pub fn new(connection: &'a Connection) -> Self {
-        Self { connection, touched: BTreeMap::new(), loaded: RefCell::default() }
+        Self { connection, touched: BTreeMap::new(), warnings: Vec::new(), loaded: RefCell::default() }
     }
 
     pub fn rows<T>(

@@ -1,11 +1,12 @@
-//! Uses in snippets, types and values.
+//! Uses in snippets and types.
 
 use std::collections::{BTreeSet, HashMap};
 
+use devs_codegen::__private::is_ready_type;
 use devs_codegen::__private::markup::Element;
-use devs_codegen::__private::rename;
+use devs_codegen::__private::rename::{self, Imports};
 
-use super::{Search, What, world};
+use super::{Search, What, edited, world};
 use crate::address::{Key, Space};
 use crate::error::Result;
 use crate::export::gathering::{Gathering, export};
@@ -14,15 +15,39 @@ use crate::names::paths::{self, has_word, words};
 use crate::names::roles::{Role, Site};
 use crate::store::Store;
 
-/// A type, and those that have it in a field, however deep.
-pub(super) fn holding_types(store: &Store, name: &str) -> Result<BTreeSet<String>> {
-    let mut failure = None;
-    let all = world::closure(BTreeSet::from([name.to_owned()]), |name| {
-        let users =
-            store.mentioning(As::Type, &name).map_err(|error| failure = Some(error)).unwrap_or_default();
-        users.into_iter().filter(|user| user.space == Space::Type).map(|user| user.name).collect()
-    });
-    failure.map_or(Ok(all), Err)
+/// A type, and those that have it in a field, however deep. All that a helper file names may be one.
+pub(crate) fn holding_types(store: &Store, name: &str) -> Result<BTreeSet<String>> {
+    world::try_closure(BTreeSet::from([name.to_owned()]), |name| {
+        let mut holders = BTreeSet::new();
+        for user in store.mentioning(As::Type, &name)? {
+            if user.space == Space::File {
+                let names = store
+                    .mentioned(&user, As::Definition)?
+                    .into_iter()
+                    .chain(store.mentioned(&user, As::Import)?);
+                let text = &store.shared(&user)?.unwrap_or_default().text;
+                // An import is another name for a type only where `as` makes it so.
+                let is_new = |name: &String| {
+                    ["type", "struct", "enum", "as"]
+                        .iter()
+                        .any(|word| text.contains(&format!("{word} {name}")))
+                };
+                holders.extend(names.filter(is_new));
+            } else if user.space == Space::Type {
+                holders.insert(user.name);
+            }
+        }
+        Ok(holders)
+    })
+}
+
+/// The helper files of the documents that a declaration belongs to.
+pub(crate) fn home_helpers(store: &Store, key: &Key) -> Result<Vec<Key>> {
+    const HELPERS: &str = "SELECT DISTINCT 'file', file FROM helper WHERE instance_id IN (
+        SELECT instance.id FROM listing_entry JOIN instance USING (listing_id) WHERE declaration_id = ?1
+        UNION SELECT instance_id FROM helper WHERE file = (SELECT name FROM source_file WHERE id = ?1)
+        UNION VALUES (?1))";
+    store.keys(HELPERS, [store.id(key)?])
 }
 
 /// What one declaration can see of the data types.
@@ -82,8 +107,9 @@ impl Search<'_> {
                 rename::data_type(code, old, new)
             }
             _ if role == Role::Type => None,
-            What::Variant => rename::variant(code, self.owner(), old, new),
-            What::Field => rename::field(code, (self.owner(), old, new), |receiver| {
+            What::Variant => rename::variant(code, (self.owner(), old, new), &self.imports(site)?),
+            What::Component => self.in_network_calls(site, code),
+            What::Field => rename::field(code, (self.owner(), old, new), &self.imports(site)?, |receiver| {
                 self.has_our_field(site, code, receiver)
             }),
             What::Variable if self.is_in_owner() => rename::variable(code, old, new),
@@ -94,67 +120,58 @@ impl Search<'_> {
         }
     }
 
+    /// What the code at `site` sees of the helper files, and of the other snippets of its rule.
+    fn imports(&self, site: &Site) -> Option<Imports> {
+        const RIVALS: &str = "SELECT data_type.name FROM field JOIN data_type ON data_type.id = owner_id
+                              WHERE field.kind = 'variant' AND field.name = ?";
+        let gather = || {
+            let (mut imports, mut files) = (Imports::default(), home_helpers(self.store, self.key)?);
+            if files.is_empty() {
+                files = self.store.mentioning(As::Type, self.owner())?;
+            }
+            for file in files.iter().filter(|file| file.space == Space::File && *file != self.key) {
+                imports.see(&self.store.shared(file)?.unwrap_or_default().text);
+            }
+            let rivals = match self.symbol.what {
+                What::Variant => self.store.names(RIVALS, [&self.symbol.name])?,
+                _ => Vec::new(),
+            };
+            rivals.iter().for_each(|rival| imports.know_variant(rival, &self.symbol.name));
+            Ok(imports)
+        };
+        let mut imports = self.imports.get_or_init(|| self.ok(gather())).clone()?;
+        let rule = site.inside(&["on", "timeout", "message", "schedule", "every"]);
+        rule.into_iter().flat_map(|rule| rule.all("do")).for_each(|step| imports.see(&step.text));
+        Some(imports)
+    }
+
+    /// As in `network.count("worker")` and `network.contains(format!("worker[{i}]"))`.
+    fn in_network_calls(&self, site: &Site, code: &str) -> Option<String> {
+        let named = rename::strings(code).into_iter().filter(|literal| literal.names_component);
+        let names = named.map(|literal| paths::piece(code, literal.content).name);
+        let places: Vec<_> = names.filter(|name| code[name.clone()] == self.symbol.name).collect();
+        let world = places.first().filter(|_| site.line[0].tag == "atomic").and_then(|_| self.world())?;
+        let is_meant = self.is_our_component(world, &world.parents(&world.named(&self.key.name)));
+        edited(
+            code,
+            places.into_iter().filter(|_| is_meant).map(|place| (place, self.new.to_owned())).collect(),
+        )
+    }
+
     /// Snippets have no types until rustc sees them, so where two structs have a field of one name,
     /// this goes by the declared type of what stands before the dot.
     pub(super) fn has_our_field(&self, site: &Site, code: &str, receiver: Option<&str>) -> bool {
         let Some(types) = self.types().filter(|types| types.sees_owner) else { return false };
         let declared =
             receiver.map(|name| self.types_of(site, code, name, types)).unwrap_or_default().join(" ");
-        let is_rival = types.rivals.iter().any(|rival| has_word(&declared, rival));
+        let is_ready = |name: &str| name == "ns2" || is_ready_type(name) && name != self.owner();
+        let is_rival = types.rivals.iter().any(|rival| has_word(&declared, rival))
+            || words(&declared).any(|word| is_ready(&declared[word]));
         if has_word(&declared, self.owner()) != is_rival {
             return !is_rival;
         }
         self.is_doubtful.set(self.is_doubtful.get() || !types.rivals.is_empty());
         true
-    }
-
-    /// Variants and fields in a value, and a family's members among the values that are varied.
-    pub(super) fn in_data(&self, site: &Site, attribute: &str, value: &str) -> Option<String> {
-        let is_meant = match self.symbol.what {
-            What::Model => attribute == "values",
-            What::Field | What::Variant => {
-                let holders = || self.ok(holding_types(self.store, self.owner()));
-                let (declared, holders) =
-                    (self.type_of_data(site)?, self.holding_types.get_or_init(holders).as_ref()?);
-                words(&declared).any(|word| holders.contains(&declared[word]))
-            }
-            _ => false,
-        };
-        let is_key = |end: usize| value[end..].trim_start_matches('"').trim_start().starts_with(':');
-        let found = words(value).filter(|word| is_meant && value[word.clone()] == self.symbol.name);
-        self.replace(
-            value,
-            found.filter(|word| is_key(word.end) == (self.symbol.what == What::Field)).collect(),
-        )
-    }
-
-    fn type_of_data(&self, site: &Site) -> Option<String> {
-        let (element, name) = (site.element(), site.element().name());
-        let of_control = |control: &str, name: &str| {
-            let named = |control: &str| self.index.child(&["control"], control);
-            let control = named(control).and_then(|found| found.get("use").map_or(Some(found), named))?;
-            control.all("param").find(|param| param.name() == name)?.get("type").map(str::to_owned)
-        };
-        if let Some(own) = element.get("type") {
-            return Some(own.to_owned());
-        } else if let Some(control) = site.inside(&["control"]) {
-            return of_control(control.name(), name);
-        }
-        name.split_once('.').and_then(|(control, name)| of_control(control, name)).or_else(|| {
-            let (path, world) = (paths::members(name, 0..name.len()), self.world()?);
-            let (owners, member) =
-                (world.follow(&world.tops, name, &path.models), &name[path.members.first()?.name.clone()]);
-            let all =
-                world.each(&owners).flat_map(|model| &model.parameters).filter(|param| param.name == member);
-            Some(all.map(|param| param.r#type.as_str()).collect::<Vec<_>>().join(" "))
-        })
-    }
-
-    /// `text` with the new name in each of these places; nothing if there are none.
-    pub(super) fn replace(&self, text: &str, places: Vec<std::ops::Range<usize>>) -> Option<String> {
-        let mut new = (!places.is_empty()).then(|| text.to_owned())?;
-        places.into_iter().rev().for_each(|place| new.replace_range(place, self.new));
-        Some(new)
     }
 
     /// The types that something called `name` is declared with, as they are written.

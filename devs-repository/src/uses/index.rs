@@ -13,7 +13,8 @@ use crate::names::roles::each_site;
 
 pub(super) struct Index {
     pub declaration: Rc<Element>,
-    /// The trails of the elements that have a word in a value, in document order.
+    /// The trails of the elements that have a word in a value, in document order. The words are in
+    /// lower case, since the header of a table may spell a name in any.
     sites: HashMap<String, Vec<Vec<usize>>>,
     /// The positions of the children that have a name.
     children: HashMap<String, Vec<usize>>,
@@ -26,7 +27,7 @@ impl Index {
         let (mut sites, mut children) = (HashMap::<_, Vec<Vec<_>>>::new(), HashMap::<_, Vec<_>>::new());
         each_site(&declaration, &mut |site| {
             for word in site.values().flat_map(|(.., value)| index_words(value)) {
-                let trails = sites.entry(word.to_owned()).or_default();
+                let trails = sites.entry(word.to_lowercase()).or_default();
                 if trails.last().is_none_or(|last| last != site.trail) {
                     trails.push(site.trail.to_vec());
                 }
@@ -40,7 +41,10 @@ impl Index {
 
     /// The trails of the elements in which `name` may stand.
     pub fn sites_with(&self, name: &str) -> &[Vec<usize>] {
-        index_words(name).next().and_then(|word| self.sites.get(word)).map_or(&[], Vec::as_slice)
+        index_words(name)
+            .next()
+            .and_then(|word| self.sites.get(&word.to_lowercase()))
+            .map_or(&[], Vec::as_slice)
     }
 
     /// The position of the child with this name and one of these tags.

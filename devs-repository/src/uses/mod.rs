@@ -1,16 +1,22 @@
 //! Finds the places that use a name, and what each would read were the name another.
 
 mod code;
+mod data;
+mod experiments;
 mod index;
+pub(crate) mod replacements;
 mod routes;
 pub(crate) mod world;
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::{BTreeSet, HashMap, HashSet};
+use std::ops::Range;
 use std::rc::Rc;
 
 use devs_codegen::__private::markup::Element;
+use devs_codegen::__private::rename::Imports;
 
+pub(crate) use self::code::{holding_types, home_helpers};
 use self::index::Index;
 use self::world::World;
 use crate::address::{Key, Place, Space};
@@ -109,25 +115,27 @@ impl Symbol {
     }
 
     /// The struct of a field, or the enum of a variant.
-    fn data_type(&self) -> &str {
+    pub fn data_type(&self) -> &str {
         self.owners.first().map_or("", String::as_str)
     }
 
     /// The declarations that are worth looking through.
-    fn candidates(&self, store: &Store) -> Result<BTreeSet<Key>> {
+    pub fn candidates(&self, store: &Store) -> Result<BTreeSet<Key>> {
         let mut keys = BTreeSet::new();
         let mut look_up = |role, name: &str| store.mentioning(role, name).map(|found| keys.extend(found));
         match self.what {
             What::Model => {
                 [As::Model, As::Path].into_iter().try_for_each(|role| look_up(role, &self.name))?
             }
-            What::Type => look_up(As::Type, &self.name)?,
+            What::Type => [As::Type, As::Path].into_iter().try_for_each(|role| look_up(role, &self.name))?,
             What::File => look_up(As::File, &self.name)?,
             What::Field | What::Variant => {
                 code::holding_types(store, self.data_type())?
                     .iter()
                     .try_for_each(|ty| look_up(As::Type, ty))?;
-                [As::Field, As::Path].into_iter().try_for_each(|role| look_up(role, &self.name))?;
+                // An imported variant stands alone, as the name of a type does.
+                let in_code = if self.what == What::Field { As::Field } else { As::Type };
+                [in_code, As::Path].into_iter().try_for_each(|role| look_up(role, &self.name))?;
             }
             What::Input | What::Output | What::Variable => {
                 let mut kin = HashSet::new();
@@ -141,6 +149,16 @@ impl Symbol {
             }
             What::Component => look_up(As::Path, &self.name)?,
             What::Phase | What::Control | What::ControlVariable(_) => {}
+        }
+        if matches!(self.what, What::Model | What::Component | What::Input | What::Output) {
+            keys.extend(store.mentioning(As::Type, "network")?);
+        }
+        if matches!(self.what, What::Component | What::Variable) {
+            // The header of a table may spell a name in any letter case.
+            const WITH_CASES: &str = "SELECT 'instance', instance.name FROM experiment_part
+                CROSS JOIN experiment ON experiment.id = experiment_id CROSS JOIN instance ON instance.id = instance_id
+                WHERE experiment_part.kind = 'cases' AND instr(lower(text), lower(?))";
+            keys.extend(store.keys(WITH_CASES, [&self.name])?);
         }
         let owners = self.owners.iter().filter(|_| self.what != What::Type);
         keys.extend(owners.map(|owner| Key::new(self.space, owner)));
@@ -188,7 +206,7 @@ impl<'a> Finder<'a> {
         let (holding_types, parameter_holders) = Default::default();
         for key in &symbol.candidates(store)? {
             let index = &*self.index(key)?;
-            let (types, is_doubtful, failure) = Default::default();
+            let (types, imports, is_doubtful, failure) = Default::default();
             let (holding_types, parameter_holders) = (&holding_types, &parameter_holders);
             let search = Search {
                 store,
@@ -197,6 +215,7 @@ impl<'a> Finder<'a> {
                 key,
                 index,
                 types,
+                imports,
                 holding_types,
                 parameter_holders,
                 is_doubtful,
@@ -214,6 +233,17 @@ impl<'a> Finder<'a> {
     }
 }
 
+/// `text` with these parts replaced; nothing if there are none.
+fn edited(text: &str, mut edits: Vec<(Range<usize>, String)>) -> Option<String> {
+    edits.sort_by_key(|(range, _)| range.start);
+    let (mut new, mut end) = (edits.first().map(|_| String::new())?, 0);
+    for (range, part) in edits {
+        new.extend([text.get(end..range.start)?, &part]);
+        end = range.end;
+    }
+    Some(new + &text[end..])
+}
+
 /// Looks through one declaration.
 struct Search<'a> {
     store: &'a Store<'a>,
@@ -222,6 +252,7 @@ struct Search<'a> {
     key: &'a Key,
     index: &'a Index,
     types: OnceCell<Option<code::Types>>,
+    imports: OnceCell<Option<Imports>>,
     holding_types: &'a OnceCell<Option<BTreeSet<String>>>,
     /// By model, whether it or its members have the parameter: those that own the symbol, and others.
     parameter_holders: &'a RefCell<HashMap<String, [bool; 2]>>,
@@ -277,17 +308,22 @@ impl Search<'_> {
 
     fn rewritten(&self, site: &Site, attribute: &str, role: Role, value: &str) -> Option<String> {
         let (what, name) = (&self.symbol.what, self.symbol.name.as_str());
-        if what == &What::File && role != Role::File || !value.contains(name) {
+        if what == &What::File && role != Role::File || role != Role::Cases && !value.contains(name) {
             return None;
         }
         let is_named = match (what, role) {
             (What::Model, Role::Model) | (What::File, Role::File) => true,
             (What::Input, Role::Input) | (What::Output, Role::Output) => self.is_in_owner(),
+            (What::Control, Role::Control) if attribute == "use" => {
+                self.is_in_owner() && self.own_control(name).is_some()
+            }
             (What::Phase, Role::Phase) | (What::Control, Role::Control) => self.is_in_owner(),
             (What::Variable, Role::Parameter) if value == name => self.sets_parameter(site)?,
             (What::ControlVariable(control), Role::Parameter) => site.parent()?.get("use") == Some(control),
             (_, Role::Code | Role::Type) => return self.in_code(site, role, value),
-            (_, Role::Data) => return self.in_data(site, attribute, value),
+            (_, Role::Data) => return self.in_data(site, value),
+            (_, Role::Cases) => return self.in_cases(site, value),
+            _ if attribute == "where" => return self.in_conditions(site, value),
             _ if role.is_path() => return self.in_path(site, role, value),
             _ => false,
         };

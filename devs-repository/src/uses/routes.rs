@@ -1,11 +1,13 @@
 //! Uses in the ends of couplings, in paths and in patterns.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use devs_codegen::__private::survey::{Model, Typed};
 
+use super::data::Setting;
 use super::world::{Models, World};
-use super::{Search, What};
+use super::{Search, What, edited};
 use crate::names::paths::{self, Path, Piece};
 use crate::names::roles::{Role, Site};
 
@@ -20,23 +22,13 @@ fn paths_in(role: Role, text: &str) -> Vec<Path> {
         };
     match role {
         Role::Models => vec![of_models(whole)],
-        Role::Components => {
+        Role::Components | Role::Arrival => {
             paths::split(text, whole, char::is_whitespace).into_iter().map(of_models).collect()
         }
-        Role::Members => {
-            let conditions = paths::split(text, whole, char::is_whitespace).into_iter();
-            let names = conditions
-                .map(|part| part.start..text[part.clone()].find('=').map_or(part.end, |at| part.start + at));
-            names.flat_map(|part| paths::split(text, part, |mark| mark == ',')).map(of_members).collect()
-        }
-        Role::Cases => {
-            let header =
-                paths::split(text, whole, |mark| mark == '\n').into_iter().next().unwrap_or_default();
-            paths::split(text, header, |mark| [',', ';', '\t', '"'].contains(&mark))
-                .into_iter()
-                .map(of_members)
-                .collect()
-        }
+        Role::Members => paths::split(text, whole, |mark| mark == ',' || mark.is_whitespace())
+            .into_iter()
+            .map(of_members)
+            .collect(),
         Role::Shown => {
             let names = paths::split(text, whole, |mark| mark == '.').into_iter();
             vec![Path { models: Vec::new(), members: names.map(|name| paths::piece(text, name)).collect() }]
@@ -51,6 +43,9 @@ impl Search<'_> {
         for path in paths_in(role, text) {
             let names = match site.line[0].tag.as_str() {
                 "coupled" => self.in_coupled(role, text, &path),
+                _ if matches!(self.symbol.what, What::Field | What::Variant) => {
+                    self.fields(site, role, text, &path)
+                }
                 _ => self.in_world(site, role, text, &path).unwrap_or_default(),
             };
             edits.extend(names.into_iter().map(|name| (name, self.new.to_owned())));
@@ -60,10 +55,7 @@ impl Search<'_> {
                     Some((index.clone(), self.in_code(site, Role::Code, &text[index])?))
                 }));
         }
-        edits.sort_by_key(|(range, _)| std::cmp::Reverse(range.start));
-        let mut new = (!edits.is_empty()).then(|| text.to_owned())?;
-        edits.into_iter().for_each(|(range, part)| new.replace_range(range, &part));
-        Some(new)
+        edited(text, edits)
     }
 
     fn is_spelt(&self, text: &str, piece: &Piece) -> bool {
@@ -98,16 +90,19 @@ impl Search<'_> {
         let mut names = Vec::new();
         let first = path.models.first().map(|piece| &text[piece.name.clone()]);
         let named_control = first.and_then(|name| self.index.child(&["control"], name));
-        let is_of_control =
-            matches!(role, Role::Members | Role::Cases) && path.models.len() == 1 && named_control.is_some();
+        let is_of_control = role == Role::Members && path.models.len() == 1 && named_control.is_some();
+        let bare = path.members.first().filter(|piece| path.models.is_empty() && self.is_spelt(text, piece));
+        let varied =
+            bare.filter(|_| role == Role::Members).and_then(|piece| self.setting(&text[piece.name.clone()]));
         match &self.symbol.what {
+            What::Control if matches!(varied, Some(Setting::Switch)) => names.extend(bare),
+            What::Component if varied.is_some_and(|varied| !matches!(varied, Setting::Member)) => {}
             What::Control if is_of_control => names.extend(path.models.first()),
             What::ControlVariable(control) if is_of_control => {
                 let is_meant =
                     named_control.is_some_and(|each| each.get("use").unwrap_or(each.name()) == control);
                 names.extend(path.members.first().filter(|_| is_meant));
             }
-            What::Field => names.extend(self.fields(site, role, text, path)),
             What::Component | What::Input | What::Output | What::Variable
                 if !is_of_control
                     && path.models.iter().chain(&path.members).any(|piece| self.is_spelt(text, piece)) =>
@@ -125,15 +120,73 @@ impl Search<'_> {
         )
     }
 
-    fn fields<'p>(&self, site: &Site, role: Role, text: &str, path: &'p Path) -> Vec<&'p Piece> {
-        let is_of_message = role == Role::Shown && site.element().tag == "dots";
-        let fields = path.members.iter().enumerate().skip(usize::from(!is_of_message));
-        let port = site.element().get("port").map(|port| paths::end(port).1);
-        let is_ours = |(at, piece): &(usize, &Piece)| {
-            let receiver = at.checked_sub(1).map(|before| &text[path.members[before].name.clone()]).or(port);
-            self.is_spelt(text, piece) && self.has_our_field(site, "", receiver)
+    /// The fields, and the keys of maps, that follow a variable or `msg`.
+    fn fields(&self, site: &Site, role: Role, text: &str, path: &Path) -> Vec<Range<usize>> {
+        let Some((first, fields)) = path.members.split_first() else { return Vec::new() };
+        if !fields.iter().any(|piece| self.is_spelt(text, piece)) {
+            return Vec::new();
+        }
+        let types = self.types_at(site, role, text, path, &text[first.name.clone()]).unwrap_or_default();
+        if types.is_empty() && self.symbol.what == What::Field {
+            // The state of a model that is written in Rust is not declared.
+            let is_ours = |pair: &&[Piece]| {
+                self.is_spelt(text, &pair[1])
+                    && self.has_our_field(site, "", Some(&text[pair[0].name.clone()]))
+            };
+            return path.members.windows(2).filter(is_ours).map(|pair| pair[1].name.clone()).collect();
+        }
+        let walks = types.into_iter().filter_map(|mut ty| {
+            let mut places = Vec::new();
+            for field in fields {
+                // A wide pattern may match what has no such field.
+                let is_symbol;
+                (is_symbol, ty) = Some(ty)
+                    .filter(|ty| !ty.is_empty())
+                    .map(|ty| self.step(&ty, &text[field.name.clone()]))?;
+                places.extend(is_symbol.then(|| field.name.clone()));
+            }
+            (!places.is_empty() || !ty.is_empty()).then_some(places)
+        });
+        self.agreed(walks)
+    }
+
+    /// The types of the variables called `name` that a path leads to, or of the messages of a `<dots>`.
+    fn types_at(
+        &self,
+        site: &Site,
+        role: Role,
+        text: &str,
+        path: &Path,
+        name: &str,
+    ) -> Option<BTreeSet<String>> {
+        let control =
+            path.models.first().and_then(|first| self.index.child(&["control"], &text[first.name.clone()]));
+        if let Some(Setting::Typed(types)) = control.map(|control| self.of_control(control, name)) {
+            return Some(types);
+        }
+        let world = self.world()?;
+        let (models, name) = match site.element().get("port") {
+            Some(port) => (
+                world.follow(&world.tops, port, &paths::members(port, 0..port.len()).models),
+                paths::end(port).1,
+            ),
+            None => (world.follow(&Self::start(world, site, role), text, &path.models), name),
         };
-        fields.filter(is_ours).map(|(_, piece)| piece).collect()
+        let members = world.each(&models).flat_map(|model| match site.element().tag.as_str() {
+            "dots" => model.inputs.iter().chain(&model.outputs),
+            _ => model.parameters.iter().chain(&model.state),
+        });
+        Some(
+            members.filter(|each| name == "*" || each.name == name).map(|each| each.r#type.clone()).collect(),
+        )
+    }
+
+    /// Whether a component of the symbol's name in one of these models is the symbol.
+    pub(super) fn is_our_component(&self, world: &World, holders: &Models) -> bool {
+        // An owner that does not declare it gets it by a move.
+        let has_it =
+            |model: &&Model| world.declares(model, &self.symbol.name) || self.symbol.is_owned_by(&model.name);
+        self.means(world.each(holders).filter(has_it).map(|model| model.name.as_str()))
     }
 
     /// The components, and the port or variable, of a path that are the symbol.
@@ -149,17 +202,13 @@ impl Search<'_> {
         let means = |at: &Models, has: &dyn Fn(&Model) -> bool| {
             self.means(world.each(at).filter(|model| has(model)).map(|model| model.name.as_str()))
         };
-        let has_component = |model: &Model| world.declares(model, name);
-        let (mut at, mut names) = (self.start(world, site, role), Vec::new());
+        let (mut at, mut names) = (Self::start(world, site, role), Vec::new());
         for piece in &path.models {
             names.extend(
-                (*what == What::Component && self.is_spelt(text, piece) && means(&at, &has_component))
+                (*what == What::Component && self.is_spelt(text, piece) && self.is_our_component(world, &at))
                     .then_some(piece),
             );
-            at = match &text[piece.name.clone()] {
-                "self" => &world.inside(&at, "*") & &world.upwards(&world.named(&self.key.name)),
-                other => world.step(&at, other),
-            };
+            at = world.step_from(site, &at, &text[piece.name.clone()]);
         }
         let Some(member) = path.members.first().filter(|piece| self.is_spelt(text, piece)) else {
             return names;
@@ -167,12 +216,18 @@ impl Search<'_> {
         let has = |all: &[Typed]| all.iter().any(|each| each.name == name);
         let is_own = path.models.is_empty();
         let is_meant = match (what, role) {
-            (What::Variable, Role::Members | Role::Cases | Role::Shown) => {
+            (What::Variable, Role::Members | Role::Shown) => {
                 site.element().tag != "dots"
                     && means(&at, &|model| has(&model.parameters) || has(&model.state))
             }
             // A choice of the top model's component has no dot to tell it from a parameter.
-            (What::Component, Role::Members | Role::Cases) => is_own && means(&at, &has_component),
+            (What::Component, Role::Members) => is_own && self.is_our_component(world, &at),
+            (What::Input | What::Output, Role::Ports) => {
+                let is_input = *what == What::Input;
+                let is_ours = means(&at, &|model| has(if is_input { &model.inputs } else { &model.outputs }));
+                let opposite = |model: &Model| has(if is_input { &model.outputs } else { &model.inputs });
+                self.decide([is_ours, world.each(&at).any(opposite)])
+            }
             (What::Input | What::Output, Role::HeldPort) => {
                 let is_input = site.element().get("direction") == Some("input");
                 is_input == (*what == What::Input)
@@ -190,27 +245,14 @@ impl Search<'_> {
     }
 
     /// The models from which a path at `site` starts.
-    fn start(&self, world: &World, site: &Site, role: Role) -> Models {
-        let follow =
-            |from: &Models, text: &str| world.follow(from, text, &paths::models(text, 0..text.len()));
-        if role == Role::Shown {
-            return follow(&world.tops, site.element().get("of").unwrap_or_default());
-        } else if site.line[0].tag == "devs" || site.element().tag == "moveModel" && role == Role::Models {
-            return world.tops.clone();
-        }
-        let requester = world.named(&self.key.name);
-        let Some(action) = site.inside(&["action"]) else { return world.parents(&requester) };
-        let level = action.get("level").and_then(|level| level.parse().ok()).unwrap_or(1_usize).min(64);
-        // The action's own path is being looked through, and not yet followed.
-        let path = action.get("path").filter(|_| site.element().tag != "action").unwrap_or_default();
-        match action.get("type").unwrap_or_default() {
-            "relativePath" => follow(&world.parents(&requester), path),
-            "absolutePath" => follow(&world.tops, path),
-            "absoluteLevel" => {
-                &(0..level).fold(world.tops.clone(), |at, _| world.inside(&at, "*"))
-                    & &world.upwards(&requester)
-            }
-            _ => (0..level).fold(requester, |at, _| world.parents(&at)),
+    fn start(world: &World, site: &Site, role: Role) -> Models {
+        let element = site.element();
+        match role {
+            Role::Shown => world.follow_text(&world.tops, element.get("of").unwrap_or_default()),
+            _ if site.line[0].tag == "devs" => world.tops.clone(),
+            Role::Models if element.tag == "moveModel" => world.tops.clone(),
+            Role::Arrival => world.destinations(element),
+            _ => world.acted_on(site),
         }
     }
 }

@@ -11,6 +11,7 @@ use crate::error::Result;
 use crate::export::gathering::{Gathering, export};
 use crate::names::mentions::As;
 use crate::names::paths;
+use crate::names::roles::Site;
 use crate::store::Store;
 
 /// Atomic and coupled models, as indexes of the survey.
@@ -159,18 +160,65 @@ impl World {
         }
     }
 
+    /// As `step`, where `self` is the component that is or holds the requester at `site`.
+    pub fn step_from(&self, site: &Site, from: &Models, name: &str) -> Models {
+        match name {
+            "self" => &self.inside(from, "*") & &self.upwards(&self.named(site.line[0].name())),
+            _ => self.step(from, name),
+        }
+    }
+
     pub fn follow(&self, from: &Models, text: &str, path: &[paths::Piece]) -> Models {
         path.iter().fold(from.clone(), |at, piece| self.step(&at, &text[piece.name.clone()]))
+    }
+
+    pub fn follow_text(&self, from: &Models, text: &str) -> Models {
+        self.follow(from, text, &paths::models(text, 0..text.len()))
+    }
+
+    /// The coupled models into which a `<moveModel>` moves.
+    pub fn destinations(&self, operation: &Element) -> Models {
+        self.follow_text(&self.tops, operation.get("to").unwrap_or_default())
+    }
+
+    /// The coupled models on which the operation at `site` acts.
+    pub fn acted_on(&self, site: &Site) -> Models {
+        let requester = self.named(site.line[0].name());
+        let Some(action) = site.inside(&["action"]) else { return self.parents(&requester) };
+        let level = action.get("level").and_then(|level| level.parse().ok()).unwrap_or(1_usize).min(64);
+        // The action's own path is being looked through, and not yet followed.
+        let path = action.get("path").filter(|_| site.element().tag != "action").unwrap_or_default();
+        match action.get("type").unwrap_or_default() {
+            "relativePath" => self.follow_text(&self.parents(&requester), path),
+            "absolutePath" => self.follow_text(&self.tops, path),
+            "absoluteLevel" => {
+                &(0..level).fold(self.tops.clone(), |at, _| self.inside(&at, "*")) & &self.upwards(&requester)
+            }
+            _ => (0..level).fold(requester, |at, _| self.parents(&at)),
+        }
+    }
+
+    /// The names of all components and parameters.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        let parameters = self.survey.models.iter().flat_map(|model| &model.parameters).map(|each| &each.name);
+        self.components.keys().chain(self.added.keys()).chain(parameters).map(String::as_str)
     }
 }
 
 pub(crate) fn closure<T: Ord + Clone>(
-    mut found: BTreeSet<T>,
+    found: BTreeSet<T>,
     mut next: impl FnMut(T) -> BTreeSet<T>,
 ) -> BTreeSet<T> {
+    try_closure(found, |item| Ok(next(item))).unwrap_or_default()
+}
+
+pub(crate) fn try_closure<T: Ord + Clone>(
+    mut found: BTreeSet<T>,
+    mut next: impl FnMut(T) -> Result<BTreeSet<T>>,
+) -> Result<BTreeSet<T>> {
     let mut pending: Vec<_> = found.iter().cloned().collect();
     while let Some(item) = pending.pop() {
-        pending.extend(next(item).into_iter().filter(|further| found.insert(further.clone())));
+        pending.extend(next(item)?.into_iter().filter(|further| found.insert(further.clone())));
     }
-    found
+    Ok(found)
 }

@@ -2,6 +2,7 @@
 
 mod edits;
 mod large;
+mod meanings;
 mod renaming;
 mod storage;
 

@@ -1,6 +1,9 @@
 //! Renaming, and following the name into all that uses it.
 
-use std::collections::HashSet;
+mod partners;
+mod warnings;
+
+use std::collections::{BTreeMap, HashSet};
 
 use devs_codegen::__private::markup::Element;
 use devs_codegen::__private::{UNUSABLE, is_identifier, quoted_includes, rename as code};
@@ -29,24 +32,44 @@ pub(super) fn rename(store: &mut Store, found: &Found, new: &str) -> Result<Stri
         )));
     }
     let summary = format!("rename {address} to {new}");
+    let refusal = |obstacles: Vec<Fault>| match obstacles.is_empty() {
+        true => Ok(()),
+        false => Err(Error::new(ErrorKind::Refused, format!("cannot {summary}"), obstacles)),
+    };
     // A `<set>` on a family serves each member that has the parameter, so those keep one name.
     let is_shared = element.tag == "param" && found.key.space == Space::Template;
-    let declarations =
+    let mut declarations =
         if is_shared { super::namesakes(store, found)? } else { super::in_step(store, found)? };
-    if let Some(mut symbol) = Symbol::of(store, &found.place())?.filter(|symbol| symbol.name != new) {
-        if is_shared {
-            symbol.owners = declarations.iter().map(|each| each.key.name.clone()).collect();
-        }
-        let uses = Finder::new(store).uses(&symbol, new, &|_| false)?;
-        let obstacles = obstacles(store, &symbol, &declarations, &uses, new)?;
-        if !obstacles.is_empty() {
-            return Err(Error::new(ErrorKind::Refused, format!("cannot {summary}"), obstacles));
-        }
-        follow(store, uses)?;
-        if symbol.what == What::File {
-            follow_includes(store, &symbol.name, new)?;
-        }
+    let Some(mut symbol) = Symbol::of(store, &found.place())?.filter(|symbol| symbol.name != new) else {
+        return name_anew(store, declarations, new).map(|()| summary);
+    };
+    if is_shared {
+        symbol.owners = declarations.iter().map(|each| each.key.name.clone()).collect();
     }
+    let partners = partners::join(store, &mut symbol, &element.tag, new)?;
+    for name in &partners.joined {
+        let partner = store.whole(Key::template(name))?;
+        let is_namesake = |child: &Element| child.tag == element.tag && child.name() == symbol.name;
+        let index = partner.declaration.children.iter().position(is_namesake);
+        declarations.extend(index.map(|index| Found { trail: vec![index], ..partner }));
+    }
+    let uses = Finder::new(store).uses(&symbol, new, &|_| false)?;
+    refusal([partners.obstacles, obstacles(store, &symbol, &declarations, &uses, new)?].concat())?;
+    follow(store, &uses)?;
+    if symbol.what == What::File {
+        follow_includes(store, &symbol.name, new)?;
+    }
+    let warnings = [partners.warnings, warnings::warnings(store, &symbol, found)?].concat();
+    store.warnings.extend(warnings);
+    name_anew(store, declarations, new)?;
+    refusal(changed_meanings(store, symbol, &uses, new)?)?;
+    Ok(match Vec::from_iter(partners.joined).join(", ") {
+        others if others.is_empty() => summary,
+        others => format!("{summary}, also in {others}"),
+    })
+}
+
+fn name_anew(store: &mut Store, declarations: Vec<Found>, new: &str) -> Result {
     for Found { key, trail, .. } in declarations {
         let mut found = Found { trail, ..store.whole(key)? };
         let (attribute, old) = (
@@ -60,10 +83,38 @@ pub(super) fn rename(store: &mut Store, found: &Found, new: &str) -> Result<Stri
         element.set(attribute, new);
         store.save(found)?;
     }
-    Ok(summary)
+    Ok(())
 }
 
-fn follow(store: &mut Store, uses: Vec<Use>) -> Result {
+/// After the rename, the uses of the new name must be those that the old one had. Any other place was
+/// captured by it, or has lost it to a namesake.
+fn changed_meanings(store: &Store, mut symbol: Symbol, before: &[Use], new: &str) -> Result<Vec<Fault>> {
+    if matches!(symbol.what, What::Model | What::Type | What::File | What::Field | What::Phase) {
+        return Ok(Vec::new());
+    }
+    // `obstacles` knows Rust's scopes for variables.
+    let is_variable = matches!(symbol.what, What::Variable | What::ControlVariable(_));
+    let counts = |used: &&Use| !(is_variable && used.role == Role::Code);
+    let mut lost: BTreeMap<_, _> =
+        before.iter().filter(counts).map(|used| ((&used.place, &used.attribute), used)).collect();
+    let old = std::mem::replace(&mut symbol.name, new.to_owned());
+    let after = Finder::new(store).uses(&symbol, &old, &|_| false)?;
+    let plain = |text: &str| text.replace("r#", "").to_lowercase();
+    let fault = |used: &Use, help| Fault { help: vec![help], ..used.fault() };
+    let mut faults = Vec::new();
+    for used in after.iter().filter(counts) {
+        let was = lost.remove(&(&used.place, &used.attribute));
+        if used.is_doubtful || was.is_none_or(|was| plain(&was.old) != plain(&used.new)) {
+            faults.push(fault(was.unwrap_or(used), format!("`{new}` means something else here already")));
+        }
+    }
+    faults.extend(
+        lost.into_values().map(|used| fault(used, format!("`{new}` would mean something else here"))),
+    );
+    Ok(faults)
+}
+
+fn follow(store: &mut Store, uses: &[Use]) -> Result {
     for uses in uses.chunk_by(|a, b| a.place.key == b.place.key) {
         let mut user = store.whole(uses[0].place.key.clone())?;
         for found in uses {

@@ -1,6 +1,9 @@
 //! Finds and replaces names in snippets and helper files, for the tools that rename. Text that is
 //! not Rust is left alone. Call these under `with_deep_stack`.
 
+mod imports;
+mod strings;
+
 use std::collections::BTreeSet;
 use std::ops::Range;
 
@@ -10,6 +13,8 @@ use syn::punctuated::Punctuated;
 use syn::visit::Visit;
 use syn::{Block, Expr, Token};
 
+pub use self::imports::Imports;
+pub use self::strings::{Literal, strings};
 use crate::rust::helper::{Definition, Helper};
 use crate::rust::mentions::{Mentions, Position};
 use crate::rust::{identifier, is_keyword, name_of, tokenize, unraw};
@@ -100,6 +105,8 @@ struct Word<'a> {
     braced_by: Option<&'a str>,
     /// The type whose `impl` it stands in.
     own_type: Option<&'a str>,
+    /// It is a variant that an `enum` in this code declares.
+    is_declared_variant: bool,
 }
 
 fn mark(token: Option<&TokenTree>) -> char {
@@ -137,7 +144,9 @@ impl Word<'_> {
     /// What stands before its `::`, if it has one.
     fn qualifier(&self) -> Option<String> {
         let is_qualified = mark(self.back(1)) == ':' && mark(self.back(2)) == ':';
-        let qualifier = is_qualified.then(|| word(self.back(3)).unwrap_or_default())?;
+        let is_bracketed = mark(self.back(3)) == '>' && mark(self.back(5)) == '<';
+        let qualifier =
+            is_qualified.then(|| word(self.back(3 + usize::from(is_bracketed))).unwrap_or_default())?;
         Some(self.own_type.filter(|_| qualifier == "Self").map_or(qualifier, str::to_owned))
     }
 
@@ -145,6 +154,7 @@ impl Word<'_> {
         let is_ours = |module: String| ["crate", "super", "self"].contains(&module.as_str());
         !self.is_member()
             && !self.is_label()
+            && !self.is_declared_variant
             && mark(self.back(1)) != '\''
             && self.qualifier().is_none_or(is_ours)
     }
@@ -166,8 +176,8 @@ impl Word<'_> {
 
 fn each_word(code: &str, mut visit: impl FnMut(&Word)) {
     let mut pending =
-        Vec::from_iter(tokenize(code).ok().map(|tokens| (tokens, None::<String>, None::<String>)));
-    while let Some((tokens, braced_by, own_type)) = pending.pop() {
+        Vec::from_iter(tokenize(code).ok().map(|tokens| (tokens, None::<String>, None::<String>, false)));
+    while let Some((tokens, braced_by, own_type, is_declared_variant)) = pending.pop() {
         let tokens: Vec<_> = tokens.into_iter().collect();
         let mut is_impl = false;
         for (index, token) in tokens.iter().enumerate() {
@@ -177,9 +187,11 @@ fn each_word(code: &str, mut visit: impl FnMut(&Word)) {
                 let is_body = mark(index.checked_sub(3).map(|arrow| &tokens[arrow])) == '-';
                 let named = word(before.last()).filter(|_| is_braced && !is_body);
                 let named = if named.as_deref() == Some("Self") { own_type.clone() } else { named };
+                let is_enum =
+                    is_braced && word(before.iter().rev().nth(1)).is_some_and(|word| word == "enum");
                 pending.push(match is_braced && std::mem::take(&mut is_impl) {
-                    true => (group.stream(), None, named),
-                    false => (group.stream(), named, own_type.clone()),
+                    true => (group.stream(), None, named, false),
+                    false => (group.stream(), named, own_type.clone(), is_enum),
                 });
             } else if let Some(name) = word(Some(token)) {
                 let starts_item =
@@ -189,7 +201,15 @@ fn each_word(code: &str, mut visit: impl FnMut(&Word)) {
                     continue;
                 }
                 let (braced_by, own_type) = (braced_by.as_deref(), own_type.as_deref());
-                visit(&Word { name, range: token.span().byte_range(), before, after, braced_by, own_type });
+                visit(&Word {
+                    name,
+                    range: token.span().byte_range(),
+                    before,
+                    after,
+                    braced_by,
+                    own_type,
+                    is_declared_variant,
+                });
             }
         }
     }
@@ -224,9 +244,22 @@ pub fn data_type(code: &str, old: &str, new: &str) -> Option<String> {
     replaced(code, old, |word| word.starts_path().then(|| identifier(new)))
 }
 
-/// Renames a variant of the enum `owner`.
-pub fn variant(code: &str, owner: &str, old: &str, new: &str) -> Option<String> {
-    replaced(code, old, |word| (word.qualifier()? == owner).then(|| identifier(new)))
+/// Renames a variant of the enum `owner`, also where an import or an alias leads to it. `outer` has
+/// those that the code sees without holding them.
+pub fn variant(code: &str, (owner, old, new): (&str, &str, &str), outer: &Imports) -> Option<String> {
+    let imports = Imports::of(code, outer);
+    let mut places = imports.leaves(owner, old);
+    each_word(code, |word| {
+        let at = word.range.start;
+        let is_meant = word.name == old
+            && !imports.is_in_statement(at)
+            && match word.qualifier() {
+                _ if word.starts_path() => !word.is_called() && imports.means_variant(at, owner, old),
+                qualifier => qualifier.is_some_and(|qualifier| imports.type_at(at, &qualifier) == owner),
+            };
+        places.extend(is_meant.then(|| word.range.clone()));
+    });
+    edited(code, places.into_iter().map(|place| (place, identifier(new))).collect())
 }
 
 /// Renames a field of the struct `owner`. For each `x.old`, `is_owner` is asked about `x`: the
@@ -234,10 +267,13 @@ pub fn variant(code: &str, owner: &str, old: &str, new: &str) -> Option<String> 
 pub fn field(
     code: &str,
     (owner, old, new): (&str, &str, &str),
+    outer: &Imports,
     mut is_owner: impl FnMut(Option<&str>) -> bool,
 ) -> Option<String> {
-    let mut edits = Vec::new();
+    let (mut edits, imports) = (Vec::new(), Imports::of(code, outer));
     each_word(code, |found| {
+        let is_in_literal =
+            || found.braced_by.is_some_and(|name| imports.type_at(found.range.start, name) == owner);
         let is_modifier =
             |token: &&TokenTree| word(Some(token)).is_some_and(|word| word == "ref" || word == "mut");
         let modifiers = found.before.iter().rev().take_while(is_modifier).count();
@@ -248,9 +284,9 @@ pub fn field(
             let receiver =
                 receiver.as_deref().map(|name| found.own_type.filter(|_| name == "self").unwrap_or(name));
             edits.extend(is_owner(receiver).then(|| (found.range.clone(), identifier(new))));
-        } else if found.braced_by == Some(owner) && starts_item && found.is_label() {
+        } else if is_in_literal() && starts_item && found.is_label() {
             edits.push((found.range.clone(), identifier(new)));
-        } else if found.braced_by == Some(owner)
+        } else if is_in_literal()
             && starts_item
             && found.after.first().is_none_or(|next| mark(Some(next)) == ',')
         {
@@ -308,12 +344,45 @@ mod tests {
         assert!(path_starts(code).contains("match") && !path_starts("match x {}").contains("match"));
         let code = "impl Kind { fn f() -> Self { Other::A; Self::A } } fn g() { Kind::A; Self::A }";
         let expected = "impl Kind { fn f() -> Self { Other::A; Self::B } } fn g() { Kind::B; Self::A }";
-        assert_eq!(variant(code, "Kind", "A", "B").unwrap(), expected);
+        assert_eq!(variant(code, ("Kind", "A", "B"), &Imports::default()).unwrap(), expected);
+    }
+
+    /// `@` marks the variant, and `A` is something else.
+    #[test]
+    fn a_variant_is_found_through_imports_and_aliases() {
+        for marked in [
+            "fn f() { use Kind::*; match k { @ => 1, _ => 2 } } fn g() { A }",
+            "use Kind::{self as K, @, C}; fn f() { @; K::@; <Kind>::@; Other::A; x.A }",
+            "use super::Kind::@ as First; fn f() { First; A }",
+            "type K = L; type L = crate::Kind; fn f() { use K::*; @ == K::@ }",
+            "use Kind::*; enum Own { A } fn f() { use Own::*; A } fn g() { use std::cmp::*; @ }",
+            "use Kind::*; fn f() { use Other::A; A } fn g() { const A: u8 = 1; A } fn h() { matches!(k, @) }",
+        ] {
+            let renamed = variant(&marked.replace('@', "A"), ("Kind", "A", "B"), &Imports::default());
+            assert_eq!(renamed.unwrap(), marked.replace('@', "B"));
+        }
+        let mut outer = Imports::default();
+        outer.see("fn f() { use Kind::*; }");
+        assert_eq!(variant("k == A", ("Kind", "A", "B"), &outer), None);
+        outer.see("use Kind::A;");
+        assert_eq!(variant("k == A", ("Kind", "A", "B"), &outer).unwrap(), "k == B");
+    }
+
+    #[test]
+    fn strings_are_told_from_comments_and_by_who_takes_them() {
+        let code = r##"/// "a"
+            let n = 0..network.count("b") + x.network.count(r#"c"#); network.contains(format!("d[{i}]")); '"'"##;
+        let found: Vec<_> =
+            strings(code).into_iter().map(|it| (&code[it.content], it.names_component)).collect();
+        assert_eq!(found, [("b", true), ("c", false), ("d[{i}]", true)]);
     }
 
     #[test]
     fn a_field_is_renamed_in_literals_patterns_and_on_its_owner() {
-        let renamed = |code| field(code, ("Job", "id", "key"), |receiver| receiver == Some("jobs")).unwrap();
+        let renamed = |code| {
+            field(code, ("Job", "id", "key"), &Imports::default(), |receiver| receiver == Some("jobs"))
+                .unwrap()
+        };
         assert_eq!(renamed("Job { id: id, a: id }; Car { id }"), "Job { key: id, a: id }; Car { id }");
         assert_eq!(
             renamed("let Job { mut id, .. } = Job { id };"),
