@@ -4,7 +4,7 @@ use devs_codegen::__private::draw::{BlockGraph, Diagram, Terminal};
 use devs_codegen::__private::survey::Survey;
 use serde_json::{Value as Json, json};
 
-/// Beyond this, a diagram takes long to lay out and tells nothing.
+/// Beyond this, a diagram makes the page slow and tells nothing.
 const MOST_SHAPES: usize = 1200;
 
 const TOO_LARGE: &str = "this has too many boxes and wires to draw";

@@ -49,6 +49,8 @@ test("what two people do to a run is replayed by the command on the page", async
   );
   assert.equal(await other.submit({ Changes: `<changes>${removal("pest")}${late}</changes>` }), undefined);
 
+  // Firefox draws nothing in a window that another covers.
+  await user.page.bringToFront();
   await user.page.reload();
   await user.click(`${named("rover[1]: Rover")} .title`);
   await user.press("Plot x");
@@ -71,14 +73,17 @@ test("what two people do to a run is replayed by the command on the page", async
   assert.equal(await user.page.$$eval(".event > *, .log", isClipped), false);
   const results = await user.download("Download the results");
   assert.match(results, /^t,port,value\n2,place,40\.0\n/);
+  await other.page.bringToFront();
   const steered = await replay(server, other);
   assert.equal(steered.command, "devs run model.xml --until=900 --replay=run-record.jsonl ");
   assert.equal(steered.printed, results);
 
   // Once the file is no longer the model that was run, the page offers that model.
+  await user.page.bringToFront();
   await user.press("Edit");
   await user.click(`${named("Templates")} ${named("Yard")}`);
   await user.add("parameter", { name: "unused", type: "u8" });
+  await other.page.bringToFront();
   await other.sees(".command", /^devs run run-model\.xml /);
   assert.equal((await replay(server, other)).printed, results);
 });

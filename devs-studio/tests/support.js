@@ -107,7 +107,10 @@ class User {
     );
 
   async click(selector, count = 1) {
-    await this.page.locator(selector).click({ count });
+    await this.page
+      .locator(selector)
+      .click({ count })
+      .catch((error) => this.fail(`cannot click ${selector}: ${error.cause ?? error}`));
     await this.drawn();
   }
 

@@ -34,7 +34,7 @@ pub fn draw(subject: &Subject, picture: &Picture) -> Result<ExitCode> {
     picture.draw(&survey, name, &subject.file).map(|()| ExitCode::SUCCESS)
 }
 
-/// A model and those below it, level by level. An atomic one without phases shows nothing new.
+/// A model and those below it, level by level. An atomic one without phases or rules shows nothing new.
 fn with_parts(survey: &Survey, top: usize) -> Vec<usize> {
     let (mut all, mut seen, mut next) = (vec![top], std::collections::HashSet::from([top]), 0);
     while let Some(model) = all.get(next).map(|&id| &survey.models[id]) {
@@ -43,8 +43,10 @@ fn with_parts(survey: &Survey, top: usize) -> Vec<usize> {
             .iter()
             .filter_map(|component| component.model)
             .chain(model.members.iter().copied());
-        let tells_more =
-            |&id: &usize| survey.models[id].sort != Sort::Atomic || !survey.models[id].phases.is_empty();
+        let tells_more = |&id: &usize| {
+            let part = &survey.models[id];
+            part.sort != Sort::Atomic || !part.phases.is_empty() || !part.rules.is_empty()
+        };
         all.extend(parts.filter(tells_more).filter(|&id| seen.insert(id)));
         next += 1;
     }

@@ -121,6 +121,26 @@ fn a_built_model_describes_itself_as_a_model() {
 }
 
 #[test]
+fn rules_without_phases_and_controls_are_drawn() {
+    let project = Project::empty();
+    let model = r#"<devs version="1" top="Line">
+      <atomic name="Gate">
+        <input name="in" type="u8"/><output name="out" type="u8"/>
+        <feedthrough port="in" if="msg > 1"><send port="out" value="msg"/></feedthrough>
+      </atomic>
+      <coupled name="Line"><component name="gate" model="Gate"/></coupled>
+      <control name="Jam" enabled="false"><message from="gate.out"><drop/></message></control>
+    </devs>"#;
+    project.write("model.xml", model);
+    for format in ["svg", "dot"] {
+        let picture = project.devs(["draw", "model.xml", "--all", "--format", format]).succeeds();
+        for words in ["> 1] / out!", "Jam (off)", "message from gate.out / drop"] {
+            assert_eq!(picture.matches(words).count(), 1, "{words} in {picture}");
+        }
+    }
+}
+
+#[test]
 fn a_phase_diagram_marks_structure_changes() {
     let project = Project::empty();
     let model = r#"<devs version="1" top="Town">

@@ -3,9 +3,10 @@
 
 use serde::Serialize;
 
-use crate::document::{self, Body, Direction, Index, Trigger};
+use crate::document::{self, Body, Direction, Effect, Event, Index, Trigger};
 use crate::resolve::symbols::Symbols;
 use crate::rust::snippet::Snippet;
+use crate::source::Text;
 
 /// Every model of a document.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -14,6 +15,8 @@ pub struct Survey {
     pub top: Option<usize>,
     /// In the order of their declarations, with ready models last.
     pub models: Vec<Model>,
+    /// In the order in which they apply.
+    pub controls: Vec<Control>,
 }
 
 /// What sort of model it is.
@@ -116,6 +119,29 @@ pub struct Rule {
     pub leaves: bool,
 }
 
+/// A `<control>`.
+#[derive(Clone, Debug, Serialize)]
+#[expect(missing_docs, reason = "the fields are the language's attributes and elements")]
+pub struct Control {
+    pub name: String,
+    pub enabled: bool,
+    /// The control of which it is an instance.
+    pub uses: Option<String>,
+    pub settings: Vec<(String, String)>,
+    pub rules: Vec<ControlRule>,
+}
+
+/// A `<message>`, `<schedule>` or `<every>`.
+#[derive(Clone, Debug, Serialize)]
+pub struct ControlRule {
+    /// Its tag, and then what it matches, such as `from a.out`.
+    pub trigger: Vec<String>,
+    /// Its `if`.
+    pub guard: Option<String>,
+    /// The tag of each, with any target.
+    pub actions: Vec<String>,
+}
+
 fn code(snippet: &Option<Snippet>) -> Option<String> {
     snippet.as_ref().map(|snippet| snippet.text.value.clone())
 }
@@ -124,7 +150,8 @@ impl Survey {
     pub(crate) fn new(symbols: &Symbols) -> Self {
         let document = symbols.document;
         let models = (0..document.models.len()).map(|id| model(symbols, id)).collect();
-        Self { top: symbols.id(&document.settings.top), models }
+        let controls = document.controls.iter().map(control).collect();
+        Self { top: symbols.id(&document.settings.top), models, controls }
     }
 
     /// The model with this name, or else the top one.
@@ -210,6 +237,55 @@ fn rule(rule: &document::Rule) -> Rule {
         sends: rule.sends.iter().map(|send| send.port.value.clone()).collect(),
         changes: changes().next().is_some(),
         leaves: changes().any(document::Change::removes_requester),
+    }
+}
+
+fn control(control: &document::Control) -> Control {
+    let setting = |(name, data): &(Text, document::Data)| (name.value.clone(), data.text.value.clone());
+    Control {
+        name: control.name.value.clone(),
+        enabled: control.enabled,
+        uses: control.uses.as_ref().map(|name| name.value.clone()),
+        settings: control.sets.iter().map(setting).collect(),
+        rules: control.rules.iter().map(control_rule).collect(),
+    }
+}
+
+fn control_rule(rule: &document::ControlRule) -> ControlRule {
+    let path = |word, path: &Option<document::Path>| Some(format!("{word} {}", path.as_ref()?.text.value));
+    let (tag, matches) = match &rule.event {
+        Event::Message { from, to, .. } => ("message", [path("from", from), path("to", to)]),
+        Event::Schedule { of, model } => {
+            ("schedule", [path("of", of), model.as_ref().map(|model| format!("model {}", model.value))])
+        }
+        Event::Every { period, first, .. } => {
+            ("every", [Some(period.text.value.clone()), code(first).map(|first| format!("from {first}"))])
+        }
+    };
+    let action = |effect: &Effect| {
+        let tag = match effect {
+            Effect::Modify(_) => "modify",
+            Effect::Delay(_) => "delay",
+            Effect::Drop => "drop",
+            Effect::Redirect(_) => "redirect to",
+            Effect::Copy { .. } => "copy to",
+            Effect::Advance(_) => "advance",
+            Effect::Inject { .. } => "inject to",
+            Effect::Wake(_) => "wake",
+            Effect::Do(_) => "do",
+            Effect::Assert(_) => "assert",
+            Effect::Log(_) => "log",
+            Effect::Stop => "stop",
+            Effect::Switch { control, on } => {
+                return format!("{} {}", if *on { "enable" } else { "disable" }, control.value);
+            }
+        };
+        effect.target().map_or_else(|| tag.to_owned(), |target| format!("{tag} {}", target.path.text.value))
+    };
+    ControlRule {
+        trigger: [tag.to_owned()].into_iter().chain(matches.into_iter().flatten()).collect(),
+        guard: code(&rule.guard),
+        actions: rule.effects().map(action).collect(),
     }
 }
 

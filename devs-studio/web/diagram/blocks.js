@@ -3,7 +3,17 @@
 import { SVG, h } from "../lib/dom.js";
 import { abridged } from "../lib/format.js";
 import { Linker } from "./linker.js";
-import { LINE, arrow, diagram, faultBadge, selectable, text } from "./parts.js";
+import {
+  LINE,
+  arrow,
+  caption,
+  controlViews,
+  diagram,
+  faultBadge,
+  listed,
+  selectable,
+  text,
+} from "./parts.js";
 import { Stage } from "./stage.js";
 
 /** @typedef {import("../types.js").Terminal} Terminal */
@@ -16,6 +26,7 @@ import { Stage } from "./stage.js";
  * @property {import("../types.js").BlockGraph} graph
  * @property {import("../types.js").BlockLayout} layout
  * @property {(block: number) => Item} block
+ * @property {(name: string) => Item} control
  * @property {(wire: number) => Item & { message?: string }} wire
  * @property {(terminal: Terminal, isSource: boolean) => { end: string, type: string }} port
  * @property {(block: number, frame: import("../types.js").Frame) => import("../lib/dom.js").Child} [footer]
@@ -66,6 +77,7 @@ function blockView(scene, index) {
     h("rect.box", { ...frame, rx }),
     text("title", block.title, middle, frame.y + 14),
     text("subtitle", block.subtitle, middle, frame.y + 13 + LINE),
+    listed(block.lines ?? [], frame.x, frame.y + frame.height - 5 - (block.lines?.length ?? 0) * LINE),
     h("g", null, scene.footer?.(index, frame)),
     item.fault && faultBadge(frame),
   );
@@ -81,7 +93,7 @@ function wireView(scene, index) {
     item,
     arrow(route.path),
     isCarrying && h("path.flow", { d: route.path }),
-    text("note", wire.label, route.label.x, route.label.y),
+    caption(route.lines, route.label),
   );
 }
 
@@ -107,7 +119,7 @@ function messageViews(scene) {
 export class BlockDiagram {
   /** @param {string} name */
   constructor(name) {
-    this.stage = new Stage(name, 1.35);
+    this.stage = new Stage(name);
     /** @type {Linker<Port>} */
     this.linker = new Linker(this.stage);
   }
@@ -146,6 +158,7 @@ export class BlockDiagram {
           null,
           graph.blocks.map((_, index) => blockView(scene, index)),
         ),
+        controlViews(scene),
         h("g", null, ports.map(portView)),
         h("g", null, messageViews(scene)),
         linker.band(),

@@ -46,6 +46,36 @@ export function selectable(selector, item, ...shapes) {
 export const text = (name, content, x, y, anchor = "middle") =>
   h(`text.${name}`, { x, y: y + 4, "text-anchor": anchor }, content);
 
+/** Lines of text in a box whose left side is at `x`. @param {string[]} lines @param {number} x @param {number} top */
+export const listed = (lines, x, top) =>
+  lines.map((line, row) => text("subtitle", line, x + 12, top + (row + 0.5) * LINE, "start"));
+
+/** The label of a wire or an arrow. @param {string[]} lines @param {import("../types.js").Frame} frame */
+export const caption = (lines, { x, y, width }) =>
+  lines.map((line, row) => text("note", line, x + width / 2, y + (row + 0.5) * LINE));
+
+/**
+ * @param {object} scene
+ * @param {{ controls: import("../types.js").ControlBox[] }} scene.graph
+ * @param {{ controls: import("../types.js").Frame[] }} scene.layout
+ * @param {(name: string) => Item} scene.control
+ */
+export function controlViews({ graph, layout, control }) {
+  const views = graph.controls.map(({ name, is_enabled, lines }, index) => {
+    const [frame, item] = [layout.controls[index], control(name)];
+    if (!frame) return null;
+    return selectable(
+      "g.block.governing",
+      item,
+      h("rect.box", { ...frame, rx: 4 }),
+      text("title", is_enabled ? name : `${name} (off)`, frame.x + frame.width / 2, frame.y + 14),
+      listed(lines, frame.x, frame.y + 26),
+      item.fault && faultBadge(frame),
+    );
+  });
+  return h("g", null, views);
+}
+
 /** @param {string} d */
 export const arrow = (d) => [h("path.grip", { d }), h("path.line", { d })];
 

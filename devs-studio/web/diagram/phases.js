@@ -2,7 +2,7 @@
 
 import { h } from "../lib/dom.js";
 import { Linker } from "./linker.js";
-import { LINE, arrow, diagram, faultBadge, selectable, text } from "./parts.js";
+import { arrow, caption, controlViews, diagram, faultBadge, listed, selectable, text } from "./parts.js";
 import { Stage } from "./stage.js";
 
 /**
@@ -12,11 +12,12 @@ import { Stage } from "./stage.js";
  * @property {import("../types.js").PhaseLayout} layout
  * @property {(state: number) => import("./parts.js").Item} state
  * @property {(transition: number) => import("./parts.js").Item} transition
+ * @property {(name: string) => import("./parts.js").Item} control
  * @property {(from: number, to: number) => void} link
  * @property {() => void} deselect
  */
 
-const stage = new Stage("phases", 1.35);
+const stage = new Stage("phases");
 /** @type {Linker<import("./linker.js").Anchor & { index: number }>} */
 const linker = new Linker(stage);
 
@@ -39,24 +40,19 @@ export function phaseDiagram(scene) {
       item,
       h("rect.box", { ...frame, rx: 12 }),
       text("title", state?.title ?? "", frame.x + frame.width / 2, frame.y + 14),
-      state?.lines.map((line, row) =>
-        text("subtitle", line, frame.x + 12, frame.y + 26 + (row + 0.5) * LINE, "start"),
-      ),
+      listed(state?.lines ?? [], frame.x, frame.y + 26),
       item.fault && faultBadge({ ...frame, width: 0 }),
     );
   });
-  const transitions = layout.transitions.map(([path, { x, y, width, height }], index) => {
+  const transitions = layout.transitions.map(([path, label], index) => {
     const transition = graph.transitions[index];
-    const lines = transition?.lines.map((line, row) =>
-      text("note", line, x + width / 2, y + (row + 0.5) * LINE),
-    );
     const selector = transition?.is_timeout ? "g.wire.rule.timeout" : "g.wire.rule";
     return selectable(
       selector,
       scene.transition(index),
       arrow(path),
-      h("rect.ground", { x: x + width / 4, y, width: width / 2, height }),
-      lines,
+      h("rect.ground", label),
+      caption(transition?.lines ?? [], label),
     );
   });
   const { x, y } = layout.start;
@@ -65,6 +61,7 @@ export function phaseDiagram(scene) {
     start,
     h("g", null, transitions),
     h("g", null, states),
+    controlViews(scene),
     h(
       "g",
       null,

@@ -13,6 +13,12 @@ export interface Terminal {
   port: number;
 }
 
+export interface ControlBox {
+  name: string;
+  is_enabled: boolean;
+  lines: string[];
+}
+
 export interface BlockGraph {
   title: string;
   inputs: string[];
@@ -24,7 +30,9 @@ export interface BlockGraph {
     is_counted: boolean;
     inputs: string[];
     outputs: string[];
+    lines?: string[];
   }[];
+  controls: ControlBox[];
   wires: { from: Terminal; to: Terminal; label: string; number: number }[];
 }
 
@@ -35,13 +43,15 @@ export interface BlockLayout {
   inputs: Point[];
   outputs: Point[];
   blocks: { frame: Frame; inputs: Point[]; outputs: Point[] }[];
-  wires: { path: string; is_feedback: boolean; label: Point }[];
+  wires: { path: string; is_feedback: boolean; label: Frame; lines: string[] }[];
+  controls: Frame[];
 }
 
 export interface PhaseGraph {
   title: string;
   states: { title: string; is_any: boolean; lines: string[] }[];
   transitions: { from: number; to: number; is_timeout: boolean; lines: string[] }[];
+  controls: ControlBox[];
 }
 
 export interface PhaseLayout {
@@ -50,6 +60,7 @@ export interface PhaseLayout {
   states: Frame[];
   transitions: [path: string, label: Frame][];
   start: Point;
+  controls: Frame[];
 }
 
 export type Drawing =

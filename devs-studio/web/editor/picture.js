@@ -33,6 +33,13 @@ function item(target, key) {
   };
 }
 
+/** @param {string} name */
+const controlItem = (name) =>
+  item(
+    childrenOf(model.root, "control").find((control) => attribute(control, "name") === name),
+    `control ${name}`,
+  );
+
 /** @param {Element} template @param {import("../types.js").BlockGraph} graph @param {import("../types.js").BlockLayout} layout */
 function blocksView(template, graph, layout) {
   const [parts, couplings] = [childrenOf(template, "component", "member"), childrenOf(template, "couple")];
@@ -44,6 +51,7 @@ function blocksView(template, graph, layout) {
     graph,
     layout,
     block: (index) => item(parts[index], `block ${index}`),
+    control: controlItem,
     wire: (index) => item(couplings[graph.wires[index]?.number ?? -1], `wire ${index}`),
     port({ block, port }, isSource) {
       const part = parts[block ?? -1];
@@ -74,6 +82,7 @@ function phasesView(atomic, graph, layout) {
         holders[index] === atomic ? childrenOf(atomic, "on", "feedthrough")[0] : holders[index],
         `phase ${index}`,
       ),
+    control: controlItem,
     transition(index) {
       const { from = 0, to = 0, is_timeout = false } = graph.transitions[index] ?? {};
       const holder = holders[from] ?? atomic;

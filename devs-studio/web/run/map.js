@@ -12,7 +12,7 @@ import { run, selectModel, sight } from "./state.js";
 const PICK_PIXELS = 12;
 const MOST_CLASSES = 8;
 
-const stage = new Stage("map", Infinity);
+const stage = new Stage("map", [0, Infinity]);
 
 /** It only grows during a run, so that the picture holds still. */
 let extent = { key: "", left: Infinity, right: -Infinity, low: Infinity, high: -Infinity };

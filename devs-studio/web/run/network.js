@@ -68,6 +68,9 @@ function graphOf(network) {
     title: network.model,
     ...sides(network),
     blocks,
+    controls: (network.path ? [] : (run.picture?.controls ?? [])).map(({ name, enabled }) => {
+      return { name, is_enabled: enabled, lines: [] };
+    }),
     wires: wires.filter(({ from, to }) => from.port >= 0 && to.port >= 0),
   };
 }
@@ -186,6 +189,8 @@ export function networkView(latest) {
         remove: canSteer() && part.count === null && !isWholeAtomic ? () => removeModel(path) : undefined,
       };
     },
+    // The top model's inspector shows the state of the controls.
+    control: (name) => ({ key: `control ${name}`, label: `control ${name}`, select: () => selectModel("") }),
     wire(index) {
       const { from = "", to = "", count = 1 } = network.couplings[graph.wires[index]?.number ?? -1] ?? {};
       const [key, sent] = [`${from} → ${to}`, passed.get(`from ${from}`)];

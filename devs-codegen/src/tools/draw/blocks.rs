@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::abridged;
+use super::{ControlBox, abridged, controls, phases};
 use crate::tools::survey::{Component, End, Model, Sort, Survey, Typed};
 
 /// The inside of one coupled model.
@@ -21,6 +21,8 @@ pub struct BlockGraph {
     pub blocks: Vec<Block>,
     /// Its couplings.
     pub wires: Vec<Wire>,
+    /// Those that act on it, if it is the top model.
+    pub controls: Vec<ControlBox>,
 }
 
 /// One component.
@@ -39,6 +41,8 @@ pub struct Block {
     pub inputs: Vec<String>,
     /// The ports on its right.
     pub outputs: Vec<String>,
+    /// Listed at its bottom.
+    pub lines: Vec<String>,
     /// Pixels to leave free below its ports.
     pub footer: f64,
     /// It is no narrower than this.
@@ -101,16 +105,17 @@ fn component(survey: &Survey, component: &Component) -> Block {
 fn wires(model: &Model, graph: &BlockGraph) -> Vec<Wire> {
     let numbered = model.components.iter().enumerate().rev();
     let blocks: HashMap<_, _> = numbered.map(|(index, component)| (&component.name, index)).collect();
+    let mut ports = HashMap::new();
+    let sides = graph.blocks.iter().enumerate().map(|(index, it)| (Some(index), [&it.inputs, &it.outputs]));
+    for (block, [targets, sources]) in sides.chain([(None, [&graph.outputs, &graph.inputs])]) {
+        for (is_source, names) in [(false, targets), (true, sources)] {
+            ports.extend(names.iter().enumerate().rev().map(|(port, name)| ((block, is_source, name), port)));
+        }
+    }
     let terminal = |end: &End, is_source: bool| {
         let block =
             end.component.as_ref().map(|name| blocks.get(name).copied().ok_or(())).transpose().ok()?;
-        let ports = match (block, is_source) {
-            (Some(block), true) => &graph.blocks[block].outputs,
-            (Some(block), false) => &graph.blocks[block].inputs,
-            (None, true) => &graph.inputs,
-            (None, false) => &graph.outputs,
-        };
-        Some(Terminal { block, port: ports.iter().position(|name| *name == end.port)? })
+        Some(Terminal { block, port: *ports.get(&(block, is_source, &end.port))? })
     };
     let wires = model.couplings.iter().enumerate().filter_map(|(number, coupling)| {
         let index = |end: &End| end.index.as_ref().map(|index| format!("[{}]", abridged(index)));
@@ -137,9 +142,14 @@ impl BlockGraph {
     pub fn new(survey: &Survey, id: usize) -> Self {
         let model = &survey.models[id];
         let whole = |id: usize| block(survey, survey.models[id].name.clone(), Some(id));
-        let mut graph = Self { title: model.name.clone(), ..Self::default() };
+        let mut graph =
+            Self { title: model.name.clone(), controls: controls::of(survey, id), ..Self::default() };
         match model.sort {
-            Sort::Atomic => graph.blocks.push(whole(id)),
+            Sort::Atomic => {
+                graph
+                    .blocks
+                    .push(Block { lines: model.rules.iter().map(phases::describe).collect(), ..whole(id) });
+            }
             Sort::Family => graph.blocks.extend(model.members.iter().copied().map(whole)),
             Sort::Coupled => {
                 (graph.inputs, graph.outputs) = (names(&model.inputs), names(&model.outputs));

@@ -31,8 +31,9 @@ fn blocks(graph: &BlockGraph, prefix: &str) -> Vec<String> {
             let fields = names.iter().enumerate().map(|(at, name)| format!("<{side}{at}> {}", field(name)));
             fields.collect::<Vec<_>>().join("|")
         };
+        let rules: String = block.lines.iter().map(|line| format!("|{}", field(line))).collect();
         statements.push(format!(
-            "{prefix}b{index} [shape={}, label=\"{}\\n{}|{{{{{}}}|{{{}}}}}\"]",
+            "{prefix}b{index} [shape={}, label=\"{}\\n{}|{{{{{}}}|{{{}}}}}{rules}\"]",
             if block.is_coupled { "Mrecord" } else { "record" },
             field(&block.title),
             field(&block.subtitle),
@@ -71,13 +72,17 @@ pub(super) fn graph(diagrams: &[Diagram]) -> String {
     let mut text = String::from("digraph {\n  rankdir=LR;\n");
     for (number, diagram) in diagrams.iter().enumerate() {
         let prefix = format!("m{number}_");
-        let (title, statements) = match diagram {
-            Diagram::Blocks(graph) => (&graph.title, blocks(graph, &prefix)),
-            Diagram::Phases(graph) => (&graph.title, phases(graph, &prefix)),
+        let (title, statements, controls) = match diagram {
+            Diagram::Blocks(graph) => (&graph.title, blocks(graph, &prefix), &graph.controls),
+            Diagram::Phases(graph) => (&graph.title, phases(graph, &prefix), &graph.controls),
         };
         text += &format!("  subgraph cluster_{number} {{\n    label=\"{}\";\n", escaped(title));
         text.extend(statements.iter().map(|statement| format!("    {statement};\n")));
         text += "  }\n";
+        for (index, control) in controls.iter().enumerate() {
+            let label = lines([&control.title()].into_iter().chain(&control.lines));
+            text += &format!("  {prefix}c{index} [shape=box, style=dashed, label=\"{label}\"];\n");
+        }
     }
     text + "}\n"
 }

@@ -1,4 +1,4 @@
-//! Places the nodes of a graph in layers, by the crate `dagre`.
+//! Places the nodes of a phase diagram in layers, by the crate `dagre`.
 
 use dagre::graph::{Graph, GraphOptions};
 use dagre::layout::types::LabelPos;
@@ -7,15 +7,13 @@ use dagre::{EdgeLabel, LayoutOptions, NodeLabel, RankDir};
 use super::Point;
 
 /// Layered layout takes more than linear time, so a graph with more bends and nodes gets a grid.
-const MOST_WORK: usize = 8_000;
+const MOST_WORK: usize = 600;
 
 pub(super) type Size = (f64, f64);
 
 pub(super) struct Edge {
     pub from: usize,
     pub to: usize,
-    /// The fewest layers that it spans.
-    pub length: usize,
     pub label: Size,
 }
 
@@ -40,18 +38,13 @@ impl Placement {
     }
 }
 
-pub(super) struct Spacing {
-    pub is_horizontal: bool,
-    pub between_layers: f64,
-}
-
-pub(super) fn place(nodes: &[Size], edges: &[Edge], spacing: Spacing) -> Placement {
-    let work = nodes.len() + edges.iter().map(|edge| 2 * edge.length).sum::<usize>();
-    let layered = (work <= MOST_WORK).then(|| layered(nodes, edges, spacing)).flatten();
+pub(super) fn place(nodes: &[Size], edges: &[Edge], between_layers: f64) -> Placement {
+    let work = nodes.len() + 2 * edges.len();
+    let layered = (work <= MOST_WORK).then(|| layered(nodes, edges, between_layers)).flatten();
     layered.unwrap_or_else(|| grid(nodes, edges))
 }
 
-fn layered(nodes: &[Size], edges: &[Edge], spacing: Spacing) -> Option<Placement> {
+fn layered(nodes: &[Size], edges: &[Edge], between_layers: f64) -> Option<Placement> {
     // The crate orders by name in places, so names sort as their numbers do.
     let name = |number: usize| format!("n{number:05}");
     let mut graph = Graph::with_options(GraphOptions { directed: true, multigraph: true, compound: true });
@@ -59,13 +52,13 @@ fn layered(nodes: &[Size], edges: &[Edge], spacing: Spacing) -> Option<Placement
         graph.set_node(name(number), Some(NodeLabel { width, height, ..NodeLabel::default() }));
     }
     for (number, edge) in edges.iter().enumerate() {
-        let (minlen, (width, height)) = (edge.length as i32, edge.label);
-        let label = EdgeLabel { minlen, width, height, labelpos: LabelPos::Center, ..EdgeLabel::default() };
+        let (width, height) = edge.label;
+        let label = EdgeLabel { width, height, labelpos: LabelPos::Center, ..EdgeLabel::default() };
         graph.set_edge(name(edge.from), name(edge.to), Some(label), Some(&name(number)));
     }
     let options = LayoutOptions {
-        rankdir: if spacing.is_horizontal { RankDir::LR } else { RankDir::TB },
-        ranksep: spacing.between_layers,
+        rankdir: RankDir::TB,
+        ranksep: between_layers,
         nodesep: 26.0,
         edgesep: 14.0,
         tie_keep_first: true,

@@ -1,6 +1,9 @@
 //! Block and phase diagrams: first as a graph, then as geometry, then as SVG or DOT.
 
 mod blocks;
+mod channel;
+mod columns;
+mod controls;
 mod dot;
 mod layered;
 mod phases;
@@ -11,6 +14,7 @@ use serde::Serialize;
 use unicode_width::UnicodeWidthChar;
 
 pub use self::blocks::{Block, BlockGraph, Terminal, Wire};
+pub use self::controls::ControlBox;
 pub use self::phases::{PhaseGraph, PhaseLayout, State, Transition};
 pub use self::wiring::{BlockLayout, PlacedBlock, Route};
 use crate::tools::survey::{Sort, Survey};
@@ -74,6 +78,20 @@ fn widest<'a>(lines: impl IntoIterator<Item = &'a String>) -> f64 {
     lines.into_iter().map(|line| text_width(line)).fold(0.0, f64::max)
 }
 
+/// Breaks a text at spaces, into lines no wider than `width` if it can.
+fn wrapped(text: &str, width: f64) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split_whitespace() {
+        match lines.last_mut() {
+            Some(line) if text_width(line) + text_width(word) < width || line.len() < 5 => {
+                line.extend([" ", word]);
+            }
+            _ => lines.push(word.to_owned()),
+        }
+    }
+    lines
+}
+
 fn abridged(snippet: &str) -> String {
     let line = snippet.split_whitespace().collect::<Vec<_>>().join(" ");
     match line.char_indices().nth(LONGEST_SNIPPET) {
@@ -85,7 +103,7 @@ fn abridged(snippet: &str) -> String {
 /// The picture that tells most about a model.
 #[derive(Debug)]
 pub enum Diagram {
-    /// A coupled model's components, a family's members, or an atomic model without phases.
+    /// A coupled model's components, a family's members, or an atomic model without phases, with its rules.
     Blocks(BlockGraph),
     /// An atomic model's phases.
     Phases(PhaseGraph),
@@ -96,7 +114,9 @@ impl Diagram {
     pub fn new(survey: &Survey, id: usize) -> Self {
         let model = &survey.models[id];
         match model.sort {
-            Sort::Atomic if !model.phases.is_empty() => Self::Phases(PhaseGraph::new(model)),
+            Sort::Atomic if !model.phases.is_empty() => {
+                Self::Phases(PhaseGraph { controls: controls::of(survey, id), ..PhaseGraph::new(model) })
+            }
             _ => Self::Blocks(BlockGraph::new(survey, id)),
         }
     }

@@ -6,11 +6,12 @@ use std::fmt::Write;
 
 use serde::Serialize;
 
-use super::layered::{self, Edge, Size, Spacing};
-use super::{Frame, LINE, Point, abridged, text_width, widest};
+use super::layered::{self, Edge, Size};
+use super::{ControlBox, Frame, LINE, Point, abridged, controls, text_width, widest};
 use crate::tools::survey::{Model, Rule};
 
 const MARGIN: f64 = 20.0;
+const BETWEEN_LAYERS: f64 = 48.0;
 const WIDEST_LABEL: f64 = 180.0;
 
 /// How far an arrow goes straight before and after a label.
@@ -25,6 +26,8 @@ pub struct PhaseGraph {
     pub states: Vec<State>,
     /// Its arrows.
     pub transitions: Vec<Transition>,
+    /// Those that act on it, if it is the top model.
+    pub controls: Vec<ControlBox>,
 }
 
 /// One box.
@@ -64,6 +67,10 @@ pub struct PhaseLayout {
     pub transitions: Vec<(String, Frame)>,
     /// The dot from which an arrow leads straight down to the initial phase.
     pub start: Point,
+    /// The outline of the model.
+    pub frame: Frame,
+    /// Its controls, below the outline.
+    pub controls: Vec<Frame>,
 }
 
 /// The trigger, the guard and the effects. `in?` is a message that arrives, and `out!` one that is sent.
@@ -77,7 +84,7 @@ fn clauses(rule: &Rule) -> Vec<String> {
     [trigger].into_iter().chain(guard).chain(sends).collect()
 }
 
-fn describe(rule: &Rule) -> String {
+pub(super) fn describe(rule: &Rule) -> String {
     clauses(rule).join(" ")
 }
 
@@ -126,7 +133,8 @@ impl PhaseGraph {
             is_any: false,
             lines: phase.lasts.iter().map(|lasts| format!("lasts {}", abridged(lasts))).collect(),
         });
-        let mut graph = Self { title: model.name.clone(), states: phases.collect(), transitions: Vec::new() };
+        let (transitions, controls) = Default::default();
+        let mut graph = Self { title: model.name.clone(), states: phases.collect(), transitions, controls };
         if model.rules.iter().any(|rule| rule.phase.is_none()) {
             graph.states.push(State { title: "any phase".to_owned(), is_any: true, lines: Vec::new() });
         }
@@ -163,12 +171,10 @@ impl PhaseGraph {
         let edge = |arrow: &Transition| Edge {
             from: arrow.from,
             to: arrow.to,
-            length: 1,
             label: (widest(&arrow.lines) + 8.0, arrow.lines.len() as f64 * LINE),
         };
         let edges: Vec<_> = self.transitions.iter().map(edge).collect();
-        let mut placement =
-            layered::place(&sizes, &edges, Spacing { is_horizontal: false, between_layers: 72.0 });
+        let mut placement = layered::place(&sizes, &edges, BETWEEN_LAYERS);
 
         let frames = |placement: &layered::Placement| {
             let states = placement.centres.iter().zip(&sizes).map(|(&at, &size)| Frame::around(at, size));
@@ -191,9 +197,15 @@ impl PhaseGraph {
         }
         let reach = |y| rows.get(&row(y)).map_or(0.0, |height| height / 2.0 + STEM);
         let start = states.first().map(|first| Point { x: first.x + 16.0, y: first.y - 22.0 });
+        let width = hull.width.max(text_width(&self.title) * 1.3) + 2.0 * MARGIN - 8.0;
+        let frame = Frame { x: 4.0, y: 8.0, width, height: hull.height + top + MARGIN - 16.0 };
+        let controls = controls::place(&self.controls, frame);
+        let whole = Frame::hull(controls.iter().copied().chain([frame]));
         PhaseLayout {
-            width: hull.width.max(text_width(&self.title) * 1.3) + 2.0 * MARGIN,
-            height: hull.height + top + MARGIN,
+            width: whole.width + 8.0,
+            height: whole.height + 16.0,
+            frame,
+            controls,
             transitions: placement
                 .paths
                 .iter()

@@ -1,6 +1,6 @@
 //! Diagrams as SVG. The tree's writer does the escaping.
 
-use super::{Block, BlockGraph, Diagram, Frame, LINE, PhaseGraph, PlacedBlock, Point, text_width};
+use super::{Block, BlockGraph, ControlBox, Diagram, Frame, LINE, PhaseGraph, PlacedBlock, Point};
 use crate::tools::markup::Element;
 
 const INK: &str = "#1f2933";
@@ -9,6 +9,7 @@ const WIRE: &str = "#3e4c59";
 const FEEDBACK: &str = "#c2410c";
 const ATOMIC: (&str, &str) = ("#e8f1fb", "#2563a8");
 const COUPLED: (&str, &str) = ("#e9f6ec", "#2f7d46");
+const CONTROL: (&str, &str) = ("#f6f0fb", "#7c3aad");
 const DASHES: &str = "6 4";
 
 fn shape(tag: &str, numbers: &[(&str, f64)]) -> Element {
@@ -61,6 +62,25 @@ fn ports<'a>(names: &'a [String], points: &'a [Point], outward: f64) -> impl Ite
     names.iter().zip(points).flat_map(both)
 }
 
+/// Lines of text in a box whose left side is at `x`, from the height `top` down.
+fn listed(lines: &[String], x: f64, top: f64) -> impl Iterator<Item = Element> {
+    let line =
+        move |(line, row): (&String, u32)| text(line, x + 12.0, top + (f64::from(row) + 0.5) * LINE, "start");
+    lines.iter().zip(0..).map(line)
+}
+
+fn titled(class: &str, outline: Element, frame: Frame, title: &str, lines: &[String]) -> Element {
+    let mut group = Element::new("g").with("class", class).child(outline);
+    group.children.push(heading(title, frame.centre().x, frame.y + 14.0, "middle"));
+    group.children.extend(listed(lines, frame.x, frame.y + 26.5));
+    group
+}
+
+fn control((control, &frame): (&ControlBox, &Frame)) -> Element {
+    let outline = rectangle(frame, 4.0, CONTROL).with("stroke-dasharray", DASHES);
+    titled("control", outline, frame, &control.title(), &control.lines)
+}
+
 fn block(block: &Block, placed: &PlacedBlock) -> Element {
     let (class, radius, colours) =
         if block.is_coupled { ("coupled", 12.0, COUPLED) } else { ("atomic", 0.0, ATOMIC) };
@@ -81,6 +101,11 @@ fn block(block: &Block, placed: &PlacedBlock) -> Element {
         &placed.outputs,
         -8.0,
     )));
+    parts.extend(listed(
+        &block.lines,
+        frame.x,
+        frame.y + frame.height - 5.0 - block.lines.len() as f64 * LINE,
+    ));
     Element { children: parts, ..Element::new("g").with("class", class) }
 }
 
@@ -96,12 +121,9 @@ fn blocks(graph: &BlockGraph) -> (Vec<Element>, (f64, f64)) {
         true => arrow(&route.path, FEEDBACK, true).with("class", "feedback"),
         false => arrow(&route.path, WIRE, false).with("class", "coupling"),
     }));
-    for (wire, route) in graph.wires.iter().zip(&layout.wires).filter(|(wire, _)| !wire.label.is_empty()) {
-        parts.push(label(
-            Frame::around(route.label, (text_width(&wire.label), LINE)),
-            std::slice::from_ref(&wire.label),
-        ));
-    }
+    let labelled = layout.wires.iter().filter(|route| !route.lines.is_empty());
+    parts.extend(labelled.map(|route| label(route.label, &route.lines)));
+    parts.extend(graph.controls.iter().zip(&layout.controls).map(control));
     parts.extend(ports(&graph.inputs, &layout.inputs, -8.0).chain(ports(
         &graph.outputs,
         &layout.outputs,
@@ -112,21 +134,16 @@ fn blocks(graph: &BlockGraph) -> (Vec<Element>, (f64, f64)) {
 
 fn phases(graph: &PhaseGraph) -> (Vec<Element>, (f64, f64)) {
     let layout = graph.layout();
-    let outline = Frame { x: 4.0, y: 8.0, width: layout.width - 8.0, height: layout.height - 16.0 };
     let mut parts =
-        vec![rectangle(outline, 0.0, ("none", FAINT)), heading(&graph.title, 18.0, 26.0, "start")];
+        vec![rectangle(layout.frame, 0.0, ("none", FAINT)), heading(&graph.title, 18.0, 26.0, "start")];
     let arrows = || graph.transitions.iter().zip(&layout.transitions);
     parts.extend(arrows().map(|(each, (path, _))| arrow(path, WIRE, each.is_timeout)));
     parts.extend(arrows().map(|(each, (_, frame))| label(*frame, &each.lines)));
     for (state, &frame) in graph.states.iter().zip(&layout.states) {
         let colours = if state.is_any { ("#f4f5f7", FAINT) } else { ("#fdf6e3", "#a16207") };
-        let mut group = Element::new("g").with("class", "phase").child(rectangle(frame, 10.0, colours));
-        group.children.push(heading(&state.title, frame.centre().x, frame.y + 14.0, "middle"));
-        let rows =
-            state.lines.iter().zip(0..).map(|(line, row)| (line, frame.y + 35.0 + f64::from(row) * LINE));
-        group.children.extend(rows.map(|(line, y)| text(line, frame.x + 12.0, y, "start")));
-        parts.push(group);
+        parts.push(titled("phase", rectangle(frame, 10.0, colours), frame, &state.title, &state.lines));
     }
+    parts.extend(graph.controls.iter().zip(&layout.controls).map(control));
     let Point { x, y } = layout.start;
     parts.extend([dot(layout.start, 4.5, INK), arrow(&format!("M{x:.1} {y:.1}v22"), WIRE, false)]);
     (parts, (layout.width, layout.height))
