@@ -112,6 +112,18 @@ test("the sensor network is paused, changed and resumed", async (context) => {
   await user.sees(".inspector h1", /^field\/sensor\[\d+\]$/);
 });
 
+test("every diagram of the sensor network opens with text that can be read", async (context) => {
+  const user = await (await studio(context, "examples/wsn", "model.xml")).visit();
+  await user.page.setViewport({ width: 1280, height: 720 });
+  for (const name of ["Study", "Field", "Sensor", "Antenna", "Logger"]) {
+    await user.click(`${named("Templates")} ${named(name)}`);
+    await user.find(`.stage[aria-label$=" of ${name}"]`);
+    const pixels = (all) => all.map((it) => parseFloat(getComputedStyle(it).fontSize) * it.getScreenCTM().a);
+    assert.ok(Math.min(...(await user.page.$$eval(".stage text", pixels))) >= 10, name);
+    await user.shoot(`diagram-${name}`);
+  }
+});
+
 test("a run of 100,000 models and millions of events leaves the page responsive", async (context) => {
   const server = await studio(context, "tests/studio/yard", "model.xml");
   const user = await server.visit(`${server.address}#run`);

@@ -71,6 +71,10 @@ test("what two people do to a run is replayed by the command on the page", async
   await user.shoot("replay");
   const isClipped = (cells) => cells.some((it) => it.scrollWidth > it.clientWidth + 1);
   assert.equal(await user.page.$$eval(".event > *, .log", isClipped), false);
+  await user.page.setViewport({ width: 820, height: 620 });
+  await user.shoot("replay-narrow");
+  assert.equal(await user.page.$$eval(".records section, main .toolbar", isClipped), false);
+  await user.page.setViewport({ width: 1280, height: 720 });
   const results = await user.download("Download the results");
   assert.match(results, /^t,port,value\n2,place,40\.0\n/);
   await other.page.bringToFront();
