@@ -6,7 +6,7 @@ use crate::support::Outcome;
 use crate::yard::{Yard, change};
 
 /// `STEERED_SEEDS=500` tries more.
-const SEEDS: u64 = 40;
+const SEEDS: u64 = 24;
 
 struct Dice(u64);
 

@@ -146,6 +146,10 @@ fn a_hang_or_a_crash_names_its_time_and_model_and_keeps_the_results() {
     }
     assert_eq!(meet(setup("hang", 0.0), Value::Null).0["place"], json!({ "time": 0.0, "model": "pest" }));
 
+    // The log's first burst ends at about this time, and the place must not be that of its last step.
+    let (status, _) = meet(setup("abort", 450.5), Value::Null);
+    assert!(status["place"].is_null() || status["place"]["time"] == 450.5, "{status}");
+
     // A fast run tells only where it was last heard of, and a slow repetition finds the place.
     let (status, _) = meet(setup("abort", 20_000.5), Value::Null);
     assert!(status["now"].as_f64().unwrap() <= 20_000.5);

@@ -68,6 +68,8 @@ pub struct Session {
     slow_from: u64,
     /// A paced run has caught up with the wall clock.
     is_ahead: bool,
+    /// The log has listed the events of the last slice.
+    is_listing: bool,
     is_snapshot_old: bool,
 }
 
@@ -109,6 +111,7 @@ impl Session {
             slice_steps: 1,
             slow_from: start.slow_from.unwrap_or(u64::MAX),
             is_ahead: false,
+            is_listing: true,
             is_snapshot_old: true,
         };
         // This takes the actions that came before the first step.
@@ -330,10 +333,14 @@ impl Session {
             0 => self.watcher.recorder().log.refill(),
             fast => steps = steps.min(fast),
         }
-        if self.watcher.adjust(&mut *self.run) {
+        let is_listing = self.watcher.adjust(&mut *self.run);
+        // A report also tells the studio that the last step it has heard of is over.
+        if std::mem::replace(&mut self.is_listing, is_listing) || is_listing {
+            self.report(Duration::ZERO);
+        }
+        if is_listing {
             // One step at a time, so that the studio has all results before the next may hang.
             steps = 1;
-            self.report(Duration::ZERO);
             let time = next.into_iter().chain(target).chain(self.run.end_time()).reduce(f64::min);
             self.watcher.recorder().log.announce(time.unwrap_or(self.run.now()), &mut std::iter::empty());
         } else if steps == self.slice_steps {

@@ -8,7 +8,7 @@ use std::time::Duration;
 use devs_runner::__private::{REMOTE_MARK, RESULTS_MARK};
 use serde_json::{Value as Json, json};
 use tokio::sync::{mpsc, oneshot, watch};
-use tokio::time::{Instant, sleep_until, timeout};
+use tokio::time::{Instant, sleep_until, timeout_at};
 
 use super::history::History;
 use super::lock;
@@ -121,16 +121,19 @@ impl Relay {
         }
         let (reply, mut answer) = oneshot::channel();
         self.pass_on(json!({ "do": "stop" }), reply).await;
-        let listen = async {
-            while let Some(line) = self.child.hear().await {
-                self.take(&line).await;
-                if answer.try_recv().is_ok() {
-                    return true;
-                }
+        let asked = Instant::now();
+        loop {
+            // Once it has spoken, it is not stuck, and a large snapshot may take a while.
+            let patience = if self.heard > asked { 2 * LONGEST_SILENCE } else { LONGEST_SILENCE };
+            let deadline = self.heard + patience;
+            match timeout_at(deadline, self.child.hear()).await {
+                Ok(Some(line)) if Instant::now() < deadline => self.take(&line).await,
+                _ => return false,
             }
-            false
-        };
-        timeout(2 * LONGEST_SILENCE, listen).await.unwrap_or(false)
+            if answer.try_recv().is_ok() {
+                return true;
+            }
+        }
     }
 
     async fn take(&mut self, line: &str) {

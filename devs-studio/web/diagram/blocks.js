@@ -97,7 +97,7 @@ function wireView(scene, index) {
   );
 }
 
-/** One for each port that has sent a value, on its longest wire and above the boxes. @param {Scene} scene */
+/** One for each port that has sent a value, on its longest wire and in front of the boxes. @param {Scene} scene */
 function messageViews(scene) {
   const carrying = scene.graph.wires.flatMap(({ from }, index) => {
     const { message } = scene.wire(index);
@@ -111,8 +111,8 @@ function messageViews(scene) {
     // On a short wire, a long value would cover the ports.
     const message = abridged(whole, Math.max(Math.floor(length / LETTER_WIDTH) - 2, FEWEST_LETTERS));
     const [{ x, y }, width] = [line.getPointAtLength(length / 2), message.length * LETTER_WIDTH + 12];
-    const box = h("rect", { x: x - width / 2, y: y - 25, width, height: 17, rx: 8 });
-    return h("g.message", null, box, text("value", message, x, y - 17));
+    const box = h("rect", { x: x - width / 2, y: y - 8.5, width, height: 17, rx: 8 });
+    return h("g.message", null, box, text("value", message, x, y - 0.5));
   });
 }
 

@@ -86,7 +86,7 @@ export function commandView() {
   const copy = () =>
     navigator.clipboard.writeText(line.join(" ")).then(() => tell("The command is copied."), complain);
   return section(
-    isOfRun ? "This run as a command" : "As a command",
+    isOfRun ? "Repeat this run" : "As a command",
     line.length > 0 && isSecureContext && iconButton("copy", "Copy the command", copy),
     h(
       "code.command",

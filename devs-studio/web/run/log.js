@@ -70,7 +70,7 @@ function extent(isResults, shown, held) {
     dropped > 0 &&
       h("span", null, `The download lacks the first ${grouped(dropped)}; the command gives all.`),
     shown < held && run.status.state !== "running" && link("Show more", () => (filter.showsAll = true)),
-    hasLines && link("Download the controls' lines", () => downloadOfRun("controls.log", "controls")),
+    hasLines && link("Download control lines", () => downloadOfRun("controls.log", "controls")),
   );
 }
 

@@ -186,8 +186,7 @@ export function runPage() {
     "div.records",
     { style: { height: `${recordsShare}%` }, class: { plotting: watch.tracks.length > 0 } },
     divider(),
-    section("Plots", null, plotsView()),
-    logView(),
+    h("div.panes", null, section("Plots", null, plotsView()), logView()),
   );
   return [
     setupView(),
