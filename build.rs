@@ -3,6 +3,7 @@
 
 use std::error::Error;
 use std::fmt::Write;
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
@@ -15,11 +16,12 @@ const CARRIED: [&str; 5] = ["devs-cosim", "devs-files", "devs-macros", "devs-run
 
 fn main() -> Result {
     let out = PathBuf::from(env::var("OUT_DIR")?);
-    let mut list = String::from("&[\n");
+    let (mut list, mut hasher) = (String::from("&[\n"), DefaultHasher::new());
     for name in CARRIED {
         let root = PathBuf::from(env::var(format!("DEP_{}_ROOT", name.to_uppercase().replace('-', "_")))?);
         let manifest = out.join(format!("{name}.toml"));
         fs::write(&manifest, standalone_manifest(&root)?)?;
+        fs::read(&manifest)?.hash(&mut hasher);
         writeln!(list, "(\"{name}/Cargo.toml\", include_str!({manifest:?})),")?;
         // The crate documentation includes the README.
         let parts = ["README.md", "build.rs", "src"].map(|part| root.join(part));
@@ -32,11 +34,13 @@ fn main() -> Result {
                     .is_some_and(|extension| ["rs", "md", "tcl"].iter().any(|ours| extension == *ours))
                 {
                     let relative = path.strip_prefix(&root)?.to_string_lossy().replace('\\', "/");
+                    (&relative, fs::read(&path)?).hash(&mut hasher);
                     writeln!(list, "(\"{name}/{relative}\", include_str!({path:?})),")?;
                 }
             }
         }
     }
+    println!("cargo::rustc-env=DEVS_CARRIED_HASH={:016x}", hasher.finish());
     fs::write(out.join("carried.rs"), list + "]")?;
     Ok(())
 }

@@ -6,14 +6,18 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Error, Result, bail};
 use askama::Template;
 use devs_codegen::__private::{Compiled, Job, error_count, render};
+use devs_files::{Guard, is_same_file};
+use devs_runner::__private::SOURCES;
 
-use crate::building::cache::Cache;
+use crate::building::cache::{Binary, Cache, install};
 use crate::building::cargo::Profile;
 use crate::building::scaffold::{Crate, package_name, skeleton_path};
 use crate::terminal;
+
+const PART_OF_MODEL: &str = "part of the model";
 
 #[derive(Template)]
 #[template(path = "new/model.xml")]
@@ -28,7 +32,8 @@ pub fn new(directory: &Path) -> Result<ExitCode> {
         let folder = directory.canonicalize()?;
         let name = folder.file_name().unwrap_or_default().to_string_lossy();
         let model = FirstModel { name: &name }.render()?;
-        anyhow::Ok(fs::File::create_new(&path)?.write_all(model.as_bytes())?)
+        let written = fs::File::create_new(&path)?.write_all(model.as_bytes());
+        anyhow::Ok(written.inspect_err(|_| _ = fs::remove_file(&path))?)
     };
     create().with_context(|| format!("cannot create {}", path.display()))?;
     terminal::status("Created", format_args!("{0}; try `devs run {0}`", path.display()));
@@ -97,15 +102,13 @@ pub struct Building {
 pub fn build(file: &Path, Building { output, parts }: &Building) -> Result<ExitCode> {
     let mut compiled = compile(file, &[])?;
     compiled.uses_cosim |= parts;
-    let real = output.canonicalize().ok();
     if output.is_dir() {
         bail!("{} is a folder; `-o` names the binary itself", output.display());
-    } else if real.is_some() && compiled.inputs().any(|input| input.canonicalize().ok() == real) {
-        bail!("{} is part of the model, and would be overwritten", output.display());
     }
+    Guard::default().with(compiled.inputs(), PART_OF_MODEL).check(output).map_err(Error::msg)?;
     let binary = Cache::open()?.binary(file, &compiled, Profile::Release)?;
-    crate::building::cache::install(&binary, output)
-        .with_context(|| format!("cannot write {}", output.display()))?;
+    Guard::default().with(&binary.included, PART_OF_MODEL).check(output).map_err(Error::msg)?;
+    install(&binary.path, output).with_context(|| format!("cannot write {}", output.display()))?;
     terminal::status("Built", output.display());
     Ok(ExitCode::SUCCESS)
 }
@@ -115,19 +118,36 @@ pub fn run(file: &Path, flags: &[OsString]) -> Result<ExitCode> {
     compiled.uses_cosim |=
         flags.iter().any(|flag| flag.to_string_lossy().split('=').next() == Some("--part"));
     let binary = Cache::open()?.binary(file, &compiled, Profile::Quick)?;
-    let mut simulation = Command::new(&binary);
+    let mut simulation = command(&binary, &compiled, flags);
     simulation.args(flags);
-    hand_over(simulation, "devs run FILE").with_context(|| format!("cannot run {}", binary.display()))
+    hand_over(simulation, "devs run FILE").with_context(|| format!("cannot run {}", binary.path.display()))
 }
 
 pub fn sweep(file: &Path, flags: &[OsString]) -> Result<ExitCode> {
     let compiled = compile(file, &change_files(flags))?;
     let binary = Cache::open()?.binary(file, &compiled, Profile::Quick)?;
     // Two builds of one model may differ in their bytes, so the sources say which model it is.
-    let sources = Crate::new("simulation", &compiled)?.digest();
-    let mut simulation = Command::new(&binary);
+    let sources =
+        Crate::new("simulation", &compiled)?.digest() + binary.included_state.as_deref().unwrap_or_default();
+    let mut simulation = command(&binary, &compiled, flags);
     simulation.args(["sweep", "--sources", &sources]).args(flags);
-    hand_over(simulation, "devs sweep FILE").with_context(|| format!("cannot run {}", binary.display()))
+    hand_over(simulation, "devs sweep FILE").with_context(|| format!("cannot run {}", binary.path.display()))
+}
+
+/// Tells the simulation which of its sources it could overwrite: those that a flag names, and
+/// those that end as the tables of a sweep do.
+fn command(binary: &Binary, compiled: &Compiled, flags: &[OsString]) -> Command {
+    let words = flags.iter().filter_map(|flag| flag.to_str());
+    let named: Vec<_> =
+        words.flat_map(|word| [word, word.split_once('=').map_or("", |(_, path)| path)]).collect();
+    let is_at_risk = |source: &&PathBuf| {
+        source.extension().is_some_and(|end| end == "csv")
+            || named.iter().any(|path| is_same_file(path.as_ref(), source))
+    };
+    let sources = compiled.inputs().chain(&binary.included).filter(is_at_risk);
+    let mut simulation = Command::new(&binary.path);
+    simulation.env(SOURCES, sources.map(|path| format!("{}\n", path.display())).collect::<String>());
+    simulation
 }
 
 /// The simulation takes this process's place, and so gets its signals too.

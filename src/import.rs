@@ -3,11 +3,12 @@
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Error, Result, anyhow, bail};
 use devs_codegen::__private::import::{Import, import_file};
 use devs_codegen::__private::markup::Element;
-use devs_codegen::__private::{is_replaceable, stamp, write_if_changed};
+use devs_codegen::__private::stamp;
 
+use crate::output;
 use crate::terminal::{self, counted};
 
 #[derive(clap::Args)]
@@ -26,7 +27,7 @@ pub fn import(Options { file, output }: &Options) -> Result<ExitCode> {
         Import::Events(events) => ("csv", events.to_csv(), counted(events.count(), "event")),
     };
     match output {
-        Some(path) => write(path, format, &text)?,
+        Some(path) => write(path, format, &text, file)?,
         None => terminal::print(&text)?,
     }
     imported.notes.iter().for_each(|note| terminal::status("note:", note));
@@ -36,19 +37,16 @@ pub fn import(Options { file, output }: &Options) -> Result<ExitCode> {
 }
 
 /// An imported model is there to be filled in, and that work must survive a second import.
-fn write(path: &Path, format: &str, text: &str) -> Result<()> {
-    let failed = || format!("cannot write {}", path.display());
-    let found = path.metadata().ok();
-    if found.as_ref().is_some_and(|found| !found.is_file()) {
-        return std::fs::write(path, text).with_context(failed);
-    }
-    if found.is_some_and(|found| found.len() > 0) && !is_replaceable(path).with_context(failed)? {
+fn write(path: &Path, format: &str, text: &str, input: &Path) -> Result<()> {
+    output::guard(input).check_model(path).map_err(Error::msg)?;
+    if output::holds_edits(path, text)? {
         bail!(
             "{} was written or edited by hand, so nothing was imported; delete it or move it away first",
             path.display()
         );
     }
-    write_if_changed(path, &(stamp(format, text) + text)).with_context(failed)
+    devs_files::write_together([(path.to_owned(), (stamp(format, text) + text).as_bytes())])
+        .map_err(Error::msg)
 }
 
 fn summary(root: &Element) -> String {

@@ -5,6 +5,7 @@ mod commands;
 mod completions;
 mod import;
 mod inspect;
+mod output;
 mod plot;
 mod repo;
 mod schema;

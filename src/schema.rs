@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
 use crate::terminal;
 
@@ -37,7 +37,7 @@ pub fn schema(Options { output }: &Options) -> Result<ExitCode> {
     if path.is_file() && devs_files::read_bytes(path).is_ok_and(is_other) {
         anyhow::bail!("{} is not a schema, and would be overwritten", path.display());
     }
-    std::fs::write(path, whole()).with_context(|| format!("cannot write {}", path.display()))?;
+    crate::output::write(path, &whole(), &devs_files::Guard::default())?;
     terminal::status("Wrote", path.display());
     Ok(ExitCode::SUCCESS)
 }

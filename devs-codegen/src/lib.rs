@@ -39,7 +39,7 @@ pub mod __private {
     pub use crate::compile::{Compiled, Job, error_count, render};
     pub use crate::emit::native::NativeFiles;
     pub use crate::emit::native::quoted_includes;
-    pub use crate::emit::output::{digest, is_replaceable, stamp, write_if_changed};
+    pub use crate::emit::output::{digest, is_replaceable, stamp, unstamped, write_if_changed};
     pub use crate::read::split_path;
     pub use crate::resolve::ready::{
         carries_jobs, is_ready_model, is_ready_type, ready_controls, ready_models,

@@ -1,5 +1,5 @@
-//! How the `devs` crates treat their users' files: one decoder of text, one guarded XML parser, and
-//! one way to escape XML.
+//! How the `devs` crates treat their users' files: one decoder of text, one guarded XML parser, one
+//! way to escape XML, and one way to write an output without destroying anything.
 //!
 //! It serves the code generator and the runner alike, and may change in any release.
 
@@ -7,9 +7,11 @@
 
 pub mod cdpp_events;
 mod decode;
+mod draft;
 mod escape;
 mod guards;
 mod nesting;
+mod overwrite;
 mod xml;
 
 use std::fmt;
@@ -18,8 +20,10 @@ use std::io::{self, Read};
 use std::path::Path;
 
 pub use decode::{Decoded, Decoder, decode};
+pub use draft::{Draft, check_writable, is_stream, scratch_beside, write_together, write_whole};
 pub use escape::{escape, is_writable, writable};
 pub use guards::DEEPEST_ELEMENT;
+pub use overwrite::{Guard, is_database, is_same_file};
 pub use roxmltree;
 pub use xml::{XmlFault, is_doc, parse_xml};
 

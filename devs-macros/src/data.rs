@@ -51,6 +51,7 @@ pub fn expand_object(item: &DeriveInput) -> syn::Result<TokenStream> {
     };
     let (object, names): (_, Vec<_>) = (&item.ident, fields.iter().map(|field| &field.ident).collect());
     let types = fields.iter().map(|field| &field.ty);
+    let (count, places) = (names.len(), 0..names.len());
     let renames = fields.iter().map(|field| {
         arguments(&field.attrs, "serde").into_iter().find(|meta| meta.path().is_ident("rename"))
     });
@@ -60,7 +61,7 @@ pub fn expand_object(item: &DeriveInput) -> syn::Result<TokenStream> {
             #[allow(missing_docs, non_snake_case)]
             pub struct __Changes {
                 #(
-                    #[serde(default, skip_serializing_if = "::core::option::Option::is_none", deserialize_with = "::devs_runtime::__private::present", #renames)]
+                    #[serde(default, skip_serializing_if = "::core::option::Option::is_none", serialize_with = "::devs_runtime::__private::changed", deserialize_with = "::devs_runtime::__private::present", #renames)]
                     #names: ::core::option::Option<#types>,
                 )*
             }
@@ -70,10 +71,19 @@ pub fn expand_object(item: &DeriveInput) -> syn::Result<TokenStream> {
             impl ::devs_runtime::Object for #object {
                 type Changes = __Changes;
 
-                fn changes_since(&self, __before: ::core::option::Option<&Self>) -> __Changes {
-                    __Changes {
-                        #(#names: __before.is_none_or(|__before| __before.#names != self.#names).then(|| ::core::clone::Clone::clone(&self.#names)),)*
-                    }
+                type Flags = [::core::primitive::bool; #count];
+                const NO_FLAGS: Self::Flags = [false; #count];
+
+                fn all_fields(&self) -> __Changes {
+                    __Changes { #(#names: ::core::option::Option::Some(::core::clone::Clone::clone(&self.#names)),)* }
+                }
+
+                fn unchanged_since(&self, __before: &Self) -> Self::Flags {
+                    [#(__before.#names == self.#names),*]
+                }
+
+                fn without(__fields: __Changes, __left_out: &Self::Flags) -> __Changes {
+                    __Changes { #(#names: __fields.#names.filter(|_| !__left_out[#places]),)* }
                 }
 
                 fn apply(&mut self, __changes: __Changes) {

@@ -1,7 +1,7 @@
 //! Port fields: their constants, their descriptions, and the type of a value on any of them.
 
 use proc_macro2::TokenStream;
-use quote::quote;
+use quote::{format_ident, quote};
 use syn::ext::IdentExt;
 use syn::{Ident, Type, parse_quote};
 
@@ -32,6 +32,12 @@ impl Port {
     pub fn is_input(&self) -> bool {
         matches!(self.kind, Kind::Input | Kind::ObjectInput | Kind::FeedThrough { .. })
     }
+
+    /// The type of its constant.
+    fn ty(&self) -> TokenStream {
+        let (message, direction) = (&self.message, if self.is_input() { quote!(In) } else { quote!(Out) });
+        quote!(::devs_runtime::Port<Self, #message, ::devs_runtime::#direction>)
+    }
 }
 
 /// The kind of port that a field's type makes it, and what travels.
@@ -51,6 +57,17 @@ pub fn recognise(ty: &Type) -> Option<(Kind, Type)> {
 /// The constant that names the port field `field`, at the field's own place in the source.
 pub fn constant(field: &Ident) -> Ident {
     Ident::new(&field.unraw().to_string().to_uppercase(), field.span())
+}
+
+/// The field that stands for a port in the hidden struct through which couplings name it. Any
+/// spelling that has the port's constant leads to it.
+pub fn handle(port: &Ident) -> Ident {
+    match constant(port).to_string().to_lowercase() {
+        name if ["self", "super", "crate", "_"].contains(&&*name) => {
+            Ident::new(&format!("{name}__"), port.span())
+        }
+        name => Ident::new_raw(&name, port.span()),
+    }
 }
 
 /// Sorted by direction and name, so that models with equal ports number them alike.
@@ -126,8 +143,10 @@ impl Ports {
         let constants = self.iter().map(|(index, port)| self.constant_item(declaration, index, port));
         let infos = self.0.iter().map(|port| self.info(port));
         let (name, variables, payload) = (&declaration.name, variables.infos(), Self::payload_type(&self.0));
+        let handles = self.handles(declaration);
         quote! {
             #inherent { #(#constants)* }
+            #handles
 
             #component {
                 const INFO: &'static ::devs_runtime::__private::ModelInfo = &::devs_runtime::__private::ModelInfo {
@@ -142,6 +161,30 @@ impl Ports {
         }
     }
 
+    /// The ports as the fields of a constant, so that the compiler's message about a misspelt one
+    /// offers the names that a coupling uses.
+    fn handles(&self, declaration: &Declaration) -> TokenStream {
+        let (inherent, visibility) = (declaration.impl_head(None), &declaration.visibility);
+        let holder = format_ident!("PortsOf{}", declaration.ident.unraw());
+        let mut seen = std::collections::HashSet::new();
+        let ports: Vec<_> = self.0.iter().filter(|port| seen.insert(handle(&port.field.ident))).collect();
+        let parameters: Vec<_> = (0..ports.len()).map(|place| format_ident!("__P{place}")).collect();
+        let fields: Vec<_> = ports.iter().map(|port| handle(&port.field.ident)).collect();
+        let (constants, types) =
+            (ports.iter().map(|port| constant(&port.field.ident)), ports.iter().map(|port| port.ty()));
+        quote! {
+            #[allow(missing_docs, missing_debug_implementations, dead_code, non_camel_case_types, clippy::all)]
+            const _: () = {
+                pub struct #holder<#(#parameters),*> { #(pub #fields: #parameters,)* }
+
+                #inherent {
+                    #[doc(hidden)]
+                    #visibility const __PORTS: #holder<#(#types),*> = #holder { #(#fields: Self::#constants,)* };
+                }
+            };
+        }
+    }
+
     /// Statements that keep the compiler from calling the port fields unused.
     pub fn mentions(&self) -> TokenStream {
         let idents = self.0.iter().map(|port| &port.field.ident);
@@ -149,15 +192,14 @@ impl Ports {
     }
 
     fn constant_item(&self, declaration: &Declaration, index: u16, port: &Port) -> TokenStream {
-        let (visibility, constant, message) =
-            (&declaration.visibility, constant(&port.field.ident), &port.message);
-        let (direction, word) = if port.is_input() { (quote!(In), "input") } else { (quote!(Out), "output") };
+        let (visibility, constant, ty) = (&declaration.visibility, constant(&port.field.ident), port.ty());
+        let word = if port.is_input() { "input" } else { "output" };
         let (doc, payload) =
             (format!("The {word} `{}`.", port.field.name), self.payload(index, quote!(__value)));
         quote! {
             #[doc = #doc]
             #[allow(unreachable_patterns, clippy::type_complexity, clippy::redundant_closure)]
-            #visibility const #constant: ::devs_runtime::Port<Self, #message, ::devs_runtime::#direction> = ::devs_runtime::Port::new(
+            #visibility const #constant: #ty = ::devs_runtime::Port::new(
                 #index,
                 |__value| #payload,
                 |__payload| match __payload {

@@ -39,9 +39,9 @@ pub mod __private {
     pub use crate::formats::files::{open_text, warn_user};
     pub use crate::formats::table::{Sort, Table, column};
     pub use crate::formats::text::{counted, data as data_text, from_cell};
-    pub use crate::process::panics::{cite_origins, keep_quiet, with_location};
+    pub use crate::process::panics::{cite_origins, keep_quiet};
     pub use crate::remote::{REMOTE, REMOTE_MARK, RESULTS_MARK, ROW_END, print_results, result_cells};
-    pub use crate::run::flags::assignment;
+    pub use crate::run::flags::{SOURCES, assignment};
     pub use crate::run::input::count_events;
     pub use crate::single::command as run_flags;
     pub use crate::sweep::command as sweep_flags;

@@ -64,7 +64,7 @@ pub mod __private {
     pub use crate::control::rules::{
         Binding, Call, ControlInfo, Governs, Injects, Rules, TargetInfo, typed_transit, untyped_transit,
     };
-    pub use crate::errors::failure::{guard, is_guarded};
+    pub use crate::errors::failure::{guard, is_guarded, note_panic_place};
     pub use crate::errors::suggest::{closest, hint};
     pub use crate::host::outside::{
         Attachment, Birth, Inlet, Lead, Leader, Lodger, Parcel, PartPlan, Partner, Placement, Plan, Report,
@@ -77,10 +77,12 @@ pub mod __private {
     pub use crate::model::feed::*;
     pub use crate::model::info::*;
     pub use crate::model::kinds::{Blueprint, Body, MessageEntry, ModelEntry, message_named};
-    pub use crate::model::object::present;
+    pub use crate::model::object::{Heading, MaybePatch, NoPatch, changed, present};
     pub use crate::model::payload::{Fork, Leaf, NoPorts, Payload};
     pub use crate::structure::{Pick, WireEnd, Wires};
     pub use crate::values::data::{Variable, data_value, parse_data};
+    pub use crate::values::decimal::Decimal;
     pub use crate::values::integer::through;
     pub use crate::values::schema::SCHEMA_TYPES;
+    pub use crate::values::time::{Clock, Moment};
 }

@@ -1,33 +1,38 @@
-//! The build cache: finished binaries by the hash of their sources, and one crate and one Cargo
-//! target folder, under a lock, in which all of them are built.
+//! The build cache: finished binaries by the hash of all that they were made from, and one crate and one
+//! Cargo target folder, under a lock, in which all of them are built.
 
-use std::collections::BTreeSet;
-use std::fs::{self, File, TryLockError};
-use std::io;
+use std::fs::{self, File};
+use std::hash::{BuildHasher, RandomState};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use devs_codegen::__private::{Compiled, digest};
+use devs_files::{Draft, write_whole};
 
-use crate::building::cargo::{self, Profile};
+use crate::building::cargo::{self, Build, Profile};
+use crate::building::environment::Environment;
+use crate::building::includes::Includes;
+use crate::building::lock::Lock;
 use crate::building::scaffold::Crate;
-use crate::terminal;
 
 /// Beyond this many binaries, those that have been unused for longest go.
 const MOST_BINARIES: usize = 256;
 
-/// How the variables begin that change what Cargo makes of the same sources.
-const BUILD_VARIABLES: [&str; 5] = [
-    "RUSTFLAGS=",
-    "CARGO_ENCODED_RUSTFLAGS=",
-    "CARGO_BUILD_RUSTFLAGS=",
-    "CARGO_BUILD_TARGET=",
-    "CARGO_PROFILE_",
-];
+/// A model with includes is built until they are the same before and after.
+const MOST_ATTEMPTS: usize = 4;
 
 pub struct Cache {
     root: PathBuf,
+}
+
+pub struct Binary {
+    pub path: PathBuf,
+    /// The files that its Rust has included.
+    pub included: Vec<PathBuf>,
+    /// A digest of all that it has included, if anything.
+    pub included_state: Option<String>,
 }
 
 impl Cache {
@@ -49,54 +54,70 @@ impl Cache {
     }
 
     /// The model's binary, built now unless it is there already.
-    pub fn binary(&self, file: &Path, compiled: &Compiled, profile: Profile) -> Result<PathBuf> {
-        let sources = Crate::new("simulation", compiled)?.with_origins(compiled)?;
-        let key = digest([sources.digest(), profile.name().to_owned()].into_iter().chain(build_variables()));
-        let binary = self.root.join("binaries").join(key).with_extension(std::env::consts::EXE_EXTENSION);
-        if mark_used(&binary) {
+    pub fn binary(&self, file: &Path, compiled: &Compiled, profile: Profile) -> Result<Binary> {
+        let sources = Crate::for_cache(compiled)?;
+        let environment = Environment::of(&self.root, !compiled.native.units.is_empty());
+        let key = digest([&sources.digest(), profile.name(), &environment.digest]);
+        let list = self.root.join("includes").join(&key);
+        let locate = |includes: &Includes| {
+            let included_state = includes.state();
+            let name = digest([&key].into_iter().chain(&included_state));
+            let path = self.root.join("binaries").join(name).with_extension(std::env::consts::EXE_EXTENSION);
+            Binary { path, included: includes.files.iter().cloned().collect(), included_state }
+        };
+        let binary = locate(&Includes::load(&list));
+        if mark_used(&binary.path) {
             return Ok(binary);
         }
-        let _lock = self.lock().with_context(|| format!("cannot lock the cache {}", self.root.display()))?;
-        // Whoever held the lock may have been building this very model.
-        if !binary.exists() {
-            let work = self.root.join("crate");
+        let _lock = Lock::take(&self.root)
+            .with_context(|| format!("cannot lock the cache {}", self.root.display()))?;
+        let (work, target) = (self.root.join("crate"), self.target_of(&environment.host)?);
+        for _ in 0..MOST_ATTEMPTS {
+            let expected = Includes::load(&list);
+            let binary = locate(&expected);
+            // Whoever held the lock may have been building this very model.
+            if binary.path.exists() {
+                return Ok(binary);
+            }
             sources.write_all(&work)?;
-            let built = cargo::build(&work, &self.root.join("target"), profile, file, compiled)?;
-            install(&built, &binary).with_context(|| format!("cannot write {}", binary.display()))?;
-            self.evict();
+            let mark = format!("{key}-{:x}", RandomState::new().hash_one(()));
+            let built =
+                cargo::build(&Build { work: &work, target: &target, profile, mark: &mark }, file, compiled)?;
+            let found = Includes::of_build(&built, &work, &mark);
+            let found =
+                found.with_context(|| format!("cannot tell what {} was built from", built.display()))?;
+            if found == expected && found.state() == binary.included_state {
+                install(&built, &binary.path)
+                    .with_context(|| format!("cannot write {}", binary.path.display()))?;
+                self.evict(&binary.path);
+                return Ok(binary);
+            }
+            fs::create_dir_all(list.with_file_name(""))?;
+            write_whole(&list, serde_json::to_vec(&found)?)?;
         }
-        Ok(binary)
+        bail!("what {} includes keeps changing while it is compiled", file.display())
     }
 
-    /// The system releases the lock when the file closes, however the process ends.
-    fn lock(&self) -> io::Result<File> {
-        let file = File::options().create(true).append(true).open(self.root.join("lock"))?;
-        match file.try_lock() {
-            Ok(()) => {}
-            Err(TryLockError::Error(error)) => return Err(error),
-            Err(TryLockError::WouldBlock) => {
-                let _spinner = terminal::spinner("Waiting for another build".to_owned());
-                file.lock()?;
-            }
+    /// Cargo would link what another kind of machine has compiled, so each further kind gets a folder.
+    fn target_of(&self, host: &str) -> io::Result<PathBuf> {
+        let (target, owner) = (self.root.join("target"), self.root.join("target-host"));
+        if let Ok(mut file) = File::create_new(&owner) {
+            file.write_all(host.as_bytes())?;
         }
-        Ok(file)
+        Ok(if fs::read_to_string(owner)? == host { target } else { target.join(host) })
     }
 
     /// Failing to tidy up is no reason to fail a build.
-    fn evict(&self) {
+    fn evict(&self, newest: &Path) {
         let entries = fs::read_dir(self.root.join("binaries")).into_iter().flatten().flatten();
         let dated = entries.filter_map(|entry| Some((entry.metadata().ok()?.modified().ok()?, entry.path())));
-        let mut binaries: Vec<_> = dated.collect();
+        // After the clock has stepped back, the newest looks oldest.
+        let mut binaries: Vec<_> = dated.filter(|(_, path)| path != newest).collect();
         binaries.sort_unstable();
-        for (_, path) in binaries.iter().rev().skip(MOST_BINARIES) {
+        for (_, path) in binaries.iter().rev().skip(MOST_BINARIES - 1) {
             let _ = fs::remove_file(path);
         }
     }
-}
-
-fn build_variables() -> BTreeSet<String> {
-    let all = std::env::vars_os().map(|(name, value)| format!("{}={}", name.display(), value.display()));
-    all.filter(|setting| BUILD_VARIABLES.iter().any(|start| setting.starts_with(start))).collect()
 }
 
 /// Tells whether the binary exists. A cache that is read-only still serves it.
@@ -107,11 +128,10 @@ fn mark_used(binary: &Path) -> bool {
 /// Copies a binary so that nobody sees half of it, and an old one may still be running.
 pub fn install(from: &Path, to: &Path) -> io::Result<()> {
     fs::create_dir_all(to.with_file_name(""))?;
-    // A device such as /dev/null must be written to, not replaced.
-    if to.metadata().is_ok_and(|existing| !existing.is_file()) {
-        return fs::write(to, fs::read(from)?);
+    let (mut source, mut draft) = (File::open(from)?, Draft::create(to)?);
+    io::copy(&mut source, draft.file())?;
+    if !devs_files::is_stream(to) {
+        draft.file().set_permissions(source.metadata()?.permissions())?;
     }
-    let draft = to.with_added_extension(format!("{}.tmp", std::process::id()));
-    fs::copy(from, &draft)?;
-    fs::rename(&draft, to)
+    draft.commit()
 }

@@ -9,7 +9,7 @@ use devs_codegen::__private::{Compiled, RustError};
 use indicatif::ProgressBar;
 use serde::Deserialize;
 
-use crate::building::scaffold::MODEL_FILE;
+use crate::building::scaffold::{BUILD_VARIABLE, MODEL_FILE};
 use crate::building::toolchain;
 use crate::terminal;
 
@@ -75,21 +75,32 @@ struct Outcome {
     stderr: String,
 }
 
+pub struct Build<'a> {
+    /// The crate's folder.
+    pub work: &'a Path,
+    pub target: &'a Path,
+    pub profile: Profile,
+    /// Text that no other build has. Cargo goes by the times of files, which a clock can set wrong, and
+    /// by this.
+    pub mark: &'a str,
+}
+
 /// Returns the path of the binary.
 pub fn build(
-    directory: &Path,
-    target: &Path,
-    profile: Profile,
+    Build { work, target, profile, mark }: &Build,
     file: &Path,
     compiled: &Compiled,
 ) -> Result<PathBuf> {
     let spinner = terminal::spinner(format!("Compiling {}", file.display()));
     let attempt = |extra: &[&str]| {
         let mut cargo = toolchain::cargo();
-        cargo.current_dir(directory).args(["build", "--message-format=json", "--profile", profile.name()]);
+        cargo.current_dir(work).args(["rustc", "--message-format=json", "--profile", profile.name()]);
         // Build servers switch this off, but a quick rebuild depends on it.
-        cargo.env_remove("CARGO_INCREMENTAL");
-        run(cargo.args(extra).arg("--target-dir").arg(target), &spinner, file)
+        cargo.env_remove("CARGO_INCREMENTAL").env(BUILD_VARIABLE, mark);
+        // The language says that a panic and an overflow become errors, whatever the user's Cargo is set to.
+        cargo.args(["--config", &format!("profile.{}.panic='unwind'", profile.name())]);
+        cargo.args(extra).arg("--target-dir").arg(target).args(["--", "-Coverflow-checks=on"]);
+        run(&mut cargo, &spinner, file)
     };
     // The network is needed only until the dependencies have been downloaded once.
     let mut outcome = attempt(&["--offline"])?;

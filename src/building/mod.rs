@@ -2,5 +2,8 @@
 
 pub mod cache;
 pub mod cargo;
+mod environment;
+mod includes;
+mod lock;
 pub mod scaffold;
 mod toolchain;

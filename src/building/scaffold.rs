@@ -2,12 +2,15 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Error, Result, bail};
 use askama::Template;
-use devs_codegen::__private::{Compiled, digest, is_replaceable, stamp, write_if_changed};
+use devs_codegen::__private::{Compiled, digest, is_replaceable, stamp};
 
 /// Where the generated Rust lies in its crate.
 pub const MODEL_FILE: &str = "src/model.rs";
+
+/// A crate in the cache reads this variable, so that Cargo compiles it again whenever that changes.
+pub const BUILD_VARIABLE: &str = "DEVS_BUILD";
 
 const MAIN_FILE: &str = "src/main.rs";
 const ORIGINS_FILE: &str = "src/origins.txt";
@@ -67,6 +70,8 @@ const COLD_PACKAGES: [&str; 15] = [
 #[template(path = "crate/manifest.toml", escape = "none")]
 struct Manifest<'a> {
     package: &'a str,
+    /// The folder of our own crates.
+    carried: &'a str,
     cold_packages: &'a [&'a str],
     uses_cosim: bool,
     has_c: bool,
@@ -77,7 +82,7 @@ struct Manifest<'a> {
 struct Main<'a> {
     setup: &'a str,
     uses_cosim: bool,
-    has_origins: bool,
+    is_in_cache: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -121,21 +126,41 @@ pub fn package_name(simulation: &str) -> String {
 
 impl Crate {
     pub fn new(package: &str, compiled: &Compiled) -> Result<Self> {
+        Self::with_layout(package, compiled, "devs", false)
+    }
+
+    /// A crate that its user never sees. A panic cites the model's own files, not the generated one,
+    /// and each version of our crates has a folder of its own, so that Cargo cannot take one for another.
+    pub fn for_cache(compiled: &Compiled) -> Result<Self> {
+        let carried = format!("devs/{}", env!("DEVS_CARRIED_HASH"));
+        let mut sources = Self::with_layout("simulation", compiled, &carried, true)?;
+        sources.files.push(File {
+            path: ORIGINS_FILE.to_owned(),
+            text: compiled.origins(),
+            owner: Owner::Generator,
+        });
+        Ok(sources)
+    }
+
+    fn with_layout(package: &str, compiled: &Compiled, folder: &str, is_in_cache: bool) -> Result<Self> {
         let (uses_cosim, has_c) = (compiled.uses_cosim, !compiled.native.units.is_empty());
-        let manifest = Manifest { package, cold_packages: &COLD_PACKAGES, uses_cosim, has_c };
+        let manifest =
+            Manifest { package, carried: folder, cold_packages: &COLD_PACKAGES, uses_cosim, has_c };
         let owned = [
             ("Cargo.toml", manifest.render()?),
             ("Cargo.lock", LOCK_FILE.to_owned()),
             ("devs/LICENSE-MIT", LICENCE.to_owned()),
             (".gitignore", "/target\n".to_owned()),
-            (MAIN_FILE, Main { setup: &compiled.setup, uses_cosim, has_origins: false }.render()?),
+            (MAIN_FILE, Main { setup: &compiled.setup, uses_cosim, is_in_cache }.render()?),
         ];
         let owned = owned.map(|(path, text)| File { path: path.to_owned(), text, owner: Owner::User });
         let model =
             File { path: MODEL_FILE.to_owned(), text: compiled.rust.clone(), owner: Owner::Generator };
         let carried = CARRIED.iter().filter(|(path, _)| uses_cosim || !path.starts_with("devs-cosim/"));
-        let carried = carried.chain([&NO_FORMATTING]).map(|(path, text)| stamped("devs", path, text));
-        let script = has_c.then(|| stamped("native", "build.rs", &compiled.native.build_script()));
+        let carried = carried.chain([&NO_FORMATTING]).map(|(path, text)| stamped(folder, path, text));
+        let mark =
+            if is_in_cache { format!("const _: &str = env!({BUILD_VARIABLE:?});\n") } else { String::new() };
+        let script = has_c.then(|| stamped("native", "build.rs", &(compiled.native.build_script() + &mark)));
         let native = compiled.native.files.iter().map(|(name, text)| stamped("native", name, text));
         Ok(Self {
             files: owned.into_iter().chain([model]).chain(carried).chain(script).chain(native).collect(),
@@ -150,16 +175,6 @@ impl Crate {
             owner: Owner::User,
         }));
         self
-    }
-
-    /// For a crate that its user never sees: a panic cites the model's own files, not the generated one.
-    pub fn with_origins(mut self, compiled: &Compiled) -> Result<Self> {
-        let main = Main { setup: &compiled.setup, uses_cosim: compiled.uses_cosim, has_origins: true };
-        self.files.retain(|file| file.path != MAIN_FILE);
-        for (path, text) in [(MAIN_FILE, main.render()?), (ORIGINS_FILE, compiled.origins())] {
-            self.files.push(File { path: path.to_owned(), text, owner: Owner::Generator });
-        }
-        Ok(self)
     }
 
     /// Equal for crates with equal files.
@@ -210,18 +225,18 @@ impl Crate {
     }
 
     fn write(&self, directory: &Path, is_wanted: impl Fn(&File) -> bool) -> Result<()> {
-        for file in self.files.iter().filter(|file| is_wanted(file)) {
-            let path = directory.join(&file.path);
+        let wanted: Vec<_> = self.files.iter().filter(|file| is_wanted(file)).collect();
+        let contents = wanted.iter().map(|file| (directory.join(&file.path), file.text.as_bytes()));
+        devs_files::write_together(contents).map_err(Error::msg)?;
+        for file in wanted {
             // An earlier release may have had this module in the other of its two places.
             let twin = match file.path.strip_suffix("/mod.rs") {
                 Some(module) => directory.join(format!("{module}.rs")),
-                None => path.with_extension("").join("mod.rs"),
+                None => directory.join(&file.path).with_extension("").join("mod.rs"),
             };
             if twin.is_file() && is_replaceable(&twin)? {
                 std::fs::remove_file(&twin).with_context(|| format!("cannot remove {}", twin.display()))?;
             }
-            write_if_changed(&path, &file.text)
-                .with_context(|| format!("cannot write {}", path.display()))?;
         }
         Ok(())
     }

@@ -1,6 +1,7 @@
 //! Finds Cargo, and says what to install where the machine cannot build a simulation.
 
 use std::io::{self, ErrorKind};
+use std::path::Path;
 use std::process::Command;
 
 use anyhow::{Error, anyhow};
@@ -9,6 +10,14 @@ const LEAST_RUST: &str = env!("CARGO_PKG_RUST_VERSION");
 
 pub fn cargo() -> Command {
     Command::new(std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into()))
+}
+
+/// What the compiler that Cargo would use in `folder` says of itself.
+pub fn rustc_version(folder: &Path) -> Option<String> {
+    let chosen = ["RUSTC", "CARGO_BUILD_RUSTC"].into_iter().find_map(std::env::var_os);
+    let mut rustc = Command::new(chosen.unwrap_or_else(|| "rustc".into()));
+    let said = rustc.arg("-vV").current_dir(folder).output().ok()?;
+    said.status.success().then(|| String::from_utf8_lossy(&said.stdout).into_owned())
 }
 
 pub fn cannot_start(error: io::Error) -> Error {

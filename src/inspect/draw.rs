@@ -3,11 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, bail};
 use devs_codegen::__private::draw::{Diagram, to_dot, to_svg};
 use devs_codegen::__private::survey::{Sort, Survey};
 
-use super::{Subject, spares};
+use super::Subject;
 use crate::terminal;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -71,8 +71,7 @@ impl Picture {
             }
         };
         let Some(output) = &self.output else { return terminal::print(&text) };
-        std::fs::write(spares(output, input)?, text)
-            .with_context(|| format!("cannot write {}", output.display()))?;
+        crate::output::write(output, &text, &crate::output::guard(input))?;
         terminal::status("Drew", output.display());
         Ok(())
     }

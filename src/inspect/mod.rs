@@ -3,12 +3,12 @@
 mod draw;
 mod metrics;
 
-use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, bail};
 use devs_codegen::__private::survey::Survey;
 use devs_codegen::__private::survey_file;
+use devs_files::is_database;
 use devs_repository::__private::{Repository, Space};
 
 pub use self::draw::{Picture, draw};
@@ -29,13 +29,6 @@ pub struct Subject {
     /// A model in it [default: the top model]
     #[arg(long, value_name = "NAME")]
     model: Option<String>,
-}
-
-/// Only a regular file can be read twice.
-fn is_database(path: &Path) -> bool {
-    let mut start = [0; 16];
-    let mut read = || std::fs::File::open(path)?.read_exact(&mut start);
-    path.is_file() && read().is_ok() && start == *b"SQLite format 3\0"
 }
 
 impl Subject {
@@ -62,15 +55,4 @@ impl Subject {
         };
         Ok((repository.export(&name)?.survey(), None))
     }
-}
-
-/// Gives `output` back, unless writing it would destroy `input`.
-pub fn spares<'a>(output: &'a Path, input: &Path) -> Result<&'a Path> {
-    let real = output.canonicalize().ok();
-    ensure!(
-        real.is_none() || real != input.canonicalize().ok(),
-        "the output would overwrite {}",
-        input.display()
-    );
-    Ok(output)
 }

@@ -42,7 +42,8 @@ pub fn plot(options: &Options) -> Result<ExitCode> {
     let output = options.output.clone().unwrap_or_else(|| trace.with_extension("svg"));
     let is_file = trace.metadata().with_context(|| format!("cannot read {shown}"))?.is_file();
     ensure!(is_file, "{shown} must be a file, for it is read twice");
-    ensure!(output.canonicalize().ok() != trace.canonicalize().ok(), "the picture would overwrite {shown}");
+    let guard = crate::output::guard(trace);
+    guard.check(&output).map_err(anyhow::Error::msg)?;
     if let Some(other) = output.extension().filter(|end| !end.eq_ignore_ascii_case("svg")) {
         bail!("a picture ends in .svg, not .{}", other.display());
     }
@@ -68,7 +69,7 @@ pub fn plot(options: &Options) -> Result<ExitCode> {
     }
     let title = trace.file_name().unwrap_or_default().to_string_lossy();
     let svg = draw::svg(&title, &picture)?;
-    std::fs::write(&output, svg).with_context(|| format!("cannot write {}", output.display()))?;
+    crate::output::write(&output, &svg, &guard)?;
     terminal::status("Drew", output.display());
     if !selection.left_out.is_empty() {
         let left_out = pattern::listed(selection.left_out.into_iter());

@@ -10,6 +10,7 @@ use std::time::Duration;
 
 use anyhow::{Result, anyhow, bail, ensure};
 use devs_codegen::__private::markup::Bundle;
+use devs_codegen::__private::{stamp, unstamped};
 use devs_repository::__private::{
     Document, Error, ErrorKind, Hierarchy, Import, Outcome, Repository, Space, plain,
 };
@@ -58,7 +59,7 @@ enum Command {
         /// The XML file [default: stdout]
         #[arg(short, long, value_name = "FILE")]
         output: Option<PathBuf>,
-        /// Replace files of code that are there and differ
+        /// Replace the model and its files of code even where they were edited
         #[arg(long)]
         overwrite: bool,
     },
@@ -204,7 +205,6 @@ pub fn repo(Options { db, command }: Options) -> Result<ExitCode> {
             return as_file(&db, &name, &[], |file| commands::generate(file, &target));
         }
         Command::Build { name, target } => {
-            inspect::spares(&target.output, &db)?;
             return as_file(&db, &name, &[], |file| commands::build(file, &target));
         }
         Command::Run { arguments } => return launch(&arguments, commands::run),
@@ -245,7 +245,8 @@ fn import(db: &Path, file: &Path, how: &Import, may_be_unfinished: bool) -> Resu
         commands::compile(file, &[])?;
     }
     let bundle = Bundle::read(file).map_err(|error| commands::failed(file, &error))?;
-    let (root, side_files) = bundle.flatten().map_err(|error| commands::failed(file, &error))?;
+    let (mut root, side_files) = bundle.flatten().map_err(|error| commands::failed(file, &error))?;
+    root.comment = unstamped(&root.comment);
     conclude(Repository::create(db)?.import_tree(root, side_files, how))
 }
 
@@ -258,8 +259,10 @@ fn export(db: &Path, name: &str, output: Option<&Path>, overwrite: bool) -> Resu
         );
         return terminal::print(&document.root.to_xml());
     };
+    let (guard, model) = (crate::output::guard(db), document.root.to_xml());
+    guard.check_model(output).map_err(anyhow::Error::msg)?;
     for file in &document.side_files {
-        inspect::spares(&output.with_file_name(&file.name), db)?;
+        guard.check_model(&output.with_file_name(&file.name)).map_err(anyhow::Error::msg)?;
         ensure!(
             output.file_name() != Some(file.name.as_ref()),
             "`{}` is the name of one of its files of code",
@@ -272,7 +275,16 @@ fn export(db: &Path, name: &str, output: Option<&Path>, overwrite: bool) -> Resu
             path.display()
         );
     }
-    document.write(inspect::spares(output, db)?)?;
+    ensure!(
+        overwrite || !crate::output::holds_edits(output, &model)?,
+        "{} was written or edited by hand, so nothing was written; --overwrite replaces it",
+        output.display()
+    );
+    let model = if devs_files::is_stream(output) { model } else { stamp("xml", &model) + &model };
+    let code =
+        document.side_files.iter().map(|file| (output.with_file_name(&file.name), file.text.as_bytes()));
+    devs_files::write_together(code.chain([(output.to_owned(), model.as_bytes())]))
+        .map_err(anyhow::Error::msg)?;
     terminal::status("Exported", output.display());
     Ok(())
 }

@@ -46,8 +46,10 @@ impl Checker<'_> {
     pub(super) fn initialisers(&mut self, variables: &[Variable], scope: &Scope) {
         let initialised = || variables.iter().filter_map(|each| Some((&each.name, each.init.as_ref()?)));
         let mut unset: HashSet<_> = initialised().map(|(name, _)| name.as_str()).collect();
+        let mut scope = scope.clone();
+        scope.is_init = true;
         for (name, init) in initialised() {
-            self.expression(init, scope);
+            self.expression(init, &scope);
             for early in init.analysis.get().uses.iter().filter(|used| unset.contains(&*used.name)) {
                 let title = format!("`{}` is read before its `init` has run", early.name);
                 self.diagnostics

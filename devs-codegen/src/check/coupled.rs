@@ -9,6 +9,9 @@ use crate::document::{Coupled, Coupling, Direction, End, Index, Instance, Model,
 use crate::rust::snippet::{Meaning, Snippet};
 use crate::source::Text;
 
+const ROUTING_BY_CONTENT: &str = "a coupling's `if` and indexes are evaluated once, when it is made; to route by \
+    content, give a model an output for each way, and in its `<feedthrough>` a `<send if=\"..\">` for each";
+
 impl<'a> Checker<'a> {
     pub(super) fn coupled(&mut self, id: usize, coupled: &Coupled) {
         let scope = Scope::new(self.symbols.variables(id));
@@ -72,7 +75,9 @@ impl<'a> Checker<'a> {
 
     fn coupling(&mut self, id: usize, coupling: &Coupling, scope: &Scope) {
         let Coupling { from, to, map, repeat, span } = coupling;
-        let scope = self.repeat(repeat, scope);
+        let mut wiring = scope.clone();
+        wiring.hidden.push(("msg".to_owned(), ROUTING_BY_CONTENT));
+        let scope = self.repeat(repeat, &wiring);
         self.end_indexes([from, to], &scope);
         self.optional(map, &scope.with(Meaning::Msg).without(Meaning::Elapsed));
         let source = self.end(id, from, Direction::Output, repeat.is_once());

@@ -6,6 +6,7 @@ mod controls;
 mod coupled;
 mod cycles;
 mod data;
+mod levels;
 mod native;
 mod operations;
 mod patterns;

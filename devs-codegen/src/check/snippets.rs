@@ -14,7 +14,7 @@ use crate::resolve::symbols::Variables;
 use crate::rust::mentions::{Mention, Mentions, Position};
 use crate::rust::snippet::{Analysis, Meaning, Shape, Snippet, Use};
 use crate::rust::writes::writes;
-use crate::rust::{is_keyword, name_of, syntax, tokenize, unraw};
+use crate::rust::{defaults, is_keyword, name_of, syntax, tokenize, unraw};
 use crate::source::Text;
 
 /// What a snippet can see.
@@ -27,13 +27,15 @@ pub(super) struct Scope<'v> {
     pub indexes: Vec<String>,
     /// What the rule binds out of this snippet's sight, each with the reason.
     pub hidden: Vec<(String, &'static str)>,
+    /// The snippet gives a state variable its first value.
+    pub is_init: bool,
     given: Vec<Meaning>,
 }
 
 impl<'v> Scope<'v> {
     pub fn new(variables: &'v Variables<'v>) -> Self {
         let given = vec![Meaning::Now, Meaning::Elapsed, Meaning::Infinity];
-        Self { variables, locals: Vec::new(), indexes: Vec::new(), hidden: Vec::new(), given }
+        Self { variables, locals: Vec::new(), indexes: Vec::new(), hidden: Vec::new(), is_init: false, given }
     }
 
     pub fn with(&self, meaning: Meaning) -> Self {
@@ -148,6 +150,7 @@ impl Checker<'_> {
             code: start..start + text.trim().len(),
             open_end: is_open.then_some(tokens.end),
             returns: !mentions.returns.is_empty(),
+            fresh_levels: self.fresh_levels(defaults::assigned(&statements), text, scope),
             ..Analysis::default()
         };
         let locals = self.conclude(snippet, analysis, mentions, &writes(&statements), scope);
@@ -194,7 +197,9 @@ impl Checker<'_> {
             let span = snippet.text.span_of(exit.clone());
             self.diagnostics.error(span, "`return` belongs in `<do>`, which it ends");
         }
-        let analysis = Analysis { code, shape: shape(&expression), ..Analysis::default() };
+        let calls = if scope.is_init { defaults::within(&expression) } else { Vec::new() };
+        let fresh_levels = self.fresh_levels(calls, &snippet.text, scope);
+        let analysis = Analysis { code, shape: shape(&expression), fresh_levels, ..Analysis::default() };
         let locals = self.conclude(snippet, analysis, mentions, &HashSet::new(), scope);
         Some((expression, locals))
     }
@@ -280,7 +285,8 @@ impl Checker<'_> {
             return None;
         }
         let span = text.span_of(mention.range.clone());
-        match where_given(name) {
+        let own_reason = scope.hidden.iter().find(|(hidden, _)| hidden == name).map(|(_, reason)| *reason);
+        match where_given(name).map(|help| own_reason.unwrap_or(help)) {
             Some(help) => _ = self.diagnostics.error(span, format!("there is no `{name}` here")).help(help),
             None => self.undeclared(name, span, scope),
         }

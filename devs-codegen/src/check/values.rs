@@ -137,7 +137,11 @@ fn scalar(name: &'static str, json: &Json) -> Reading {
             _ => Err(expected("one character")),
         },
         ("f32" | "f64", _) => {
-            json.as_f64().map(|number| Value::Float(number, name)).ok_or(expected("a number"))
+            let spelt = json.as_str().filter(|word| ["inf", "-inf", "NaN"].contains(word));
+            json.as_f64()
+                .or(spelt.and_then(|word| word.parse().ok()))
+                .map(|number| Value::Float(number, name))
+                .ok_or(expected("a number"))
         }
         _ => integer(&json.to_string(), name),
     }

@@ -62,7 +62,8 @@ pub(crate) struct Settings {
     pub name: String,
     pub doc: String,
     pub top: Text,
-    pub until: Option<f64>,
+    /// With its text, which may have more digits.
+    pub until: Option<(f64, String)>,
     pub resolution: Option<f64>,
     pub classic: bool,
 }

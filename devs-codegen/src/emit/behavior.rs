@@ -22,7 +22,7 @@ impl Emitter<'_> {
             "{SNIPPET_LINTS}\nimpl {}::Behavior for {} {{",
             self.names.devs, self.names.models[id].ty
         ));
-        if model.variables.iter().any(|variable| variable.init.is_some()) {
+        if self.needs_init(&model.variables) {
             self.method("init", "&mut self", ")");
             self.initialisers(&model.variables, setting);
             self.code.end(1);

@@ -36,6 +36,13 @@ impl Emitter<'_> {
             for (repeat, operation) in &action.operations {
                 let blocks = self.repeat(repeat, setting);
                 self.code.line(format!("{request}.{};", self.operation(operation, setting)));
+                if let Operation::AddModel { instance, .. } | Operation::ReplaceModel { instance, .. } =
+                    operation
+                    && !instance.sets.is_empty()
+                {
+                    let names: Vec<_> = instance.sets.iter().map(|(name, _)| name.as_str()).collect();
+                    self.code.line(format!("{request}.given({});", string_literal(&names.join(" "))));
+                }
                 self.code.end(blocks);
             }
         }

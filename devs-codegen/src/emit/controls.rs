@@ -49,7 +49,7 @@ impl Emitter<'_> {
         self.code.open(format!("#[{devs}::rules]\n{SNIPPET_LINTS}\nimpl {ty} {{"));
         let variables = by_name(&control.variables);
         let setting = Setting::new(&variables);
-        if control.variables.iter().any(|variable| variable.init.is_some()) {
+        if self.needs_init(&control.variables) {
             self.code
                 .open(format!("#[init]\nfn init(&mut self, {}: &mut {devs}::Steering) {{", self.names.cx));
             self.initialisers(&control.variables, setting);

@@ -111,9 +111,28 @@ impl Emitter<'_> {
         }
     }
 
+    pub(super) fn needs_init(&self, variables: &[Variable]) -> bool {
+        variables.iter().any(|variable| variable.init.is_some() || !self.levels_to_start(variable).is_empty())
+    }
+
+    /// In a model that is added during the run, these must not count the time before.
+    fn levels_to_start(&self, variable: &Variable) -> Vec<String> {
+        match variable.is_param || variable.init.is_some() {
+            true => Vec::new(),
+            false => self.symbols.levels_in(variable.ty.ty.get()),
+        }
+    }
+
     /// The statements that run each `init`.
     pub(super) fn initialisers(&mut self, variables: &[Variable], setting: Setting) {
         for variable in variables {
+            for path in self.levels_to_start(variable) {
+                self.code.line(format!(
+                    "self.{}{path}.restart({}.now());",
+                    identifier(&variable.name),
+                    self.names.cx
+                ));
+            }
             let Some(init) = &variable.init else { continue };
             let mut value = self.value(init, variable.ty.ty.get(), setting);
             if self.is_late(variable) {

@@ -116,7 +116,11 @@ impl Emitter<'_> {
             .open(format!("{devs}::Setup::new({})", self.blank(self.symbols.models[settings.top.as_str()])));
         let calls = [
             Some(format!(".name({})", string_literal(&settings.name))),
-            settings.until.filter(|until| until.is_finite()).map(|until| format!(".until({until:?})")),
+            settings
+                .until
+                .as_ref()
+                .filter(|(until, _)| until.is_finite())
+                .map(|(until, text)| end_time(*until, text)),
             settings.resolution.map(|resolution| format!(".resolution({resolution:?})")),
             settings.classic.then(|| format!(".semantics({devs}::Semantics::Classic)")),
         ];
@@ -134,5 +138,13 @@ impl Emitter<'_> {
         }
         self.code.dedent();
         self.code.end(1);
+    }
+}
+
+/// `Setup::until` allows for a rounding error in the twelfth digit, so a longer time goes as text.
+fn end_time(until: f64, text: &str) -> String {
+    match text.bytes().filter(u8::is_ascii_digit).count() < 12 {
+        true => format!(".until({until:?})"),
+        false => format!(".until_typed({})", string_literal(text)),
     }
 }

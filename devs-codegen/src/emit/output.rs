@@ -1,6 +1,6 @@
 //! Writes generated files without ever destroying a person's work.
 
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, ErrorKind};
 use std::path::Path;
 
 use sha2::{Digest, Sha256};
@@ -28,6 +28,11 @@ pub fn stamp(extension: &str, body: &str) -> String {
     format!("{open} {MARK}{}{close}\n", digest(body.lines()))
 }
 
+/// A comment without the line that [`stamp`] has put into it.
+pub fn unstamped(comment: &str) -> String {
+    comment.lines().filter(|line| !line.contains(MARK)).collect::<Vec<_>>().join("\n")
+}
+
 /// Whether the file is absent, or is as the generator left it.
 pub fn is_replaceable(path: &Path) -> io::Result<bool> {
     let bytes = match std::fs::read(path) {
@@ -47,7 +52,5 @@ pub fn write_if_changed(path: &Path, content: &str) -> io::Result<()> {
     }
     std::fs::create_dir_all(path.with_file_name(""))?;
     // A half-written file would pass for one that was edited.
-    let draft = path.with_added_extension(format!("{}.tmp", std::process::id()));
-    std::fs::File::create(&draft)?.write_all(content.as_bytes())?;
-    std::fs::rename(&draft, path)
+    devs_files::write_whole(path, content)
 }

@@ -37,7 +37,7 @@ impl Emitter<'_> {
         self.code.open(format!("impl {devs}::Behavior for {} {{", self.names.models[id].ty));
         self.code.line(format!("/// When it first times out: `{devs}::Next::after(1.0)`, say."));
         self.code.line(format!("const FIRST: {devs}::Next = {devs}::Next::NEVER;"));
-        if model.variables.iter().any(|variable| variable.init.is_some()) {
+        if self.needs_init(&model.variables) {
             self.stub("Gives the state its first values.", "init", "&mut self", ")");
             self.initialisers(&model.variables, Setting::new(self.symbols.variables(id)));
             self.code.end(1);

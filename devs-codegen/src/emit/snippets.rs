@@ -98,6 +98,9 @@ impl Emitter<'_> {
                 edits.push((end..end, ".clone()".to_owned()));
             }
         }
+        let level =
+            || format!("{}::models::TimeWeighted::starting({}.now(), 0.0)", self.names.devs, self.names.cx);
+        edits.extend(analysis.fresh_levels.iter().map(|call| (call.clone(), level())));
         edits.extend(analysis.open_end.map(|end| (end..end, ";".to_owned())));
         edits.sort_by_key(|(range, _)| (range.start, range.end));
         edits

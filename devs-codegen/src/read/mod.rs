@@ -310,7 +310,8 @@ fn settings(root: Element, path: &Path) -> Settings {
         name: root.optional("name").map_or_else(file_stem, |name| name.value),
         doc: root.doc(),
         top,
-        until: number("until", |time| time >= 0.0, "expected a time from 0 on, or `inf`"),
+        until: number("until", |time| time >= 0.0, "expected a time from 0 on, or `inf`")
+            .zip(root.optional("until").map(|text| text.value)),
         resolution: number("resolution", is_power_of_ten, "expected a power of ten from `1e-18` to `1e18`"),
         classic: root.choice("semantics", &["parallel", "classic"]) == Some("classic"),
     }

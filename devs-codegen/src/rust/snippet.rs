@@ -23,6 +23,8 @@ pub(crate) struct Analysis {
     pub returns: bool,
     /// It holds a struct literal, which Rust does not read bare in front of a block.
     pub has_struct_literal: bool,
+    /// Calls of `default()` that make a `TimeWeighted`, which is to start now.
+    pub fresh_levels: Vec<Range<usize>>,
     /// Literals that span lines, and so must not be indented.
     pub long_literals: Vec<Range<usize>>,
 }

@@ -4,6 +4,8 @@ use std::ops::Range;
 
 const NOT_DATA: &str =
     "mark the port or variable `opaque=\"true\"`, or derive `Clone`, `Debug` and serde's traits for its type";
+const NO_CRATES: &str = "a model can use `std`, `serde`, `devs_runtime` with its `rand` and `rand_distr`, and its own \
+    helper files; for other crates, make it a crate with `devs generate`";
 const READ_ONLY: &str =
     "a `<send>` or a guard cannot change the state; only read here, and change it in a `<do>`";
 const DRAWS: &str = "`rng` has `uniform(a, b)`, `exponential(mean)`, `normal(mean, sd)`, `chance(p)`, \
@@ -56,7 +58,11 @@ impl RustError {
         };
         let notes = self.help.iter().filter(|help| !help.contains("other types implement"));
         // The runtime's advice is for those who write the macros themselves.
-        let notes = notes.map(|help| if help.contains("#[devs(opaque)]") { NOT_DATA } else { help });
+        let notes = notes.map(|help| match help {
+            _ if help.contains("#[devs(opaque)]") => NOT_DATA,
+            _ if help.contains("cargo add") || help.contains("Cargo.toml") => NO_CRATES,
+            _ => help,
+        });
         notes.map(str::to_owned).chain(own).collect()
     }
 }

@@ -4,6 +4,7 @@ use std::collections::{HashMap, VecDeque};
 use std::process::{Command, Stdio};
 
 use devs_runner::read_changes;
+use devs_runtime::__private::Operation;
 use devs_runtime::__private::{Birth, PartPlan, Placement, Report, Task, VariableRole};
 use devs_runtime::{Cause, Executive, Kinds};
 
@@ -15,12 +16,13 @@ use crate::program::{Program, patience};
 /// More orders than this are not kept waiting.
 const BATCH: usize = 4096;
 
-pub fn open<K: Kinds>(plans: &[PartPlan], resolution: f64) -> Box<dyn Placement<K>> {
+pub fn open<K: Kinds>(plans: &[PartPlan], resolution: f64, max_messages: u64) -> Box<dyn Placement<K>> {
     let part = |plan: &PartPlan| Remote { label: format!("the part `{}`", plan.name), ..Remote::default() };
     Box::new(Parts {
         parts: plans.iter().map(part).collect(),
         patience: plans.iter().map(|plan| plan.patience).fold(f64::NAN, f64::max),
         resolution,
+        max_messages,
         session: None,
         homes: HashMap::new(),
     })
@@ -39,6 +41,7 @@ struct Parts {
     parts: Vec<Remote>,
     patience: f64,
     resolution: f64,
+    max_messages: u64,
     /// Opened for the first model that a part claims.
     session: Option<Session>,
     /// The part of each slot.
@@ -54,7 +57,13 @@ impl Parts {
         let (venue, library) = (wire::venue(port), library::location()?);
         session.host(&venue, self.parts.len() + 1)?;
         for (part, Remote { label, .. }) in self.parts.iter().enumerate() {
-            let ticket = serde_json::json!(Ticket { part, port, resolution: self.resolution }).to_string();
+            let ticket = serde_json::json!(Ticket {
+                part,
+                port,
+                resolution: self.resolution,
+                max_messages: self.max_messages
+            })
+            .to_string();
             let started = std::env::current_exe().and_then(|program| {
                 let mut command = Command::new(program);
                 command.env(wire::TICKET, ticket).env("DEVS_HELICS", library).stdin(Stdio::null());
@@ -160,6 +169,14 @@ impl<K: Kinds> Placement<K> for Parts {
             let Some((xml, executive)) = xml.zip(stand_in.executive()) else { continue };
             for (_, mut request) in read_changes(&xml, "its request").map_err(|error| error.to_string())? {
                 request.origin = None;
+                // The text has a `<set>` for every parameter, whether the model chose it or not.
+                for operation in &mut request.operations {
+                    if let Operation::AddModel { given, .. } | Operation::ReplaceModel { given, .. } =
+                        operation
+                    {
+                        *given = "".into();
+                    }
+                }
                 ask(executive, request);
             }
         }

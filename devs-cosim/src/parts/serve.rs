@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use devs_runner::__private::{data_text, keep_quiet, with_location};
+use devs_runner::__private::{data_text, keep_quiet};
 use devs_runner::write_changes;
 use devs_runtime::__private::{Body, Lodger, guard};
 use devs_runtime::{Cause, Kinds};
@@ -12,12 +12,13 @@ use crate::helics::library::collect_garbage;
 
 /// Its waits need no limit: the process is ended with the one that started it.
 pub fn serve<K: Kinds>(ticket: &str) -> Result<(), String> {
-    let Ticket { part, port, resolution } =
+    let Ticket { part, port, resolution, max_messages } =
         serde_json::from_str(ticket).map_err(|_| format!("only a simulation may set {}", wire::TICKET))?;
     keep_quiet();
     let federate = wire::venue(port).join(&wire::name_of(part))?;
     federate.begin()?;
-    let mut house = House::<K> { lodgers: HashMap::new(), lost_mail: HashMap::new(), resolution };
+    let mut house =
+        House::<K> { lodgers: HashMap::new(), lost_mail: HashMap::new(), resolution, max_messages };
     let mut heard = String::new();
     loop {
         let (_, piece, is_last) = wire::piece(&federate.wait_for_command()?)?;
@@ -46,12 +47,13 @@ struct House<K> {
     /// Why a model could not be given a message. Its transition reports it.
     lost_mail: HashMap<u32, String>,
     resolution: f64,
+    max_messages: u64,
 }
 
 impl<K: Kinds> House<K> {
     fn obey(&mut self, Order(slot, clock, job): Order) -> Option<Result<Outcome, String>> {
         let has_report = !matches!(job, Job::Receive(_) | Job::Leave);
-        let outcome = guard(|| self.work(slot, clock, job)).map_err(with_location).flatten();
+        let outcome = guard(|| self.work(slot, clock, job)).flatten();
         match outcome {
             _ if has_report => Some(outcome),
             Ok(_) => None,
@@ -77,8 +79,8 @@ impl<K: Kinds> House<K> {
                 };
                 return transition(lodger, clock, cause, is_watched);
             }
-            Job::Send => lodger.send(clock, None),
-            Job::Feed(letter) => lodger.send(clock, Some(letter.open::<K>()?)),
+            Job::Send => lodger.send(clock, None, self.max_messages),
+            Job::Feed(letter) => lodger.send(clock, Some(letter.open::<K>()?), self.max_messages),
             Job::Answer(port) => Vec::from_iter(lodger.answer(clock, port).map(|message| (port, message))),
             Job::Receive(letter) => {
                 let (port, message) = letter.open::<K>()?;

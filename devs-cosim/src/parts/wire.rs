@@ -23,6 +23,7 @@ pub struct Ticket {
     pub part: usize,
     pub port: u16,
     pub resolution: f64,
+    pub max_messages: u64,
 }
 
 pub fn name_of(part: usize) -> String {

@@ -9,7 +9,7 @@ use syn::{Expr, ExprRange, Ident, RangeLimits};
 use super::components::{Component, Count};
 use super::syntax::{Block, Coupling, End, Index, Statement};
 use crate::errors::{Errors, hint};
-use crate::ports::{Ports, constant};
+use crate::ports::{Ports, constant, handle};
 
 pub struct Wiring<'a> {
     components: &'a [Component],
@@ -31,8 +31,8 @@ struct Resolved {
 
 /// A component's port constant. The compiler reports a wrong name at the user's own token.
 fn port_constant(component: &Component, port: &Ident) -> TokenStream {
-    let (model, constant) = (&component.model, constant(port));
-    quote_spanned!(port.span()=> <<#model as ::devs_runtime::Component>::Interface>::#constant)
+    let (model, handle) = (&component.model, handle(port));
+    quote_spanned!(port.span()=> <<#model as ::devs_runtime::Component>::Interface>::__PORTS.#handle)
 }
 
 impl<'a> Wiring<'a> {

@@ -12,17 +12,20 @@ pub fn expand(lists: &Lists, errors: &mut Errors) -> Part {
     let (visibility, kinds, message) =
         (&lists.visibility, &lists.ident, format_ident!("__{}Message", lists.ident));
     let Variants { entries, names, types } = Variants::new(&lists.messages, errors);
-    let (mut titles, mut values, mut parsers) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut titles, mut values, mut parsers, mut copies) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
     for (entry, name) in entries.iter().zip(&names) {
         let (ty, mut options) = (&entry.ty, Options::of_devs(&entry.attributes, errors));
         titles
             .push(options.text("name").unwrap_or_else(|| compact(ty)).split_whitespace().collect::<String>());
         if options.flag("opaque") {
+            copies.push(quote!(<#ty as ::core::clone::Clone>::clone(__value)));
             values.push(quote!(::devs_runtime::Value::opaque(__value)));
             parsers.push(quote!(::core::result::Result::Err(::std::string::String::from(
                 "the port's type is opaque, so text cannot spell it"
             ))));
         } else {
+            // A derived `Clone` would be the first to complain of a type that lacks `#[data]`.
+            copies.push(quote!(::devs_runtime::__private::DataDispatch::copy(::devs_runtime::__private::data::<#ty>(), __value)));
             values.push(quote!(::devs_runtime::__private::DataDispatch::value(::devs_runtime::__private::data::<#ty>(), __value)));
             parsers.push(quote!(::devs_runtime::__private::DataDispatch::parse(::devs_runtime::__private::data::<#ty>(), __text).map(#message::#name)));
         }
@@ -31,10 +34,17 @@ pub fn expand(lists: &Lists, errors: &mut Errors) -> Part {
     let (lints, places): (_, Vec<u16>) = (enum_lints(), (0..names.len() as u16).collect());
     let items = quote! {
         #[doc(hidden)]
-        #[derive(::core::clone::Clone)]
         #lints
         #visibility enum #message {
             #(#names(#types),)*
+        }
+
+        #[automatically_derived]
+        impl ::core::clone::Clone for #message {
+            #[inline]
+            fn clone(&self) -> Self {
+                match *self { #(Self::#names(ref __value) => Self::#names(#copies),)* }
+            }
         }
 
         #(
@@ -71,6 +81,13 @@ pub fn expand(lists: &Lists, errors: &mut Errors) -> Part {
 
         fn message_value(__message: &#message) -> ::devs_runtime::Value<'_> {
             match *__message { #(#message::#names(ref __value) => #values,)* }
+        }
+
+        #[inline]
+        fn patch_heading(__message: &mut #message) -> ::core::option::Option<::devs_runtime::__private::Heading<'_>> {
+            #[allow(unused_imports)]
+            use ::devs_runtime::__private::NoPatch as _;
+            match *__message { #(#message::#names(ref mut __value) => ::devs_runtime::__private::MaybePatch(__value).heading(),)* }
         }
 
         fn parse_message(__type: ::core::primitive::u16, __text: & ::core::primitive::str) -> ::core::result::Result<#message, ::std::string::String> {

@@ -1,11 +1,14 @@
 //! Values as text.
 
 use std::borrow::Cow;
+use std::io::{self, Write};
 
 use devs_runtime::Value;
-use devs_runtime::models::figures;
+use devs_runtime::models::{Shown, figures, showing};
 
-/// A value as JSON. What JSON cannot spell is a string of its debug form.
+use crate::formats::table::survives_bare;
+
+/// A value as JSON. An opaque one is a string that says so.
 #[inline]
 pub fn json(value: Value) -> String {
     value.to_json().unwrap_or_else(|| quoted(&format!("{value:?}")))
@@ -29,19 +32,29 @@ pub fn unquoted(json: &str) -> Option<String> {
     json.starts_with('"').then(|| serde_json::from_str(json).ok()).flatten()
 }
 
-/// A state variable at the time `now`, as JSON. A statistic shows its figures.
+/// A message at the time `now`, as `spell` writes it. A statistic in it shows its figures of that time.
+#[inline]
+pub fn message(value: Value, now: f64, spell: fn(Value) -> String) -> String {
+    showing(Shown::Message, now, || spell(value))
+}
+
+/// A state variable at the time `now`, as JSON. A statistic shows its figures, wherever it lies.
 pub fn state_json(value: Value, now: f64) -> String {
-    let Some(figures) = figures(value, now) else { return json(value) };
-    let fields = figures.into_iter().map(|(name, figure)| match figure.is_finite() {
-        true => format!("\"{name}\":{}", number(figure)),
-        false => format!("\"{name}\":null"),
+    let Some(figures) = figures(value, now) else { return showing(Shown::State, now, || json(value)) };
+    let fields = figures.into_iter().map(|(name, figure)| match figure {
+        _ if figure.is_finite() => format!("\"{name}\":{}", number(figure)),
+        _ if figure.is_nan() => format!("\"{name}\":null"),
+        _ => format!("\"{name}\":\"{figure}\""),
     });
     format!("{{{}}}", fields.collect::<Vec<_>>().join(","))
 }
 
 /// As [`state_json`], but spelt as [`data`].
 pub fn state_data(value: Value, now: f64) -> String {
-    if figures(value, now).is_some() { state_json(value, now) } else { data(value) }
+    match figures(value, now) {
+        Some(_) => state_json(value, now),
+        None => showing(Shown::State, now, || data(value)),
+    }
 }
 
 /// The shortest text that reads back as this number.
@@ -79,6 +92,29 @@ pub fn data_cell(data: String) -> String {
 #[inline]
 pub fn cell(value: Value) -> String {
     data_cell(data(value))
+}
+
+/// As [`data_cell`], but text keeps its quotes where `--input` would read the bare cell as another value.
+#[inline]
+pub fn exact_cell(data: String, is_string: bool) -> String {
+    match unquoted(&data) {
+        Some(text) if survives_bare(&text, is_string) => inert(&text).into_owned(),
+        _ => data,
+    }
+}
+
+/// Writes a row of CSV. A spreadsheet may also split at a semicolon or a tab, and then run what
+/// follows as a formula, so those are quoted too.
+#[inline]
+pub fn write_row(out: &mut impl Write, cells: &[impl AsRef<str>]) -> io::Result<()> {
+    for (place, cell) in cells.iter().map(AsRef::as_ref).enumerate() {
+        out.write_all(if place == 0 { b"" } else { b"," })?;
+        match cell.bytes().any(|byte| matches!(byte, b',' | b'"' | b'\n' | b'\r' | b';' | b'\t')) {
+            true => write!(out, "\"{}\"", cell.replace('"', "\"\""))?,
+            false => out.write_all(cell.as_bytes())?,
+        }
+    }
+    out.write_all(b"\n")
 }
 
 /// Keeps to one line of at most `most` characters.

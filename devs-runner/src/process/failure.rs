@@ -82,7 +82,7 @@ impl From<devs_runtime::Error> for Failure {
     fn from(error: devs_runtime::Error) -> Self {
         match error.kind() {
             ErrorKind::Argument => Self::Usage(error.to_string()),
-            _ => Self::Fault(crate::process::panics::with_location(error.to_string())),
+            _ => Self::Fault(error.to_string()),
         }
     }
 }

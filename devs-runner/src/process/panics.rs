@@ -1,26 +1,27 @@
 //! A panic in a model is reported once, as an error of the run.
 
-use std::cell::Cell;
+use std::backtrace::Backtrace;
 use std::panic::Location;
 use std::path::Path;
 use std::sync::OnceLock;
 
+use devs_runtime::__private::{is_guarded, note_panic_place};
+
+use crate::process::failure::note;
+
 /// A generated file, and the rows that say where its lines stem from.
 static ORIGINS: OnceLock<(&str, &str)> = OnceLock::new();
 
-thread_local! {
-    static LOCATION: Cell<Option<String>> = const { Cell::new(None) };
-}
-
-/// Silences the panics that the kernel will catch, unless a backtrace is asked for.
+/// The panics that the kernel will catch print nothing but a backtrace that is asked for. Their errors say
+/// where they happened.
 pub fn keep_quiet() {
     let usual = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        let wants_backtrace = std::env::var_os("RUST_BACKTRACE").is_some_and(|value| value != "0");
-        if wants_backtrace || !devs_runtime::__private::is_guarded() {
-            usual(panic);
-        } else {
-            LOCATION.set(panic.location().map(place));
+        let (true, Some(location)) = (is_guarded(), panic.location()) else { return usual(panic) };
+        note_panic_place(place(location));
+        if std::env::var_os("RUST_BACKTRACE").is_some_and(|value| value != "0") {
+            let (cause, backtrace) = (panic.payload_as_str().unwrap_or_default(), Backtrace::force_capture());
+            note(format_args!("panicked at {}: {cause}\nstack backtrace:\n{backtrace}", place(location)));
         }
     }));
 }
@@ -39,12 +40,4 @@ fn place(location: &Location) -> String {
                 .last()
         });
     origin.map_or_else(|| location.to_string(), |(_, origin)| origin.to_owned())
-}
-
-/// Adds to an error where the Rust code panicked, if it did.
-pub fn with_location(message: String) -> String {
-    match LOCATION.take() {
-        Some(location) => format!("{message}\n  (panicked at {location})"),
-        None => message,
-    }
 }

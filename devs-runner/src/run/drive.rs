@@ -3,6 +3,7 @@
 
 use std::time::{Duration, Instant};
 
+use devs_runtime::__private::{Clock, Decimal, Moment};
 use devs_runtime::Outcome;
 use serde::{Deserialize, Serialize};
 
@@ -50,13 +51,12 @@ pub trait Audience {
 
 pub struct Course<'a> {
     pub limits: Limits,
-    pub resolution: f64,
     /// None once it has ended.
     pub input: Option<Input<'a>>,
     /// Simulated time to a second.
     pub pace: Option<f64>,
     /// The time between samples.
-    pub grid: Option<f64>,
+    pub grid: Option<Decimal>,
     pub replay: Replay,
 }
 
@@ -64,21 +64,23 @@ struct Driver<'a, 'b> {
     course: Course<'a>,
     run: &'b mut dyn Run,
     audience: &'b mut dyn Audience,
-    end: f64,
+    clock: Clock,
+    end: Moment,
     started: Instant,
     published: Instant,
     slice_steps: u64,
     samples: u64,
-    /// The next event of the input, which the kernel does not have yet.
-    pending: Option<Arrival>,
+    /// The next event of the input, which the kernel does not have yet, and when it is due.
+    pending: Option<(Arrival, Option<Moment>)>,
 }
 
 pub fn drive(run: &mut dyn Run, course: Course, audience: &mut dyn Audience) -> Result<Ending, Failure> {
-    let (started, end) = (Instant::now(), run.end_time().unwrap_or(f64::INFINITY));
+    let (started, clock, end) = (Instant::now(), run.clock(), run.end());
     let mut driver = Driver {
         course,
         run,
         audience,
+        clock,
         end,
         started,
         published: started,
@@ -102,7 +104,7 @@ impl Driver<'_, '_> {
         let steps_left = self.course.limits.steps.unwrap_or(u64::MAX) - self.run.statistics().steps;
         if let Some(ending) = self.early_ending(steps_left) {
             // A refusal in the last step is only reported by the next call.
-            self.slice(None, 0)?;
+            self.slice(self.end, 0)?;
             return Ok(Some(ending));
         }
         if self.is_listening() {
@@ -114,29 +116,29 @@ impl Driver<'_, '_> {
             return self.listen(NAP).map(|()| None);
         }
         let (eve, sample, wall) = (self.eve_of_input(), self.next_sample(), self.wall_time());
-        if eve <= self.run.now() {
+        if eve < self.run.moment() || eve.tick() == 0 {
             return self.inject().map(|()| None);
         }
         let stop = eve.min(sample).min(wall);
-        let target = (stop < self.end).then(|| stop.max(self.run.now()));
-        let outcome = self.slice(target, steps_left.min(self.slice_steps))?;
+        let target = (stop < self.end).then(|| stop.max(self.run.moment()));
+        let outcome = self.slice(target.unwrap_or(self.end), steps_left.min(self.slice_steps))?;
         if !matches!(outcome, Outcome::Passive | Outcome::Reached) {
             return Ok((outcome != Outcome::Paused).then_some(Ending::Finished));
         }
         let is_spent = outcome == Outcome::Passive && self.course.input.is_none();
-        if sample.is_finite() && sample == stop {
+        if sample != Moment::NEVER && sample == stop {
             self.audience.sample(self.run);
             self.samples += 1;
-        } else if eve.is_finite() && eve == stop {
+        } else if eve != Moment::NEVER && eve == stop {
             self.inject()?;
         } else if target.is_some() && !is_spent {
             self.wait(eve.min(sample))?;
-        } else if target.is_some() && sample.is_finite() {
+        } else if target.is_some() && sample != Moment::NEVER {
             // Nothing more will happen, so the rest of the grid need not wait for the wall clock.
             self.course.pace = None;
             return Ok(None);
         }
-        let owes_samples = self.end.is_finite() && self.next_sample().is_finite();
+        let owes_samples = self.end != Moment::NEVER && self.next_sample() != Moment::NEVER;
         Ok((target.is_none() || is_spent && !owes_samples).then_some(Ending::Finished))
     }
 
@@ -151,9 +153,9 @@ impl Driver<'_, '_> {
         }
     }
 
-    fn slice(&mut self, target: Option<f64>, steps: u64) -> Result<Outcome, Failure> {
+    fn slice(&mut self, target: Moment, steps: u64) -> Result<Outcome, Failure> {
         let start = Instant::now();
-        let outcome = self.course.replay.advance(self.run, target, steps);
+        let outcome = self.course.replay.advance_to(self.run, target, steps);
         self.audience.collect(self.run)?;
         let (outcome, finish) = (outcome?, Instant::now());
         if finish - start >= SLICE {
@@ -179,10 +181,11 @@ impl Driver<'_, '_> {
     fn listen(&mut self, patience: Duration) -> Result<(), Failure> {
         let Some(input) = &mut self.course.input else { return Ok(()) };
         match input.poll(patience)? {
-            Poll::Ready(arrival) if arrival.time.is_none_or(|time| time <= self.end) => {
-                self.pending = Some(arrival);
-            }
-            Poll::Ready(_) | Poll::Ended => self.course.input = None,
+            Poll::Ready(arrival) => match arrival.time.map(|time| self.clock.nearest(time)) {
+                Some(due) if due > self.end => self.course.input = None,
+                due => self.pending = Some((arrival, due)),
+            },
+            Poll::Ended => self.course.input = None,
             Poll::Silent => {}
         }
         Ok(())
@@ -190,30 +193,26 @@ impl Driver<'_, '_> {
 
     /// The pending event is handed over just before its time, so that it joins the first step of
     /// its instant together with the others of that time.
-    fn eve_of_input(&self) -> f64 {
-        let eve = |time: f64| time - (2.0 * self.course.resolution).max(time * 4.0 * f64::EPSILON);
-        self.pending.as_ref().map_or(f64::INFINITY, |arrival| arrival.time.map_or(0.0, eve))
+    fn eve_of_input(&self) -> Moment {
+        let eve = |due: Option<Moment>| self.clock.moment(due.map_or(0, |due| due.tick().saturating_sub(2)));
+        self.pending.as_ref().map_or(Moment::NEVER, |(_, due)| eve(*due))
     }
 
     fn inject(&mut self) -> Result<(), Failure> {
-        let (Some(arrival), Some(input)) = (self.pending.take(), &self.course.input) else { return Ok(()) };
-        let (Arrival { time, port, value, line }, name, now) = (arrival, &input.name, self.run.now());
-        let time = match time {
-            None if self.course.pace.is_some() => now,
-            None => {
-                return Err(Failure::Fault(format!(
-                    "{name}:{line}: an event needs a time, except under --pace"
-                )));
-            }
-            Some(time) if time < now - self.course.resolution / 2.0 => {
-                note(format_args!("warning: {name}:{line}: the event for time {time} came late, at {now}"));
-                now
-            }
-            Some(time) => time.max(now),
+        let (Some((arrival, due)), Some(input)) = (self.pending.take(), &self.course.input) else {
+            return Ok(());
         };
+        let (Arrival { port, value, line, .. }, name, now) = (arrival, &input.name, self.run.moment());
+        let Some(due) = due.or(self.course.pace.map(|_| now)) else {
+            return Err(Failure::Fault(format!("{name}:{line}: an event needs a time, except under --pace")));
+        };
+        if due < now {
+            let (due, now) = (due.time(), now.time());
+            note(format_args!("warning: {name}:{line}: the event for time {due} came late, at {now}"));
+        }
         // An empty cell is the empty text, or else no value.
-        let injected = self.run.inject(time, &port, &value).or_else(|error| match value.is_empty() {
-            true => self.run.inject(time, &port, "null").map_err(|_| error),
+        let injected = self.run.inject_at(due, "", &port, &value).or_else(|error| match value.is_empty() {
+            true => self.run.inject_at(due, "", &port, "null").map_err(|_| error),
             false => Err(error),
         });
         injected.map_err(|error| Failure::Fault(format!("{name}:{line}: {error}")))?;
@@ -221,25 +220,22 @@ impl Driver<'_, '_> {
         self.listen(SLICE)
     }
 
-    fn next_sample(&self) -> f64 {
-        let time = self.course.grid.map_or(f64::INFINITY, |grid| self.samples as f64 * grid);
-        // Three times 0.1 is just above 0.3, but the same tick.
-        let slack = (self.course.resolution / 2.0).max(self.end * f64::EPSILON);
-        if time.is_finite() && time <= self.end + slack { time.min(self.end) } else { f64::INFINITY }
+    fn next_sample(&self) -> Moment {
+        let next = self.course.grid.map(|grid| self.clock.nearest(grid.times(self.samples)));
+        next.filter(|next| *next <= self.end).unwrap_or(Moment::NEVER)
     }
 
     /// The last tick that the wall clock has passed.
-    fn wall_time(&self) -> f64 {
-        let Some(pace) = self.course.pace else { return f64::INFINITY };
-        let time = pace * self.started.elapsed().as_secs_f64();
-        time - time % self.course.resolution
+    fn wall_time(&self) -> Moment {
+        let time = self.course.pace.and_then(|pace| Decimal::of(pace * self.started.elapsed().as_secs_f64()));
+        time.map_or(Moment::NEVER, |time| self.clock.last_by(time))
     }
 
     /// Waits for the wall clock to reach the next thing to do, or for a live event.
-    fn wait(&mut self, own_next: f64) -> Result<(), Failure> {
+    fn wait(&mut self, own_next: Moment) -> Result<(), Failure> {
         self.publish()?;
-        let next = self.run.next_time().unwrap_or(f64::INFINITY).min(own_next).min(self.end);
-        let due = (next + self.course.resolution) / self.course.pace.unwrap_or(f64::MAX);
+        let next = self.run.next_time().unwrap_or(f64::INFINITY).min(own_next.min(self.end).time());
+        let due = (next + self.clock.time(1)) / self.course.pace.unwrap_or(f64::MAX);
         let seconds = (due - self.started.elapsed().as_secs_f64()).min(NAP.as_secs_f64()).max(0.0);
         if !self.is_listening() {
             std::thread::sleep(Duration::from_secs_f64(seconds));
@@ -247,9 +243,9 @@ impl Driver<'_, '_> {
         }
         self.listen(Duration::from_secs_f64(seconds))?;
         // "Now" is when the event came, and the simulated clock has stood still since the wait began.
-        let heard = self.wall_time().max(self.run.now()).min(self.end);
-        if let Some(arrival) = &mut self.pending {
-            arrival.time.get_or_insert(heard);
+        let heard = self.wall_time().max(self.run.moment()).min(self.end);
+        if let Some((_, due)) = &mut self.pending {
+            due.get_or_insert(heard);
         }
         Ok(())
     }

@@ -3,11 +3,16 @@
 use std::path::PathBuf;
 
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
+use devs_files::Guard;
+use devs_runtime::__private::Decimal;
 
 use crate::formats::files;
 use crate::process::failure::Failure;
 use crate::run::drive::Limits;
 use crate::run::model::{Settings, TextFile};
+
+/// Through this variable the `devs` command names files of the model, a line for each.
+pub const SOURCES: &str = "DEVS_SOURCES";
 
 pub fn flag(name: &'static str, value: &'static str, help: &'static str) -> Arg {
     Arg::new(name).long(name).value_name(value).help(help).allow_negative_numbers(true)
@@ -45,7 +50,10 @@ pub fn shared(command: Command) -> Command {
     command
         .args_override_self(true)
         .next_help_heading("When to end")
-        .arg(flag("until", "T", "End after the events at this simulated time").value_parser(span))
+        .arg(
+            flag("until", "T", "End after the events at this simulated time")
+                .value_parser(str::parse::<Decimal>),
+        )
         .arg(count("max-steps", "End after this many steps"))
         .arg(flag("max-wall", "SECONDS", "End after this much real time").value_parser(span))
         .arg(count("max-zero-steps", "Fail if one instant has more steps [default: 1000000]"))
@@ -56,7 +64,10 @@ pub fn shared(command: Command) -> Command {
         .arg(assigned("set", "[PATH.]NAME=VALUE", "Set a parameter of a model or a control"))
         .arg(assigned("choose", "PATH=MEMBER", "Pick the member of a family"))
         .arg(file("changes", "Apply the structure changes in an XML file").action(ArgAction::Append))
-        .arg(file("input", "Send timed events to the top model, from CSV or JSON Lines; `-` is stdin"))
+        .arg(file(
+            "input",
+            "Send timed events to the top model, in any form that --format prints; `-` is stdin",
+        ))
         .arg(repeated("enable", "CONTROL", "Switch a control on"))
         .arg(repeated("disable", "CONTROL", "Switch a control off"))
         .arg(
@@ -81,7 +92,7 @@ pub fn settings(matches: &ArgMatches) -> Settings {
     let mut switches: Vec<_> = placed("enable", true).chain(placed("disable", false)).collect();
     switches.sort();
     Settings {
-        until: matches.get_one("until").copied().map(f64::to_bits),
+        until: matches.get_one("until").copied(),
         seed: matches.get_one("seed").copied(),
         max_zero_steps: matches.get_one("max-zero-steps").copied(),
         max_messages: matches.get_one("max-messages").copied(),
@@ -112,4 +123,17 @@ pub fn limits(matches: &ArgMatches) -> Limits {
 
 pub fn changes(matches: &ArgMatches) -> Result<Vec<TextFile>, Failure> {
     all::<PathBuf>(matches, "changes").iter().map(|path| files::read(path)).collect()
+}
+
+/// Knows all that the program reads.
+pub fn guard(matches: &ArgMatches) -> Guard {
+    let sources = std::env::var(SOURCES).unwrap_or_default();
+    let guard = Guard::default().with(sources.lines(), "part of the model");
+    let guard = guard.with(std::env::current_exe().ok(), "the simulation itself");
+    ["changes", "input", "cases", "replay"].into_iter().fold(guard, |guard, name| {
+        let paths = matches.try_get_many::<PathBuf>(name).into_iter().flatten().flatten();
+        let paths =
+            paths.map(|path| if path.as_os_str() == "-" { "/dev/stdin".into() } else { path.clone() });
+        guard.with(paths, &format!("the file of --{name}"))
+    })
 }

@@ -7,13 +7,16 @@ use serde_json::Value as Json;
 
 use crate::formats::text;
 use crate::process::failure::Failure;
-use crate::run::model::Run;
+use crate::run::model::{Growth, Run};
 
 /// Why a measure has no value.
 pub enum Absence {
     /// A structure change may still bring the model.
     Model(String),
+    /// A structure change may still bring a model with this variable.
     Variable(String),
+    /// No run can have it.
+    Wrong(String),
     /// The variable may still get such an entry.
     Entry(String),
     /// The list may still grow that long.
@@ -22,16 +25,30 @@ pub enum Absence {
 
 impl Absence {
     pub fn cause(&self) -> &str {
-        let (Self::Model(cause) | Self::Variable(cause) | Self::Entry(cause) | Self::Element(cause)) = self;
+        let (Self::Model(cause)
+        | Self::Variable(cause)
+        | Self::Wrong(cause)
+        | Self::Entry(cause)
+        | Self::Element(cause)) = self;
         cause
     }
 
     /// Refuses a measure that is absent at the start and must stay so. Another may deserve a warning.
-    pub fn at_start(&self, measure: &str, may_grow: bool) -> Result<Option<String>, Failure> {
+    pub fn at_start(&self, measure: &str, growth: Growth) -> Result<Option<String>, Failure> {
         let cause = self.cause();
-        match (self, may_grow) {
-            (Self::Element(_), _) => Ok(None),
-            (Self::Entry(_), _) | (Self::Model(_), true) => {
+        let name = measure.split('.').nth(1).unwrap_or_default();
+        let kinds = growth.unwrap_or_default().iter();
+        let owners =
+            kinds.filter(|kind| kind.info.variables.iter().any(|variable| variable.name == name)).count();
+        let may_come = match self {
+            Self::Model(_) => growth.is_some(),
+            Self::Variable(_) => owners > 0,
+            // The model's successor may have a variable of this name and another type.
+            _ => owners > 1,
+        };
+        match (self, may_come) {
+            (Self::Element(_), _) | (Self::Variable(_), true) => Ok(None),
+            (Self::Entry(_), _) | (_, true) => {
                 Ok(Some(format!("the measure `{measure}` has no value at the start: {cause}")))
             }
             _ => Err(Failure::Usage(format!("--measure `{measure}`: {cause}"))),
@@ -51,7 +68,7 @@ fn bracketed_element(run: &dyn Run, measure: &str) -> Option<Absence> {
         |(owner, rest)| {
             let dotted = rest.replace('[', ".").replace(']', "");
             matches!(data(run, &format!("{owner}{dotted}")), Ok(_) | Err(Absence::Element(_)))
-                .then(|| Absence::Variable(format!("an index follows a dot; did you mean `{dotted}`?")))
+                .then(|| Absence::Wrong(format!("an index follows a dot; did you mean `{dotted}`?")))
         },
     )
 }
@@ -59,7 +76,7 @@ fn bracketed_element(run: &dyn Run, measure: &str) -> Option<Absence> {
 fn data(run: &dyn Run, measure: &str) -> Result<String, Absence> {
     let (value, fields) = variable(run, measure)?;
     if value.is_opaque() {
-        return Err(Absence::Variable("it is opaque".to_owned()));
+        return Err(Absence::Wrong("it is opaque".to_owned()));
     }
     if fields.is_empty() {
         return Ok(text::state_data(value, run.now()));
@@ -86,16 +103,25 @@ fn data(run: &dyn Run, measure: &str) -> Result<String, Absence> {
                 None => {
                     let known: Vec<_> = entries.keys().take(12).map(String::as_str).collect();
                     let cause = format!("it has no field `{field}` among [{}]", known.join(", "));
-                    return Err(if is_statistic { Absence::Variable(cause) } else { Absence::Entry(cause) });
+                    return Err(if is_statistic { Absence::Wrong(cause) } else { Absence::Entry(cause) });
                 }
             },
             Json::Array(_) => {
-                return Err(Absence::Variable(format!("a list has `len` and indexes, not `{field}`")));
+                return Err(Absence::Wrong(format!("a list has `len` and indexes, not `{field}`")));
             }
-            plain => return Err(Absence::Variable(format!("the value {plain} has no field `{field}`"))),
+            // An enum may still become a variant with fields.
+            Json::String(name)
+                if value.get::<String>().is_none() && field.starts_with(char::is_uppercase) =>
+            {
+                return Err(Absence::Entry(format!("it is `{name}`, and not `{field}`")));
+            }
+            plain => return Err(Absence::Wrong(format!("the value {plain} has no field `{field}`"))),
         };
     }
-    Ok(json.to_string())
+    Ok(match json.as_str() {
+        Some(float @ ("inf" | "-inf" | "NaN")) => float.to_owned(),
+        _ => json.to_string(),
+    })
 }
 
 fn variable<'a>(run: &'a dyn Run, measure: &'a str) -> Result<(Value<'a>, Vec<&'a str>), Absence> {
@@ -118,7 +144,7 @@ fn no_model(run: &dyn Run, path: &str, error: &Error) -> Absence {
     if path.contains('*') {
         let first = run.views(path).unwrap_or_default().first().map(|model| model.path());
         let example = first.map_or_else(String::new, |first| format!(", such as `{first}`"));
-        return Absence::Variable(format!("a measure has no wildcards, but names one model{example}"));
+        return Absence::Wrong(format!("a measure has no wildcards, but names one model{example}"));
     }
     // The kernel suggests a pattern.
     Absence::Model(
@@ -132,5 +158,5 @@ fn bare_name(run: &dyn Run, name: &str) -> Absence {
         Some(owner) => format!("; did you mean `{}.{name}`?", owner.path()),
         None => hint(name, run.view("").iter().flat_map(|top| top.state()).map(|(name, _)| name)),
     };
-    Absence::Variable(format!("the top model has no state variable `{name}`{help}"))
+    Absence::Wrong(format!("the top model has no state variable `{name}`{help}"))
 }

@@ -3,23 +3,21 @@
 
 use std::io;
 
-use devs_runtime::__private::{MessageEntry, ModelEntry, Shape, VariableInfo, guard};
+use devs_runtime::__private::{Clock, Decimal, MessageEntry, ModelEntry, Moment, Shape, VariableInfo, guard};
 use devs_runtime::{
     ControlView, Error, Event, Kinds, ModelView, Outcome, Request, Setup, Simulation, Statistics,
 };
 use serde::{Deserialize, Serialize};
 
+use crate::formats::changes::read_typed_changes;
 use crate::process::failure::Failure;
-use crate::process::panics;
-use crate::read_changes;
 use crate::run::output::Printer;
 use crate::run::steer::Steer;
 
 /// What the command line sets. It beats what the program itself has set up.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Settings {
-    /// As bits, since JSON has no infinity.
-    pub until: Option<u64>,
+    pub until: Option<Decimal>,
     pub seed: Option<u64>,
     pub max_zero_steps: Option<u64>,
     pub max_messages: Option<u64>,
@@ -68,13 +66,15 @@ impl Outline {
         self.catalog.iter().filter_map(family).collect()
     }
 
-    /// Whether a run with these change files may get models that it lacks at the start.
-    pub fn may_grow(&self, changes: &[TextFile]) -> bool {
+    pub fn growth(&self, changes: &[TextFile]) -> Growth {
         let is_executive =
             |entry: &ModelEntry| matches!(entry.info.shape, Shape::Atomic { has_executive: true });
-        self.catalog.iter().any(is_executive) || !changes.is_empty()
+        (self.catalog.iter().any(is_executive) || !changes.is_empty()).then_some(self.catalog)
     }
 }
+
+/// The kinds of models that a run may get after its start; `None` if its structure cannot change.
+pub type Growth = Option<&'static [ModelEntry]>;
 
 pub struct Observer<'a> {
     pub patterns: Vec<&'a str>,
@@ -86,6 +86,9 @@ pub trait Model {
 
     fn check_changes(&self, changes: &[TextFile]) -> Result<(), Failure>;
 
+    /// The first of `values` that fits no parameter called `name`, and why.
+    fn first_misfit(&self, name: &str, values: &[&str]) -> Option<(usize, String)>;
+
     fn build(
         &self,
         settings: &Settings,
@@ -96,16 +99,19 @@ pub trait Model {
 
 /// The methods of [`Simulation`] that the runner needs.
 pub trait Run: Steer {
-    /// Runs towards `time`, or else the end time.
-    fn advance(&mut self, time: Option<f64>, steps: u64) -> Result<Outcome, Error>;
-    fn inject(&mut self, time: f64, port: &str, value: &str) -> Result<(), Error>;
+    fn advance_to(&mut self, end: Moment, steps: u64) -> Result<Outcome, Error>;
+    fn inject_at(&mut self, moment: Moment, model: &str, port: &str, value: &str) -> Result<(), Error>;
     fn inject_into(&mut self, time: f64, model: &str, port: &str, value: &str) -> Result<(), Error>;
     fn switch(&mut self, control: &str, enabled: bool) -> Result<(), Error>;
     /// Returns how many there were.
     fn print_outputs(&mut self, printer: &mut Printer) -> io::Result<usize>;
     fn drop_outputs(&mut self);
     fn take_log(&mut self) -> Vec<String>;
+    fn take_warnings(&mut self) -> Vec<String>;
     fn now(&self) -> f64;
+    fn moment(&self) -> Moment;
+    fn end(&self) -> Moment;
+    fn clock(&self) -> Clock;
     fn end_time(&self) -> Option<f64>;
     fn next_time(&mut self) -> Option<f64>;
     fn statistics(&self) -> Statistics;
@@ -125,12 +131,12 @@ impl<K: Kinds> Program<'_, K> {
     }
 }
 
-fn requests<K: Kinds>(file: &TextFile) -> Result<Vec<(f64, Request<K>)>, Failure> {
-    read_changes(&file.text, &file.name).map_err(|error| Failure::Fault(error.to_string()))
+fn requests<K: Kinds>(file: &TextFile) -> Result<Vec<(Decimal, Request<K>)>, Failure> {
+    read_typed_changes(&file.text, &file.name).map_err(|error| Failure::Fault(error.to_string()))
 }
 
 fn failed_setup(cause: String) -> Failure {
-    Failure::Fault(panics::with_location(format!("in setting up the top model: {cause}")))
+    Failure::Fault(format!("in setting up the top model: {cause}"))
 }
 
 impl<K: Kinds> Model for Program<'_, K> {
@@ -155,6 +161,11 @@ impl<K: Kinds> Model for Program<'_, K> {
         changes.iter().try_for_each(|file| requests::<K>(file).map(drop))
     }
 
+    fn first_misfit(&self, name: &str, values: &[&str]) -> Option<(usize, String)> {
+        // A default that panics is reported by the run that needs it.
+        guard(|| self.0().first_misfit(name, values)).ok().flatten()
+    }
+
     fn build(
         &self,
         settings: &Settings,
@@ -162,7 +173,7 @@ impl<K: Kinds> Model for Program<'_, K> {
         observer: Option<Observer>,
     ) -> Result<Box<dyn Run>, Failure> {
         let mut setup = self.setup()?;
-        setup = settings.until.into_iter().map(f64::from_bits).fold(setup, Setup::until);
+        setup = settings.until.into_iter().fold(setup, |setup, until| setup.until_typed(&until.to_string()));
         setup = settings.seed.into_iter().fold(setup, Setup::seed);
         setup = settings.max_zero_steps.into_iter().fold(setup, Setup::max_zero_steps);
         setup = settings.max_messages.into_iter().fold(setup, Setup::max_messages);
@@ -180,7 +191,7 @@ impl<K: Kinds> Model for Program<'_, K> {
         for file in changes {
             setup = requests(file)?
                 .into_iter()
-                .fold(setup, |setup, (time, request)| setup.apply_at(time, request));
+                .fold(setup, |setup, (time, request)| setup.apply_at_typed(time, request));
         }
         if let Some(Observer { patterns, show }) = observer {
             setup = setup.observe(&patterns, show);
@@ -190,15 +201,12 @@ impl<K: Kinds> Model for Program<'_, K> {
 }
 
 impl<K: Kinds> Run for Simulation<K> {
-    fn advance(&mut self, time: Option<f64>, steps: u64) -> Result<Outcome, Error> {
-        match time {
-            Some(time) => self.run_steps_until(time, steps),
-            None => self.run_steps(steps),
-        }
+    fn advance_to(&mut self, end: Moment, steps: u64) -> Result<Outcome, Error> {
+        self.run_steps_to(end, steps)
     }
 
-    fn inject(&mut self, time: f64, port: &str, value: &str) -> Result<(), Error> {
-        self.inject_data(time, port, value)
+    fn inject_at(&mut self, moment: Moment, model: &str, port: &str, value: &str) -> Result<(), Error> {
+        self.inject_at(moment, model, port, value)
     }
 
     fn inject_into(&mut self, time: f64, model: &str, port: &str, value: &str) -> Result<(), Error> {
@@ -223,8 +231,24 @@ impl<K: Kinds> Run for Simulation<K> {
         self.take_log()
     }
 
+    fn take_warnings(&mut self) -> Vec<String> {
+        self.take_warnings()
+    }
+
     fn now(&self) -> f64 {
         self.now()
+    }
+
+    fn moment(&self) -> Moment {
+        self.moment()
+    }
+
+    fn end(&self) -> Moment {
+        self.end()
+    }
+
+    fn clock(&self) -> Clock {
+        self.clock()
     }
 
     fn end_time(&self) -> Option<f64> {

@@ -14,67 +14,57 @@ pub enum Format {
     Csv,
 }
 
-pub enum Printer<W: Write = StdoutLock<'static>> {
-    Text(BufWriter<W>),
-    JsonLines(BufWriter<W>),
-    Csv(Box<csv::Writer<W>>),
-}
-
-/// The csv crate's own conversion would hide that a pipe has closed.
-pub fn io_error(error: csv::Error) -> io::Error {
-    match error.into_kind() {
-        csv::ErrorKind::Io(error) => error,
-        other => io::Error::other(format!("{other:?}")),
-    }
+pub struct Printer<W: Write = StdoutLock<'static>> {
+    format: Format,
+    out: BufWriter<W>,
 }
 
 impl<W: Write> Printer<W> {
     pub fn new(format: Format, out: W) -> io::Result<Self> {
-        Ok(match format {
-            Format::Text => Self::Text(BufWriter::new(out)),
-            Format::JsonLines => Self::JsonLines(BufWriter::new(out)),
-            Format::Csv => {
-                let mut table = csv::Writer::from_writer(out);
-                table.write_record(["t", "port", "value"]).map_err(io_error)?;
-                Self::Csv(Box::new(table))
-            }
-        })
+        let mut out = BufWriter::new(out);
+        if format == Format::Csv {
+            text::write_row(&mut out, &["t", "port", "value"])?;
+        }
+        Ok(Self { format, out })
     }
 
     /// A quick build does not optimise the runner. `#[inline]`, here and on what this calls, puts
     /// the work for each message into the model's crate, which it does optimise.
     #[inline]
     pub fn print(&mut self, time: f64, port: &str, value: Value) -> io::Result<()> {
-        let spelt = if matches!(self, Self::JsonLines(_)) { text::json(value) } else { text::data(value) };
-        self.row(time, port, spelt)
+        let spelt = match self.format {
+            Format::Text => text::message(value, time, text::data),
+            Format::JsonLines => text::message(value, time, text::json),
+            Format::Csv => {
+                text::exact_cell(text::message(value, time, text::data), value.get::<String>().is_some())
+            }
+        };
+        self.row(time, port, &spelt)
     }
 
     /// As [`Self::print`], for a value that is spelt as [`text::data`] spells it.
     pub fn print_data(&mut self, time: f64, port: &str, data: String) -> io::Result<()> {
         match data.parse::<f64>() {
             Ok(float) if !float.is_finite() => self.print(time, port, data_value(&float)),
-            _ => self.row(time, port, data),
+            _ if self.format == Format::Csv => self.row(time, port, &text::exact_cell(data, true)),
+            _ => self.row(time, port, &data),
         }
     }
 
     #[inline]
-    fn row(&mut self, time: f64, port: &str, value: String) -> io::Result<()> {
-        match self {
-            Self::Text(out) => writeln!(out, "{time}\t{port}\t{value}"),
-            Self::JsonLines(out) => {
+    fn row(&mut self, time: f64, port: &str, value: &str) -> io::Result<()> {
+        let out = &mut self.out;
+        match self.format {
+            Format::Text => writeln!(out, "{time}\t{port}\t{value}"),
+            Format::JsonLines => {
                 writeln!(out, r#"{{"t":{time},"port":{},"value":{value}}}"#, text::quoted(port))
             }
-            Self::Csv(table) => table
-                .write_record([&*time.to_string(), &text::inert(port), &text::data_cell(value)])
-                .map_err(io_error),
+            Format::Csv => text::write_row(out, &[&*time.to_string(), &text::inert(port), value]),
         }
     }
 
     pub fn flush(&mut self) -> io::Result<()> {
-        match self {
-            Self::Text(out) | Self::JsonLines(out) => out.flush(),
-            Self::Csv(table) => table.flush(),
-        }
+        self.out.flush()
     }
 }
 
@@ -86,7 +76,7 @@ mod tests {
         let mut bytes = Vec::new();
         let mut printer = Printer::new(format, &mut bytes).unwrap();
         printer.print(2.5, "done", data_value(&-1)).unwrap();
-        printer.print(3.0, "say", data_value(&"=1+1,\"x\"\n".to_owned())).unwrap();
+        printer.print(3.0, "say", data_value(&"=1+1,\"x\"\n!".to_owned())).unwrap();
         printer.print(3.0, "far", data_value(&f64::INFINITY)).unwrap();
         drop(printer);
         String::from_utf8(bytes).unwrap()
@@ -94,7 +84,7 @@ mod tests {
 
     #[test]
     fn text_keeps_one_message_to_a_line() {
-        assert_eq!(printed(Format::Text), "2.5\tdone\t-1\n3\tsay\t\"=1+1,\\\"x\\\"\\n\"\n3\tfar\tinf\n");
+        assert_eq!(printed(Format::Text), "2.5\tdone\t-1\n3\tsay\t\"=1+1,\\\"x\\\"\\n!\"\n3\tfar\tinf\n");
     }
 
     #[test]
@@ -113,7 +103,7 @@ mod tests {
             let mut bytes = Vec::new();
             let mut printer = Printer::new(format, &mut bytes).unwrap();
             for (time, port, data) in
-                [(2.5, "done", "-1"), (3.0, "say", r#""=1+1,\"x\"\n""#), (3.0, "far", "inf")]
+                [(2.5, "done", "-1"), (3.0, "say", r#""=1+1,\"x\"\n!""#), (3.0, "far", "inf")]
             {
                 printer.print_data(time, port, data.to_owned()).unwrap();
             }
@@ -126,7 +116,7 @@ mod tests {
     fn csv_text_is_never_a_formula() {
         assert_eq!(
             printed(Format::Csv),
-            "t,port,value\n2.5,done,-1\n3,say,\"'=1+1,\"\"x\"\"\n\"\n3,far,inf\n"
+            "t,port,value\n2.5,done,-1\n3,say,\"'=1+1,\"\"x\"\"\n!\"\n3,far,inf\n"
         );
     }
 }

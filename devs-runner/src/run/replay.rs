@@ -4,6 +4,7 @@
 
 use std::collections::VecDeque;
 
+use devs_runtime::__private::{Decimal, Moment as End};
 use devs_runtime::Outcome;
 use serde::{Deserialize, Serialize};
 
@@ -63,13 +64,17 @@ impl Replay {
         self.entries.len()
     }
 
-    /// As [`Run::advance`], and takes each action at its moment.
-    pub fn advance(
-        &mut self,
-        run: &mut dyn Run,
-        target: Option<f64>,
-        steps: u64,
-    ) -> Result<Outcome, Failure> {
+    /// As [`Self::advance_to`], towards the last tick by `time`, or else the end time.
+    pub fn advance(&mut self, run: &mut dyn Run, time: Option<f64>, steps: u64) -> Result<Outcome, Failure> {
+        let later =
+            |time: f64| Decimal::of(time).filter(|_| time > run.now()).map(|time| run.clock().last_by(time));
+        let target =
+            time.map_or(run.end(), |time| later(time).map_or(run.moment(), |end| end.max(run.moment())));
+        self.advance_to(run, target, steps)
+    }
+
+    /// As [`Run::advance_to`], and takes each action at its moment.
+    pub fn advance_to(&mut self, run: &mut dyn Run, target: End, steps: u64) -> Result<Outcome, Failure> {
         while let Some((line, Entry { at, action })) = self.entries.front() {
             let fault = |cause: String| Failure::Fault(format!("{}:{line}: {cause}", self.name));
             if let Some(outcome) = at.map_or(Ok(None), |at| approach(run, at, target, steps, &fault))? {
@@ -82,7 +87,7 @@ impl Replay {
                 Err(Mishap::Failed(error)) => return Err(error.into()),
             }
         }
-        Ok(run.advance(target, steps)?)
+        Ok(run.advance_to(target, steps)?)
     }
 }
 
@@ -90,7 +95,7 @@ impl Replay {
 fn approach(
     run: &mut dyn Run,
     moment: Moment,
-    target: Option<f64>,
+    target: End,
     steps: u64,
     fault: &dyn Fn(String) -> Failure,
 ) -> Result<Option<Outcome>, Failure> {
@@ -103,16 +108,14 @@ fn approach(
     };
     let missing = moment.steps.checked_sub(run.statistics().steps).ok_or_else(misfit)?;
     if missing > 0 {
-        return match run.advance(target, steps.min(missing))? {
+        return match run.advance_to(target, steps.min(missing))? {
             Outcome::Passive => Err(misfit()),
             outcome => Ok(Some(outcome)),
         };
     }
     if moment.settled {
-        // JSON may have lost the last digit of the time.
-        let is_later = |limit: f64| moment.time > limit * (1.0 + 4.0 * f64::EPSILON);
-        if steps == 0 || target.or(run.end_time()).is_some_and(is_later) {
-            let outcome = run.advance(target, steps)?;
+        if steps == 0 || moment.ticks > target.tick() {
+            let outcome = run.advance_to(target, steps)?;
             return Ok(Some(if outcome == Outcome::Passive { Outcome::Reached } else { outcome }));
         }
         let outcome = run.advance_to_tick(moment.ticks, steps)?;

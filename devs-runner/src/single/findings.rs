@@ -3,7 +3,7 @@
 use devs_runtime::Direction;
 
 use crate::process::failure::{Failure, note};
-use crate::run::model::Run;
+use crate::run::model::{Growth, Run};
 use crate::run::output::Printer;
 use crate::run::{measure, unused};
 
@@ -15,13 +15,13 @@ pub struct Findings<'a> {
 
 impl<'a> Findings<'a> {
     /// Refuses a measure that the run can never have.
-    pub fn at_start(run: &dyn Run, measures: &'a [String], may_grow: bool) -> Result<Self, Failure> {
+    pub fn at_start(run: &dyn Run, measures: &'a [String], growth: Growth) -> Result<Self, Failure> {
         let unused_at_start = unused::settings(run);
         let mut warnings: Vec<_> =
             unused_at_start.iter().filter_map(|(setting, cause)| unused::near_miss(setting, cause)).collect();
         for name in measures {
             if let Err(absence) = measure::read(run, name) {
-                warnings.extend(absence.at_start(name, may_grow)?);
+                warnings.extend(absence.at_start(name, growth)?);
             }
         }
         Ok(Self { measures, unused_at_start, warnings })

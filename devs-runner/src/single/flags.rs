@@ -1,11 +1,12 @@
 //! The command line of one run.
 
 use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{ArgMatches, Command};
+use devs_runtime::__private::Decimal;
 
 use super::describe::{self, Detail};
 use crate::process::failure::Failure;
@@ -36,7 +37,7 @@ pub fn command(title: &str) -> Command {
         .arg(repeated("watch", "PATTERN", watch).requires("trace"))
         .arg(
             flag("sample", "T", "Trace the state this often, rather than at each transition")
-                .value_parser(positive)
+                .value_parser(|text: &str| positive(text).and_then(|_| text.parse::<Decimal>()))
                 .requires("trace"),
         )
         .arg(
@@ -63,20 +64,12 @@ pub fn parse(model: &dyn Model, outline: &Outline, arguments: &[OsString]) -> Re
 }
 
 pub fn refuse_overwriting(matches: &ArgMatches) -> Result<(), Failure> {
-    let real = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
-    let mut seen = Vec::new();
-    for name in ["changes", "input", "replay", "trace", "stats"] {
-        let files = flags::all::<PathBuf>(matches, name).into_iter();
-        for path in files.filter(|path| path.is_file() || !path.exists()) {
-            let earlier = seen.iter().find(|(_, earlier)| *earlier == real(&path));
-            if let Some((other, _)) = earlier.filter(|_| matches!(name, "trace" | "stats")) {
-                let path = path.display();
-                return Err(Failure::Usage(format!(
-                    "--{name} would overwrite {path}, the file of --{other}"
-                )));
-            }
-            seen.push((name, real(&path)));
-        }
+    let mut guard = flags::guard(matches);
+    for name in ["trace", "stats"] {
+        let path = matches.get_one::<PathBuf>(name);
+        path.map_or(Ok(()), |path| guard.check(path))
+            .map_err(|cause| Failure::Usage(format!("--{name}: {cause}")))?;
+        guard = guard.with(path, &format!("the file of --{name}"));
     }
     Ok(())
 }

@@ -7,11 +7,11 @@ mod portrait;
 mod trace;
 
 use std::ffi::OsString;
-use std::fs::File;
 use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
+use devs_files::{check_writable, write_whole};
 use devs_runtime::Statistics;
 
 use self::describe::Detail;
@@ -47,31 +47,34 @@ pub fn main(model: &dyn Model, arguments: &[OsString]) -> Result<(), Failure> {
     let path = |name| matches.get_one::<PathBuf>(name).map(PathBuf::as_path);
     let course = Course {
         limits: shared::limits(&matches),
-        resolution: outline.resolution,
         input: path("input").map(|path| Input::open(path, &outline)).transpose()?,
         pace: matches.get_one("pace").copied(),
         grid: matches.get_one("sample").copied(),
         replay: record.as_ref().map(Replay::read).transpose()?.unwrap_or_default(),
     };
-    let (measures, may_grow) = (shared::measures(&matches), outline.may_grow(&changes) || record.is_some());
+    let (measures, growth) = (shared::measures(&matches), outline.growth(&changes));
+    let growth = growth.or(record.as_ref().map(|_| outline.catalog));
+    // Tried now, so that a wrong path does not waste the run.
+    let stats = path("stats");
+    stats.map_or(Ok(()), |path| {
+        check_writable(path).map_err(|error| Failure::of_file("write", path, error))
+    })?;
     let trace = path("trace").map(|path| {
         let watch = Watch::new(shared::all(&matches, "watch"), course.grid, &outline)?;
         // Models are traced from their creation, so only a trial finds a mistake in the flags
         // before an earlier trace is overwritten.
         let trial = model.build(&settings, &changes, Some(watch.checker()))?;
-        Findings::at_start(&*trial, &measures, may_grow)?;
-        Trace::create(path, watch, &outline)
+        Findings::at_start(&*trial, &measures, growth)?;
+        let is_live = course.pace.is_some() || course.input.as_ref().is_some_and(Input::is_stream);
+        Trace::create(path, watch, &outline, is_live)
     });
     let trace = trace.transpose()?;
 
     let started = Instant::now();
     let mut run = model.build(&settings, &changes, trace.as_ref().map(Trace::observer))?;
     let build_time = started.elapsed();
-    let findings = Findings::at_start(&*run, &measures, may_grow)?;
+    let findings = Findings::at_start(&*run, &measures, growth)?;
     findings.warn_at_start();
-    // Opened now, so that a wrong path does not waste the run.
-    let create = |path| File::create(path).map_err(|error| Failure::of_file("write", path, error));
-    let stats = path("stats").map(|path| create(path).map(|file| (path, file))).transpose()?;
     let format = matches.get_one("format").copied().unwrap_or(Format::Text);
     let mut console = Console {
         printer: Printer::new(format, io::stdout().lock()).map_err(Failure::of_stdout)?,
@@ -102,8 +105,8 @@ pub fn main(model: &dyn Model, arguments: &[OsString]) -> Result<(), Failure> {
     }
     let measured = measured.and_then(|faults| if is_whole { Failure::of_all(faults) } else { Ok(()) });
     let traced = console.trace.map_or(Ok(()), |trace| trace.finish(run.now()));
-    let written = stats.map_or(Ok(()), |(path, mut file)| {
-        writeln!(file, "{}", stats_json(run.statistics(), build_time, run_time))
+    let written = stats.map_or(Ok(()), |path| {
+        write_whole(path, stats_json(run.statistics(), build_time, run_time))
             .map_err(|error| Failure::of_stream(path, error))
     });
     let ended = ending.and_then(|ending| match ending {
@@ -131,7 +134,8 @@ impl Audience for Console {
         if printed > 0 && self.shares_terminal {
             self.progress.step_aside();
         }
-        for line in run.take_log() {
+        let warnings = run.take_warnings().into_iter().map(|warning| format!("warning: {warning}"));
+        for line in warnings.chain(run.take_log()) {
             self.progress.step_aside();
             self.printer.flush().map_err(Failure::of_stdout)?;
             note(line);
@@ -163,5 +167,5 @@ fn stats_json(statistics: Statistics, build_time: Duration, run_time: Duration) 
     let mut json = serde_json::json!(statistics);
     json["build_seconds"] = build_time.as_secs_f64().into();
     json["run_seconds"] = run_time.as_secs_f64().into();
-    format!("{json:#}")
+    format!("{json:#}\n")
 }

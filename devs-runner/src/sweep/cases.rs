@@ -23,6 +23,8 @@ pub struct Cases {
     pub names: Vec<String>,
     /// Spelt as after `--set`.
     pub rows: Vec<Vec<String>>,
+    /// The line of each row.
+    pub lines: Vec<u64>,
 }
 
 /// The names that a header may be made of.
@@ -127,7 +129,7 @@ pub fn read(outline: &Outline, name: &str, text: Text) -> Result<Cases, String> 
     for (cell, sort) in written.iter().flat_map(|(_, row)| row.iter().zip(&sorts)) {
         cells.preview(cell, *sort);
     }
-    let mut rows = Vec::new();
+    let (mut rows, mut lines) = (Vec::new(), Vec::new());
     for (line, row) in written {
         let row = row.iter().zip(&sorts).map(|(cell, sort)| cells.data(cell, *sort));
         let row = row.collect::<Result<Vec<_>, _>>().map_err(|cause| table.fault_at(line, cause))?;
@@ -147,11 +149,12 @@ pub fn read(outline: &Outline, name: &str, text: Text) -> Result<Cases, String> 
         }
         check_numbers(&row, &names, &sorts).map_err(|cause| table.fault_at(line, cause))?;
         rows.push(row);
+        lines.push(line);
     }
     if rows.is_empty() {
         return Err(format!("{place}no case follows the header"));
     }
-    Ok(Cases { place, names, rows })
+    Ok(Cases { place, names, rows, lines })
 }
 
 /// Each row's line, and its cells in these columns. A row that has only remarks is none.

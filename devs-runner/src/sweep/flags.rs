@@ -3,6 +3,7 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{ArgAction, ArgMatches, Command, value_parser};
 use devs_runtime::__private::hint;
 
@@ -99,7 +100,7 @@ pub fn parse(outline: &Outline, arguments: &[OsString]) -> Result<ArgMatches, Fa
     // The `devs` command gives its own usage as the program's name.
     let program = if program.contains(" sweep ") { program } else { format!("{program} sweep") };
     let given = &arguments[2..];
-    let matches = command_of(outline, &program).try_get_matches_from(given).map_err(Failure::Flags)?;
+    let matches = command_of(outline, &program).try_get_matches_from(given).map_err(refusal)?;
     let Some((name, stored)) = experiment(outline, &matches)? else { return Ok(matches) };
     let whole = stored.iter().map(OsString::from).chain(given.iter().cloned());
     command_of(outline, &program).try_get_matches_from(whole).map_err(|error| {
@@ -107,6 +108,27 @@ pub fn parse(outline: &Outline, arguments: &[OsString]) -> Result<ArgMatches, Fa
         let cause = error.lines().next().unwrap_or_default().trim_start_matches("error: ");
         Failure::Fault(format!("in the experiment `{name}`: {cause}"))
     })
+}
+
+/// Clap would suggest the hidden flags too, and cannot know those of a single run.
+fn refusal(mut error: clap::Error) -> Failure {
+    let spelt = |kind| error.get(kind).map(ToString::to_string).unwrap_or_default();
+    let (given, suggested) = (spelt(ContextKind::InvalidArg), spelt(ContextKind::SuggestedArg));
+    let find = |command: Command, flag: &str| {
+        command.get_arguments().find(|known| known.get_long() == flag.strip_prefix("--")).cloned()
+    };
+    let is_of_one_run =
+        error.kind() == ErrorKind::UnknownArgument && find(crate::single::command(""), &given).is_some();
+    if is_of_one_run || find(command(""), &suggested).is_some_and(|known| known.is_hide_set()) {
+        error.remove(ContextKind::SuggestedArg);
+        error.remove(ContextKind::Usage);
+        let tip = format!("`{given}` is for a single run; repeat one of the sweep with its --seed and --set");
+        error.insert(
+            ContextKind::Suggested,
+            ContextValue::StyledStrs(Vec::from_iter(is_of_one_run.then(|| tip.into()))),
+        );
+    }
+    Failure::Flags(error)
 }
 
 type Stored = (&'static str, &'static [&'static str]);

@@ -7,6 +7,7 @@ use std::fs::{self, File, TryLockError};
 use std::io::{self, BufRead, BufReader, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
+use devs_files::Guard;
 use serde::{Deserialize, Serialize};
 
 use super::plan::Plan;
@@ -27,6 +28,8 @@ pub struct Record {
     /// The measures that named nothing at the end, by their number, each with the cause.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub absent: Vec<(usize, String)>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
 }
 
 impl Record {
@@ -97,10 +100,11 @@ pub fn open_for_appending(path: &Path) -> Result<File, Failure> {
 }
 
 impl<'a> Folder<'a> {
-    pub fn open(path: &Path, plan: &'a Plan, sharing: Sharing) -> Result<Self, Failure> {
+    pub fn open(path: &Path, plan: &'a Plan, sharing: Sharing, guard: &Guard) -> Result<Self, Failure> {
         let runs = path.join("runs");
         let ours = ["results.csv", "summary.csv", "report.html", "plot-1.svg"].map(|name| path.join(name));
-        if let Some(foreign) = ours.iter().find(|file| file.exists() && !runs.exists()) {
+        ours.iter().try_for_each(|file| guard.check(file)).map_err(Failure::Usage)?;
+        if let Some(foreign) = ours.iter().find(|file| file.exists() && !runs.join("lock").exists()) {
             let foreign = foreign.display();
             return Err(Failure::Fault(format!("{foreign} would be overwritten; choose another folder")));
         }
@@ -196,13 +200,8 @@ impl<'a> Folder<'a> {
 
     /// Writes a file so that nobody sees half of it.
     pub fn publish(&self, name: &str, bytes: &[u8]) -> Result<(), Failure> {
-        // Shards on different machines may finish at once, with equal process numbers.
-        let unique = std::hash::BuildHasher::hash_one(&std::hash::RandomState::new(), ());
-        let (path, draft) = (self.path.join(name), self.path.join(format!("{name}.{unique:x}.tmp")));
-        fs::write(&draft, bytes).and_then(|()| fs::rename(&draft, &path)).map_err(|error| {
-            let _ = fs::remove_file(&draft);
-            Failure::of_file("write", &path, error)
-        })
+        let path = self.path.join(name);
+        devs_files::write_whole(&path, bytes).map_err(|error| Failure::of_file("write", &path, error))
     }
 }
 

@@ -41,7 +41,7 @@ pub fn main(model: &dyn Model, arguments: &[OsString]) -> Result<(), Failure> {
     let matches = flags::parse(&outline, arguments)?;
     let plan = match matches.get_one::<PathBuf>("plan") {
         Some(path) => Plan::load(path)?,
-        None => Plan::new(&outline, &matches)?,
+        None => Plan::new(model, &outline, &matches)?,
     };
     let figures = Figure::all(&plan, &crate::run::flags::all::<String>(&matches, "plot"))?;
     let is_task = matches.contains_id("plan");
@@ -52,7 +52,7 @@ pub fn main(model: &dyn Model, arguments: &[OsString]) -> Result<(), Failure> {
     let is_on_slurm = matches.get_one::<String>("on").is_some_and(|place| place == "slurm");
     let sharing = if shard.is_some() || is_on_slurm { Sharing::WithShards } else { Sharing::Alone };
     let path = matches.get_one::<PathBuf>("output").map_or(Path::new("."), PathBuf::as_path);
-    let folder = Folder::open(path, &plan, sharing)?;
+    let folder = Folder::open(path, &plan, sharing, &crate::run::flags::guard(&matches))?;
     interrupt::listen();
 
     let retry = matches.get_flag("retry");

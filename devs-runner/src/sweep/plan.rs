@@ -17,7 +17,7 @@ use crate::process::failure::{Failure, note};
 use crate::run::drive::Limits;
 use crate::run::flags::{self, all};
 use crate::run::input::Script;
-use crate::run::model::{Outline, Settings, TextFile};
+use crate::run::model::{Model, Outline, Settings, TextFile};
 
 /// The results are merged in memory.
 pub const MOST_RUNS: usize = 10_000_000;
@@ -48,12 +48,25 @@ struct Factor {
     rows: Vec<Vec<String>>,
 }
 
+impl Factor {
+    /// The first row with a value that its parameter can never take, and why.
+    fn first_misfit(&self, model: &dyn Model) -> Option<(usize, String)> {
+        let parameters = self.columns.iter().enumerate().filter(|(_, (_, role))| *role == Role::Parameter);
+        let misfits = parameters.filter_map(|(column, (name, _))| {
+            let cells = self.rows.iter().map(|row| row[column].as_str()).enumerate();
+            let (rows, values): (Vec<_>, Vec<_>) = cells.filter(|(_, value)| !value.is_empty()).unzip();
+            let (place, cause) = model.first_misfit(name.rsplit('.').next()?, &values)?;
+            Some((rows[place], format!("for `{name}`, {cause}")))
+        });
+        misfits.min()
+    }
+}
+
 #[derive(Serialize, Deserialize)]
 pub struct Plan {
     pub title: String,
     /// The digest of the model.
     model: String,
-    pub resolution: f64,
     pub settings: Settings,
     pub changes: Vec<TextFile>,
     pub input: Option<Script>,
@@ -65,16 +78,15 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn new(outline: &Outline, matches: &ArgMatches) -> Result<Self, Failure> {
+    pub fn new(model: &dyn Model, outline: &Outline, matches: &ArgMatches) -> Result<Self, Failure> {
         let settings = flags::settings(matches);
         let plan = Self {
             title: outline.title.clone(),
             model: matches.get_one::<String>("sources").cloned().map_or_else(program_digest, Ok)?,
-            resolution: outline.resolution,
             changes: flags::changes(matches)?,
             input: matches.get_one::<PathBuf>("input").map(|path| Script::read(path, outline)).transpose()?,
             limits: flags::limits(matches),
-            factors: factors(outline, matches)?,
+            factors: factors(model, outline, matches)?,
             measures: flags::measures(matches),
             first_seed: settings.seed.unwrap_or(outline.seed),
             replications: matches.get_one::<u32>("replications").map_or(1, |&count| count as usize),
@@ -233,13 +245,15 @@ fn switch(value: &str) -> Option<bool> {
     }
 }
 
-fn factors(outline: &Outline, matches: &ArgMatches) -> Result<Vec<Factor>, Failure> {
+fn factors(model: &dyn Model, outline: &Outline, matches: &ArgMatches) -> Result<Vec<Factor>, Failure> {
     let table = match (matches.get_one::<PathBuf>("cases"), matches.get_one::<String>("table")) {
         (Some(path), _) => {
             let text = open_text(path).map_err(|error| Failure::of_file("read", path, error))?;
-            Some(tabulated(outline, &name_of(path), text))
+            Some(tabulated(model, outline, &name_of(path), text))
         }
-        (None, Some(stored)) => Some(tabulated(outline, "<cases>", Box::new(Cursor::new(stored.clone())))),
+        (None, Some(stored)) => {
+            Some(tabulated(model, outline, "<cases>", Box::new(Cursor::new(stored.clone()))))
+        }
         (None, None) => None,
     };
     let table = table.transpose().map_err(Failure::Fault)?;
@@ -247,7 +261,11 @@ fn factors(outline: &Outline, matches: &ArgMatches) -> Result<Vec<Factor>, Failu
     for (name, list) in all::<(String, String)>(matches, "vary") {
         let factor = values::expand(&list).and_then(|values| {
             let rows: Vec<_> = values.into_iter().map(|value| vec![value]).collect();
-            Ok(Factor { columns: vec![column(outline, name.trim(), &rows, 0)?], rows })
+            let factor = Factor { columns: vec![column(outline, name.trim(), &rows, 0)?], rows };
+            match factor.first_misfit(model) {
+                Some((row, cause)) => Err(cause + &values::advice_on_ranges(&factor.rows[row][0])),
+                None => Ok(factor),
+            }
         });
         let factor = factor.map_err(|cause| Failure::Usage(format!("--vary `{name}={list}`: {cause}")))?;
         for doubt in values::doubts(&list) {
@@ -261,13 +279,17 @@ fn factors(outline: &Outline, matches: &ArgMatches) -> Result<Vec<Factor>, Failu
     Ok(table.into_iter().chain(varied).collect())
 }
 
-fn tabulated(outline: &Outline, name: &str, text: Text) -> Result<Factor, String> {
-    let Cases { place, names, rows } = cases::read(outline, name, text)?;
+fn tabulated(model: &dyn Model, outline: &Outline, name: &str, text: Text) -> Result<Factor, String> {
+    let Cases { place, names, rows, lines } = cases::read(outline, name, text)?;
     let columns = names.into_iter().enumerate().map(|(index, name)| match name == cases::LABEL {
         true => Ok((name, Role::Label)),
         false => column(outline, &name, &rows, index).map_err(|cause| format!("{place}{cause}")),
     });
-    Ok(Factor { columns: columns.collect::<Result<_, _>>()?, rows })
+    let factor = Factor { columns: columns.collect::<Result<_, _>>()?, rows };
+    match factor.first_misfit(model) {
+        Some((row, cause)) => Err(format!("{name}:{}: {cause}", lines[row])),
+        None => Ok(factor),
+    }
 }
 
 /// A name with a dot, or one of the top model's parameters, is a parameter. Others may be a

@@ -79,8 +79,7 @@ fn overview(results: &Results) -> String {
         let _ =
             write!(html, r##" <a class="failed" href="#failures">{} failed.</a>"##, counted(failed, "run"));
     }
-    let mut flags: Vec<_> =
-        settings.until.map(|bits| format!("--until {}", f64::from_bits(bits))).into_iter().collect();
+    let mut flags: Vec<_> = settings.until.map(|until| format!("--until {until}")).into_iter().collect();
     flags.extend(plan.limits.steps.map(|steps| format!("--max-steps {steps}")));
     flags.extend(settings.values.iter().map(|(name, value)| format!("--set {name}={value}")));
     flags.extend(settings.choices.iter().map(|(path, member)| format!("--choose {path}={member}")));

@@ -142,19 +142,33 @@ impl<'a> Results<'a> {
             }
         }
         warnings.extend(self.unmatched.warnings.iter().cloned());
+        warnings.extend(self.warnings_of_runs());
         warnings
+    }
+
+    /// Warnings that differ only in their numbers are shown once, as the first run gave them.
+    fn warnings_of_runs(&self) -> Vec<String> {
+        let mut alike: Vec<(String, usize, &String, usize)> = Vec::new();
+        for (run, record) in self.records.iter().enumerate() {
+            for warning in &record.warnings {
+                let words = warning.replace(|letter: char| letter.is_ascii_digit() || letter == '.', "");
+                match alike.iter_mut().find(|(known, ..)| *known == words) {
+                    Some((.., count)) => *count += 1,
+                    None => alike.push((words, run, warning, 1)),
+                }
+            }
+        }
+        let described = |(_, run, warning, count)| {
+            format!("in {}, the first with {}, {warning}", counted(count, "run"), self.plan.label(run))
+        };
+        alike.into_iter().map(described).collect()
     }
 }
 
 fn csv_bytes(header: Vec<String>, rows: &mut dyn Iterator<Item = Vec<String>>) -> Result<Vec<u8>, Failure> {
-    let header = header.iter().map(|name| inert(name).into_owned()).collect();
-    let mut table = csv::Writer::from_writer(Vec::new());
-    let failed = |error: &dyn std::fmt::Display| Failure::Fault(format!("cannot make a table: {error}"));
-    std::iter::once(header)
-        .chain(rows)
-        .try_for_each(|row| table.write_record(row))
-        .map_err(|error| failed(&error))?;
-    table.into_inner().map_err(|error| failed(&error))
+    let (header, mut table) = (header.iter().map(|name| inert(name).into_owned()).collect(), Vec::new());
+    let written = std::iter::once(header).chain(rows).try_for_each(|row| text::write_row(&mut table, &row));
+    written.map(|()| table).map_err(|error| Failure::Fault(format!("cannot make a table: {error}")))
 }
 
 #[cfg(test)]

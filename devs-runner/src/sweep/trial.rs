@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 
 use super::journal::Record;
 use super::plan::Plan;
-use super::values;
 use crate::process::failure::{Failure, note};
 use crate::run::drive::{Audience, Course, Ending, drive};
 use crate::run::input::Script;
@@ -27,36 +26,24 @@ impl Audience for Nobody {
 }
 
 fn build(model: &dyn Model, plan: &Plan, number: usize) -> Result<Box<dyn Run>, Failure> {
-    model.build(&plan.settings_of(number), &plan.changes, None).map_err(|failure| {
-        // `12:30` is good text, so only its refusal shows that a range was meant.
-        let Failure::Usage(message) = &failure else { return failure };
-        let varied = plan.values(number / plan.replications).into_iter();
-        match varied.filter(|value| message.contains(&format!("={value}`"))).find_map(values::as_range) {
-            Some(range) => {
-                Failure::Usage(format!("{message}; a range is `FIRST..=LAST:STEP`, as in `{range}`"))
-            }
-            None => failure,
-        }
-    })
+    model.build(&plan.settings_of(number), &plan.changes, None)
 }
 
 pub fn run(model: &dyn Model, plan: &Plan, number: usize) -> Record {
     let attempt = || {
         let mut run = build(model, plan, number)?;
         let input = plan.input.as_ref().map(Script::play);
-        let course = Course {
-            limits: plan.limits,
-            resolution: plan.resolution,
-            input,
-            pace: None,
-            grid: None,
-            replay: Default::default(),
-        };
+        let course =
+            Course { limits: plan.limits, input, pace: None, grid: None, replay: Default::default() };
         // Where such a run stops depends on the machine, so its measures would mean nothing.
         if drive(&mut *run, course, &mut Nobody)? == Ending::OutOfTime {
             return Err(Failure::Fault("the run took longer than --max-wall".to_owned()));
         }
-        let mut record = Record { unused: unused::settings(&*run), ..Record::of(plan, number) };
+        let mut record = Record {
+            unused: unused::settings(&*run),
+            warnings: run.take_warnings(),
+            ..Record::of(plan, number)
+        };
         for (index, name) in plan.measures.iter().enumerate() {
             let value = measure::read(&*run, name);
             record.absent.extend(value.as_ref().err().map(|absence| (index, absence.cause().to_owned())));
@@ -71,7 +58,7 @@ pub fn run(model: &dyn Model, plan: &Plan, number: usize) -> Record {
 /// bring it. A name passes if one case knows it, since the cases may differ in their structure.
 pub fn rehearse(model: &dyn Model, outline: &Outline, plan: &Plan) -> Result<(), Failure> {
     model.check_changes(&plan.changes)?;
-    let may_grow = outline.may_grow(&plan.changes);
+    let growth = outline.growth(&plan.changes);
     let mut doubts: Vec<(&String, Option<Absence>)> = plan.measures.iter().map(|name| (name, None)).collect();
     // For each name that a case has set: a warning, unless one of the cases gave no reason for it.
     let mut near_misses = BTreeMap::new();
@@ -98,7 +85,7 @@ pub fn rehearse(model: &dyn Model, outline: &Outline, plan: &Plan) -> Result<(),
         let mut varied = plan.columns().filter(|(_, role)| role.names_models());
         let are_settings_clear =
             near_misses.values().all(Option::is_none) && varied.all(|(name, _)| is_cleared(name));
-        if doubts.is_empty() && (are_settings_clear || !may_grow) {
+        if doubts.is_empty() && (are_settings_clear || growth.is_none()) {
             return Ok(());
         }
     }
@@ -108,7 +95,7 @@ pub fn rehearse(model: &dyn Model, outline: &Outline, plan: &Plan) -> Result<(),
     }
     let mut warnings: Vec<_> = near_misses.into_values().flatten().collect();
     for (name, absence) in doubts.into_iter().filter_map(|(name, doubt)| Some((name, doubt?))) {
-        warnings.extend(absence.at_start(name, may_grow)?);
+        warnings.extend(absence.at_start(name, growth)?);
     }
     warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
     Ok(())

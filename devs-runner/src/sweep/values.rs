@@ -35,7 +35,7 @@ pub fn doubts(list: &str) -> Vec<String> {
 }
 
 /// The range that another notation means, such as `60:120:20`, `60:20:120` or `60-120`.
-pub fn as_range(value: &str) -> Option<String> {
+fn as_range(value: &str) -> Option<String> {
     let parts = value.split(if value.contains(':') { ':' } else { '-' });
     match parts.map(|part| part.trim().parse().ok()).collect::<Option<Vec<f64>>>()?[..] {
         [first, last] => Some(format!("{first}..={last}")),
@@ -125,6 +125,12 @@ fn decimal(number: i128, decimals: usize) -> String {
     let (whole, fraction) = digits.split_at(digits.len() - decimals);
     let (sign, fraction) = (if number < 0 { "-" } else { "" }, fraction.trim_end_matches('0'));
     if fraction.is_empty() { format!("{sign}{whole}") } else { format!("{sign}{whole}.{fraction}") }
+}
+
+/// `12:30` is good text, so only its refusal shows that a range was meant.
+pub fn advice_on_ranges(refused: &str) -> String {
+    as_range(refused)
+        .map_or_else(String::new, |range| format!("; a range is `FIRST..=LAST:STEP`, as in `{range}`"))
 }
 
 #[cfg(test)]

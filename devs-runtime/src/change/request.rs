@@ -47,16 +47,47 @@ pub struct Request<K: Kinds> {
 #[doc(hidden)]
 pub enum Operation<K: Kinds> {
     Within(Scope),
-    AddModel { name: Name, model: Blueprint<K> },
-    RemoveModel { name: Name },
-    ReplaceModel { name: Name, model: Blueprint<K>, carry: bool },
-    MoveModel { name: Name, to: Cow<'static, str>, new_name: Option<Name> },
-    AddCoupling { from: End, to: End },
-    RemoveCoupling { from: Option<End>, to: Option<End> },
-    AddPort { name: Cow<'static, str>, direction: Direction, message: TypeId },
-    RemovePort { name: Cow<'static, str>, direction: Direction },
+    /// `given` lists the parameters that have a `<set>`, separated by spaces.
+    AddModel {
+        name: Name,
+        model: Blueprint<K>,
+        given: Cow<'static, str>,
+    },
+    RemoveModel {
+        name: Name,
+    },
+    ReplaceModel {
+        name: Name,
+        model: Blueprint<K>,
+        carry: bool,
+        given: Cow<'static, str>,
+    },
+    MoveModel {
+        name: Name,
+        to: Cow<'static, str>,
+        new_name: Option<Name>,
+    },
+    AddCoupling {
+        from: End,
+        to: End,
+    },
+    RemoveCoupling {
+        from: Option<End>,
+        to: Option<End>,
+    },
+    AddPort {
+        name: Cow<'static, str>,
+        direction: Direction,
+        message: TypeId,
+    },
+    RemovePort {
+        name: Cow<'static, str>,
+        direction: Direction,
+    },
     Clear,
-    Select { order: Cow<'static, str> },
+    Select {
+        order: Cow<'static, str>,
+    },
 }
 
 impl<K: Kinds> Default for Request<K> {
@@ -91,7 +122,11 @@ impl<K: Kinds> Request<K> {
         K: Has<M>,
     {
         let name = name.into();
-        self.operations.push(Operation::AddModel { name: name.clone(), model: K::blueprint(model) });
+        self.operations.push(Operation::AddModel {
+            name: name.clone(),
+            model: K::blueprint(model),
+            given: "".into(),
+        });
         Named::new(name)
     }
 
@@ -119,12 +154,29 @@ impl<K: Kinds> Request<K> {
         self.replace(name.into(), model, true)
     }
 
+    /// Lists the parameters that were chosen for the model of the last operation, even if they equal
+    /// their defaults.
+    #[doc(hidden)]
+    #[inline]
+    pub fn given(&mut self, parameters: &'static str) {
+        if let Some(Operation::AddModel { given, .. } | Operation::ReplaceModel { given, .. }) =
+            self.operations.last_mut()
+        {
+            *given = parameters.into();
+        }
+    }
+
     fn replace<M>(&mut self, name: Name, model: M, carry: bool) -> Named<M>
     where
         K: Has<M>,
     {
         let successor = Named::new(Name { identity: None, ..name.clone() });
-        self.operations.push(Operation::ReplaceModel { name, model: K::blueprint(model), carry });
+        self.operations.push(Operation::ReplaceModel {
+            name,
+            model: K::blueprint(model),
+            carry,
+            given: "".into(),
+        });
         successor
     }
 
@@ -201,7 +253,7 @@ impl<K: Kinds> fmt::Display for Operation<K> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Within(scope) => write!(f, "action {}", scope.0),
-            Self::AddModel { name, model } => write!(f, "addModel {name} ({})", model.entry().name()),
+            Self::AddModel { name, model, .. } => write!(f, "addModel {name} ({})", model.entry().name()),
             Self::RemoveModel { name } => write!(f, "removeModel {name}"),
             Self::ReplaceModel { name, model, .. } => {
                 write!(f, "replaceModel {name} ({})", model.entry().name())

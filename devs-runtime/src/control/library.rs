@@ -25,6 +25,7 @@
 
 use std::collections::VecDeque;
 
+use crate::values::time::{BEYOND, NEVER, Tick};
 use crate::{Control, Steering, Transit, fail, rules};
 
 /// Stops the run unless a parameter's `value` is as `demand` says.
@@ -198,6 +199,12 @@ on_messages! {
         capacity: u64,
         /// When each message that is being sent or waits will have been sent.
         departures: VecDeque<f64>,
+        /// The same in ticks.
+        #[devs(opaque)]
+        ticks: VecDeque<Tick>,
+        /// The part of a tick that rounding has taken from the last departure.
+        #[devs(opaque)]
+        remainder: f64,
         lost: u64,
     }
 }
@@ -213,15 +220,27 @@ impl Link {
 
     #[message(from = self.from, to = self.to, type = self.r#type, optional = self.optional)]
     fn transmit(&mut self, message: &mut Transit, cx: &mut Steering) {
-        let now = cx.now();
-        while self.departures.pop_front_if(|departure| cx.has_come(*departure)).is_some() {}
-        if self.departures.len() as u64 > self.capacity {
+        while self.ticks.pop_front_if(|departure| *departure <= cx.now).is_some() {
+            self.departures.pop_front();
+        }
+        if self.ticks.len() as u64 > self.capacity {
             self.lost += 1;
             return message.drop();
         }
-        let departure = self.departures.back().unwrap_or(&now) + self.size / self.bandwidth;
-        self.departures.push_back(departure);
-        message.delay(departure - now + self.latency);
+        let (clock, sending) = (cx.clock, self.size / self.bandwidth);
+        let (start, owed) = self.ticks.back().map_or((cx.now, 0.0), |&last| (last, self.remainder));
+        let owed = owed + clock.remainder(sending);
+        let departure = clock.after(start, sending).unwrap_or_else(|| fail("`size / bandwidth` is NaN"));
+        if departure == NEVER || start == NEVER {
+            self.ticks.push_back(NEVER);
+            self.departures.push_back(f64::INFINITY);
+            return message.drop();
+        }
+        let departure = departure.saturating_add_signed(owed.round() as i64).clamp(start, BEYOND);
+        self.remainder = owed - owed.round();
+        self.ticks.push_back(departure);
+        self.departures.push_back(clock.time(departure));
+        message.delay(clock.time(departure - cx.now) + self.latency);
     }
 }
 

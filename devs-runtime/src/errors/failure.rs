@@ -6,6 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 thread_local! {
     static GUARDED: Cell<bool> = const { Cell::new(false) };
+    static PANIC_PLACE: Cell<Option<String>> = const { Cell::new(None) };
 }
 
 /// Stops the run with an error that names the calling model and the time.
@@ -47,14 +48,28 @@ pub fn is_guarded() -> bool {
     GUARDED.get()
 }
 
+/// From a panic hook: the error that this panic becomes will cite `place`.
+pub fn note_panic_place(place: String) {
+    PANIC_PLACE.set(Some(place));
+}
+
 /// Runs users' code, and turns a panic or a [`fail`] into its text.
 #[inline]
 pub fn guard<T>(work: impl FnOnce() -> T) -> Result<T, String> {
     let outer = GUARDED.replace(true);
     let outcome = catch_unwind(AssertUnwindSafe(work));
     GUARDED.set(outer);
-    outcome.map_err(|payload| match payload.downcast::<String>() {
+    outcome.map_err(cause_of)
+}
+
+#[cold]
+fn cause_of(payload: Box<dyn std::any::Any + Send>) -> String {
+    let cause = match payload.downcast::<String>() {
         Ok(text) => *text,
         Err(payload) => payload.downcast_ref::<&str>().map_or("it panicked", |text| text).to_owned(),
-    })
+    };
+    match PANIC_PLACE.take() {
+        Some(place) => format!("{cause}\n  (panicked at {place})"),
+        None => cause,
+    }
 }

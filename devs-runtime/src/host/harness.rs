@@ -181,10 +181,9 @@ impl<M: Behavior> Harness<M> {
             self.last = self.now;
         }
         if next.is_scheduled() {
-            let advance = next.advance();
-            self.next = CLOCK
-                .after(self.now, advance)
-                .unwrap_or_else(|| panic!("at time {}: the time advance is {advance}", self.now()));
+            self.next = next
+                .tick(&CLOCK, self.now)
+                .unwrap_or_else(|advance| panic!("at time {}: the time advance is {advance}", self.now()));
         }
     }
 }

@@ -9,7 +9,7 @@ use crate::kernel::{Address, Kernel};
 use crate::model::dispatch::{Overflow, Sent};
 use crate::model::info::{VariableInfo, carry_state};
 use crate::values::time::{Clock, Tick};
-use crate::{Cause, Context, Error, Kinds, Next, Request, Steering};
+use crate::{Cause, Context, Error, Kinds, Request, Steering};
 
 /// How far an outside simulator has got.
 #[derive(Clone, Copy)]
@@ -71,8 +71,8 @@ pub enum Attachment<K: Kinds> {
     Part(PartPlan, Reach<K>),
 }
 
-/// Makes the placement of all the parts of a run, given its resolution.
-pub type Open<K> = fn(&[PartPlan], f64) -> Box<dyn Placement<K>>;
+/// Makes the placement of all the parts of a run, given its resolution and its limit on messages.
+pub type Open<K> = fn(&[PartPlan], f64, u64) -> Box<dyn Placement<K>>;
 
 pub(crate) type Step<K> = fn(&mut Kernel<K>, usize) -> Result<(), Error>;
 
@@ -121,13 +121,8 @@ pub struct Birth<'a, K> {
     pub is_watched: bool,
 }
 
-/// A [`Next`] as plain data: whether the input was heeded, and the bits of a new advance.
-pub type Plan = (bool, Option<u64>);
-
-pub(crate) fn next_of((is_heeded, advance): Plan) -> Next {
-    let unscheduled = if is_heeded { Next::KEEP } else { Next::IGNORE };
-    advance.map_or(unscheduled, |bits| Next::after(f64::from_bits(bits)))
-}
+/// A [`Next`](crate::Next) as plain data.
+pub type Plan = (u8, u64);
 
 pub struct Report<K: Kinds> {
     pub sent: Vec<(u16, K::Message)>,
@@ -144,9 +139,6 @@ pub trait Placement<K: Kinds>: Send {
     /// its state if it is watched.
     fn report(&mut self, slot: u32, stand_in: &mut K) -> Result<Report<K>, String>;
 }
-
-/// What a lodger may send in one step, so that an endless loop cannot take all memory.
-const MOST_MESSAGES: u64 = 10_000_000;
 
 thread_local! {
     /// The number of the lodger that is running.
@@ -200,13 +192,18 @@ impl<K: Kinds> Lodger<K> {
     }
 
     pub fn transition(&mut self, clock: (u64, u64), cause: Cause) -> Plan {
-        let next = self.run(clock, |model, cx| model.transition(cause, cx));
-        (next.is_heeded(), next.is_scheduled().then(|| next.advance().to_bits()))
+        self.run(clock, |model, cx| model.transition(cause, cx)).to_bits()
     }
 
-    /// What it sends at its timeout, or else in answer to a message on a feed-through port.
-    pub fn send(&mut self, clock: (u64, u64), fed: Option<(u16, K::Message)>) -> Vec<(u16, K::Message)> {
-        let mut rest = Overflow::new(MOST_MESSAGES);
+    /// What it sends at its timeout, or else in answer to a message on a feed-through port. It fails
+    /// if that is far beyond `most` messages, so that an endless loop cannot take all memory.
+    pub fn send(
+        &mut self,
+        clock: (u64, u64),
+        fed: Option<(u16, K::Message)>,
+        most: u64,
+    ) -> Vec<(u16, K::Message)> {
+        let mut rest = Overflow::new(most);
         let mut sent = Sent { first: None, rest: &mut rest };
         self.run(clock, |model, cx| match fed {
             Some((port, message)) => model.feed_through(port, message, cx, &mut sent),

@@ -2,8 +2,9 @@
 
 use crate::host::outside::Attachment;
 use crate::kernel::{Callback, ControlEntry, Kernel, Observer};
-use crate::model::info::VariableInfo;
+use crate::model::info::{VariableInfo, parameters, set_parameter};
 use crate::model::kinds::Blueprint;
+use crate::values::decimal::Decimal;
 use crate::{Control, Error, Event, Has, HasControl, Kinds, Request, Simulation};
 
 /// What happens when several models are due at once.
@@ -35,6 +36,13 @@ pub enum Semantics {
     Classic,
 }
 
+/// A time that a host program has computed, or that a person has typed.
+#[derive(Clone, Copy)]
+pub(crate) enum GivenTime {
+    Float(f64),
+    Typed(Decimal),
+}
+
 /// A top model, its controls, and the settings of one run.
 ///
 /// Mistakes in the settings are reported by [`build`](Self::build).
@@ -58,7 +66,7 @@ pub struct Setup<K: Kinds> {
     pub(crate) seed: u64,
     pub(crate) resolution: f64,
     pub(crate) semantics: Semantics,
-    until: f64,
+    until: GivenTime,
     pub(crate) max_zero_steps: u64,
     pub(crate) max_models: u64,
     pub(crate) max_messages: u64,
@@ -68,7 +76,7 @@ pub struct Setup<K: Kinds> {
     pub(crate) choices: Vec<(String, String)>,
     pub(crate) controls: Vec<ControlEntry<K>>,
     pub(crate) switches: Vec<(String, bool)>,
-    pub(crate) changes: Vec<(f64, Request<K>)>,
+    pub(crate) changes: Vec<(GivenTime, Request<K>)>,
     pub(crate) is_open_ended: bool,
     pub(crate) attachments: Vec<Attachment<K>>,
     pub(crate) observers: Vec<Result<Observer, Error>>,
@@ -87,7 +95,7 @@ impl<K: Kinds> Setup<K> {
             seed: 0,
             resolution: 1e-9,
             semantics: Semantics::Parallel,
-            until: f64::INFINITY,
+            until: GivenTime::Float(f64::INFINITY),
             max_zero_steps: 1_000_000,
             max_models: 20_000_000,
             max_messages: 10_000_000,
@@ -127,7 +135,14 @@ impl<K: Kinds> Setup<K> {
 
     /// The time at which [`Simulation::run`] ends. What is due at that time still happens.
     pub fn until(self, until: f64) -> Self {
-        Self { until, ..self }
+        Self { until: GivenTime::Float(until), ..self }
+    }
+
+    /// As [`until`](Self::until), with all the digits that were typed. Text that is no time is refused
+    /// as NaN is.
+    #[doc(hidden)]
+    pub fn until_typed(self, until: &str) -> Self {
+        Self { until: until.parse().map_or(GivenTime::Float(f64::NAN), GivenTime::Typed), ..self }
     }
 
     /// How many steps one instant may have; by default a million.
@@ -202,7 +217,13 @@ impl<K: Kinds> Setup<K> {
 
     /// Applies a request when the clock reaches `time`, before anything else at that instant.
     pub fn apply_at(mut self, time: f64, request: Request<K>) -> Self {
-        self.changes.push((time, request));
+        self.changes.push((GivenTime::Float(time), request));
+        self
+    }
+
+    #[doc(hidden)]
+    pub fn apply_at_typed(mut self, time: Decimal, request: Request<K>) -> Self {
+        self.changes.push((GivenTime::Typed(time), request));
         self
     }
 
@@ -247,6 +268,23 @@ impl<K: Kinds> Setup<K> {
             self.resolution,
             self.controls.iter().map(|entry| (entry.name.clone(), entry.info.variables)).collect(),
         )
+    }
+
+    /// The first of `values` that no model and no control accepts for its parameter `name`, and why.
+    #[doc(hidden)]
+    pub fn first_misfit(mut self, name: &str, values: &[&str]) -> Option<(usize, String)> {
+        let has_it = |variables| parameters(variables).any(|(_, known)| known == name);
+        let kinds = (0..K::MODELS.len()).filter(|&kind| has_it(K::MODELS[kind].info.variables));
+        let mut models: Vec<_> = kinds.filter_map(K::create).collect();
+        self.controls.retain(|entry| has_it(entry.info.variables));
+        values.iter().enumerate().find_map(|(place, value)| {
+            let of_controls = self.controls.iter_mut().map(|entry| {
+                set_parameter(K::governor_mut(&mut entry.control), entry.info.variables, name, value)
+            });
+            let outcome =
+                models.iter_mut().map(|model| model.set(name, value)).chain(of_controls).reduce(Result::or);
+            outcome?.err().map(|cause| (place, cause))
+        })
     }
 
     #[doc(hidden)]

@@ -1,8 +1,9 @@
 //! A run, as a host program drives it.
 
+use crate::host::setup::GivenTime;
 use crate::kernel::Kernel;
 use crate::structure::{NodeId, PortId};
-use crate::values::time::{BEYOND, NEVER, Tick};
+use crate::values::time::{BEYOND, Clock, Moment, NEVER, Tick};
 use crate::{
     Carries, Component, ControlView, Direction, Emitted, Error, ErrorKind, Handle, In, Kinds, ModelView,
     Network, Out, Port, Request, Statistics,
@@ -57,57 +58,75 @@ pub enum Outcome {
 /// ```
 pub struct Simulation<K: Kinds> {
     pub(crate) kernel: Kernel<K>,
-    until: Tick,
+    until: Moment,
+    /// The time that the run has reached with nothing to do, if that lies beyond the clock's range.
+    beyond: Option<Moment>,
     fatal: Option<Error>,
 }
 
 impl<K: Kinds> Simulation<K> {
-    pub(crate) fn new(kernel: Kernel<K>, until: f64) -> Result<Self, Error> {
-        Ok(Self { until: kernel.tick_of(until, "the end time")?, kernel, fatal: None })
+    pub(crate) fn new(kernel: Kernel<K>, until: GivenTime) -> Result<Self, Error> {
+        Ok(Self { until: kernel.end_of(until)?, kernel, beyond: None, fatal: None })
     }
 
     fn drive<T>(&mut self, work: impl FnOnce(&mut Kernel<K>) -> Result<T, Error>) -> Result<T, Error> {
         if let Some(error) = &self.fatal {
             return Err(error.clone());
         }
-        self.kernel
-            .guarded(work)
-            .inspect_err(|error| self.fatal = (error.kind() != ErrorKind::Refused).then(|| error.clone()))
+        self.kernel.guarded(work).map_err(|error| match error.kind() {
+            ErrorKind::Refused => error,
+            _ => self.fatal.insert(self.kernel.first_failure(error)).clone(),
+        })
     }
 
-    pub(crate) fn advance(&mut self, until: Tick, budget: u64) -> Result<Outcome, Error> {
-        let outcome = self.drive(|kernel| kernel.advance(until, budget))?;
-        if matches!(outcome, Outcome::Passive | Outcome::Reached) && until < BEYOND {
-            self.kernel.move_clock(until);
+    /// Runs what is due up to the tick `last`, and then moves the clock to `end`.
+    fn advance(&mut self, end: Moment, last: Tick, budget: u64) -> Result<Outcome, Error> {
+        let before = self.kernel.now;
+        let outcome = self.drive(|kernel| kernel.advance(last, budget));
+        self.beyond.take_if(|_| self.kernel.now != before);
+        if matches!(outcome, Ok(Outcome::Passive | Outcome::Reached)) {
+            match end.tick {
+                NEVER => {}
+                BEYOND => self.beyond = Some(end),
+                tick => self.kernel.move_clock(tick),
+            }
         }
-        Ok(outcome)
+        outcome
     }
 
     /// Runs to the [end time](crate::Setup::until), or until nothing is due.
     pub fn run(&mut self) -> Result<Outcome, Error> {
-        self.advance(self.until, u64::MAX)
+        self.run_steps(u64::MAX)
     }
 
     /// Runs all that is due up to and including `time`, and moves the clock there.
     pub fn run_until(&mut self, time: f64) -> Result<Outcome, Error> {
-        self.advance(self.kernel.tick_of(time, "the end time")?, u64::MAX)
+        self.run_steps_until(time, u64::MAX)
     }
 
     /// As [`run`](Self::run), but pauses after at most `steps` steps, so the host stays in charge.
     /// An outside change or a periodic rule also counts as a step here.
     pub fn run_steps(&mut self, steps: u64) -> Result<Outcome, Error> {
-        self.advance(self.until, steps)
+        self.run_steps_to(self.until, steps)
     }
 
     /// As [`run_until`](Self::run_until), but pauses as [`run_steps`](Self::run_steps) does.
     #[doc(hidden)]
     pub fn run_steps_until(&mut self, time: f64, steps: u64) -> Result<Outcome, Error> {
-        self.advance(self.kernel.tick_of(time, "the end time")?, steps)
+        let end = self.kernel.end_of(GivenTime::Float(time))?;
+        // Several ticks may share a float, and `time` may be what `next_time` said of the last of them.
+        self.advance(end, self.kernel.clock.last_reading_as(end.tick, time), steps)
+    }
+
+    /// The same to an exact tick.
+    #[doc(hidden)]
+    pub fn run_steps_to(&mut self, end: Moment, steps: u64) -> Result<Outcome, Error> {
+        self.advance(end, end.tick, steps)
     }
 
     /// Makes the next step, with whatever must happen before it, unless it lies after the end time.
     pub fn step(&mut self) -> Result<Outcome, Error> {
-        let (before, until) = (self.statistics().steps, self.until);
+        let (before, until) = (self.statistics().steps, self.until.tick);
         loop {
             let outcome = self.drive(|kernel| kernel.advance(until, 1))?;
             if outcome != Outcome::Paused || self.statistics().steps > before {
@@ -118,13 +137,28 @@ impl<K: Kinds> Simulation<K> {
 
     /// The simulated time.
     pub fn now(&self) -> f64 {
-        self.kernel.time()
+        self.moment().time()
+    }
+
+    #[doc(hidden)]
+    pub fn moment(&self) -> Moment {
+        self.beyond.unwrap_or_else(|| self.kernel.clock.moment(self.kernel.now))
+    }
+
+    #[doc(hidden)]
+    pub fn end(&self) -> Moment {
+        self.until
+    }
+
+    #[doc(hidden)]
+    pub fn clock(&self) -> Clock {
+        self.kernel.clock
     }
 
     /// The [end time](crate::Setup::until), if there is one.
     #[doc(hidden)]
     pub fn end_time(&self) -> Option<f64> {
-        (self.until != NEVER).then(|| self.kernel.clock.time(self.until))
+        (self.until != Moment::NEVER).then(|| self.until.time())
     }
 
     /// When something is next due.
@@ -143,7 +177,7 @@ impl<K: Kinds> Simulation<K> {
         port.ok_or_else(|| Error::argument(structure.missing_port(node, Direction::Input, name)))
     }
 
-    fn post(&mut self, time: f64, port: PortId, message: K::Message) -> Result<(), Error> {
+    fn post(&mut self, tick: Tick, port: PortId, message: K::Message) -> Result<(), Error> {
         let structure = &self.kernel.structure;
         if structure.spec(port).message != K::message_type(&message) {
             return Err(Error::argument(format!(
@@ -152,7 +186,6 @@ impl<K: Kinds> Simulation<K> {
                 structure.type_name(port)
             )));
         }
-        let tick = self.kernel.tick_of(time, "the time of an input")?;
         if tick != NEVER {
             let is_input = { structure.wiring.port(port).owner } == NodeId::ROOT;
             self.kernel.post(port, tick, is_input, message);
@@ -165,7 +198,8 @@ impl<K: Kinds> Simulation<K> {
     where
         K: Carries<T>,
     {
-        self.post(time, self.input(NodeId::ROOT, port.name())?, K::wrap(value))
+        let tick = self.kernel.tick_of(time, "the time of an input")?;
+        self.post(tick, self.input(NodeId::ROOT, port.name())?, K::wrap(value))
     }
 
     /// As [`inject`](Self::inject), with the port by its name and the value spelt as after `--set`.
@@ -176,11 +210,18 @@ impl<K: Kinds> Simulation<K> {
     /// As [`inject_data`](Self::inject_data), to the model at `path`. Below the top, no control sees it.
     #[doc(hidden)]
     pub fn inject_into(&mut self, time: f64, path: &str, port: &str, value: &str) -> Result<(), Error> {
+        let tick = self.kernel.tick_of(time, "the time of an input")?;
+        self.inject_at(self.kernel.clock.moment(tick), path, port, value)
+    }
+
+    /// The same at an exact tick, or now if that has passed.
+    #[doc(hidden)]
+    pub fn inject_at(&mut self, moment: Moment, path: &str, port: &str, value: &str) -> Result<(), Error> {
         let node = if path.is_empty() { NodeId::ROOT } else { self.view(path)?.component().node };
         let port = self.input(node, port)?;
         let message =
             K::parse_message(self.kernel.structure.spec(port).message, value).map_err(Error::argument)?;
-        self.post(time, port, message)
+        self.post(moment.tick.max(self.kernel.now), port, message)
     }
 
     /// Takes what has left the top model since the last call, in order.
@@ -203,6 +244,12 @@ impl<K: Kinds> Simulation<K> {
     /// Takes the lines that controls have logged since the last call.
     pub fn take_log(&mut self) -> Vec<String> {
         std::mem::take(&mut self.kernel.log)
+    }
+
+    /// Takes the warnings since the last call. They tell of what is allowed but seldom meant, such as
+    /// a parameter that falls back to its default when a model is replaced. Each is given once in a run.
+    pub fn take_warnings(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.kernel.warnings.untaken)
     }
 
     /// The model at a path, such as `net/node[2]`. The top model's is empty.
@@ -273,6 +320,12 @@ impl<K: Kinds> Simulation<K> {
         let tick = self.kernel.tick_of(time, "the time of a change")?;
         self.kernel.request_at(tick, request);
         Ok(())
+    }
+
+    /// The same at an exact tick, or now if that has passed.
+    #[doc(hidden)]
+    pub fn apply_at_moment(&mut self, moment: Moment, request: Request<K>) {
+        self.kernel.request_at(moment.tick.max(self.kernel.now), request);
     }
 
     /// Lets a control's rules fire.

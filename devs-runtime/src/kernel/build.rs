@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::ops::Range;
 
 use super::round::Undo;
+use super::warnings::Given;
 use super::{Kernel, REMOTE, RULED, Slot, WATCHED};
 use crate::host::outside::Task;
 use crate::model::info::{CoupledInfo, PortRole, Select, Shape, carry_state};
@@ -38,10 +39,11 @@ impl<K: Kinds> Kernel<K> {
         place: Place,
         model: Blueprint<K>,
         predecessor: Option<NodeId>,
+        given: Option<Given>,
     ) -> Result<NodeId, Error> {
         self.structure.room.forget_promises();
         let mut sites = Vec::new();
-        let node = self.create(place, model, predecessor, &mut sites)?;
+        let node = self.create(place, model, predecessor, given, &mut sites)?;
         while let Some(site) = sites.last_mut() {
             self.culprit = site.node;
             if let Some((key, component)) = self.next_component(site) {
@@ -53,7 +55,7 @@ impl<K: Kinds> Kernel<K> {
                     return Err(self.fault(ErrorKind::Structure, place.parent, cause));
                 }
                 let predecessor = old_network.and_then(|old| self.structure.tree.find(old, key));
-                self.create(place, component, predecessor, &mut sites)?;
+                self.create(place, component, predecessor, None, &mut sites)?;
             } else if let Some(site) = sites.pop() {
                 self.wire(site)?;
             }
@@ -84,6 +86,7 @@ impl<K: Kinds> Kernel<K> {
         place: Place,
         model: Blueprint<K>,
         predecessor: Option<NodeId>,
+        given: Option<Given>,
         sites: &mut Vec<Site<K>>,
     ) -> Result<NodeId, Error> {
         self.structure
@@ -92,7 +95,10 @@ impl<K: Kinds> Kernel<K> {
         let mut model =
             if matches!(model.body, Body::Family(_)) { self.choose_member(place, model)? } else { model };
         if !self.settings.values.is_empty() {
-            self.apply_settings(place, &mut model)?;
+            self.apply_settings(place, &mut model, given)?;
+        }
+        if let Some(old) = predecessor {
+            self.warn_of_reset_parameters(old, &model, given.unwrap_or_default());
         }
         let is_atomic = matches!(model.body, Body::Atomic(_));
         if is_atomic && place.is_top() {
@@ -181,7 +187,7 @@ impl<K: Kinds> Kernel<K> {
         if !self.is_order_visible {
             return self.reschedule(slot, next);
         }
-        self.tick_after(slot, next.advance())?;
+        self.tick_after(slot, next)?;
         if self.round.is_open {
             // Rules and observers must not see a model whose request may yet be refused.
             self.round.newborn.push((slot, next));
@@ -230,7 +236,7 @@ impl<K: Kinds> Kernel<K> {
 
     /// Builds the top model, and compiles its routes so that the run allocates nothing for them.
     pub(super) fn build_top(&mut self, top: Blueprint<K>) -> Result<(), Error> {
-        let top = self.build(Place::TOP, top, None)?;
+        let top = self.build(Place::TOP, top, None, None)?;
         let structure = &mut self.structure;
         if top != NodeId::ROOT {
             for (outer, inner) in structure.declared_ports(NodeId::ROOT).zip(structure.declared_ports(top)) {

@@ -358,7 +358,8 @@ impl<K: Kinds> Kernel<K> {
     }
 
     pub(super) fn apply_schedule_rules(&mut self, slot: u32, next: Next) -> Result<Next, Error> {
-        let mut advance = next.advance();
+        let own = next.advance(&self.clock, self.now);
+        let mut advance = own;
         for place in 0..self.controls.by_slot[slot as usize].len() {
             let rule =
                 self.controls.schedule_rules[usize::from(self.controls.by_slot[slot as usize][place])].rule;
@@ -368,6 +369,9 @@ impl<K: Kinds> Kernel<K> {
                 let model = |kernel: &Self| kernel.structure.tree.short_path(NodeId::leaf(slot));
                 self.control_tick(rule.control, self.now, advance, "time advance")
                     .map_err(|error| error.in_model(model(self)))?;
+                if next.is_partial() && advance != before {
+                    self.warn_of_shared_schedule(rule.control, slot);
+                }
                 if self.is_observed() && advance != before {
                     self.show_control(
                         rule.control,
@@ -377,9 +381,9 @@ impl<K: Kinds> Kernel<K> {
                 self.apply_or_defer_effects(rule.control)?;
             }
         }
-        let is_suspended = advance.is_infinite() && next.advance().is_finite();
+        let is_suspended = advance.is_infinite() && own.is_finite();
         *self.flags(slot) = *self.flags(slot) & !SUSPENDED | if is_suspended { SUSPENDED } else { 0 };
-        Ok(Next::after(advance))
+        Ok(if advance == own { next } else { Next::after(advance) })
     }
 
     pub(super) fn apply_message_rules(

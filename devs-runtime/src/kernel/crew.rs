@@ -9,8 +9,8 @@ use std::time::{Duration, Instant};
 
 use rayon_core::{ThreadPool, ThreadPoolBuilder};
 
+use super::Kernel;
 use super::step::cause_of;
-use super::{Kernel, sort_by_number};
 use crate::errors::failure::guard;
 use crate::structure::{NodeId, Structure};
 use crate::values::time::{Clock, Tick};
@@ -80,7 +80,7 @@ impl<K: Kinds> Kernel<K> {
     #[inline(never)]
     pub(super) fn attend_to_transitions(&mut self) -> Result<usize, Error> {
         if self.is_order_visible {
-            sort_by_number(&mut self.active, &self.structure);
+            self.sort_transitions();
             self.announce(self.active.iter().map(|&slot| NodeId::leaf(slot)));
         }
         let Some(mut crew) = self.crew.take() else {
@@ -155,24 +155,34 @@ impl<K: Kinds> Kernel<K> {
 
     /// Puts every model back, and takes up their outcomes until one has failed.
     fn conclude_jobs(&mut self, crew: &mut Crew<K>) -> Result<(), Error> {
-        let mut concluded = Ok(());
+        self.failures.made = crew.jobs.len();
         for Job { slot, model, stream, cause, outcome, took, .. } in crew.jobs.drain(..) {
             let cost = &mut crew.costs[self.kind_of(slot)][cause as usize];
             // One transition that was interrupted should not make its kind look heavy for long.
             *cost = took.min((*cost + took) / 2);
             let record = &mut self.slots[slot as usize];
             (record.model, record.stream) = (model, stream);
-            concluded = concluded.and_then(|()| {
-                self.counts.count(cause);
-                let (next, has_asked) =
-                    outcome.map_err(|cause| self.fault(ErrorKind::Failed, NodeId::leaf(slot), cause))?;
-                self.asking.extend(has_asked.then_some(slot));
-                let next = if cause == Cause::External { next } else { Next::NEVER.then(next) };
-                let record = &mut self.slots[slot as usize];
-                record.finish(record.flags, next, self.now);
-                self.conclude(slot, cause, next)
-            });
+            let outcome = outcome.map_err(|cause| self.fault(ErrorKind::Failed, NodeId::leaf(slot), cause));
+            self.asking.extend(outcome.as_ref().is_ok_and(|(_, has_asked)| *has_asked).then_some(slot));
+            self.take_up(slot, cause, outcome.map(|(next, _)| next));
         }
-        concluded
+        self.failures.known.first().map_or(Ok(()), |(_, error)| Err(error.clone()))
+    }
+
+    /// Ends a transition that was made beside others. After a failure it only notes further ones.
+    pub(super) fn take_up(&mut self, slot: u32, cause: Cause, outcome: Result<Next, Error>) {
+        if self.failures.known.is_empty() {
+            self.counts.count(cause);
+        }
+        let concluded = outcome.and_then(|next| {
+            if !self.failures.known.is_empty() {
+                return self.tick_after(slot, next).map(drop);
+            }
+            let next = if cause == Cause::External { next } else { Next::NEVER.then(next) };
+            let record = &mut self.slots[slot as usize];
+            record.finish(record.flags, next, self.now);
+            self.conclude(slot, cause, next)
+        });
+        self.failures.known.extend(concluded.err().map(|error| (slot, error)));
     }
 }

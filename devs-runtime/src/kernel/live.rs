@@ -54,7 +54,7 @@ impl<K: Kinds> Simulation<K> {
 
     /// As [`run_steps_until`](Self::run_steps_until), with the time in ticks.
     pub fn run_steps_until_tick(&mut self, tick: u64, steps: u64) -> Result<Outcome, Error> {
-        self.advance(tick, steps)
+        self.run_steps_to(self.kernel.clock.moment(tick), steps)
     }
 
     /// Whether [`apply_at`](Self::apply_at) would take this time.

@@ -7,6 +7,7 @@ mod classic;
 mod controls;
 mod crew;
 mod effects;
+mod failures;
 mod floor;
 pub(crate) mod live;
 mod lone;
@@ -24,6 +25,7 @@ mod slot;
 mod start;
 mod step;
 mod sync;
+mod warnings;
 mod watch;
 mod zero_loop;
 
@@ -31,13 +33,15 @@ use std::collections::VecDeque;
 
 pub(crate) use controls::ControlEntry;
 pub(crate) use mail::Address;
+use rustc_hash::FxHashMap;
 use slot::{HOLDING, IMMINENT, RECEIVING, REMOTE, RULED, SUSPENDED, Slot, WAITING, WATCHED};
 pub(crate) use watch::{Callback, Observer};
 
 use crate::kernel::schedule::Schedule;
 use crate::model::dispatch::Overflow;
 use crate::model::info::Inspect;
-use crate::structure::{NodeId, Structure};
+use crate::model::object::Origin;
+use crate::structure::{NodeId, PortId, Structure};
 use crate::values::time::{Clock, Tick};
 use crate::{Cause, Context, Emitted, Error, ErrorKind, Kinds, ModelView, Statistics};
 
@@ -112,6 +116,10 @@ pub(crate) struct Kernel<K: Kinds> {
     outside: Option<Box<partner::Outside<K>>>,
     /// Refused requests that the host has not been told of yet.
     refusals: VecDeque<Error>,
+    failures: failures::Failures,
+    /// The number of the last patch from each origin that left on each output.
+    last_patches: FxHashMap<(PortId, Origin), u64>,
+    pub warnings: warnings::Warnings,
     pub outputs: Vec<Emitted<K>>,
     pub log: Vec<String>,
 }

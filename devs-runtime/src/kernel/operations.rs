@@ -23,18 +23,18 @@ impl<K: Kinds> Kernel<K> {
         match operation {
             // The caller resolves scopes.
             Operation::Within(_) => {}
-            Operation::AddModel { name, model } => {
+            Operation::AddModel { name, model, given } => {
                 let place = self.free_place(network, name)?;
-                self.add(place, model, None)?;
+                self.add(place, model, None, given)?;
             }
             Operation::RemoveModel { name } => {
                 for node in self.resolve_many(network, requester, name)? {
                     self.remove(node);
                 }
             }
-            Operation::ReplaceModel { name, model, carry } => {
+            Operation::ReplaceModel { name, model, carry, given } => {
                 let old = self.resolve_one(network, requester, name)?;
-                self.replace(old, model, *carry)?;
+                self.replace(old, model, *carry, given)?;
             }
             Operation::MoveModel { name, to, new_name } => {
                 let (node, destination) =
@@ -84,6 +84,7 @@ impl<K: Kinds> Kernel<K> {
         place: Place,
         model: &mut Blueprint<K>,
         predecessor: Option<NodeId>,
+        given: &str,
     ) -> Result<NodeId, Miss> {
         // The operation keeps the kind, for messages.
         let model = Blueprint {
@@ -91,7 +92,7 @@ impl<K: Kinds> Kernel<K> {
             body: std::mem::replace(&mut model.body, Body::Family(Vec::new())),
         };
         self.culprit = place.parent;
-        self.guarded(|kernel| kernel.build(place, model, predecessor)).map_err(Miss::Refuse)
+        self.guarded(|kernel| kernel.build(place, model, predecessor, Some(given))).map_err(Miss::Refuse)
     }
 
     #[inline]
@@ -128,9 +129,15 @@ impl<K: Kinds> Kernel<K> {
         self.round.undo.push(Undo::Unlinked(self.structure.unlink(coupling)));
     }
 
-    fn replace(&mut self, old: NodeId, model: &mut Blueprint<K>, carry: bool) -> Result<(), Miss> {
+    fn replace(
+        &mut self,
+        old: NodeId,
+        model: &mut Blueprint<K>,
+        carry: bool,
+        given: &str,
+    ) -> Result<(), Miss> {
         self.take_out(old);
-        let new = self.add(self.structure.tree.place(old), model, carry.then_some(old))?;
+        let new = self.add(self.structure.tree.place(old), model, carry.then_some(old), given)?;
         let structure = &mut self.structure;
         for old_port in structure.ports(old).collect::<Vec<_>>() {
             let (side, spec) = (structure.outer_side(old_port), structure.spec(old_port));

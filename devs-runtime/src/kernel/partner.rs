@@ -60,7 +60,8 @@ impl<K: Kinds> Kernel<K> {
             }
         }
         if let Some(Reach(open, step)) = opener {
-            self.outside.get_or_insert_default().parts = Parts::new(&plans, open(&plans, resolution), step)?;
+            self.outside.get_or_insert_default().parts =
+                Parts::new(&plans, open(&plans, resolution, self.overflow.most), step)?;
         }
         Ok(())
     }

@@ -6,7 +6,7 @@
 use super::routing::Frame;
 use super::step::cause_of;
 use super::{IMMINENT, Kernel, RECEIVING, REMOTE, WATCHED, sort_by_number};
-use crate::host::outside::{Birth, PartPlan, Placement, Report, Step, Task, next_of};
+use crate::host::outside::{Birth, PartPlan, Placement, Report, Step, Task};
 use crate::model::info::PortRole;
 use crate::structure::pattern::Pattern;
 use crate::structure::{Hop, NodeId, PortId};
@@ -73,7 +73,7 @@ impl<K: Kinds> Kernel<K> {
 
     /// The outcome of a remote model's transition.
     fn reported_next(&mut self, slot: u32, cause: Cause) -> Result<Next, Error> {
-        let next = next_of(self.report(slot)?.plan);
+        let next = Next::from_bits(self.report(slot)?.plan);
         if self.slots[slot as usize].model.executive().is_some_and(|executive| executive.has_requests()) {
             self.asking.push(slot);
         }
@@ -175,25 +175,31 @@ impl<K: Kinds> Kernel<K> {
                 self.route_rest(slot, sent)?;
                 continue;
             }
-            for (port, message) in reports.next().into_iter().flat_map(|report| report.sent) {
-                let port = self.slots[slot as usize].first_port.plus(port.into());
-                self.frames.push(Frame::Send { port, message });
-                self.finish_routing()?;
-            }
+            let mut sent = reports.next().into_iter().flat_map(|report| report.sent);
+            let first_port = self.slots[slot as usize].first_port;
+            let first = sent.next().map(|(port, message)| (first_port.plus(port.into()), message));
+            self.overflow.extend(sent);
+            self.route_rest(slot, first)?;
         }
-        sort_by_number(&mut self.active, &self.structure);
+        self.sort_transitions();
         let task = |flags| Task::Transition { cause: cause_of(flags), is_watched: flags & WATCHED != 0 };
         self.set_to_work(self.active.len(), task)?;
-        for slot in std::mem::take(&mut self.active) {
-            let flags = *self.flags(slot);
-            let cause = self.counts.count(cause_of(flags));
-            let next = match flags & REMOTE {
-                0 => after(cause, self.with_model(slot, |model, cx| model.transition(cause, cx))),
-                _ => self.reported_next(slot, cause)?,
+        for place in 0..self.active.len() {
+            let slot = self.active[place];
+            let cause = cause_of(*self.flags(slot));
+            let outcome = match *self.flags(slot) & REMOTE {
+                0 => self
+                    .guarded(|kernel| Ok(kernel.with_model(slot, |model, cx| model.transition(cause, cx)))),
+                _ => self.reported_next(slot, cause),
             };
-            self.slots[slot as usize].finish(flags, next, self.now);
-            self.conclude(slot, cause, next)?;
+            self.take_up(slot, cause, outcome);
         }
+        if let Some((_, error)) = self.failures.known.first() {
+            self.failures.made = self.active.len();
+            return Err(error.clone());
+        }
+        self.active.clear();
+        self.failures.end_step();
         self.close_step()
     }
 

@@ -110,6 +110,14 @@ impl<K: Kinds> Kernel<K> {
             Hop::Deliver { slot, port } => self.deliver(slot, port, message),
             Hop::Feed(port) => return self.feed(port, message),
             Hop::Output(port) => {
+                let mut message = message;
+                // Whoever reads the output merges patches, so one that follows a gap shows every field.
+                if let Some((origin, number, unchanged)) = K::patch_heading(&mut message) {
+                    let last = self.last_patches.insert((port, origin), number);
+                    if !last.is_some_and(|last| (last..=last + 1).contains(&number)) {
+                        unchanged.fill(false);
+                    }
+                }
                 let (time, port) = (self.time(), self.structure.spec(port).name.clone());
                 self.outputs.push(Emitted { time, port, message });
             }

@@ -1,6 +1,7 @@
 //! Parameter values and family members that are chosen from outside.
 
 use super::Kernel;
+use super::warnings::{Given, spelt};
 use crate::errors::suggest::hint;
 use crate::model::info::{Shape, VariableRole, parameters};
 use crate::model::kinds::{Blueprint, Body, member_kinds};
@@ -17,7 +18,7 @@ pub(super) struct Setting {
 }
 
 impl Setting {
-    fn text(&self) -> String {
+    pub fn text(&self) -> String {
         format!("{}={}", self.pattern.text, self.value)
     }
 
@@ -52,14 +53,28 @@ impl Settings {
 }
 
 impl<K: Kinds> Kernel<K> {
-    pub(super) fn apply_settings(&mut self, place: Place, model: &mut Blueprint<K>) -> Result<(), Error> {
-        for setting in &mut self.settings.values {
-            let name = parameters(model.entry().info.variables)
-                .map(|(_, name)| name)
-                .find(|name| setting.pattern.accepts_member(name));
-            if let Some(name) = name.filter(|_| setting.pattern.matches_place(&self.structure.tree, place)) {
-                setting.is_used = true;
-                model.set(name, &setting.value).map_err(|cause| setting.error(cause))?;
+    /// `given` is there for a model that a change itself adds.
+    pub(super) fn apply_settings(
+        &mut self,
+        place: Place,
+        model: &mut Blueprint<K>,
+        given: Option<Given>,
+    ) -> Result<(), Error> {
+        for (parameter, name) in parameters(model.entry().info.variables) {
+            let (mut before, mut last) = (None, None);
+            for (number, setting) in self.settings.values.iter_mut().enumerate() {
+                if setting.pattern.accepts_member(name)
+                    && setting.pattern.matches_place(&self.structure.tree, place)
+                {
+                    if given.is_some() && last.replace(number).is_none() {
+                        before = spelt(model.inspect(), parameter);
+                    }
+                    setting.is_used = true;
+                    model.set(name, &setting.value).map_err(|cause| setting.error(cause))?;
+                }
+            }
+            if let (Some(before), Some(last), Some(given)) = (before, last, given) {
+                self.warn_of_beaten_change(last, (place, model), (parameter, &before), given);
             }
         }
         Ok(())

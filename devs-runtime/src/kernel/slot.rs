@@ -62,7 +62,7 @@ impl<K> Slot<K> {
         due: &mut Vec<u32>,
     ) -> Result<(), f64> {
         if next.is_later() {
-            match clock.after(now, next.advance()).ok_or(next.advance())? {
+            match next.tick(clock, now)? {
                 tick if tick == now => {
                     schedule.rounded_away = Some((now, slot));
                     self.make_due(slot, schedule, due);

@@ -6,10 +6,11 @@ use super::round::Round;
 use super::settings::Settings;
 use super::zero_loop::ZeroLoop;
 use super::{Counts, Kernel};
+use crate::host::setup::GivenTime;
 use crate::kernel::schedule::Schedule;
 use crate::model::dispatch::Overflow;
 use crate::structure::{Catalog, NodeId, Room, Structure};
-use crate::values::time::{Clock, Tick};
+use crate::values::time::{Clock, Moment, Tick};
 use crate::{Error, ErrorKind, Kinds, Semantics, Setup};
 
 impl<K: Kinds> Kernel<K> {
@@ -63,6 +64,9 @@ impl<K: Kinds> Kernel<K> {
             callbacks: setup.callbacks,
             outside: None,
             refusals: VecDeque::new(),
+            failures: Default::default(),
+            last_patches: Default::default(),
+            warnings: Default::default(),
             outputs: Vec::new(),
             log: Vec::new(),
         };
@@ -76,12 +80,30 @@ impl<K: Kinds> Kernel<K> {
             kernel.check_watches(may_grow)?;
             kernel.start_controls(may_grow)?;
             for (time, request) in setup.changes {
-                let tick = kernel.tick_of(time, "the time of a change")?;
+                let tick = kernel.tick_of_given(time, "the time of a change")?;
                 kernel.request_at(tick, request);
             }
             kernel.serve_executives()
         })?;
         Ok(kernel)
+    }
+
+    pub fn tick_of_given(&self, time: GivenTime, what: &str) -> Result<Tick, Error> {
+        match time {
+            GivenTime::Float(time) => self.tick_of(time, what),
+            GivenTime::Typed(time) => Ok(self.clock.nearest(time).tick.max(self.now)),
+        }
+    }
+
+    /// Where a run ends that the host program lets go until `time`, which may not lie in the past.
+    pub fn end_of(&self, time: GivenTime) -> Result<Moment, Error> {
+        let end = match time {
+            GivenTime::Typed(time) => return Ok(self.clock.last_by(time)),
+            GivenTime::Float(time) => {
+                self.tick_of(time, "the end time").map(|_| self.clock.last_by_float(time))?
+            }
+        };
+        Ok(end.unwrap_or(Moment::NEVER).max(self.clock.moment(self.now)))
     }
 
     /// The tick of a time that the host program gives, which may not lie in the past.

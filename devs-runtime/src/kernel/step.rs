@@ -121,6 +121,7 @@ impl<K: Kinds> Kernel<K> {
             }
         }
         self.active.clear();
+        self.failures.end_step();
         Ok(())
     }
 
@@ -207,7 +208,7 @@ impl<K: Kinds> Kernel<K> {
             self.withdraw(slot);
         }
         if next.is_scheduled() && flags & RULED != 0 {
-            self.tick_after(slot, next.advance())?;
+            self.tick_after(slot, next)?;
             next = self.apply_schedule_rules(slot, next)?;
         }
         self.reschedule(slot, next)?;
@@ -218,8 +219,8 @@ impl<K: Kinds> Kernel<K> {
     }
 
     #[inline(always)]
-    pub(super) fn tick_after(&self, slot: u32, advance: f64) -> Result<Tick, Error> {
-        self.clock.after(self.now, advance).ok_or_else(|| self.bad_advance(BadAdvance(slot, advance)))
+    pub(super) fn tick_after(&self, slot: u32, next: Next) -> Result<Tick, Error> {
+        next.tick(&self.clock, self.now).map_err(|advance| self.bad_advance(BadAdvance(slot, advance)))
     }
 
     #[cold]

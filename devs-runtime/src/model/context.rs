@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use crate::host::outside::running_lodger;
-use crate::structure::{NodeId, Structure};
+use crate::structure::{NodeId, Side, Structure};
 use crate::values::time::{Clock, Tick};
 use crate::{Network, Random, fail};
 
@@ -96,6 +96,30 @@ impl<'a> Context<'a> {
         }
         instances.extend((0..count).map(make));
         instances
+    }
+
+    #[inline]
+    pub(crate) fn tick(&self) -> Tick {
+        self.now
+    }
+
+    /// `None` if `span` is NaN or negative.
+    #[inline]
+    pub(crate) fn tick_after(&self, span: f64) -> Option<Tick> {
+        self.clock.after(self.now, span)
+    }
+
+    #[inline]
+    pub(crate) fn time_since(&self, tick: Tick) -> f64 {
+        self.clock.time(self.now - tick)
+    }
+
+    /// Whether a coupling leaves this model's output. Where the structure is out of sight, it is assumed.
+    pub(crate) fn is_coupled(&self, output: u16) -> bool {
+        self.place.is_none_or(|(structure, node)| {
+            let port = structure.tree.node(node).first_port.plus(output.into());
+            structure.wiring.first(port, Side::From).is_some()
+        })
     }
 
     /// Tells this model from every other that the run has had.

@@ -243,6 +243,7 @@ impl<K: Kinds, C: Control + Rules<K> + Injects<K>> ControlDispatch<K, C> for Dir
 }
 
 pub trait DataDispatch<T> {
+    fn copy(self, value: &T) -> T;
     fn value(self, value: &T) -> Value<'_>;
     fn variable(self, value: &mut T) -> &mut dyn Variable;
     fn parse(self, text: &str) -> Result<T, String>;
@@ -254,6 +255,11 @@ pub fn data<T: Data>() -> impl DataDispatch<T> {
 }
 
 impl<T: Data> DataDispatch<T> for Direct {
+    #[inline(always)]
+    fn copy(self, value: &T) -> T {
+        value.clone()
+    }
+
     fn value(self, value: &T) -> Value<'_> {
         crate::values::data::data_value(value)
     }

@@ -5,6 +5,7 @@ use std::any::TypeId;
 use super::coupled::Compose;
 use super::dispatch::Sent;
 use super::info::{Inspect, ModelInfo};
+use super::object::Heading;
 use crate::control::rules::{Call, Governs};
 use crate::host::outside::Leader;
 use crate::{Cause, Context, Executive, Next, Steering, Value};
@@ -81,6 +82,8 @@ pub trait Kinds: Sized + Send + 'static {
     fn message_type(message: &Self::Message) -> u16;
     #[doc(hidden)]
     fn message_value(message: &Self::Message) -> Value<'_>;
+    #[doc(hidden)]
+    fn patch_heading(message: &mut Self::Message) -> Option<Heading<'_>>;
     #[doc(hidden)]
     fn parse_message(message_type: u16, text: &str) -> Result<Self::Message, String>;
 }

@@ -1,12 +1,15 @@
 //! What a transition says about the model's schedule.
 
+use crate::values::time::{BEYOND, Clock, NEVER, Tick};
+
 /// When a model's next internal transition is due.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 #[must_use]
 pub struct Next {
     /// Bits rather than an enum, which would be dispatched through a table even where it is a constant.
     plan: u8,
-    advance: f64,
+    /// The bits of the time advance, or with `AT_TICK` the tick at which it ends.
+    word: u64,
 }
 
 /// The input was acted on, so the elapsed time starts again.
@@ -16,16 +19,20 @@ const SCHEDULED: u8 = 2;
 const NOW: u8 = 4;
 /// The advance is neither zero nor infinite, so it must be converted to ticks.
 const LATER: u8 = 8;
+/// The model has worked out the tick itself.
+const AT_TICK: u8 = 16;
+/// The advance is not the whole time of one item: part of that has passed, or other items wait too.
+const PARTIAL: u8 = 32;
 
 impl Next {
     /// The model is passive until input arrives.
     pub const NEVER: Self = Self::after(f64::INFINITY);
 
     /// The schedule stays as it was. If it has just run out, the model is passive.
-    pub const KEEP: Self = Self { plan: HEEDED, advance: f64::INFINITY };
+    pub const KEEP: Self = Self { plan: HEEDED, word: f64::INFINITY.to_bits() };
 
     /// As [`KEEP`](Self::KEEP), and the elapsed time runs on as if no input had come.
-    pub const IGNORE: Self = Self { plan: 0, advance: f64::INFINITY };
+    pub const IGNORE: Self = Self { plan: 0, word: f64::INFINITY.to_bits() };
 
     /// After this much time, rounded to the nearest tick. Infinity means never.
     #[inline]
@@ -37,7 +44,18 @@ impl Next {
         } else {
             LATER
         };
-        Self { plan: HEEDED | SCHEDULED | when, advance }
+        Self { plan: HEEDED | SCHEDULED | when, word: if when == NOW { 0 } else { advance.to_bits() } }
+    }
+
+    /// At a tick, or now if that has passed. `is_whole` says that one item has just begun to wait for it.
+    #[inline]
+    pub(crate) fn at_tick(tick: Tick, now: Tick, is_whole: bool) -> Self {
+        let next = match tick {
+            NEVER => Self::NEVER,
+            _ if tick <= now => Self::after(0.0),
+            _ => Self { plan: HEEDED | SCHEDULED | LATER | AT_TICK, word: tick },
+        };
+        Self { plan: next.plan | if is_whole { 0 } else { PARTIAL }, ..next }
     }
 
     /// The outcome of this decision followed by `later`, within one transition.
@@ -73,9 +91,43 @@ impl Next {
         self.plan & LATER != 0
     }
 
-    /// The time advance, where a schedule that has run out counts as none.
-    #[inline]
-    pub(crate) fn advance(self) -> f64 {
-        self.advance
+    pub(crate) fn is_partial(self) -> bool {
+        self.plan & PARTIAL != 0
+    }
+
+    /// The tick of the timeout, where a schedule that has run out counts as none. The error is an
+    /// advance that is NaN or negative.
+    #[inline(always)]
+    pub(crate) fn tick(self, clock: &Clock, now: Tick) -> Result<Tick, f64> {
+        let advance = f64::from_bits(self.word);
+        if self.plan & AT_TICK != 0 { Ok(self.word) } else { clock.after(now, advance).ok_or(advance) }
+    }
+
+    /// The time advance, as a schedule rule sees it.
+    pub(crate) fn advance(self, clock: &Clock, now: Tick) -> f64 {
+        match self.plan & AT_TICK {
+            0 => f64::from_bits(self.word),
+            _ => clock.time(if self.word == BEYOND { BEYOND } else { self.word - now }),
+        }
+    }
+
+    /// As plain data, for another process of the same program.
+    pub(crate) fn to_bits(self) -> (u8, u64) {
+        (self.plan, self.word)
+    }
+
+    pub(crate) fn from_bits((plan, word): (u8, u64)) -> Self {
+        Self { plan, word }
+    }
+}
+
+impl std::fmt::Debug for Next {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match *self {
+            Self::KEEP => f.write_str("Next::KEEP"),
+            Self::IGNORE => f.write_str("Next::IGNORE"),
+            Self { plan, word } if plan & AT_TICK != 0 => write!(f, "Next::at_tick({word})"),
+            Self { word, .. } => write!(f, "Next::after({:?})", f64::from_bits(word)),
+        }
     }
 }

@@ -45,9 +45,22 @@ pub trait Object: Data + Default {
     #[doc(hidden)]
     type Changes: Data + PartialEq;
 
-    /// The fields that differ from `before`; all of them if there is nothing before.
+    /// A flag for each field.
     #[doc(hidden)]
-    fn changes_since(&self, before: Option<&Self>) -> Self::Changes;
+    type Flags: AsRef<[bool]> + AsMut<[bool]> + Copy + Debug + Send;
+
+    #[doc(hidden)]
+    const NO_FLAGS: Self::Flags;
+
+    #[doc(hidden)]
+    fn all_fields(&self) -> Self::Changes;
+
+    /// Flags the fields that are as they were `before`.
+    #[doc(hidden)]
+    fn unchanged_since(&self, before: &Self) -> Self::Flags;
+
+    #[doc(hidden)]
+    fn without(fields: Self::Changes, left_out: &Self::Flags) -> Self::Changes;
 
     #[doc(hidden)]
     fn apply(&mut self, changes: Self::Changes);
@@ -61,70 +74,117 @@ pub trait Object: Data + Default {
 /// A port of a coupled model that passes objects on has this type.
 ///
 /// [`Object`](trait@Object) has an example.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Patch<T: Object> {
     origin: Origin,
-    changes: T::Changes,
+    /// Counts the patches from its origin.
+    number: u64,
+    /// A published patch keeps every field, since a control may drop or delay the ones before it.
+    fields: T::Changes,
+    unchanged: T::Flags,
 }
 
-/// Only another process of the same run needs the origin.
+impl<T: Object> PartialEq for Patch<T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.origin == other.origin && self.changes() == other.changes()
+    }
+}
+
+/// Only another process of the same run needs more than the changes.
 impl<T: Object> Serialize for Patch<T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         match is_crossing() {
-            true => (self.origin, &self.changes).serialize(serializer),
-            false => self.changes.serialize(serializer),
+            true => (self.origin, self.number, &self.fields, self.unchanged.as_ref()).serialize(serializer),
+            false => self.changes().serialize(serializer),
         }
     }
 }
 
 impl<'de, T: Object> Deserialize<'de> for Patch<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let (origin, changes) = match is_crossing() {
+        let (origin, number, fields, flags): (_, _, _, Vec<bool>) = match is_crossing() {
             true => Deserialize::deserialize(deserializer)?,
-            false => (Origin::default(), Deserialize::deserialize(deserializer)?),
+            false => (Origin::default(), 0, Deserialize::deserialize(deserializer)?, Vec::new()),
         };
-        Ok(Self { origin, changes })
+        let mut unchanged = T::NO_FLAGS;
+        unchanged.as_mut().iter_mut().zip(flags).for_each(|(flag, read)| *flag = read);
+        Ok(Self { origin, number, fields, unchanged })
     }
 }
 
 /// The number of the sending model, and its port.
-type Origin = (u64, u16);
+pub(crate) type Origin = (u64, u16);
 
 impl<T: Object> Patch<T> {
+    fn changes(&self) -> T::Changes {
+        T::without(self.fields.clone(), &self.unchanged)
+    }
+
     /// How many fields travel.
     pub fn field_count(&self) -> usize {
-        T::count(&self.changes)
+        T::count(&self.fields) - self.unchanged.as_ref().iter().filter(|flag| **flag).count()
     }
 
     /// Writes the changed fields into `object`.
     pub fn apply_to(self, object: &mut T) {
-        object.apply(self.changes);
+        object.apply(T::without(self.fields, &self.unchanged));
     }
 }
+
+/// A patch of any type: its origin, its number, and the flags of the fields that it does not show.
+pub type Heading<'a> = (Origin, u64, &'a mut [bool]);
+
+/// Finds the [`Heading`] of a message whose type is known. For a patch the compiler takes the
+/// inherent method, and for all else that of [`NoPatch`].
+pub struct MaybePatch<'a, T>(pub &'a mut T);
+
+impl<'a, T: Object> MaybePatch<'a, Patch<T>> {
+    /// Always `Some`.
+    #[inline]
+    pub fn heading(self) -> Option<Heading<'a>> {
+        Some((self.0.origin, self.0.number, self.0.unchanged.as_mut()))
+    }
+}
+
+/// See [`MaybePatch`].
+pub trait NoPatch<'a>: Sized {
+    /// Always `None`.
+    #[inline]
+    fn heading(self) -> Option<Heading<'a>> {
+        None
+    }
+}
+
+impl<'a, T> NoPatch<'a> for MaybePatch<'a, T> {}
 
 /// An output that sends only what changed since it last
 /// [published](crate::Outbox::publish). A late listener is sent the whole value.
 ///
 /// [`Object`](trait@Object) has an example.
 #[derive(Clone, Debug, Default)]
-pub struct ObjectOutput<T>(RefCell<Option<(Origin, T)>>);
+pub struct ObjectOutput<T>(RefCell<Option<(Origin, u64, T)>>);
 
 impl<T: Object> ObjectOutput<T> {
     /// What to send so that listeners hold `value`; nothing if they already do.
     pub(crate) fn update(&self, origin: Origin, value: T) -> Option<Patch<T>> {
         let mut published = self.0.borrow_mut();
-        let changes = value.changes_since(published.as_ref().map(|(_, before)| before));
-        let is_news = published.is_none() || T::count(&changes) > 0;
-        *published = Some((origin, value));
-        is_news.then_some(Patch { origin, changes })
+        let (number, unchanged) = match &*published {
+            Some((_, number, before)) => (number + 1, value.unchanged_since(before)),
+            None => (0, T::NO_FLAGS),
+        };
+        if number > 0 && !unchanged.as_ref().contains(&false) {
+            return None;
+        }
+        let patch = Patch { origin, number, fields: value.all_fields(), unchanged };
+        *published = Some((origin, number, value));
+        Some(patch)
     }
 
     #[doc(hidden)]
     pub fn whole(&self) -> Option<Patch<T>> {
         let published = self.0.borrow();
-        published
-            .as_ref()
-            .map(|(origin, value)| Patch { origin: *origin, changes: value.changes_since(None) })
+        let (origin, number, value) = published.as_ref()?;
+        Some(Patch { origin: *origin, number: *number, fields: value.all_fields(), unchanged: T::NO_FLAGS })
     }
 }
 
@@ -196,13 +256,21 @@ impl<T: Object> ObjectInput<T> {
     #[doc(hidden)]
     pub fn receive(&mut self, patch: Patch<T>) {
         let object = self.known.entry(patch.origin).or_default();
-        patch.apply_to(object);
+        object.apply(patch.fields);
         self.bag.receive(object.clone());
     }
 
     #[doc(hidden)]
     pub fn discard(&mut self) {
         self.bag.discard();
+    }
+}
+
+/// Writes a changed field as its value alone.
+pub fn changed<T: Serialize, S: Serializer>(field: &Option<T>, serializer: S) -> Result<S::Ok, S::Error> {
+    match field {
+        Some(value) => value.serialize(serializer),
+        None => serializer.serialize_none(),
     }
 }
 

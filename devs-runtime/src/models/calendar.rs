@@ -1,43 +1,103 @@
-//! Items that each leave at their own time.
+//! Items that each leave at their own tick.
 
-use std::collections::VecDeque;
+use std::cmp::{Ordering, Reverse};
+use std::collections::{BinaryHeap, VecDeque};
 
-use crate::Next;
+use crate::values::time::{NEVER, Tick};
+use crate::{Context, Next};
 
-/// Sorted by time, then by arrival.
 #[derive(Clone, Debug)]
-pub(super) struct Calendar<T>(VecDeque<(f64, T)>);
+struct Entry<T> {
+    /// The tick, and the place in the order of arrival.
+    due: (Tick, u64),
+    item: T,
+}
+
+impl<T> PartialEq for Entry<T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.due == other.due
+    }
+}
+
+impl<T> Eq for Entry<T> {}
+
+impl<T> PartialOrd for Entry<T> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl<T> Ord for Entry<T> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.due.cmp(&other.due)
+    }
+}
+
+/// Items leave by tick, then by arrival. Each costs a logarithm of their number at most.
+#[derive(Clone, Debug)]
+pub(super) struct Calendar<T> {
+    /// Sorted. After [`Self::next`] it starts with all the items that leave first.
+    in_order: VecDeque<Entry<T>>,
+    /// Those that would have had to be put into the middle of that list.
+    others: BinaryHeap<Reverse<Entry<T>>>,
+    arrivals: u64,
+    /// Whether an item has come since the model last set its schedule.
+    has_fresh_item: bool,
+}
 
 impl<T> Default for Calendar<T> {
     fn default() -> Self {
-        Self(VecDeque::new())
+        Self { in_order: VecDeque::new(), others: BinaryHeap::new(), arrivals: 0, has_fresh_item: false }
     }
 }
 
 impl<T> Calendar<T> {
     pub fn len(&self) -> u64 {
-        self.0.len() as u64
+        (self.in_order.len() + self.others.len()) as u64
     }
 
-    pub fn add(&mut self, time: f64, item: T) {
-        let place = self.0.partition_point(|(earlier, _)| *earlier <= time);
-        self.0.insert(place, (time, item));
+    /// `span` is 0 or more.
+    pub fn add(&mut self, span: f64, item: T, cx: &Context) {
+        (self.arrivals, self.has_fresh_item) = (self.arrivals + 1, true);
+        let entry = Entry { due: (cx.tick_after(span).unwrap_or(NEVER), self.arrivals), item };
+        match self.in_order.back() {
+            Some(last) if *last > entry => self.others.push(Reverse(entry)),
+            _ => self.in_order.push_back(entry),
+        }
     }
 
     /// The items that leave first.
     pub fn due(&self) -> impl Iterator<Item = &T> {
-        let first = self.0.front().map(|(time, _)| *time);
-        self.0.iter().take_while(move |(time, _)| Some(*time) == first).map(|(_, item)| item)
+        let first = self.in_order.front().map(|entry| entry.due.0);
+        self.in_order.iter().take_while(move |entry| Some(entry.due.0) == first).map(|entry| &entry.item)
     }
 
     /// Returns how many have left.
     pub fn remove_due(&mut self) -> u64 {
         let count = self.due().count();
-        self.0.drain(..count);
+        self.in_order.drain(..count);
         count as u64
     }
 
-    pub fn next(&self, now: f64) -> Next {
-        self.0.front().map_or(Next::NEVER, |(time, _)| Next::after((time - now).max(0.0)))
+    /// The schedule for the items that leave first.
+    pub fn next(&mut self, cx: &Context) -> Next {
+        if !self.others.is_empty() {
+            self.bring_the_first_forward();
+        }
+        let is_whole = std::mem::take(&mut self.has_fresh_item) && self.len() == 1;
+        self.in_order.front().map_or(Next::NEVER, |first| Next::at_tick(first.due.0, cx.tick(), is_whole))
+    }
+
+    fn bring_the_first_forward(&mut self) {
+        let Some(first) = self.others.peek().map(|Reverse(entry)| entry.due.0) else { return };
+        if self.in_order.front().is_some_and(|front| front.due.0 < first) {
+            return;
+        }
+        while self.others.peek().is_some_and(|Reverse(entry)| entry.due.0 == first) {
+            self.others.pop().into_iter().for_each(|Reverse(entry)| {
+                let place = self.in_order.partition_point(|earlier| *earlier < entry);
+                self.in_order.insert(place, entry);
+            });
+        }
     }
 }

@@ -31,7 +31,7 @@ pub struct Delay<T: Clone + Send + 'static = Job> {
 impl<T: Clone + Send + 'static> Delay<T> {
     fn settle(&mut self, cx: &Context) -> Next {
         self.length = self.items.len();
-        self.items.next(cx.now())
+        self.items.next(cx)
     }
 }
 
@@ -52,7 +52,7 @@ impl<T: Clone + Send + 'static> Behavior for Delay<T> {
 
     fn external(&mut self, cx: &Context) -> Next {
         while let Some(item) = self.r#in.pop() {
-            self.items.add(cx.now() + span::draw(self.by, self.variation, cx), item);
+            self.items.add(span::draw(self.by, self.variation, cx), item, cx);
         }
         self.settle(cx)
     }

@@ -53,7 +53,7 @@ mod time_weighted;
 
 pub use delay::Delay;
 #[doc(hidden)]
-pub use figures::figures;
+pub use figures::{Shown, figures, showing};
 pub use meter::Meter;
 pub use quantiles::Quantiles;
 pub use queue::Queue;

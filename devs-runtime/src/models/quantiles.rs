@@ -2,10 +2,17 @@
 
 use std::collections::BTreeMap;
 
-use crate::{data, fail};
+use serde::ser::SerializeMap;
+use serde::{Deserialize, Serialize, Serializer};
+
+use super::figures::{self, Figures};
+use crate::fail;
 
 /// The bits of a float that its bin forgets. Seven of the mantissa stay: 128 bins to a doubling.
 const FORGOTTEN: u32 = 45;
+
+const PERCENTILES: [(&str, f64); 7] =
+    [("p25", 0.25), ("p50", 0.5), ("p75", 0.75), ("p90", 0.9), ("p95", 0.95), ("p99", 0.99), ("p999", 0.999)];
 
 /// Estimates any quantile of the numbers that were added to within 0.4% of its value.
 ///
@@ -17,13 +24,26 @@ const FORGOTTEN: u32 = 45;
 /// (1..=1000).for_each(|time| times.add(time.into()));
 /// assert!((times.quantile(0.5) - 500.0).abs() <= 2.0);
 /// ```
-#[data]
-#[derive(Default)]
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 pub struct Quantiles {
     count: u64,
     min: f64,
     max: f64,
     bins: BTreeMap<i32, u64>,
+}
+
+impl Serialize for Quantiles {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        if !serializer.is_human_readable() {
+            return (self.count, self.min, self.max, &self.bins).serialize(serializer);
+        }
+        let sums = |map: &mut S::SerializeMap| {
+            map.serialize_entry("min", &self.min)?;
+            map.serialize_entry("max", &self.max)?;
+            map.serialize_entry("bins", &self.bins)
+        };
+        figures::write(self.figures(), sums, serializer)
+    }
 }
 
 impl Quantiles {
@@ -52,7 +72,8 @@ impl Quantiles {
         if self.count == 0 || !(0.0..=1.0).contains(&share) {
             return f64::NAN;
         }
-        let rank = (share * self.count as f64).ceil() as u64;
+        // 0.07 × 100 is just above 7 as a float, and must not round up to 8.
+        let rank = (share * self.count as f64 * (1.0 - 4.0 * f64::EPSILON)).ceil() as u64;
         if rank <= 1 {
             return self.min;
         }
@@ -63,6 +84,11 @@ impl Quantiles {
         });
         let bin = found.filter(|_| rank < self.count);
         bin.map_or(self.max, |(&bin, _)| middle(bin).max(self.min).min(self.max))
+    }
+
+    pub(super) fn figures(&self) -> Figures {
+        let percentiles = PERCENTILES.map(|(name, share)| (name, self.quantile(share)));
+        [("count", self.count as f64)].into_iter().chain(percentiles).collect()
     }
 }
 

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use super::{Job, Tally, TimeWeighted};
 use crate::prelude::*;
+use crate::values::time::Tick;
 
 /// Holds the items from `in`, and sends one on `out` for each message on `ready`: the oldest, or
 /// with `lifo` the newest. An item that would wait behind `capacity` others leaves on `dropped`.
@@ -33,9 +34,9 @@ pub struct Queue<T: Clone + Send + 'static = Job> {
     lost: u64,
     wait: Tally,
     occupancy: TimeWeighted,
-    /// With the time of arrival.
+    /// With the tick of arrival.
     #[devs(opaque, carry)]
-    items: VecDeque<(f64, T)>,
+    items: VecDeque<(Tick, T)>,
     /// The messages on `ready` that no item has answered yet.
     #[devs(opaque, carry)]
     demand: u64,
@@ -65,12 +66,12 @@ impl<T: Clone + Send + 'static> Queue<T> {
         if self.leaving.is_empty() && self.turned_away.is_empty() { Next::NEVER } else { Next::after(0.0) }
     }
 
-    fn meet_demand(&mut self, now: f64) {
+    fn meet_demand(&mut self, cx: &Context) {
         while self.demand > 0 {
             let next = if self.lifo { self.items.pop_back() } else { self.items.pop_front() };
             let Some((arrival, item)) = next else { return };
             self.demand -= 1;
-            self.wait.add(now - arrival);
+            self.wait.add(cx.time_since(arrival));
             self.leaving.push(item);
         }
     }
@@ -97,21 +98,20 @@ impl<T: Clone + Send + 'static> Behavior for Queue<T> {
     }
 
     fn external(&mut self, cx: &Context) -> Next {
-        let now = cx.now();
         // Departures come first, so that an arrival of the same step finds their room.
         self.demand += self.ready.len() as u64;
-        self.meet_demand(now);
+        self.meet_demand(cx);
         while let Some(item) = self.r#in.pop() {
             if self.demand > 0 || (self.items.len() as u64) < self.capacity {
-                self.items.push_back((now, item));
-                self.meet_demand(now);
+                self.items.push_back((cx.tick(), item));
+                self.meet_demand(cx);
             } else {
                 self.lost += 1;
                 self.turned_away.push(item);
             }
         }
         self.length = self.items.len() as u64;
-        self.occupancy.set(now, self.length as f64);
+        self.occupancy.set(cx.now(), self.length as f64);
         self.next()
     }
 }

@@ -35,6 +35,9 @@ pub struct Router<T: Clone + Send + 'static = Job> {
     #[devs(param)]
     random: bool,
     counts: Vec<u64>,
+    /// The weights under which turns have been taken, each with its number of turns.
+    #[devs(opaque, carry)]
+    turns: Vec<(f64, u64)>,
     #[devs(opaque, carry)]
     leaving: Vec<(usize, T)>,
 }
@@ -60,7 +63,7 @@ impl<T: Clone + Send + 'static> Router<T> {
             return passed.last().unwrap_or_default();
         }
         // Sainte-Laguë's quotient, which spreads the turns of each way evenly.
-        let load = |way: usize| (self.counts[way] as f64 + 0.5) / self.weights[way];
+        let load = |way: usize| (self.turns[way].1 as f64 + 0.5) / self.weights[way];
         open.min_by(|&a, &b| load(a).total_cmp(&load(b))).unwrap_or_default()
     }
 }
@@ -77,7 +80,11 @@ impl<T: Clone + Send + 'static> Behavior for Router<T> {
                 "`weights` must be 1 to {WAYS} finite numbers, none negative and not all 0, not {weights:?}"
             ));
         }
-        self.counts.resize(weights.len(), 0);
+        self.counts.resize(weights.len().max(self.counts.len()), 0);
+        // Under new weights, a way does not make up for the turns that it had or missed before.
+        if !self.turns.iter().map(|(weight, _)| weight).eq(weights) {
+            self.turns = weights.iter().map(|&weight| (weight, 0)).collect();
+        }
         if self.leaving.is_empty() { Next::NEVER } else { Next::after(0.0) }
     }
 
@@ -94,6 +101,7 @@ impl<T: Clone + Send + 'static> Behavior for Router<T> {
         while let Some(item) = self.r#in.pop() {
             let way = self.choose(cx);
             self.counts[way] += 1;
+            self.turns[way].1 += u64::from(!self.random);
             self.leaving.push((way, item));
         }
         Next::after(0.0)

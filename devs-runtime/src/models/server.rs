@@ -1,5 +1,7 @@
 //! Work that takes time.
 
+use std::collections::VecDeque;
+
 use super::calendar::Calendar;
 use super::{Job, TimeWeighted, span};
 use crate::prelude::*;
@@ -44,9 +46,13 @@ pub struct Server<T: Clone + Send + 'static = Job> {
     turned_away: Vec<T>,
     #[devs(opaque, carry)]
     unannounced: u32,
-    /// More than `servers` only after taking over from a larger server, whose offers still hold.
+    /// The items that it holds, and those that it has asked for on `ready`. This is more than
+    /// `servers` only after taking over from a larger server, whose offers cannot be taken back.
     #[devs(opaque, carry)]
     places: u32,
+    /// The items that have taken up such an offer, and wait for a server.
+    #[devs(opaque, carry)]
+    waiting: VecDeque<T>,
 }
 
 #[data]
@@ -79,11 +85,28 @@ impl<T: Clone + Send + 'static> Server<T> {
         self.unannounced > 0 || !self.turned_away.is_empty()
     }
 
+    fn has_a_free_server(&self) -> bool {
+        self.items.len() < self.servers.into()
+    }
+
+    fn serve(&mut self, item: T, cx: &Context) {
+        self.items.add(span::draw(self.service, self.variation, cx), item, cx);
+    }
+
+    fn serve_those_waiting(&mut self, cx: &Context) {
+        while self.has_a_free_server()
+            && let Some(item) = self.waiting.pop_front()
+        {
+            self.serve(item, cx);
+        }
+    }
+
     fn settle(&mut self, cx: &Context) -> Next {
         self.busy = self.items.len();
         self.phase = if self.busy == 0 { Phase::Idle } else { Phase::Busy };
-        self.utilisation.set(cx.now(), self.busy as f64 / f64::from(self.places));
-        if self.has_news() { Next::after(0.0) } else { self.items.next(cx.now()) }
+        let on_duty = self.busy.max(self.servers.into());
+        self.utilisation.set(cx.now(), self.busy as f64 / on_duty as f64);
+        if self.has_news() { Next::after(0.0) } else { self.items.next(cx) }
     }
 }
 
@@ -97,8 +120,10 @@ impl<T: Clone + Send + 'static> Behavior for Server<T> {
         if self.servers == 0 {
             fail("`servers` must be 1 or more");
         }
-        self.unannounced += self.servers.saturating_sub(self.places);
-        self.places = self.places.max(self.servers);
+        let announced = self.places - self.unannounced;
+        self.unannounced = self.servers.saturating_sub(announced);
+        self.places = announced.max(self.servers);
+        self.serve_those_waiting(cx);
         self.settle(cx)
     }
 
@@ -124,14 +149,18 @@ impl<T: Clone + Send + 'static> Behavior for Server<T> {
             let finished = self.items.remove_due();
             self.served += finished;
             self.places -= finished.min((self.places - self.servers).into()) as u32;
+            self.serve_those_waiting(cx);
         }
         self.settle(cx)
     }
 
     fn external(&mut self, cx: &Context) -> Next {
         while let Some(item) = self.r#in.pop() {
-            if self.items.len() < self.places.into() {
-                self.items.add(cx.now() + span::draw(self.service, self.variation, cx), item);
+            let held = self.items.len() + self.waiting.len() as u64;
+            if self.has_a_free_server() {
+                self.serve(item, cx);
+            } else if held < self.places.into() && cx.is_coupled(Self::READY.index) {
+                self.waiting.push_back(item);
             } else {
                 self.lost += 1;
                 self.turned_away.push(item);

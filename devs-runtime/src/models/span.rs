@@ -1,7 +1,5 @@
 //! Random times, given by their mean and variation.
 
-use rand_distr::{Distribution, Gamma};
-
 use crate::{Context, fail};
 
 /// Stops the run unless the parameters make a time. `name` is that of the mean.
@@ -20,9 +18,9 @@ pub(super) fn draw(mean: f64, variation: f64, cx: &Context) -> f64 {
         mean
     } else if variation == 1.0 {
         cx.rng().exponential(mean)
+    } else if square.is_finite() {
+        mean * cx.rng().gamma_of(1.0 / square, square)
     } else {
-        let gamma = Gamma::new(1.0 / square, square);
-        let gamma = gamma.unwrap_or_else(|_| fail(format_args!("a `variation` of {variation} is too large")));
-        mean * gamma.sample(&mut cx.rng())
+        fail(format_args!("a `variation` of {variation} is too large"))
     }
 }

@@ -1,6 +1,9 @@
 //! Statistics of observations that all weigh the same.
 
-use crate::data;
+use serde::ser::SerializeMap;
+use serde::{Deserialize, Serialize, Serializer};
+
+use super::figures::{self, Figures};
 
 /// The count, mean, deviation and extremes of the numbers that were added, in constant memory.
 ///
@@ -11,8 +14,8 @@ use crate::data;
 /// [1.0, 2.0, 6.0].into_iter().for_each(|number| tally.add(number));
 /// assert_eq!((tally.count(), tally.mean(), tally.max()), (3, 3.0, 6.0));
 /// ```
-#[data]
-#[derive(Copy, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
+#[serde(from = "Written")]
 pub struct Tally {
     count: u64,
     mean: f64,
@@ -20,6 +23,37 @@ pub struct Tally {
     squares: f64,
     min: f64,
     max: f64,
+}
+
+#[derive(Deserialize)]
+struct Written {
+    count: u64,
+    #[serde(deserialize_with = "figures::read")]
+    mean: f64,
+    squares: f64,
+    #[serde(deserialize_with = "figures::read")]
+    min: f64,
+    #[serde(deserialize_with = "figures::read")]
+    max: f64,
+}
+
+impl From<Written> for Tally {
+    fn from(Written { count, mean, squares, min, max }: Written) -> Self {
+        if count == 0 { Self::default() } else { Self { count, mean, squares, min, max } }
+    }
+}
+
+impl Serialize for Tally {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match serializer.is_human_readable() {
+            true => figures::write(
+                self.figures(),
+                |map| map.serialize_entry("squares", &self.squares),
+                serializer,
+            ),
+            false => (self.count, self.mean, self.squares, self.min, self.max).serialize(serializer),
+        }
+    }
 }
 
 impl Tally {
@@ -60,6 +94,17 @@ impl Tally {
     /// The largest.
     pub fn max(&self) -> f64 {
         self.given(1, self.max)
+    }
+
+    pub(super) fn figures(&self) -> Figures {
+        let (count, mean, deviation) = (self.count as f64, self.mean(), self.deviation());
+        vec![
+            ("count", count),
+            ("mean", mean),
+            ("deviation", deviation),
+            ("min", self.min()),
+            ("max", self.max()),
+        ]
     }
 
     fn given(&self, needed: u64, figure: f64) -> f64 {

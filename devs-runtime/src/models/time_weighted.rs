@@ -1,32 +1,65 @@
 //! Statistics of a level that holds between its changes.
 
-use crate::{data, fail};
+use serde::ser::SerializeMap;
+use serde::{Deserialize, Serialize, Serializer};
+
+use super::figures::{self, Figures};
+use crate::fail;
 
 /// A level, such as a queue's length, whose values count by how long they held.
 ///
-/// By default it starts at time 0 with the value 0.
+/// By default it starts at time 0 with the value 0, whenever it is made. So a model that is added
+/// later makes it with [`starting`](Self::starting), and a warm-up ends with [`restart`](Self::restart).
 ///
 /// ```
 /// let mut length = devs_runtime::models::TimeWeighted::default();
 /// length.set(3.0, 8.0);
 /// assert_eq!(length.mean(4.0), 2.0);
 /// ```
-#[data]
-#[derive(Copy, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
 pub struct TimeWeighted {
+    #[serde(deserialize_with = "figures::read")]
     value: f64,
     start: f64,
     /// The time of the last change, up to which `area` is summed.
     since: f64,
     area: f64,
+    #[serde(deserialize_with = "figures::read")]
     min: f64,
+    #[serde(deserialize_with = "figures::read")]
     max: f64,
 }
 
+impl Serialize for TimeWeighted {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Self { value, start, since, area, min, max } = *self;
+        if !serializer.is_human_readable() {
+            return (value, start, since, area, min, max).serialize(serializer);
+        }
+        let sums = |map: &mut S::SerializeMap| {
+            let sums = [("start", start), ("since", since), ("area", area)];
+            sums.iter().try_for_each(|(name, sum)| map.serialize_entry(name, sum))
+        };
+        figures::write(self.figures(figures::time_shown()), sums, serializer)
+    }
+}
+
 impl TimeWeighted {
-    /// A level that is `value` from `now` on. Start anew to forget a warm-up.
+    /// A level that is `value` from `now` on.
     pub fn starting(now: f64, value: f64) -> Self {
         Self { value, start: now, since: now, area: 0.0, min: value, max: value }
+    }
+
+    /// Forgets all that lies before `now`, such as a warm-up. The level stays as it is.
+    ///
+    /// ```
+    /// let mut stock = devs_runtime::models::TimeWeighted::starting(0.0, 90.0);
+    /// stock.set(7.0, 4.0);
+    /// stock.restart(10.0);
+    /// assert_eq!((stock.mean(20.0), stock.max()), (4.0, 4.0));
+    /// ```
+    pub fn restart(&mut self, now: f64) {
+        *self = Self::starting(now, self.value);
     }
 
     /// Changes the level. A time before the last change stops the run.
@@ -35,7 +68,7 @@ impl TimeWeighted {
         if now.is_nan() || now < self.since {
             fail(format_args!("a `TimeWeighted` is set at time {now}, after time {}", self.since));
         }
-        self.area += self.value * (now - self.since);
+        self.area = self.area_until(now);
         (self.value, self.since) = (value, now);
         (self.min, self.max) = (self.min.min(value), self.max.max(value));
     }
@@ -51,7 +84,23 @@ impl TimeWeighted {
         if now == self.start {
             return self.value;
         }
-        (self.area + self.value * (now - self.since)) / (now - self.start)
+        self.area_until(now) / (now - self.start)
+    }
+
+    /// An infinite level that held for no time adds nothing.
+    #[inline]
+    fn area_until(&self, now: f64) -> f64 {
+        if now > self.since { self.area + self.value * (now - self.since) } else { self.area }
+    }
+
+    /// Without a time there is no mean.
+    pub(super) fn figures(&self, now: Option<f64>) -> Figures {
+        let mean = now.map(|now| ("mean", self.mean(now)));
+        [("value", self.value)]
+            .into_iter()
+            .chain(mean)
+            .chain([("min", self.min), ("max", self.max)])
+            .collect()
     }
 
     /// The lowest level so far.

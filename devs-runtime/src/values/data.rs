@@ -6,8 +6,9 @@ use std::ops::{Deref, DerefMut};
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde::de::value::{Error as ValueError, F64Deserializer, StrDeserializer};
 
+use super::json_reader::Reader;
+use super::json_writer::Writer;
 use crate::fail;
 
 /// What a port, parameter or state type must be, unless it is marked `opaque`.
@@ -20,40 +21,29 @@ pub trait Data: Clone + Debug + Send + Serialize + DeserializeOwned + 'static {}
 #[diagnostic::do_not_recommend]
 impl<T: Clone + Debug + Send + Serialize + DeserializeOwned + 'static> Data for T {}
 
-/// Reads JSON, or else bare text, or else a float that JSON lacks, such as `inf`.
+/// Reads JSON, or else bare text.
 pub fn parse_data<T: Data>(text: &str) -> Result<T, String> {
-    let json_error = match serde_json::from_str(text) {
-        Ok(value) => return Ok(value),
-        Err(error) => error,
-    };
-    let text_error = match T::deserialize(StrDeserializer::<ValueError>::new(text)) {
-        Ok(value) => return Ok(value),
-        Err(error) => error,
-    };
-    // Through JSON, a bare word also fits an `Option` or a wrapper of a string or an enum.
-    if let Ok(value) = serde_json::from_str(&serde_json::Value::from(text).to_string()) {
-        return Ok(value);
-    }
-    // Spaces around text are part of it, but not those around a variant's name or a number.
-    if text.trim() != text
-        && let Ok(value) = parse_data(text.trim())
-    {
-        return Ok(value);
-    }
-    if let Some(value) =
-        text.parse().ok().and_then(|float| T::deserialize(F64Deserializer::<ValueError>::new(float)).ok())
-    {
-        return Ok(value);
-    }
-    Err(misfit(text, type_name::<T>(), &json_error, &text_error))
+    let mut value = None;
+    try_readings(text, type_name::<T>(), &mut |reader| {
+        T::deserialize(reader).map(|read| value = Some(read))
+    })?;
+    value.ok_or_else(String::new)
 }
 
-fn misfit(text: &str, type_name: &str, json: &serde_json::Error, bare: &ValueError) -> String {
-    let is_json =
-        serde_json::from_str::<serde::de::IgnoredAny>(text).is_ok() || text.starts_with(['{', '[', '"']);
-    let reason = if is_json { json.to_string() } else { bare.to_string() };
+fn try_readings(
+    text: &str,
+    type_name: &str,
+    read: &mut dyn FnMut(Reader) -> serde_json::Result<()>,
+) -> Result<(), String> {
+    let Err(as_json) = Reader::json(text).and_then(&mut *read) else { return Ok(()) };
+    // Spaces around text are part of it, but not those around a variant's name or a number.
+    let Err(as_bare) = read(Reader::bare(text)).or_else(|_| read(Reader::bare(text.trim()))) else {
+        return Ok(());
+    };
+    let is_json = Reader::json(text).is_ok() || text.starts_with(['{', '[', '"']);
+    let reason = if is_json { as_json } else { as_bare }.to_string();
     let reason = reason.split(" at line 1 column").next().unwrap_or_default();
-    format!("`{text}` is not a valid `{}`: {reason}", short_type_name(type_name))
+    Err(format!("`{text}` is not a valid `{}`: {reason}", short_type_name(type_name)))
 }
 
 /// A type's name without its module paths.
@@ -85,7 +75,7 @@ pub trait Variable: Any + Debug {
 
 impl<T: Data> Variable for T {
     fn write_json(&self, out: &mut Vec<u8>) -> serde_json::Result<()> {
-        serde_json::to_writer(out, self)
+        self.serialize(Writer(out))
     }
 
     fn set_text(&mut self, text: &str) -> Result<(), String> {
@@ -96,8 +86,9 @@ impl<T: Data> Variable for T {
     fn carry_from(&mut self, other: &dyn Variable) {
         if let Some(same) = (other as &dyn Any).downcast_ref::<T>() {
             self.clone_from(same);
-        } else if let Some(value) =
-            Value(Seen::Data(other)).to_json().and_then(|json| serde_json::from_str(&json).ok())
+        } else if let Some(value) = Value(Seen::Data(other))
+            .to_json()
+            .and_then(|json| Reader::json(&json).and_then(T::deserialize).ok())
         {
             *self = value;
         }
@@ -141,7 +132,8 @@ impl<'a> Value<'a> {
         }
     }
 
-    /// The value as JSON; `None` if it is opaque, or holds a map whose keys JSON cannot spell.
+    /// The value as JSON, which [`from_data`] reads back; `None` if it is opaque. A float that is not
+    /// finite is the string `"inf"`, `"-inf"` or `"NaN"`.
     pub fn to_json(&self) -> Option<String> {
         let mut json = Vec::new();
         self.variable()?.write_json(&mut json).ok()?;

@@ -2,8 +2,15 @@
 
 #[allow(missing_docs, reason = "parts of it are for generated code alone")]
 pub mod data;
+#[allow(missing_docs, reason = "it is for the other crates of devs alone")]
+pub mod decimal;
 pub mod integer;
+mod json_reader;
+mod json_writer;
 pub mod name;
 pub mod random;
+mod samplers;
 pub mod schema;
+#[allow(missing_docs, reason = "it is for the other crates of devs alone")]
 pub mod time;
+mod ziggurat_edges;

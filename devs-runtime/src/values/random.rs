@@ -3,8 +3,6 @@
 use std::cell::Cell;
 use std::convert::Infallible;
 
-use rand_distr::{Distribution, Exp1, StandardNormal};
-
 use crate::fail;
 
 const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;
@@ -56,14 +54,14 @@ pub struct Random<'a>(pub(crate) &'a Cell<u64>);
 
 impl Random<'_> {
     #[inline]
-    fn word(&self) -> u64 {
+    pub(super) fn word(&self) -> u64 {
         self.0.set(self.0.get().wrapping_add(GOLDEN));
         scramble(self.0.get())
     }
 
     /// A number in `[0, 1)`.
     #[inline]
-    fn unit(&self) -> f64 {
+    pub(super) fn unit(&self) -> f64 {
         (self.word() >> 11) as i64 as f64 / (1u64 << 53) as f64
     }
 
@@ -76,13 +74,13 @@ impl Random<'_> {
     /// An exponentially distributed number with the given mean.
     #[inline]
     pub fn exponential(&self, mean: f64) -> f64 {
-        mean * Distribution::<f64>::sample(&Exp1, &mut { *self })
+        mean * self.standard_exponential()
     }
 
     /// A normally distributed number.
     #[inline]
     pub fn normal(&self, mean: f64, deviation: f64) -> f64 {
-        mean + deviation * Distribution::<f64>::sample(&StandardNormal, &mut { *self })
+        mean + deviation * self.standard_normal()
     }
 
     /// True with the given probability: always from 1 up, and never from 0 down. NaN stops the run.

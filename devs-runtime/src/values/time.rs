@@ -1,5 +1,7 @@
 //! The integer clock.
 
+use super::decimal::Decimal;
+
 /// An instant or a span, in whole ticks of the resolution.
 pub(crate) type Tick = u64;
 
@@ -12,9 +14,42 @@ pub(crate) const BEYOND: Tick = Tick::MAX - 1;
 /// From here on, an `f64` has no fraction.
 const FRACTIONS_END: f64 = (1u64 << 52) as f64;
 
+/// A time that a host program has computed may be off by this share, and still means its tick.
+const ROUNDING_ERROR: f64 = 1e-12;
+
+/// A time that a run goes to. It may lie beyond the clock's range, where the run may end although
+/// nothing can happen there.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub struct Moment {
+    pub(crate) tick: Tick,
+    time: f64,
+}
+
+impl Moment {
+    pub const NEVER: Self = Self { tick: NEVER, time: f64::INFINITY };
+
+    pub fn time(self) -> f64 {
+        self.time
+    }
+
+    pub fn tick(self) -> u64 {
+        self.tick
+    }
+
+    pub fn min(self, other: Self) -> Self {
+        if other < self { other } else { self }
+    }
+
+    pub fn max(self, other: Self) -> Self {
+        if other > self { other } else { self }
+    }
+}
+
 /// Converts between the models' `f64` times and ticks.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Clock {
+pub struct Clock {
+    /// A tick is ten to this power.
+    exponent: i32,
     ticks_per_unit: f64,
     // One of these two is 1, so that the other is a whole number and the conversion exact.
     multiplier: f64,
@@ -22,19 +57,21 @@ pub(crate) struct Clock {
 }
 
 impl Clock {
-    pub const NANO: Self = Self { ticks_per_unit: 1e9, multiplier: 1.0, divisor: 1e9 };
+    pub const NANO: Self = Self { exponent: -9, ticks_per_unit: 1e9, multiplier: 1.0, divisor: 1e9 };
 
     /// The clock of a resolution, which must be a power of ten that `f64` inverts exactly.
     pub fn new(resolution: f64) -> Option<Self> {
-        std::iter::successors(Some(1.0), |power| Some(power * 10.0)).take(23).find_map(|power| {
-            if resolution == 1.0 / power {
-                Some(Self { ticks_per_unit: power, multiplier: 1.0, divisor: power })
-            } else if resolution == power {
-                Some(Self { ticks_per_unit: 1.0 / power, multiplier: power, divisor: 1.0 })
-            } else {
-                None
-            }
-        })
+        std::iter::successors(Some(1.0), |power| Some(power * 10.0)).zip(0..23).find_map(
+            |(power, exponent)| {
+                if resolution == 1.0 / power {
+                    Some(Self { exponent: -exponent, ticks_per_unit: power, multiplier: 1.0, divisor: power })
+                } else if resolution == power {
+                    Some(Self { exponent, ticks_per_unit: 1.0 / power, multiplier: power, divisor: 1.0 })
+                } else {
+                    None
+                }
+            },
+        )
     }
 
     #[inline]
@@ -63,7 +100,63 @@ impl Clock {
         // At a deadline, `deadline - now` lies within half a tick of 0, but for the error of `now` as a float.
         let least = -0.5 - 2.0 * f64::EPSILON * from as f64;
         let ticks = span * self.ticks_per_unit;
-        (ticks >= least).then(|| from.saturating_add(ticks.round() as Tick).min(BEYOND))
+        // A float this large is off by whole ticks, so one that has few digits stands for those digits.
+        let is_coarse = (FRACTIONS_END / 2.0..BEYOND as f64).contains(&ticks);
+        let typed = is_coarse.then(|| Decimal::of(span)).flatten().filter(|typed| typed.is_short());
+        let whole = typed.map_or(ticks.round() as Tick, |typed| self.nearest(typed).tick);
+        (ticks >= least).then(|| from.saturating_add(whole).min(BEYOND))
+    }
+
+    /// What [`after`](Self::after) leaves out of `span`, in ticks, unless that is a rounding error.
+    pub(crate) fn remainder(&self, span: f64) -> f64 {
+        let ticks = span * self.ticks_per_unit;
+        let remainder = ticks - ticks.round();
+        if remainder.abs() > 4.0 * f64::EPSILON * ticks { remainder } else { 0.0 }
+    }
+
+    pub fn moment(&self, tick: Tick) -> Moment {
+        if tick == NEVER { Moment::NEVER } else { Moment { tick, time: self.time(tick) } }
+    }
+
+    /// The tick at which something happens that is due at `time`.
+    pub fn nearest(&self, time: Decimal) -> Moment {
+        let (ticks, is_rounded_up) = time.in_units(self.exponent);
+        self.within_range(ticks.saturating_add(is_rounded_up.into()), time)
+    }
+
+    /// The last tick that is not after `time`.
+    pub fn last_by(&self, time: Decimal) -> Moment {
+        self.within_range(time.in_units(self.exponent).0, time)
+    }
+
+    /// The same for a time that may have been computed; `None` if it is NaN or negative.
+    pub(crate) fn last_by_float(&self, time: f64) -> Option<Moment> {
+        let nearest = self.after(0, time)?;
+        match self.time(nearest) - time <= time.abs() * ROUNDING_ERROR {
+            _ if time >= f64::MAX => Some(Moment::NEVER),
+            _ if nearest == BEYOND => Some(Moment { tick: BEYOND, time }),
+            is_not_after => Some(self.moment(nearest.saturating_sub((!is_not_after).into()))),
+        }
+    }
+
+    /// The last tick from `tick` on that reads as `time` or less.
+    pub(crate) fn last_reading_as(&self, mut tick: Tick, time: f64) -> Tick {
+        let powers = if tick < 1 << 51 { 0..0 } else { 0..14 };
+        for step in powers.rev().map(|power| 1 << power) {
+            let later = tick.saturating_add(step);
+            if later < BEYOND && self.time(later) <= time {
+                tick = later;
+            }
+        }
+        tick
+    }
+
+    fn within_range(&self, ticks: u128, time: Decimal) -> Moment {
+        match Tick::try_from(ticks) {
+            Ok(tick) if tick < BEYOND => self.moment(tick),
+            _ if time == Decimal::INFINITY => Moment::NEVER,
+            _ => Moment { tick: BEYOND, time: time.to_f64() },
+        }
     }
 }
 
@@ -112,6 +205,33 @@ mod tests {
                 assert_eq!(whole.after(0, span), Some(span.round() as u64), "{span}");
             }
         }
+    }
+
+    #[test]
+    fn a_typed_time_keeps_its_digits_over_the_whole_range() {
+        let (clock, mut tick) = (Clock::NANO, 1_u64);
+        while tick < BEYOND / 2 {
+            tick += tick / 7 + 1;
+            let text = format!("{}.{:09}", tick / 1_000_000_000, tick % 1_000_000_000);
+            for (more, nearest) in
+                [("", tick), ("4999", tick), ("5", tick + 1), ("999999999999999999999", tick + 1)]
+            {
+                let typed = format!("{text}{more}").parse().unwrap();
+                assert_eq!((clock.last_by(typed).tick, clock.nearest(typed).tick), (tick, nearest));
+            }
+            let tenths = tick / 100_000_000;
+            assert_eq!(clock.after(3, tenths as f64 / 10.0), Some(3 + tenths * 100_000_000));
+            let end = clock.last_by_float(clock.time(tick)).unwrap();
+            assert!(clock.last_reading_as(end.tick, clock.time(tick)) >= tick, "{tick}");
+        }
+    }
+
+    #[test]
+    fn an_end_time_is_never_rounded_past() {
+        let end = |clock: Clock, time| clock.last_by_float(time).unwrap().tick;
+        assert_eq!([2.5, 2.9, 3.0].map(|time| end(Clock::new(1.0).unwrap(), time)), [2, 2, 3]);
+        assert_eq!(end(Clock::NANO, 0.7 + 0.1), 800_000_000);
+        assert_eq!(Clock::NANO.last_by("1e11".parse().unwrap()), Moment { tick: BEYOND, time: 1e11 });
     }
 
     #[test]

@@ -3,7 +3,9 @@
 mod allocation;
 mod changes;
 mod controls;
+mod data;
 mod errors;
+mod first_error;
 mod host;
 mod known_faults;
 mod limits;
@@ -12,3 +14,4 @@ mod objects;
 mod parts;
 mod randomness;
 mod threads;
+mod warnings;

@@ -2,13 +2,18 @@
 
 use crate::dice::Dice;
 use crate::naive::editing::Structure;
-use crate::plan::{Call, Case, ControlPlan, HORIZON, Kind, ModelPlan, NetPlan, Side, Wire, WireEnd};
+use crate::plan::{
+    Address, Call, Case, Change, ControlPlan, HORIZON, Kind, ModelPlan, NetPlan, Operation, Side, Wire,
+    WireEnd,
+};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Features {
     pub classic: bool,
     pub changes: bool,
     pub controls: bool,
+    /// The host program begins by adding models that are joined through object ports.
+    pub objects: bool,
 }
 
 pub struct Author {
@@ -104,11 +109,19 @@ impl Author {
 
     fn control(&mut self, peers: usize) -> ControlPlan {
         let (seed, dice) = (self.id(), &mut self.dice);
+        let is_on_objects = self.features.objects && !dice.one_in(3);
         ControlPlan {
             seed,
             is_enabled: !dice.one_in(4),
             typed: [dice.pick(&SOURCES), dice.pick(&TARGETS)],
-            untyped: [dice.pick(&SOURCES), dice.pick(&TARGETS), dice.pick(&["", "u64", "u64", "u32"])],
+            untyped: match is_on_objects {
+                true => ["**.m", "", ""],
+                false => [
+                    dice.pick(&SOURCES),
+                    dice.pick(&TARGETS),
+                    dice.pick(&["", "u64", "u64", "Patch<Digits>"]),
+                ],
+            },
             schedule: [
                 dice.pick(&["", "**", "cell[*]", "net[*]/**", "*/*", "**/cell[0]"]),
                 dice.pick(&["", "", "Cell", "Relay"]),
@@ -128,11 +141,25 @@ impl Author {
             is_classic: self.features.classic,
             ticks_per_unit: self.dice.pick(&[10.0, 10.0, 1e9]),
             max_zero_steps: if self.dice.one_in(12) { 2 } else { 1_000_000 },
-            watched: self.dice.pick(&[None, None, None, None, Some("**"), Some("net[*].x"), Some("**.a")]),
+            watched: self.dice.pick(&["**", "**", "**", "**", "**", "net[*].x", "**.a"]),
             threads: self.dice.pick(&[1, 1, 1, 3]),
             controls: (0..controls).map(|_| self.control(controls)).collect(),
             ..Case::default()
         }
+    }
+
+    pub fn object_network(&mut self) -> Call {
+        let names = [20, 21, 22, 23].map(|index| format!("cell[{index}]"));
+        let mut operations = vec![Operation::AddPort { name: "m", side: Side::Output, is_narrow: true }];
+        for name in &names {
+            operations.push(Operation::AddModel(name.clone(), ModelPlan::Atomic(Kind::Misfit, self.id())));
+        }
+        for from in &names {
+            let inputs = names.iter().filter(|to| *to != from).map(|to| format!("{to}.n"));
+            let targets = inputs.chain(["m".to_owned()]).filter(|_| !self.dice.one_in(3));
+            operations.extend(targets.map(|to| Operation::AddCoupling(format!("{from}.m"), to)));
+        }
+        Call::Apply(Change { actions: vec![(Address::Parent, operations)], waits_for_timeout: false })
     }
 
     pub fn call(&mut self, structure: &Structure, now: f64, controls: usize) -> Call {

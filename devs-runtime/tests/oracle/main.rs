@@ -31,6 +31,7 @@ fn compare(seed: u64, features: Features) -> Result<Coverage, String> {
         let (now, is_closing) = (naive.time(), case.calls.len() >= RANDOM_CALLS);
         let call = match is_closing {
             true => Call::RunUntil(HORIZON),
+            false if features.objects && case.calls.is_empty() => naive.author.object_network(),
             false => naive.author.call(&naive.structure, now, case.controls.len()),
         };
         let report = naive.call(&call);
@@ -44,18 +45,30 @@ fn compare(seed: u64, features: Features) -> Result<Coverage, String> {
     }
     case.requests = naive.requests;
 
-    let mut kernel = Replay::new(&case).map_err(|error| format!("the kernel cannot build it: {error}"))?;
-    for (position, (call, (report, trace))) in case.calls.iter().zip(&expected).enumerate() {
+    let plain = replay(&case, &expected, false)?;
+    match replay(&case, &expected, true).map_err(|failure| format!("with a trace, {failure}"))? {
+        traced if traced == plain => Ok(naive.coverage),
+        traced => Err(format!("a trace changes the errors from {plain:?} to {traced:?}")),
+    }
+}
+
+/// Runs a case on the kernel, and returns its errors.
+fn replay(case: &Case, expected: &[(Report, Vec<String>)], is_traced: bool) -> Result<Vec<String>, String> {
+    let mut kernel =
+        Replay::new(case, is_traced).map_err(|error| format!("the kernel cannot build it: {error}"))?;
+    let mut errors = Vec::new();
+    for (position, (call, (report, trace))) in case.calls.iter().zip(expected).enumerate() {
         let differences = report.differences(&kernel.call(call));
+        let error = kernel.last_error.as_ref().map_or("none".to_owned(), ToString::to_string);
         if !differences.is_empty() {
-            let error = kernel.last_error.map_or("none".to_owned(), |error| error.to_string());
             return Err(format!(
                 "call {position}\n{}\n{differences}the kernel's error: {error}",
                 trace.join("\n")
             ));
         }
+        errors.extend(kernel.last_error.is_some().then_some(error));
     }
-    Ok(naive.coverage)
+    Ok(errors)
 }
 
 fn setting(name: &str) -> Option<u64> {
@@ -179,7 +192,7 @@ fn structure_changes() {
 
 #[test]
 fn structure_changes_under_classic_devs() {
-    let features = Features { classic: true, changes: true, controls: false };
+    let features = Features { classic: true, changes: true, ..Features::default() };
     check(features, 80, &[SELECTION, OPERATIONS, ADDRESSES, ROUNDS]);
 }
 
@@ -190,14 +203,22 @@ fn controls() {
 
 #[test]
 fn controls_with_structure_changes() {
-    let features = Features { classic: false, changes: true, controls: true };
+    let features = Features { changes: true, controls: true, ..Features::default() };
     check(features, 80, &[ACTIONS, OPERATIONS, ROUNDS, CONTROLLED_CHANGES]);
 }
 
 #[test]
 fn controls_with_structure_changes_under_classic_devs() {
-    let features = Features { classic: true, changes: true, controls: true };
+    let features = Features { classic: true, changes: true, controls: true, objects: false };
     check(features, 60, &[SELECTION, ACTIONS, ROUNDS, CONTROLLED_CHANGES]);
+}
+
+#[test]
+fn object_ports_under_controls_and_structure_changes() {
+    let objects = ["unchanged object", "controlled object", "controlled object output", "Drop", "Delay"];
+    for (classic, changes) in [(false, false), (false, true), (true, true)] {
+        check(Features { classic, changes, controls: true, objects: true }, 20, &[&objects]);
+    }
 }
 
 /// Random cases almost never remove a port, add another and wait for a message to the first.
@@ -208,7 +229,7 @@ fn input_to_a_removed_port_does_not_reach_its_successor() {
     };
     let case = Case { ticks_per_unit: 10.0, max_zero_steps: 10, threads: 1, ..Case::default() };
     let mut naive = Naive::new(&case, Author::new(0, Features::default()));
-    let mut kernel = Replay::new(&case).unwrap();
+    let mut kernel = Replay::new(&case, false).unwrap();
     for call in [
         apply(Operation::AddPort { name: "c", side: Side::Input, is_narrow: false }),
         // The earlier message keeps the kernel from noticing at once that the later one is lost.

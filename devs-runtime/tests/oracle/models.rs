@@ -46,8 +46,8 @@ impl Role {
     }
 }
 
-fn read<T: Into<u64>>(name: &'static str, port: &mut Input<T>) -> impl Iterator<Item = (&'static str, u64)> {
-    port.drain().map(move |value| (name, value.into()))
+fn read(name: &'static str, port: &mut Input<u64>) -> impl Iterator<Item = (&'static str, u64)> {
+    port.drain().map(move |value| (name, value))
 }
 
 #[derive(Atomic)]
@@ -136,13 +136,26 @@ impl Behavior for Relay {
     }
 }
 
+/// A number below 9 as an object, so that one of its fields often stays as it was.
+#[data]
+#[derive(Default, Object)]
+pub struct Digits {
+    high: u64,
+    low: u64,
+}
+
+impl Digits {
+    pub fn value(&self) -> u64 {
+        3 * self.high + self.low
+    }
+}
+
 #[derive(Atomic)]
 pub struct Misfit {
     b: Input<u64>,
-    n: Input<u32>,
-    #[devs(retain)]
-    m: Output<u32>,
-    y: Output<u32>,
+    n: ObjectInput<Digits>,
+    m: ObjectOutput<Digits>,
+    y: Output<Patch<Digits>>,
     #[devs(param, opaque)]
     role: Role,
     executive: Executive<Model>,
@@ -155,7 +168,12 @@ impl Behavior for Misfit {
 
     fn output(&self, _: &Context, out: &mut impl Outbox<Self>) {
         for (port, value) in self.role.actor.sends(Kind::Misfit) {
-            out.send(if port == "m" { Self::M } else { Self::Y }, value as u32);
+            match port {
+                "m" => out.publish(Self::M, &self.m, Digits { high: value / 3, low: value % 3 }),
+                _ => {
+                    out.send(Self::Y, from_data(&format!(r#"{{"high":{},"low":{}}}"#, value / 3, value % 3)))
+                }
+            }
         }
     }
 
@@ -164,7 +182,7 @@ impl Behavior for Misfit {
     }
 
     fn external(&mut self, cx: &Context) -> Next {
-        let bag = read("b", &mut self.b).chain(read("n", &mut self.n)).collect();
+        let bag = read("b", &mut self.b).chain(self.n.drain().map(|digits| ("n", digits.value()))).collect();
         self.role.react(cx, bag, &mut self.executive)
     }
 }
@@ -278,6 +296,6 @@ kinds! {
         atomic: Cell, Relay, Misfit;
         coupled: Net;
         controls: Scripted;
-        messages: u64, u32;
+        messages: u64, Patch<Digits>;
     }
 }

@@ -16,7 +16,7 @@ pub enum Kind {
     Cell,
     /// Feeds `a` through, answers for `x`, retains `y`, and reads its input before it times out.
     Relay,
-    /// Has narrow ports, so that couplings and replacements can fail to fit.
+    /// Has object ports, called narrow here, so that couplings and replacements can fail to fit.
     Misfit,
 }
 
@@ -134,8 +134,8 @@ pub struct Case {
     pub is_classic: bool,
     pub ticks_per_unit: f64,
     pub max_zero_steps: u64,
-    /// What an observer watches. It takes the kernel off its short ways, but must change nothing.
-    pub watched: Option<&'static str>,
+    /// What an observer watches in the second run. That keeps the kernel off its fast paths, but must change nothing.
+    pub watched: &'static str,
     pub threads: usize,
     pub controls: Vec<ControlPlan>,
     /// Chosen while the naive simulator runs, so that most of them suit the structure they meet.

@@ -1,12 +1,13 @@
 //! Runs a case on the kernel.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use devs_runtime::prelude::*;
 use devs_runtime::{ComponentView, Error, ErrorKind};
 
 use crate::controls::Scripted;
-use crate::models::{Cell, Journal, Misfit, Model, Net, Relay, Role};
+use crate::models::{Cell, Digits, Journal, Misfit, Model, Net, Relay, Role};
 use crate::plan::{Address, Call, Case, Change, HORIZON, Kind, ModelPlan, Operation, Side, control_name};
 use crate::report::{Counts, Ending, Outline, Report};
 use crate::script::Director;
@@ -57,7 +58,9 @@ fn append(request: &mut Request<Model>, operation: Operation, journal: &Arc<Jour
         Operation::RemoveCoupling(from, to) => request.remove_coupling(from, to),
         Operation::RemoveCouplingsFrom(from) => request.remove_couplings_from(from),
         Operation::RemoveCouplingsTo(to) => request.remove_couplings_to(to),
-        Operation::AddPort { name, side, is_narrow: true } => request.add_port::<u32>(name, direction(side)),
+        Operation::AddPort { name, side, is_narrow: true } => {
+            request.add_port::<Patch<Digits>>(name, direction(side))
+        }
         Operation::AddPort { name, side, is_narrow: false } => request.add_port::<u64>(name, direction(side)),
         Operation::RemovePort(name, side) => request.remove_port(name, direction(side)),
         Operation::Clear => request.clear(),
@@ -101,11 +104,13 @@ fn logged_text(line: &str) -> String {
 pub struct Replay {
     simulation: Simulation<Model>,
     journal: Arc<Journal>,
+    /// What a reader of the output has made of the patches, by port and sender.
+    objects: BTreeMap<(String, String), Digits>,
     pub last_error: Option<Error>,
 }
 
 impl Replay {
-    pub fn new(case: &Case) -> Result<Self, Error> {
+    pub fn new(case: &Case, is_traced: bool) -> Result<Self, Error> {
         let journal = Arc::new(Journal { requests: case.requests.clone(), ..Journal::default() });
         let mut setup = Setup::new(Net::new(&case.top, &journal))
             .semantics(if case.is_classic { Semantics::Classic } else { Semantics::Parallel })
@@ -114,8 +119,8 @@ impl Replay {
             .threads(case.threads)
             .until(HORIZON)
             .open_ended();
-        if let Some(pattern) = case.watched {
-            setup = setup.observe(&[pattern], |_| {});
+        if is_traced {
+            setup = setup.observe(&[case.watched], |_| {});
         }
         for (position, plan) in case.controls.iter().enumerate() {
             let control = Scripted::default().with_director(Director::new(plan));
@@ -124,7 +129,7 @@ impl Replay {
                 setup = setup.disable(control_name(position));
             }
         }
-        Ok(Self { simulation: setup.build()?, journal, last_error: None })
+        Ok(Self { simulation: setup.build()?, journal, objects: BTreeMap::new(), last_error: None })
     }
 
     fn perform(&mut self, call: &Call) -> Result<Ending, Error> {
@@ -158,7 +163,12 @@ impl Replay {
         });
         let simulation = &mut self.simulation;
         let outputs = simulation.take_outputs().map(|output| {
-            let narrow = output.value().get::<u32>().map(|value| u64::from(*value));
+            let narrow = output.value().get::<Patch<Digits>>().map(|patch| {
+                let sender = format!("{patch:?}").split("number").next().unwrap().to_owned();
+                let object = self.objects.entry((output.port().to_owned(), sender)).or_default();
+                patch.clone().apply_to(object);
+                object.value()
+            });
             let value = output.value().get::<u64>().copied().or(narrow);
             (output.time(), output.port().to_owned(), value.unwrap())
         });

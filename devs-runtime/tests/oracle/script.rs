@@ -53,8 +53,8 @@ impl Actor {
     }
 
     fn messages(mut dice: Dice, kind: Kind, counts: &[usize]) -> Bag {
-        let ports = if kind == Kind::Misfit { ["m", "y"] } else { ["x", "y"] };
-        (0..dice.pick(counts)).map(|_| (dice.pick(&ports), dice.value())).collect()
+        let (ports, bound) = if kind == Kind::Misfit { (["m", "y"], 9) } else { (["x", "y"], u64::MAX) };
+        (0..dice.pick(counts)).map(|_| (dice.pick(&ports), dice.value() % bound)).collect()
     }
 
     pub fn sends(&self, kind: Kind) -> Bag {

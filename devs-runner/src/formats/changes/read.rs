@@ -1,6 +1,6 @@
 //! From a change file to requests.
 
-use devs_runtime::__private::{Blueprint, Operation, guard, hint, message_named};
+use devs_runtime::__private::{Blueprint, Decimal, Operation, guard, hint, message_named};
 use devs_runtime::{Direction, End, Kinds, Name, Request, Scope};
 
 use super::ChangeFileError;
@@ -43,6 +43,15 @@ const ACTION_TYPES: [&str; 4] = ["relativeLevel", "absoluteLevel", "relativePath
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn read_changes<K: Kinds>(xml: &str, name: &str) -> Result<Vec<(f64, Request<K>)>, ChangeFileError> {
+    let changes = read_typed_changes(xml, name)?;
+    Ok(changes.into_iter().map(|(time, request)| (time.to_f64(), request)).collect())
+}
+
+/// The same with every digit of the times.
+pub fn read_typed_changes<K: Kinds>(
+    xml: &str,
+    name: &str,
+) -> Result<Vec<(Decimal, Request<K>)>, ChangeFileError> {
     let document =
         devs_files::parse_xml(xml).map_err(|fault| ChangeFileError(vec![fault.remark(xml).at(name)]))?;
     let source = Source::new(name, xml);
@@ -54,7 +63,7 @@ pub fn read_changes<K: Kinds>(xml: &str, name: &str) -> Result<Vec<(f64, Request
     }
 }
 
-fn changes<K: Kinds>(root: Element) -> Option<Vec<(f64, Request<K>)>> {
+fn changes<K: Kinds>(root: Element) -> Option<Vec<(Decimal, Request<K>)>> {
     if root.name() != "changes" {
         return root.report(format_args!("a change file holds `<changes>`, not `<{}>`", root.name()));
     }
@@ -65,10 +74,10 @@ fn changes<K: Kinds>(root: Element) -> Option<Vec<(f64, Request<K>)>> {
     Some(root.children(&["change"]).into_iter().filter_map(change).collect())
 }
 
-fn change<K: Kinds>(change: Element) -> Option<(f64, Request<K>)> {
+fn change<K: Kinds>(change: Element) -> Option<(Decimal, Request<K>)> {
     change.allow(&["at"]);
     let time = change.parsed("at", "a time, 0 or more", |text| {
-        text.parse().ok().filter(|time: &f64| time.is_finite() && *time >= 0.0)
+        text.parse().ok().filter(|time| *time != Decimal::INFINITY)
     });
     let names = OPERATIONS.map(|(name, _)| name);
     let mut request = Request::new();
@@ -113,6 +122,7 @@ fn operation<K: Kinds>(element: Element) -> Option<Operation<K>> {
             &[]
         });
     let name = || element.required("name").map(Name::from);
+    let given = || sets.iter().filter_map(|set| set.optional("name")).collect::<Vec<_>>().join(" ").into();
     let end = |side| element.required(side).map(End::from);
     let direction = || {
         element.parsed("direction", "`input` or `output`", |text| {
@@ -120,9 +130,11 @@ fn operation<K: Kinds>(element: Element) -> Option<Operation<K>> {
         })
     };
     Some(match element.name() {
-        "addModel" => {
-            name().zip(model(element, &sets)).map(|(name, model)| Operation::AddModel { name, model })?
-        }
+        "addModel" => name().zip(model(element, &sets)).map(|(name, model)| Operation::AddModel {
+            name,
+            model,
+            given: given(),
+        })?,
         "removeModel" => Operation::RemoveModel { name: name()? },
         "replaceModel" => {
             let carry = element.node.has_attribute("carry")
@@ -131,6 +143,7 @@ fn operation<K: Kinds>(element: Element) -> Option<Operation<K>> {
                 name,
                 model,
                 carry,
+                given: given(),
             })?
         }
         "moveModel" => {

@@ -55,11 +55,11 @@ impl Writer {
         };
         match operation {
             Operation::Within(scope) => self.action(&scope.0),
-            Operation::AddModel { name, model } => {
+            Operation::AddModel { name, model, .. } => {
                 self.model("addModel", vec![("name", name.to_string())], model)
             }
             Operation::RemoveModel { name } => self.empty("removeModel", &[("name", name.to_string())]),
-            Operation::ReplaceModel { name, model, carry } => {
+            Operation::ReplaceModel { name, model, carry, .. } => {
                 self.model(
                     "replaceModel",
                     given(&[("name", Some(name.to_string())), ("carry", carry.then(|| "true".to_owned()))]),

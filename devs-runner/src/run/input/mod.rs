@@ -8,6 +8,7 @@ use std::path::Path;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
 use std::time::Duration;
 
+use devs_runtime::__private::Decimal;
 use devs_runtime::Direction;
 use serde::{Deserialize, Serialize};
 
@@ -26,7 +27,7 @@ const MOST_SCRIPTED: usize = 5_000_000;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Arrival {
     /// None for "now".
-    pub time: Option<f64>,
+    pub time: Option<Decimal>,
     pub port: String,
     /// Spelt as after `--set`.
     pub value: String,
@@ -125,6 +126,10 @@ impl Input<'_> {
         };
         std::thread::Builder::new().spawn(forward).map_err(|error| Failure::of_file("read", path, error))?;
         Ok(Self { name, source: Source::Stream(receiver) })
+    }
+
+    pub fn is_stream(&self) -> bool {
+        matches!(self.source, Source::Stream(_))
     }
 
     pub fn poll(&mut self, patience: Duration) -> Result<Poll, Failure> {

@@ -1,9 +1,10 @@
-//! Events from CSV or JSON Lines, in the forms that `--format` prints, or from a CD++ event file.
+//! Events in the forms that `--format` prints, or from a CD++ event file.
 
 use std::io::{self, BufRead, Cursor, Read};
 use std::path::Path;
 
 use devs_files::{MOST_BYTES, cdpp_events, read_all, read_error};
+use devs_runtime::__private::Decimal;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
@@ -20,13 +21,18 @@ pub struct Reader {
     name: String,
     form: Form,
     /// The last time so far, or None before the first event.
-    latest: Option<f64>,
+    latest: Option<Decimal>,
     warn: Warn,
 }
 
 enum Form {
     Csv(Box<Rows>),
-    JsonLines { text: Text, line: u64 },
+    /// An event to a line.
+    Lines {
+        text: Text,
+        line: u64,
+        read: fn(&str) -> Result<Arrival, String>,
+    },
     Sorted(std::vec::IntoIter<Arrival>),
 }
 
@@ -34,7 +40,7 @@ enum Form {
 #[serde(deny_unknown_fields)]
 struct Line {
     #[serde(alias = "time", alias = "T", alias = "Time", alias = "TIME")]
-    t: Option<f64>,
+    t: Option<Box<RawValue>>,
     #[serde(alias = "Port", alias = "PORT")]
     port: String,
     #[serde(alias = "Value", alias = "VALUE")]
@@ -52,7 +58,8 @@ impl Reader {
     pub fn new(name: String, text: Text, ports: Ports, warn: Warn) -> Result<Self, String> {
         let (first, text) = first_line(text).map_err(|error| read_error(&name, &error))?;
         let form = match first.strip_prefix('[').map(str::trim_start) {
-            _ if first.starts_with('{') => Form::JsonLines { text, line: 0 },
+            _ if first.starts_with('{') => Form::Lines { text, line: 0, read: json_arrival },
+            _ if is_printed_text(&first) => Form::Lines { text, line: 0, read: text_arrival },
             Some(rest) if rest.is_empty() || rest.starts_with(['{', ']']) => {
                 return Err(format!("{name} is a JSON array; write one object to a line instead"));
             }
@@ -67,18 +74,16 @@ impl Reader {
     fn arrival(&mut self) -> Result<Option<Arrival>, String> {
         let found = match &mut self.form {
             Form::Csv(rows) => rows.arrival()?,
-            Form::JsonLines { text, line } => json_arrival(&self.name, text, line)?,
+            Form::Lines { text, line, read } => next_line(&self.name, text, line, *read)?,
             Form::Sorted(arrivals) => arrivals.next(),
         };
         if found.is_none() && self.latest.is_none() {
             (self.warn)(format!("{} holds no events", self.name));
         }
-        let latest = self.latest.get_or_insert(0.0);
+        let latest = self.latest.get_or_insert(Decimal::ZERO);
         if let Some(Arrival { time: Some(time), line, .. }) = found {
             let (name, latest) = (&self.name, std::mem::replace(latest, time));
-            if !time.is_finite() || time < 0.0 {
-                return Err(format!("{name}:{line}: a time must be finite, and 0 or more, not {time}"));
-            } else if time < latest {
+            if time < latest {
                 return Err(format!(
                     "{name}:{line}: the time {time} follows {latest}; sort the events by time"
                 ));
@@ -120,7 +125,7 @@ fn cdpp_arrivals(name: &str, text: Text, ports: &Ports, warn: Warn) -> Result<Ve
     // CD++ ignores case, and allows signs that an import has replaced.
     let bare = |name: &str| name.to_lowercase().replace(|letter: char| !letter.is_alphanumeric(), "");
     let arrival = |event: cdpp_events::Event| Arrival {
-        time: Some(event.time),
+        time: Decimal::of(event.time),
         port: ports.spelling(&event.port, bare),
         value: event.value,
         line: event.line as u64,
@@ -177,8 +182,7 @@ impl Rows {
         let (cell, port, line) =
             (&row[self.time], self.ports.spelling(&row[self.port], str::to_lowercase), self.table.line());
         let time = self.cells.data(cell, Sort::Real)?;
-        let time = (!time.is_empty()).then(|| time.parse()).transpose();
-        let time = time.map_err(|_| format!("`{}` is not a time, such as 2.5", text::abridged(cell, 60)))?;
+        let time = (!time.is_empty()).then(|| time_of(&time)).transpose()?;
         let sort = self.ports.sort(&port).unwrap_or(Sort::Any);
         let value = self.cells.data(self.value.map_or("", |value| &row[value]), sort)?;
         self.cells.warning.take().into_iter().for_each(|warning| self.table.warn(line, warning));
@@ -186,18 +190,47 @@ impl Rows {
     }
 }
 
-fn json_arrival(name: &str, text: &mut Text, line: &mut u64) -> Result<Option<Arrival>, String> {
-    let mut json = String::new();
-    while json.trim().is_empty() {
-        json.clear();
+fn time_of(text: &str) -> Result<Decimal, String> {
+    match (text.parse::<f64>(), text.parse()) {
+        (Ok(float), Ok(time)) if float.is_finite() => Ok(time),
+        (Ok(float), _) => Err(format!("a time must be finite, and 0 or more, not {float}")),
+        _ => Err(format!("`{}` is not a time, such as 2.5", text::abridged(text, 60))),
+    }
+}
+
+fn next_line(
+    name: &str,
+    text: &mut Text,
+    line: &mut u64,
+    read: fn(&str) -> Result<Arrival, String>,
+) -> Result<Option<Arrival>, String> {
+    let mut content = String::new();
+    while content.trim().is_empty() {
+        content.clear();
         *line += 1;
-        if text.read_line(&mut json).map_err(|error| read_error(name, &error))? == 0 {
+        if text.read_line(&mut content).map_err(|error| read_error(name, &error))? == 0 {
             return Ok(None);
         }
     }
-    let Line { t, port, value } = serde_json::from_str(json.trim()).map_err(|error| {
-        format!("{name}:{line}: {}", error.to_string().replace(" at line 1 column", " at column"))
-    })?;
+    let arrival = read(content.trim()).map_err(|cause| format!("{name}:{line}: {cause}"))?;
+    Ok(Some(Arrival { line: *line, ..arrival }))
+}
+
+fn json_arrival(json: &str) -> Result<Arrival, String> {
+    let Line { t, port, value } = serde_json::from_str(json)
+        .map_err(|error| error.to_string().replace(" at line 1 column", " at column"))?;
     let value = value.map_or_else(|| "null".to_owned(), |value| value.get().to_owned());
-    Ok(Some(Arrival { time: t, port, value, line: *line }))
+    Ok(Arrival { time: t.map(|time| time_of(time.get())).transpose()?, port, value, line: 0 })
+}
+
+/// Whether a line is a time, a port and a value, between tabs.
+fn is_printed_text(line: &str) -> bool {
+    matches!(line.split('\t').collect::<Vec<_>>()[..], [time, port, _] if time_of(time).is_ok() && time_of(port).is_err())
+}
+
+fn text_arrival(line: &str) -> Result<Arrival, String> {
+    let [time, port, value] = line.split('\t').collect::<Vec<_>>()[..] else {
+        return Err("a line must be a time, a port and a value, between tabs, as the first one is".to_owned());
+    };
+    Ok(Arrival { time: Some(time_of(time)?), port: port.to_owned(), value: value.to_owned(), line: 0 })
 }

@@ -1,5 +1,6 @@
 //! A record of what happens in a run, streamed to a file.
 
+mod destination;
 mod rows;
 mod waves;
 
@@ -8,9 +9,10 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use devs_runtime::__private::Shape;
+use devs_runtime::__private::{Decimal, Shape};
 use devs_runtime::{Cause, Direction, Event, ModelView, Value};
 
+use self::destination::Destination;
 use self::rows::{Csv, JsonLines};
 use self::waves::Waves;
 use crate::process::failure::{Failure, note};
@@ -51,14 +53,16 @@ trait Format: Send {
 struct Recorder {
     format: Box<dyn Format>,
     error: Option<io::Error>,
+    has_failed: bool,
     has_models: bool,
 }
 
 impl Recorder {
     fn record(&mut self, time: f64, entry: &Entry) {
         self.has_models |= matches!(entry, Entry::Message { .. } | Entry::State { .. });
-        if self.error.is_none() {
+        if !self.has_failed {
             self.error = self.format.write(time, entry).err();
+            self.has_failed = self.error.is_some();
         }
     }
 
@@ -111,8 +115,8 @@ pub struct Watch {
 }
 
 impl Watch {
-    pub fn new(patterns: Vec<String>, grid: Option<f64>, outline: &Outline) -> Result<Self, Failure> {
-        if let Some(grid) = grid.filter(|grid| *grid < outline.resolution) {
+    pub fn new(patterns: Vec<String>, grid: Option<Decimal>, outline: &Outline) -> Result<Self, Failure> {
+        if let Some(grid) = grid.map(Decimal::to_f64).filter(|grid| *grid < outline.resolution) {
             let tick = outline.resolution;
             return Err(Failure::Usage(format!("--sample {grid:?} is finer than the resolution, {tick:?}")));
         }
@@ -142,27 +146,28 @@ impl Watch {
 
 pub struct Trace {
     path: PathBuf,
+    destination: Destination,
     watch: Watch,
     recorder: Arc<Mutex<Recorder>>,
 }
 
 impl Trace {
-    pub fn create(path: &Path, watch: Watch, outline: &Outline) -> Result<Self, Failure> {
+    pub fn create(path: &Path, watch: Watch, outline: &Outline, is_live: bool) -> Result<Self, Failure> {
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        let format: io::Result<Box<dyn Format>> = match &*extension {
-            "csv" => File::create(path).and_then(Csv::new).map(|format| Box::new(format) as _),
-            "jsonl" | "ndjson" => File::create(path).map(|file| Box::new(JsonLines::new(file)) as _),
-            "vcd" => {
-                Waves::create(path, &outline.title, outline.resolution).map(|format| Box::new(format) as _)
-            }
+        let format: &dyn Fn(File) -> io::Result<Box<dyn Format>> = match &*extension {
+            "csv" => &|file| Ok(Box::new(Csv::new(file)?)),
+            "jsonl" | "ndjson" => &|file| Ok(Box::new(JsonLines::new(file))),
+            "vcd" => &|file| Ok(Box::new(Waves::new(file, path, &outline.title, outline.resolution)?)),
             _ => {
                 let path = path.display();
                 return Err(Failure::Usage(format!("the trace {path} must end in .csv, .jsonl or .vcd")));
             }
         };
-        let format = format.map_err(|error| Failure::of_file("write", path, error))?;
-        let recorder = Arc::new(Mutex::new(Recorder { format, error: None, has_models: false }));
-        Ok(Self { path: path.to_owned(), watch, recorder })
+        let opened =
+            Destination::open(path, is_live).and_then(|(destination, file)| Ok((destination, format(file)?)));
+        let (destination, format) = opened.map_err(|error| Failure::of_file("write", path, error))?;
+        let recorder = Recorder { format, error: None, has_failed: false, has_models: false };
+        Ok(Self { path: path.to_owned(), destination, watch, recorder: Arc::new(Mutex::new(recorder)) })
     }
 
     /// On a grid the kernel only watches what may be a port that is named, and the rest runs at
@@ -217,6 +222,7 @@ impl Trace {
     pub fn flush(&self) -> Result<(), Failure> {
         let mut recorder = lock(&self.recorder);
         let flushed = recorder.error.take().map_or_else(|| recorder.format.flush(), Err);
+        recorder.has_failed |= flushed.is_err();
         flushed.map_err(|error| Failure::of_stream(&self.path, error))
     }
 
@@ -228,6 +234,10 @@ impl Trace {
                 self.watch.patterns.join("`, `")
             ));
         }
-        self.flush()
+        self.flush()?;
+        match lock(&self.recorder).has_failed {
+            true => Ok(()),
+            false => self.destination.keep().map_err(|error| Failure::of_file("write", &self.path, error)),
+        }
     }
 }

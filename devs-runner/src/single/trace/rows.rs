@@ -5,18 +5,16 @@ use std::io::{self, BufWriter, Write};
 
 use super::{Entry, Format};
 use crate::formats::text::{self, inert, quoted};
-use crate::run::output::io_error;
 
 const BUFFER_BYTES: usize = 1 << 16;
 
 /// A row for each entry, and below a transition or sample a `state` row for each variable.
-pub struct Csv(csv::Writer<File>);
+pub struct Csv(BufWriter<File>);
 
 impl Csv {
     pub fn new(file: File) -> io::Result<Self> {
-        let mut table = csv::WriterBuilder::new().buffer_capacity(BUFFER_BYTES).from_writer(file);
-        table.write_record(["t", "event", "model", "name", "value"]).map_err(io_error)?;
-        Ok(Self(table))
+        let mut out = BufWriter::with_capacity(BUFFER_BYTES, file);
+        text::write_row(&mut out, &["t", "event", "model", "name", "value"]).map(|()| Self(out))
     }
 }
 
@@ -24,11 +22,11 @@ impl Format for Csv {
     fn write(&mut self, time: f64, entry: &Entry) -> io::Result<()> {
         let stamp = time.to_string();
         let mut row = |event: &str, model: &str, name: &str, value: &str| {
-            self.0.write_record([&*stamp, event, &inert(model), &inert(name), value]).map_err(io_error)
+            text::write_row(&mut self.0, &[&*stamp, event, &inert(model), &inert(name), value])
         };
         match entry {
             Entry::Message { model, port, direction, value } => {
-                row(&direction.to_string(), model, port, &text::cell(*value))
+                row(&direction.to_string(), model, port, &text::message(*value, time, text::cell))
             }
             Entry::State { event, model, phase, variables, .. } => {
                 match phase {
@@ -64,7 +62,8 @@ impl Format for JsonLines {
         write!(out, r#"{{"t":{time},"event":"#)?;
         match entry {
             Entry::Message { model, port, direction, value } => {
-                let (model, port, value) = (quoted(model), quoted(port), text::json(*value));
+                let (model, port, value) =
+                    (quoted(model), quoted(port), text::message(*value, time, text::json));
                 write!(out, r#""{direction}","model":{model},"port":{port},"value":{value}"#)?;
             }
             Entry::State { event, model, phase, variables, next } => {

@@ -5,10 +5,11 @@
 
 use std::collections::BTreeMap;
 use std::fmt::Write as _;
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, BufWriter, Seek, Write};
 use std::path::Path;
 
+use devs_runtime::__private::{Clock, Decimal};
 use devs_runtime::models::figures;
 use devs_runtime::{Direction, Value};
 use vcd::{IdCode, TimescaleUnit, VarType, Writer};
@@ -27,8 +28,8 @@ enum Level {
 }
 
 impl Level {
-    fn of(value: Value) -> Self {
-        let data = text::data(value);
+    fn of(value: Value, now: f64) -> Self {
+        let data = text::state_data(value, now);
         let is_float = value.get::<f64>().is_some() || value.get::<f32>().is_some();
         macro_rules! integer {
             ($($ty:ty)*) => { None$(.or_else(|| value.get::<$ty>().map(|&number| number as i64)))* };
@@ -70,23 +71,19 @@ pub struct Waves {
     signals: BTreeMap<Key, (IdCode, Level)>,
     title: String,
     resolution: f64,
-    tick: Option<u64>,
+    time: Option<f64>,
 }
 
 impl Waves {
-    pub fn create(path: &Path, title: &str, resolution: f64) -> io::Result<Self> {
-        let (file, scratch) =
-            (File::create(path)?, path.with_added_extension(std::process::id().to_string()));
-        let changes = File::options().read(true).write(true).create_new(true).open(&scratch)?;
-        // It lives for as long as it is open, and so is never left behind.
-        fs::remove_file(scratch)?;
-        let changes = Writer::new(BufWriter::new(changes));
-        Ok(Self { file, changes, signals: BTreeMap::new(), title: word(title), resolution, tick: None })
+    pub fn new(file: File, path: &Path, title: &str, resolution: f64) -> io::Result<Self> {
+        let changes = Writer::new(BufWriter::new(devs_files::scratch_beside(path)?));
+        Ok(Self { file, changes, signals: BTreeMap::new(), title: identifier(title), resolution, time: None })
     }
 
     fn set(&mut self, model: &str, group: Option<&str>, name: &str, level: Level) -> io::Result<()> {
-        let scopes = model.split('/').filter(|name| !name.is_empty()).chain(group).map(word).collect();
-        let (key, fresh) = ((scopes, word(name), level.kind()), IdCode::from(self.signals.len() as u64));
+        let scopes = model.split('/').filter(|name| !name.is_empty()).chain(group).map(identifier).collect();
+        let (key, fresh) =
+            ((scopes, identifier(name), level.kind()), IdCode::from(self.signals.len() as u64));
         let code = match self.signals.get_mut(&key) {
             Some((_, last)) if *last == level && level != Level::Pulse => return Ok(()),
             Some((code, last)) => {
@@ -110,7 +107,7 @@ impl Waves {
 
     fn set_variable(&mut self, time: f64, model: &str, name: &str, value: Value) -> io::Result<()> {
         let Some(figures) = figures(value, time) else {
-            return self.set(model, None, name, Level::of(value));
+            return self.set(model, None, name, Level::of(value, time));
         };
         let mut known = figures.into_iter().filter(|(_, figure)| !figure.is_nan());
         known.try_for_each(|(figure, number)| self.set(model, Some(name), figure, Level::Real(number)))
@@ -142,20 +139,21 @@ impl Waves {
 
 impl Format for Waves {
     fn write(&mut self, time: f64, entry: &Entry) -> io::Result<()> {
-        let tick = (time / self.resolution).round() as u64;
-        if self.tick.replace(tick) != Some(tick) {
-            self.changes.timestamp(tick)?;
+        if self.time.replace(time) != Some(time) {
+            let moment =
+                Clock::new(self.resolution).zip(Decimal::of(time)).map(|(clock, time)| clock.nearest(time));
+            self.changes.timestamp(moment.map_or(0, |moment| moment.tick()))?;
         }
         match entry {
             Entry::Message { model, port, direction, value } => {
                 let group = Some(if *direction == Direction::Input { "inputs" } else { "outputs" });
                 if value.get::<()>().is_none() {
-                    self.set(model, group, port, Level::of(*value))?;
+                    self.set(model, group, port, Level::of(*value, time))?;
                 }
                 self.set(model, group, &format!("{port}!"), Level::Pulse)
             }
             Entry::State { model, phase, variables, .. } => {
-                phase.iter().try_for_each(|phase| self.set(model, None, "phase", Level::of(*phase)))?;
+                phase.iter().try_for_each(|phase| self.set(model, None, "phase", Level::of(*phase, time)))?;
                 variables.iter().try_for_each(|(name, value)| self.set_variable(time, model, name, *value))
             }
             Entry::Change { network, operation } => {
@@ -181,6 +179,13 @@ fn timescale(resolution: f64) -> (u32, TimescaleUnit) {
     let scale =
         |exponent: usize| Some(([1, 10, 100][exponent % 3], *[FS, PS, NS, US, MS, S].get(exponent / 3)?));
     exponent.and_then(scale).unwrap_or((1, S))
+}
+
+/// A name as one token that is no keyword. Viewers undo no escapes in names, but read UTF-8.
+fn identifier(name: &str) -> String {
+    let name =
+        name.replace(|letter: char| letter.is_whitespace() || letter.is_control() || letter == '$', "_");
+    if name.is_empty() { "_".to_owned() } else { name }
 }
 
 /// Text as one token that is no keyword, with the octal escapes that viewers undo.

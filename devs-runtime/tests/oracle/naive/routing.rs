@@ -70,12 +70,24 @@ impl Naive {
         }
         for route in routes {
             let rules = self.message_rules(from, route.to);
+            if from.name == "m" && !rules.is_empty() {
+                self.note(if route.to.owner == TOP {
+                    "controlled object output"
+                } else {
+                    "controlled object"
+                });
+            }
             self.control(Fresh { to: route.to, value: route.value, rules })?;
         }
         Ok(())
     }
 
     pub(super) fn emit(&mut self, sender: u64, port: &str, value: u64) -> Result<(), Fatal> {
+        // An object port is a retaining port that does not repeat itself.
+        if port == "m" && self.atom(sender).retained == Some(value) {
+            self.note("unchanged object");
+            return Ok(());
+        }
         if self.atom(sender).kind.retaining_port() == port {
             self.atom(sender).retained = Some(value);
         }

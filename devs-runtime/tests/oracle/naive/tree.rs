@@ -192,6 +192,6 @@ impl Node {
 
 impl Port {
     pub fn type_name(&self) -> &'static str {
-        if self.is_narrow { "u32" } else { "u64" }
+        if self.is_narrow { "Patch<Digits>" } else { "u64" }
     }
 }

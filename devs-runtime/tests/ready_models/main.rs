@@ -1,4 +1,10 @@
-//! The ready models against queueing theory, and the statistics against exact figures.
+//! The ready models against queueing theory and a naive simulator, and the statistics against exact figures.
+
+#[path = "../oracle/dice.rs"]
+#[allow(dead_code, reason = "the oracle uses the rest")]
+mod dice;
+mod naive;
+mod networks;
 
 use devs_runtime::models::*;
 use devs_runtime::prelude::*;
@@ -177,7 +183,36 @@ fn a_server_takes_over_with_more_or_fewer_places_and_loses_nothing() {
     // One place serves from 1 to 8.5. From 7 on there are three, so no later job waits as long.
     let (time, lost) = sink_after_replacing(7.0, (1, 3));
     assert_eq!((time.count(), time.max(), lost), (20, 5.5, 0));
-    // The jobs of times 1 to 3 take the three places on offer. The third is free at 5.5, for 17 more jobs.
+    // The jobs of times 1 to 3 take the three places on offer, but are served one after the other.
     let (time, lost) = sink_after_replacing(0.5, (3, 1));
-    assert_eq!((time.count(), time.max(), lost), (20, 5.5 + 17.0 * 2.5 - 20.0, 0));
+    assert_eq!((time.count(), time.max(), lost), (20, 1.0 + 20.0 * 2.5 - 20.0, 0));
+}
+
+#[test]
+fn a_line_that_is_just_fast_enough_loses_nothing_in_a_year() {
+    let shop = Shop {
+        source: Source::default().with_period(600.1),
+        queue: Queue::default().with_capacity(0),
+        server: Server::default().with_service(600.1),
+        ..Shop::default()
+    };
+    let mut run = Setup::<Model>::new(shop).until(3.2e7).build().unwrap();
+    run.run().unwrap();
+    assert_eq!(
+        (run.model::<Queue>("queue").unwrap().lost(), run.model::<Sink>("sink").unwrap().time().count()),
+        (0, 53_323)
+    );
+}
+
+#[test]
+fn every_percentile_has_its_rank() {
+    for count in [100_u32, 1000, 700] {
+        let mut quantiles = Quantiles::default();
+        // Neighbours lie far apart, so that a wrong rank is beyond the promised error.
+        (1..=count).for_each(|rank| quantiles.add(1.05_f64.powi(rank as i32)));
+        for percent in 1..=100 {
+            let exact = 1.05_f64.powi((count * percent / 100) as i32);
+            assert_near(quantiles.quantile(f64::from(percent) / 100.0), exact, 0.004);
+        }
+    }
 }

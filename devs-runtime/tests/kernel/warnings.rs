@@ -1,0 +1,91 @@
+//! What is allowed but seldom meant gets one warning, and what is plainly meant gets none.
+
+use devs_runtime::controls::{Jitter, Link};
+use devs_runtime::models::{Job, Server, Sink, Source};
+use devs_runtime::prelude::*;
+
+#[coupled(source.out -> server.r#in, server.out -> sink.r#in)]
+struct Line {
+    source: Source,
+    #[devs(default = Server::default().with_service(7.0).with_servers(20))]
+    server: Server,
+    sink: Sink,
+}
+
+kinds! { enum Model { atomic: Source, Server, Sink; coupled: Line; controls: Jitter, Link; messages: Job, (); } }
+
+fn line() -> Setup<Model> {
+    Setup::new(Line::default()).until(50.0)
+}
+
+fn warnings(setup: Setup<Model>) -> Vec<String> {
+    let mut run = setup.build().unwrap();
+    run.run().unwrap();
+    run.take_warnings()
+}
+
+fn replaced(setup: Setup<Model>, service: f64, given: &'static str) -> Vec<String> {
+    warnings([10.0, 20.0].into_iter().fold(setup, |setup, time| {
+        let mut request = Request::new();
+        request.replace_model_carrying(
+            "server",
+            Server::<Job>::default().with_servers(20).with_service(service),
+        );
+        request.given(given);
+        setup.apply_at(time, request)
+    }))
+}
+
+#[test]
+fn a_parameter_that_carry_resets_is_named() {
+    let [warning] = &replaced(line(), 1.0, "")[..] else { panic!("not one warning") };
+    assert!(
+        warning.starts_with(
+            "at time 10: the parameter `service` of model `server` falls back from 7 to its default, 1,"
+        ),
+        "{warning}"
+    );
+    assert_eq!(replaced(line(), 1.0, "servers service"), [""; 0]);
+    assert_eq!(replaced(line(), 2.0, ""), [""; 0]);
+    assert_eq!(replaced(line().set("server.service", 7), 1.0, ""), [""; 0]);
+}
+
+#[test]
+fn a_setting_that_beats_a_change_is_named() {
+    for (service, given) in [(2.0, ""), (1.0, "service")] {
+        let [warning] = &replaced(line().set("*.service", 7), service, given)[..] else {
+            panic!("not one warning")
+        };
+        assert!(
+            warning.contains("`--set *.service=7` beats") && warning.ends_with(&format!("value {service}")),
+            "{warning}"
+        );
+    }
+    assert_eq!(replaced(line().set("*.service", 2), 2.0, "service"), [""; 0]);
+}
+
+#[test]
+fn a_schedule_rule_on_many_timers_is_named_but_not_on_one() {
+    let shaken = || line().control(Jitter::default().with_of("server".into()));
+    let [warning] = &warnings(shaken())[..] else { panic!("not one warning") };
+    assert!(warning.contains("`Jitter` changes the schedule of model `server`"), "{warning}");
+    assert_eq!(warnings(shaken().set("source.period", 10)), [""; 0]);
+}
+
+#[test]
+fn a_link_that_is_just_fast_enough_loses_nothing_at_huge_times() {
+    let link = Link::default().with_from("source.out".into()).with_size(600.1).with_capacity(0);
+    let mut run = line().control(link).set("source.period", 600.1).until(3.2e7).build().unwrap();
+    run.run().unwrap();
+    assert_eq!(run.control("Link").unwrap().variable("lost").unwrap().get(), Some(&0_u64));
+}
+
+#[test]
+fn a_busy_link_does_not_drift_by_what_it_rounds() {
+    let link = Link::default().with_from("source.out".into()).with_bandwidth(3.0);
+    let setup =
+        line().control(link).set("source.period", 0).set("source.limit", 30).set("server.servers", 30);
+    let mut run = setup.build().unwrap();
+    run.run().unwrap();
+    assert_eq!(run.statistics().time, 17.0);
+}
