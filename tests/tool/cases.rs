@@ -38,12 +38,8 @@ fn with_floats(value: Value) -> Value {
     }
 }
 
-fn by_port(rows: impl IntoIterator<Item = Row>) -> BTreeMap<String, Vec<(f64, Value)>> {
-    let mut ports = BTreeMap::<_, Vec<_>>::new();
-    for (time, port, value) in rows {
-        ports.entry(port).or_default().push((time, with_floats(value)));
-    }
-    ports
+fn normalised(rows: impl IntoIterator<Item = Row>) -> Vec<Row> {
+    rows.into_iter().map(|(time, port, value)| (time, port, with_floats(value))).collect()
 }
 
 /// Runs the case from its own files, and as a repository gives it back.
@@ -70,7 +66,10 @@ fn run_model(folder: &Path, model: &Path, case: &Case, scratch: &Project) {
         names => outcome.fails(1, &names.iter().map(String::as_str).collect::<Vec<_>>()).stdout,
     };
     let lines = stdout.lines().map(|line| serde_json::from_str::<Line>(line).unwrap());
-    assert_eq!(by_port(lines.map(|line| (line.t, line.port, line.value))), by_port(case.output.clone()));
+    assert_eq!(
+        normalised(lines.map(|line| (line.t, line.port, line.value))),
+        normalised(case.output.clone())
+    );
     for (name, expected) in &case.stats {
         let stats: Value = serde_json::from_str(&scratch.read("stats.json")).unwrap();
         assert_eq!(stats[name].as_f64(), Some(*expected), "the statistic `{name}`");

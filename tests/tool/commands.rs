@@ -44,6 +44,22 @@ fn a_type_error_is_shown_at_its_place_in_the_xml() {
 }
 
 #[test]
+fn advice_is_in_the_terms_of_the_xml() {
+    let project = Project::sending("fastrand::u64(..)");
+    let outcome = project.devs(RUN).fails(1, &["`fastrand`", "a model can use `std`"]);
+    assert!(!outcome.stderr.contains("cargo add"), "{}", outcome.stderr);
+
+    project.send("7");
+    let outcome = project.devs(["sweep", "model.xml", "--trace", "t.csv"]).fails(2, &["for a single run"]);
+    assert!(!outcome.stderr.contains("--table"), "{}", outcome.stderr);
+    let outcome = project.devs(["sweep", "model.xml", "--tabel", "t.csv"]).fails(2, &["--tabel"]);
+    assert!(!outcome.stderr.contains("--table"), "{}", outcome.stderr);
+
+    project.write("model.xml", &project.read("model.xml").replace(r#"to="out""#, r#"to="out" if="msg > 1""#));
+    project.devs(["check", "model.xml"]).fails(1, &["no `msg` here", "to route by content"]);
+}
+
+#[test]
 fn a_type_error_in_a_helper_file_is_shown_there() {
     let project = Project::sending("seven()");
     let model = project.read("model.xml").replace("</devs>", r#"<rust src="help.rs"/></devs>"#);
@@ -56,6 +72,9 @@ fn a_type_error_in_a_helper_file_is_shown_there() {
 fn an_overflow_in_a_snippet_names_the_model_and_the_time() {
     let project = Project::sending("u64::from(small + 100)");
     project.devs(RUN).fails(1, &["overflow", "sender", "time 1", "(panicked at model.xml:6)"]);
+    let traced = Outcome::of(project.command().args(RUN).env("RUST_BACKTRACE", "1"));
+    let traced = traced.fails(1, &["stack backtrace", "(panicked at model.xml:6)"]);
+    assert!(!traced.stderr.contains("panicked at src/"), "{}", traced.stderr);
     assert_eq!(project.devs(["run", "model.xml", "--set", "sender.small=1"]).succeeds(), "1\tout\t101\n");
 }
 
