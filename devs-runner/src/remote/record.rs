@@ -8,6 +8,9 @@ use crate::run::model::{Run, TextFile};
 use crate::run::replay::{Entry, HEADER, Moment};
 use crate::run::steer::{Action, Mishap};
 
+/// The time of a later tick, printed from a float, may name a neighbour of it.
+const MOST_EXACT_TICKS: u64 = 999_999_999_999_999;
+
 #[derive(Default)]
 pub struct Record {
     resolution: f64,
@@ -56,7 +59,7 @@ impl Record {
 
     /// The run ends here, though a replay would go on.
     pub fn cut_short(&mut self, run: &mut dyn Run) {
-        if self.actions > 0 {
+        if self.actions > 0 || self.is_settled && run.ticks() > MOST_EXACT_TICKS {
             let _ = self.take(run, Action::End);
         } else if self.is_settled {
             self.ending = Some(format!("--until={}", run.now()));

@@ -2,7 +2,7 @@
 
 import { h } from "../lib/dom.js";
 import { counted, grouped, readable, short } from "../lib/format.js";
-import { button, iconButton, input, placeholder, section, select } from "../lib/widgets.js";
+import { button, iconButton, input, placeholder, prose, section, select } from "../lib/widgets.js";
 import { downloadOfRun } from "./command.js";
 import { MOST_LOG_ROWS, run, selectModel } from "./state.js";
 
@@ -41,7 +41,7 @@ function rowView(row) {
       { title: `${path} ${name} ${value}`, onclick: () => selectModel(path) },
       path && h("span.path", null, path),
       h("b", null, name),
-      value === "null" ? "" : readable(value),
+      kind === "error" ? prose(value) : value === "null" ? "" : readable(value),
     ),
   ];
   const node = drawn.get(row) ?? h("div", { key: number }, gap(skipped), h("div.event", null, cells()));
