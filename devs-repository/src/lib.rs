@@ -8,6 +8,7 @@ mod error;
 mod export;
 mod names;
 mod repository;
+mod scratch;
 mod store;
 mod uses;
 
@@ -23,5 +24,6 @@ pub mod __private {
     pub use crate::export::document::{Document, plain};
     pub use crate::export::hierarchy::{Choice, Hierarchy, Node};
     pub use crate::repository::{Entry, Outcome, Repository};
+    pub use crate::scratch::{Edited, Scratch};
     pub use crate::store::journal::{Change, Part};
 }

@@ -1,6 +1,7 @@
 //! The model as it stands, in a temporary folder, for the compiler.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::{fs, io};
 
 use devs_codegen::__private::markup::locate;
@@ -12,29 +13,27 @@ use crate::editor::Model;
 
 const NAME: &str = "model.xml";
 
-/// Tells a fault as the page needs it.
-type Locator = Box<dyn Fn(&Fault) -> Json + Send + Sync>;
-
 pub struct Draft {
     folder: TempDir,
     model: PathBuf,
     xml: String,
     edition: u64,
-    locator: Locator,
+    /// Its elements have the ids by which the page is told of their faults.
+    source: Arc<Model>,
 }
 
 impl Draft {
-    pub fn new(Model { root, side_files }: &Model, edition: u64, locator: Locator) -> Result<Self, String> {
+    pub fn new(source: Arc<Model>, edition: u64) -> Result<Self, String> {
         let write = || {
-            let (folder, xml) = (TempDir::with_prefix("devs-studio-")?, root.to_xml());
-            for file in side_files {
+            let (folder, xml) = (TempDir::with_prefix("devs-studio-")?, source.root.to_xml());
+            for file in &source.side_files {
                 // The name may come from a database, and must not lead out of the folder.
                 let name = Path::new(&file.name).file_name().ok_or(io::ErrorKind::InvalidFilename)?;
                 fs::write(folder.path().join(name), &file.text)?;
             }
             let model = folder.path().join(NAME);
             fs::write(&model, &xml)?;
-            io::Result::Ok(Self { folder, model, xml, edition, locator })
+            io::Result::Ok(Self { folder, model, xml, edition, source })
         };
         write().map_err(|error| format!("cannot write the model to a temporary folder: {error}"))
     }
@@ -87,7 +86,7 @@ impl Draft {
                 attribute,
             })
         };
-        let faults = output.split("\n\n").filter_map(read).map(|fault| (self.locator)(&fault)).collect();
+        let faults = output.split("\n\n").filter_map(read).map(|fault| self.source.locate(&fault)).collect();
         (output, faults)
     }
 }

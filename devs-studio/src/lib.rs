@@ -14,6 +14,7 @@ mod pictures;
 mod routes;
 mod run_routes;
 mod server;
+mod tree;
 
 /// What the `devs` command calls. It may change in any release.
 #[doc(hidden)]

@@ -19,9 +19,10 @@ use serde::de::{DeserializeOwned, IgnoredAny};
 use serde_json::{Value, json};
 use tokio::sync::watch;
 
-use crate::editor::{Editor, Refusal};
+use crate::editor::{Editor, Refusal, Viewer};
 use crate::guard::{self, Guard};
 use crate::manager::Manager;
+use crate::tree::Id;
 use crate::{assets, pictures, run_routes};
 
 /// A change file travels in one request.
@@ -88,6 +89,12 @@ where
 #[derive(Deserialize)]
 struct Named {
     name: String,
+    instance: Option<Id>,
+}
+
+#[derive(Deserialize)]
+struct Target {
+    target: Id,
 }
 
 pub fn all(studio: Arc<Studio>, guard: Guard) -> Router {
@@ -98,10 +105,11 @@ pub fn all(studio: Arc<Studio>, guard: Guard) -> Router {
         .route("/undo", editing(|editor, request| editor.reverse(&request, false)))
         .route("/redo", editing(|editor, request| editor.reverse(&request, true)))
         .route("/save", editing(Editor::save))
+        .route("/merge", editing(Editor::merge))
         .route("/reload", editing(|editor, _: IgnoredAny| Ok(json!(editor.reload()?))))
-        .route("/source", editing(|editor, Named { name }| Ok(editor.element(&name)?.to_xml().into())))
-        .route("/uses", editing(|editor, Named { name }| Ok(json!(editor.uses(&name)?))))
-        .route("/instance", editing(|editor, Named { name }| editor.open_instance(&name)))
+        .route("/source", editing(|editor, Target { target }| Ok(editor.element(target)?.to_xml().into())))
+        .route("/uses", editing(|editor, Target { target }| Ok(json!(editor.uses(target)?))))
+        .route("/news", editing(|editor, viewer| Ok(editor.news(viewer)?)))
         .route("/metrics", post(metrics))
         .route("/diagram", post(diagram))
         .route("/rust", post(rust))
@@ -121,13 +129,13 @@ pub fn all(studio: Arc<Studio>, guard: Guard) -> Router {
         .with_state(studio)
 }
 
-async fn diagram(State(studio): Shared, Json(Named { name }): Json<Named>) -> Answer {
-    let (survey, name) = studio.with_editor(|editor| Ok((editor.review().survey_with(&name), name))).await?;
-    Ok(Json(aside(move || pictures::of_template(&survey, &name)).await?))
+async fn diagram(State(studio): Shared, Json(Named { name, instance }): Json<Named>) -> Answer {
+    let review = studio.with_editor(move |editor| editor.review(instance)).await?;
+    Ok(Json(aside(move || pictures::of_template(&review.survey_with(&name), &name)).await?))
 }
 
-async fn metrics(State(studio): Shared) -> Answer {
-    let survey = studio.with_editor(|editor| Ok(editor.review().widest_survey())).await?;
+async fn metrics(State(studio): Shared, Json(Viewer { instance, .. }): Json<Viewer>) -> Answer {
+    let survey = studio.with_editor(move |editor| editor.review(instance)).await?.widest_survey();
     let ids = 0..survey.models.len().min(MOST_MEASURED);
     Ok(Json(aside(move || Ok(ids.map(|id| json!(Metrics::new(&survey, id))).collect())).await?))
 }
@@ -137,34 +145,32 @@ async fn parse(Json(xml): Json<String>) -> Answer {
     Ok(Json(json!(element)))
 }
 
-async fn rust(State(studio): Shared) -> Answer {
-    let draft = studio.with_editor(|editor| editor.draft_of(None)).await?;
+async fn rust(State(studio): Shared, Json(Named { name, .. }): Json<Named>) -> Answer {
+    let draft = studio.with_editor(move |editor| editor.draft_of(Some(&name))).await?;
     Ok(Json(aside(move || draft.rust()).await?.into()))
 }
 
 /// First all that has happened after the revision `since`, then each change. A slow reader gets
 /// several changes as one, so nothing queues up for it.
 async fn events(State(studio): Shared, RawQuery(query): RawQuery) -> impl IntoResponse {
-    let since = query
-        .iter()
-        .flat_map(|query| query.split('&'))
-        .find_map(|it| it.strip_prefix("since=")?.parse().ok());
+    let number = |name| query.as_ref()?.split('&').find_map(|it| it.strip_prefix(name)?.parse().ok());
+    let viewer = Viewer { since: number("since="), instance: number("instance=") };
     let (mut model, mut run) = (studio.headline.subscribe(), studio.manager.watch());
     model.mark_changed();
     run.mark_changed();
     let events =
-        stream::unfold((studio, model, run, since), async |(studio, mut model, mut run, mut since)| {
+        stream::unfold((studio, model, run, viewer), async |(studio, mut model, mut run, mut viewer)| {
             let (name, data) = tokio::select! {
                 biased;
                 _ = model.changed() => {
-                    let news = studio.with_editor(move |editor| Ok(editor.news(since))).await.ok()?;
-                    since = news["revision"].as_i64();
+                    let news = studio.with_editor(move |editor| editor.news(viewer)).await.ok()?;
+                    viewer.since = news["revision"].as_i64();
                     ("model", news)
                 }
                 _ = run.changed() => ("run", run.borrow_and_update().clone()),
             };
             let event = Event::default().event(name).data(data.to_string());
-            Some((Ok::<_, Infallible>(event), (studio, model, run, since)))
+            Some((Ok::<_, Infallible>(event), (studio, model, run, viewer)))
         });
     Sse::new(events).keep_alive(KeepAlive::default())
 }

@@ -70,7 +70,7 @@ test("two browsers share one model", async (context) => {
   await second.gone(template("Transducer"));
 });
 
-test("saving keeps comments, and warns before an outside edit is lost", async (context) => {
+test("saving keeps comments, and shows both sides of a clash", async (context) => {
   const server = await studio(context, "examples/wsn", "model.xml");
   const user = await server.visit();
   const before = server.read("antenna.xml");
@@ -116,11 +116,13 @@ test("saving keeps comments, and warns before an outside edit is lost", async (c
   server.write("antenna.xml", outside);
   await user.sees(".notice", /antenna\.xml has changed/);
   await user.press("Save");
-  await user.sees("dialog", /Antenna was also edited outside/);
+  await user.sees("dialog [data-side=ours]", /0\.007/);
+  await user.sees("dialog [data-side=theirs]", /0\.0011/);
   await user.shoot("conflict");
   assert.equal(server.read("antenna.xml"), outside);
   assert.equal(await user.submit(), undefined);
   assert.equal(server.read("antenna.xml"), before.replace("0.002", "0.007"));
+  assert.match(server.read("model.xml.lost-1.txt"), /0\.0011/);
 });
 
 test("a specialisation is chosen in a repository, and names stay text", async (context) => {

@@ -81,7 +81,7 @@ test("a repository is filled from nothing, by keyboard where it can be", async (
   await user.fill(".inspector [name=until]", "5");
   await type("Enter");
   await user.sees(".status", /No problems/);
-  await user.find(`${named("Undo: set until of instance:friday")}`);
+  await user.find(`${named("Undo: set until of instance friday")}`);
   await user.shoot("repository-settings");
   assert.match(show("show", "instance:friday"), /until="5".*<delay by="2"\/>/s);
   assert.match(show("show", "Market"), /name="stall".*name="s"/s);

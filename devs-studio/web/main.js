@@ -1,14 +1,17 @@
 /** The frame of the page: the top bar, the two pages, and the keys. */
 
+import { draftCount, sendDrafts, strandedDrafts } from "./editor/drafts.js";
 import { redo, undo } from "./editor/edits.js";
-import { followers, model, receive } from "./editor/model.js";
+import { noteBuildFaults } from "./editor/faults.js";
+import { followers, model, receive, viewer } from "./editor/model.js";
 import { editorKeys, editorPage } from "./editor/page.js";
 import { settle } from "./editor/place.js";
 import { outsideNotice, save, saveView } from "./editor/saving.js";
+import { spoken } from "./editor/wording.js";
 import { connection, listen } from "./lib/api.js";
 import { dialogView, hasDialog, openDialog } from "./lib/dialog.js";
 import { focusSoon, h, mount, redraw } from "./lib/dom.js";
-import { iconButton, placeholder, tabs, toastView } from "./lib/widgets.js";
+import { iconButton, placeholder, revealClipped, tabs, toastView } from "./lib/widgets.js";
 import { runKeys, runPage } from "./run/page.js";
 import { hear, look, run } from "./run/state.js";
 
@@ -82,7 +85,8 @@ function onKey(event) {
   if (event.ctrlKey || event.metaKey)
     actions = isTyping || run.isShown ? { s: save } : { s: save, z: event.shiftKey ? redo : undo, y: redo };
   else if (isTyping) actions = { Escape: () => target.blur() };
-  if (!Object.hasOwn(actions, key)) return;
+  // A key that is held would go on to delete what held the deleted element.
+  if (!Object.hasOwn(actions, key) || (event.repeat && key === "Delete")) return;
   event.preventDefault();
   actions[key]?.();
   redraw();
@@ -100,8 +104,12 @@ function view() {
     h("div.title", { title: name }, h("b.label", null, name.split(/[\\/]/).slice(-2).join("/"))),
     tabs("Page", ["Edit", "Simulate"], run.isShown ? "Simulate" : "Edit", turnTo),
     h("span.spacer"),
-    iconButton("undo", model.undo ? `Undo: ${model.undo}` : "Undo", undo, { disabled: !model.undo }),
-    iconButton("redo", model.redo ? `Redo: ${model.redo}` : "Redo", redo, { disabled: !model.redo }),
+    iconButton("undo", model.undo ? `Undo: ${spoken(model.undo.summary)}` : "Undo", undo, {
+      disabled: !model.undo,
+    }),
+    iconButton("redo", model.redo ? `Redo: ${spoken(model.redo.summary)}` : "Redo", redo, {
+      disabled: !model.redo,
+    }),
     saveView(),
     iconButton("help", "Keys (?)", showKeys),
   );
@@ -117,24 +125,21 @@ function view() {
     { key: run.isShown, "data-state": run.status.state },
     run.isShown ? runPage() : editorPage(),
   );
-  return [top, lost, outsideNotice(), page, dialogView(), toastView()];
+  return [top, lost, outsideNotice(), strandedDrafts(), page, dialogView(), toastView()];
 }
 
-const NO_FAULTS = model.buildFaults;
+const followBuild = () => noteBuildFaults(run.status.faults ?? []);
 
-/** What the Rust compiler has found belongs to the model that it was given. */
-function noteBuildFaults() {
-  model.buildFaults = (run.status.edition === model.edition && run.status.faults) || NO_FAULTS;
-}
-
-followers.push(settle, noteBuildFaults);
-listen(() => (model.revision < 0 ? undefined : model.revision), {
+followers.push(settle, followBuild, () => sendDrafts("unreceived"));
+listen(viewer, {
   model: receive,
   run(status) {
     hear(status);
-    noteBuildFaults();
+    followBuild();
   },
 });
+addEventListener("beforeunload", (event) => draftCount() > 0 && event.preventDefault());
+addEventListener("pointerover", revealClipped);
 addEventListener("hashchange", followHash);
 addEventListener("keydown", onKey);
 followHash();

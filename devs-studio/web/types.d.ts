@@ -4,6 +4,8 @@ export * from "./diagram/types.js";
 export * from "./run/types.js";
 
 export interface Element {
+  /** The same through all changes. An element that is not in the model has none. */
+  id?: number;
   tag: string;
   attributes: [name: string, value: string][];
   doc?: string;
@@ -18,9 +20,10 @@ export interface Fault {
   help: string[];
   /** It lies in a template that the open instance does not use. */
   is_elsewhere?: boolean;
-  declaration: number;
-  /** The indexes of the children that lead from that declaration to its element. */
-  trail: number[];
+  /** The id of its element. */
+  element: number;
+  /** The attribute's value, or else the element's text, in which it was found. */
+  written: string;
   attribute: string | null;
 }
 
@@ -42,10 +45,21 @@ export interface Store {
   name: string;
   is_dirty: boolean;
   /** What has happened to the files behind the studio's back. */
-  outside: string | null;
+  outside?: string | null;
+  /** That is a clash with unsaved edits. */
+  has_clashes?: boolean;
+}
+
+/** What undo or redo would take back. */
+export interface Reversal {
+  summary: string;
+  /** It was not made in this studio. */
+  is_foreign: boolean;
 }
 
 export interface News extends Record<"revision" | "edition" | "instance", number> {
+  /** The instance that the browser has asked for. */
+  asked: number | null;
   is_whole: boolean;
   /** One without an element is gone. */
   parts: { id: number; address?: string; element?: Element }[];
@@ -53,6 +67,6 @@ export interface News extends Record<"revision" | "edition" | "instance", number
   faults: Fault[];
   ready?: { models: string[]; controls: string[] };
   store: Store;
-  undo: string | null;
-  redo: string | null;
+  undo: Reversal | null;
+  redo: Reversal | null;
 }

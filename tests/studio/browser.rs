@@ -37,6 +37,18 @@ fn several_people_edit_one_model() {
 
 #[test]
 #[ignore = "needs Chromium and Node"]
+fn what_is_typed_stays_with_its_element() {
+    run("drafts");
+}
+
+#[test]
+#[ignore = "needs Chromium and Node"]
+fn a_broken_model_is_shown_and_mended() {
+    run("broken");
+}
+
+#[test]
+#[ignore = "needs Chromium and Node"]
 fn runs_are_watched_and_changed() {
     run("network");
 }

@@ -1,163 +1,231 @@
-//! Edits, what browsers hear of them, and saving.
+//! Edits, what browsers hear of them, and models that are broken.
 
 use serde_json::{Value, json};
 
+use crate::client::{Client, attribute, children, delete, set};
 use crate::server::{Server, copy_of};
 use crate::support::Project;
-
-fn set(target: &str, name: &str, value: &str) -> Value {
-    json!({ "op": "set", "target": target, "values": [[name, value]] })
-}
-
-fn revision(server: &Server) -> Value {
-    server.events(None).next("model", |_| true)["revision"].clone()
-}
-
-#[track_caller]
-fn edit(server: &Server, edit: Value) {
-    server.post("edit", json!({ "edits": [edit], "seen": revision(server) })).unwrap();
-}
 
 fn touched(news: &Value) -> Vec<&str> {
     news["parts"].as_array().unwrap().iter().map(|part| part["address"].as_str().unwrap_or("gone")).collect()
 }
 
+/// Runs a test on `gpt` as a file, and in a repository.
+fn in_both_homes(test: impl Fn(&Server)) {
+    let project = copy_of("examples/gpt");
+    project.devs(["repo", "--db", "base.db", "import", "model.xml"]).succeeds();
+    test(&Server::start(&project, &["model.xml"]));
+    test(&Server::start(&project, &["--db", "base.db"]));
+}
+
 #[test]
-fn each_change_is_pushed_and_a_stale_one_refused() {
+fn each_change_is_pushed_with_its_faults() {
     let project = copy_of("examples/gpt");
     let server = Server::start(&project, &["model.xml"]);
-    let mut events = server.events(None);
+    let (mut events, mut client, mut late) =
+        (server.events(None), Client::new(&server), Client::new(&server));
     let first = events.next("model", |_| true);
     assert_eq!(touched(&first).len(), 7);
-    let at_first = |edit| json!({ "edits": [edit], "seen": first["revision"] });
-    server.refuses("undo", at_first(set("", "", "")), "nothing to undo");
+    assert_eq!(client.reverse("undo", false).unwrap_err()["error"], "there is nothing to undo");
 
-    server.post("edit", at_first(set("Generator/period", "default", "2"))).unwrap();
+    client.edit("Generator/period", set("default", "2"));
     assert_eq!(touched(&events.next("model", |_| true)), ["Generator"]);
-    server.refuses("edit", at_first(set("Generator/period", "default", "3")), "set default of Generator");
-    server.refuses("undo", at_first(set("", "", "")), "changed meanwhile");
-    server.post("edit", at_first(set("Processor/service", "default", "slow"))).unwrap();
+    assert_eq!(late.reverse("undo", false).unwrap_err()["kind"], "stale");
+    client.edit("Processor/service", set("default", "slow"));
     let news = events.next("model", |_| true);
     assert_eq!(touched(&news), ["Processor"]);
-    let place = ["declaration", "trail", "attribute"].map(|name| news["faults"][0][name].clone());
-    assert_eq!(place, [news["parts"][0]["id"].clone(), json!([0]), json!("default")]);
+    let place = ["element", "attribute"].map(|name| news["faults"][0][name].clone());
+    assert_eq!(place, [client.element("Processor/service")["id"].clone(), json!("default")]);
 
     let caught_up = server.events(Some(&first["revision"])).next("model", |_| true);
     assert_eq!(touched(&caught_up), ["Generator", "Processor"]);
 }
 
 #[test]
-fn saving_changes_only_what_was_edited_in_its_own_file() {
-    let project = copy_of("examples/wsn");
-    let names = ["model.xml", "field.xml", "sensor.xml", "antenna.xml", "adder.xml", "routing.rs"];
-    let before = names.map(|name| project.read(name));
-    let server = Server::start(&project, &["model.xml"]);
-    edit(&server, json!({ "op": "rename", "target": "Antenna", "to": "Aerial" }));
-    edit(&server, set("Field/component:sensor", "count", "plan.sites.len() + 0"));
-    edit(&server, set("file:routing.rs", "text", &format!("{}// More.\n", before[5])));
-    assert_eq!(names.map(|name| project.read(name)), before);
+fn an_edit_follows_its_element_and_overwrites_nothing_unseen() {
+    in_both_homes(|server| {
+        let [mut first, mut second, mut third, mut fourth] = [(); 4].map(|()| Client::new(server));
+        first.edit("Gpt/couple:1", delete());
+        first.edit("Gpt/couple:1", json!({ "op": "move", "past": first.element("Gpt/couple:4")["id"] }));
+        first.edit("Gpt/transducer", set("name", "meter"));
+        first.edit("Generator/period", set("default", "2"));
+        first.edit("Gpt/processor", json!({ "op": "assign", "tag": "set", "name": "service", "value": "4" }));
 
-    server.post("save", json!({})).unwrap();
-    let mut expected = before.map(|text| text.replace("\"Antenna\"", "\"Aerial\""));
-    expected[1] = expected[1].replace(r#"count="plan.sites.len()""#, r#"count="plan.sites.len() + 0""#);
-    expected[5] += "// More.\n";
-    assert_eq!(names.map(|name| project.read(name)), expected);
-    project.devs(["check", "model.xml"]).succeeds();
+        second.edit("Gpt/couple:2", set("if", "true"));
+        let moved = second.element("Gpt/couple:4");
+        assert_eq!(["to", "if"].map(|name| attribute(moved, name)), ["meter.born", "true"]);
+        third.is_refused("Gpt/couple:1", set("if", "true"), "deleted meanwhile");
+        third.is_refused("Generator/period", set("default", "3"), "changed meanwhile, to `2`");
+        third.is_refused("Generator", delete(), "changed meanwhile");
+        let assignment = json!({ "op": "assign", "tag": "set", "name": "service", "value": "5" });
+        third.is_refused("Gpt/processor", assignment, "changed meanwhile, to `4`");
+        third.add("Generator/active", r#"<on port="stop" if="false"/>"#);
+        fourth.edit("Generator/period", set("doc", "Another attribute."));
+    });
 }
 
 #[test]
-fn every_example_is_saved_as_it_was() {
-    for example in ["gpt", "mm1", "wsn", "antivirus"] {
-        let project = copy_of(&format!("examples/{example}"));
-        let (before, server) = (project.read("model.xml"), Server::start(&project, &["model.xml"]));
-        assert_eq!(server.events(None).next("model", |_| true)["faults"], json!([]));
-        edit(&server, set("instance:model", "resolution", "1e-6"));
+fn equal_siblings_are_told_apart_and_undo_brings_back_the_same_element() {
+    in_both_homes(|server| {
+        let mut first = Client::new(server);
+        first.edit("Generator/active/timeout:1/do:1", json!({ "op": "copy" }));
+        let [mut second, mut third] = [(); 2].map(|()| Client::new(server));
+        first.edit("Generator/active/timeout:1/do:1", delete());
+        second.is_refused("Generator/active/timeout:1/do:1", set("text", "id += 2;"), "deleted meanwhile");
+        first.reverse("undo", false).unwrap();
+        third.edit("Generator/active/timeout:1/do:1", set("text", "id += 3;"));
+        let steps = children(third.element("Generator/active/timeout:1"));
+        assert_eq!([&steps[1]["text"], &steps[2]["text"]], ["id += 3;", "id += 1;"]);
+    });
+}
+
+#[test]
+fn what_is_replaced_as_xml_keeps_its_elements() {
+    in_both_homes(|server| {
+        let [mut first, mut second] = [(); 2].map(|()| Client::new(server));
+        let xml = server.post("source", json!({ "target": first.element("Generator")["id"] })).unwrap();
+        let xml = xml.as_str().unwrap().replace("<param", r#"<param name="new" type="u8"/><param"#);
+        first.edit(
+            "Generator",
+            json!({ "op": "replace", "element": server.post("parse", json!(xml)).unwrap() }),
+        );
+        first.edit("Generator/new", set("default", "3"));
+        second.edit("Generator/param:1", set("default", "4"));
+        let defaults =
+            ["Generator/new", "Generator/period"].map(|path| attribute(second.element(path), "default"));
+        assert_eq!(defaults, ["3", "4"]);
+    });
+}
+
+#[test]
+fn a_cascade_takes_only_what_was_shown() {
+    in_both_homes(|server| {
+        let [mut first, mut second] = [(); 2].map(|()| Client::new(server));
+        let cascade = json!({ "op": "delete", "cascade": true });
+        second.add("Gpt", r#"<component name="spare" model="Processor"/>"#);
+        first.is_refused("Processor", cascade.clone(), "component:spare");
+        first.catch_up().edit("Processor", cascade);
+    });
+}
+
+#[test]
+fn any_well_formed_file_opens_with_its_errors_and_is_saved_whole() {
+    let project = copy_of("examples/gpt");
+    project.write("cut.xml", "<devs><atomic>");
+    let whole = project.read("model.xml");
+    let end = |more: &str| whole.replace("</devs>", &format!("  {more}\n</devs>"));
+    let cases = [
+        (whole.replace("processor.job", "processor.jbo"), "no input `jbo`"),
+        (whole.replace(r#"model="Processor""#, r#"model="Nobody""#), "unknown model `Nobody`"),
+        (whole.replace(r#" top="Gpt""#, r#" instance="x""#), "`top`"),
+        (whole.replace(r#"name="stopped""#, r#"name="active" colour="red""#), "`colour`"),
+        (whole.replace(r#" to="report"/>"#, "/>stray text<what><ever/></what>"), "`to`"),
+        (whole.replace("<devs", "<model").replace("</devs", "</model"), "<model>"),
+        (end(r#"<atomic name="Processor" implicit="true"/>"#), "declared twice"),
+        (end(r#"<atomic/><struct name="a/b"/><file name="x"/><devs/>"#), "`name`"),
+        (end(r#"<coupled name="Loop"><component name="a" model="Loop"/></coupled>"#), "itself"),
+        (end(r#"<family name="F"><member model="F"/></family>"#), "itself"),
+        (end(r#"<include href="absent.xml"/>"#), "cannot read absent.xml"),
+        (end(r#"<include href="cut.xml"/>"#), "malformed XML"),
+        (end(r#"<rust src="absent.rs"/>"#), "cannot read absent.rs"),
+    ];
+    for (text, words) in cases {
+        project.write("model.xml", &text);
+        let server = Server::start(&project, &["model.xml"]);
+        let mut client = Client::new(&server);
+        assert!(json!(client.errors()).to_string().contains(words), "no {words} in {:?}", client.errors());
+        server.post("diagram", json!({ "name": "Gpt" })).expect(words);
+        server.post("metrics", json!({})).expect(words);
+        client.edit("Transducer/span", set("name", "watch"));
+        client.edit("instance:model", set("name", "other"));
         server.post("save", json!({})).unwrap();
-        let after = project.read("model.xml");
-        assert!(after != before && after.replace(r#" resolution="1e-6""#, "") == before, "{after}");
+        let renamed = text.replace(r#""span""#, r#""watch""#).replace("/ span", "/ watch");
+        assert_eq!(project.read("model.xml"), renamed.replace(r#""gpt""#, r#""other""#));
     }
 }
 
 #[test]
-fn saving_asks_before_it_loses_a_comment_or_an_outside_edit() {
-    let project = copy_of("tests/studio/yard");
-    let server = Server::start(&project, &["model.xml"]);
-    edit(&server, json!({ "op": "delete", "target": "Yard/rover", "cascade": true }));
-    let outside = project
-        .read("model.xml")
-        .replace(r#"default="2""#, r#"default="30""#)
-        .replace("x += msg", "x -= msg");
-    project.write("model.xml", &outside);
-    let warnings = server.post("save", json!({})).unwrap_err()["warnings"].clone();
-    let expected = [
-        "`Yard` was also edited outside; that edit is lost",
-        "this comment is dropped: “They stand in rows of 400.”",
-    ];
-    assert_eq!(warnings, json!(expected));
-    server.refuses("save", json!({ "despite": [expected[0]] }), "would lose");
-    assert_eq!(project.read("model.xml"), outside);
-
-    server.post("save", json!({ "despite": warnings })).unwrap();
-    let saved = project.read("model.xml");
-    assert!(saved.contains("x -= msg") && !saved.contains(r#"name="rover""#), "{saved}");
-    assert!(server.post("source", json!({ "name": "Rover" })).unwrap().to_string().contains("x -= msg"));
-}
-
-#[test]
-fn an_outside_edit_is_loaded_unless_it_is_broken() {
+fn a_broken_wire_is_drawn_and_a_twin_is_mended_alone() {
     let project = copy_of("examples/gpt");
-    let (server, text) = (Server::start(&project, &["model.xml"]), project.read("model.xml"));
-    let (mut events, old) = (server.events(None), revision(&server));
-    project.write("model.xml", "<devs");
-    events.next("model", |news| news["store"]["outside"].to_string().contains("cannot be loaded"));
-    project.write("model.xml", &text.replace("Processor", "Worker"));
-    let news = events.next("model", |news| touched(news).contains(&"Worker"));
-    assert_eq!((&news["is_whole"], &news["store"]["outside"]), (&json!(true), &Value::Null));
-    server.refuses(
-        "edit",
-        json!({ "edits": [set("Generator/period", "default", "3")], "seen": old }),
-        "loaded again",
+    let whole = project.read("model.xml");
+    let broken =
+        whole.replace("processor.job", "processor.jbo").replace("\"transducer.born", "\"nobody.born");
+    let twin = "<input name=\"stop\"/>\n    <input name=\"stop\" type=\"u8\"/>";
+    let broken = broken
+        .replace(r#"<input name="stop"/>"#, twin)
+        .replace("</devs>", "  <atomic name=\"Gpt\"/>\n</devs>");
+    project.write("model.xml", &broken);
+    let server = Server::start(&project, &["model.xml"]);
+    let mut client = Client::new(&server);
+    assert!(client.errors().iter().any(|fault| fault["element"] == client.element("Gpt/couple:1")["id"]));
+    let graph = server.post("diagram", json!({ "name": "Gpt" })).unwrap()["graph"].take();
+    assert_eq!(
+        (&graph["blocks"][1]["inputs"], &graph["blocks"][3]["title"]),
+        (&json!(["job", "jbo?"]), &json!("nobody"))
     );
+    assert_eq!(graph["wires"].as_array().unwrap().len(), 5);
+
+    client.edit("Gpt/couple:1", set("to", "processor.job"));
+    client.edit("Gpt/couple:2", set("to", "transducer.born"));
+    client.edit("Generator/input:2", delete());
+    client.edit("instance:model/Gpt", set("name", "Spare"));
+    assert_eq!(client.errors(), Vec::<&Value>::new());
+    client.is_refused("Spare", set("name", "Gpt"), "already");
+    client.is_refused("Generator/stopped", set("name", "active"), "declared twice");
+    client.is_refused("Generator", set("doc", "\u{1}"), "cannot hold");
+    server.post("save", json!({})).unwrap();
+    assert_eq!(project.read("model.xml"), whole.replace("</devs>", "  <atomic name=\"Spare\"/>\n</devs>"));
 }
 
 #[test]
-fn a_new_model_replaces_no_file_unasked_and_unsaved_edits_are_kept() {
+fn a_struct_that_shadows_a_ready_type_is_saved_and_opened_again() {
     let project = Project::empty();
-    project.write("taken.xml", "mine");
-    let server = Server::start(&project, &[]);
-    server.refuses("save", json!({ "path": "taken.xml" }), "exists");
-    server.refuses("save", json!({ "path": "no/folder.xml" }), "cannot write");
-    server.post("save", json!({ "path": "new.xml" })).unwrap();
-    edit(&server, json!({ "op": "rename", "target": "Main", "to": "Unsaved" }));
-    let said = server.interrupt();
-    let (_, copy) = said.trim().split_once("the unsaved model as ").unwrap();
-    assert!(project.read(copy).contains("Unsaved") && project.read("new.xml").contains("Main"));
-    assert_eq!(project.read("taken.xml"), "mine");
+    let server = Server::start(&project, &["new.xml"]);
+    let mut client = Client::new(&server);
+    client.add("Main", r#"<component name="source" model="Source"/>"#);
+    let job = server.post("parse", json!("<struct name='Job'/>")).unwrap();
+    client.send(json!({ "op": "declare", "element": job })).unwrap();
+    server.post("save", json!({})).unwrap();
+    let again = Server::start(&project, &["new.xml"]);
+    let titles = |client: &Client| client.errors().iter().map(|it| it["title"].clone()).collect::<Vec<_>>();
+    assert_eq!(Client::new(&again).element("type:Job")["tag"], "struct");
+    assert_eq!(titles(&Client::new(&again)), titles(&client));
 }
 
 #[test]
 fn a_repository_is_shared_with_the_command_line() {
     let project = copy_of("examples/gpt");
+    let repo = |words: &[&str]| project.devs([&["repo", "--db", "base.db"], words].concat()).succeeds();
     let server = Server::start(&project, &["--db", "base.db"]);
     server.refuses("run/start", json!({ "setup": {} }), "no instance");
-    project.devs(["repo", "--db", "base.db", "import", "model.xml"]).succeeds();
+    repo(&["import", "model.xml"]);
     server.events(None).next("model", |news| touched(news).contains(&"instance:gpt"));
-    edit(&server, set("Generator/period", "default", "7"));
-    assert!(
-        project.devs(["repo", "--db", "base.db", "show", "Generator"]).succeeds().contains(r#"default="7""#)
-    );
+    let mut client = Client::new(&server);
+    repo(&["delete", "Gpt/couple:1"]);
+    client.edit("Gpt/couple:2", set("if", "true"));
+    assert!(repo(&["show", "Gpt"]).contains(r#"to="transducer.born" if="true""#));
+    let refusal = client.try_edit("Gpt/processor", set("model", "NoTopModel")).unwrap_err().to_string();
+    assert!(refusal.contains("unknown model") && !refusal.contains("__"), "{refusal}");
 }
 
 #[test]
-fn a_linked_file_in_another_encoding_is_saved_in_place_as_utf8() {
-    let project = Project::empty();
-    let text = "<?xml version='1.0' encoding='ISO-8859-1'?>\n<devs version='1' top='A'>\n  <!-- é -->\n  <atomic name='A'/>\n</devs>\n";
-    std::fs::write(project.path("real.xml"), text.chars().map(|it| it as u8).collect::<Vec<_>>()).unwrap();
-    std::os::unix::fs::symlink("real.xml", project.path("link.xml")).unwrap();
-    let server = Server::start(&project, &["link.xml"]);
-    edit(&server, set("A", "doc", "温"));
-    server.post("save", json!({})).unwrap();
-    let saved = project.read("real.xml");
-    assert!(["UTF-8", "<!-- é -->", "温"].iter().all(|part| saved.contains(part)), "{saved}");
-    assert!(project.path("link.xml").is_symlink());
+fn each_browser_has_its_own_instance_and_an_import_is_not_undone_unasked() {
+    let project = copy_of("examples/gpt");
+    project.write("model.xml", &project.read("model.xml").replace("top=", "until=\"9\" top="));
+    project.devs(["repo", "--db", "base.db", "import", "model.xml"]).succeeds();
+    let server = Server::start(&project, &["--db", "base.db"]);
+    let [mut first, mut second] = [(); 2].map(|()| Client::new(&server));
+    assert_eq!(first.news["undo"], json!({ "summary": "import gpt", "is_foreign": true }));
+    assert!(first.reverse("undo", false).unwrap_err().to_string().contains("not made in this studio"));
+
+    second.send(json!({ "op": "instantiate", "name": "other", "of": "Gpt" })).unwrap();
+    assert_eq!(attribute(second.element("instance:other"), "until"), "9");
+    second.instance = second.element("instance:other")["id"].clone();
+    second.add("instance:other", r#"<set name="nobody.period" value="1"/>"#);
+    assert_eq!((second.errors().len(), first.catch_up().errors().len()), (1, 0));
+    assert_ne!(first.news["edition"], second.news["edition"]);
+
+    (0..2).for_each(|_| first.reverse("undo", false).unwrap());
+    first.reverse("undo", true).unwrap();
+    assert_eq!(first.declarations().count(), 0);
 }

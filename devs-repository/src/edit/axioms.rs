@@ -14,8 +14,8 @@ use crate::names::mentions::{As, mentions};
 use crate::names::roles::{Role, Site, at_site, each_site};
 use crate::store::Store;
 
-/// The name of the empty model that stands as the top while declarations are checked.
-const NO_TOP: &str = "NoTopModel__";
+/// Stands as the top while declarations are checked. No model has this name, so no message offers it.
+const NO_TOP: &str = "(none)";
 
 pub(crate) fn broken(faults: Vec<Fault>) -> Error {
     Error::new(ErrorKind::Refused, "this would break the model", faults)
@@ -113,13 +113,17 @@ pub(crate) fn findings(store: &Store, keys: &BTreeSet<Key>) -> Result<(Vec<Findi
     let (instances, others): (Vec<_>, Vec<_>) = keys.iter().partition(|key| key.space == Space::Instance);
     let mut gathering = Gathering::new(store, true);
     others.iter().try_for_each(|key| gathering.add(key))?;
-    let mut document = gathering.under(Element::new("devs").with("version", "1").with("top", NO_TOP))?;
-    document.root.children.push(Element::new("atomic").with("name", NO_TOP));
+    let document = gathering.under(Element::new("devs").with("version", "1").with("top", NO_TOP))?;
     for finding in document.findings(&[]).1.into_iter().filter(|finding| finding.fault.is_error) {
         match &finding.place {
             Some(place) if !keys.contains(&place.key) => {}
             Some(place) if breaks_axiom(store, place, &finding)? => broken.push(finding),
-            _ => unfinished.push(finding.fault),
+            Some(_) => unfinished.push(finding.fault),
+            None if finding.fault.attribute.as_deref() == Some("top") => {}
+            None => {
+                let address = others.first().map(ToString::to_string).unwrap_or_default();
+                unfinished.push(Fault { address, ..finding.fault });
+            }
         }
     }
     for key in instances {

@@ -2,6 +2,7 @@
 
 pub(crate) mod journal;
 pub(crate) mod links;
+mod loose;
 mod rows;
 pub(crate) mod schema;
 pub(crate) mod tables;
@@ -28,6 +29,8 @@ pub(crate) struct Store<'a> {
     pub warnings: Vec<Fault>,
     /// By id, what was read since it was last written. The checks of one edit ask for it again and again.
     loaded: RefCell<HashMap<i64, Loaded>>,
+    /// In a scratch store, the declarations by id. They may be broken, so the rows are only an index of them.
+    pub loose: Option<HashMap<i64, Element>>,
 }
 
 type Loaded = (Rc<Element>, Rc<Ids>);
@@ -39,7 +42,13 @@ pub(crate) fn key(row: &Row) -> rusqlite::Result<Key> {
 
 impl<'a> Store<'a> {
     pub fn new(connection: &'a Connection) -> Self {
-        Self { connection, touched: BTreeMap::new(), warnings: Vec::new(), loaded: RefCell::default() }
+        Self {
+            connection,
+            touched: BTreeMap::new(),
+            warnings: Vec::new(),
+            loaded: RefCell::default(),
+            loose: None,
+        }
     }
 
     pub fn rows<T>(
@@ -76,6 +85,9 @@ impl<'a> Store<'a> {
     }
 
     fn load(&self, space: Space, id: i64) -> Result<Loaded> {
+        if let Some(tree) = self.loose.as_ref().and_then(|trees| trees.get(&id)) {
+            return Ok((Rc::new(tree.clone()), Rc::default()));
+        }
         if let Some(known) = self.loaded.borrow().get(&id) {
             return Ok(known.clone());
         }
@@ -136,6 +148,12 @@ impl<'a> Store<'a> {
         let mut found = self.whole(self.look_up(&address[steps.next().unwrap_or_default()], &Space::ALL)?)?;
         for step in steps.map(|step| &address[step]) {
             let element = found.element();
+            // `#2` is the third child, whatever that is.
+            let index = step.strip_prefix('#').and_then(|index| index.parse::<usize>().ok());
+            if let Some(index) = index.filter(|&index| index < element.children.len()) {
+                found.trail.push(index);
+                continue;
+            }
             let is_member = || child_at(element, step, "").is_ok() || step.starts_with("member");
             if element.tag == "family" && !is_member() {
                 found = self.whole(self.face(&found.key)?)?;
@@ -223,8 +241,10 @@ impl<'a> Store<'a> {
         let old = self.key(id)?.map(load).transpose()?;
         let key = new.as_ref().and_then(Key::of);
         if let (Some(key), Some(new)) = (&key, &mut new) {
-            normalise(key, new)?;
-            crate::edit::axioms::storable(key, new)?;
+            if self.loose.is_none() {
+                normalise(key, new)?;
+                crate::edit::axioms::storable(key, new)?;
+            }
             if self.id(key)?.is_some_and(|holder| holder != id) {
                 let taken = Fault::error(key.to_string(), Some("name"), "the name is taken");
                 let message = format!("there is a {} `{}` already", key.space.word(), key.name);
@@ -234,6 +254,9 @@ impl<'a> Store<'a> {
         self.loaded.get_mut().remove(&id);
         match (&old, key.as_ref().zip(new.as_ref())) {
             (Some((_, (old, _))), Some((_, new))) if **old == *new => return Ok(()),
+            (old, new) if let Some(trees) = &mut self.loose => {
+                loose::write(self.connection, trees, id, old.as_ref().map(|(key, _)| key), new)?;
+            }
             (Some((key, (old, ids))), Some((_, new))) => {
                 rows::update(self.connection, Table::root(key.space), (old, ids), new)?;
             }

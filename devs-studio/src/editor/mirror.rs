@@ -1,82 +1,88 @@
-//! What the repository holds, and since when: from this, a browser is told just what it lacks.
+//! Each declaration as it was at each revision. From this a browser is told just what it lacks, and an edit
+//! is compared with what its sender has seen.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
 use devs_codegen::__private::markup::Element;
-use devs_repository::__private::{Error, Key, Repository, Space, plain};
+use devs_repository::__private::{Key, Space};
 use serde_json::{Value as Json, json};
 
+use crate::tree::{Id, trail_to};
+
+#[derive(PartialEq)]
 pub struct Declaration {
     pub key: Key,
     pub element: Element,
 }
 
-impl Declaration {
-    /// A ready model that is only named is none of the user's declarations.
-    fn of(stored: &Element) -> Option<Self> {
-        let key = Key::of(stored).filter(|_| stored.get("implicit").is_none())?;
-        Some(Self { key, element: plain(stored) })
+/// One element of a declaration.
+pub struct Found<'a> {
+    pub declaration: &'a Declaration,
+    pub trail: Vec<usize>,
+    pub element: &'a Element,
+}
+
+impl Found<'_> {
+    pub fn address(&self) -> String {
+        self.trail.iter().fold(self.declaration.key.to_string(), |above, index| format!("{above}/#{index}"))
+    }
+
+    pub fn parent(&self) -> Option<&Element> {
+        self.declaration.element.at(self.trail.split_last()?.1)
     }
 }
 
+/// A revision, and what it has made of a declaration; nothing if it has deleted it.
+type Version = (i64, Option<Declaration>);
+
+#[derive(Default)]
 pub struct Mirror {
-    /// The number of the last change that it knows.
-    pub latest: i64,
-    /// By id, with the change that last touched each. A deleted one stays as a gap.
-    entries: BTreeMap<i64, (i64, Option<Declaration>)>,
-    summaries: HashMap<i64, String>,
+    pub revision: i64,
+    versions: BTreeMap<Id, Vec<Version>>,
 }
 
 impl Mirror {
-    pub fn read(repository: &mut Repository) -> Result<Self, Error> {
-        // Whatever another process changes meanwhile is read again by `follow`.
-        let (latest, mut entries) = (repository.latest()?, BTreeMap::new());
-        for entry in repository.list()? {
-            let stored = repository.get(&entry.key.to_string()).ok();
-            entries.insert(entry.id, (latest, stored.and_then(|(_, stored)| Declaration::of(&stored))));
-        }
-        Ok(Self { latest, entries, summaries: HashMap::new() })
-    }
-
-    /// Tells whether anything has changed.
-    pub fn follow(&mut self, repository: &mut Repository) -> Result<bool, Error> {
-        let before = self.latest;
-        for change in repository.changes_since(before)? {
-            for part in change.parts {
-                self.entries
-                    .insert(part.id, (change.number, part.element.as_ref().and_then(Declaration::of)));
-            }
-            self.latest = change.number;
-            self.summaries.insert(change.number, change.summary);
-        }
-        Ok(self.latest != before)
-    }
-
-    pub fn summary(&self, number: i64) -> String {
-        let summary = self.summaries.get(&number).cloned().unwrap_or_else(|| format!("change {number}"));
-        summary.trim_start_matches("undo: ").trim_start_matches("redo: ").to_owned()
+    /// Notes what the present revision has made of a declaration.
+    pub fn put(&mut self, id: Id, declaration: Option<Declaration>) {
+        self.versions.entry(id).or_default().push((self.revision, declaration));
     }
 
     /// In the order of their creation.
-    pub fn all(&self, spaces: &[Space]) -> impl Iterator<Item = (i64, &Declaration)> {
-        let present =
-            self.entries.iter().filter_map(|(id, (_, declaration))| Some((*id, declaration.as_ref()?)));
-        present.filter(move |(_, declaration)| spaces.contains(&declaration.key.space))
+    pub fn at(&self, revision: i64) -> impl Iterator<Item = &Declaration> {
+        let histories = self.versions.values();
+        histories.filter_map(move |versions| versions.iter().rfind(|(made, _)| *made <= revision)?.1.as_ref())
     }
 
-    pub fn get(&self, id: i64) -> Option<&Declaration> {
-        self.entries.get(&id)?.1.as_ref()
+    pub fn all(&self, spaces: &[Space]) -> impl Iterator<Item = &Declaration> {
+        self.at(self.revision).filter(move |declaration| spaces.contains(&declaration.key.space))
     }
 
-    /// The declarations that were touched after the change `seen`, or else all.
-    pub fn parts(&self, seen: Option<i64>) -> Json {
-        let touched = self.entries.iter().filter(|(_, (changed, _))| seen.is_none_or(|seen| *changed > seen));
-        let part = |(id, (_, declaration)): (_, &(_, Option<Declaration>))| match declaration {
+    pub fn get(&self, id: Id) -> Option<&Declaration> {
+        self.versions.get(&id)?.last()?.1.as_ref()
+    }
+
+    /// All that a declaration has been, the latest first.
+    pub fn history(&self, id: Id) -> impl Iterator<Item = &Element> {
+        let versions = self.versions.get(&id).into_iter().flatten().rev();
+        versions.filter_map(|(_, declaration)| Some(&declaration.as_ref()?.element))
+    }
+
+    pub fn find(&self, id: Id, revision: i64) -> Option<Found<'_>> {
+        self.at(revision).find_map(|declaration| {
+            let trail = trail_to(&declaration.element, id)?;
+            Some(Found { declaration, element: declaration.element.at(&trail)?, trail })
+        })
+    }
+
+    /// The declarations that were touched after the revision `since`, or else all.
+    pub fn parts(&self, since: Option<i64>) -> Json {
+        let latest = self.versions.iter().filter_map(|(id, versions)| Some((id, versions.last()?)));
+        let part = |(id, (_, declaration)): (_, &Version)| match declaration {
             Some(Declaration { key, element }) => {
                 json!({ "id": id, "address": key.to_string(), "element": element })
             }
             None => json!({ "id": id }),
         };
-        touched.map(part).collect()
+        latest.filter(|(_, (made, _))| since.is_none_or(|since| *made > since)).map(part).collect()
     }
 }

@@ -1,24 +1,33 @@
-//! The one writer of the model. Every edit is a transaction of a repository, which for a model's
-//! files lies in memory.
+//! The one writer of the model, which lives in a repository or, for a model's files, in memory.
 
+mod change;
+mod database;
+mod document;
+mod loose_ends;
 mod mirror;
+mod renames;
 mod review;
 mod saving;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use devs_codegen::__private::markup::Element;
 use devs_codegen::__private::{ready_controls, ready_models};
-use devs_repository::__private::{Edit, Error, ErrorKind, Fault, Import, Outcome, Repository, Space, plain};
+use devs_repository::__private::{Error, ErrorKind, Fault, Space};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
 
+use self::change::Change;
+use self::database::Database;
+use self::document::Document;
 use self::mirror::Mirror;
 pub use self::review::Model;
 use self::review::Review;
-use self::saving::Home;
+use self::saving::Save;
 use crate::draft::Draft;
+use crate::tree::{Clash, Id};
 
 /// What the studio is opened on.
 pub enum Source {
@@ -38,6 +47,16 @@ pub struct Refusal {
     faults: Vec<Fault>,
     /// What saving would lose.
     warnings: Vec<String>,
+    /// What the user must decide before the files can be merged.
+    clashes: Vec<Clash>,
+    /// That of the model in which the faults lie.
+    revision: Option<i64>,
+}
+
+impl Refusal {
+    fn stale(error: String) -> Self {
+        Self { kind: Some(ErrorKind::Stale), ..error.into() }
+    }
 }
 
 impl From<String> for Refusal {
@@ -48,188 +67,251 @@ impl From<String> for Refusal {
 
 impl From<Error> for Refusal {
     fn from(Error { kind, message, faults }: Error) -> Self {
-        Self { error: message, kind: Some(kind), faults, warnings: Vec::new() }
+        Self { kind: Some(kind), faults, ..message.into() }
     }
+}
+
+/// What a browser has, and so what news it needs.
+#[derive(Clone, Copy, Default, Deserialize)]
+pub struct Viewer {
+    /// Its revision; none if it has nothing yet.
+    pub since: Option<i64>,
+    /// The instance that it has open. The first stands in for one that is not there.
+    pub instance: Option<Id>,
 }
 
 /// A request to change the model.
 #[derive(Deserialize)]
-pub struct Request {
-    #[serde(default)]
-    edits: Vec<Edit>,
+pub struct Request<T> {
     /// The revision on which the user has acted.
     seen: i64,
-    /// The revision that their browser has, if later.
-    since: Option<i64>,
+    #[serde(flatten)]
+    viewer: Viewer,
+    #[serde(flatten)]
+    details: T,
+}
+
+#[derive(Deserialize)]
+pub struct Editing {
+    edit: Change,
+}
+
+#[derive(Deserialize)]
+pub struct Reversing {
+    /// The user has agreed to take back a change that was not made in this studio.
+    #[serde(default)]
+    is_confirmed: bool,
+}
+
+/// What undo or redo would take back.
+#[derive(Serialize)]
+pub struct Reversal {
+    summary: String,
+    is_foreign: bool,
+}
+
+enum Home {
+    Database(Box<Database>),
+    Document(Box<Document>),
 }
 
 pub struct Editor {
-    repository: Repository,
-    mirror: Mirror,
-    review: Review,
     home: Home,
-    /// The id of the open instance.
-    instance: i64,
-    /// A revision is this plus the number of a change, and so goes on rising when files are loaded anew.
-    epoch: i64,
-    /// Counts the states of what is run: revisions, and choices of the instance.
-    edition: u64,
+    mirror: Mirror,
+    /// By instance, those of the revision `reviewed` that have been asked for.
+    reviews: HashMap<Id, Arc<Review>>,
+    reviewed: i64,
+    /// The revision at which the files were last looked at.
+    polled: i64,
     /// Each with the revision at which it last changed.
     faces: BTreeMap<String, (i64, Json)>,
-    /// What undo and redo would take back.
-    reversible: [Option<i64>; 2],
-}
-
-fn in_memory(Model { root, side_files }: Model) -> Result<Repository, Error> {
-    let mut repository = Repository::in_memory()?;
-    repository.import_tree(root, side_files, &Import { name: Some("model".to_owned()), replace: false })?;
-    Ok(repository)
 }
 
 impl Editor {
     pub fn open(source: Source) -> Result<Self, String> {
-        let (home, mut repository) = Home::open(source)?;
-        let mirror = Mirror::read(&mut repository).map_err(|error| error.to_string())?;
-        let (review, faces, reversible) = Default::default();
-        let mut editor =
-            Self { repository, mirror, review, home, instance: 0, epoch: 0, edition: 0, faces, reversible };
-        editor.look_over().map_err(|error| error.to_string())?;
-        editor.home.note_saved(&editor.review.model);
-        Ok(editor)
-    }
-
-    fn revision(&self) -> i64 {
-        self.epoch + self.mirror.latest
-    }
-
-    /// Takes up the changes in the repository, whoever has made them.
-    fn follow(&mut self) -> Result<(), Error> {
-        if self.mirror.follow(&mut self.repository)? { self.look_over() } else { Ok(()) }
-    }
-
-    fn look_over(&mut self) -> Result<(), Error> {
-        if self.mirror.get(self.instance).is_none_or(|it| it.key.space != Space::Instance) {
-            self.instance = self.mirror.all(&[Space::Instance]).next().map_or(0, |(id, _)| id);
-        }
-        let is_database = self.home.is_database();
-        self.edition += 1;
-        self.review = Review::new(&mut self.repository, &self.mirror, self.instance, !is_database)?;
-        // The first change of a repository in memory is the loading of the model.
-        self.reversible =
-            self.repository.reversible()?.map(|it| it.filter(|number| is_database || *number > 1));
-        let revision = self.revision();
-        for (name, face) in self.review.faces() {
-            if self.faces.get(&name).is_none_or(|(_, known)| *known != face) {
-                self.faces.insert(name, (revision, face));
+        let mut mirror = Mirror::default();
+        let home = match source {
+            Source::Database(path) => {
+                Home::Database(Database::open(path, &mut mirror).map_err(|error| error.to_string())?.into())
             }
+            Source::File(path) => Home::Document(Document::open(Some(&path), &mut mirror)?.into()),
+            Source::Nothing => Home::Document(Document::open(None, &mut mirror)?.into()),
+        };
+        Ok(Self { home, mirror, reviews: HashMap::new(), reviewed: 0, polled: 0, faces: BTreeMap::new() })
+    }
+
+    /// Takes up what others have done to the repository or the files.
+    pub fn poll(&mut self) -> Result<(), String> {
+        let has_changed = std::mem::replace(&mut self.polled, self.mirror.revision) != self.polled;
+        match &mut self.home {
+            Home::Database(database) => {
+                database.follow(&mut self.mirror).map_err(|error| error.to_string())?
+            }
+            Home::Document(document) => document.poll(&mut self.mirror, has_changed),
         }
         Ok(())
     }
 
-    pub fn poll(&mut self) -> Result<(), String> {
-        self.poll_files();
-        self.follow().map_err(|error| error.to_string())
+    fn instance(&self, wanted: Option<Id>) -> Id {
+        let all = || self.mirror.all(&[Space::Instance]).map(|instance| instance.element.id);
+        all().find(|id| Some(*id) == wanted).or(all().next()).unwrap_or_default()
+    }
+
+    pub fn review(&mut self, instance: Option<Id>) -> Result<Arc<Review>, String> {
+        let (instance, revision) = (self.instance(instance), self.mirror.revision);
+        if std::mem::replace(&mut self.reviewed, revision) != revision {
+            self.reviews.clear();
+        }
+        if let Some(known) = self.reviews.get(&instance) {
+            return Ok(Arc::clone(known));
+        }
+        let review = Arc::new(match &mut self.home {
+            Home::Database(database) => Review::of_instance(&mut database.repository, &self.mirror, instance)
+                .map_err(|error| error.to_string())?,
+            Home::Document(document) => Review::of_document(document),
+        });
+        for (name, face) in review.faces() {
+            if self.faces.get(&name).is_none_or(|(_, known)| *known != face) {
+                self.faces.insert(name, (revision, face));
+            }
+        }
+        self.reviews.insert(instance, Arc::clone(&review));
+        Ok(review)
+    }
+
+    fn reversal(&self, is_redo: bool) -> Option<Reversal> {
+        match &self.home {
+            Home::Database(database) => database.reversal(is_redo),
+            Home::Document(document) => document.reversal(is_redo),
+        }
     }
 
     /// It changes whenever there is news.
     pub fn headline(&self) -> Json {
-        let [undo, redo] = self.reversible.map(|number| number.map(|number| self.mirror.summary(number)));
-        json!({
-            "revision": self.revision(),
-            "edition": self.edition,
-            "instance": self.instance,
-            "undo": undo,
-            "redo": redo,
-            "store": self.home.describe(&self.review.model),
-        })
+        let store = match &self.home {
+            Home::Database(it) => {
+                json!({ "kind": "database", "name": it.path.display().to_string(), "is_dirty": false })
+            }
+            Home::Document(document) => document.describe(),
+        };
+        let [undo, redo] = [false, true].map(|is_redo| self.reversal(is_redo));
+        json!({ "revision": self.mirror.revision, "undo": undo, "redo": redo, "store": store })
     }
 
-    /// All that a browser lacks which has the revision `since`.
-    pub fn news(&self, since: Option<i64>) -> Json {
-        let since = since.filter(|since| (self.epoch + 1..=self.revision()).contains(since));
-        let mut news = self.headline();
+    /// All that a browser lacks.
+    pub fn news(&mut self, Viewer { since, instance }: Viewer) -> Result<Json, String> {
+        let (review, mut news) = (self.review(instance)?, self.headline());
+        let since = since.filter(|since| *since <= self.mirror.revision);
+        news["asked"] = instance.into();
+        news["instance"] = self.instance(instance).into();
+        news["edition"] = review.edition.into();
         news["is_whole"] = since.is_none().into();
-        news["parts"] = self.mirror.parts(since.map(|since| since - self.epoch));
-        news["faults"] = self.review.faults.clone().into();
-        let faces = self.faces.iter().filter(|(_, (changed, _))| since.is_none_or(|since| *changed > since));
+        news["parts"] = self.mirror.parts(since);
+        news["faults"] = review.faults.clone().into();
+        // The review of another instance may have changed a face without a new revision.
+        let faces = self.faces.iter().filter(|(_, (changed, _))| since.is_none_or(|since| *changed >= since));
         news["faces"] = faces.map(|(name, (_, face))| json!([name, face])).collect();
         if since.is_none() {
             news["ready"] = json!({ "models": ready_models(), "controls": ready_controls() });
         }
-        news
+        Ok(news)
     }
 
-    fn finish(&mut self, outcome: Outcome, request: &Request) -> Result<Json, Refusal> {
-        self.follow()?;
-        let made = outcome.change.map(|change| self.epoch + change.number);
-        Ok(json!({ "made": made, "news": self.news(request.since.or(Some(request.seen))) }))
+    /// `made` is the revision of the change, if it has changed anything.
+    fn answer(&mut self, before: i64, viewer: Viewer) -> Result<Json, Refusal> {
+        let made = (self.mirror.revision == before + 1).then_some(self.mirror.revision);
+        Ok(json!({ "made": made, "news": self.news(viewer)? }))
     }
 
-    pub fn edit(&mut self, mut request: Request) -> Result<Json, Refusal> {
-        if !self.home.is_database() && request.seen <= self.epoch {
-            return Err(stale("the files have changed meanwhile, and were loaded again"));
-        }
-        let outcome =
-            self.repository.apply(std::mem::take(&mut request.edits), Some(request.seen - self.epoch))?;
-        self.finish(outcome, &request)
+    pub fn edit(&mut self, Request { seen, viewer, details }: Request<Editing>) -> Result<Json, Refusal> {
+        self.poll()?;
+        let before = self.mirror.revision;
+        let applied = match (details.edit.resolve(&self.mirror, seen)?, &mut self.home) {
+            (Some(resolved), Home::Database(it)) => {
+                it.apply(&mut self.mirror, resolved).map_err(Refusal::from)
+            }
+            (Some(resolved), Home::Document(it)) => it.apply(&mut self.mirror, resolved),
+            (None, _) => Ok(()),
+        };
+        applied.map_err(|refusal| Refusal { revision: Some(before), ..refusal })?;
+        self.answer(before, viewer)
     }
 
     /// Nobody takes back a change that they have not seen.
-    pub fn reverse(&mut self, request: &Request, is_redo: bool) -> Result<Json, Refusal> {
-        self.follow()?;
-        if request.seen != self.revision() {
-            return Err(stale(&format!(
-                "the model has changed meanwhile: {}",
-                self.mirror.summary(self.mirror.latest)
+    pub fn reverse(&mut self, request: &Request<Reversing>, is_redo: bool) -> Result<Json, Refusal> {
+        self.poll()?;
+        let (before, verb) = (self.mirror.revision, if is_redo { "redo" } else { "undo" });
+        let Reversal { summary, is_foreign } =
+            self.reversal(is_redo).ok_or_else(|| format!("there is nothing to {verb}"))?;
+        if request.seen != before {
+            return Err(Refusal::stale(format!(
+                "the model has changed meanwhile; this would {verb}: {summary}"
             )));
+        } else if is_foreign && !request.details.is_confirmed {
+            return Err(format!("this change was not made in this studio: {summary}").into());
         }
-        let number = self.reversible[usize::from(is_redo)];
-        let number =
-            number.ok_or_else(|| format!("there is nothing to {}", if is_redo { "redo" } else { "undo" }))?;
-        let outcome = self.repository.undo(Some(number))?;
-        self.finish(outcome, request)
+        match &mut self.home {
+            Home::Database(database) => database.reverse(&mut self.mirror, is_redo)?,
+            Home::Document(document) => document.reverse(&mut self.mirror, is_redo)?,
+        }
+        self.answer(before, request.viewer)
     }
 
-    pub fn open_instance(&mut self, name: &str) -> Result<Json, Refusal> {
-        let found = self.mirror.all(&[Space::Instance]).find(|(_, instance)| instance.key.name == name);
-        self.instance = found.ok_or_else(|| format!("there is no instance `{name}`"))?.0;
-        Ok(json!(self.look_over()?))
-    }
-
-    /// The element at an address; without one, the whole model.
-    pub fn element(&mut self, address: &str) -> Result<Element, Error> {
-        match address {
-            "" => Ok(self.review.model.root.clone()),
-            _ => Ok(plain(&self.repository.get(address)?.1)),
+    fn document(&mut self) -> Result<(&mut Document, &mut Mirror), String> {
+        match &mut self.home {
+            Home::Database(_) => Err("this model has no file".to_owned()),
+            Home::Document(document) => Ok((document, &mut self.mirror)),
         }
     }
 
-    pub fn uses(&mut self, address: &str) -> Result<Vec<Fault>, Error> {
-        self.repository.where_used(address)
+    pub fn save(&mut self, request: Save) -> Result<Json, Refusal> {
+        let (document, mirror) = self.document()?;
+        Ok(document.save(mirror, request)?.into())
     }
 
-    pub fn review(&self) -> &Review {
-        &self.review
+    pub fn merge(&mut self, request: Save) -> Result<Json, Refusal> {
+        let (document, mirror) = self.document()?;
+        Ok(document.settle_clashes(mirror, request)?.into())
     }
 
-    /// The model of the instance with this name; without a name, that of the open one.
+    pub fn reload(&mut self) -> Result<(), String> {
+        let (document, mirror) = self.document()?;
+        document.reload(mirror)
+    }
+
+    /// Leaves a copy of unsaved edits behind, and tells where.
+    pub fn rescue(&mut self) -> Result<Option<PathBuf>, String> {
+        let is_at_risk =
+            |(document, _): (&mut Document, _)| document.is_edited() || document.outside.is_some();
+        self.document().is_ok_and(is_at_risk).then(|| Ok(self.draft_of(None)?.keep())).transpose()
+    }
+
+    /// The element with this id. That of an instance stands for its whole model.
+    pub fn element(&mut self, id: Id) -> Result<Element, String> {
+        match self.mirror.find(id, self.mirror.revision).map(|found| found.element.clone()) {
+            _ if self.instance(Some(id)) == id => Ok(self.review(Some(id))?.model.root.clone()),
+            found => found.ok_or_else(|| "this has been deleted".to_owned()),
+        }
+    }
+
+    pub fn uses(&mut self, id: Id) -> Result<Vec<Fault>, Error> {
+        let Some(found) = self.mirror.find(id, self.mirror.revision) else { return Ok(Vec::new()) };
+        match &mut self.home {
+            Home::Database(database) => database.repository.where_used(&found.address()),
+            Home::Document(document) => document.uses(&found.address()),
+        }
+    }
+
+    /// The model of the instance with this name; without a name, that of the first.
     pub fn draft_of(&mut self, instance: Option<&str>) -> Result<Draft, String> {
-        let Some(name) = instance.filter(|name| !name.is_empty()) else { return self.draft() };
-        let found = self.mirror.all(&[Space::Instance]).find(|(_, instance)| instance.key.name == name);
-        let id = found.ok_or_else(|| format!("there is no instance `{name}`"))?.0;
-        let review = Review::new(&mut self.repository, &self.mirror, id, !self.home.is_database());
-        let review = review.map_err(|error| error.to_string())?;
-        Draft::new(&review.model, self.edition, Box::new(review.locator()))
+        let name = instance.filter(|name| !name.is_empty());
+        let found =
+            self.mirror.all(&[Space::Instance]).find(|it| name.is_none_or(|name| it.key.name == name));
+        let id = found.map(|instance| instance.element.id).ok_or_else(|| match name {
+            Some(name) => format!("there is no instance `{name}`"),
+            None => "there is no instance yet; open a template, and make one of it".to_owned(),
+        })?;
+        let review = self.review(Some(id))?;
+        Draft::new(Arc::clone(&review.model), review.edition)
     }
-
-    fn draft(&self) -> Result<Draft, String> {
-        if self.mirror.get(self.instance).is_none() {
-            return Err("there is no instance yet; open a template, and make one of it".to_owned());
-        }
-        Draft::new(&self.review.model, self.edition, Box::new(self.review.locator()))
-    }
-}
-
-fn stale(reason: &str) -> Refusal {
-    Refusal { kind: Some(ErrorKind::Stale), ..reason.to_owned().into() }
 }

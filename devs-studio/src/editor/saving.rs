@@ -1,23 +1,21 @@
-//! Where the model lives, and what happens between the editor and its files.
+//! What happens between a model in memory and its files. A change of the files is first merged into the
+//! model, so that saving only ever writes the difference between the two.
 
 use std::path::PathBuf;
 
-use devs_codegen::__private::markup::Element;
-use devs_repository::__private::Repository;
 use serde::Deserialize;
 use serde_json::{Value as Json, json};
 
+use super::Refusal;
+use super::document::Document;
 use super::mirror::Mirror;
-use super::{Editor, Model, Refusal, Source, in_memory};
-use crate::files::Files;
+use crate::files::{Files, keep_copy};
+use crate::tree::{Clash, Side};
 
-pub struct Home {
-    database: Option<PathBuf>,
-    files: Option<Files>,
-    /// The model as it was loaded or last saved.
-    saved: Model,
-    /// What has happened to the files that the editor has not taken up.
-    outside: Option<String>,
+/// Why a change of the files has not been merged.
+pub enum Outside {
+    Clashes(PathBuf),
+    Unreadable(String),
 }
 
 #[derive(Default, Deserialize)]
@@ -27,109 +25,128 @@ pub struct Save {
     path: Option<PathBuf>,
     /// The warnings that the user has accepted.
     despite: Vec<String>,
+    /// The clashes that the user has seen, each with the side to keep.
+    keep: Vec<(Clash, Side)>,
 }
 
-fn blank() -> Model {
-    let root = Element::new("devs").with("version", "1").with("top", "Main");
-    Model { root: root.child(Element::new("coupled").with("name", "Main")), side_files: Vec::new() }
-}
+impl Document {
+    pub fn is_edited(&self) -> bool {
+        self.model != self.files.model
+    }
 
-fn load(path: &std::path::Path) -> Result<(Files, Repository), String> {
-    let files = Files::read(path)?;
-    let repository = in_memory(files.model().clone());
-    Ok((files, repository.map_err(|error| format!("{} cannot be edited here: {error}", path.display()))?))
-}
-
-impl Home {
-    pub fn open(source: Source) -> Result<(Self, Repository), String> {
-        let mut home = Self { database: None, files: None, saved: Model::default(), outside: None };
-        let repository = match source {
-            Source::Database(path) => Repository::create(home.database.insert(path)),
-            Source::File(path) if path.exists() => {
-                let (files, repository) = load(&path)?;
-                home.files = Some(files);
-                Ok(repository)
-            }
-            Source::File(path) => {
-                home.files = Some(Files::absent(path));
-                in_memory(blank())
-            }
-            Source::Nothing => in_memory(blank()),
+    pub fn describe(&self) -> Json {
+        let (kind, name) = match self.is_unnamed {
+            true => ("memory", "New model".to_owned()),
+            false => ("file", self.files.path().display().to_string()),
         };
-        Ok((home, repository.map_err(|error| error.to_string())?))
+        let outside = self.outside.as_ref().map(|outside| match outside {
+            Outside::Clashes(path) => {
+                format!("`{}` has changed outside the studio, where you have edited it too.", path.display())
+            }
+            Outside::Unreadable(cause) => {
+                format!("the files have changed outside the studio, and cannot be loaded:\n{cause}")
+            }
+        });
+        let has_clashes = matches!(self.outside, Some(Outside::Clashes(_)));
+        let is_dirty = self.is_edited() || outside.is_some() || !(self.is_unnamed || self.files.exist());
+        json!({ "kind": kind, "name": name, "is_dirty": is_dirty, "outside": outside, "has_clashes": has_clashes })
     }
 
-    pub fn is_database(&self) -> bool {
-        self.database.is_some()
-    }
-
-    pub fn note_saved(&mut self, model: &Model) {
-        (self.saved, self.outside) = (model.clone(), None);
-    }
-
-    fn is_edited(&self, model: &Model) -> bool {
-        !self.is_database() && *model != self.saved
-    }
-
-    pub fn describe(&self, model: &Model) -> Json {
-        let (kind, name) = match (&self.database, &self.files) {
-            (Some(path), _) => ("database", path.display().to_string()),
-            (_, Some(files)) => ("file", files.path().display().to_string()),
-            _ => ("memory", "New model".to_owned()),
+    /// An edit or an undo may have ended a clash, so that is tried again if the model `has_changed`.
+    pub fn poll(&mut self, mirror: &mut Mirror, has_changed: bool) {
+        let pending = match &self.outside {
+            Some(Outside::Clashes(path)) if has_changed => Some(path.clone()),
+            _ => None,
         };
-        let is_dirty = self.is_edited(model) || self.files.as_ref().is_some_and(|files| !files.exist());
-        json!({ "kind": kind, "name": name, "is_dirty": is_dirty, "outside": self.outside })
+        if let Some(path) = self.files.poll().or(pending)
+            && self.take_in(mirror, &[]).is_err()
+        {
+            self.outside = Some(Outside::Clashes(path));
+        }
     }
-}
 
-impl Editor {
-    pub fn save(&mut self, Save { path, despite }: Save) -> Result<Json, Refusal> {
-        let fresh = path.filter(|_| self.home.files.is_none()).map(Files::absent);
-        let files = fresh.as_ref().or(self.home.files.as_ref()).filter(|_| !self.home.is_database());
-        let files = files.ok_or_else(|| "this model has no file".to_owned())?;
-        let plan = files.plan(&self.home.saved, &self.review.model);
+    /// Merges the files as they are now into the model, unless there is a clash that `keep` does not decide.
+    /// Returns the name of the file that holds what has lost.
+    fn take_in(&mut self, mirror: &mut Mirror, keep: &[(Clash, Side)]) -> Result<Option<String>, Refusal> {
+        if !self.files.exist() && !self.files.path().exists() {
+            self.outside = None;
+            return Ok(None);
+        }
+        let fresh = match self.files.read_again(&mut self.ids) {
+            Ok(fresh) => fresh,
+            Err(cause) => {
+                self.outside = Some(Outside::Unreadable(cause));
+                return Ok(None);
+            }
+        };
+        let (mut clashes, mut undecided, mut lost) = (Vec::new(), false, String::new());
+        let mut keep = keep.to_vec();
+        let model = self.merged(&self.files.model.clone(), &fresh.model, &mut |clash| {
+            let side = keep.iter().position(|(seen, _)| *seen == clash).map(|place| keep.remove(place).1);
+            undecided |= side.is_none();
+            lost += &loser(&clash, side.unwrap_or(Side::Ours));
+            clashes.push(clash);
+            side.unwrap_or(Side::Ours)
+        });
+        if undecided {
+            return Err(Refusal { clashes, .."your edits clash with those made outside".to_owned().into() });
+        }
+        let copy =
+            (!clashes.is_empty()).then(|| keep_copy(self.files.path(), lost.as_bytes())).transpose()?;
+        self.adopt(mirror, model);
+        (self.files, self.outside) = (fresh, None);
+        Ok(copy)
+    }
+
+    pub fn settle_clashes(
+        &mut self,
+        mirror: &mut Mirror,
+        Save { keep, .. }: Save,
+    ) -> Result<String, Refusal> {
+        let copy = self.take_in(mirror, &keep)?;
+        Ok(format!("Merged.{}", kept(copy)))
+    }
+
+    pub fn save(
+        &mut self,
+        mirror: &mut Mirror,
+        Save { path, despite, keep }: Save,
+    ) -> Result<String, Refusal> {
+        let (files, copy) = match path.filter(|_| self.is_unnamed) {
+            Some(path) => (Files::absent(path, self.files.model.clone()), None),
+            None if self.is_unnamed => return Err("this model has no file".to_owned().into()),
+            None => self.take_in(mirror, &keep).map(|copy| (self.files.clone(), copy))?,
+        };
+        let plan = files.plan(&self.model);
         if plan.warnings.iter().any(|warning| !despite.contains(warning)) {
-            return Err(Refusal {
-                warnings: plan.warnings,
-                .."saving would lose something".to_owned().into()
-            });
+            let error = format!("saving would lose something.{}", kept(copy));
+            return Err(Refusal { warnings: plan.warnings, ..error.into() });
         }
-        let (is_merged, path) = (plan.is_merged, files.path().to_owned());
-        let written = plan.write()?;
-        self.home.note_saved(&self.review.model);
-        self.home.files = Some(Files::read(&path)?);
-        if is_merged {
-            self.home.outside = self.reload().err();
-        }
-        Ok(if written.is_empty() {
-            "Nothing was unsaved.".to_owned()
-        } else {
-            format!("Saved {}.", written.join(", "))
-        }
-        .into())
+        let [written, copies] = plan.write()?;
+        self.files = files.read(&self.model, &mut self.ids)?;
+        (self.is_unnamed, self.outside) = (false, None);
+        self.adopt(mirror, self.files.model.clone());
+        let done = match written.is_empty() {
+            true => "Nothing was unsaved.".to_owned(),
+            false => format!("Saved {}.", written.join(", ")),
+        };
+        Ok(done + &kept(copy.into_iter().chain(copies)))
     }
 
-    pub fn reload(&mut self) -> Result<(), String> {
-        let (files, mut repository) = load(self.home.files.as_ref().ok_or("this model has no file")?.path())?;
-        let mirror = Mirror::read(&mut repository).map_err(|error| error.to_string())?;
-        self.epoch = self.revision();
-        (self.repository, self.mirror, self.home.files) = (repository, mirror, Some(files));
-        self.look_over().map_err(|error| error.to_string())?;
-        self.home.note_saved(&self.review.model);
+    /// Gives up the unsaved edits. Undo brings them back.
+    pub fn reload(&mut self, mirror: &mut Mirror) -> Result<(), String> {
+        self.files = self.files.read(&self.files.model, &mut self.ids)?;
+        self.outside = None;
+        self.record(mirror, self.files.model.clone(), "load the files again".to_owned());
         Ok(())
     }
+}
 
-    pub(super) fn poll_files(&mut self) {
-        let Some(changed) = self.home.files.as_mut().and_then(Files::poll) else { return };
-        let changed = format!("`{}` has changed outside the studio", changed.display());
-        self.home.outside = match self.home.is_edited(&self.review.model) {
-            true => Some(format!("{changed}. Saving keeps both sets of edits, and asks if they clash.")),
-            false => self.reload().err().map(|cause| format!("{changed}, and cannot be loaded:\n{cause}")),
-        };
-    }
+fn loser(Clash { place, ours, theirs }: &Clash, winner: Side) -> String {
+    let (source, text) = if winner == Side::Ours { ("outside", theirs) } else { ("in the studio", ours) };
+    format!("== {place}, as it was edited {source}\n{}\n\n", if text.is_empty() { "(deleted)" } else { text })
+}
 
-    /// Leaves a copy of unsaved edits behind, and tells where.
-    pub fn rescue(&self) -> Result<Option<PathBuf>, String> {
-        self.home.is_edited(&self.review.model).then(|| Ok(self.draft()?.keep())).transpose()
-    }
+fn kept(copies: impl IntoIterator<Item = String>) -> String {
+    copies.into_iter().map(|copy| format!(" What was replaced is kept in {copy}.")).collect()
 }

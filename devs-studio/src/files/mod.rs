@@ -1,21 +1,20 @@
-//! The XML files of a model that is edited in memory: what they held, and saving to them.
+//! The files of a model that is edited in memory: what they held, and saving to them.
 
-mod merge;
+pub mod layout;
+mod placing;
+mod plan;
 mod splice;
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::fs;
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use devs_codegen::__private::markup::Bundle;
-use tempfile::NamedTempFile;
+use devs_codegen::__private::markup::{Bundle, BundleFile, Element, SideFile, gather};
 
-use crate::editor::Model;
-
-/// More warnings of one kind would only hide the others.
-const MOST_QUOTED: usize = 5;
+use self::layout::{ROOT, is_side_file};
+pub use self::plan::keep_copy;
+use crate::tree::{Id, Ids};
 
 /// Tells a changed file without reading it.
 type Stamp = Option<(SystemTime, u64)>;
@@ -25,42 +24,157 @@ fn stamp(path: &Path) -> Stamp {
     Some((metadata.modified().ok()?, metadata.len()))
 }
 
+/// Where a declaration stood when it was last in the files. It goes back there if its deletion is undone.
+#[derive(Clone)]
+struct Home {
+    path: PathBuf,
+    /// Its place in the root of that XML file.
+    place: usize,
+    /// For a file of code, the name that the editor knew it by.
+    name: String,
+}
+
 /// The files as they were last read.
+#[derive(Clone)]
 pub struct Files {
     path: PathBuf,
-    /// None while the model has no file yet.
-    bundle: Option<Bundle>,
-    /// Flattened.
-    model: Model,
+    /// The main one first; none while the model has no file yet. Their elements have the ids of `model`.
+    xml: Vec<BundleFile>,
+    /// By the id of an `<include>`, the file that it brings in.
+    includes: HashMap<Id, usize>,
+    /// What they hold, arranged as the editor has it.
+    pub model: Vec<Element>,
+    homes: HashMap<Id, Home>,
+    /// The files that are named but cannot be read, with the reasons.
+    lost: Vec<(PathBuf, String)>,
     stamps: Vec<(PathBuf, Stamp)>,
 }
 
-/// What saving would write, and what it would lose.
-#[derive(Default)]
-pub struct Plan {
-    texts: Vec<(PathBuf, String)>,
-    pub warnings: Vec<String>,
-    /// The files will hold outside edits too.
-    pub is_merged: bool,
+fn reason(error: &devs_codegen::Error) -> String {
+    error.to_string().trim_start_matches("error: ").to_owned()
+}
+
+/// The file and the place of each declaration, in the order in which the compiler meets them.
+fn reading_order(roots: &[&Element], includes: &HashMap<Id, usize>) -> Vec<(usize, usize)> {
+    let (mut order, mut seen, mut pending) = (Vec::new(), HashSet::from([0]), vec![(0, 0)]);
+    while let Some((file, place)) = pending.pop() {
+        let Some(child) = roots[file].children.get(place) else { continue };
+        pending.push((file, place + 1));
+        match includes.get(&child.id) {
+            Some(&included) => pending.extend(seen.insert(included).then_some((included, 0))),
+            None => order.push((file, place)),
+        }
+    }
+    order
 }
 
 impl Files {
-    pub fn absent(path: PathBuf) -> Self {
-        Self { stamps: vec![(path.clone(), None)], path, bundle: None, model: Model::default() }
+    /// Those of a model that has not been saved yet, and began as `model`.
+    pub fn absent(path: PathBuf, model: Vec<Element>) -> Self {
+        let (xml, includes, homes, lost) = Default::default();
+        Self { stamps: vec![(path.clone(), stamp(&path))], path, xml, includes, model, homes, lost }
     }
 
-    pub fn read(path: &Path) -> Result<Self, String> {
-        let failed = |error: devs_codegen::Error| error.to_string().trim_start_matches("error: ").to_owned();
-        let bundle = Bundle::read(path).map_err(failed)?;
-        let (root, side_files) = bundle.flatten().map_err(failed)?;
-        let origins = side_files.iter().filter_map(|file| file.origin.as_ref());
-        let paths = bundle.files.iter().map(|file| &file.path).chain(origins);
-        let stamps = paths.map(|path| (path.clone(), stamp(path))).collect();
-        Ok(Self { path: path.to_owned(), bundle: Some(bundle), model: Model { root, side_files }, stamps })
+    /// Reads the files as they are now. Their elements get the ids of those in `known` that they continue.
+    /// It fails only if the main file is no XML.
+    pub fn read(&self, known: &[Element], ids: &mut Ids) -> Result<Self, String> {
+        let mut fresh = Self { homes: self.homes.clone(), ..Self::absent(self.path.clone(), Vec::new()) };
+        let bundle = Bundle::read_despite(&self.path, |path, error| {
+            fresh.lost.push((path.to_owned(), reason(&error)));
+            Ok(())
+        });
+        fresh.xml = bundle.map_err(|error| reason(&error))?.files;
+        for file in &mut fresh.xml {
+            for (&place, &included) in &file.includes {
+                file.root.children[place].id = ids.next();
+                fresh.includes.insert(file.root.children[place].id, included);
+            }
+        }
+        let (mut declarations, mut side_files) = (fresh.flattened(ids), Vec::new());
+        fresh.gather_code(&mut declarations, &mut side_files);
+        // A file of code stays in view while nothing names it.
+        for path in known.iter().filter(|it| is_side_file(it)).map(|file| self.side_path(file)) {
+            let name = path.file_name().unwrap_or_default().to_string_lossy();
+            let _ = gather(&mut Element::new("rust").with("src", name), &path, &mut side_files);
+        }
+        let root = Element { id: ROOT, children: declarations, ..fresh.xml[0].root.clone() };
+        let file = |SideFile { name, text, .. }: &SideFile| Element {
+            text: text.clone(),
+            ..Element::new("file").with("name", name)
+        };
+        let mut model = layout::split([root].into_iter().chain(side_files.iter().map(file)).collect());
+        let marks: Vec<_> = layout::top_level(&model).map(|declaration| declaration.id).collect();
+        ids.identify(known, &mut model);
+        model[0].id = ROOT;
+        fresh.note_homes(&model, &marks, side_files);
+        fresh.model = layout::arranged(model);
+        Ok(fresh)
     }
 
-    pub fn model(&self) -> &Model {
-        &self.model
+    /// The declarations of all files. Each is marked with an id that is found in its file too.
+    fn flattened(&mut self, ids: &mut Ids) -> Vec<Element> {
+        let roots: Vec<_> = self.xml.iter().map(|file| &file.root).collect();
+        let order = reading_order(&roots, &self.includes);
+        let marked = |(file, place): (usize, usize)| {
+            let declaration = &mut self.xml[file].root.children[place];
+            declaration.id = ids.next();
+            declaration.clone()
+        };
+        order.into_iter().map(marked).collect()
+    }
+
+    fn gather_code(&mut self, declarations: &mut [Element], found: &mut Vec<SideFile>) {
+        let roots: Vec<_> = self.xml.iter().map(|file| &file.root).collect();
+        for (declaration, (file, _)) in declarations.iter_mut().zip(reading_order(&roots, &self.includes)) {
+            let (holder, count) = (&self.xml[file].path, found.len());
+            if let Err(error) = gather(declaration, holder, found) {
+                let path = holder.with_file_name(declaration.get("src").unwrap_or_default());
+                self.lost.push((path, reason(&error)));
+                found.truncate(count);
+            }
+        }
+    }
+
+    /// `marks` are the ids by which the files have known the declarations of `model` so far.
+    fn note_homes(&mut self, model: &[Element], marks: &[Id], side_files: Vec<SideFile>) {
+        let identified: HashMap<_, _> = marks.iter().zip(layout::top_level(model)).collect();
+        for file in &mut self.xml {
+            for (place, written) in file.root.children.iter_mut().enumerate() {
+                let Some(declaration) = identified.get(&written.id) else { continue };
+                (written.id, written.children) = (declaration.id, declaration.children.clone());
+                self.homes.insert(written.id, Home { path: file.path.clone(), place, name: String::new() });
+            }
+            self.stamps.push((file.path.clone(), stamp(&file.path)));
+        }
+        for (file, SideFile { name, origin, .. }) in
+            model.iter().filter(|it| is_side_file(it)).zip(side_files)
+        {
+            let path = origin.unwrap_or_default();
+            self.stamps.push((path.clone(), stamp(&path)));
+            self.homes.insert(file.id, Home { path, place: 0, name });
+        }
+        self.stamps.extend(self.lost.iter().map(|(path, _)| (path.clone(), stamp(path))));
+    }
+
+    /// Where a file of code lies, or will lie. One that is renamed stays in its folder.
+    fn side_path(&self, file: &Element) -> PathBuf {
+        match self.homes.get(&file.id) {
+            Some(home) if home.name == file.name() => home.path.clone(),
+            Some(home) => home.path.with_file_name(file.name()),
+            None => real(&self.path).with_file_name(file.name()),
+        }
+    }
+
+    /// As [`read`](Self::read), but it also fails if a file that could be read no longer can. Such a file is
+    /// mostly in the middle of an edit, and what it held has not been deleted.
+    pub fn read_again(&self, ids: &mut Ids) -> Result<Self, String> {
+        let fresh = self.read(&self.model, ids)?;
+        let code = self.model.iter().filter(|it| is_side_file(it)).map(|file| self.side_path(file));
+        let readable: Vec<_> = self.xml.iter().map(|file| file.path.clone()).chain(code).collect();
+        match fresh.lost.iter().find(|(lost, _)| readable.iter().any(|path| real(path) == real(lost))) {
+            Some((_, reason)) => Err(reason.clone()),
+            None => Ok(fresh),
+        }
     }
 
     pub fn path(&self) -> &Path {
@@ -68,7 +182,13 @@ impl Files {
     }
 
     pub fn exist(&self) -> bool {
-        self.bundle.is_some()
+        !self.xml.is_empty()
+    }
+
+    /// Why the file that a link names could not be read.
+    pub fn why_lost(&self, link: &str) -> Option<&str> {
+        let found = self.lost.iter().find(|(path, _)| path.file_name() == Path::new(link).file_name());
+        found.map(|(_, reason)| reason.as_str())
     }
 
     /// A file that has changed since this was last asked.
@@ -81,97 +201,11 @@ impl Files {
         }
         changed
     }
-
-    /// Plans to save the edits that have made `new` of `old`, which is what the files were loaded as.
-    pub fn plan(&self, old: &Model, new: &Model) -> Plan {
-        let (mut plan, name) = (Plan::default(), self.path.display());
-        let fresh = Self::read(&self.path).ok().filter(|_| self.exist());
-        let now = fresh.as_ref().unwrap_or(self);
-        plan.is_merged = now.model != self.model;
-        self.plan_side_files(old, new, &mut plan);
-        let Some(bundle) = &now.bundle else {
-            plan.warnings.extend(self.path.exists().then(|| format!("`{name}` exists, and is replaced")));
-            plan.texts.push((self.path.clone(), new.root.to_xml()));
-            return plan;
-        };
-        if fresh.is_none() {
-            plan.warnings.push(format!("the files of `{name}` can no longer be read, and are written anew"));
-        }
-        let mut roots: Vec<_> = bundle.files.iter().map(|file| file.root.clone()).collect();
-        let conflicts = merge::merge(&mut roots, [&self.model.root, &now.model.root], [&old.root, &new.root]);
-        plan.warnings.extend(conflicts.iter().map(|name| overridden(name)));
-        let (mut remarks, mut kept) = (Vec::new(), HashSet::new());
-        for (file, root) in bundle.files.iter().zip(&roots) {
-            let text = splice::rewritten(&file.text, &file.root, root);
-            if text != file.text || fresh.is_none() {
-                remarks.extend(splice::remarks(&file.text));
-                kept.extend(splice::remarks(&text));
-                plan.texts.push((file.path.clone(), in_utf8(text)));
-            }
-        }
-        remarks.retain(|remark| !kept.contains(remark));
-        let more = remarks.len().saturating_sub(MOST_QUOTED);
-        plan.warnings
-            .extend(remarks.iter().take(MOST_QUOTED).map(|it| format!("this comment is dropped: “{it}”")));
-        plan.warnings.extend((more > 0).then(|| format!("so are {more} more lines of comments")));
-        plan
-    }
-
-    /// A file of code that is no longer named stays on the disk.
-    fn plan_side_files(&self, old: &Model, new: &Model, plan: &mut Plan) {
-        for file in new.side_files.iter().filter(|file| !old.side_files.contains(file)) {
-            let known = self.model.side_files.iter().find(|known| known.name == file.name);
-            let path = known.and_then(|known| known.origin.clone());
-            let path = path.unwrap_or_else(|| self.path.with_file_name(&file.name));
-            let is_harmless =
-                |text: &String| *text == file.text || known.is_some_and(|known| known.text == *text);
-            if path.exists() && !devs_files::read_text(&path).is_ok_and(|found| is_harmless(&found.text)) {
-                plan.warnings.push(overridden(&file.name));
-            }
-            plan.texts.push((path, file.text.clone()));
-        }
-    }
 }
 
-fn overridden(name: &str) -> String {
-    format!("`{name}` was also edited outside; that edit is lost")
-}
-
-/// The text is decoded, so its declaration must not name another encoding.
-fn in_utf8(text: String) -> String {
-    match text.split_once("?>").filter(|(head, _)| head.starts_with("<?xml ")) {
-        Some((head, rest)) if head.contains("encoding") && !head.to_lowercase().contains("utf-8") => {
-            format!(r#"<?xml version="1.0" encoding="UTF-8"?>{rest}"#)
-        }
-        _ => text,
-    }
-}
-
-impl Plan {
-    /// All files are written beside their places before the first takes its own. Returns their names.
-    pub fn write(self) -> Result<Vec<String>, String> {
-        let failed = |path: &Path, error: io::Error| format!("cannot write {}: {error}", path.display());
-        let staged =
-            self.texts.iter().map(|(path, text)| stage(path, text).map_err(|error| failed(path, error)));
-        for (draft, path) in staged.collect::<Result<Vec<_>, _>>()? {
-            draft.persist(&path).map_err(|error| failed(&path, error.error))?;
-        }
-        Ok(self.texts.iter().map(|(path, _)| path.display().to_string()).collect())
-    }
-}
-
-fn stage(path: &Path, text: &str) -> io::Result<(NamedTempFile, PathBuf)> {
-    // A link stays a link.
-    let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
-    let create = |draft: &Path| fs::File::create_new(draft);
-    let mut draft = tempfile::Builder::new().make_in(path.with_file_name(""), create)?;
-    if let Ok(permissions) = fs::metadata(&path).map(|metadata| metadata.permissions()) {
-        if permissions.readonly() {
-            return Err(io::Error::other("it is read-only"));
-        }
-        draft.as_file().set_permissions(permissions)?;
-    }
-    draft.write_all(text.as_bytes())?;
-    draft.as_file().sync_all()?;
-    Ok((draft, path))
+/// The whole path without links, also of a file that is not there.
+fn real(path: &Path) -> PathBuf {
+    let whole = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+    let in_real_folder = || Some(whole.parent()?.canonicalize().ok()?.join(whole.file_name()?));
+    whole.canonicalize().ok().or_else(in_real_folder).unwrap_or(whole)
 }

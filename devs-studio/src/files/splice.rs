@@ -1,11 +1,15 @@
 //! Brings the text of an XML file up to date with a tree, and leaves alone what has not changed:
 //! a saved model differs from the old one in the lines that were edited.
 
+use std::collections::HashSet;
 use std::ops::Range;
 
-use devs_codegen::__private::markup::Element;
+use devs_codegen::__private::markup::{Element, extent};
 use devs_files::roxmltree::Node;
 use devs_files::{is_doc, parse_xml};
+use similar::{Algorithm, DiffTag, capture_diff_slices};
+
+use crate::tree::pairs;
 
 const INDENT: &str = "  ";
 
@@ -24,7 +28,7 @@ pub fn rewritten(text: &str, old: &Element, new: &Element) -> String {
     let spliced = parse_xml(text).ok().and_then(|xml| {
         let mut splicer = Splicer { text, patches: Vec::new() };
         splicer.update(xml.root_element(), old, new, "");
-        splicer.finish()
+        splicer.finish(0..text.len())
     });
     // What an entity expands to does not stand where it is used, so the result is read back.
     let is_right = |text: &String| Element::parse(text).is_ok_and(|read| means_the_same(&read, new));
@@ -37,14 +41,17 @@ fn sorted_attributes(element: &Element) -> Vec<&(String, String)> {
     attributes
 }
 
-/// The repository has its own order of attributes.
+/// The order of attributes has no meaning.
 fn has_same_start(a: &Element, b: &Element) -> bool {
     a.tag == b.tag && sorted_attributes(a) == sorted_attributes(b)
 }
 
 fn means_the_same(a: &Element, b: &Element) -> bool {
     let is_like = |(a, b): (&Element, &Element)| {
-        has_same_start(a, b) && (&a.doc, &a.text, a.children.len()) == (&b.doc, &b.text, b.children.len())
+        // Stray text among children takes in the white space of their lines.
+        let is_same_text = a.text == b.text
+            || !a.children.is_empty() && a.text.split_whitespace().eq(b.text.split_whitespace());
+        has_same_start(a, b) && is_same_text && (&a.doc, a.children.len()) == (&b.doc, b.children.len())
     };
     a.descendants().zip(b.descendants()).all(is_like)
 }
@@ -53,28 +60,13 @@ fn is_same(a: &Element, b: &Element) -> bool {
     means_the_same(a, b) && a.descendants().zip(b.descendants()).all(|(a, b)| a.comment == b.comment)
 }
 
-/// For each new child, the old one that it continues. They keep their order.
-fn align(old: &[Element], new: &[Element]) -> Vec<Option<usize>> {
-    let mut pairs = vec![None; new.len()];
-    let likenesses: [fn(&Element, &Element) -> bool; 3] =
-        [is_same, has_same_start, |a, b| a.tag == b.tag && a.comment == b.comment];
-    for is_like in likenesses {
-        let mut first = 0;
-        for place in 0..new.len() {
-            if pairs[place].is_none() {
-                let end = pairs[place..].iter().flatten().next().copied().unwrap_or(old.len());
-                pairs[place] = (first..end).find(|&at| is_like(&old[at], &new[place]));
-            }
-            first = pairs[place].map_or(first, |at| at + 1);
-        }
-    }
-    pairs
-}
-
-/// From the first comment in front of an element to its end.
-fn extent(node: Node) -> Range<usize> {
-    let before = node.prev_siblings().skip(1).take_while(|sibling| !sibling.is_element());
-    before.filter(Node::is_comment).last().unwrap_or(node).range().start..node.range().end
+/// The places of as many old children as can stay where they are, given those that the new ones continue.
+fn unmoved(pairs: &[Option<usize>]) -> HashSet<usize> {
+    let new: Vec<_> = pairs.iter().flatten().copied().collect();
+    let mut old = new.clone();
+    old.sort_unstable();
+    let runs = capture_diff_slices(Algorithm::Myers, &old, &new).into_iter();
+    runs.filter(|run| run.tag() == DiffTag::Equal).flat_map(|run| run.old_range()).map(|at| old[at]).collect()
 }
 
 /// `name="value"`, escaped as the writer does it.
@@ -89,15 +81,16 @@ struct Splicer<'a> {
 }
 
 impl<'a> Splicer<'a> {
-    fn finish(mut self) -> Option<String> {
+    /// The part `within` of the text, with the patches.
+    fn finish(mut self, within: Range<usize>) -> Option<String> {
         self.patches.sort_by_key(|(range, _)| (range.start, range.end));
-        let (mut out, mut copied) = (String::new(), 0);
+        let (mut out, mut copied) = (String::new(), within.start);
         let line_end = if self.text.contains("\r\n") { "\r\n" } else { "\n" };
         for (range, text) in &self.patches {
             out.extend([self.text.get(copied..range.start)?, &text.replace('\n', line_end)]);
             copied = range.end;
         }
-        Some(out + self.text.get(copied..)?)
+        Some(out + self.text.get(copied..within.end)?)
     }
 
     /// The white space in front of `offset`.
@@ -115,6 +108,13 @@ impl<'a> Splicer<'a> {
         element.to_xml_at(indent.len() / INDENT.len()).trim().to_owned()
     }
 
+    /// An element with its comments. The root has all that stand outside it.
+    fn whole(node: Node) -> Range<usize> {
+        let outside = node.parent().filter(Node::is_root).into_iter().flat_map(|root| root.children());
+        let comments = outside.filter(Node::is_comment).map(|comment| comment.range());
+        comments.fold(extent(node), |all, one| all.start.min(one.start)..all.end.max(one.end))
+    }
+
     fn update(&mut self, node: Node, old: &Element, new: &Element, indent: &str) {
         if is_same(old, new) {
             return;
@@ -124,12 +124,19 @@ impl<'a> Splicer<'a> {
         let is_same_inside = (&old.doc, old.children.len()) == (&new.doc, new.children.len())
             && old.children.iter().zip(&new.children).all(|(old, new)| is_same(old, new));
         let is_block = children.iter().all(|child| self.indent_of(*child).is_some()) && !children.is_empty();
-        if !is_same_outside || !(is_same_inside || is_block && !new.children.is_empty()) {
-            return self.patches.push((extent(node), Self::written(new, indent)));
+        // Among children that share a line, none can be added, moved or given a comment.
+        let keeps_lines = || {
+            let mut partners = pairs(&old.children, &new.children).into_iter().zip(&new.children).enumerate();
+            (&old.doc, old.children.len()) == (&new.doc, new.children.len())
+                && partners
+                    .all(|(at, (pair, child))| pair == Some(at) && old.children[at].comment == child.comment)
+        };
+        if !is_same_outside || !(is_same_inside || is_block && !new.children.is_empty() || keeps_lines()) {
+            return self.patches.push((Self::whole(node), Self::written(new, indent)));
         }
         self.update_attributes(node, old, new);
         if let Some(&first) = children.first().filter(|_| !is_same_inside) {
-            let inner = self.indent_of(first).unwrap_or_default();
+            let inner = self.indent_of(first).unwrap_or(indent);
             let start = extent(first).start - self.space_before(extent(first).start).len();
             if old.doc != new.doc {
                 node.children().filter(is_doc).for_each(|doc| self.remove(doc.range()));
@@ -166,23 +173,28 @@ impl<'a> Splicer<'a> {
     }
 
     fn update_children(&mut self, nodes: &[Node], old: &Element, new: &Element, start: (usize, &str)) {
-        let (pairs, (mut end, indent)) = (align(&old.children, &new.children), start);
-        for (place, &node) in nodes.iter().enumerate().filter(|(place, _)| *place < old.children.len()) {
-            if !pairs.contains(&Some(place)) {
+        let (pairs, (mut end, indent)) = (pairs(&old.children, &new.children), start);
+        let unmoved = unmoved(&pairs);
+        for (place, &node) in nodes.iter().enumerate().take(old.children.len()) {
+            if !unmoved.contains(&place) {
                 self.remove(extent(node));
             }
         }
         for (child, pair) in new.children.iter().zip(pairs) {
-            match pair.and_then(|place| nodes.get(place).zip(old.children.get(place))) {
-                Some((&node, before)) => {
-                    self.update(node, before, child, indent);
-                    end = node.range().end;
-                }
-                None => {
-                    let gap = if new.tag == "devs" && !child.children.is_empty() { "\n" } else { "" };
-                    self.patches.push((end..end, format!("{gap}\n{indent}{}", Self::written(child, indent))));
-                }
+            let before = pair.and_then(|place| Some((place, *nodes.get(place)?, &old.children[place])));
+            if let Some((_, node, before)) = before.filter(|(place, ..)| unmoved.contains(place)) {
+                self.update(node, before, child, indent);
+                end = extent(node).end;
+                continue;
             }
+            let moved = before.and_then(|(_, node, before)| {
+                let mut splicer = Splicer { text: self.text, patches: Vec::new() };
+                splicer.update(node, before, child, indent);
+                Some(splicer.finish(extent(node))?.replace("\r\n", "\n"))
+            });
+            let text = moved.unwrap_or_else(|| Self::written(child, indent));
+            let gap = if new.tag == "devs" && !child.children.is_empty() { "\n" } else { "" };
+            self.patches.push((end..end, format!("{gap}\n{indent}{text}")));
         }
     }
 }
@@ -223,6 +235,8 @@ mod tests {
         assert_eq!(set, TEXT.replace(r#""u8"/>"#, r#""u8" default="3"/>"#));
         let removed = edited(TEXT, |root| drop(root.children[0].children.remove(1)));
         assert_eq!(removed, TEXT.replace("\n\n    <state name=\"s\" type=\"Vec&lt;u8&gt;\"/>", ""));
+        let guarded = edited(TEXT, |root| root.children[0].children[2].children[0].set("if", "a"));
+        assert_eq!(guarded, TEXT.replace("<timeout>", r#"<timeout if="a">"#));
         let noted = edited(TEXT, |root| root.children[0].doc = "Why".to_owned());
         assert_eq!(noted, TEXT.replace("\"A\">\n", "\"A\">\n    <doc>Why</doc>\n"));
     }
@@ -244,6 +258,18 @@ mod tests {
         before.sort();
         after.sort();
         assert_eq!(before, after);
+    }
+
+    #[test]
+    fn a_comment_at_the_end_of_a_line_stays_with_its_element() {
+        let lines = ["<a  x='1'/> <!-- of a -->", "<b/> <!-- of b -->", "<c/><!-- of c -->"];
+        let file = |lines: &[&str]| format!("<devs> <!-- of all -->\n  {}\n</devs>", lines.join("\n  "));
+        let ([a, b, c], text) = (lines, file(&lines));
+        assert_eq!(edited(&text, |root| root.children.swap(0, 1)), file(&[b, a, c]));
+        assert_eq!(edited(&text, |root| root.children.rotate_right(1)), file(&[c, a, b]));
+        assert_eq!(edited(&text, |root| drop(root.children.remove(0))), file(&[b, c]));
+        let added = edited(&text, |root| root.children.insert(1, Element::new("n")));
+        assert_eq!(added, file(&[a, "<n/>", b, c]));
     }
 
     #[test]

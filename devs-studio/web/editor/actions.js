@@ -8,12 +8,11 @@ import { control, captionOf } from "./fields.js";
 import { addable, endsOf, formOf, inputFor, nounOf, summary } from "./grammar.js";
 import { edit, insert } from "./edits.js";
 import {
-  addressOf,
   ancestor,
   attribute,
   childrenOf,
   element,
-  find,
+  elementWith,
   model,
   modelNames,
   parentOf,
@@ -185,7 +184,7 @@ export function copy(target) {
   const taken = [...parent.children.map((each) => attribute(each, "name")), ...modelNames()];
   const make = async (/** @type {string} */ name) => {
     await edit("copy", target, { name });
-    const made = childrenOf(find(addressOf(parent)) ?? model.root, target.tag).find(
+    const made = childrenOf(elementWith(parent.id) ?? model.root, target.tag).find(
       (each) => attribute(each, "name") === name,
     );
     if (made) go(made);
@@ -203,16 +202,30 @@ export function tools(target, isOrdered = true) {
   const earlier = siblings.findLastIndex((other, at) => at < here && isPeer(other));
   const later = siblings.findIndex((other, at) => at > here && isPeer(other));
   const name = `${nounOf(target)} ${summary(target)}`.trim();
-  const mover = (/** @type {string} */ way, /** @type {number} */ to) =>
-    iconButton(way, `Move ${name} ${way}`, () => edit("move", target, { position: to }).catch(complain), {
-      disabled: to < 0,
+  // The second click of a double click would hit the row that has taken this one's place.
+  const tool = (
+    /** @type {string} */ icon,
+    /** @type {string} */ label,
+    /** @type {() => unknown} */ action,
+    disabled = false,
+  ) =>
+    iconButton(icon, label, action, {
+      disabled,
+      onclick: (/** @type {MouseEvent} */ event) => (event.stopPropagation(), event.detail < 2 && action()),
     });
+  const mover = (/** @type {string} */ way, /** @type {number} */ to) =>
+    tool(
+      way,
+      `Move ${name} ${way}`,
+      () => edit("move", target, { past: siblings[to]?.id }).catch(complain),
+      to < 0,
+    );
   return h(
     "span.row-tools",
     null,
     isOrdered && Math.max(earlier, later) >= 0 && [mover("up", earlier), mover("down", later)],
-    iconButton("copy", `Copy ${name}`, () => copy(target)),
-    iconButton("remove", `Delete ${name}`, () => remove(target)),
+    tool("copy", `Copy ${name}`, () => copy(target)),
+    tool("remove", `Delete ${name}`, () => remove(target)),
   );
 }
 

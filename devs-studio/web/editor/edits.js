@@ -3,8 +3,9 @@
 import { Refusal, post } from "../lib/api.js";
 import { openDialog } from "../lib/dialog.js";
 import { h } from "../lib/dom.js";
-import { complain, prose } from "../lib/widgets.js";
-import { addressOf, attribute, childrenOf, find, model, parentOf, receive, revisionOf } from "./model.js";
+import { complain, prose, tell } from "../lib/widgets.js";
+import { attribute, childrenOf, elementWith, model, parentOf, receive, revisionOf, viewer } from "./model.js";
+import { spoken } from "./wording.js";
 
 /** @typedef {import("../types.js").Element} Element */
 /** @typedef {{ address: string, title: string, help: string[] }} Obstacle */
@@ -15,8 +16,8 @@ const MOST_OBSTACLES = 8;
 /** @type {Promise<unknown>} */
 let queue = Promise.resolve();
 
-/** The revisions that our own settings of values have made. They move no element, so they make no edit stale. */
-const harmless = new Set();
+/** The revisions that this browser has made. Its user knows of them even before they are drawn. */
+const own = new Set();
 
 export const settled = () => queue;
 
@@ -27,19 +28,22 @@ function inTurn(work) {
   return turn;
 }
 
-/** @param {string} route @param {object} request */
-async function send(route, request) {
-  const answer = await post(route, { ...request, since: model.revision });
-  receive(answer.news);
-  return answer.made;
+/** @param {string} route @param {number} seen @param {object} request @returns {Promise<number | null>} */
+async function send(route, seen, request) {
+  while (own.has(seen + 1)) seen++;
+  const { made, news } = await post(route, { ...request, ...viewer(), seen });
+  own.add(made);
+  // The stream may have overtaken the answer.
+  if (news.revision > model.revision) receive(news);
+  return made;
 }
 
 /** @param {Refusal} refusal @returns {Promise<void>} */
 function askToCascade({ message, details }) {
   const row = (/** @type {Obstacle} */ { address, title }) =>
-    h("li", null, h("code", null, address), " ", h("span.note", null, title));
+    h("li", null, spoken(address), " ", h("span.note", null, prose(title, false)));
   const body = () => [
-    h("p", null, prose(message), ". These go with it:"),
+    h("p", null, prose(spoken(message)), ". These go with it:"),
     h("ul.obstacles", null, details.faults.map(row)),
   ];
   return new Promise((go, refuse) => {
@@ -48,60 +52,70 @@ function askToCascade({ message, details }) {
   });
 }
 
-/** @param {Refusal} refusal */
-function explained({ message, details }) {
+/** @param {unknown} error */
+function explained(error) {
+  if (!(error instanceof Refusal)) return error;
+  const { message, details } = error;
   /** @type {Obstacle[]} */
   const obstacles = details.faults ?? [];
   const lines = obstacles.slice(0, MOST_OBSTACLES).map(({ address, title, help }) => {
-    return [details.kind === "stale" ? title : `${title} (\`${address}\`)`, ...help].join("; ");
+    return [details.kind === "stale" ? spoken(title) : `${title} (${spoken(address)})`, ...help].join("; ");
   });
-  return new Error([message, ...lines].join(lines.length === 1 ? ": " : "\n"));
+  return new Refusal([spoken(message), ...lines].join(lines.length === 1 ? ": " : "\n"), details);
 }
 
-/** @param {Record<string, unknown>[]} edits @param {number} seen @returns {Promise<void>} */
-export async function apply(edits, seen) {
+/** Whether it was refused because someone else has changed the same thing. @param {unknown} error */
+export const isStale = (error) => error instanceof Refusal && error.details.kind === "stale";
+
+/** Returns the revision that it has made, if any.
+ * @param {Record<string, unknown>} edit @param {number} seen @returns {Promise<number | null>} */
+export async function apply(edit, seen) {
   try {
-    await inTurn(async () => {
-      while (harmless.has(seen + 1)) seen++;
-      const made = await send("edit", { edits, seen });
-      if (edits.every(({ op, cascade }) => op === "set" && !cascade)) harmless.add(made);
-    });
+    return await inTurn(() => send("edit", seen, { edit }));
   } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
-    if (error.details.kind !== "in_use" || edits.some(({ cascade }) => cascade)) throw explained(error);
+    if (!(error instanceof Refusal) || error.details.kind !== "in_use") throw explained(error);
     await askToCascade(error);
-    await apply(
-      edits.map((edit) => ({ ...edit, cascade: true })),
-      seen,
-    );
+    return apply({ ...edit, cascade: true }, error.details.revision);
   }
 }
 
 /** @param {string} op @param {Element} target @param {object} [details] */
 export const edit = (op, target, details, seen = revisionOf(target)) =>
-  apply([{ op, target: addressOf(target), ...details }], seen);
+  apply({ op, target: target.id, ...details }, seen);
 
 /** An empty value removes the attribute. @param {Element} target @param {string} name @param {string} value */
 export const setValue = (target, name, value, seen = revisionOf(target)) =>
-  edit("set", target, { values: [[name.replace("#", ""), value || null]] }, seen);
+  edit("set", target, { name: name.replace("#", ""), value }, seen);
 
 /** Puts `child` after its like, and returns it as it is in the model. @param {Element} parent @param {Element} child */
 export async function insert(parent, child) {
-  const [address, isRoot] = [addressOf(parent), !parentOf(parent)];
-  if (isRoot && !address && !SHARED.includes(child.tag))
-    throw new Error("this belongs to an instance, and there is none yet");
-  // A declaration is found by its name, whatever has happened in it meanwhile.
-  const seen = address.includes("/") ? revisionOf(parent) : model.revision;
-  await apply(
-    [{ op: "add", parent: isRoot && SHARED.includes(child.tag) ? null : address, element: child }],
-    seen,
-  );
-  const like = childrenOf(find(address) ?? model.root, child.tag);
+  const isDeclaration = !parentOf(parent) && SHARED.includes(child.tag);
+  if (!parent.id && !isDeclaration) throw new Error("this belongs to an instance, and there is none yet");
+  if (isDeclaration) await apply({ op: "declare", element: child }, model.revision);
+  else await edit("add", parent, { element: child });
+  const like = childrenOf(elementWith(parent.id) ?? model.root, child.tag);
   return like.findLast((each) => attribute(each, "name") === attribute(child, "name"));
 }
 
-/** @param {"undo" | "redo"} route */
-const reverse = (route) => inTurn(() => send(route, { seen: model.revision })).catch(complain);
+/** @param {"undo" | "redo"} route @param {number} seen */
+function reverse(route, seen, is_confirmed = false) {
+  const work = async () => {
+    const summary = spoken(model[route]?.summary ?? "");
+    await send(route, seen, { is_confirmed });
+    tell(`${route === "undo" ? "Undone" : "Redone"}: ${summary}`);
+  };
+  return inTurn(work).catch((error) => complain(explained(error)));
+}
 
-export const undo = () => reverse("undo");
-export const redo = () => reverse("redo");
+export async function undo() {
+  await settled();
+  const { revision, undo: last } = model;
+  if (!last?.is_foreign) return reverse("undo", revision);
+  const body = () => [
+    h("p", null, "This change was made before the studio started, or by another program:"),
+    h("p", null, h("b", null, spoken(last.summary))),
+  ];
+  openDialog({ title: "Undo it?", body, actions: [["Undo", () => reverse("undo", revision, true)]] });
+}
+
+export const redo = () => reverse("redo", model.revision);

@@ -1,9 +1,10 @@
 /** Errors and warnings: in a list, and at their places. */
 
 import { h } from "../lib/dom.js";
+import { unquoted } from "../lib/format.js";
 import { icon } from "../lib/icons.js";
 import { prose } from "../lib/widgets.js";
-import { attribute, declarationWith, model, parentOf } from "./model.js";
+import { attribute, elementWith, model, parentOf, valueOf } from "./model.js";
 import { go } from "./place.js";
 
 /** @typedef {import("../types.js").Element} Element */
@@ -12,10 +13,19 @@ import { go } from "./place.js";
 const MOST_LISTED = 200;
 
 /** @param {Fault} fault */
-function lineage({ declaration, trail }) {
-  const elements = [declarationWith(declaration)];
-  for (const index of trail) elements.push(...(elements.at(-1)?.children.slice(index, index + 1) ?? []));
+function lineage({ element }) {
+  const elements = [];
+  for (let step = elementWith(element); step; step = parentOf(step)) elements.unshift(step);
   return elements;
+}
+
+/** What the Rust compiler has found stands until the next build, or until the code at its place is edited.
+ * @param {Fault[]} faults */
+export function noteBuildFaults(faults) {
+  model.buildFaults = faults.filter(({ element, attribute, written }) => {
+    const now = elementWith(element);
+    return now && valueOf(now, attribute ?? "#text") === written;
+  });
 }
 
 /** @type {{ of: Fault[][], at: Map<Element, Fault[]>, within: Map<Element, Fault> }} */
@@ -38,7 +48,7 @@ function located() {
 export const faultsAt = (element) => located().at.get(element) ?? [];
 
 /** The first error in an element or below it. @param {Element | undefined} element */
-export const errorWithin = (element) => element && located().within.get(element)?.title;
+export const errorWithin = (element) => element && unquoted(located().within.get(element)?.title ?? "");
 
 /** @param {Fault} fault */
 export function faultNote({ is_error, title, help }) {
@@ -58,7 +68,13 @@ export function faultList(faults) {
       { type: "button", onclick, class: { error: fault.is_error } },
       icon("fault"),
       h("span.label", null, prose(fault.title)),
-      h("span.note", null, where.join(" › ") || "settings"),
+      h(
+        "span.note",
+        null,
+        [where.join(" › ") || "settings", model.buildFaults.includes(fault) && "last build"]
+          .filter(Boolean)
+          .join(", in the "),
+      ),
     );
   };
   return h("div.problems", null, faults.slice(0, MOST_LISTED).map(entry));

@@ -1,21 +1,14 @@
 /** The input for one attribute. */
 
-import { messageOf } from "../lib/api.js";
-import { h, redraw } from "../lib/dom.js";
-import { checkbox, prose, select } from "../lib/widgets.js";
+import { h } from "../lib/dom.js";
+import { checkbox, select } from "../lib/widgets.js";
+import { drafted } from "./drafts.js";
+import { setValue } from "./edits.js";
 import { faultNote, faultsAt } from "./faults.js";
 import { inputFor } from "./grammar.js";
-import { setValue } from "./edits.js";
-import { addressOf, model, parentOf, valueOf } from "./model.js";
+import { parentOf, valueOf } from "./model.js";
 
 /** @typedef {import("../types.js").Element} Element */
-
-/** What was typed but is not in the model: because it is on its way, or was refused.
- * @type {Map<string, { text: string, error?: string }>} */
-const drafts = new Map();
-
-/** What the field that is being typed in showed at first. @type {{ value: string, revision: number } | undefined} */
-let typing;
 
 /** @param {string} name */
 export const captionOf = (name) =>
@@ -28,8 +21,9 @@ export const captionOf = (name) =>
  * @param {string} value
  * @param {(value: string) => void} commit
  * @param {import("../lib/dom.js").Props} [more]
+ * @param {import("../lib/dom.js").Props} [listeners] For a box in which text is typed.
  */
-export function control(element, parent, name, value, commit, more) {
+export function control(element, parent, name, value, commit, more, listeners) {
   const { hint, isTruth, choices, suggestions } = inputFor(element, parent, name);
   const props = { "aria-label": captionOf(name), name, ...more };
   if (isTruth)
@@ -42,10 +36,18 @@ export function control(element, parent, name, value, commit, more) {
       props,
     );
   const onchange = (/** @type {Event} */ _, /** @type {HTMLInputElement} */ box) => commit(box.value);
-  const text = { value, placeholder: hint, spellcheck: "false", autocomplete: "off", onchange, ...props };
+  const text = {
+    value,
+    placeholder: hint,
+    spellcheck: "false",
+    autocomplete: "off",
+    onchange,
+    ...props,
+    ...listeners,
+  };
   if (name.startsWith("#") || value.includes("\n"))
     return h(name === "#text" ? "textarea.grow" : "textarea.grow.prose", text);
-  const list = suggestions && `list-${parent ? addressOf(parent) : ""}-${element.tag}-${name}`;
+  const list = suggestions && `list-${parent?.id}-${element.tag}-${name}`;
   const options = suggestions?.map((option) => h("option", null, option));
   return h(
     "span.box",
@@ -66,47 +68,18 @@ function dedented(text) {
 
 /** The input for an attribute in the model, and what is wrong with it. @param {Element} element @param {string} name */
 export function editable(element, name) {
-  const key = `${addressOf(element)} ${name}`;
   const value = name === "#text" ? dedented(valueOf(element, name)) : valueOf(element, name);
-  const commit = async (/** @type {string} */ text) => {
-    // If the value has changed under the user's hands, the edit is as old as what they saw.
-    const seen = typing && typing.value !== value ? typing.revision : model.revision;
-    const draft = { text };
-    typing = undefined;
-    drafts.set(key, draft);
-    try {
-      if (text !== value) await setValue(element, name, text, seen);
-      if (drafts.get(key) === draft) drafts.delete(key);
-    } catch (error) {
-      drafts.set(key, { text, error: messageOf(error) });
-    }
-    redraw();
-  };
-  const draft = drafts.get(key);
-  /** @param {KeyboardEvent} event @param {HTMLInputElement} box */
-  const onkeydown = (event, box) => {
-    const isSent = event.key === "Enter" && (box.tagName === "INPUT" || event.ctrlKey || event.metaKey);
-    if (event.key === "Escape" && (draft || box.value !== value)) {
-      event.stopPropagation();
-      drafts.delete(key);
-      [box.value, typing] = [value, undefined];
-    } else if (isSent && draft?.error && box.value === draft.text) commit(box.value);
-    else if (isSent && box.tagName === "TEXTAREA") (box.blur(), box.focus());
-  };
-  const faults = faultsAt(element).filter((fault) => (fault.attribute ?? "#text") === name);
-  const box = control(element, parentOf(element), name, draft?.text ?? value, commit, {
-    "aria-invalid": Boolean(draft?.error) || faults.some((fault) => fault.is_error),
-    onfocus: () => (typing = undefined),
-    oninput: () => (typing ??= { value, revision: model.revision }),
-    onkeydown,
+  const store = (/** @type {string} */ text, /** @type {number} */ seen) =>
+    setValue(element, name, text, seen);
+  const { text, choose, listeners, refusal } = drafted({
+    element,
+    name,
+    caption: captionOf(name),
+    value,
+    store,
   });
-  const refusal =
-    draft?.error &&
-    h(
-      "p.fault.error",
-      { role: "alert" },
-      prose(draft.error),
-      h("span.help", null, "Escape restores the model's value."),
-    );
+  const faults = faultsAt(element).filter((fault) => (fault.attribute ?? "#text") === name);
+  const marks = { "aria-invalid": Boolean(refusal) || faults.some((fault) => fault.is_error) };
+  const box = control(element, parentOf(element), name, text, choose, marks, listeners);
   return [box, refusal, ...faults.map(faultNote)];
 }

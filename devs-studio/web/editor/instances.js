@@ -1,4 +1,4 @@
-/** A repository holds many instances. One is open, for all browsers, and that one is run. */
+/** A repository holds many instances. Each browser has one of them open, and runs that one. */
 
 import { post } from "../lib/api.js";
 import { askForName } from "../lib/dialog.js";
@@ -6,16 +6,23 @@ import { h } from "../lib/dom.js";
 import { freeName } from "../lib/format.js";
 import { button, complain, iconButton, select } from "../lib/widgets.js";
 import { apply, edit } from "./edits.js";
-import { model } from "./model.js";
+import { model, receive, viewer, wantInstance } from "./model.js";
+
+const names = () => model.instances.map(({ name }) => name);
 
 /** @param {string} name */
-const open = (name) => post("instance", { name });
+async function open(name) {
+  const found = model.instances.find((instance) => instance.name === name);
+  if (!found) return;
+  wantInstance(found.id);
+  receive(await post("news", viewer()));
+}
 
-/** @param {string} of A template, or an instance. @param {string} name */
+/** @param {string} of A template or an instance, as `devs repo instantiate` takes it. @param {string} name */
 export function askToInstantiate(of, name) {
   const make = (/** @type {string} */ name) =>
-    apply([{ op: "instantiate", name, of }], model.revision).then(() => open(name));
-  askForName("New instance", freeName(name, model.instances), "Add", make);
+    apply({ op: "instantiate", name, of }, model.revision).then(() => open(name));
+  askForName("New instance", freeName(name, names()), "Add", make);
 }
 
 export function instancePicker() {
@@ -24,9 +31,7 @@ export function instancePicker() {
   return h(
     "div.picker-row",
     null,
-    select(model.instance, model.instances, (name) => open(name).catch(complain), {
-      "aria-label": "Open instance",
-    }),
+    select(model.instance, names(), (name) => open(name).catch(complain), { "aria-label": "Open instance" }),
     iconButton("copy", "Copy the instance", () =>
       askToInstantiate(`instance:${model.instance}`, model.instance),
     ),
@@ -34,9 +39,10 @@ export function instancePicker() {
 }
 
 export function instanceTools() {
+  const { root } = model;
   const rename = () =>
-    askForName("Rename the instance", model.instance, "Rename", (to) => edit("rename", model.root, { to }));
-  const remove = () => edit("delete", model.root).catch(complain);
+    askForName("Rename the instance", model.instance, "Rename", (to) => edit("rename", root, { to }));
+  const remove = () => edit("delete", root).catch(complain);
   return model.store.kind === "database" && model.instance
     ? [button("Rename instance", rename), button("Delete instance", remove)]
     : [];

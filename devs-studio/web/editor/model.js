@@ -1,5 +1,7 @@
 /** This browser's copy of the model. Only the server changes it, one declaration at a time. */
 
+import { reconnect } from "../lib/api.js";
+
 /** @typedef {import("../types.js").Element} Element */
 /** @typedef {import("../types.js").Fault} Fault */
 
@@ -17,9 +19,10 @@ export const model = {
   root: element("devs", {}),
   /** The name of that instance, if there is one. */
   instance: "",
-  /** @type {string[]} */
+  /** @type {{ id: number, name: string }[]} */
   instances: [],
   revision: -1,
+  /** The same for two states just if the open instance would run the same in them. */
   edition: 0,
   /** @type {Fault[]} */
   faults: [],
@@ -28,9 +31,9 @@ export const model = {
   ready: { models: /** @type {string[]} */ ([]), controls: /** @type {string[]} */ ([]) },
   /** @type {import("../types.js").Store} */
   store: { kind: "memory", name: "", is_dirty: false, outside: null },
-  /** @type {string | null} */
+  /** @type {import("../types.js").Reversal | null} */
   undo: null,
-  /** @type {string | null} */
+  /** @type {import("../types.js").Reversal | null} */
   redo: null,
 };
 
@@ -40,6 +43,8 @@ const stored = new Map();
 const faces = new Map();
 /** @type {Map<string, Element>} */
 let templates = new Map();
+/** Those of the open instance and of the shared declarations. @type {Map<number | undefined, Element> | undefined} */
+let byId;
 /** @type {WeakMap<Element, Element>} */
 const parents = new WeakMap();
 /** @type {WeakMap<Element, string>} */
@@ -54,12 +59,30 @@ function adopt(parent) {
   for (const child of parent.children) (parents.set(child, parent), adopt(child));
 }
 
+const INSTANCE_KEY = "devs instance";
+
+/** The id of the instance that this browser wants open. It outlasts a reload of the page. */
+let wanted = Number(sessionStorage.getItem(INSTANCE_KEY)) || null;
+
+/** What the server must know to send the news that this browser lacks. */
+export const viewer = () => ({ since: model.revision < 0 ? null : model.revision, instance: wanted });
+
+/** The model changes to that instance with the next news. @param {number} id */
+export function wantInstance(id) {
+  wanted = id;
+  sessionStorage.setItem(INSTANCE_KEY, String(id));
+  reconnect();
+}
+
 /** @param {import("../types.js").News} news */
 export function receive(news) {
   // The answer to an edit may have overtaken the stream.
-  if (news.edition < model.edition) return;
+  if (news.revision < model.revision || news.asked !== wanted) return;
   const isFirst = model.revision < 0;
-  if (news.edition > model.edition) takeParts(news);
+  if (news.revision > model.revision || news.instance !== (model.root.id ?? 0)) takeParts(news);
+  // The instance that stands in for none stays open, whichever others come.
+  if (news.instance && news.instance !== wanted && news.store.kind === "database")
+    wantInstance(news.instance);
   Object.assign(model, {
     store: news.store,
     undo: news.undo,
@@ -71,6 +94,8 @@ export function receive(news) {
 
 /** @param {import("../types.js").News} news */
 function takeParts({ parts, is_whole, instance, revision, edition, faults, faces: changedFaces }) {
+  expiries.set(model.root, model.revision);
+  byId = undefined;
   for (const id of is_whole ? [...stored.keys()] : parts.map(({ id }) => id)) {
     const old = stored.get(id)?.element;
     for (const each of old ? [old, ...old.children] : []) expiries.set(each, model.revision);
@@ -85,7 +110,8 @@ function takeParts({ parts, is_whole, instance, revision, edition, faults, faces
   for (const [name, face] of changedFaces) faces.set(name, face);
   const all = [...stored].sort(([a], [b]) => a - b).map(([, declaration]) => declaration);
   const open = stored.get(instance) ?? { address: "", element: element("devs", {}) };
-  const shared = all.map(({ element }) => element).filter(({ tag }) => tag !== "devs");
+  const isInstance = (/** @type {{ address: string }} */ { address }) => address.startsWith("instance:");
+  const shared = all.filter((declaration) => !isInstance(declaration)).map(({ element }) => element);
   const root = { ...open.element, children: [...open.element.children, ...shared] };
   for (const child of root.children) parents.set(child, root);
   addresses.set(root, open.address);
@@ -93,7 +119,7 @@ function takeParts({ parts, is_whole, instance, revision, edition, faults, faces
     shared.filter(({ tag }) => TEMPLATES.includes(tag)).map((each) => [attribute(each, "name"), each]),
   );
   const nameOf = (/** @type {{ address: string }} */ { address }) => address.replace("instance:", "");
-  const instances = all.filter(({ element }) => element.tag === "devs").map(nameOf);
+  const instances = all.filter(isInstance).map((each) => ({ id: each.element.id ?? 0, name: nameOf(each) }));
   Object.assign(model, { root, revision, edition, faults, instance: nameOf(open), instances });
 }
 
@@ -109,10 +135,14 @@ export function ancestor(element) {
 /** The latest revision of which an element is a part. @param {Element} element */
 export const revisionOf = (element) => expiries.get(ancestor(element) ?? element) ?? model.revision;
 
-/** The declaration with this id. @param {number} id */
-export function declarationWith(id) {
-  const found = stored.get(id)?.element;
-  return !found || found.tag === "devs" ? model.root : found;
+/** The element with this id as it is now, unless it is gone or in another instance. @param {number | undefined} id */
+export function elementWith(id) {
+  if (!byId) {
+    const all = [model.root];
+    for (const element of all) for (const child of element.children) all.push(child);
+    byId = new Map(all.map((element) => [element.id, element]));
+  }
+  return byId.get(id);
 }
 
 /** An attribute as it is written, or `#text`, `#doc` or `#comment`. @param {Element} element @param {string} name */
@@ -139,16 +169,8 @@ export const modelNames = () => [...templates.keys()].sort();
 /** @param {string} name @param {keyof import("../types.js").Face} side */
 export const portsOf = (name, side) => faces.get(name)?.[side] ?? [];
 
-/** As the repository spells it. @param {Element} element @returns {string} */
-export function addressOf(element) {
-  const parent = parentOf(element);
-  const own = addresses.get(element);
-  if (own !== undefined || !parent) return own ?? "";
-  return `${addressOf(parent)}/${element.tag}:${childrenOf(parent, element.tag).indexOf(element) + 1}`;
-}
-
 /** What tells an element from its siblings, if anything but its place does. @param {Element} element */
-export function labelOf(element) {
+function labelOf(element) {
   const own = (/** @type {string} */ name) => attribute(element, name);
   if (element.tag === "couple") return `${own("from")}->${own("to")}`;
   return own("name") || own("port") || own("src") || (element.tag === "member" ? own("model") : "");

@@ -8,7 +8,7 @@ import { askToAdd, copy, remove } from "./actions.js";
 import { faultList } from "./faults.js";
 import { addable } from "./grammar.js";
 import { inspectorView } from "./inspector.js";
-import { attribute, model } from "./model.js";
+import { attribute, model, templateNamed } from "./model.js";
 import { pictureView } from "./picture.js";
 import { go, goUp, place, templateAt } from "./place.js";
 import { askToDeclare, sidebarView } from "./sidebar.js";
@@ -27,7 +27,7 @@ const VIEWS = {
 /** @returns {(keyof VIEWS)[]} */
 function viewNames() {
   if (place.open.tag === "file") return ["Code"];
-  const isModel = ["atomic", "coupled", "family"].includes(place.open.tag);
+  const isModel = templateNamed(attribute(place.open, "name")) === place.open;
   return isModel ? ["Diagram", "Tables", "Metrics", "XML", "Rust"] : ["Tables", "XML", "Rust"];
 }
 
@@ -54,7 +54,10 @@ function pathView() {
   const { path, open } = place;
   if (!path)
     return crumbs([
-      { label: open === model.root ? "Model settings" : attribute(open, "name"), go: () => go(open) },
+      {
+        label: open === model.root ? "Model settings" : attribute(open, "name") || open.tag,
+        go: () => go(open),
+      },
     ]);
   const step = (/** @type {string} */ label, /** @type {number} */ depth) => {
     const above = path.slice(0, depth);

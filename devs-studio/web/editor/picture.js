@@ -9,7 +9,7 @@ import { complain, placeholder, prose } from "../lib/widgets.js";
 import { add, addButtons, askForRule, componentOf, remove } from "./actions.js";
 import { errorWithin } from "./faults.js";
 import { nounOf, summary } from "./grammar.js";
-import { attribute, childrenOf, element, model, portsOf } from "./model.js";
+import { attribute, childrenOf, element, elementWith, model, portsOf } from "./model.js";
 import { drill, go, place, segmentOf } from "./place.js";
 
 /** @typedef {import("../types.js").Element} Element */
@@ -18,8 +18,12 @@ const blocks = new BlockDiagram("blocks");
 /** @type {Query<import("../types.js").Drawing>} */
 const drawings = new Query("diagram");
 
-/** @param {Element | undefined} target @param {string} key @returns {import("../diagram/parts.js").Item} */
-function item(target, key) {
+/** The template as the drawing has it, whose numbers are places in that version. @type {Element | undefined} */
+let drawn;
+
+/** @param {Element | undefined} part @param {string} key @returns {import("../diagram/parts.js").Item} */
+function item(part, key) {
+  const target = part && elementWith(part.id);
   if (!target || target === place.open)
     return { key, label: attribute(place.open, "name"), select: () => go(place.open) };
   return {
@@ -55,9 +59,11 @@ function blocksView(template, graph, layout) {
     wire: (index) => item(couplings[graph.wires[index]?.number ?? -1], `wire ${index}`),
     port({ block, port }, isSource) {
       const part = parts[block ?? -1];
+      // The stand-in for a port that is not there fits no other.
+      const standIn = { name: `${block} ${port}?`, type: `${isSource} ?` };
       const side = isSource === (block === null) ? "inputs" : "outputs";
-      const { name = "", type = "" } =
-        portsOf(part ? attribute(part, "model") : graph.title, side)[port] ?? {};
+      const owner = block === null ? graph.title : part && attribute(part, "model");
+      const { name, type } = portsOf(owner ?? "", side)[port] ?? standIn;
       return { end: part ? `${segmentOf(part) || attribute(part, "model")}.${name}` : name, type };
     },
     mayCouple: (from, to) =>
@@ -65,7 +71,7 @@ function blocksView(template, graph, layout) {
       !isTaken(from.end, to.end) &&
       !(isClassic && from.terminal.block === to.terminal.block),
     couple: (from, to) => add(template, element("couple", { from: from.end, to: to.end })).catch(complain),
-    deselect: () => go(template),
+    deselect: () => go(place.open),
   });
 }
 
@@ -95,14 +101,16 @@ function phasesView(atomic, graph, layout) {
         : { ...item(holder, `rule ${index}`), remove: undefined };
     },
     link: (from, to) => askForRule(holders[from] ?? atomic, nameAt(to)),
-    deselect: () => go(atomic),
+    deselect: () => go(place.open),
   });
 }
 
 /** @param {Element} template */
 export function pictureView(template) {
   const name = attribute(template, "name");
-  const drawing = drawings.ask({ name, edition: model.edition });
+  const question = { name, instance: model.root.id, revision: model.revision };
+  const drawing = drawings.ask(question);
+  if (drawings.answered === JSON.stringify(question)) drawn = template;
   const tag = template.tag === "family" ? "member" : "component";
   const ondrop = (/** @type {DragEvent} */ event) => {
     const dropped = event.dataTransfer?.getData(TEMPLATE_TYPE);
@@ -124,10 +132,11 @@ export function pictureView(template) {
       );
       return placeholder(h("h2", null, `${name} has no ${tag}s yet`), hint);
     }
-    if (drawing?.graph.title !== name) return placeholder(prose(drawings.error));
+    if (drawing?.graph.title !== name || !drawn || drawn.id !== template.id)
+      return placeholder(prose(drawings.error));
     return drawing.kind === "phases"
-      ? phasesView(template, drawing.graph, drawing.layout)
-      : blocksView(template, drawing.graph, drawing.layout);
+      ? phasesView(drawn, drawing.graph, drawing.layout)
+      : blocksView(drawn, drawing.graph, drawing.layout);
   };
   return [
     h("div.toolbar.adders", null, addButtons(template)),

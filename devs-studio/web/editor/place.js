@@ -2,16 +2,7 @@
 
 import { redraw } from "../lib/dom.js";
 import { below } from "../lib/format.js";
-import {
-  ancestor,
-  attribute,
-  childrenOf,
-  declarations,
-  labelOf,
-  model,
-  parentOf,
-  templateNamed,
-} from "./model.js";
+import { ancestor, attribute, childrenOf, elementWith, model, parentOf, templateNamed } from "./model.js";
 import { modelAt } from "./presets.js";
 
 /** @typedef {import("../types.js").Element} Element */
@@ -28,8 +19,6 @@ export const place = {
   visit: 0,
 };
 
-const MODELS = ["atomic", "coupled", "family"];
-
 const topTemplate = () => templateNamed(attribute(model.root, "top"));
 
 /** @param {Element} element @param {string[]} [path] */
@@ -41,30 +30,18 @@ export function go(element, path) {
   redraw();
 }
 
-/** The same element in the model as it is now: by its name, or renamed in its place, or else its parent.
- * @param {Element} old @returns {Element} */
+/** The same element as it is now, or else the nearest one that held it. @param {Element} old @returns {Element} */
 function successor(old) {
   const parent = parentOf(old);
-  if (!parent) return model.root;
-  const now = successor(parent);
-  if (now.tag !== parent.tag || now.children.includes(old)) return now.children.includes(old) ? old : now;
-  // A model keeps its name when it becomes one of another kind.
-  const isKin = (/** @type {Element} */ other) =>
-    other.tag === old.tag || (templateNamed(labelOf(old)) === other && MODELS.includes(old.tag));
-  const namesakes = now.children.filter((other) => isKin(other) && labelOf(other) === labelOf(old));
-  const isSole = childrenOf(parent, old.tag).filter((other) => labelOf(other) === labelOf(old)).length === 1;
-  const same = namesakes.length === 1 && isSole ? namesakes[0] : undefined;
-  const inPlace =
-    now.children.length === parent.children.length ? now.children[parent.children.indexOf(old)] : undefined;
-  return same ?? (inPlace?.tag === old.tag ? inPlace : now);
+  return parent ? (elementWith(old.id) ?? successor(parent)) : model.root;
 }
 
 /** Follows a change of the model. @param {boolean} isFirst */
 export function settle(isFirst) {
   const [open, selected] = [successor(place.open), successor(place.selected)];
-  const isLost = open === model.root && (place.open.tag !== "devs" || place.open.children.length === 0);
+  const isLost = open === model.root && (parentOf(place.open) || !place.open.id);
   if (isFirst || isLost) return go(topTemplate() ?? model.root);
-  if (selected.tag !== place.selected.tag) place.visit++;
+  if (selected.id !== place.selected.id) place.visit++;
   Object.assign(place, { open, selected });
   if (place.path && templateAt(place.path) !== open) place.path = undefined;
 }
@@ -72,10 +49,6 @@ export function settle(isFirst) {
 /** How patterns spell a component. @param {Element} component */
 export const segmentOf = (component) =>
   attribute(component, "name") + (attribute(component, "count") && "[*]");
-
-/** The `<choose>` of the model itself for this path. @param {string} path */
-export const choiceAt = (path) =>
-  declarations("choose").findLast((choice) => attribute(choice, "name") === path);
 
 /** The template that stands for the model `name` at a path, which for a family is one of its members.
  * @param {string} name @param {string} path */

@@ -30,6 +30,7 @@ let revealed = place.path;
 /** @param {string[]} tags */
 export function askToDeclare(tags = Object.values(GROUPS).flat()) {
   const form = { tag: tags[0] ?? "", name: "" };
+  const { root } = model;
   const body = () => [
     field(
       "name",
@@ -47,21 +48,21 @@ export function askToDeclare(tags = Object.values(GROUPS).flat()) {
   ];
   const make = async () => {
     const name = form.name.trim();
-    await add(model.root, element(form.tag, { name }));
-    if (form.tag === "file" && name.endsWith(".rs")) await insert(model.root, element("rust", { src: name }));
+    await add(root, element(form.tag, { name }));
+    if (form.tag === "file" && name.endsWith(".rs")) await insert(root, element("rust", { src: name }));
     [place.tab, search] = ["Diagram", ""];
   };
   openDialog({ title: "New declaration", body, actions: [["Add", make]] });
 }
 
-/** @param {Element} declared @param {string} [above] @returns {Branch} */
-function declarationBranch(declared, above = "") {
+/** @param {Element} declared @returns {Branch} */
+function declarationBranch(declared) {
   const name = attribute(declared, "name");
-  const key = `${above}${declared.tag}:${name}`;
+  const key = `${declared.id}`;
   const part = (/** @type {Element} */ child) => {
     const inner = templateNamed(attribute(child, "model"));
     const own = {
-      key: `${key}/${summary(child)}`,
+      key: `${child.id}`,
       label: summary(child),
       icon: inner?.tag ?? (child.tag === "component" ? "atomic" : "less"),
     };

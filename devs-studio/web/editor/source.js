@@ -1,12 +1,12 @@
 /** The model as XML, and the Rust that is generated from it. */
 
-import { Query, post } from "../lib/api.js";
+import { Query, messageOf, post } from "../lib/api.js";
 import { openDialog } from "../lib/dialog.js";
 import { h } from "../lib/dom.js";
 import { highlighted } from "../lib/highlight.js";
 import { button, checkbox, download, input, placeholder, prose } from "../lib/widgets.js";
-import { edit, setValue } from "./edits.js";
-import { addressOf, attribute, model } from "./model.js";
+import { edit, isStale, setValue } from "./edits.js";
+import { attribute, elementWith, model, revisionOf } from "./model.js";
 
 /** @typedef {import("../types.js").Element} Element */
 
@@ -17,12 +17,17 @@ const rust = new Query("rust");
 let showsAll = false;
 let scrolledTo = "";
 
-/** @param {Element} declaration @param {string} text @param {(text: string, seen: number) => Promise<void>} store */
+/** @param {Element} declaration @param {string} text @param {(text: string, seen: number) => Promise<unknown>} store */
 function askForText(declaration, text, store) {
-  let seen = model.revision;
+  let seen = revisionOf(declaration);
   const body = () => input(text, (typed) => (text = typed), { rows: 22, wrap: "off", "aria-label": "Text" });
   // Once told that it has changed meanwhile, the user may still insist.
-  const apply = () => store(text, seen).finally(() => (seen = model.revision));
+  const apply = () =>
+    store(text, seen).catch((error) => {
+      if (!isStale(error) || !elementWith(declaration.id)) throw error;
+      seen = model.revision;
+      throw new Error(`${messageOf(error)}. Apply again to overwrite that.`);
+    });
   openDialog({
     title: `Edit ${attribute(declaration, "name")}`,
     body,
@@ -48,7 +53,7 @@ export function codeView(file) {
 /** @param {Element} declaration */
 export function xmlView(declaration) {
   const shown = showsAll ? model.root : declaration;
-  const question = { name: shown === model.root ? "" : addressOf(shown), edition: model.edition };
+  const question = { target: shown.id, revision: model.revision };
   /** @param {string} text @param {number} seen */
   const replace = async (text, seen) =>
     edit("replace", declaration, { element: await post("parse", text) }, seen);
@@ -77,7 +82,7 @@ export function xmlView(declaration) {
 
 /** @param {Element} declaration */
 export function rustView(declaration) {
-  const text = rust.ask({ edition: model.edition });
+  const text = rust.ask({ name: model.instance, edition: model.edition });
   if (text === undefined) return h("div.canvas", null, placeholder(h("p", null, prose(rust.error))));
   const name = attribute(declaration, "name");
   const after = (/** @type {HTMLElement} */ box) => {

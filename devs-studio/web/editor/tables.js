@@ -28,7 +28,7 @@ function table(parent, tag) {
   const row = (/** @type {Element} */ child) =>
     h(
       "tr",
-      { class: { selected: child === place.selected, faulty: errorWithin(child) } },
+      { key: child.id, class: { selected: child === place.selected, faulty: errorWithin(child) } },
       columns.map((name) => h("td", null, editable(child, name))),
       h(
         "td.end",
@@ -108,7 +108,7 @@ const metrics = new Query("metrics");
 let sortedBy = "";
 
 export function metricsView() {
-  const rows = (metrics.ask({ edition: model.edition }) ?? []).toSorted(
+  const rows = (metrics.ask({ instance: model.root.id, revision: model.revision }) ?? []).toSorted(
     (a, b) => (b[sortedBy] ?? 0) - (a[sortedBy] ?? 0) || a.model.localeCompare(b.model),
   );
   const columns = Object.entries(METRICS).flatMap(([group, fields]) =>

@@ -15,6 +15,9 @@ export class Refusal extends Error {
   }
 }
 
+/** The request may or may not have reached the server. */
+export class Unanswered extends Error {}
+
 /** @param {unknown} error */
 export const messageOf = (error) => (error instanceof Error ? error.message : String(error));
 
@@ -27,7 +30,7 @@ export async function post(route, body = {}) {
   const headers = { authorization: `Bearer ${token}`, "content-type": "application/json" };
   const request = fetch(`/internal/${route}`, { method: "POST", headers, body: JSON.stringify(body) });
   try {
-    const response = await request.catch(() => Promise.reject(new Error("the studio does not answer")));
+    const response = await request.catch(() => Promise.reject(new Unanswered("the studio does not answer")));
     if (response.ok) return await response.json();
     const isJson = response.headers.get("content-type")?.includes("json");
     const details = isJson ? await response.json() : { error: await response.text() };
@@ -68,20 +71,23 @@ export class Query {
   }
 }
 
+/** Asks for the stream anew, since the browser wants other news than before. */
+export let reconnect = () => {};
+
 /**
- * Listens for ever. After a break, the server sends what has happened since `revision()`.
- * @param {() => number | undefined} revision
+ * Listens for ever. After a break, the server sends what has happened since the viewer's revision.
+ * @param {() => { since: number | null, instance: number | null }} viewer
  * @param {Record<string, (data: any) => void>} listeners
  */
-export function listen(revision, listeners) {
+export function listen(viewer, listeners) {
   /** @type {EventSource | undefined} */
   let source;
   const connect = () => {
+    const { since, instance } = viewer();
     source?.close();
     // A browser has few connections to one server, so a tab that nobody sees gives its own up.
-    if (document.hidden && revision() !== undefined) return;
-    const since = revision() === undefined ? "" : `&since=${revision()}`;
-    source = new EventSource(`/internal/events?token=${token}${since}`);
+    if (document.hidden && since !== null) return;
+    source = new EventSource(`/internal/events?token=${token}&since=${since}&instance=${instance}`);
     for (const [name, listener] of Object.entries(listeners)) {
       source.addEventListener(name, (event) => {
         connection.isLost = false;
@@ -96,6 +102,7 @@ export function listen(revision, listeners) {
       setTimeout(connect, RETRY_MILLISECONDS);
     };
   };
+  reconnect = connect;
   document.addEventListener("visibilitychange", connect);
   connect();
 }

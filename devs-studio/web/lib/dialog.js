@@ -13,13 +13,17 @@ import { button, field, input, prose } from "./widgets.js";
  * @property {() => void} [onCancel]
  */
 
-/** @type {(Dialog & { error: string, isBusy: boolean, key: number }) | undefined} */
-let current;
+/** @typedef {Dialog & { error: string, isBusy: boolean, hasCode: boolean, key: number }} Open */
+
+/** The last is in view. Those before it wait for the answer to a question that their action has raised.
+ * @type {Open[]} */
+let dialogs = [];
 let count = 0;
 
 /** @param {Dialog} dialog */
 export function openDialog(dialog) {
-  current = { ...dialog, error: "", isBusy: false, key: ++count };
+  const opened = { ...dialog, error: "", isBusy: false, hasCode: false, key: ++count };
+  dialogs = [...dialogs.filter(({ isBusy }) => isBusy), opened];
   redraw();
 }
 
@@ -33,16 +37,16 @@ export function askForName(title, name, verb, action) {
   openDialog({ title, body, actions: [[verb, () => action(name.trim())]] });
 }
 
-export const hasDialog = () => current !== undefined;
+export const hasDialog = () => dialogs.length > 0;
 
-/** Closing it natively gives the focus back to where it was. */
-function close() {
-  document.querySelector("dialog")?.close();
-  current = undefined;
+/** Closing it natively gives the focus back to where it was. @param {Open} dialog */
+function close(dialog) {
+  if (dialog === dialogs.at(-1)) document.querySelector("dialog")?.close();
+  dialogs = dialogs.filter((other) => other !== dialog);
 }
 
 export function dialogView() {
-  const dialog = current;
+  const dialog = dialogs.at(-1);
   if (!dialog) return null;
   /** @param {(() => unknown) | undefined} action */
   const take = async (action) => {
@@ -50,17 +54,17 @@ export function dialogView() {
     [dialog.isBusy, dialog.error] = [true, ""];
     try {
       await action?.();
-      if (current === dialog) close();
+      close(dialog);
     } catch (error) {
       dialog.error = messageOf(error);
     }
     dialog.isBusy = false;
     redraw();
   };
-  const cancel = () => (close(), dialog.onCancel?.());
+  const cancel = () => (close(dialog), dialog.onCancel?.());
   const [first, ...others] = dialog.actions;
   const after = (/** @type {HTMLDialogElement} */ box) => {
-    if (box.open || current !== dialog) return;
+    if (box.open || dialogs.at(-1) !== dialog) return;
     box.showModal();
     const start = box.querySelector("input:not([type=file]), select, textarea, .primary");
     if (start instanceof HTMLElement) start.focus();
@@ -70,13 +74,25 @@ export function dialogView() {
   const onkeydown = (/** @type {KeyboardEvent} */ event) => {
     const isSent = event.ctrlKey || event.metaKey || event.target instanceof HTMLSelectElement;
     if (event.key === "Enter" && isSent) onsubmit(event);
+    if (event.key !== "Escape" || !dialog.hasCode) return;
+    event.preventDefault();
+    dialog.error = "what you have typed is still here. Cancel discards it.";
   };
+  const oninput = (/** @type {Event} */ { target }) =>
+    (dialog.hasCode ||= target instanceof Element && target.matches("textarea, .code"));
   return h(
     "dialog",
-    { key: dialog.key, "aria-label": dialog.title, class: { wide: dialog.isWide }, after, oncancel: cancel },
+    {
+      key: dialog.key,
+      "aria-label": dialog.title,
+      class: { wide: dialog.isWide },
+      after,
+      oncancel: cancel,
+      onkeydown,
+    },
     h(
       "form",
-      { onsubmit, onkeydown },
+      { onsubmit, oninput },
       h("h2", null, dialog.title),
       h("div.fields", null, dialog.body()),
       dialog.error && h("p.fault.error", { role: "alert" }, prose(dialog.error)),

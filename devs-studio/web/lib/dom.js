@@ -83,7 +83,8 @@ function patchChildren(parent, nodes) {
   for (const child of before) if (!kept.has(child)) child.remove();
   let cursor = parent.firstChild;
   for (const { child, node } of pairs) {
-    if (child === cursor) cursor = child.nextSibling;
+    // Moving a node takes the focus from it, so the others go around that one.
+    if (child === cursor || child.contains(document.activeElement)) cursor = child.nextSibling;
     else parent.insertBefore(child, cursor);
     patch(child, node);
   }

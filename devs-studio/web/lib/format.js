@@ -35,6 +35,9 @@ export const counted = (count, noun) => `${grouped(count)} ${noun}${count === 1 
 export const abridged = (text, most) =>
   text.length > most ? `${text.slice(0, Math.max(most - 1, 0))}…` : text;
 
+/** A message for a place that shows plain text, such as a tooltip. @param {string} text */
+export const unquoted = (text) => text.replace(/`([^`]*)`/g, "“$1”");
+
 /** Data with its fractions shortened and its field names bare. @param {string} data */
 export function readable(data) {
   return data.replace(/"((?:[^"\\]|\\.)*)"(:?)|-?\d+\.\d{7,}(?:e-?\d+)?|,/g, (match, name, colon) => {

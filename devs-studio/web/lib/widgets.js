@@ -60,14 +60,18 @@ export const field = (label, control, ...notes) =>
 export function crumbs(steps) {
   const crumb = (/** @type {typeof steps[0]} */ { label, go }, /** @type {number} */ place) => [
     place > 0 && icon("right"),
-    button(label, go, { class: { plain: true }, "aria-current": place === steps.length - 1 }),
+    h(
+      "button.plain",
+      { type: "button", onclick: () => go(), "aria-current": place === steps.length - 1 },
+      h("span.label", null, label),
+    ),
   ];
   return h("nav.crumbs", { "aria-label": "Path" }, steps.map(crumb));
 }
 
 /** A message of the compiler or the kernel, with its `names` set as code. @param {string} text */
-export function prose(text) {
-  const parts = (text.charAt(0).toUpperCase() + text.slice(1)).split("`");
+export function prose(text, isSentence = true) {
+  const parts = (isSentence ? text.charAt(0).toUpperCase() + text.slice(1) : text).split("`");
   return parts.map((part, place) => (place % 2 ? h("code", null, part) : part));
 }
 
@@ -120,14 +124,14 @@ export function download(name, text) {
 
 const TOAST_MILLISECONDS = 6000;
 
-/** @type {{ text: string, isError: boolean } | undefined} */
+/** @type {{ text: string, isError: boolean, offer?: [string, () => unknown] } | undefined} */
 let toast;
 
-/** @param {string} text */
-export function tell(text, isError = false) {
-  const own = (toast = { text, isError });
+/** @param {string} text @param {[label: string, action: () => unknown]} [offer] */
+export function tell(text, isError = false, offer = undefined) {
+  const own = (toast = { text, isError, offer });
   const hide = () => toast === own && ((toast = undefined), redraw());
-  setTimeout(hide, TOAST_MILLISECONDS * (isError ? 2 : 0.5));
+  setTimeout(hide, TOAST_MILLISECONDS * (isError || offer ? 2 : 0.5 + text.length / 100));
   redraw();
 }
 
@@ -136,7 +140,20 @@ export const complain = (error) => tell(messageOf(error), true);
 
 export function toastView() {
   const close = iconButton("close", "Dismiss", () => (toast = undefined));
+  const [label, action] = toast?.offer ?? [];
+  const offer = label && button(label, () => ((toast = undefined), action?.()), { class: { link: true } });
   const box =
-    toast && h("div.toast", { class: { error: toast.isError } }, h("p", null, prose(toast.text)), close);
+    toast &&
+    h("div.toast", { class: { error: toast.isError } }, h("p", null, prose(toast.text)), offer, close);
   return h("div", { role: "status" }, box);
+}
+
+/** Gives text that is cut off a tooltip with all of it, as the pointer comes. @param {Event} event */
+export function revealClipped({ target }) {
+  if (!(target instanceof HTMLElement) || (target.title && !target.dataset.isClipped)) return;
+  const isClipped =
+    target.scrollWidth > target.clientWidth && getComputedStyle(target).textOverflow === "ellipsis";
+  if (isClipped) target.dataset.isClipped = "true";
+  if (target.dataset.isClipped)
+    target.title = !isClipped ? "" : target instanceof HTMLInputElement ? target.value : target.innerText;
 }

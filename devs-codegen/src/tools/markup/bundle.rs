@@ -1,7 +1,7 @@
 //! All the files of a model, as trees.
 
+use std::collections::hash_map::Entry;
 use std::collections::{HashMap, HashSet};
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::{Element, parse};
@@ -33,10 +33,8 @@ pub struct BundleFile {
     pub text: String,
     /// Its root element.
     pub root: Element,
-    /// Where each child of the root stands in `text`, with the comments in front of it.
-    pub extents: Vec<Range<usize>>,
     /// The file that each `<include>` among the root's children names.
-    includes: HashMap<usize, usize>,
+    pub includes: HashMap<usize, usize>,
 }
 
 /// A file of code that a model names.
@@ -50,24 +48,43 @@ pub struct SideFile {
     pub origin: Option<PathBuf>,
 }
 
+impl BundleFile {
+    fn read(path: &Path) -> Result<Self, Error> {
+        let (text, _) = read_text(path).map_err(Error::new)?;
+        let root = parse_xml(path, &text, parse::root)?;
+        Ok(Self { path: path.to_owned(), text, root, includes: HashMap::new() })
+    }
+}
+
 impl Bundle {
     /// Reads well-formed files; whether they make a model is for `check` to say.
     pub fn read(path: &Path) -> Result<Self, Error> {
-        let (mut paths, mut files) = (vec![path.to_owned()], Vec::new());
+        Self::read_despite(path, |_, error| Err(error))
+    }
+
+    /// As [`read`](Self::read), but an included file that cannot be read is left out if `on_loss` allows it.
+    pub fn read_despite(
+        path: &Path,
+        mut on_loss: impl FnMut(&Path, Error) -> Result<(), Error>,
+    ) -> Result<Self, Error> {
+        let (mut files, mut next) = (vec![BundleFile::read(path)?], 0);
         let mut numbers = HashMap::from([(identity(path), 0)]);
-        while let Some(path) = paths.get(files.len()).cloned() {
-            let (text, _) = read_text(&path).map_err(Error::new)?;
-            let (root, extents) = parse_xml(&path, &text, parse::root)?;
-            let mut includes = HashMap::new();
-            for (index, link) in root.children.iter().enumerate().filter(|(_, each)| each.tag == "include") {
-                let target = neighbour(&path, link.get("href").unwrap_or_default());
-                let number = *numbers.entry(identity(&target)).or_insert_with(|| {
-                    paths.push(target);
-                    paths.len() - 1
-                });
-                includes.insert(index, number);
+        while let Some(file) = files.get(next) {
+            let links = file.root.children.iter().enumerate().filter(|(_, each)| each.tag == "include");
+            let target = |link: &Element| neighbour(&file.path, link.get("href").unwrap_or_default());
+            for (index, target) in links.map(|(index, link)| (index, target(link))).collect::<Vec<_>>() {
+                if let Entry::Vacant(unread) = numbers.entry(identity(&target)) {
+                    match BundleFile::read(&target) {
+                        Ok(included) => {
+                            unread.insert(files.len());
+                            files.push(included);
+                        }
+                        Err(error) => on_loss(&target, error)?,
+                    }
+                }
+                files[next].includes.extend(numbers.get(&identity(&target)).map(|&number| (index, number)));
             }
-            files.push(BundleFile { path, text, root, extents, includes });
+            next += 1;
         }
         Ok(Self { files })
     }
@@ -110,7 +127,7 @@ fn joined<'a>(remarks: impl Iterator<Item = &'a str>) -> String {
 }
 
 /// Reads the files of code that `element` names, and makes it name them without a folder.
-fn gather(element: &mut Element, holder: &Path, found: &mut Vec<SideFile>) -> Result<(), Error> {
+pub fn gather(element: &mut Element, holder: &Path, found: &mut Vec<SideFile>) -> Result<(), Error> {
     for attribute in side_file_attributes(&element.tag) {
         let Some(link) = element.get(attribute) else { continue };
         let name = side_file(&neighbour(holder, link), is_cpp(link).is_some(), found)?;

@@ -6,13 +6,16 @@ mod write;
 
 use serde::{Deserialize, Serialize};
 
-pub use self::bundle::{Bundle, BundleFile, SideFile, side_file_attributes};
-pub use self::parse::locate;
+pub use self::bundle::{Bundle, BundleFile, SideFile, gather, side_file_attributes};
+pub use self::parse::{extent, is_at_line_end, locate};
 
 /// One element, with its `<doc>` and the comments that go with it.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Element {
+    /// The number by which an editor knows it through all changes, or 0. Comparisons ignore it.
+    #[serde(skip_serializing_if = "is_zero", skip_deserializing)]
+    pub id: i64,
     /// Its name, without a prefix.
     pub tag: String,
     /// Names and values, in the order written.
@@ -20,7 +23,7 @@ pub struct Element {
     /// The text of its `<doc>` elements.
     #[serde(skip_serializing_if = "String::is_empty")]
     pub doc: String,
-    /// The comments in front of it, and those inside it that no child follows.
+    /// The comments in front of it, those inside it that belong to no child, and those that end its line.
     #[serde(skip_serializing_if = "String::is_empty")]
     pub comment: String,
     /// The text between its tags, unless that is only white space.
@@ -28,6 +31,18 @@ pub struct Element {
     pub text: String,
     /// The elements inside it, other than `<doc>`.
     pub children: Vec<Element>,
+}
+
+fn is_zero(id: &i64) -> bool {
+    *id == 0
+}
+
+impl PartialEq for Element {
+    fn eq(&self, other: &Self) -> bool {
+        let Self { id: _, tag, attributes, doc, comment, text, children } = self;
+        (tag, attributes, doc, comment, text, children)
+            == (&other.tag, &other.attributes, &other.doc, &other.comment, &other.text, &other.children)
+    }
 }
 
 impl Element {

@@ -32,6 +32,11 @@ fn element(node: Node, comment: String) -> Element {
             comments.for_each(|comment| append(&mut waiting, "\n", comment));
         } else if child.is_element() {
             read.children.push(element(child, std::mem::take(&mut waiting)));
+        } else if is_at_line_end(&child) {
+            let follows_child = child.prev_sibling_element().is_some_and(|before| !is_doc(&before));
+            let last = read.children.last_mut().filter(|_| follows_child);
+            let owner = last.map_or(&mut read.comment, |last| &mut last.comment);
+            append(owner, "\n", child.text().unwrap_or_default());
         } else if child.is_comment() {
             append(&mut waiting, "\n", child.text().unwrap_or_default());
         } else if child.is_text() {
@@ -45,23 +50,34 @@ fn element(node: Node, comment: String) -> Element {
     read
 }
 
-/// The root, and where each of its children stands, from its first comment to its end.
-pub(super) fn root(xml: &roxmltree::Document) -> (Element, Vec<Range<usize>>) {
+/// Whether this is a comment that ends the line of the tag before it, and so speaks of that tag.
+pub fn is_at_line_end(node: &Node) -> bool {
+    let breaks_line = |other: &Node| other.is_text() && other.text().is_some_and(|text| text.contains('\n'));
+    let is_boundary = |other: &Node| other.is_element() || breaks_line(other);
+    node.is_comment()
+        && node.prev_siblings().find(is_boundary).is_none_or(|before| before.is_element())
+        && node.next_siblings().find(is_boundary).is_none_or(|after| !after.is_element())
+}
+
+/// Where an element stands, with the comments in front of it and those that end its line.
+pub fn extent(node: Node) -> Range<usize> {
+    let before = node.prev_siblings().skip(1).take_while(|other| !other.is_element());
+    let first = before.filter(|other| other.is_comment() && !is_at_line_end(other)).last().unwrap_or(node);
+    let after = node.next_siblings().skip(1).take_while(|other| other.is_text() || is_at_line_end(other));
+    first.range().start..after.filter(Node::is_comment).last().unwrap_or(node).range().end
+}
+
+pub(super) fn root(xml: &roxmltree::Document) -> Element {
     let mut outside = String::new();
     let comments = xml.root().children().filter(Node::is_comment).filter_map(|node| node.text());
     comments.for_each(|comment| append(&mut outside, "\n", comment));
-    let extent = |child: Node| {
-        let before = child.prev_siblings().skip(1).take_while(|node| !node.is_element());
-        let first = before.filter(Node::is_comment).last().unwrap_or(child);
-        first.range().start..child.range().end
-    };
-    (element(xml.root_element(), outside), children(xml.root_element()).map(extent).collect())
+    element(xml.root_element(), outside)
 }
 
 impl Element {
     /// Reads any well-formed XML; whether it is a model is for `check` to say.
     pub fn parse(text: &str) -> Result<Self, crate::Error> {
-        parse_xml("XML".as_ref(), text, |xml| root(xml).0)
+        parse_xml("XML".as_ref(), text, root)
     }
 }
 
