@@ -48,6 +48,12 @@ fn a_broken_model_is_shown_and_mended() {
 }
 
 #[test]
+#[ignore = "needs Node"]
+fn the_page_matches_patterns_as_the_language_says() {
+    run("patterns");
+}
+
+#[test]
 #[ignore = "needs Chromium and Node"]
 fn runs_are_watched_and_changed() {
     run("network");

@@ -88,6 +88,21 @@ fn what_is_undone_or_renamed_stays_in_its_file() {
 }
 
 #[test]
+fn a_file_in_c_keeps_the_folders_of_its_includes() {
+    let project = Project::empty();
+    std::fs::create_dir_all(project.path("inc")).unwrap();
+    project.write("model.xml", r#"<devs version="1" top="A"><atomic name="A" src="a.c"/></devs>"#);
+    project.write("a.c", "#include \"inc/b.h\"\n");
+    project.write("inc/b.h", "int b;\n");
+    let server = Server::start(&project, &["model.xml"]);
+    let mut client = Client::new(&server);
+    let text = client.element("file:a.c")["text"].as_str().unwrap().to_owned();
+    client.edit("file:a.c", set("text", &(text + "int a;\n")));
+    server.post("save", json!({})).unwrap();
+    assert_eq!(project.read("a.c"), "#include \"inc/b.h\"\nint a;\n");
+}
+
+#[test]
 fn edits_of_one_model_are_merged_even_if_the_outside_one_is_broken() {
     let project = copy_of("examples/gpt");
     let server = Server::start(&project, &["model.xml"]);

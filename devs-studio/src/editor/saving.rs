@@ -119,8 +119,10 @@ impl Document {
         };
         let plan = files.plan(&self.model);
         if plan.warnings.iter().any(|warning| !despite.contains(warning)) {
-            let error = format!("saving would lose something.{}", kept(copy));
-            return Err(Refusal { warnings: plan.warnings, ..error.into() });
+            return Err(Refusal {
+                warnings: plan.warnings,
+                .."saving would lose something".to_owned().into()
+            });
         }
         let [written, copies] = plan.write()?;
         self.files = files.read(&self.model, &mut self.ids)?;

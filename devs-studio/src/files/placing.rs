@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use devs_codegen::__private::markup::{Element, side_file_attributes};
+use devs_codegen::__private::quoted_includes;
 
 use super::layout::{is_side_file, top_level};
 use super::{Files, reading_order, real};
@@ -79,12 +80,12 @@ impl Files {
         for (root, file) in roots.iter_mut().zip(&self.xml) {
             for declaration in &mut root.children {
                 for attribute in side_file_attributes(&declaration.tag) {
-                    let (id, name) = (declaration.id, declaration.get(attribute));
-                    let is_same = before.get(&id).is_some_and(|old| old.get(attribute) == name);
+                    let (id, Some(name)) = (declaration.id, declaration.get(attribute)) else { continue };
+                    let is_same = before.get(&id).is_some_and(|old| old.get(attribute) == Some(name));
                     let written = file.root.children.iter().find(|written| is_same && written.id == id);
                     let link =
                         written.and_then(|it| it.untrimmed(attribute)).map(str::to_owned).or_else(|| {
-                            let code = model.iter().find(|it| is_side_file(it) && Some(it.name()) == name)?;
+                            let code = side_file_named(model, name)?;
                             Some(way(&real(&file.path), &self.side_path(code)))
                         });
                     link.into_iter().for_each(|link| declaration.set(attribute, link));
@@ -92,6 +93,21 @@ impl Files {
             }
         }
     }
+
+    /// A file of code as it lies on the disk, where one in C includes others by the way to them.
+    pub(super) fn text_on_disk(&self, file: &Element, model: &[Element]) -> String {
+        let mut text = file.text.clone();
+        for link in quoted_includes(&file.text).into_iter().rev().filter(|_| !file.name().ends_with(".rs")) {
+            if let Some(included) = side_file_named(model, &file.text[link.clone()]) {
+                text.replace_range(link, &way(&self.side_path(file), &self.side_path(included)));
+            }
+        }
+        text
+    }
+}
+
+fn side_file_named<'a>(model: &'a [Element], name: &str) -> Option<&'a Element> {
+    model.iter().find(|it| is_side_file(it) && it.name() == name)
 }
 
 /// The relative link from one whole path to another.

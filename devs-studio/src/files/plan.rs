@@ -35,7 +35,8 @@ impl Files {
             let path = self.side_path(file);
             let known = self.model.iter().find(|known| known.id == file.id && known.name() == file.name());
             if known != Some(file) || !path.exists() {
-                plan.add(path, known.map(|known| known.text.as_str()), file.text.clone());
+                let before = known.map(|known| self.text_on_disk(known, &self.model));
+                plan.add(path, before.as_deref(), self.text_on_disk(file, model));
             }
         }
         if !self.exist() {
