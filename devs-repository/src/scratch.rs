@@ -28,6 +28,8 @@ pub struct Edited {
     pub summary: String,
     /// Each declaration that it touches, before and after. Elements keep their ids, and so do their copies.
     pub parts: Vec<[Option<Element>; 2]>,
+    /// What it may have changed without being able to tell.
+    pub warnings: Vec<Fault>,
 }
 
 impl Scratch {
@@ -56,7 +58,7 @@ impl Scratch {
                 }
                 parts.push([old.clone(), new].map(|version| version.map(|it| as_written(it, root))));
             }
-            Ok(Edited { summary, parts })
+            Ok(Edited { summary, parts, warnings: std::mem::take(&mut store.warnings) })
         })
     }
 

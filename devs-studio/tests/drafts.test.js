@@ -167,4 +167,10 @@ test("each browser has its own instance, whose choices are patterns", async (con
   await ben.find(`${named("Parameters")} [placeholder="2.5"]`);
   assert.match(repo("show", "instance:second"), /member="Fast".*name="processor" member="BasicProcessor"/s);
   await anna.sees(named("Open instance"), /^gpt$/);
+
+  repo("set", "Generator/id", "init=rng.uniform(0.0, 9.0) as u64");
+  await ben.click(`${named("component generator")} .title`);
+  await ben.fill(".inspector [name=name]", "source");
+  await ben.key("Enter");
+  await ben.sees("dialog", /Gpt › component generator.*random/);
 });

@@ -125,6 +125,7 @@ fn any_well_formed_file_opens_with_its_errors_and_is_saved_whole() {
         (end(r#"<atomic/><struct name="a/b"/><file name="x"/><devs/>"#), "`name`"),
         (end(r#"<coupled name="Loop"><component name="a" model="Loop"/></coupled>"#), "itself"),
         (end(r#"<family name="F"><member model="F"/></family>"#), "itself"),
+        (end(r#"<family name="F"><member model="Transducer"/><member model="Gone"/></family>"#), "`Gone`"),
         (end(r#"<include href="absent.xml"/>"#), "cannot read absent.xml"),
         (end(r#"<include href="cut.xml"/>"#), "malformed XML"),
         (end(r#"<rust src="absent.rs"/>"#), "cannot read absent.rs"),
@@ -175,6 +176,28 @@ fn a_broken_wire_is_drawn_and_a_twin_is_mended_alone() {
     client.is_refused("Generator", set("doc", "\u{1}"), "cannot hold");
     server.post("save", json!({})).unwrap();
     assert_eq!(project.read("model.xml"), whole.replace("</devs>", "  <atomic name=\"Spare\"/>\n</devs>"));
+}
+
+#[test]
+fn a_misspelt_declaration_takes_the_name_that_its_uses_have() {
+    let project = copy_of("examples/gpt");
+    let whole = project.read("model.xml");
+    let typos = [
+        ("input", "stop", "Generator/"),
+        ("state", "total", "Transducer/"),
+        ("component", "processor", "Gpt/"),
+    ];
+    let misspell = |text: String, (tag, name, _): &(_, _, _)| {
+        text.replace(&format!("<{tag} name=\"{name}"), &format!("<{tag} name=\"{name}x"))
+    };
+    project.write("model.xml", &typos.iter().fold(whole.clone(), misspell));
+    let server = Server::start(&project, &["model.xml"]);
+    let mut client = Client::new(&server);
+    for (_, name, owner) in typos {
+        client.edit(&format!("{owner}{name}x"), set("name", name));
+    }
+    server.post("save", json!({})).unwrap();
+    assert_eq!(project.read("model.xml"), whole);
 }
 
 #[test]

@@ -68,7 +68,9 @@ pub(super) fn specialise(store: &mut Store, mut found: Found, name: &str) -> Res
         super::add::declare(store, copy)
     };
     if found.declaration.tag == "family" {
-        let first = store.need(&store.face(&found.key)?)?;
+        // A scratch store does not hold the ready models.
+        let face = store.face(&found.key)?;
+        let first = store.get(&face)?.unwrap_or_else(|| super::import::implicit(&face.name));
         let first = if first.tag == "family" { Element::new("atomic") } else { first };
         copy_as(store, &first, name)?;
     } else {

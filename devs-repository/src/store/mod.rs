@@ -185,14 +185,15 @@ impl<'a> Store<'a> {
     }
 
     /// The templates that must have the same ports as `name`, with itself and their families.
+    /// In a scratch store a member may be missing, and is left out.
     pub fn kin(&self, name: &str) -> Result<Vec<String>> {
         const KIN: &str = "
             WITH RECURSIVE kin (name) AS (
-              VALUES (?)
+              VALUES (?1)
               UNION SELECT model FROM kin JOIN template USING (name) JOIN specialisation ON template_id = template.id
               UNION SELECT template.name FROM kin JOIN specialisation ON model = kin.name
                     JOIN template ON template.id = template_id)
-            SELECT name FROM kin";
+            SELECT name FROM kin WHERE name = ?1 OR name IN (SELECT name FROM template)";
         self.names(KIN, [name])
     }
 

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
 
 use devs_codegen::__private::markup::Element;
-use devs_repository::__private::{Error, Key, Outcome, Repository, plain};
+use devs_repository::__private::{Error, Fault, Key, Outcome, Repository, plain};
 
 use super::Reversal;
 use super::change::Resolved;
@@ -99,19 +99,21 @@ impl Database {
         Ok(())
     }
 
+    /// Returns its warnings.
     pub fn apply(
         &mut self,
         mirror: &mut Mirror,
         Resolved { edit, mut foreseen, .. }: Resolved,
-    ) -> Result<(), Error> {
+    ) -> Result<Vec<Fault>, Error> {
         // What replaces an element has no ids below it yet.
         if let Some(new) = &mut foreseen
             && let Some(old) = mirror.get(new.id)
         {
             self.ids.identify(&old.element.children, &mut new.children);
         }
-        let outcome = self.repository.apply(vec![edit], Some(mirror.revision))?;
-        self.follow_own(mirror, outcome, foreseen)
+        let mut outcome = self.repository.apply(vec![edit], Some(mirror.revision))?;
+        let warnings = std::mem::take(&mut outcome.warnings);
+        self.follow_own(mirror, outcome, foreseen).map(|()| warnings)
     }
 
     pub fn reversal(&self, is_redo: bool) -> Option<Reversal> {

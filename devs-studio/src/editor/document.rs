@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::slice;
 
+use devs_codegen::__private::examine;
 use devs_codegen::__private::markup::Element;
 use devs_repository::__private::{Edit, Edited, Error, Fault, Key, Scratch, Space};
 
@@ -10,7 +11,7 @@ use super::change::{Resolved, is_identical};
 use super::mirror::{Declaration, Mirror};
 use super::renames::spelt_alike;
 use super::saving::Outside;
-use super::{Refusal, Reversal};
+use super::{Model, Refusal, Reversal};
 use crate::files::Files;
 use crate::files::layout::{self, ROOT};
 use crate::tree::{Decide, Id, Ids, Side, label, merge};
@@ -86,16 +87,25 @@ impl Document {
         }
     }
 
-    pub fn apply(&mut self, mirror: &mut Mirror, resolved: Resolved) -> Result<(), Refusal> {
-        let Edited { summary, parts } = match resolved {
-            Resolved { edit: Edit::Instantiate { .. }, .. } => {
+    /// Returns its warnings.
+    pub fn apply(&mut self, mirror: &mut Mirror, resolved: Resolved) -> Result<Vec<Fault>, Refusal> {
+        let Resolved { edit, foreseen, is_stray } = resolved;
+        let alone = |new: Element| Edited {
+            summary: format!("edit {}", label(&new)),
+            parts: vec![[mirror.get(new.id).map(|old| old.element.clone()), Some(new)]],
+            warnings: Vec::new(),
+        };
+        let Edited { summary, parts, warnings } = match (edit, foreseen) {
+            (Edit::Instantiate { .. }, _) => {
                 return Err("only a repository holds instances".to_owned().into());
             }
-            Resolved { is_stray: true, foreseen: Some(new), .. } => {
-                let old = mirror.get(new.id).map(|old| old.element.clone());
-                Edited { summary: format!("edit {}", label(&new)), parts: vec![[old, Some(new)]] }
-            }
-            Resolved { edit, .. } => self.scratch.apply(&self.model, edit)?,
+            (_, Some(new)) if is_stray => alone(new),
+            // A new name is refused if others use it already, but they may just have lacked it.
+            (edit @ Edit::Set { .. }, Some(new)) => match self.scratch.apply(&self.model, edit) {
+                Err(_) if self.is_mended_by(&new) => alone(new),
+                result => result?,
+            },
+            (edit, _) => self.scratch.apply(&self.model, edit)?,
         };
         let mut model = self.model.clone();
         for [old, new] in parts {
@@ -109,7 +119,18 @@ impl Document {
             model.splice(place.map_or(model.len()..model.len(), |place| place..place + 1), new);
         }
         self.record(mirror, model, summary);
-        Ok(())
+        Ok(warnings)
+    }
+
+    /// Whether this version of a declaration takes faults away, and brings none.
+    fn is_mended_by(&self, new: &Element) -> bool {
+        let mended: Vec<_> =
+            self.model.iter().map(|old| if old.id == new.id { new } else { old }).cloned().collect();
+        let [before, after] = [&self.model, &mended].map(|model| {
+            let Model { root, side_files } = Model::of(model);
+            examine(&root, &side_files).faults.into_iter().map(|it| it.title).collect::<HashSet<_>>()
+        });
+        after.len() < before.len() && after.is_subset(&before)
     }
 
     pub fn uses(&mut self, address: &str) -> Result<Vec<Fault>, Error> {

@@ -218,9 +218,9 @@ impl Editor {
     }
 
     /// `made` is the revision of the change, if it has changed anything.
-    fn answer(&mut self, before: i64, viewer: Viewer) -> Result<Json, Refusal> {
+    fn answer(&mut self, before: i64, viewer: Viewer, warnings: &[Fault]) -> Result<Json, Refusal> {
         let made = (self.mirror.revision == before + 1).then_some(self.mirror.revision);
-        Ok(json!({ "made": made, "news": self.news(viewer)? }))
+        Ok(json!({ "made": made, "warnings": warnings, "news": self.news(viewer)? }))
     }
 
     pub fn edit(&mut self, Request { seen, viewer, details }: Request<Editing>) -> Result<Json, Refusal> {
@@ -231,10 +231,10 @@ impl Editor {
                 it.apply(&mut self.mirror, resolved).map_err(Refusal::from)
             }
             (Some(resolved), Home::Document(it)) => it.apply(&mut self.mirror, resolved),
-            (None, _) => Ok(()),
+            (None, _) => Ok(Vec::new()),
         };
-        applied.map_err(|refusal| Refusal { revision: Some(before), ..refusal })?;
-        self.answer(before, viewer)
+        let warnings = applied.map_err(|refusal| Refusal { revision: Some(before), ..refusal })?;
+        self.answer(before, viewer, &warnings)
     }
 
     /// Nobody takes back a change that they have not seen.
@@ -254,7 +254,7 @@ impl Editor {
             Home::Database(database) => database.reverse(&mut self.mirror, is_redo)?,
             Home::Document(document) => document.reverse(&mut self.mirror, is_redo)?,
         }
-        self.answer(before, request.viewer)
+        self.answer(before, request.viewer, &[])
     }
 
     fn document(&mut self) -> Result<(&mut Document, &mut Mirror), String> {

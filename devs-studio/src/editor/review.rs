@@ -42,6 +42,12 @@ fn side_file(file: &Element) -> SideFile {
 }
 
 impl Model {
+    /// The declarations of a model in memory, as one document.
+    pub fn of(declarations: &[Element]) -> Self {
+        let side_files = declarations.iter().filter(|it| is_side_file(it)).map(side_file).collect();
+        Self { root: joined(declarations), side_files }
+    }
+
     /// Adds the declarations that it lacks, and tells whether there were any.
     fn complete(&mut self, mirror: &Mirror) -> bool {
         let present: HashSet<_> = self.root.children.iter().filter_map(Key::of).collect();
@@ -102,8 +108,7 @@ impl Review {
 
     /// The model of a file is all that there is, used or not.
     pub fn of_document(document: &Document) -> Self {
-        let side_files = document.model.iter().filter(|it| is_side_file(it)).map(side_file).collect();
-        Self::new(Model { root: joined(&document.model), side_files }, |model, fault| {
+        Self::new(Model::of(&document.model), |model, fault| {
             let link = fault.attribute.as_deref().filter(|name| matches!(*name, "href" | "src"));
             let link = link.and_then(|name| model.root.at(&fault.trail)?.get(name));
             if let Some(reason) = link.and_then(|link| document.files.why_lost(link)) {

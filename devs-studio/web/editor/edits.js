@@ -31,20 +31,32 @@ function inTurn(work) {
 /** @param {string} route @param {number} seen @param {object} request @returns {Promise<number | null>} */
 async function send(route, seen, request) {
   while (own.has(seen + 1)) seen++;
-  const { made, news } = await post(route, { ...request, ...viewer(), seen });
+  const { made, warnings, news } = await post(route, { ...request, ...viewer(), seen });
   own.add(made);
   // The stream may have overtaken the answer.
   if (news.revision > model.revision) receive(news);
+  if (warnings.length > 0) {
+    const body = () => [
+      h("p", null, "The change is made. Please look at these places:"),
+      obstacleList(warnings),
+    ];
+    openDialog({ title: "It may change more", body, isWide: true, actions: [] });
+  }
   return made;
+}
+
+/** @param {Obstacle[]} obstacles */
+function obstacleList(obstacles) {
+  const row = (/** @type {Obstacle} */ { address, title }) =>
+    h("li", null, spoken(address), " ", h("small", null, prose(title, false)));
+  return h("ul.obstacles", null, obstacles.map(row));
 }
 
 /** @param {Refusal} refusal @returns {Promise<void>} */
 function askToCascade({ message, details }) {
-  const row = (/** @type {Obstacle} */ { address, title }) =>
-    h("li", null, spoken(address), " ", h("span.note", null, prose(title, false)));
   const body = () => [
     h("p", null, prose(spoken(message)), ". These go with it:"),
-    h("ul.obstacles", null, details.faults.map(row)),
+    obstacleList(details.faults),
   ];
   return new Promise((go, refuse) => {
     const onCancel = () => refuse(new Error("nothing is changed"));

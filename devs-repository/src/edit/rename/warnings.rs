@@ -46,7 +46,7 @@ pub(super) fn warnings(store: &Store, symbol: &Symbol, found: &Found) -> Result<
         }
     }
     for key in helpers.iter().filter(|key| !(is_data && candidates.contains(key))) {
-        faults.extend(in_strings(key, &store.need(key)?, old));
+        faults.extend(in_strings(key, &store.shared(key)?.unwrap_or_default(), old));
     }
     Ok(faults)
 }
