@@ -1,5 +1,3 @@
-#![no_main]
+#![cfg_attr(feature = "libfuzzer", no_main)]
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    devs_fuzz::changes(bytes);
-});
+devs_fuzz::target!(devs_fuzz::changes);

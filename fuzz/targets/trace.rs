@@ -1,4 +1,4 @@
-#![no_main]
+#![cfg_attr(feature = "libfuzzer", no_main)]
 
 /// The reader of `devs plot` is part of the command, so its source is compiled here again.
 #[path = "../../src/plot"]
@@ -8,8 +8,8 @@ mod plot {
     pub mod subject;
 }
 
-// A trace is read to its end with times that run forwards, or refused by name.
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+/// A trace is read to its end with times that run forwards, or refused by name.
+fn trace(bytes: &[u8]) {
     let file = tempfile::Builder::new().prefix("trace").tempfile().unwrap();
     std::fs::write(&file, bytes).unwrap();
     let mut latest = 0.0;
@@ -20,4 +20,6 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if let Err(error) = outcome {
         assert!(format!("{error:#}").contains(&*file.path().to_string_lossy()), "{error:#}");
     }
-});
+}
+
+devs_fuzz::target!(trace);
