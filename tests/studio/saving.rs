@@ -65,7 +65,7 @@ fn what_is_undone_or_renamed_stays_in_its_file() {
     let part = "<devs version=\"1\">\n  <rust src=\"code/help.rs\"/>\n  <atomic name=\"B\"/>\n  <control name=\"First\"/>\n  <atomic name=\"C\"/>\n</devs>\n";
     std::fs::create_dir_all(project.path("lib/code")).unwrap();
     let files = [("model.xml", main), ("lib/part.xml", part), ("lib/code/help.rs", "fn help() {}\n")];
-    files.into_iter().for_each(|(name, text)| _ = project.write(name, text));
+    files.into_iter().for_each(|(name, text)| project.write(name, text));
     let server = Server::start(&project, &["model.xml"]);
     let mut client = Client::new(&server);
     let deleted = ["B", "instance:model/First", "instance:model/rust:1"];
