@@ -1,3 +1,3 @@
 #![cfg_attr(feature = "libfuzzer", no_main)]
 
-devs_fuzz::target!(devs_fuzz::model);
+parser_fuzz::target!(parser_fuzz::model);

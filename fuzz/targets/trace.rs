@@ -22,4 +22,4 @@ fn trace(bytes: &[u8]) {
     }
 }
 
-devs_fuzz::target!(trace);
+parser_fuzz::target!(trace);
