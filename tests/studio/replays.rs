@@ -143,6 +143,22 @@ fn a_change_after_a_step_comes_after_it_in_the_record_and_in_the_change_file() {
 }
 
 #[test]
+fn text_among_the_results_is_downloaded_as_the_command_prints_it() {
+    let mut yard = Yard::start(json!({}));
+    let echoes = r#"<addModel name="parrot" model="Parrot"/>
+        <addCoupling from="parrot.echo" to="echo"/><addCoupling from="parrot.maybe" to="maybe"/>"#;
+    yard.order(change(0.0, echoes));
+    for text in ["=1+1", "a,\"b\"\n\u{1f}\t", "null", "12", " x ", ""] {
+        yard.order(
+            json!({ "do": "inject", "model": "parrot", "port": "say", "value": json!(text).to_string() }),
+        );
+        yard.order(json!({ "do": "step" }));
+    }
+    assert_eq!(yard.look("")["results"]["count"], 12);
+    assert_replays(&mut yard, &[], "text");
+}
+
+#[test]
 fn actions_before_the_first_step_go_along_to_a_new_setup() {
     let mut yard = Yard::start(json!({}));
     yard.order(json!({ "do": "inject", "model": "rover[0]", "port": "push", "value": "40" }));

@@ -83,11 +83,13 @@ fn a_paused_run_is_changed_and_survives_refusals() {
         json!({ "do": "change", "file": { "name": "two", "text": two } }),
         "ghost",
     );
+    yard.order(change(9.0, r#"<replaceModel name="rover[1]" model="Rover" carry="true"/>"#));
     assert_eq!(yard.run_to("finished")["now"], 10.0);
 
     let picture = yard.look("extra");
     assert_eq!(picture["selected"]["state"][0]["value"], "105.0");
-    assert_eq!(picture["network"]["parts"][2]["model"], "Imp");
+    assert_eq!(picture["network"]["parts"][1]["model"], "Imp");
+    assert!(picture["warnings"][0].to_string().contains("`start`"), "{}", picture["warnings"]);
     assert!(picture["log"]["rows"].to_string().contains("drop extra.place"));
 }
 

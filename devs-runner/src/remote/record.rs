@@ -1,11 +1,12 @@
 //! Writes down what is done to a run. The studio keeps the lines, so that they outlive a crash.
 
 use devs_files::roxmltree::Node;
+use devs_runtime::__private::Decimal;
 use serde_json::{Value as Json, json};
 
 use super::say;
 use crate::run::model::{Run, TextFile};
-use crate::run::replay::{Entry, HEADER, Moment};
+use crate::run::replay::{Entry, HEADER, Position};
 use crate::run::steer::{Action, Mishap};
 
 /// The time of a later tick, printed from a float, may name a neighbour of it.
@@ -40,9 +41,9 @@ impl Record {
 
     pub fn take(&mut self, run: &mut dyn Run, action: Action) -> Result<(), Mishap> {
         let (time, ticks, steps) = (run.now(), run.ticks(), run.statistics().steps);
-        let at = self.has_moved.then_some(Moment { time, ticks, steps, settled: self.is_settled });
+        let at = self.has_moved.then_some(Position { time, ticks, steps, settled: self.is_settled });
         let changes = match &action {
-            Action::Change { file } => retimed(file, time, &self.time_for_change_file(run)),
+            Action::Change { file } => retimed(file, time, self.time_for_change_file(run)),
             _ => String::new(),
         };
         let entry = Entry { at, action };
@@ -69,13 +70,10 @@ impl Record {
     }
 
     /// A change file acts before the steps of its instant, so after one the next tick comes closest.
-    fn time_for_change_file(&self, run: &dyn Run) -> String {
+    fn time_for_change_file(&self, run: &dyn Run) -> Decimal {
         let statistics = run.statistics();
-        if statistics.steps == 0 || statistics.time < run.now() {
-            return run.now().to_string();
-        }
-        let digits = (-self.resolution.log10()).round().max(0.0) as usize;
-        format!("{:.digits$}", run.now() + self.resolution)
+        let is_after_step = statistics.steps > 0 && statistics.time >= run.now();
+        Decimal::of(self.resolution).unwrap_or(Decimal::ZERO).times(run.ticks() + u64::from(is_after_step))
     }
 
     pub fn status(&self) -> Json {
@@ -89,12 +87,13 @@ impl Record {
 }
 
 /// The `<change>` elements of a file, with the time `instead` for those that are due by `now`.
-fn retimed(file: &TextFile, now: f64, instead: &str) -> String {
+fn retimed(file: &TextFile, now: f64, instead: Decimal) -> String {
     let Ok(document) = devs_files::parse_xml(&file.text) else { return String::new() };
     let change = |change: Node| {
-        let time: f64 = change.attribute("at")?.trim().parse().ok()?;
+        let typed: Decimal = change.attribute("at")?.trim().parse().ok()?;
+        let time = typed.to_f64();
         let inside = change.first_child()?.range().start..change.last_child()?.range().end;
-        let at = if time > now { time.to_string() } else { instead.to_owned() };
+        let at = if time > now { typed } else { instead };
         Some((time, format!("  <change at=\"{at}\">{}</change>\n", file.text.get(inside)?)))
     };
     let mut changes: Vec<_> = document.root_element().children().filter_map(change).collect();

@@ -15,6 +15,9 @@ pub const RESULTS_MARK: &str = "results ";
 /// Ends each row. JSON escapes it, so no value holds one.
 pub const ROW_END: char = '\u{1f}';
 
+/// Follows the value of a `String`, which CSV spells in another way than a variant.
+const STRING_MARK: &str = "\t";
+
 const LONGEST_BATCH: usize = 1 << 20;
 
 #[derive(Default)]
@@ -26,8 +29,9 @@ pub struct Results {
 impl Results {
     /// `#[inline]` puts this into the model's crate, which even a quick build optimises.
     #[inline]
-    pub fn push(&mut self, time: f64, port: &str, data: &str) {
-        let _ = write!(self.rows, "{time}\t{port}\t{data}{ROW_END}");
+    pub fn push(&mut self, time: f64, port: &str, data: &str, is_string: bool) {
+        let mark = if is_string { STRING_MARK } else { "" };
+        let _ = write!(self.rows, "{time}\t{port}\t{data}{mark}{ROW_END}");
         self.count += 1;
         if self.rows.len() > LONGEST_BATCH {
             self.send();
@@ -47,17 +51,21 @@ impl Results {
 pub fn result_cells(row: &str) -> (&str, &str, &str) {
     let (time, rest) = row.split_once('\t').unwrap_or_default();
     let (port, data) = rest.split_once('\t').unwrap_or_default();
-    (time, port, data)
+    (time, port, data.trim_end_matches(STRING_MARK))
 }
 
 /// What `devs run --format csv` writes to stdout, and the controls' lines that it writes to stderr.
 pub fn print_results<'a>(rows: impl Iterator<Item = &'a str>) -> std::io::Result<(String, String)> {
     let (mut table, mut lines) = (Vec::new(), String::new());
     let mut printer = Printer::new(Format::Csv, &mut table)?;
-    for (time, port, data) in rows.map(result_cells) {
+    for row in rows {
+        let (time, port, data) = result_cells(row);
         match port {
             "" => lines += &format!("{time} {}\n", text::unquoted(data).unwrap_or_default()),
-            _ => printer.print_data(time.parse().unwrap_or_default(), port, data.to_owned())?,
+            _ => {
+                let cell = text::exact_cell(data.to_owned(), row.ends_with(STRING_MARK));
+                printer.row(time.parse().unwrap_or_default(), port, &cell)?;
+            }
         }
     }
     printer.flush()?;

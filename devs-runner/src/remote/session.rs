@@ -177,6 +177,9 @@ impl Session {
     fn report(&mut self, snapshot_age: Duration) {
         self.run.take_results(&mut self.results);
         self.results.send();
+        for warning in self.run.take_warnings() {
+            say(&json!({ "warning": warning }));
+        }
         say(&json!({ "progress": self.status() }));
         if self.is_snapshot_old && self.pictures.may_take_snapshot(snapshot_age) {
             self.send_snapshot(false);

@@ -101,7 +101,6 @@ pub trait Model {
 pub trait Run: Steer {
     fn advance_to(&mut self, end: Moment, steps: u64) -> Result<Outcome, Error>;
     fn inject_at(&mut self, moment: Moment, model: &str, port: &str, value: &str) -> Result<(), Error>;
-    fn inject_into(&mut self, time: f64, model: &str, port: &str, value: &str) -> Result<(), Error>;
     fn switch(&mut self, control: &str, enabled: bool) -> Result<(), Error>;
     /// Returns how many there were.
     fn print_outputs(&mut self, printer: &mut Printer) -> io::Result<usize>;
@@ -207,10 +206,6 @@ impl<K: Kinds> Run for Simulation<K> {
 
     fn inject_at(&mut self, moment: Moment, model: &str, port: &str, value: &str) -> Result<(), Error> {
         self.inject_at(moment, model, port, value)
-    }
-
-    fn inject_into(&mut self, time: f64, model: &str, port: &str, value: &str) -> Result<(), Error> {
-        self.inject_into(time, model, port, value)
     }
 
     fn switch(&mut self, control: &str, enabled: bool) -> Result<(), Error> {

@@ -52,7 +52,7 @@ impl<W: Write> Printer<W> {
     }
 
     #[inline]
-    fn row(&mut self, time: f64, port: &str, value: &str) -> io::Result<()> {
+    pub fn row(&mut self, time: f64, port: &str, value: &str) -> io::Result<()> {
         let out = &mut self.out;
         match self.format {
             Format::Text => writeln!(out, "{time}\t{port}\t{value}"),

@@ -4,7 +4,7 @@
 
 use std::collections::VecDeque;
 
-use devs_runtime::__private::{Decimal, Moment as End};
+use devs_runtime::__private::{Decimal, Moment};
 use devs_runtime::Outcome;
 use serde::{Deserialize, Serialize};
 
@@ -16,7 +16,7 @@ pub const HEADER: &str = r#"{"record":1}"#;
 
 /// A place in a run that does not depend on how the run is cut into slices.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Moment {
+pub struct Position {
     pub time: f64,
     pub ticks: u64,
     pub steps: u64,
@@ -28,7 +28,7 @@ pub struct Moment {
 pub struct Entry {
     /// Absent if the run has not moved since the entry before, or since its start.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub at: Option<Moment>,
+    pub at: Option<Position>,
     #[serde(flatten)]
     pub action: Action,
 }
@@ -74,7 +74,7 @@ impl Replay {
     }
 
     /// As [`Run::advance_to`], and takes each action at its moment.
-    pub fn advance_to(&mut self, run: &mut dyn Run, target: End, steps: u64) -> Result<Outcome, Failure> {
+    pub fn advance_to(&mut self, run: &mut dyn Run, target: Moment, steps: u64) -> Result<Outcome, Failure> {
         while let Some((line, Entry { at, action })) = self.entries.front() {
             let fault = |cause: String| Failure::Fault(format!("{}:{line}: {cause}", self.name));
             if let Some(outcome) = at.map_or(Ok(None), |at| approach(run, at, target, steps, &fault))? {
@@ -94,8 +94,8 @@ impl Replay {
 /// Gives nothing once the run is at the moment, and until then the outcome of a slice towards it.
 fn approach(
     run: &mut dyn Run,
-    moment: Moment,
-    target: End,
+    position: Position,
+    target: Moment,
     steps: u64,
     fault: &dyn Fn(String) -> Failure,
 ) -> Result<Option<Outcome>, Failure> {
@@ -103,26 +103,26 @@ fn approach(
         fault(format!(
             "this action was taken after step {} at time {}, and this run has no such moment; \
              use the model, the seed and the flags that it was recorded with",
-            moment.steps, moment.time
+            position.steps, position.time
         ))
     };
-    let missing = moment.steps.checked_sub(run.statistics().steps).ok_or_else(misfit)?;
+    let missing = position.steps.checked_sub(run.statistics().steps).ok_or_else(misfit)?;
     if missing > 0 {
         return match run.advance_to(target, steps.min(missing))? {
             Outcome::Passive => Err(misfit()),
             outcome => Ok(Some(outcome)),
         };
     }
-    if moment.settled {
-        if steps == 0 || moment.ticks > target.tick() {
+    if position.settled {
+        if steps == 0 || position.ticks > target.tick() {
             let outcome = run.advance_to(target, steps)?;
             return Ok(Some(if outcome == Outcome::Passive { Outcome::Reached } else { outcome }));
         }
-        let outcome = run.advance_to_tick(moment.ticks, steps)?;
+        let outcome = run.advance_to(run.clock().moment(position.ticks), steps)?;
         if !matches!(outcome, Outcome::Passive | Outcome::Reached) {
             return Ok(Some(outcome));
         }
     }
-    let is_there = (run.ticks(), run.statistics().steps) == (moment.ticks, moment.steps);
+    let is_there = (run.ticks(), run.statistics().steps) == (position.ticks, position.steps);
     if is_there { Ok(None) } else { Err(misfit()) }
 }

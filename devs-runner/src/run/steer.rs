@@ -1,11 +1,11 @@
 //! What can be done to a run by hand. The studio does it live, and `--replay` does it again.
 
-use devs_runtime::__private::Operation;
-use devs_runtime::{Error, ErrorKind, Kinds, Outcome, Request, Scope, Simulation};
+use devs_runtime::__private::{Decimal, Moment, Operation};
+use devs_runtime::{Error, ErrorKind, Kinds, Request, Scope, Simulation};
 use serde::{Deserialize, Serialize};
 
+use crate::formats::changes::read_typed_changes;
 use crate::formats::text;
-use crate::read_changes;
 use crate::remote::Results;
 use crate::run::model::{Run, TextFile};
 
@@ -41,16 +41,19 @@ fn refused(cause: impl ToString) -> Mishap {
     Mishap::Refused(cause.to_string())
 }
 
+fn due(run: &dyn Run, text: &str) -> Result<Moment, Mishap> {
+    let time = text.trim().parse().ok().filter(|time| *time != Decimal::INFINITY);
+    let due = time.map(|time| run.clock().nearest(time)).filter(|due| due.tick() >= run.ticks());
+    due.ok_or_else(|| refused(format_args!("the time must be {} or later, not `{text}`", run.now())))
+}
+
 impl Action {
     pub fn apply(&self, run: &mut dyn Run) -> Result<(), Mishap> {
         match self {
             Self::Inject { model, port, value, time } => {
-                let parse = |text: &str| {
-                    let time = text.trim().parse().ok().filter(|time: &f64| time.is_finite());
-                    time.ok_or_else(|| refused(format_args!("`{text}` is not a time")))
-                };
-                let time = time.as_deref().map_or(Ok(run.now()), parse)?;
-                let mut inject = |value| run.inject_into(time, model, port, value);
+                let due =
+                    time.as_deref().map_or(Ok(run.clock().moment(run.ticks())), |time| due(run, time))?;
+                let mut inject = |value| run.inject_at(due, model, port, value);
                 // Nothing typed is the empty text, or else no value.
                 let injected = inject(value).or_else(|error| match value.is_empty() {
                     true => inject("null").map_err(|_| error),
@@ -68,7 +71,6 @@ impl Action {
 /// The methods of [`Simulation`] that only a steered run and its replay need.
 pub trait Steer {
     fn ticks(&self) -> u64;
-    fn advance_to_tick(&mut self, tick: u64, steps: u64) -> Result<Outcome, Error>;
     /// Applies what a change file has for now or earlier, and books the rest: all of it or nothing.
     fn change(&mut self, file: &TextFile) -> Result<(), Mishap>;
     fn observe_only(&mut self, patterns: &[&str]) -> Result<(), Error>;
@@ -81,15 +83,12 @@ impl<K: Kinds> Steer for Simulation<K> {
         self.ticks()
     }
 
-    fn advance_to_tick(&mut self, tick: u64, steps: u64) -> Result<Outcome, Error> {
-        self.run_steps_until_tick(tick, steps)
-    }
-
     fn change(&mut self, file: &TextFile) -> Result<(), Mishap> {
-        let mut due = read_changes::<K>(&file.text, &file.name).map_err(refused)?;
-        due.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let later = due.split_off(due.partition_point(|(time, _)| *time <= self.now()));
-        later.iter().try_for_each(|(time, _)| self.check_time_of_change(*time)).map_err(refused)?;
+        let typed = read_typed_changes::<K>(&file.text, &file.name).map_err(refused)?;
+        let timed = typed.into_iter().map(|(time, request)| (self.clock().nearest(time), request));
+        let mut due: Vec<_> = timed.collect();
+        due.sort_by_key(|(moment, _)| moment.tick());
+        let later = due.split_off(due.partition_point(|(moment, _)| moment.tick() <= self.ticks()));
         // The kernel takes a refused request back whole, so those that are due become one.
         let join = |mut all: Request<K>, next: Request<K>| {
             all.operations.push(Operation::Within(Scope::PARENT));
@@ -103,7 +102,8 @@ impl<K: Kinds> Steer for Simulation<K> {
                 _ => Mishap::Failed(error),
             })?;
         }
-        later.into_iter().try_for_each(|(time, request)| self.apply_at(time, request)).map_err(Mishap::Failed)
+        later.into_iter().for_each(|(moment, request)| self.apply_at_moment(moment, request));
+        Ok(())
     }
 
     fn observe_only(&mut self, patterns: &[&str]) -> Result<(), Error> {
@@ -119,10 +119,12 @@ impl<K: Kinds> Steer for Simulation<K> {
         let mut lines = self.take_log().into_iter().map(timed).peekable();
         for output in self.take_outputs() {
             while let Some((time, line)) = lines.next_if(|(time, _)| *time <= output.time()) {
-                results.push(time, "", &line);
+                results.push(time, "", &line, false);
             }
-            results.push(output.time(), output.port(), &text::data(output.value()));
+            let (time, value) = (output.time(), output.value());
+            let is_string = value.get::<String>().is_some();
+            results.push(time, output.port(), &text::message(value, time, text::data), is_string);
         }
-        lines.for_each(|(time, line)| results.push(time, "", &line));
+        lines.for_each(|(time, line)| results.push(time, "", &line, false));
     }
 }

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use super::{Kernel, Observer, WATCHED};
 use crate::structure::NodeId;
-use crate::{Error, Kinds, Outcome, Simulation};
+use crate::{Error, Kinds, Simulation};
 
 /// Gets the time, and the paths of the models whose code runs next, in that order.
 type Announcer = Box<dyn Fn(f64, &mut dyn Iterator<Item = String>) + Send + Sync>;
@@ -47,19 +47,9 @@ impl<K: Kinds> Kernel<K> {
 
 #[doc(hidden)]
 impl<K: Kinds> Simulation<K> {
-    /// The clock in ticks, which a float cannot always hold.
+    /// The clock in ticks. Unlike [`moment`](Self::moment), it never lies beyond the clock's range.
     pub fn ticks(&self) -> u64 {
         self.kernel.now
-    }
-
-    /// As [`run_steps_until`](Self::run_steps_until), with the time in ticks.
-    pub fn run_steps_until_tick(&mut self, tick: u64, steps: u64) -> Result<Outcome, Error> {
-        self.run_steps_to(self.kernel.clock.moment(tick), steps)
-    }
-
-    /// Whether [`apply_at`](Self::apply_at) would take this time.
-    pub fn check_time_of_change(&self, time: f64) -> Result<(), Error> {
-        self.kernel.tick_of(time, "the time of a change").map(drop)
     }
 
     /// Gives the run's one observer other patterns. With none, the run has its full speed. It costs

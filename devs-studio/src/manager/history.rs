@@ -10,6 +10,7 @@ use serde_json::{Value as Json, json};
 use super::results::Results;
 
 const MOST_EVENTS: usize = 2000;
+const MOST_WARNINGS: usize = 20;
 
 #[derive(Deserialize)]
 pub struct Download {
@@ -58,6 +59,7 @@ pub struct History {
     record: Vec<Recorded>,
     events: VecDeque<Json>,
     event_count: u64,
+    warnings: Vec<Json>,
     pub results: Results,
     /// The last lines that the compiler or the models have printed.
     pub printed: VecDeque<String>,
@@ -107,6 +109,7 @@ impl History {
             "progress" | "status" => (self.progress, self.running) = (news, Json::Null),
             "running" => self.running = news,
             "snapshot" => self.snapshot = news,
+            "warning" if self.warnings.len() < MOST_WARNINGS => self.warnings.push(news),
             "record" => self.record.extend(Recorded::deserialize(news).ok()),
             "retract" => drop(self.record.pop()),
             "event" => {
@@ -139,6 +142,7 @@ impl History {
         picture["log"] = json!({ "count": self.event_count, "rows": rows });
         picture["results"] = self.results.since(results);
         picture["printed"] = json!(self.printed);
+        picture["warnings"] = json!(self.warnings);
         picture["hasChanges"] = self.record.iter().any(|entry| !entry.changes.is_empty()).into();
         picture
     }

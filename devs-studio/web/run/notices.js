@@ -50,6 +50,7 @@ export function noticesView() {
       !isCutOff &&
       (state !== "crashed" || picture?.network) &&
       h("p.notice", { class: { error: isTrouble }, role: "alert" }, prose(reason)),
+    picture && picture.warnings.length > 0 && note(picture.warnings.map((it) => `Warning: ${it}`).join("\n")),
     isBehind && note(`The diagram, the inspector and the plots are those of time ${short(picture.time)}.`),
     state !== "none" &&
       !isOwnRun() &&

@@ -139,6 +139,7 @@ export interface Picture {
   steps: number;
   /** That snapshot lacks some models. */
   isPartial?: boolean;
+  warnings: string[];
   hasChanges: boolean;
   network: Network | null;
   selected: LiveModel | LiveRow | null;

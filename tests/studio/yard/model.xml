@@ -33,6 +33,15 @@
     <input name="order" type="String"/>
   </atomic>
 
+  <atomic name="Parrot">
+    <input name="say" type="String"/>
+    <output name="echo" type="String"/>
+    <output name="maybe" type="Option&lt;String>"/>
+    <feedthrough port="say">
+      <send port="echo" value="msg.clone()"/><send port="maybe" value="Some(msg.clone())"/>
+    </feedthrough>
+  </atomic>
+
   <family name="Pest">
     <member model="Gremlin"/>
     <member model="Imp"/>
@@ -42,6 +51,8 @@
     <param name="rovers" type="usize" default="2"/>
     <input name="order" type="String"/>
     <output name="place" type="f64"/>
+    <output name="echo" type="String"/>
+    <output name="maybe" type="Option&lt;String>"/>
     <!-- They stand in rows of 400. -->
     <component name="rover" model="Rover" count="rovers"><set name="start" value="index as f64"/></component>
     <component name="pest" model="Pest"/>
