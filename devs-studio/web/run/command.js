@@ -72,7 +72,7 @@ function forThisRun() {
     run.picture?.hasChanges && h("div.downloads", null, link(BY_HAND, "changes")),
     run.picture?.hasChanges &&
       remark(
-        "These are your changes for `--changes`, as a sweep needs them. The results may differ: such a file " +
+        "These are your changes, for a sweep. The results may differ: a change file " +
           "has no inputs or switches, and cannot act between the steps of an instant.",
       ),
   ];
