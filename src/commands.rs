@@ -10,7 +10,7 @@ use anyhow::{Context, Error, Result, bail};
 use askama::Template;
 use devs_codegen::__private::{Compiled, Job, error_count, render};
 use devs_files::{Guard, is_same_file};
-use devs_runner::__private::SOURCES;
+use devs_runner::__private::{ORIGINS_VARIABLE, SOURCES};
 
 use crate::building::cache::{Binary, Cache, install};
 use crate::building::cargo::Profile;
@@ -146,6 +146,7 @@ fn command(binary: &Binary, compiled: &Compiled, flags: &[OsString]) -> Command 
     };
     let sources = compiled.inputs().chain(&binary.included).filter(is_at_risk);
     let mut simulation = Command::new(&binary.path);
+    simulation.env(ORIGINS_VARIABLE, &binary.origins);
     simulation.env(SOURCES, sources.map(|path| format!("{}\n", path.display())).collect::<String>());
     simulation
 }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Context, Error, Result};
-use devs_codegen::__private::is_replaceable;
+use devs_codegen::__private::{is_replaceable, unstamped};
 use devs_files::{Guard, is_stream, write_whole};
 
 /// The guard of a command that reads one file.
@@ -22,6 +22,9 @@ pub fn holds_edits(path: &Path, model: &str) -> Result<bool> {
     if is_stream(path) || !path.metadata().is_ok_and(|found| found.len() > 0) {
         return Ok(false);
     }
-    let is_same = devs_files::read_text(path).is_ok_and(|old| old.text == model);
+    let below_stamp = |text: &str| {
+        text.split_once('\n').is_some_and(|(first, rest)| unstamped(first).is_empty() && rest == model)
+    };
+    let is_same = devs_files::read_text(path).is_ok_and(|old| old.text == model || below_stamp(&old.text));
     Ok(!is_same && !is_replaceable(path).with_context(|| format!("cannot read {}", path.display()))?)
 }

@@ -55,7 +55,7 @@ impl Guard {
 }
 
 fn refusal(output: &Path, what: &str) -> String {
-    format!("{} is {what}, and would be overwritten; choose another name", output.display())
+    format!("the output would overwrite {}, which is {what}; choose another name", output.display())
 }
 
 /// Whether two paths lead to one regular file, or will once it is written.

@@ -39,7 +39,7 @@ pub mod __private {
     pub use crate::formats::files::{open_text, warn_user};
     pub use crate::formats::table::{Sort, Table, column};
     pub use crate::formats::text::{counted, data as data_text, from_cell};
-    pub use crate::process::panics::{cite_origins, keep_quiet};
+    pub use crate::process::panics::{ORIGINS_VARIABLE, cite_origins, keep_quiet};
     pub use crate::remote::{REMOTE, REMOTE_MARK, RESULTS_MARK, ROW_END, print_results, result_cells};
     pub use crate::run::flags::{SOURCES, assignment};
     pub use crate::run::input::count_events;

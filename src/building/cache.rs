@@ -23,6 +23,9 @@ const MOST_BINARIES: usize = 256;
 /// A model with includes is built until they are the same before and after.
 const MOST_ATTEMPTS: usize = 4;
 
+/// Every system lets a variable of the environment be this long.
+const LONGEST_VARIABLE: usize = 16_000;
+
 pub struct Cache {
     root: PathBuf,
 }
@@ -33,6 +36,8 @@ pub struct Binary {
     pub included: Vec<PathBuf>,
     /// A digest of all that it has included, if anything.
     pub included_state: Option<String>,
+    /// Where its lines stem from, unless it holds that table itself.
+    pub origins: String,
 }
 
 impl Cache {
@@ -55,7 +60,10 @@ impl Cache {
 
     /// The model's binary, built now unless it is there already.
     pub fn binary(&self, file: &Path, compiled: &Compiled, profile: Profile) -> Result<Binary> {
-        let sources = Crate::for_cache(compiled)?;
+        let mut origins = compiled.origins();
+        let is_passed = matches!(profile, Profile::Quick) && origins.len() <= LONGEST_VARIABLE;
+        let passed_origins = if is_passed { std::mem::take(&mut origins) } else { String::new() };
+        let sources = Crate::for_cache(compiled, origins)?;
         let environment = Environment::of(&self.root, !compiled.native.units.is_empty());
         let key = digest([&sources.digest(), profile.name(), &environment.digest]);
         let list = self.root.join("includes").join(&key);
@@ -63,7 +71,12 @@ impl Cache {
             let included_state = includes.state();
             let name = digest([&key].into_iter().chain(&included_state));
             let path = self.root.join("binaries").join(name).with_extension(std::env::consts::EXE_EXTENSION);
-            Binary { path, included: includes.files.iter().cloned().collect(), included_state }
+            Binary {
+                path,
+                included: includes.files.iter().cloned().collect(),
+                included_state,
+                origins: passed_origins.clone(),
+            }
         };
         let binary = locate(&Includes::load(&list));
         if mark_used(&binary.path) {
@@ -83,7 +96,7 @@ impl Cache {
             let mark = format!("{key}-{:x}", RandomState::new().hash_one(()));
             let built =
                 cargo::build(&Build { work: &work, target: &target, profile, mark: &mark }, file, compiled)?;
-            let found = Includes::of_build(&built, &work, &mark);
+            let found = Includes::of_build(&built, &self.root, &mark);
             let found =
                 found.with_context(|| format!("cannot tell what {} was built from", built.display()))?;
             if found == expected && found.state() == binary.included_state {

@@ -96,7 +96,7 @@ pub fn build(
         let mut cargo = toolchain::cargo();
         cargo.current_dir(work).args(["rustc", "--message-format=json", "--profile", profile.name()]);
         // Build servers switch this off, but a quick rebuild depends on it.
-        cargo.env_remove("CARGO_INCREMENTAL").env(BUILD_VARIABLE, mark);
+        cargo.env_remove("CARGO_INCREMENTAL").env(BUILD_VARIABLE, mark).env("CARGO_BUILD_BUILD_DIR", target);
         // The language says that a panic and an overflow become errors, whatever the user's Cargo is set to.
         cargo.args(["--config", &format!("profile.{}.panic='unwind'", profile.name())]);
         cargo.args(extra).arg("--target-dir").arg(target).args(["--", "-Coverflow-checks=on"]);

@@ -1,8 +1,8 @@
 //! What a model's Rust reads while it is compiled, through `include_str!`, `env!` and their like.
 
 use std::collections::BTreeSet;
-use std::fs;
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use devs_codegen::__private::digest;
 use serde::{Deserialize, Serialize};
@@ -20,22 +20,21 @@ impl Includes {
         fs::read(path).ok().and_then(|json| serde_json::from_slice(&json).ok()).unwrap_or_default()
     }
 
-    /// From the list that rustc has written for the build `mark` of the crate in `work`.
-    pub fn of_build(executable: &Path, work: &Path, mark: &str) -> Option<Self> {
-        let lists = fs::read_dir(executable.with_file_name("deps")).ok()?.flatten().map(|entry| entry.path());
-        let is_ours = |path: &PathBuf| {
-            path.extension().is_some_and(|end| end == "d") && path.to_string_lossy().contains("simulation")
+    /// Those of the build `mark`, from the lists that Cargo and rustc have written for Make. What lies in
+    /// `cache` is ours.
+    pub fn of_build(executable: &Path, cache: &Path, mark: &str) -> io::Result<Self> {
+        let (rule, cache) = (fs::read_to_string(executable.with_extension("d"))?, cache.canonicalize()?);
+        let named = rule.split_once(": ").unwrap_or_default().1.replace("\\ ", "\0");
+        let files = named.split_ascii_whitespace().map(|file| PathBuf::from(file.replace('\0', " ")));
+        let is_ours = |file: &PathBuf| {
+            file.canonicalize().is_ok_and(|real| {
+                ["crate", "target"].iter().any(|folder| real.starts_with(cache.join(folder)))
+            })
         };
-        let mut texts = lists.filter(is_ours).filter_map(|path| fs::read_to_string(path).ok());
-        let (list, work) = (texts.find(|text| text.contains(mark))?, work.canonicalize().ok()?);
+        let list = rustc_list(executable, mark).unwrap_or_default();
         let variables = list.lines().filter_map(|line| line.strip_prefix("# env-dep:")?.split('=').next());
-        let files =
-            list.lines().filter(|line| !line.starts_with('#')).filter_map(|line| line.strip_suffix(':'));
-        let files = files.map(|file| work.join(file.replace("\\ ", " ")));
-        Some(Self {
-            files: files
-                .filter(|file| !file.canonicalize().is_ok_and(|real| real.starts_with(&work)))
-                .collect(),
+        Ok(Self {
+            files: files.filter(|file| !is_ours(file)).collect(),
             variables: variables.filter(|name| *name != BUILD_VARIABLE).map(str::to_owned).collect(),
         })
     }
@@ -48,4 +47,17 @@ impl Includes {
         let digests = files.chain(values).map(digest);
         (*self != Self::default()).then(|| digest(digests))
     }
+}
+
+/// Only rustc's own list has the variables. Cargo does not promise where it lies.
+fn rustc_list(executable: &Path, mark: &str) -> Option<String> {
+    let paths = fs::read_dir(executable.with_file_name("deps")).ok()?.flatten().map(|entry| entry.path());
+    let is_of_model = |path: &PathBuf| {
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        name.starts_with("simulation") && name.ends_with(".d")
+    };
+    paths
+        .filter(is_of_model)
+        .filter_map(|path| fs::read_to_string(path).ok())
+        .find(|text| text.contains(mark))
 }

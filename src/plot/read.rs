@@ -39,6 +39,8 @@ type Visit<'a> = dyn FnMut(f64, Fact) + 'a;
 struct Line {
     t: f64,
     #[serde(default)]
+    event: String,
+    #[serde(default)]
     model: String,
     phase: Option<Value>,
     #[serde(default)]
@@ -83,7 +85,7 @@ fn check_time(time: f64, latest: &mut f64) -> Result<()> {
 }
 
 fn json_lines(name: &str, text: impl BufRead, visit: &mut Visit) -> Result<()> {
-    let mut latest = 0.0;
+    let (mut latest, mut is_sampled) = (0.0, false);
     for (number, json) in (1..).zip(text.lines()) {
         let place = || format!("{name}:{number}");
         let json = json.with_context(place)?;
@@ -97,6 +99,7 @@ fn json_lines(name: &str, text: impl BufRead, visit: &mut Visit) -> Result<()> {
         let (time, model) = (line.t, line.model.as_str());
         check_time(time, &mut latest).with_context(place)?;
         visit(time, Fact::Other);
+        is_sampled |= line.event == "sample";
         if let Some(phase) = &line.phase {
             visit(
                 time,
@@ -108,7 +111,7 @@ fn json_lines(name: &str, text: impl BufRead, visit: &mut Visit) -> Result<()> {
         }
         line.state.iter().for_each(|(name, value)| visit(time, Fact::State { model, name, value }));
         line.port.iter().for_each(|port| visit(time, Fact::Message { model, port, value: &line.value }));
-        line.operation.iter().for_each(|operation| visit(time, change(model, operation)));
+        line.operation.iter().for_each(|operation| visit(time, change(model, operation, is_sampled)));
     }
     Ok(())
 }
@@ -120,6 +123,7 @@ fn csv(mut table: Table, visit: &mut Visit) -> Result<()> {
         bail!(table.fault("the header of a trace is `t,event,model,name,value`, or `t,port,value`"));
     };
     let (mut latest, mut times, mut values) = (0.0, table.cells(), table.cells());
+    let mut is_sampled = false;
     while let Some(row) = table.row().map_err(|error| anyhow!(error))? {
         let spelt = times.data(&row[time], Sort::Real).map_err(|cause| anyhow!(table.fault(cause)))?;
         // What is ambiguous may be text, which has no height in a plot.
@@ -128,10 +132,12 @@ fn csv(mut table: Table, visit: &mut Visit) -> Result<()> {
         let time = parsed.and_then(|time| check_time(time, &mut latest).map(|()| time));
         let time = time.map_err(|error| anyhow!(table.fault(error)))?;
         let (model, name, cell) = (model.map_or("", |model| &row[model]), &*row[name], cell.as_str());
-        match event.map_or("output", |event| &row[event]) {
+        let event = event.map_or("output", |event| &row[event]);
+        is_sampled |= event == "sample";
+        match event {
             "state" => visit(time, Fact::State { model, name, value: &data(cell) }),
             "input" | "output" => visit(time, Fact::Message { model, port: name, value: &data(cell) }),
-            "change" => visit(time, change(model, cell)),
+            "change" => visit(time, change(model, cell, is_sampled)),
             event if STATE_EVENTS.contains(&event) && !name.is_empty() => {
                 visit(time, Fact::Phase { model, phase: cell })
             }
@@ -145,8 +151,10 @@ fn csv(mut table: Table, visit: &mut Visit) -> Result<()> {
 }
 
 /// What an operation of a structure change, in words, means for a picture.
-fn change(network: &str, operation: &str) -> Fact<'static> {
+fn change(network: &str, operation: &str, is_sampled: bool) -> Fact<'static> {
     match operation.split(' ').collect::<Vec<_>>()[..] {
+        // The successor shows only with the next sample, and the path is not empty until then.
+        ["replaceModel", ..] if is_sampled => Fact::Other,
         ["removeModel" | "moveModel" | "replaceModel", name, ..] => {
             Fact::Departure { model: joined(network, '/', name) }
         }

@@ -29,12 +29,15 @@
     <output name="ask"/>
     <output name="lines" type="Vec&lt;String>"/>
     <output name="far" type="Option&lt;f64>"/>
+    <output name="odd" type="BTreeMap&lt;Option&lt;String>, u8>"/>
     <state name="lines" type="Vec&lt;String>"/>
     <phase name="listening" lasts="1.5">
       <timeout>
         <send port="ask"/>
         <send port="lines" value="lines"/>
-        <send port="far" if="spoils" value="Some(f64::INFINITY)"/>
+        <send port="far" each="_i in 0..40" value="Some(f64::INFINITY)"/>
+        <!-- As a key, this text cannot be told from `None`. -->
+        <send port="odd" if="spoils" value='BTreeMap::from([(Some("null".to_owned()), 1)])'/>
         <do>lines.clear();</do>
       </timeout>
     </phase>
@@ -79,6 +82,7 @@
 
   <control name="Loss" use="Loss"><set name="from" value="walker[*].step"/><set name="chance" value="0.3"/></control>
   <control name="Lag" use="RandomDelay"><set name="from" value="walker[*].step"/><set name="max" value="1"/></control>
+  <control name="Shuffle" use="RandomDelay"><set name="from" value="walker[*].pose"/><set name="max" value="2"/></control>
   <control name="Jitter" use="Jitter" enabled="false"><set name="model" value="Walker"/></control>
   <control name="Away" use="Part" enabled="false"><set name="models" value="walker[1] walker[3] boss"/></control>
 </devs>

@@ -54,9 +54,20 @@ fn what_cannot_work_in_a_part_is_an_error_of_its_model() {
     for (setting, error) in [
         ("walker[2].fails_at=3", "at time 3, in model `walker[2]`: it has tripped"),
         ("boss.looks=true", "in model `boss`: it reads its network, so it cannot be in a part"),
-        ("log.spoils=true", "in model `log`: the value `null` cannot pass between processes"),
+        ("log.spoils=true", "in model `log`: the value `{\"null\":1}` cannot pass between processes"),
     ] {
         run(CROWD, &["--part=**", &format!("--set={setting}")]).fails(1, &[error]);
+    }
+}
+
+#[test]
+#[ignore = "needs HELICS"]
+fn limits_and_failures_are_those_of_one_process() {
+    for (flag, error) in
+        [("--max-messages=35", "more than 35 messages"), ("--set=walker[*].fails_at=3", "`walker[0]`")]
+    {
+        let alone = run(CROWD, &[flag]).fails(1, &[error]).stderr;
+        assert_eq!(run(CROWD, &["--part=**", flag]).fails(1, &[]).stderr, alone);
     }
 }
 

@@ -60,9 +60,7 @@ impl Project {
 }
 
 fn finish(child: Child) -> Outcome {
-    let output = child.wait_with_output().unwrap();
-    let text = |bytes| String::from_utf8(bytes).unwrap();
-    Outcome { status: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) }
+    Outcome::from(child.wait_with_output().unwrap())
 }
 
 #[cfg(unix)]

@@ -72,8 +72,9 @@ fn a_type_error_in_a_helper_file_is_shown_there() {
 fn an_overflow_in_a_snippet_names_the_model_and_the_time() {
     let project = Project::sending("u64::from(small + 100)");
     project.devs(RUN).fails(1, &["overflow", "sender", "time 1", "(panicked at model.xml:6)"]);
+    project.write("model.xml", &format!("\n{}", project.read("model.xml")));
     let traced = Outcome::of(project.command().args(RUN).env("RUST_BACKTRACE", "1"));
-    let traced = traced.fails(1, &["stack backtrace", "(panicked at model.xml:6)"]);
+    let traced = traced.fails(1, &["stack backtrace", "(panicked at model.xml:7)"]);
     assert!(!traced.stderr.contains("panicked at src/"), "{}", traced.stderr);
     assert_eq!(project.devs(["run", "model.xml", "--set", "sender.small=1"]).succeeds(), "1\tout\t101\n");
 }
@@ -96,6 +97,9 @@ fn only_a_changed_model_needs_cargo() {
     let project = Project::sending("7");
     let without_cargo = || Outcome::of(project.command().args(RUN).env("CARGO", project.path("absent")));
     assert_eq!(project.devs(RUN).succeeds(), "1\tout\t7\n");
+    assert_eq!(without_cargo().succeeds(), "1\tout\t7\n");
+
+    project.write("model.xml", &format!("<!-- A line more. -->\n\n{}", project.read("model.xml")));
     assert_eq!(without_cargo().succeeds(), "1\tout\t7\n");
 
     project.send("404");

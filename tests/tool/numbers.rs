@@ -129,3 +129,21 @@ fn a_wrong_variant_stops_a_sweep_before_its_first_run() {
     sweep(["--vary", "clerk.word=Plain,Plian"]).fails(2, &["`Plian`"]);
     assert!(!project.path("out").exists());
 }
+
+#[test]
+fn check_warns_of_what_compiles_but_is_seldom_meant() {
+    let project = everything();
+    let code =
+        "let _ = matches!(word, Plian); levels.push(TimeWeighted::default()); books = Books::default();";
+    let model = project.read("model.xml").replace("kept.restart(now);", code);
+    project.write("model.xml", &model.replace("</devs>", r#"<rust src="help.rs"/></devs>"#));
+    project.write("help.rs", "const Plane: u8 = 1;\nfn f(w: Word) -> u8 { use Word::*; match (w, 1) { (Plain, Plane) => 1, (TRU, _) => 2 } }");
+    let expected = [
+        "`Plian` is no variant",
+        "`TRU` is no variant",
+        "help.rs:2",
+        "`TimeWeighted` counts from time 0",
+        "field `stock`",
+    ];
+    assert_eq!(project.devs(["check", "model.xml"]).fails(0, &expected).stderr.matches("warning").count(), 4);
+}

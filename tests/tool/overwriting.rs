@@ -69,7 +69,7 @@ fn no_output_replaces_an_input_or_another_output() {
         "run model.xml --trace new.csv --stats ./new.csv",
         "sweep model.xml --cases out/results.csv --measure sender.phase -o out",
     ] {
-        sh(&project, &format!("devs {flags}")).fails(2, &["would be overwritten"]);
+        sh(&project, &format!("devs {flags}")).fails(2, &["would overwrite"]);
     }
     assert!(files(&project) == before);
 }
@@ -113,7 +113,7 @@ fn an_export_replaces_only_an_export_that_nobody_has_edited() {
     project.write("out.xml", &edited);
     repo("export Top -o out.xml").fails(1, &["out.xml", "edited", "--overwrite"]);
     assert_eq!(project.read("out.xml"), edited);
-    repo("export Top -o team.db --overwrite").fails(1, &["would be overwritten"]);
+    repo("export Top -o team.db --overwrite").fails(1, &["would overwrite"]);
     repo("export Top -o out.xml --overwrite").succeeds();
 
     repo("import out.xml --as again").succeeds();

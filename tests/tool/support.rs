@@ -2,7 +2,7 @@
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Output};
 
 use tempfile::TempDir;
 
@@ -14,9 +14,13 @@ pub struct Outcome {
 
 impl Outcome {
     pub fn of(command: &mut Command) -> Self {
-        let output = command.output().unwrap();
+        Self::from(command.output().unwrap())
+    }
+
+    pub fn from(output: Output) -> Self {
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        Self { status: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) }
+        let (stdout, stderr) = (without_waits(&text(output.stdout)), without_waits(&text(output.stderr)));
+        Self { status: output.status.code(), stdout, stderr }
     }
 
     #[track_caller]
@@ -33,6 +37,11 @@ impl Outcome {
         }
         self
     }
+}
+
+/// Tests share the cache, so any command may have to wait for another test's build.
+fn without_waits(said: &str) -> String {
+    said.split_inclusive('\n').filter(|line| !line.starts_with("Waiting for another build")).collect()
 }
 
 pub fn repository(path: impl AsRef<Path>) -> PathBuf {

@@ -39,7 +39,7 @@ impl Symbols<'_> {
 }
 
 impl Checker<'_> {
-    /// Picks the calls that make a `TimeWeighted`, and warns of those that make a struct with one.
+    /// Picks the calls that make a `TimeWeighted`, and warns of those that will count from time 0.
     pub(super) fn fresh_levels(
         &mut self,
         calls: Vec<DefaultCall>,
@@ -47,13 +47,18 @@ impl Checker<'_> {
         scope: &Scope,
     ) -> Vec<Range<usize>> {
         let mut levels = Vec::new();
-        for DefaultCall { name, is_variable, range } in calls {
+        for DefaultCall { name, is_variable, is_assigned, range } in calls {
             let declared = Ty::Declared(name.clone());
             let variable = scope.variables.get(name.as_str()).filter(|_| is_variable);
             let ty = variable.map_or(&declared, |variable| variable.ty.ty.get());
             let is_qualified = text[..range.start].trim_end().ends_with("::");
-            if self.symbols.is_level(ty) || self.symbols.names_level(&name) && !is_qualified {
+            let is_level = self.symbols.is_level(ty) || self.symbols.names_level(&name) && !is_qualified;
+            if is_level && is_assigned {
                 levels.push(range);
+            } else if is_level {
+                self.diagnostics
+                    .warning(text.span_of(range), "this `TimeWeighted` counts from time 0, and not from now")
+                    .help("say which you mean: `TimeWeighted::starting(now, 0.0)` or `TimeWeighted::starting(0.0, 0.0)`");
             } else if let Some(field) = self.symbols.levels_in(ty).first().filter(|_| !scope.is_init) {
                 self.diagnostics
                     .warning(

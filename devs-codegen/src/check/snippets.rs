@@ -150,7 +150,7 @@ impl Checker<'_> {
             code: start..start + text.trim().len(),
             open_end: is_open.then_some(tokens.end),
             returns: !mentions.returns.is_empty(),
-            fresh_levels: self.fresh_levels(defaults::assigned(&statements), text, scope),
+            fresh_levels: self.fresh_levels(defaults::among(&statements), text, scope),
             ..Analysis::default()
         };
         let locals = self.conclude(snippet, analysis, mentions, &writes(&statements), scope);
@@ -217,8 +217,9 @@ impl Checker<'_> {
         self.doubts.has_imports |= found.has_imports;
         for (name, range) in found.bindings {
             // In a pattern, a bare variant is a new variable that matches everything.
-            if name.starts_with(char::is_uppercase) {
-                self.bare_variant(&name, text.span_of(range.clone()));
+            if name.starts_with(char::is_uppercase) && !self.bare_variant(&name, text.span_of(range.clone()))
+            {
+                self.misspelt_variant(&name, text.span_of(range.clone()));
             }
             self.bind(&name, text, range, scope);
         }
@@ -241,12 +242,12 @@ impl Checker<'_> {
             let is_written = meaning == Meaning::Variable && writes.contains(&range.start);
             Some(Use { meaning, name, range, position, shorthand, is_written })
         });
-        snippet.analysis.fill(Analysis {
+        snippet.analysis.fill(Box::new(Analysis {
             uses: uses.chain(renamed).collect(),
             has_struct_literal: found.has_struct_literal,
             long_literals: found.long_literals,
             ..analysis
-        });
+        }));
         found.locals
     }
 

@@ -71,7 +71,36 @@ impl Checker<'_> {
         true
     }
 
+    /// rustc has no error for a name in a pattern that is nearly a variant's.
+    pub(super) fn misspelt_variant(&mut self, name: &str, span: Span) {
+        let symbols = self.symbols;
+        if ["None", "Less", "Equal", "Greater"].contains(&name) || symbols.variants.contains_key(name) {
+            return;
+        }
+        let helpers = || symbols.document.helpers.iter().map(|helper| &helper.capitals);
+        let of_helpers = || helpers().flat_map(|names| &names.variants).map(String::as_str);
+        let is_declared =
+            helpers().any(|names| names.others.contains(name)) || of_helpers().any(|known| known == name);
+        if is_declared || !self.doubts.may_guess() {
+            return;
+        }
+        let mut variants: Vec<_> = symbols.variants.keys().copied().chain(of_helpers()).collect();
+        variants.sort_unstable();
+        if let Some(near) = closest(name, variants) {
+            self.diagnostics
+                .warning(span, format!("`{name}` is no variant, but a new variable that matches everything"))
+                .help(format!(
+                    "did you mean `{near}`? With the name of its enum, a misspelt variant is an error"
+                ));
+        }
+    }
+
     pub(super) fn report_doubts(&mut self) {
+        for helper in &self.symbols.document.helpers {
+            for (name, range) in &helper.capitals.in_patterns {
+                self.misspelt_variant(name, helper.text.span_of(range.clone()));
+            }
+        }
         let Doubts { has_lost_names, has_imports, found, .. } = std::mem::take(&mut self.doubts);
         if has_lost_names || self.symbols.is_open {
             return;

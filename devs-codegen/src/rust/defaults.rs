@@ -1,5 +1,6 @@
 //! Finds where a snippet makes a value with `default()`.
 
+use std::collections::HashSet;
 use std::ops::Range;
 
 use proc_macro2::{TokenStream, TokenTree};
@@ -12,15 +13,21 @@ pub(crate) struct DefaultCall {
     /// The type's name; for `x = Default::default()`, that of the variable.
     pub name: String,
     pub is_variable: bool,
+    /// It is part of a value that replaces another, or of a first value.
+    pub is_assigned: bool,
     /// From the type's name on.
     pub range: Range<usize>,
 }
 
-/// Those in the values that statements assign.
-pub(crate) fn assigned(statements: &[Stmt]) -> Vec<DefaultCall> {
+/// Those in statements.
+pub(crate) fn among(statements: &[Stmt]) -> Vec<DefaultCall> {
     let mut found = Assignments(Vec::new());
     statements.iter().for_each(|statement| found.visit_stmt(statement));
-    found.0
+    let (assigned, mut all): (HashSet<_>, _) =
+        (found.0.iter().map(|call| call.range.start).collect(), Vec::new());
+    statements.iter().for_each(|statement| search(statement.to_token_stream(), &mut all));
+    let others = all.into_iter().filter(|call| !assigned.contains(&call.range.start));
+    found.0.into_iter().chain(others.map(|call| DefaultCall { is_assigned: false, ..call })).collect()
 }
 
 /// Those anywhere in an expression, within its macros too.
@@ -39,7 +46,12 @@ fn search(tokens: TokenStream, found: &mut Vec<DefaultCall>) {
                 if colon.as_char() == ':' && method == "default" && arguments.stream().is_empty() =>
             {
                 let range = ty.span().byte_range().start..arguments.span().byte_range().end;
-                found.push(DefaultCall { name: ty.to_string(), is_variable: false, range });
+                found.push(DefaultCall {
+                    name: ty.to_string(),
+                    is_variable: false,
+                    is_assigned: true,
+                    range,
+                });
             }
             [Group(group), ..] => search(group.stream(), found),
             _ => {}

@@ -8,6 +8,7 @@ use quote::ToTokens;
 use syn::punctuated::Punctuated;
 use syn::{Attribute, Generics, Ident, ImplItem, Item, Token, Type, UseTree, Visibility};
 
+use super::capitals::Capitals;
 use super::{name_of, syntax, tokenize};
 use crate::source::diagnostic::Diagnostics;
 use crate::source::{SourceFile, Span, Text};
@@ -40,6 +41,7 @@ pub(crate) struct Helper {
     pub is_open: bool,
     /// The modules and enums from which it imports everything.
     pub globs: Vec<String>,
+    pub capitals: Capitals,
     /// What to write at which offset, in order.
     pub insertions: Vec<(usize, &'static str)>,
 }
@@ -58,7 +60,10 @@ impl Helper {
             ..Self::default()
         };
         match tokenize(&source.text).and_then(syn::parse2::<syn::File>) {
-            Ok(parsed) => parsed.items.iter().for_each(|item| helper.item(item, diagnostics)),
+            Ok(parsed) => {
+                helper.capitals = Capitals::of(&parsed);
+                parsed.items.iter().for_each(|item| helper.item(item, diagnostics));
+            }
             Err(error) => {
                 syntax::report(&helper.text, &error, error.span().byte_range(), diagnostics);
                 return None;

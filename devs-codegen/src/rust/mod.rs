@@ -1,5 +1,6 @@
 //! What the stages know about Rust: its names, and the snippets and helper files written in it.
 
+pub(crate) mod capitals;
 pub(crate) mod defaults;
 pub(crate) mod helper;
 pub(crate) mod mentions;

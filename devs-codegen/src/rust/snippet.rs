@@ -9,7 +9,7 @@ use crate::source::Text;
 #[derive(Debug)]
 pub(crate) struct Snippet {
     pub text: Text,
-    pub analysis: Slot<Analysis>,
+    pub analysis: Slot<Box<Analysis>>,
 }
 
 #[derive(Debug, Default)]

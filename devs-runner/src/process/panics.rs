@@ -9,8 +9,11 @@ use devs_runtime::__private::{is_guarded, note_panic_place};
 
 use crate::process::failure::note;
 
+/// `devs run` passes the table here, so that a line more in the XML needs no new binary.
+pub const ORIGINS_VARIABLE: &str = "DEVS_ORIGINS";
+
 /// A generated file, and the rows that say where its lines stem from.
-static ORIGINS: OnceLock<(&str, &str)> = OnceLock::new();
+static ORIGINS: OnceLock<(&str, String)> = OnceLock::new();
 
 /// The panics that the kernel will catch print nothing but a backtrace that is asked for. Their errors say
 /// where they happened.
@@ -27,9 +30,11 @@ pub fn keep_quiet() {
 }
 
 /// Lets a panic in `file` be cited by the model's own line. Each row of `table` is a line's number and
-/// its origin, which holds until the next row.
+/// its origin, which holds until the next row. An empty table is taken from [`ORIGINS_VARIABLE`].
 pub fn cite_origins(file: &'static str, table: &'static str) {
-    ORIGINS.get_or_init(|| (file, table));
+    ORIGINS.get_or_init(|| {
+        (file, std::env::var(ORIGINS_VARIABLE).ok().filter(|_| table.is_empty()).unwrap_or(table.into()))
+    });
 }
 
 fn place(location: &Location) -> String {

@@ -181,7 +181,7 @@ impl Driver<'_, '_> {
     fn listen(&mut self, patience: Duration) -> Result<(), Failure> {
         let Some(input) = &mut self.course.input else { return Ok(()) };
         match input.poll(patience)? {
-            Poll::Ready(arrival) => match arrival.time.map(|time| self.clock.nearest(time)) {
+            Poll::Ready(arrival) => match arrival.time.map(|time| self.clock.as_printed(time)) {
                 Some(due) if due > self.end => self.course.input = None,
                 due => self.pending = Some((arrival, due)),
             },

@@ -19,7 +19,7 @@ pub enum Absence {
     Wrong(String),
     /// The variable may still get such an entry.
     Entry(String),
-    /// The list may still grow that long.
+    /// The list may still grow that long, or the empty map get that key.
     Element(String),
 }
 
@@ -100,6 +100,9 @@ fn data(run: &dyn Run, measure: &str) -> Result<String, Absence> {
             Json::Object(mut entries) => match entries.remove(field) {
                 Some(entry) => entry,
                 None if field == "len" && !is_statistic => entries.len().into(),
+                None if entries.is_empty() => {
+                    return Err(Absence::Element(format!("the map is empty, so it has no `{field}`")));
+                }
                 None => {
                     let known: Vec<_> = entries.keys().take(12).map(String::as_str).collect();
                     let cause = format!("it has no field `{field}` among [{}]", known.join(", "));

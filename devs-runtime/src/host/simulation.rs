@@ -249,7 +249,7 @@ impl<K: Kinds> Simulation<K> {
     /// Takes the warnings since the last call. They tell of what is allowed but seldom meant, such as
     /// a parameter that falls back to its default when a model is replaced. Each is given once in a run.
     pub fn take_warnings(&mut self) -> Vec<String> {
-        std::mem::take(&mut self.kernel.warnings.untaken)
+        self.kernel.take_warnings()
     }
 
     /// The model at a path, such as `net/node[2]`. The top model's is empty.

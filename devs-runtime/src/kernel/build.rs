@@ -179,6 +179,9 @@ impl<K: Kinds> Kernel<K> {
             self.carry(old, slot);
         }
         let next = Next::NEVER.then(self.with_model(slot, |model, cx| model.transition(Cause::Start, cx)));
+        if let Some(old) = predecessor.and_then(NodeId::slot) {
+            self.warn_of_restarted_timer(old, slot, next);
+        }
         self.schedule_newborn(slot, next)
     }
 
@@ -207,10 +210,15 @@ impl<K: Kinds> Kernel<K> {
     fn carry(&mut self, old: u32, new: u32) {
         let variables =
             |slot| self.structure.catalog.info(self.structure.tree.node(NodeId::leaf(slot)).kind).variables;
-        let (old_variables, new_variables) = (variables(old), variables(new));
+        let (slots, old_variables, new_variables) = ((old, new), variables(old), variables(new));
         if let Ok([old, new]) = self.slots.get_disjoint_mut([old as usize, new as usize]) {
-            carry_state((&old.model, old_variables), (&mut new.model, new_variables));
+            for variable in carry_state((&old.model, old_variables), (&mut new.model, new_variables)) {
+                self.warn_of_lost_state(NodeId::leaf(slots.1), variable);
+            }
         }
+        self.mail.note_replacement(self.structure.tree.node(NodeId::leaf(slots.0)).number, || {
+            self.structure.tree.label(NodeId::leaf(slots.1))
+        });
     }
 
     fn wire(&mut self, site: Site<K>) -> Result<(), Error> {

@@ -68,6 +68,10 @@ pub(super) struct Mail<M> {
     may_be_stale: bool,
     /// How many letters had been queued when a port was removed, since its id can come back.
     cut_off: FxHashMap<PortId, u64>,
+    /// By number, the models that were replaced with `carry` while letters were queued.
+    replaced: FxHashMap<u64, String>,
+    /// Those of them that have lost a letter.
+    pub losers: Vec<String>,
 }
 
 impl<M> Default for Mail<M> {
@@ -78,6 +82,8 @@ impl<M> Default for Mail<M> {
             queued: 0,
             may_be_stale: false,
             cut_off: FxHashMap::default(),
+            replaced: FxHashMap::default(),
+            losers: Vec::new(),
         }
     }
 }
@@ -104,9 +110,23 @@ impl<M> Mail<M> {
         self.may_be_stale = true;
     }
 
+    /// The model with this number is being replaced by the one that `label` names.
+    pub fn note_replacement(&mut self, number: u64, label: impl FnOnce() -> String) {
+        match self.first() {
+            Some(_) => drop(self.replaced.insert(number, label())),
+            None => self.replaced.clear(),
+        }
+    }
+
     pub fn note_port_removal(&mut self, port: PortId) {
         self.may_be_stale = true;
         self.cut_off.insert(port, self.queued);
+    }
+
+    #[cold]
+    fn drop_first(&mut self) {
+        let loser = self.pop().and_then(|letter| self.replaced.remove(&letter.to.owner.number));
+        self.losers.extend(loser);
     }
 
     /// When the first letter that still has somewhere to go is due.
@@ -117,7 +137,7 @@ impl<M> Mail<M> {
             if !self.may_be_stale || letter.to.exists(structure) && !is_cut_off() {
                 return letter.due.0;
             }
-            self.pop();
+            self.drop_first();
         }
         self.may_be_stale = false;
         NEVER

@@ -6,20 +6,24 @@ use super::Kernel;
 use crate::model::info::{Inspect, parameters};
 use crate::model::kinds::Blueprint;
 use crate::structure::{NodeId, Place};
-use crate::{Kinds, Value};
+use crate::values::time::NEVER;
+use crate::{Kinds, Next, Value};
 
 /// What a warning is about. A run gives one for each, however many models it concerns.
 #[derive(PartialEq, Eq, Hash)]
 enum Subject {
     SharedSchedule { control: u16, kind: u16 },
     ResetParameter { kind: u16, parameter: usize },
+    LostState { kind: u16, variable: usize },
+    RestartedTimer { kind: u16 },
+    LostMessage,
     BeatenChange { setting: usize },
 }
 
 #[derive(Default)]
 pub(crate) struct Warnings {
     given: FxHashSet<Subject>,
-    pub untaken: Vec<String>,
+    untaken: Vec<String>,
 }
 
 /// The parameters that a structure change gives values to, separated by spaces.
@@ -35,6 +39,55 @@ impl<K: Kinds> Kernel<K> {
         if self.warnings.given.insert(subject) {
             let warning = format!("at time {}: {}", self.time(), text(self));
             self.warnings.untaken.push(warning);
+        }
+    }
+
+    pub fn take_warnings(&mut self) -> Vec<String> {
+        if let Some(model) = self.mail.losers.drain(..).next()
+            && self.warnings.given.insert(Subject::LostMessage)
+        {
+            self.warnings.untaken.push(format!(
+                "a delayed message to {model} was lost when that was replaced, since `carry` keeps state but no \
+                 messages on their way"
+            ));
+        }
+        std::mem::take(&mut self.warnings.untaken)
+    }
+
+    #[cold]
+    pub(super) fn warn_of_lost_state(&mut self, node: NodeId, variable: usize) {
+        let kind = self.structure.tree.node(node).kind;
+        self.warn(Subject::LostState { kind, variable }, |kernel| {
+            let (model, variable) =
+                (kernel.structure.tree.label(node), &kernel.structure.catalog.info(kind).variables[variable]);
+            let (name, ty) = (variable.name, variable.type_name);
+            format!(
+                "`carry` loses the value of `{name}` in {model}, since it does not fit the new type `{ty}`"
+            )
+        });
+    }
+
+    /// A successor with other parameters is expected to have another schedule. One with the same is not.
+    #[cold]
+    pub(super) fn warn_of_restarted_timer(&mut self, old: u32, new: u32, next: Next) {
+        let [before, after] = [old, new]
+            .map(|slot| (self.structure.tree.node(NodeId::leaf(slot)).kind, &self.slots[slot as usize]));
+        let (kind, deadline) = (after.0, before.1.deadline);
+        let is_equal =
+            |(place, _)| spelt(before.1.model.inspect(), place) == spelt(after.1.model.inspect(), place);
+        if before.0 == kind
+            && deadline != NEVER
+            && before.1.flags & super::RULED == 0
+            && next.tick(&self.clock, self.now).is_ok_and(|tick| tick != deadline && tick != self.now)
+            && parameters(self.structure.catalog.info(kind).variables).all(is_equal)
+        {
+            self.warn(Subject::RestartedTimer { kind }, |kernel| {
+                format!(
+                    "{} was due at {}, but starts its time afresh, since `carry` keeps state but no schedule",
+                    kernel.structure.tree.label(NodeId::leaf(new)),
+                    kernel.clock.time(deadline)
+                )
+            });
         }
     }
 

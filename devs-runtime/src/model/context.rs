@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use crate::host::outside::running_lodger;
 use crate::structure::{NodeId, Side, Structure};
-use crate::values::time::{Clock, Tick};
+use crate::values::time::{COARSE_FLOATS, Clock, Tick};
 use crate::{Network, Random, fail};
 
 /// The time, the random stream and the surroundings of the model that is running.
@@ -112,6 +112,17 @@ impl<'a> Context<'a> {
     #[inline]
     pub(crate) fn time_since(&self, tick: Tick) -> f64 {
         self.clock.time(self.now - tick)
+    }
+
+    /// The time since a value of [`now`](Self::now). Where floats are coarser than ticks, their
+    /// difference would be too, so this goes back to the tick that the value stands for.
+    #[inline]
+    pub(crate) fn time_since_stamp(&self, stamp: f64) -> f64 {
+        let tick = (self.now >= COARSE_FLOATS).then(|| self.clock.after(0, stamp)).flatten();
+        match tick.filter(|&tick| tick <= self.now && self.clock.time(tick) == stamp && stamp < self.now()) {
+            Some(tick) => self.time_since(tick),
+            None => self.now() - stamp,
+        }
     }
 
     /// Whether a coupling leaves this model's output. Where the structure is out of sight, it is assumed.

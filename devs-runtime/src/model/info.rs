@@ -136,12 +136,14 @@ pub fn set_parameter(
     variable.set_text(text)
 }
 
-/// Copies the phase, and each state variable of the same name whose value fits.
+/// Copies the phase, and each state variable of the same name whose value fits. Returns the places
+/// of the new variables whose namesakes did not fit.
 pub(crate) fn carry_state<K: Kinds>(
     (old, old_variables): (&K, &[VariableInfo]),
     (new, new_variables): (&mut K, &[VariableInfo]),
-) {
-    let (Some(old), Some(new)) = (old.inspect(), new.inspect_mut()) else { return };
+) -> Vec<usize> {
+    let mut misfits = Vec::new();
+    let (Some(old), Some(new)) = (old.inspect(), new.inspect_mut()) else { return misfits };
     for (index, heir) in
         new_variables.iter().enumerate().filter(|(_, heir)| heir.role != VariableRole::Parameter)
     {
@@ -150,10 +152,15 @@ pub(crate) fn carry_state<K: Kinds>(
         });
         let Some(value) = source.and_then(|source| old.variable(source)) else { continue };
         match (value.variable(), new.variable_mut(index)) {
-            (Some(value), Some(heir)) => heir.carry_from(value),
+            (Some(value), Some(variable)) => {
+                misfits.extend(
+                    (!variable.carry_from(value) && heir.role == VariableRole::State).then_some(index),
+                );
+            }
             _ => new.carry_opaque(index, value),
         }
     }
+    misfits
 }
 
 /// Whether two models' ports have the same names and directions.

@@ -37,7 +37,7 @@ impl Sink {
 impl Behavior for Sink {
     fn external(&mut self, cx: &Context) -> Next {
         while let Some(job) = self.r#in.pop() {
-            let time = cx.now() - job.born;
+            let time = cx.time_since_stamp(job.born);
             self.count += 1;
             self.time.add(time);
             self.quantiles.add(time);

@@ -69,8 +69,8 @@ pub fn from_data<T: Data>(text: &str) -> T {
 pub trait Variable: Any + Debug {
     fn write_json(&self, out: &mut Vec<u8>) -> serde_json::Result<()>;
     fn set_text(&mut self, text: &str) -> Result<(), String>;
-    /// Takes over `other`'s value if it has this type, or reads as this type.
-    fn carry_from(&mut self, other: &dyn Variable);
+    /// Takes over `other`'s value if it has this type, or reads as this type. Returns whether it did.
+    fn carry_from(&mut self, other: &dyn Variable) -> bool;
 }
 
 impl<T: Data> Variable for T {
@@ -83,15 +83,10 @@ impl<T: Data> Variable for T {
         Ok(())
     }
 
-    fn carry_from(&mut self, other: &dyn Variable) {
-        if let Some(same) = (other as &dyn Any).downcast_ref::<T>() {
-            self.clone_from(same);
-        } else if let Some(value) = Value(Seen::Data(other))
-            .to_json()
-            .and_then(|json| Reader::json(&json).and_then(T::deserialize).ok())
-        {
-            *self = value;
-        }
+    fn carry_from(&mut self, other: &dyn Variable) -> bool {
+        let converted = || Reader::json(&Value(Seen::Data(other)).to_json()?).and_then(T::deserialize).ok();
+        let value = (other as &dyn Any).downcast_ref().cloned().or_else(converted);
+        value.map(|value| *self = value).is_some()
     }
 }
 

@@ -1,5 +1,7 @@
 //! The integer clock.
 
+use std::cmp::Ordering;
+
 use super::decimal::Decimal;
 
 /// An instant or a span, in whole ticks of the resolution.
@@ -10,6 +12,9 @@ pub(crate) const NEVER: Tick = Tick::MAX;
 
 /// Stands for every finite time past the clock's range.
 pub(crate) const BEYOND: Tick = Tick::MAX - 1;
+
+/// From here on, the rounding of a time as an `f64` can amount to a tick.
+pub(crate) const COARSE_FLOATS: Tick = 1 << 51;
 
 /// From here on, an `f64` has no fraction.
 const FRACTIONS_END: f64 = (1u64 << 52) as f64;
@@ -101,7 +106,7 @@ impl Clock {
         let least = -0.5 - 2.0 * f64::EPSILON * from as f64;
         let ticks = span * self.ticks_per_unit;
         // A float this large is off by whole ticks, so one that has few digits stands for those digits.
-        let is_coarse = (FRACTIONS_END / 2.0..BEYOND as f64).contains(&ticks);
+        let is_coarse = (COARSE_FLOATS as f64..BEYOND as f64).contains(&ticks);
         let typed = is_coarse.then(|| Decimal::of(span)).flatten().filter(|typed| typed.is_short());
         let whole = typed.map_or(ticks.round() as Tick, |typed| self.nearest(typed).tick);
         (ticks >= least).then(|| from.saturating_add(whole).min(BEYOND))
@@ -124,6 +129,22 @@ impl Clock {
         self.within_range(ticks.saturating_add(is_rounded_up.into()), time)
     }
 
+    /// As [`nearest`](Self::nearest), but a time that was printed from a float is printed the same again.
+    pub fn as_printed(&self, time: Decimal) -> Moment {
+        let nearest = self.nearest(time);
+        if !(COARSE_FLOATS..BEYOND).contains(&nearest.tick) {
+            return nearest;
+        }
+        let (float, start) = (time.to_f64(), (nearest.tick - (1 << 13)).max(COARSE_FLOATS));
+        let tick = match nearest.time.total_cmp(&float) {
+            Ordering::Less => self.last_reading_as(nearest.tick, float.next_down()) + 1,
+            Ordering::Equal => nearest.tick,
+            Ordering::Greater => self.last_reading_as(start, float),
+        };
+        let is_printed = !time.is_short() && Decimal::of(float) == Some(time) && self.time(tick) == float;
+        if is_printed { self.moment(tick) } else { nearest }
+    }
+
     /// The last tick that is not after `time`.
     pub fn last_by(&self, time: Decimal) -> Moment {
         self.within_range(time.in_units(self.exponent).0, time)
@@ -141,7 +162,7 @@ impl Clock {
 
     /// The last tick from `tick` on that reads as `time` or less.
     pub(crate) fn last_reading_as(&self, mut tick: Tick, time: f64) -> Tick {
-        let powers = if tick < 1 << 51 { 0..0 } else { 0..14 };
+        let powers = if tick < COARSE_FLOATS { 0..0 } else { 0..14 };
         for step in powers.rev().map(|power| 1 << power) {
             let later = tick.saturating_add(step);
             if later < BEYOND && self.time(later) <= time {
@@ -218,6 +239,10 @@ mod tests {
             {
                 let typed = format!("{text}{more}").parse().unwrap();
                 assert_eq!((clock.last_by(typed).tick, clock.nearest(typed).tick), (tick, nearest));
+            }
+            for time in (tick..tick + 40).map(|tick| clock.time(tick)) {
+                let printed = Decimal::of(time).unwrap();
+                assert!(clock.as_printed(printed).time == time || printed.is_short(), "{time}");
             }
             let tenths = tick / 100_000_000;
             assert_eq!(clock.after(3, tenths as f64 / 10.0), Some(3 + tenths * 100_000_000));

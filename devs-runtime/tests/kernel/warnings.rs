@@ -1,8 +1,18 @@
 //! What is allowed but seldom meant gets one warning, and what is plainly meant gets none.
 
-use devs_runtime::controls::{Jitter, Link};
+use devs_runtime::controls::{Delay, Jitter, Link};
 use devs_runtime::models::{Job, Server, Sink, Source};
 use devs_runtime::prelude::*;
+
+/// As a sink, but its `time` is a number.
+#[derive(Atomic)]
+struct Counter {
+    r#in: Input<Job>,
+    count: u8,
+    time: f64,
+}
+
+impl Behavior for Counter {}
 
 #[coupled(source.out -> server.r#in, server.out -> sink.r#in)]
 struct Line {
@@ -12,7 +22,7 @@ struct Line {
     sink: Sink,
 }
 
-kinds! { enum Model { atomic: Source, Server, Sink; coupled: Line; controls: Jitter, Link; messages: Job, (); } }
+kinds! { enum Model { atomic: Source, Server, Sink, Counter; coupled: Line; controls: Delay, Jitter, Link; messages: Job, (); } }
 
 fn line() -> Setup<Model> {
     Setup::new(Line::default()).until(50.0)
@@ -48,6 +58,33 @@ fn a_parameter_that_carry_resets_is_named() {
     assert_eq!(replaced(line(), 1.0, "servers service"), [""; 0]);
     assert_eq!(replaced(line(), 2.0, ""), [""; 0]);
     assert_eq!(replaced(line().set("server.service", 7), 1.0, ""), [""; 0]);
+}
+
+#[test]
+fn what_else_carry_loses_is_named() {
+    fn carrying<M>(setup: Setup<Model>, name: &'static str, model: M) -> String
+    where
+        Model: devs_runtime::Has<M>,
+    {
+        let mut request = Request::new();
+        request.replace_model_carrying(name, model);
+        warnings(setup.apply_at(10.5, request)).join("\n")
+    }
+    assert!(
+        carrying(line(), "sink", Counter::default())
+            .ends_with("`time` in model `sink`, since it does not fit the new type `f64`")
+    );
+    assert!(
+        carrying(line(), "source", Source::default())
+            .contains("`source` was due at 11, but starts its time afresh")
+    );
+    assert_eq!(carrying(line(), "source", Source::default().with_period(2.0)), "");
+    let slow = |port: &str| line().control(Delay::default().with_to(port.into()).with_by(2.0));
+    assert!(
+        carrying(slow("sink.in"), "sink", Sink::default())
+            .starts_with("a delayed message to model `sink` was lost")
+    );
+    assert_eq!(carrying(slow("server.in"), "sink", Sink::default()), "");
 }
 
 #[test]

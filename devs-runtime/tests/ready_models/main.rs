@@ -216,3 +216,10 @@ fn every_percentile_has_its_rank() {
         }
     }
 }
+
+#[test]
+fn a_sink_measures_whole_ticks_at_huge_times() {
+    let mut sink = Harness::new(Sink::default());
+    sink.inject(1_000_000_600.2, Sink::IN, Job { id: 0, born: 1_000_000_000.1 }).run_until(2e9);
+    assert_eq!(sink.model().time().mean(), 600.1);
+}

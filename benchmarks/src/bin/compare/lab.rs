@@ -95,6 +95,17 @@ impl Lab {
         }
     }
 
+    /// The instructions of a whole run of a model, by callgrind, and the run's figures.
+    pub fn count_instructions(&self, model: &str, flags: &str) -> Result<(f64, Figures)> {
+        let counts = self.scratch.path().join("callgrind.out");
+        let (file, program) = (counts.display(), self.built(model)?);
+        let arguments = format!("--quiet --tool=callgrind --callgrind-out-file={file} {} {flags}", program.display());
+        let run = self.run(&Contestant { program: "valgrind".into(), arguments, has_stats: true })?;
+        let text = std::fs::read_to_string(&counts)?;
+        let total = text.lines().find_map(|line| line.strip_prefix("summary: ")).context("callgrind gave no total")?;
+        Ok((total.trim().parse()?, run.figures))
+    }
+
     /// The least of several measurements.
     pub fn best_of(&self, mut measure: impl FnMut() -> Result<f64>) -> Result<f64> {
         (0..self.repeats).try_fold(f64::INFINITY, |best, _| Ok(best.min(measure()?)))

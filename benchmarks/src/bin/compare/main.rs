@@ -4,6 +4,7 @@ mod chart;
 mod dynamics;
 mod engines;
 mod files;
+mod instructions;
 mod lab;
 mod report;
 mod repository;
@@ -23,6 +24,7 @@ enum Group {
     Ring,
     Gpt,
     Churn,
+    Instructions,
     Controls,
     Threads,
     Sweep,
@@ -57,6 +59,7 @@ fn main() -> Result<()> {
             Group::Ring => engines::ring,
             Group::Gpt => engines::gpt,
             Group::Churn => dynamics::churn,
+            Group::Instructions => instructions::count,
             Group::Controls => dynamics::controls,
             Group::Threads => dynamics::threads,
             Group::Sweep => tooling::sweep,

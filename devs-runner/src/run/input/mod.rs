@@ -41,6 +41,10 @@ pub struct Ports(HashMap<&'static str, Sort>);
 impl Ports {
     fn of(outline: &Outline) -> Self {
         let sort = |id| {
+            // Its name may be an alias.
+            if id == std::any::TypeId::of::<String>() {
+                return Some(Sort::Text);
+            }
             outline.messages.iter().find(|known| known.type_id == id).map(|known| Sort::of_type(known.name))
         };
         let inputs = outline.top.info.ports.iter().filter(|port| port.direction == Direction::Input);
