@@ -123,3 +123,17 @@ fn the_top_models_messages_and_all_instances_are_drawn_on_whole_ticks() {
     let names: Vec<_> = labels(&svg).into_iter().filter(|label| label.parse::<u8>().is_err()).collect();
     assert_eq!(names, ["t.csv", "time", "a[*].on", "a[0]", "a[1]", "done (messages)"]);
 }
+
+#[test]
+fn a_replacement_leaves_no_gap_between_samples() {
+    let picture = |change: &str| {
+        let project = Project::empty();
+        let sample = |t: u8| format!("{t},sample,m,phase,on\n{t},state,m,x,{t}\n");
+        let rows = [sample(0), sample(2), change.to_owned(), sample(4), sample(6)].concat();
+        project.write("t.csv", &format!("t,event,model,name,value\n{rows}"));
+        project.devs(["plot", "t.csv"]).succeeds();
+        project.read("t.svg")
+    };
+    assert_eq!(picture("3,change,,,replaceModel m Fast\n"), picture(""));
+    assert_ne!(picture("3,change,,,removeModel m\n"), picture(""));
+}

@@ -269,8 +269,8 @@ fn a_model_that_was_filled_in_is_not_overwritten() {
     let edited = project.read("model.xml").replace("passive", "idle");
     project.write("model.xml", &edited);
     project.write("a.ma", "[top]\ncomponents : a@A");
-    for output in ["model.xml", "a.ma"] {
-        project.devs(["import", "a.ma", "-o", output]).fails(1, &["edited by hand"]);
+    for (output, cause) in [("model.xml", "edited by hand"), ("a.ma", "the input of this command")] {
+        project.devs(["import", "a.ma", "-o", output]).fails(1, &[cause]);
     }
     assert_eq!(project.read("model.xml"), edited);
     assert!(project.devs(["import", "a.ma"]).succeeds().contains(r#"<component name="a" model="A"/>"#));

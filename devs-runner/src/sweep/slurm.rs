@@ -142,6 +142,7 @@ impl Array<'_> {
     fn install(&self) -> Result<(), Failure> {
         let (copy, draft) = (self.root.join("slurm/simulation"), self.root.join("slurm/simulation.tmp"));
         let copied = fs::copy(program()?, &draft).and_then(|_| fs::rename(&draft, &copy));
+        let copied = copied.inspect_err(|_| drop(fs::remove_file(&draft)));
         copied.map_err(|error| Failure::of_file("write", &copy, error))?;
         self.folder.publish("slurm/plan.json", self.plan.to_json().as_bytes())?;
         self.folder.publish("slurm/task.sh", SCRIPT.as_bytes())
