@@ -193,3 +193,17 @@ fn a_spreadsheets_table_of_cases_gives_the_results_of_a_clean_one() {
     let (results, _) = sweep("lone", "server.service\n1\n2,5\nTotal\n");
     assert!(results.contains("\n2.5,") && results.lines().count() == 3, "{results}");
 }
+
+#[test]
+fn varying_a_disabled_control_is_warned_of() {
+    for (flags, is_warned) in [
+        ("", true),
+        ("--enable Strike --disable Strike", true),
+        ("--enable Strike", false),
+        ("--vary Strike=on,off", false),
+    ] {
+        let line = format!("sweep --until 2 --vary Strike.chance=0,1 --measure server.served -o out {flags}");
+        let said = Project::empty().shop(&line).fails(0, &[]).stderr;
+        assert_eq!(said.contains("disabled in every run; add --enable Strike"), is_warned, "{flags}: {said}");
+    }
+}

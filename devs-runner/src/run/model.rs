@@ -45,6 +45,8 @@ pub struct Outline {
     pub seed: u64,
     pub resolution: f64,
     pub controls: Vec<String>,
+    /// The controls that are off unless a flag enables them.
+    pub disabled: Vec<String>,
     /// The variables of each control, in the same order.
     pub control_variables: Vec<&'static [VariableInfo]>,
     pub experiments: Vec<(&'static str, &'static [&'static str])>,
@@ -142,8 +144,9 @@ impl<K: Kinds> Model for Program<'_, K> {
     fn outline(&self) -> Result<Outline, Failure> {
         let setup = self.setup()?;
         let (seed, resolution, controls) = setup.outline();
-        let (controls, control_variables) = controls.into_iter().unzip();
+        let (controls, control_variables): (Vec<_>, _) = controls.into_iter().unzip();
         Ok(Outline {
+            disabled: controls.iter().filter(|control| !setup.enables(control)).cloned().collect(),
             title: setup.title().to_owned(),
             seed,
             resolution,

@@ -93,7 +93,29 @@ impl Plan {
             settings,
         };
         plan.check().map_err(Failure::Usage)?;
+        plan.warn_of_disabled_controls(outline);
         Ok(plan)
+    }
+
+    /// The results would suggest that the parameter makes no difference.
+    fn warn_of_disabled_controls(&self, outline: &Outline) {
+        for (control, variables) in outline.controls.iter().zip(&outline.control_variables) {
+            let switched = self.settings.switches.iter().rfind(|(name, _)| name == control);
+            let is_off = switched.map_or(outline.disabled.contains(control), |(_, is_on)| !is_on);
+            let is_its_own = |column: &&str| {
+                column.split_once('.').is_some_and(|(owner, name)| {
+                    owner == control && parameters(variables).any(|(_, own)| own == name)
+                })
+            };
+            if is_off
+                && !self.columns().any(|(name, role)| name == control && *role == Role::Switch)
+                && let Some(column) = self.names().into_iter().find(is_its_own)
+            {
+                note(format_args!(
+                    "warning: `{column}` is varied, but the control is disabled in every run; add --enable {control}"
+                ));
+            }
+        }
     }
 
     fn check(&self) -> Result<(), String> {

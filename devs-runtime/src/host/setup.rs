@@ -270,6 +270,14 @@ impl<K: Kinds> Setup<K> {
         )
     }
 
+    /// Whether a control is enabled at the start.
+    #[doc(hidden)]
+    pub fn enables(&self, control: &str) -> bool {
+        let switched = self.switches.iter().rfind(|(name, _)| name == control).map(|&(_, is_on)| is_on);
+        switched
+            .unwrap_or_else(|| self.controls.iter().any(|entry| entry.name == control && entry.is_enabled))
+    }
+
     /// The first of `values` that no model and no control accepts for its parameter `name`, and why.
     #[doc(hidden)]
     pub fn first_misfit(mut self, name: &str, values: &[&str]) -> Option<(usize, String)> {

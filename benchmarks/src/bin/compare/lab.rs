@@ -99,10 +99,14 @@ impl Lab {
     pub fn count_instructions(&self, model: &str, flags: &str) -> Result<(f64, Figures)> {
         let counts = self.scratch.path().join("callgrind.out");
         let (file, program) = (counts.display(), self.built(model)?);
-        let arguments = format!("--quiet --tool=callgrind --callgrind-out-file={file} {} {flags}", program.display());
+        let arguments =
+            format!("--quiet --tool=callgrind --callgrind-out-file={file} {} {flags}", program.display());
         let run = self.run(&Contestant { program: "valgrind".into(), arguments, has_stats: true })?;
         let text = std::fs::read_to_string(&counts)?;
-        let total = text.lines().find_map(|line| line.strip_prefix("summary: ")).context("callgrind gave no total")?;
+        let total = text
+            .lines()
+            .find_map(|line| line.strip_prefix("summary: "))
+            .context("callgrind gave no total")?;
         Ok((total.trim().parse()?, run.figures))
     }
 
