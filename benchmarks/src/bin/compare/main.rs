@@ -24,6 +24,7 @@ enum Group {
     Ring,
     Gpt,
     Churn,
+    /// Only on request, since it needs valgrind
     Instructions,
     Controls,
     Threads,
@@ -50,10 +51,9 @@ struct Arguments {
 fn main() -> Result<()> {
     let arguments = Arguments::parse();
     let (lab, mut report) = (Lab::new(arguments.repeats)?, Report::default());
-    for group in Group::value_variants()
-        .iter()
-        .filter(|group| arguments.groups.is_empty() || arguments.groups.contains(group))
-    {
+    for group in Group::value_variants().iter().filter(|group| {
+        arguments.groups.contains(group) || arguments.groups.is_empty() && **group != Group::Instructions
+    }) {
         let measure = match group {
             Group::Devstone => engines::devstone,
             Group::Ring => engines::ring,
