@@ -45,7 +45,7 @@ test("what is typed stays with its element, whatever the other browser does", as
   await anna.sees(cell("Phases", 1, "name"), /finished/);
   await ben.press("Delete phase finished");
   assert.equal(await ben.submit(), undefined);
-  await anna.sees(".stranded", /“lasts” of the phase finished is not stored.*span \* 2\.0/);
+  await anna.sees(".stranded", /“lasts” of the phase finished in Transducer is not stored.*span \* 2\.0/);
   await anna.shoot("stranded");
   await ben.press("Transducer", ".crumbs");
   await ben.key("Control+z");

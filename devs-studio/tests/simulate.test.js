@@ -92,3 +92,30 @@ test("a hang and a crash are shown with their time, their model and the results 
   await user.fill(named("Kind of event"), "Printed");
   await user.sees(".printed", /plays overflow/);
 });
+
+test("mistakes in the setup are mended in place, and cost no finished run", async (context) => {
+  const server = await studio(context, "tests/studio/yard", "model.xml");
+  const user = await server.visit(`${server.address}#run`);
+  await user.fill(user.field("Time"), "abc");
+  await user.key("Enter");
+  await user.sees(".fault", /abc is not a number/);
+  await user.fill(user.field("Time"), "5");
+  await user.press("Run");
+  await user.reaches("finished");
+  await user.fill(named("Kind of event"), "Results");
+  const results = await user.download("Download the results");
+
+  await user.press("Set any parameter");
+  assert.equal(await user.submit({ Parameter: "pest.ta", Value: "3" }), undefined);
+  for (let tries = 0; tries < 2; tries++) {
+    await user.press("Reset");
+    await user.sees(".sidebar", /Repeat the last run.*--until=5 That run/);
+  }
+  assert.equal(await user.download("Download results.csv"), results);
+  await user.shoot("kept");
+
+  await user.press("pest.ta = 3");
+  assert.equal(await user.submit({ Parameter: "pest.at" }), undefined);
+  await user.sees(".chip", /pest\.at = 3/);
+  assert.deepEqual(await user.texts(".chip"), ["pest.at = 3"]);
+});

@@ -97,6 +97,8 @@ function view() {
   const { name, is_dirty } = model.store;
   const title = `${is_dirty ? "• " : ""}${name} – devs studio`;
   if (document.title !== title) document.title = title;
+  // Whatever changes its width stands to the left, so that Undo and Redo stay under the pointer.
+  const [remark, saver] = saveView();
   const top = h(
     "header.top",
     null,
@@ -104,13 +106,14 @@ function view() {
     h("div.title", { title: name }, h("b.label", null, name.split(/[\\/]/).slice(-2).join("/"))),
     tabs("Page", ["Edit", "Simulate"], run.isShown ? "Simulate" : "Edit", turnTo),
     h("span.spacer"),
+    remark,
     iconButton("undo", model.undo ? `Undo: ${spoken(model.undo.summary)}` : "Undo", undo, {
       disabled: !model.undo,
     }),
     iconButton("redo", model.redo ? `Redo: ${spoken(model.redo.summary)}` : "Redo", redo, {
       disabled: !model.redo,
     }),
-    saveView(),
+    saver,
     iconButton("help", "Keys (?)", showKeys),
   );
   const lost =

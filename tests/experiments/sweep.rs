@@ -190,6 +190,11 @@ fn a_spreadsheets_table_of_cases_gives_the_results_of_a_clean_one() {
         results.contains("\ntotal,9,") && said.contains("own:4: the row `total` runs as a case"),
         "{said}"
     );
+    let (_, said) = sweep("note", "case,server.service\nbase,\nb,2\nSource: a guess\n");
+    assert!(
+        said.contains("note:4: the last row, `Source: a guess`, sets nothing") && !said.contains("base"),
+        "{said}"
+    );
     let (results, _) = sweep("lone", "server.service\n1\n2,5\nTotal\n");
     assert!(results.contains("\n2.5,") && results.lines().count() == 3, "{results}");
 }

@@ -80,6 +80,39 @@ fn equal_siblings_are_told_apart_and_undo_brings_back_the_same_element() {
 }
 
 #[test]
+fn typed_code_and_xml_are_merged_with_what_has_changed_meanwhile() {
+    const CODE: &str = "Generator/active/timeout:1/do:1";
+    in_both_homes(|server| {
+        Client::new(server).edit(CODE, set("text", "\n    id += 1;\n    id += 2;\n  "));
+        let [mut first, mut second, mut third, mut fourth, mut fifth] = [(); 5].map(|()| Client::new(server));
+        let xml = server.post("source", json!({ "target": first.element("Generator")["id"] })).unwrap();
+        let replacement = |new: &str, warned_at: Value| {
+            let xml =
+                xml.as_str().unwrap().replace("<state", &format!(r#"<state name="{new}" type="u8"/><state"#));
+            let element =
+                server.post("parse", json!(xml.replace("+= 2", if new == "a" { "+= 2" } else { "+= 7" })));
+            json!({ "op": "replace", "element": element.unwrap(), "warned_at": warned_at })
+        };
+        first.edit(CODE, set("text", "\n    id += 10;\n    id += 2;\n  "));
+        second.edit(CODE, set("text", "id += 1;\nid += 20;"));
+        assert_eq!(second.element(CODE)["text"], "id += 10;\nid += 20;");
+        third.is_refused(CODE, set("text", "id += 1;\nid += 3;"), r"to:\nid += 10;\nid += 20;");
+
+        first.catch_up().edit("Generator/period", set("default", "2"));
+        fourth.edit("Generator", replacement("a", Value::Null));
+        assert_eq!(fourth.element(CODE)["text"], "id += 10;\nid += 20;");
+        fifth.is_refused("Generator", replacement("b", Value::Null), "code is now: id += 10;");
+        fifth.edit("Generator", replacement("b", fourth.news["revision"].clone()));
+        assert!(fifth.element(CODE)["text"].as_str().unwrap().contains("+= 7"));
+        assert_eq!(attribute(fifth.element("Generator/period"), "default"), "2");
+        assert_eq!(
+            ["Generator/a", "Generator/b"].map(|state| attribute(fifth.element(state), "type")),
+            ["u8"; 2]
+        );
+    });
+}
+
+#[test]
 fn what_is_replaced_as_xml_keeps_its_elements() {
     in_both_homes(|server| {
         let [mut first, mut second] = [(); 2].map(|()| Client::new(server));

@@ -154,6 +154,18 @@ pub fn read(outline: &Outline, name: &str, text: Text) -> Result<Cases, String> 
     if rows.is_empty() {
         return Err(format!("{place}no case follows the header"));
     }
+    if let ([_, .., last], Some(&line)) = (&rows[..], lines.last())
+        && let [(name, label)] =
+            names.iter().zip(last).filter(|(_, cell)| !cell.is_empty()).collect::<Vec<_>>()[..]
+        && name == LABEL
+        && names.len() > 1
+    {
+        let label = abridged(label, 60);
+        table.warn(
+            line,
+            format_args!("the last row, `{label}`, sets nothing, yet runs as a case; start a note with `# `"),
+        );
+    }
     Ok(Cases { place, names, rows, lines })
 }
 

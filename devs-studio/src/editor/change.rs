@@ -5,8 +5,8 @@ use devs_files::is_writable;
 use devs_repository::__private::{Edit, Key, Space};
 use serde::Deserialize;
 
-use super::Refusal;
 use super::mirror::{Found, Mirror};
+use super::{Refusal, rebase};
 use crate::tree::{Id, are_namesakes, value};
 
 #[derive(Clone, Deserialize)]
@@ -49,6 +49,8 @@ pub enum Action {
     },
     Replace {
         element: Element,
+        /// The revision at which the sender was shown what this would overwrite.
+        warned_at: Option<i64>,
     },
     Rename {
         to: String,
@@ -128,7 +130,7 @@ impl Action {
             Some([old, new]) if old != new && seen.and_then(|it| self.overwrites(it)) != Some([old, new]) => {
                 Err(Refusal::stale(match old {
                     "" => "this has been emptied meanwhile".to_owned(),
-                    _ if old.contains(['\n', '`']) => "this has changed meanwhile".to_owned(),
+                    _ if old.contains(['\n', '`']) => format!("this has changed meanwhile, to:\n{old}"),
                     _ => format!("this has changed meanwhile, to `{old}`"),
                 }))
             }
@@ -139,11 +141,29 @@ impl Action {
         }
     }
 
+    /// The same edit of the target as it is now.
+    fn rebased(self, seen: Option<&Element>, now: &Element, revision: i64) -> Result<Self, Refusal> {
+        match (self, seen) {
+            (Self::Set { name, value: typed }, Some(seen))
+                if matches!(&*name, "text" | "doc" | "comment")
+                    && value(seen, &name) != value(now, &name) =>
+            {
+                Ok(Self::Set { value: rebase::text(&name, &typed, seen, now)?, name })
+            }
+            (Self::Replace { element, warned_at }, Some(seen)) if seen != now => {
+                let element = rebase::element(element, seen, now, warned_at == Some(revision))?;
+                Ok(Self::Replace { element, warned_at })
+            }
+            (action, _) => action.refuse_unseen(seen, now).map(|()| action),
+        }
+    }
+
     fn resolve(self, mirror: &Mirror, seen: i64, id: Id, cascade: bool) -> Result<Option<Resolved>, Refusal> {
         let found = mirror.find(id, mirror.revision).ok_or_else(gone)?;
-        self.refuse_unseen(mirror.find(id, seen).map(|seen| seen.element), found.element)?;
+        let seen = mirror.find(id, seen).map(|seen| seen.element);
+        let action = self.rebased(seen, found.element, mirror.revision)?;
         let (target, mut foreseen) = (found.address(), found.declaration.element.clone());
-        let edit = match self {
+        let edit = match action {
             Self::Assign { tag, name, value } => {
                 let (attribute, old) = (preset_attribute(&tag), preset(found.element, &tag, &name));
                 let (id, action) = match (old, value.is_empty()) {
@@ -167,7 +187,7 @@ impl Action {
                 foreseen.at_mut(&found.trail).ok_or_else(gone)?.assign(&name, value.clone());
                 Edit::Set { target, values: vec![(name, value)], cascade }
             }
-            Self::Replace { element } => {
+            Self::Replace { element, .. } => {
                 let element = Element { id, ..writable(element)? };
                 foreseen.at_mut(&found.trail).ok_or_else(gone)?.clone_from(&element);
                 Edit::Replace { target, element, cascade }

@@ -5,6 +5,7 @@ mod database;
 mod document;
 mod loose_ends;
 mod mirror;
+mod rebase;
 mod renames;
 mod review;
 mod saving;

@@ -68,6 +68,8 @@ pub struct History {
     /// The time of the step that it has begun since, and the model whose code runs, if it has told.
     pub running: Json,
     snapshot: Json,
+    /// The run before, until this one has begun: it may fail to build.
+    earlier: Option<Box<Self>>,
 }
 
 /// The folder holds nothing but the model and its side files.
@@ -88,6 +90,14 @@ impl History {
         Self { run, model: model_files(model), setup, ..Self::default() }
     }
 
+    /// Gives way to `next`, and returns whether this run had begun.
+    pub fn hand_over(&mut self, next: Self) -> bool {
+        let last = std::mem::replace(self, next);
+        let had_begun = last.progress.get("record").is_some();
+        self.earlier = if had_begun { Some(Box::new(last)) } else { last.earlier };
+        had_begun
+    }
+
     pub fn file_names(&self) -> Json {
         let names = |files: &[NamedText]| files.iter().map(|file| file.name.clone()).collect::<Json>();
         json!({ "model": names(&self.model), "setup": names(&self.setup) })
@@ -106,7 +116,10 @@ impl History {
     /// Takes what the simulation tells unasked.
     pub fn take(&mut self, subject: &str, news: Json) {
         match subject {
-            "progress" | "status" => (self.progress, self.running) = (news, Json::Null),
+            "progress" | "status" => {
+                self.earlier.take_if(|_| news.get("record").is_some());
+                (self.progress, self.running) = (news, Json::Null);
+            }
             "running" => self.running = news,
             "snapshot" => self.snapshot = news,
             "warning" if self.warnings.len() < MOST_WARNINGS => self.warnings.push(news),
@@ -164,9 +177,9 @@ impl History {
         })
     }
 
-    pub fn download(&self, Download { run, file }: &Download) -> Result<String, String> {
+    pub fn download(&self, wanted @ Download { run, file }: &Download) -> Result<String, String> {
         if *run != self.run {
-            return Err("another run has been started meanwhile".to_owned());
+            return self.earlier.as_ref().ok_or("another run has been started meanwhile")?.download(wanted);
         }
         let text = |file: Option<&NamedText>| Ok(file.ok_or("the run has no such file")?.text.clone());
         match *file {

@@ -90,7 +90,7 @@ impl Manager {
         let child = child.map_err(|error| format!("cannot start the build: {error}"))?;
         let mut history = lock(&self.history);
         let mut next = History::new(history.run + 1, draft.model(), setup.get("changes"));
-        let status = json!({
+        let mut status = json!({
             "run": next.run,
             "state": "building",
             "edition": draft.edition(),
@@ -108,7 +108,9 @@ impl Manager {
                 history.progress["statistics"]["steps"].as_u64().or(Some(0)).into(),
             );
         }
-        *history = next;
+        let mut last = self.status.borrow().clone();
+        let before_last = last["earlier"].take();
+        status["earlier"] = if history.hand_over(next) { last } else { before_last };
         self.status.send_replace(status);
         let ((orders, pending), (stop, stopped)) = (mpsc::unbounded_channel(), oneshot::channel());
         if let Some(order) = first.filter(Json::is_object) {

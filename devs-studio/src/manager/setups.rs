@@ -23,12 +23,26 @@ pub struct Entry {
     value: Option<String>,
 }
 
+fn check_flag(key: &str, typed: &str) -> Result<(), String> {
+    let wanted = match key {
+        "flag until" | "flag max-wall" if !typed.parse().is_ok_and(|time: f64| time >= 0.0) => {
+            "a number from 0 up, such as 2.5"
+        }
+        "flag max-steps" | "flag seed" if typed.parse::<u64>().is_err() => "a whole number from 0 up",
+        _ => return Ok(()),
+    };
+    Err(format!("`{typed}` is not {wanted}"))
+}
+
 impl Setups {
     pub fn revision(&self) -> u64 {
         self.revision
     }
 
     pub fn change(&mut self, Entry { instance, key, seen, value }: Entry) -> Result<(), String> {
+        if let Some(typed) = value.as_deref().map(str::trim).filter(|typed| !typed.is_empty()) {
+            check_flag(&key, typed)?;
+        }
         let entries = self.instances.entry(instance).or_default();
         let place = entries.iter().position(|(known, _)| *known == key);
         let current = place.map(|place| &entries[place].1);

@@ -1,7 +1,7 @@
 //! Versions of a tree of elements: which element continues which, and merging two versions.
 
 mod align;
-mod lines;
+pub mod lines;
 mod merge;
 
 use devs_codegen::__private::markup::Element;

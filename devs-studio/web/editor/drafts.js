@@ -5,10 +5,10 @@
 
 import { Unanswered, messageOf } from "../lib/api.js";
 import { h, redraw } from "../lib/dom.js";
-import { button, prose, tell } from "../lib/widgets.js";
+import { button, prose, tell, withdraw } from "../lib/widgets.js";
 import { isStale } from "./edits.js";
 import { nounOf, summary } from "./grammar.js";
-import { elementWith, model } from "./model.js";
+import { ancestor, attribute, elementWith, model } from "./model.js";
 import { go } from "./place.js";
 
 /**
@@ -31,6 +31,9 @@ import { go } from "./place.js";
 const drafts = new Map();
 /** The keys of the fields in the page that is being drawn. @type {Set<string>} */
 const shown = new Set();
+/** The key of the field that Escape has last restored. */
+let restored = "";
+const PUT_BACK = "Put it back";
 
 /** @param {Pick<Field, "element" | "name">} field */
 const keyOf = ({ element, name }) => `${element.id} ${name}`;
@@ -50,7 +53,8 @@ async function send(draft) {
     const made = await draft.field.store(draft.text, draft.seen);
     const later = drafts.get(key);
     if (later === draft) drafts.delete(key);
-    else if (later && made) later.seen = Math.max(later.seen, made);
+    // Text may have been merged with lines that the later draft lacks.
+    else if (later && made && !draft.field.name.startsWith("#")) later.seen = Math.max(later.seen, made);
   } catch (error) {
     draft.state = isStale(error) ? "stale" : error instanceof Unanswered ? "unreceived" : "refused";
     draft.error = messageOf(error);
@@ -82,6 +86,7 @@ export function drafted(field) {
   shown.add(key);
   const type = (/** @type {string} */ text) => {
     const seen = drafts.get(key)?.seen ?? revision;
+    if (restored === key) withdraw(PUT_BACK);
     drafts.set(key, { field, text, seen, state: "typed" });
   };
   /** @param {...Draft["state"]} states */
@@ -96,11 +101,8 @@ export function drafted(field) {
     const draft = drafts.get(key);
     if (!draft) return;
     drafts.delete(key);
-    box.value = field.value;
-    tell("What you typed is not stored.", false, [
-      "Put it back",
-      () => send((drafts.set(key, draft), draft)),
-    ]);
+    [box.value, restored] = [field.value, key];
+    tell("What you typed is not stored.", false, [PUT_BACK, () => send((drafts.set(key, draft), draft))]);
   };
   /** @param {KeyboardEvent} event @param {HTMLInputElement} box */
   const onkeydown = (event, box) => {
@@ -134,10 +136,12 @@ export function strandedDrafts() {
     const { element, caption } = draft.field;
     const now = elementWith(element.id);
     const owner = `${nounOf(element)} ${summary(element)}`.trim();
+    const home = ancestor(element);
+    const where = home && home.id !== element.id ? attribute(home, "name") : "";
     return h(
       "div.notice.error.stranded",
       { key, role: "alert" },
-      h("span", null, `“${caption}” of the ${owner} is not stored:`),
+      h("span", null, `“${caption}” of the ${owner}${where && ` in ${where}`} is not stored:`),
       h("code", null, draft.text),
       h("span", null, prose(draft.error ?? "")),
       now && button("Show", () => (go(now), (location.hash = "edit")), { class: { link: true } }),

@@ -98,6 +98,7 @@ function askToReload() {
   openDialog({ title: "Load the files again", body, actions: [["Load", () => post("reload")]] });
 }
 
+/** A remark, and the button, if there is one. */
 export function saveView() {
   const { kind, is_dirty } = model.store;
   const warning = failedCount() > 0 && h("span.note.unstored", { role: "status" }, unstored());
@@ -107,7 +108,7 @@ export function saveView() {
   const saver = button(isWanted ? "Save" : "Saved", save, {
     icon: isWanted ? undefined : "check",
     disabled: !isWanted,
-    class: { primary: isEdited },
+    class: { primary: isEdited, saver: true },
     title: "Save (Ctrl+S)",
   });
   return [warning, saver];

@@ -17,16 +17,19 @@ const rust = new Query("rust");
 let showsAll = false;
 let scrolledTo = "";
 
-/** @param {Element} declaration @param {string} text @param {(text: string, seen: number) => Promise<unknown>} store */
+/** @param {Element} declaration @param {string} text
+ * @param {(text: string, seen: number, warnedAt?: number) => Promise<unknown>} store */
 function askForText(declaration, text, store) {
-  let seen = revisionOf(declaration);
+  const seen = revisionOf(declaration);
+  /** @type {number | undefined} */
+  let warnedAt;
   const body = () => input(text, (typed) => (text = typed), { rows: 22, wrap: "off", "aria-label": "Text" });
   // Once told that it has changed meanwhile, the user may still insist.
   const apply = () =>
-    store(text, seen).catch((error) => {
+    store(text, seen, warnedAt).catch((error) => {
       if (!isStale(error) || !elementWith(declaration.id)) throw error;
-      seen = model.revision;
-      throw new Error(`${messageOf(error)}. Apply again to overwrite that.`);
+      warnedAt = model.revision;
+      throw new Error(`${messageOf(error)}\nApply again to overwrite that.`);
     });
   openDialog({
     title: `Edit ${attribute(declaration, "name")}`,
@@ -38,7 +41,10 @@ function askForText(declaration, text, store) {
 
 /** @param {Element} file */
 export function codeView(file) {
-  const change = () => askForText(file, file.text ?? "", (text, seen) => setValue(file, "#text", text, seen));
+  const change = () =>
+    askForText(file, file.text ?? "", (text, seen, warnedAt) =>
+      setValue(file, "#text", text, warnedAt ?? seen),
+    );
   const code = h(
     "pre.canvas.source",
     { key: "code", tabindex: 0, "aria-label": "Code" },
@@ -54,9 +60,9 @@ export function codeView(file) {
 export function xmlView(declaration) {
   const shown = showsAll ? model.root : declaration;
   const question = { target: shown.id, revision: model.revision };
-  /** @param {string} text @param {number} seen */
-  const replace = async (text, seen) =>
-    edit("replace", declaration, { element: await post("parse", text) }, seen);
+  /** @param {string} text @param {number} seen @param {number} [warned_at] */
+  const replace = async (text, seen, warned_at) =>
+    edit("replace", declaration, { element: await post("parse", text), warned_at }, seen);
   const text = xml.ask(question) ?? "";
   const disabled = xml.answered !== JSON.stringify(question);
   const bar = h(

@@ -124,15 +124,25 @@ export function download(name, text) {
 
 const TOAST_MILLISECONDS = 6000;
 
-/** @type {{ text: string, isError: boolean, offer?: [string, () => unknown] } | undefined} */
+/** @type {{ text: string, isError: boolean, offer?: [string, () => unknown], isJoined?: boolean } | undefined} */
 let toast;
 
 /** @param {string} text @param {[label: string, action: () => unknown]} [offer] */
 export function tell(text, isError = false, offer = undefined) {
+  // An offer outlasts mere news, since it may be the only way back.
+  if (toast?.offer && !toast.isJoined && !offer && !isError) {
+    Object.assign(toast, { text: `${text} ${toast.text}`, isJoined: true });
+    return redraw();
+  }
   const own = (toast = { text, isError, offer });
   const hide = () => toast === own && ((toast = undefined), redraw());
   setTimeout(hide, TOAST_MILLISECONDS * (isError || offer ? 2 : 0.5 + text.length / 100));
   redraw();
+}
+
+/** Takes back the offer with this label. @param {string} label */
+export function withdraw(label) {
+  if (toast?.offer?.[0] === label) toast = undefined;
 }
 
 /** @param {unknown} error */

@@ -5,13 +5,17 @@ import { post } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { button, complain, download, iconButton, prose, section, tell } from "../lib/widgets.js";
 import { changeFiles, flags } from "./settings.js";
-import { isOutdated, isOwnRun, isUntouched, run } from "./state.js";
+import { isOutdated, isUntouched, run } from "./state.js";
 
 const [MODEL, RECORD, BY_HAND] = ["run-model.xml", "run-record.jsonl", "by-hand.xml"];
 
+/** A run that has failed before its start leaves the one before in place. */
+const lastRun = () =>
+  (run.status.state === "crashed" && !run.status.record && run.status.earlier) || run.status;
+
 /** @param {string} name @param {string} file @param {number} [place] */
 export function downloadOfRun(name, file, place) {
-  post("run/download", { run: run.status.run, file, place }).then((text) => download(name, text), complain);
+  post("run/download", { run: lastRun().run, file, place }).then((text) => download(name, text), complain);
 }
 
 /** @param {string} name @param {string} file @param {number} [place] */
@@ -45,7 +49,7 @@ function forNextRun() {
 
 /** @returns {Offer} */
 function forThisRun() {
-  const { state, setup, record, files = { model: [], setup: [] }, edition, isCutOff, isStuck } = run.status;
+  const { state, setup, record, files = { model: [], setup: [] }, edition, isCutOff, isStuck } = lastRun();
   const isInFile = isSaved() && edition === model.edition;
   const ending = record?.ending ?? undefined;
   const isReplaced = (/** @type {string} */ flag) =>
@@ -69,24 +73,27 @@ function forThisRun() {
     needed.length > 0 && h("div.downloads", null, needed),
     isGoing && !isStuck && remark("It goes on to the end. After Stop, it ends where this run did."),
     state === "stopped" && isCutOff && remark("This run was ended within a step. The command goes on there."),
-    run.picture?.hasChanges && h("div.downloads", null, link(BY_HAND, "changes")),
     run.picture?.hasChanges &&
       remark(
-        "These are your changes, for a sweep. The results may differ: a change file " +
+        "For a sweep, your changes are also in a change file. Its results may differ: it " +
           "has no inputs or switches, and cannot act between the steps of an instant.",
       ),
+    run.picture?.hasChanges && h("div.downloads", null, link(BY_HAND, "changes")),
+    lastRun() !== run.status && remark("That run's results are kept too:"),
+    lastRun() !== run.status && h("div", null, link("results.csv", "results")),
   ];
   return { words, notes };
 }
 
 export function commandView() {
-  const isOfRun = isOwnRun() && run.status.record !== undefined && !(isUntouched() && isOutdated());
+  const { instance, record } = lastRun();
+  const isOfRun = instance === model.instance && record !== undefined && !(isUntouched() && isOutdated());
   const { words, notes } = isOfRun ? forThisRun() : forNextRun();
   const line = words.length ? ["devs", "run", ...words.map(quoted)] : [];
   const copy = () =>
     navigator.clipboard.writeText(line.join(" ")).then(() => tell("The command is copied."), complain);
   return section(
-    isOfRun ? "Repeat this run" : "As a command",
+    isOfRun ? `Repeat ${lastRun() === run.status ? "this" : "the last"} run` : "As a command",
     line.length > 0 && isSecureContext && iconButton("copy", "Copy the command", copy),
     h(
       "code.command",

@@ -40,7 +40,7 @@ function textField(label, key, props) {
     "aria-invalid": Boolean(error),
     ...props,
   });
-  const help = h("span.help", null, "Enter stores yours, and Escape drops it.");
+  const help = h("span.help", null, "Enter tries again, and Escape drops what you typed.");
   const refusal = error && h("p.fault.error", { role: "alert" }, prose(error), help);
   return h("div", { key }, field(label, box), refusal);
 }
@@ -82,11 +82,12 @@ export function askParameter(name, value) {
     ),
   ];
   const set = async () => {
-    const name = form.name.trim();
-    if (!name) throw new Error("the parameter needs a name");
-    await put(`set ${name}`, form.value, seen.get(name) ?? null).finally(
+    const typed = form.name.trim();
+    if (!typed) throw new Error("the parameter needs a name");
+    await put(`set ${typed}`, form.value, seen.get(typed) ?? null).finally(
       () => (seen = new Map(settings("set"))),
     );
+    if (typed !== name && seen.has(name)) await put(`set ${name}`, undefined);
   };
   openDialog({ title: "Set a parameter", body, actions: [["Set", set]] });
 }

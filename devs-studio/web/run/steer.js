@@ -157,7 +157,7 @@ export function inject(model, { name, type }) {
       field(
         "Value",
         input(form.value, (value) => (form.value = value), { rows: 3 }),
-        h("small", null, `Of type ${type}: a number, a name or JSON.`),
+        h("small", null, `Of type ${type}: a number, a name, or JSON with its names in quotes.`),
       ),
     field(
       "At time",

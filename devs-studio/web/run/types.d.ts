@@ -25,6 +25,8 @@ export interface Status {
   isStuck?: boolean;
   /** Its process has ended within a step. */
   isCutOff?: boolean;
+  /** The last run that had begun before this one. */
+  earlier?: Status | null;
   /** Where it is stuck or was cut off, unless it was too fast to tell. */
   place?: { time: number; model: string | null } | null;
   /** The steps since the last entry of the log. */
