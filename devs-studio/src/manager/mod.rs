@@ -83,7 +83,11 @@ impl Manager {
         let Start { instance, mut setup, first, repeat } = start;
         let mut current = self.current.lock().await;
         if let Some(Handle { stop, task, .. }) = current.take() {
-            drop(stop);
+            // The run is closed properly, in case the next one fails. A repeat must not inherit its end.
+            match repeat {
+                None => stop.send(()).unwrap_or_default(),
+                Some(_) => drop(stop),
+            }
             let _ = task.await;
         }
         let child = Child::spawn((self.launcher)(draft.model()).into());

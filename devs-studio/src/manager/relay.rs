@@ -81,6 +81,8 @@ impl Relay {
             None => {
                 let (output, faults) = draft.explain(&Vec::from(history.printed.clone()).join("\n"));
                 let (reason, is_cut_off) = cause_of_death(exit, setup.is_some(), &output);
+                let output =
+                    if output.trim().strip_prefix("error: ") == Some(&reason) { "" } else { &output };
                 json!({
                     "state": "crashed",
                     "isStuck": false,
