@@ -46,6 +46,7 @@ impl ControlRule {
 }
 
 #[derive(Debug)]
+#[expect(clippy::large_enum_variant, reason = "a document has few of these")]
 pub(crate) enum Event {
     /// After `check`, `ty` is `Unknown` if the rule serves every type.
     Message {

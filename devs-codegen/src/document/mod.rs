@@ -303,7 +303,6 @@ pub(crate) struct Loop {
 }
 
 #[derive(Debug)]
-#[expect(clippy::large_enum_variant, reason = "most steps are the large kind")]
 pub(crate) enum Step {
     Do { guard: Option<Snippet>, code: Snippet },
     Change(Change),
