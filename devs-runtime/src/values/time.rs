@@ -105,11 +105,20 @@ impl Clock {
         // At a deadline, `deadline - now` lies within half a tick of 0, but for the error of `now` as a float.
         let least = -0.5 - 2.0 * f64::EPSILON * from as f64;
         let ticks = span * self.ticks_per_unit;
-        // A float this large is off by whole ticks, so one that has few digits stands for those digits.
         let is_coarse = (COARSE_FLOATS as f64..BEYOND as f64).contains(&ticks);
-        let typed = is_coarse.then(|| Decimal::of(span)).flatten().filter(|typed| typed.is_short());
-        let whole = typed.map_or(ticks.round() as Tick, |typed| self.nearest(typed).tick);
+        let whole = if is_coarse { self.coarse_ticks(span, ticks as Tick) } else { ticks.round() as Tick };
         (ticks >= least).then(|| from.saturating_add(whole).min(BEYOND))
+    }
+
+    /// A float this large is off by whole ticks, so one that has at most 15 digits stands for those digits.
+    fn coarse_ticks(&self, span: f64, roughly: Tick) -> Tick {
+        let zeros = roughly.ilog10() + 1 - f64::DIGITS;
+        let unit = 10_u64.pow(zeros);
+        let (digits, exponent) = (roughly.saturating_add(unit / 2) / unit, self.exponent + zeros as i32);
+        // Both operands are exact, so the result is the float that the digits read as.
+        let power = 10_u128.pow(exponent.unsigned_abs()) as f64;
+        let read = if exponent < 0 { digits as f64 / power } else { digits as f64 * power };
+        if read == span { digits.saturating_mul(unit) } else { (span * self.ticks_per_unit).round() as Tick }
     }
 
     /// What [`after`](Self::after) leaves out of `span`, in ticks, unless that is a rounding error.
@@ -248,6 +257,28 @@ mod tests {
             assert_eq!(clock.after(3, tenths as f64 / 10.0), Some(3 + tenths * 100_000_000));
             let end = clock.last_by_float(clock.time(tick)).unwrap();
             assert!(clock.last_reading_as(end.tick, clock.time(tick)) >= tick, "{tick}");
+        }
+    }
+
+    #[test]
+    fn a_long_span_means_its_digits_if_it_has_few() {
+        let mut tick = COARSE_FLOATS + 99;
+        while let Some(later) = tick.checked_add(tick / 1009).filter(|later| *later < BEYOND - (1 << 20)) {
+            tick = later;
+            for (exponent, cut) in
+                [-22, -9, -3, 0, 6].into_iter().flat_map(|it| (0..7).map(move |cut| (it, cut)))
+            {
+                let clock = Clock::new(format!("1e{exponent}").parse().unwrap()).unwrap();
+                let span: f64 =
+                    format!("{}e{}", tick / 10_u64.pow(cut) + 1, exponent + cut as i32).parse().unwrap();
+                let typed = Decimal::of(span).filter(|typed| typed.is_short());
+                let rounded = (span * clock.ticks_per_unit).round() as Tick;
+                assert_eq!(
+                    clock.after(0, span),
+                    Some(typed.map_or(rounded, |it| clock.nearest(it).tick)),
+                    "{span}"
+                );
+            }
         }
     }
 
