@@ -86,7 +86,24 @@ impl Draft {
                 attribute,
             })
         };
-        let faults = output.split("\n\n").filter_map(read).map(|fault| self.source.locate(&fault)).collect();
+        let faults = errors(&output).filter_map(read).map(|fault| self.source.locate(&fault)).collect();
         (output, faults)
+    }
+}
+
+/// Each error's paragraph, without a remark that may stand directly above it.
+fn errors(output: &str) -> impl Iterator<Item = &str> {
+    output.split("\n\n").filter_map(|paragraph| match paragraph.starts_with("error: ") {
+        true => Some(paragraph),
+        false => Some(&paragraph[paragraph.find("\nerror: ")? + 1..]),
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_remark_does_not_hide_the_first_error() {
+        let output = "Waiting for another build\nerror: a\n --> x\n\nwarning: b\n\nerror: c";
+        assert_eq!(super::errors(output).collect::<Vec<_>>(), ["error: a\n --> x", "error: c"]);
     }
 }

@@ -154,16 +154,23 @@ pub(crate) struct Diagnostics {
     pub local: usize,
     /// How many warnings, and how many errors, have been pushed.
     pushed: [usize; 2],
+    /// Whether those beyond the limit are kept too, though without suggestions.
+    keeps_all: bool,
     /// The last of those beyond the limit, for its caller to fill in.
     unlisted: Option<Box<Diagnostic>>,
 }
 
 impl Diagnostics {
+    pub fn unlimited() -> Self {
+        Self { keeps_all: true, ..Self::default() }
+    }
+
     pub fn push(&mut self, diagnostic: Diagnostic) -> &mut Diagnostic {
         let pushed = &mut self.pushed[usize::from(diagnostic.is_error)];
         *pushed += 1;
         match *pushed <= MOST_LISTED {
             true => self.found.push_mut(diagnostic),
+            false if self.keeps_all => self.found.push_mut(Diagnostic { is_listed: false, ..diagnostic }),
             false => self.unlisted.insert(Box::new(Diagnostic { is_listed: false, ..diagnostic })),
         }
     }
@@ -174,7 +181,7 @@ impl Diagnostics {
     }
 
     fn unlisted(&self, is_error: bool) -> usize {
-        self.pushed[usize::from(is_error)].saturating_sub(MOST_LISTED)
+        if self.keeps_all { 0 } else { self.pushed[usize::from(is_error)].saturating_sub(MOST_LISTED) }
     }
 
     pub fn error(&mut self, span: Span, title: impl Into<String>) -> &mut Diagnostic {

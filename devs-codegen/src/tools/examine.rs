@@ -61,17 +61,26 @@ fn stages(
 
 /// Checks the document `root`, whose files of code are `side_files`. It reads no file.
 pub fn examine(root: &Element, side_files: &[SideFile]) -> Examination {
-    examine_with_changes(root, side_files, &[])
+    examine_into(Diagnostics::default(), root, side_files, &[])
 }
 
-/// As [`examine`], where the controls may name what these change files add.
+/// As [`examine`], where the controls may name what these change files add. It finds any number of faults.
 pub fn examine_with_changes(root: &Element, side_files: &[SideFile], changes: &[PathBuf]) -> Examination {
+    examine_into(Diagnostics::unlimited(), root, side_files, changes)
+}
+
+fn examine_into(
+    mut diagnostics: Diagnostics,
+    root: &Element,
+    side_files: &[SideFile],
+    changes: &[PathBuf],
+) -> Examination {
     const NAME: &str = "model.xml";
     let xml = root.to_xml();
     let others = side_files.iter().map(|file| (file.name.as_str(), file.text.as_str()));
     let texts: Vec<_> = [(NAME, xml.as_str())].into_iter().chain(others).collect();
     with_deep_stack(|| {
-        let (mut sources, mut diagnostics) = Default::default();
+        let mut sources = Sources::default();
         let (survey, malformed) =
             stages(NAME.as_ref(), Files::Memory(&texts), changes, &mut sources, &mut diagnostics);
         let mut found: Vec<_> = diagnostics.iter().enumerate().collect();

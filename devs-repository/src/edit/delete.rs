@@ -173,36 +173,29 @@ pub(super) fn delete(store: &mut Store, target: &Found, cascade: bool) -> Result
 /// Deletes the couplings, settings and rules that the edits so far have left unfit, if `cascade`
 /// allows it and nothing else is wrong.
 pub(crate) fn drop_misfits(store: &mut Store, cascade: bool) -> Result {
-    // The checker lists only so many errors at a time.
-    while drop_listed_misfits(store, cascade)? {}
-    Ok(())
-}
-
-/// Returns whether there were any.
-fn drop_listed_misfits(store: &mut Store, cascade: bool) -> Result<bool> {
     let (broken, _) = axioms::findings(store, &axioms::affected(store)?)?;
     let (mut places, mut before) = (BTreeSet::new(), HashMap::new());
     for finding in &broken {
-        let Some(place) = finding.place.clone().filter(|_| !finding.is_malformed) else { return Ok(false) };
+        let Some(place) = finding.place.clone().filter(|_| !finding.is_malformed) else { return Ok(()) };
         let declaration = store.shared(&place.key)?.unwrap_or_default();
-        let Some(element) = declaration.at(&place.trail) else { return Ok(false) };
+        let Some(element) = declaration.at(&place.trail) else { return Ok(()) };
         // What the user has just written is no misfit, but a mistake.
         let is_new = store.id(&place.key)?.and_then(|id| store.touched.get(&id)).is_some_and(|old| {
             let old = before.entry(place.key.clone()).or_insert_with(|| by_attributes(old.as_ref()));
             old.get(&element.attributes[..]).is_none_or(|alike| !alike.contains(&element))
         });
         if is_new || !matches!(&*element.tag, "couple" | "set" | "on" | "feedthrough" | "send") {
-            return Ok(false);
+            return Ok(());
         }
         places.insert(place);
     }
     if places.is_empty() {
-        return Ok(false);
+        return Ok(());
     } else if !cascade {
         let faults: Vec<Fault> = broken.into_iter().map(|finding| finding.fault).collect();
         return Err(Error::new(ErrorKind::InUse, "these would no longer fit", faults));
     }
-    remove(store, places, cascade).map(|()| true)
+    remove(store, places, cascade)
 }
 
 fn by_attributes(declaration: Option<&Element>) -> HashMap<&[(String, String)], Vec<&Element>> {

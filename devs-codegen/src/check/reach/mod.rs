@@ -75,6 +75,8 @@ pub(super) struct Structure<'a> {
     added_ports: Vec<&'a Port>,
     /// The names of the ports at which an added coupling may start.
     rewired: HashSet<&'a str>,
+    /// The components of a coupled model, by their name.
+    named: HashMap<(usize, &'a str), Vec<Child<'a>>>,
     /// The couplings of a coupled model, by the component and port at which they start.
     leaving: HashMap<(usize, Option<&'a str>, &'a str), Vec<&'a Coupling>>,
 }
@@ -102,6 +104,7 @@ impl<'a> Structure<'a> {
             moves: Vec::new(),
             added_ports: Vec::new(),
             rewired: HashSet::new(),
+            named: HashMap::new(),
             leaving: HashMap::new(),
         };
         let mut pending: Vec<_> = top.into_iter().collect();
@@ -112,7 +115,10 @@ impl<'a> Structure<'a> {
             }
             let model = symbols.model(id);
             pending.extend(symbols.members(id));
-            pending.extend(structure.declared_children(id).filter_map(|child| child.model));
+            for child in structure.declared_children(id) {
+                pending.extend(child.model);
+                structure.named.entry((id, child.name.unwrap_or_default())).or_default().push(child);
+            }
             pending.extend(model.operations().filter_map(|operation| structure.note(operation)));
             for coupling in model.coupled().into_iter().flat_map(|coupled| &coupled.couplings) {
                 let start = (id, owner(&coupling.from), coupling.from.port.as_str());
@@ -206,8 +212,13 @@ impl<'a> Structure<'a> {
         let coupled = parents.iter().filter(|site| !self.symbols.model(site.model).is_atomic());
         let coupled: BTreeSet<_> = coupled.map(|site| (site.model, site.is_declared)).collect();
         for &(id, is_declared) in &coupled {
-            for child in self.declared_children(id) {
-                add(child, child.name.map(|name| (id, name)), is_declared);
+            let mut add_declared =
+                |child: Child<'a>| add(child, child.name.map(|name| (id, name)), is_declared);
+            match segment.map(|segment| segment.name.as_str()).filter(|name| *name != "*") {
+                Some(name) => {
+                    self.named.get(&(id, name)).into_iter().flatten().copied().for_each(add_declared)
+                }
+                None => self.declared_children(id).for_each(&mut add_declared),
             }
         }
         if !coupled.is_empty() {

@@ -1,5 +1,6 @@
 //! Turns parsed XML into a tree.
 
+use std::collections::HashMap;
 use std::ops::Range;
 
 use devs_files::is_doc;
@@ -83,23 +84,21 @@ impl Element {
 
 /// For each offset, the trail to the element that holds it, and the attribute if it is in one.
 pub fn locate(text: &str, offsets: &[usize]) -> Vec<(Vec<usize>, Option<String>)> {
-    let place = |xml: &roxmltree::Document, top: &[Node], offset: usize| {
-        let index = top.partition_point(|node| node.range().end <= offset);
-        let (mut node, mut trail) = match top.get(index).filter(|node| node.range().contains(&offset)) {
-            Some(&node) => (node, vec![index]),
-            None => return (Vec::new(), attribute_at(xml.root_element(), offset)),
-        };
-        while let Some((index, child)) =
-            children(node).enumerate().find(|(_, child)| child.range().contains(&offset))
-        {
-            trail.push(index);
-            node = child;
-        }
-        (trail, attribute_at(node, offset))
-    };
     let located = parse_xml("XML".as_ref(), text, |xml| {
-        let top: Vec<_> = children(xml.root_element()).collect();
-        offsets.iter().map(|&offset| place(xml, &top, offset)).collect()
+        let mut listed = HashMap::new();
+        let place = |&offset: &usize| {
+            let (mut node, mut trail) = (xml.root_element(), Vec::new());
+            loop {
+                let inner: &Vec<_> = listed.entry(node.id()).or_insert_with(|| children(node).collect());
+                let index = inner.partition_point(|child| child.range().end <= offset);
+                match inner.get(index).filter(|child| child.range().contains(&offset)) {
+                    Some(&child) => node = child,
+                    None => return (trail, attribute_at(node, offset)),
+                }
+                trail.push(index);
+            }
+        };
+        offsets.iter().map(place).collect()
     });
     located.unwrap_or_else(|_| vec![Default::default(); offsets.len()])
 }
