@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Error, Result, anyhow, bail};
-use devs_codegen::__private::import::{Import, import_file};
-use devs_codegen::__private::markup::Element;
 use devs_codegen::__private::stamp;
+use devs_tools::import::{Import, import_file};
+use devs_tools::markup::Element;
 
 use crate::output;
 use crate::terminal::{self, counted};

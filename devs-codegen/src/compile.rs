@@ -156,3 +156,8 @@ pub fn render(error: &Error, colour: bool) -> String {
 pub fn error_count(error: &Error) -> usize {
     error.diagnostics.errors()
 }
+
+/// An error that has no place in a model.
+pub fn plain_error(title: String) -> Error {
+    Error::new(title)
+}

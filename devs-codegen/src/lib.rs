@@ -23,7 +23,7 @@ mod read;
 mod resolve;
 mod rust;
 mod source;
-mod tools;
+mod survey;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -33,14 +33,15 @@ use crate::emit::{native, output};
 use crate::source::Sources;
 use crate::source::diagnostic::{Diagnostic, Diagnostics};
 
-/// What the `devs` command needs beyond the public interface. It may change in any release.
+/// What our other crates need beyond the public interface. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::compile::{Compiled, Job, error_count, render};
-    pub use crate::emit::native::NativeFiles;
-    pub use crate::emit::native::quoted_includes;
+    pub use crate::check::SNIPPET_NAMES;
+    pub use crate::compile::{Compiled, Job, error_count, plain_error, render};
+    pub use crate::document::Direction;
+    pub use crate::emit::native::{NativeFiles, is_cpp, quoted_includes};
     pub use crate::emit::output::{digest, is_replaceable, stamp, unstamped, write_if_changed};
-    pub use crate::read::split_path;
+    pub use crate::read::{identity, is_for_editors, neighbour, parse_xml, split_path};
     pub use crate::resolve::ready::{
         carries_jobs, is_ready_model, is_ready_type, ready_controls, ready_models,
     };
@@ -48,32 +49,19 @@ pub mod __private {
     pub use crate::rust::stack::with_deep_stack;
     pub use crate::rust::{UNUSABLE, is_identifier};
     pub use crate::source::rustc::RustError;
-    pub use crate::tools::examine::{Examination, Fault, examine, examine_with_changes, survey_file};
-    pub use crate::tools::metrics::Metrics;
+    pub use crate::survey::findings::{Finding, survey_file, survey_texts};
 
-    /// Block and phase diagrams.
-    pub mod draw {
-        pub use crate::tools::draw::*;
-    }
-
-    /// Other tools' files as ours.
-    pub mod import {
-        pub use crate::tools::import::*;
-    }
-
-    /// Names in snippets and helper files.
-    pub mod rename {
-        pub use crate::tools::rename::*;
-    }
-
-    /// Model XML as a plain tree.
-    pub mod markup {
-        pub use crate::tools::markup::*;
+    /// The names in snippets and helper files.
+    pub mod rust {
+        pub use crate::rust::helper::definitions;
+        pub use crate::rust::variables::{is_taken, variable_edits};
+        pub use crate::rust::words::{Edits, Word, each_word, edited, mark, word};
+        pub use crate::rust::{identifier, name_of, tokenize};
     }
 
     /// A model's structure as plain data.
     pub mod survey {
-        pub use crate::tools::survey::*;
+        pub use crate::survey::*;
     }
 }
 

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 use std::fmt;
 
-use devs_codegen::__private::markup::Element;
 use devs_runtime::__private::hint;
+use devs_tools::markup::Element;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};

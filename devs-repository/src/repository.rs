@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use devs_codegen::__private::markup::{Bundle, Element, SideFile};
 use devs_codegen::__private::{is_ready_model, with_deep_stack};
+use devs_tools::markup::{Bundle, Element, SideFile};
 use rusqlite::{Connection, TransactionBehavior};
 use serde::Serialize;
 

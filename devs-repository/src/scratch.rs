@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use devs_codegen::__private::markup::Element;
 use devs_codegen::__private::with_deep_stack;
+use devs_tools::markup::Element;
 use rusqlite::Connection;
 
 use crate::address::{Key, Space};

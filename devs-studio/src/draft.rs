@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::{fs, io};
 
-use devs_codegen::__private::markup::locate;
-use devs_codegen::__private::{Fault, Job};
+use devs_codegen::__private::Job;
+use devs_tools::Fault;
+use devs_tools::markup::locate;
 use serde_json::Value as Json;
 use tempfile::TempDir;
 

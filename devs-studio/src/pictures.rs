@@ -1,7 +1,7 @@
 //! The geometry of diagrams.
 
-use devs_codegen::__private::draw::{BlockGraph, Diagram, Terminal};
-use devs_codegen::__private::survey::Survey;
+use devs_tools::draw::{BlockGraph, Diagram, Terminal};
+use devs_tools::survey::Survey;
 use serde_json::{Value as Json, json};
 
 /// Beyond this, a diagram makes the page slow and tells nothing.

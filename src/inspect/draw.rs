@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Result, bail};
-use devs_codegen::__private::draw::{Diagram, to_dot, to_svg};
-use devs_codegen::__private::survey::{Sort, Survey};
+use devs_tools::draw::{Diagram, to_dot, to_svg};
+use devs_tools::survey::{Sort, Survey};
 
 use super::Subject;
 use crate::terminal;

@@ -3,8 +3,8 @@
 use std::process::ExitCode;
 
 use anyhow::Result;
-use devs_codegen::__private::Metrics;
-use devs_codegen::__private::survey::Survey;
+use devs_tools::Metrics;
+use devs_tools::survey::Survey;
 
 use super::{Format, Subject};
 use crate::terminal;

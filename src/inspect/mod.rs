@@ -6,10 +6,10 @@ mod metrics;
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
-use devs_codegen::__private::survey::Survey;
 use devs_codegen::__private::survey_file;
 use devs_files::is_database;
 use devs_repository::__private::{Repository, Space};
+use devs_tools::survey::Survey;
 
 pub use self::draw::{Picture, draw};
 pub use self::metrics::{metrics, print_metrics};

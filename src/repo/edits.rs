@@ -1,9 +1,9 @@
 //! The subcommands of `devs repo` that change the repository.
 
 use anyhow::{Result, ensure};
-use devs_codegen::__private::markup::Element;
 use devs_repository::__private::Edit;
 use devs_runner::__private::assignment;
+use devs_tools::markup::Element;
 
 use crate::commands;
 

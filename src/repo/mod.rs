@@ -9,11 +9,11 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use anyhow::{Result, anyhow, bail, ensure};
-use devs_codegen::__private::markup::Bundle;
 use devs_codegen::__private::{stamp, unstamped};
 use devs_repository::__private::{
     Document, Error, ErrorKind, Hierarchy, Import, Outcome, Repository, Space, plain,
 };
+use devs_tools::markup::Bundle;
 
 use self::report::LogFormat;
 use crate::building::cache::Cache;

@@ -1,8 +1,8 @@
 //! What the subcommands of `devs repo` print.
 
-use devs_codegen::__private::markup::Element;
-use devs_codegen::__private::survey::Sort;
 use devs_repository::__private::{Change, Entry, Fault, Hierarchy, Key, Node, plain};
+use devs_tools::markup::Element;
+use devs_tools::survey::Sort;
 use serde_json::{Value, json};
 
 use crate::inspect::Format;

@@ -1,6 +1,6 @@
 //! `devs import`, on the files in `foreign`.
 
-use devs_codegen::__private::markup::Element;
+use devs_tools::markup::Element;
 
 use crate::support::{Project, repository};
 

@@ -1,7 +1,7 @@
 //! Names, descriptions and data do not become code.
 
 use devs_codegen::__private::Job;
-use devs_codegen::__private::markup::{Bundle, Element, SideFile};
+use devs_tools::markup::{Bundle, Element, SideFile};
 use proc_macro2::{TokenStream, TokenTree};
 
 use crate::support::Project;

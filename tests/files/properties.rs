@@ -2,12 +2,12 @@
 //!
 //! Each returns whether the bytes were taken, and panics if a property fails.
 
-use devs_codegen::__private::import::{Import, import};
-use devs_codegen::__private::markup::Element;
 use devs_codegen::__private::{Job, error_count, with_deep_stack};
 use devs_files::decode;
 use devs_runner::{read_changes, write_changes};
 use devs_runtime::prelude::*;
+use devs_tools::import::{Import, import};
+use devs_tools::markup::Element;
 
 #[derive(Atomic)]
 pub struct Sign {

@@ -3,7 +3,7 @@
 use std::panic::catch_unwind;
 use std::path::PathBuf;
 
-use devs_codegen::__private::markup::Element;
+use devs_tools::markup::Element;
 use fastrand::Rng;
 
 use crate::{documents, files, properties};

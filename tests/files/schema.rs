@@ -4,10 +4,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::process::Command;
 
-use devs_codegen::__private::examine;
-use devs_codegen::__private::markup::Element;
 use devs_repository::__private::{Import, Repository};
 use devs_runner::read_changes;
+use devs_tools::examine;
+use devs_tools::markup::Element;
 
 use crate::properties::Model;
 use crate::support::{Outcome, Project};

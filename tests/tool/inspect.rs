@@ -59,7 +59,7 @@ fn pictures_tell_the_sorts_of_models_and_couplings_apart() {
         project.devs(["draw", "plant.xml"].into_iter().chain(arguments.split(' '))).succeeds()
     };
     let cell = draw("--model Cell");
-    let svg = devs_codegen::__private::markup::Element::parse(&cell).unwrap();
+    let svg = devs_tools::markup::Element::parse(&cell).unwrap();
     let of_class = |class| svg.descendants().filter(move |element| element.get("class") == Some(class));
     let corners = |class| Vec::from_iter(of_class(class).map(|block| block.children[0].get("rx").is_some()));
     assert_eq!((corners("atomic"), corners("coupled")), (vec![false, false], vec![true]));
@@ -83,7 +83,7 @@ fn each_arrow_between_phases_runs_through_the_middle_of_its_own_label() {
     );
     project.write("lift.xml", &model);
     let svg = project.devs(["draw", "lift.xml"]).succeeds();
-    let svg = devs_codegen::__private::markup::Element::parse(&svg).unwrap();
+    let svg = devs_tools::markup::Element::parse(&svg).unwrap();
     let arrows = svg.descendants().filter_map(|path| path.get("marker-end").and(path.get("d")));
     let labels = svg.descendants().filter(|rect| rect.get("stroke") == Some("none")).skip(1);
     let pairs = Vec::from_iter(arrows.zip(labels));

@@ -34,7 +34,7 @@ use crate::source::Text;
 use crate::source::diagnostic::Diagnostics;
 
 /// The names that snippets are given, which no variable may take.
-pub(crate) const SNIPPET_NAMES: [&str; 5] = ["now", "elapsed", "msg", "index", "rng"];
+pub const SNIPPET_NAMES: [&str; 5] = ["now", "elapsed", "msg", "index", "rng"];
 
 struct Checker<'a> {
     symbols: &'a Symbols<'a>,

@@ -184,13 +184,17 @@ pub(crate) enum Value {
     From(&'static str, Box<Value>),
 }
 
+/// The side of a port.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) enum Direction {
+pub enum Direction {
+    /// Messages arrive here.
     Input,
+    /// Messages leave here.
     Output,
 }
 
 impl Direction {
+    /// As XML spells it.
     pub fn word(self) -> &'static str {
         match self {
             Self::Input => "input",
@@ -198,6 +202,7 @@ impl Direction {
         }
     }
 
+    /// The other side.
     pub fn opposite(self) -> Self {
         match self {
             Self::Input => Self::Output,

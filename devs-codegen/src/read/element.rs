@@ -13,7 +13,8 @@ use crate::source::{Span, Text};
 /// Attributes of these name spaces speak to XML editors, not to us.
 const EDITOR_NAMESPACES: [&str; 2] = ["http://www.w3.org/2001/XMLSchema-instance", roxmltree::NS_XML_URI];
 
-pub(crate) fn is_for_editors(attribute: &Attribute) -> bool {
+/// Whether an attribute is no part of the model, as `xsi:schemaLocation` is not.
+pub fn is_for_editors(attribute: &Attribute) -> bool {
     attribute.namespace().is_some_and(|uri| EDITOR_NAMESPACES.contains(&uri))
 }
 

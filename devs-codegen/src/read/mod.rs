@@ -27,7 +27,7 @@ use crate::rust::helper::Helper;
 use crate::source::diagnostic::{Diagnostic, Diagnostics};
 use crate::source::{Sources, Span, Text};
 
-pub(crate) use self::element::is_for_editors;
+pub use self::element::is_for_editors;
 pub(crate) use self::paths::parse_pattern;
 pub use self::paths::split as split_path;
 
@@ -69,19 +69,19 @@ pub(crate) enum Files<'a> {
 }
 
 /// A file's text, and the warning if its encoding is in doubt.
-pub(crate) fn read_text(path: &Path) -> Result<(String, Option<String>), String> {
+fn read_text(path: &Path) -> Result<(String, Option<String>), String> {
     let Decoded { text, warning } = devs_files::read_text(path)?;
     Ok((text, warning.map(|doubt| doubt.at(path.display()))))
 }
 
 /// Equal for all paths to one file.
-pub(crate) fn identity(path: &Path) -> PathBuf {
+pub fn identity(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
 
 /// The file that `link` names in the file `holder`. Failing a file of just that name, it may be
 /// spelt as on Windows, or with the `%20` of a URL.
-pub(crate) fn neighbour(holder: &Path, link: &str) -> PathBuf {
+pub fn neighbour(holder: &Path, link: &str) -> PathBuf {
     // A linked document's neighbours are those of the file itself.
     let real = holder.is_symlink().then(|| holder.canonicalize().ok()).flatten();
     let folder = real.as_deref().unwrap_or(holder).with_file_name("");
@@ -101,7 +101,7 @@ fn well_formed<'x>(text: &'x str, file: usize, found: &mut Diagnostics) -> Optio
 }
 
 /// Hands the XML in `text`, which came from `path`, to `read`.
-pub(crate) fn parse_xml<T>(
+pub fn parse_xml<T>(
     path: &Path,
     text: &str,
     read: impl FnOnce(&roxmltree::Document) -> T,

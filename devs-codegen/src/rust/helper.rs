@@ -11,7 +11,7 @@ use syn::{Attribute, Generics, Ident, ImplItem, Item, Token, Type, UseTree, Visi
 use super::capitals::Capitals;
 use super::{name_of, syntax, tokenize};
 use crate::source::diagnostic::Diagnostics;
-use crate::source::{SourceFile, Span, Text};
+use crate::source::{SourceFile, Sources, Span, Text};
 
 /// The crates whose glob imports bring in no types that a document would name.
 const TYPELESS_GLOBS: [&str; 3] = ["super", "crate", "devs_runtime"];
@@ -180,6 +180,15 @@ impl Helper {
             }),
         }
     }
+}
+
+/// The names that a helper file brings into scope, and whether it defines each itself.
+pub fn definitions(code: &str) -> Vec<(String, bool)> {
+    let mut sources = Sources::default();
+    let file = sources.add("helper.rs".into(), code.to_owned());
+    let helper = Helper::parse(&sources.files[file], file, &mut Default::default()).unwrap_or_default();
+    let own = |(name, _, definition)| (name, !matches!(definition, Definition::Import(_)));
+    helper.definitions.into_iter().map(own).collect()
 }
 
 fn last_name(path: &syn::Path) -> String {

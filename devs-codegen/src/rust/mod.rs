@@ -7,6 +7,8 @@ pub(crate) mod mentions;
 pub(crate) mod snippet;
 pub(crate) mod stack;
 pub(crate) mod syntax;
+pub(crate) mod variables;
+pub(crate) mod words;
 pub(crate) mod writes;
 
 use proc_macro2::{Span, TokenStream, TokenTree};
@@ -36,7 +38,7 @@ pub(crate) fn is_keyword(name: &str) -> bool {
 }
 
 /// `name` as Rust code spells it.
-pub(crate) fn identifier(name: &str) -> String {
+pub fn identifier(name: &str) -> String {
     if is_keyword(name) { format!("r#{name}") } else { name.to_owned() }
 }
 
@@ -44,12 +46,13 @@ pub(crate) fn unraw(identifier: &str) -> &str {
     identifier.strip_prefix("r#").unwrap_or(identifier)
 }
 
-pub(crate) fn name_of(identifier: &syn::Ident) -> String {
+/// The name that an identifier spells, without any `r#`.
+pub fn name_of(identifier: &syn::Ident) -> String {
     unraw(&identifier.to_string()).to_owned()
 }
 
 /// Tokens that are safe to hand to syn.
-pub(crate) fn tokenize(text: &str) -> syn::Result<TokenStream> {
+pub fn tokenize(text: &str) -> syn::Result<TokenStream> {
     if text.len() > LONGEST_CODE {
         let cause = format!("this is longer than the limit of {} MiB; split it", LONGEST_CODE >> 20);
         return Err(syn::Error::new(Span::call_site(), cause));

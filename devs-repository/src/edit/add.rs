@@ -1,6 +1,6 @@
 //! Adding and copying.
 
-use devs_codegen::__private::markup::Element;
+use devs_tools::markup::Element;
 
 use crate::address::{Found, Key, Space};
 use crate::error::{Error, Result};

@@ -3,8 +3,9 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use devs_codegen::__private::markup::{Element, SideFile};
-use devs_codegen::__private::{examine, is_identifier, is_standard_type};
+use devs_codegen::__private::{is_identifier, is_standard_type};
+use devs_tools::examine;
+use devs_tools::markup::{Element, SideFile};
 
 use crate::address::{Addresses, Key, Place, Space};
 use crate::error::{Error, ErrorKind, Fault, Result};

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use devs_codegen::__private::markup::Element;
+use devs_tools::markup::Element;
 
 use crate::address::{Found, Place, Space};
 use crate::edit::axioms;

@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use devs_codegen::__private::markup::{Element, SideFile};
 use devs_codegen::__private::{is_ready_model, is_ready_type};
+use devs_tools::markup::{Element, SideFile};
 
 use super::add::{declare, is_spare};
 use crate::address::{Key, Space};

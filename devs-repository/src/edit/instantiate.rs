@@ -1,8 +1,8 @@
 //! Instance models: a template with its multiplicities, members and parameters chosen.
 
-use devs_codegen::__private::markup::Element;
-use devs_codegen::__private::survey::{Component, Model};
 use devs_runtime::__private::hint;
+use devs_tools::markup::Element;
+use devs_tools::survey::{Component, Model};
 
 use crate::address::{Key, Space};
 use crate::error::{Error, Result};

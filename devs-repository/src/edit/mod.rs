@@ -8,7 +8,7 @@ mod instantiate;
 mod rename;
 mod reshape;
 
-use devs_codegen::__private::markup::Element;
+use devs_tools::markup::Element;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::delete::{drop_misfits, users};

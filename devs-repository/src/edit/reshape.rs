@@ -1,6 +1,6 @@
 //! Edits that change what sort of thing an element is, or where it stands.
 
-use devs_codegen::__private::markup::Element;
+use devs_tools::markup::Element;
 
 use crate::address::{Addresses, Found, Place, Space};
 use crate::error::{Error, ErrorKind, Fault, Result};

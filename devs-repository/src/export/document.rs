@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use devs_codegen::__private::examine_with_changes;
-use devs_codegen::__private::markup::{Element, SideFile};
-use devs_codegen::__private::survey::Survey;
+use devs_tools::examine_with_changes;
+use devs_tools::markup::{Element, SideFile};
+use devs_tools::survey::Survey;
 
 use crate::address::{Addresses, Key, Place};
 use crate::error::{Error, Fault, Result};

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap, HashSet, VecDeque};
 
 use devs_codegen::__private::is_ready_type;
-use devs_codegen::__private::markup::{Element, SideFile};
+use devs_tools::markup::{Element, SideFile};
 
 use super::document::{Document, plain};
 use crate::address::{Key, Place, Space};

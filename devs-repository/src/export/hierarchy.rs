@@ -1,6 +1,6 @@
 //! The instance template: the whole tree below a template, with every alternative in it.
 
-use devs_codegen::__private::survey::{Sort, Survey};
+use devs_tools::survey::{Sort, Survey};
 use serde::Serialize;
 
 /// A tree may be exponentially larger than its templates, so it ends after this many nodes.

@@ -2,8 +2,9 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use devs_codegen::__private::markup::Element;
-use devs_codegen::__private::{carries_jobs, quoted_includes, rename};
+use devs_codegen::__private::{carries_jobs, quoted_includes};
+use devs_tools::markup::Element;
+use devs_tools::rename;
 
 use crate::names::paths::words;
 use crate::names::roles::{Role, each_site};

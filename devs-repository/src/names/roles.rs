@@ -1,6 +1,6 @@
 //! What the value of each attribute means, as far as it can name something.
 
-use devs_codegen::__private::markup::Element;
+use devs_tools::markup::Element;
 
 use crate::store::tables::TEXT;
 

@@ -1,6 +1,6 @@
 //! The numbered record of changes, and undoing them.
 
-use devs_codegen::__private::markup::Element;
+use devs_tools::markup::Element;
 use serde::Serialize;
 
 use crate::address::Key;

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use devs_codegen::__private::markup::Element;
+use devs_tools::markup::Element;
 use rusqlite::Connection;
 
 use super::rows;

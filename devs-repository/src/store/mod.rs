@@ -11,8 +11,8 @@ use std::cell::RefCell;
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::rc::Rc;
 
-use devs_codegen::__private::markup::Element;
 use devs_runtime::__private::hint;
+use devs_tools::markup::Element;
 use rusqlite::{Connection, OptionalExtension, Params, Row};
 
 use self::rows::Ids;

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use devs_codegen::__private::markup::Element;
+use devs_tools::markup::Element;
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, Row, ToSql, params_from_iter};
 

@@ -1,9 +1,9 @@
 //! Which table holds which element, and which column which attribute. A test in
 //! `tests/files/schema.rs` holds this against the schema.
 
-use devs_codegen::__private::markup::Element;
 use devs_files::is_writable;
 use devs_runtime::__private::hint;
+use devs_tools::markup::Element;
 
 use crate::address::{Key, Space};
 use crate::error::{Error, ErrorKind, Fault, Result};

@@ -3,8 +3,8 @@
 use std::collections::{BTreeSet, HashMap};
 
 use devs_codegen::__private::is_ready_type;
-use devs_codegen::__private::markup::Element;
-use devs_codegen::__private::rename::{self, Imports};
+use devs_tools::markup::Element;
+use devs_tools::rename::{self, Imports};
 
 use super::{Search, What, edited, world};
 use crate::address::{Key, Space};

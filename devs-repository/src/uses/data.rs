@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use devs_codegen::__private::markup::Element;
+use devs_tools::markup::Element;
 
 use super::code::holding_types;
 use super::{Search, What, edited};

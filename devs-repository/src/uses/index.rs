@@ -4,7 +4,7 @@ use std::cell::{OnceCell, RefCell};
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use devs_codegen::__private::markup::Element;
+use devs_tools::markup::Element;
 
 use super::world::World;
 use crate::address::Addresses;

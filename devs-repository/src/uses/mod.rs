@@ -13,8 +13,8 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use std::ops::Range;
 use std::rc::Rc;
 
-use devs_codegen::__private::markup::Element;
-use devs_codegen::__private::rename::Imports;
+use devs_tools::markup::Element;
+use devs_tools::rename::Imports;
 
 pub(crate) use self::code::{holding_types, home_helpers};
 use self::index::Index;

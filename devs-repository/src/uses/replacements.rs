@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use devs_codegen::__private::survey::Model;
+use devs_tools::survey::Model;
 
 use super::world::{Models, World, closure};
 use crate::address::{Addresses, Key, Space};

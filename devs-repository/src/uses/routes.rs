@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use devs_codegen::__private::survey::{Model, Typed};
+use devs_tools::survey::{Model, Typed};
 
 use super::data::Setting;
 use super::world::{Models, World};

@@ -3,8 +3,8 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use devs_codegen::__private::markup::Element;
-use devs_codegen::__private::survey::{Model, Sort, Survey};
+use devs_tools::markup::Element;
+use devs_tools::survey::{Model, Sort, Survey};
 
 use crate::address::{Key, Space};
 use crate::error::Result;

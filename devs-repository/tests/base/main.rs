@@ -8,8 +8,8 @@ mod storage;
 
 use std::path::Path;
 
-use devs_codegen::__private::markup::Element;
 use devs_repository::__private::{Edit, Error, Import, Outcome, Repository};
+use devs_tools::markup::Element;
 
 struct Base(Repository);
 

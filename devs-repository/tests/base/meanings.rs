@@ -1,7 +1,7 @@
 //! A rename keeps what a model does, or else is refused or warns. The model is `yard.xml`.
 
-use devs_codegen::__private::markup::{Element, SideFile};
 use devs_repository::__private::{Import, Repository};
+use devs_tools::markup::{Element, SideFile};
 
 use crate::{Base, add, delete, has, rename, set, shop_file};
 

@@ -1,7 +1,7 @@
 //! A new name reaches every use of the old one, and nothing else.
 
-use devs_codegen::__private::markup::{Bundle, Element};
 use devs_repository::__private::{Import, Key, Repository};
+use devs_tools::markup::{Bundle, Element};
 
 use crate::{Base, add, has, rename};
 

@@ -1,7 +1,7 @@
 //! Import and export, and the database as SQL sees it.
 
-use devs_codegen::__private::markup::{Bundle, Element};
 use devs_repository::__private::{ErrorKind, Import, Repository};
+use devs_tools::markup::{Bundle, Element};
 use rusqlite::Connection;
 
 use crate::{Base, add, delete, has, rename, shop_file};

@@ -1,8 +1,8 @@
 //! An edit as a browser asks for it: of the element with an id, as that was at the revision which was seen.
 
-use devs_codegen::__private::markup::Element;
 use devs_files::is_writable;
 use devs_repository::__private::{Edit, Key, Space};
+use devs_tools::markup::Element;
 use serde::Deserialize;
 
 use super::mirror::{Found, Mirror};

@@ -3,8 +3,8 @@
 use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
 
-use devs_codegen::__private::markup::Element;
 use devs_repository::__private::{Error, Fault, Key, Outcome, Repository, plain};
+use devs_tools::markup::Element;
 
 use super::Reversal;
 use super::change::Resolved;

@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 use std::slice;
 
-use devs_codegen::__private::examine;
-use devs_codegen::__private::markup::Element;
 use devs_repository::__private::{Edit, Edited, Error, Fault, Key, Scratch, Space};
+use devs_tools::examine;
+use devs_tools::markup::Element;
 
 use super::change::{Resolved, is_identical};
 use super::mirror::{Declaration, Mirror};

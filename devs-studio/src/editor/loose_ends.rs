@@ -1,6 +1,6 @@
 //! Gives a coupling something to end at where its port or component is not there, so that it is drawn.
 
-use devs_codegen::__private::survey::{Component, End, Model, Sort, Survey, Typed};
+use devs_tools::survey::{Component, End, Model, Sort, Survey, Typed};
 
 /// The survey, in which the model `name` has a stand-in for each end that is missing. Its name ends in `?`.
 pub fn with_stand_ins(survey: &Survey, name: &str) -> Survey {

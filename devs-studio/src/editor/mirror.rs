@@ -3,8 +3,8 @@
 
 use std::collections::BTreeMap;
 
-use devs_codegen::__private::markup::Element;
 use devs_repository::__private::{Key, Space};
+use devs_tools::markup::Element;
 use serde_json::{Value as Json, json};
 
 use crate::tree::{Id, trail_to};

@@ -14,9 +14,9 @@ use std::collections::{BTreeMap, HashMap};
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use devs_codegen::__private::markup::Element;
 use devs_codegen::__private::{ready_controls, ready_models};
 use devs_repository::__private::{Error, ErrorKind, Fault, Space};
+use devs_tools::markup::Element;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
 

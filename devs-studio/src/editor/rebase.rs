@@ -2,7 +2,7 @@
 
 use std::slice::from_ref;
 
-use devs_codegen::__private::markup::Element;
+use devs_tools::markup::Element;
 
 use super::Refusal;
 use crate::tree::{Ids, Side, lines, merge, value};

@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use devs_codegen::__private::markup::Element;
 use devs_repository::__private::{Edit, Key, Scratch};
+use devs_tools::markup::Element;
 
 use crate::files::layout::ROOT;
 use crate::tree::{Id, trail_to};

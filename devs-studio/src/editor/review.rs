@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::hash::{DefaultHasher, Hasher};
 use std::sync::Arc;
 
-use devs_codegen::__private::markup::{Element, SideFile};
-use devs_codegen::__private::survey::Survey;
-use devs_codegen::__private::{Examination, Fault, examine};
 use devs_repository::__private::{Error, Key, Repository, Space};
+use devs_tools::markup::{Element, SideFile};
+use devs_tools::survey::Survey;
+use devs_tools::{Examination, Fault, examine};
 use serde_json::{Value as Json, json};
 
 use super::document::Document;

@@ -4,8 +4,8 @@
 use std::collections::HashSet;
 
 use devs_codegen::__private::is_identifier;
-use devs_codegen::__private::markup::Element;
 use devs_repository::__private::{Key, Space};
+use devs_tools::markup::Element;
 
 use crate::tree::{Id, Ids};
 

@@ -10,7 +10,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use devs_codegen::__private::markup::{Bundle, BundleFile, Element, SideFile, gather};
+use devs_tools::markup::{Bundle, BundleFile, Element, SideFile, gather};
 
 use self::layout::{ROOT, is_side_file};
 pub use self::plan::keep_copy;

@@ -3,8 +3,8 @@
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
-use devs_codegen::__private::markup::{Element, side_file_attributes};
 use devs_codegen::__private::quoted_includes;
+use devs_tools::markup::{Element, side_file_attributes};
 
 use super::layout::{is_side_file, top_level};
 use super::{Files, reading_order, real};

@@ -5,7 +5,7 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use devs_codegen::__private::markup::Element;
+use devs_tools::markup::Element;
 use tempfile::NamedTempFile;
 
 use super::layout::{self, is_side_file};

@@ -4,9 +4,9 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
-use devs_codegen::__private::markup::{Element, extent};
 use devs_files::roxmltree::Node;
 use devs_files::{is_doc, parse_xml};
+use devs_tools::markup::{Element, extent};
 use similar::{Algorithm, DiffTag, capture_diff_slices};
 
 use crate::tree::pairs;

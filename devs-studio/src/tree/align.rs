@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use devs_codegen::__private::markup::Element;
+use devs_tools::markup::Element;
 
 use super::{Id, are_namesakes, kind};
 

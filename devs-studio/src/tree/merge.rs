@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use devs_codegen::__private::markup::Element;
+use devs_tools::markup::Element;
 use serde::{Deserialize, Serialize};
 
 use super::{Id, are_namesakes, label, lines};

@@ -4,7 +4,7 @@ mod align;
 pub mod lines;
 mod merge;
 
-use devs_codegen::__private::markup::Element;
+use devs_tools::markup::Element;
 
 pub use self::align::{Ids, pairs};
 pub use self::merge::{Clash, Decide, Side, merge};

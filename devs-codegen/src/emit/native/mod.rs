@@ -38,7 +38,7 @@ pub(crate) fn symbol(model: &Model) -> String {
 }
 
 /// Whether a file of this name holds C++ rather than C; nothing if it holds neither.
-pub(crate) fn is_cpp(file: &str) -> Option<bool> {
+pub fn is_cpp(file: &str) -> Option<bool> {
     match file.rsplit_once('.')?.1 {
         "c" => Some(false),
         "cc" | "cpp" | "cxx" | "C" => Some(true),

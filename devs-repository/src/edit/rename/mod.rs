@@ -5,8 +5,9 @@ mod warnings;
 
 use std::collections::{BTreeMap, HashSet};
 
-use devs_codegen::__private::markup::Element;
-use devs_codegen::__private::{UNUSABLE, is_identifier, quoted_includes, rename as code};
+use devs_codegen::__private::{UNUSABLE, is_identifier, quoted_includes};
+use devs_tools::markup::Element;
+use devs_tools::rename as code;
 
 use crate::address::{Addresses, Found, Key, Space};
 use crate::error::{Error, ErrorKind, Fault, Result};

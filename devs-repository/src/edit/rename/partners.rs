@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use devs_codegen::__private::survey::{Model, Typed};
+use devs_tools::survey::{Model, Typed};
 
 use crate::address::{Key, Space};
 use crate::error::{Fault, Result};

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use devs_codegen::__private::markup::Element;
-use devs_codegen::__private::rename::strings;
+use devs_tools::markup::Element;
+use devs_tools::rename::strings;
 
 use crate::address::{Addresses, Found, Key, Space};
 use crate::error::{Fault, Result};

@@ -19,7 +19,7 @@ use devs_files::{Decoded, cdpp_events};
 
 pub use self::events::Events;
 use self::foreign::Notes;
-use crate::tools::markup::Element;
+use crate::markup::Element;
 
 /// What a foreign file has become.
 #[derive(Debug)]

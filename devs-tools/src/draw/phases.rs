@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use super::layered::{self, Edge, Size};
 use super::{ControlBox, Frame, LINE, Point, abridged, controls, text_width, widest};
-use crate::tools::survey::{Model, Rule};
+use crate::survey::{Model, Rule};
 
 const MARGIN: f64 = 20.0;
 const BETWEEN_LAYERS: f64 = 48.0;

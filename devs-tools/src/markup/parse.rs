@@ -7,7 +7,7 @@ use devs_files::is_doc;
 use devs_files::roxmltree::{self, Node};
 
 use super::Element;
-use crate::read::parse_xml;
+use devs_codegen::__private::parse_xml;
 
 fn children<'a, 'x>(node: Node<'a, 'x>) -> impl Iterator<Item = Node<'a, 'x>> {
     node.children().filter(|child| child.is_element() && !is_doc(child))
@@ -22,7 +22,7 @@ fn append(text: &mut String, separator: &str, more: &str) {
 
 fn element(node: Node, comment: String) -> Element {
     let mut read = Element { comment, ..Element::new(node.tag_name().name()) };
-    let own = node.attributes().filter(|attribute| !crate::read::is_for_editors(attribute));
+    let own = node.attributes().filter(|attribute| !devs_codegen::__private::is_for_editors(attribute));
     own.for_each(|attribute| read.set(attribute.name(), attribute.value()));
     let mut waiting = String::new();
     for child in node.children() {
@@ -77,7 +77,7 @@ pub(super) fn root(xml: &roxmltree::Document) -> Element {
 
 impl Element {
     /// Reads any well-formed XML; whether it is a model is for `check` to say.
-    pub fn parse(text: &str) -> Result<Self, crate::Error> {
+    pub fn parse(text: &str) -> Result<Self, devs_codegen::Error> {
         parse_xml("XML".as_ref(), text, root)
     }
 }

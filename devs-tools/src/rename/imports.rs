@@ -6,7 +6,7 @@ use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use syn::UseTree;
 
 use super::{mark, word};
-use crate::rust::{name_of, tokenize};
+use devs_codegen::__private::rust::{name_of, tokenize};
 
 const EVERYWHERE: Range<usize> = 0..usize::MAX;
 

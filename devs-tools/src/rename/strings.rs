@@ -5,7 +5,7 @@ use std::ops::Range;
 use proc_macro2::{Delimiter, TokenTree};
 
 use super::{mark, word};
-use crate::rust::tokenize;
+use devs_codegen::__private::rust::tokenize;
 
 /// One string literal.
 pub struct Literal {

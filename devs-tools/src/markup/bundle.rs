@@ -5,9 +5,9 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use super::{Element, parse};
-use crate::Error;
-use crate::emit::native::{is_cpp, quoted_includes};
-use crate::read::{identity, neighbour, parse_xml, read_text};
+use devs_codegen::__private::{identity, neighbour, parse_xml, plain_error};
+use devs_codegen::__private::{is_cpp, quoted_includes};
+use devs_codegen::Error;
 
 /// The attributes of an element with this tag that name a file of code.
 pub fn side_file_attributes(tag: &str) -> &'static [&'static str] {
@@ -48,9 +48,13 @@ pub struct SideFile {
     pub origin: Option<PathBuf>,
 }
 
+fn read_text(path: &Path) -> Result<String, Error> {
+    devs_files::read_text(path).map(|decoded| decoded.text).map_err(plain_error)
+}
+
 impl BundleFile {
     fn read(path: &Path) -> Result<Self, Error> {
-        let (text, _) = read_text(path).map_err(Error::new)?;
+        let text = read_text(path)?;
         let root = parse_xml(path, &text, parse::root)?;
         Ok(Self { path: path.to_owned(), text, root, includes: HashMap::new() })
     }
@@ -142,8 +146,7 @@ fn side_file(path: &Path, is_c: bool, found: &mut Vec<SideFile>) -> Result<Strin
     if let Some(known) = found.iter().find(|known| known.origin == origin) {
         return Ok(known.name.clone());
     }
-    let (mut text, name, place) =
-        (read_text(path).map_err(Error::new)?.0, free_name(path, found), found.len());
+    let (mut text, name, place) = (read_text(path)?, free_name(path, found), found.len());
     found.push(SideFile { name: name.clone(), text: String::new(), origin });
     for range in quoted_includes(&text).into_iter().rev().filter(|_| is_c) {
         let included = neighbour(path, &text[range.clone()]);

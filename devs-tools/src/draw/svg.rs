@@ -1,7 +1,7 @@
 //! Diagrams as SVG. The tree's writer does the escaping.
 
 use super::{Block, BlockGraph, ControlBox, Diagram, Frame, LINE, PhaseGraph, PlacedBlock, Point};
-use crate::tools::markup::Element;
+use crate::markup::Element;
 
 const INK: &str = "#1f2933";
 const FAINT: &str = "#5f6c7b";

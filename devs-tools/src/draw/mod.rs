@@ -17,7 +17,7 @@ pub use self::blocks::{Block, BlockGraph, Terminal, Wire};
 pub use self::controls::ControlBox;
 pub use self::phases::{PhaseGraph, PhaseLayout, State, Transition};
 pub use self::wiring::{BlockLayout, PlacedBlock, Route};
-use crate::tools::survey::{Sort, Survey};
+use crate::survey::{Sort, Survey};
 
 /// A position, in pixels from the top left.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
@@ -124,7 +124,7 @@ impl Diagram {
 
 /// One picture, with the diagrams below one another.
 pub fn to_svg(diagrams: &[Diagram]) -> String {
-    crate::rust::stack::with_deep_stack(|| svg::picture(diagrams))
+    devs_codegen::__private::with_deep_stack(|| svg::picture(diagrams))
 }
 
 /// One Graphviz graph, with a cluster for each diagram.

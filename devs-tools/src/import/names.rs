@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use unicode_ident::{is_xid_continue, is_xid_start};
 
-use crate::rust::UNUSABLE;
+use devs_codegen::__private::UNUSABLE;
 
 /// `name` itself if it is an identifier, and else one that looks like it.
 pub fn identifier(name: &str) -> String {

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use serde::{Deserialize, Serialize};
 
 use super::{ControlBox, abridged, controls, phases};
-use crate::tools::survey::{Component, End, Model, Sort, Survey, Typed};
+use crate::survey::{Component, End, Model, Sort, Survey, Typed};
 
 /// The inside of one coupled model.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

@@ -8,7 +8,7 @@ use devs_files::Decoded;
 
 use super::Includer;
 use super::foreign::Notes;
-use crate::read::neighbour;
+use devs_codegen::__private::neighbour;
 
 /// Includes and macros may stand within one another this deep.
 const DEEPEST: usize = 64;

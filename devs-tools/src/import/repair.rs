@@ -2,8 +2,9 @@
 
 use std::collections::{HashMap, HashSet};
 
+use devs_codegen::__private::Direction;
+
 use super::foreign::{Foreign, Link, Network, Notes};
-use crate::document::Direction;
 
 const DIRECTIONS: [Direction; 2] = [Direction::Input, Direction::Output];
 

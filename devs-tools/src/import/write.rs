@@ -5,8 +5,8 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use super::foreign::{End, Foreign, Model, Network, Notes};
 use super::names::{Names, translation, type_name};
 use super::value::Value;
-use crate::check::SNIPPET_NAMES;
-use crate::tools::markup::Element;
+use crate::markup::Element;
+use devs_codegen::__private::SNIPPET_NAMES;
 
 /// The names in a declaration, by the foreign ones.
 #[derive(Default)]

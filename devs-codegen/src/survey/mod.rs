@@ -1,6 +1,8 @@
 //! A model's structure as plain data, with ready models and families resolved. Metrics and
 //! diagrams are made from it, and it runs none of the model's code.
 
+pub(crate) mod findings;
+
 use serde::Serialize;
 
 use crate::document::{self, Body, Direction, Effect, Event, Index, Trigger};

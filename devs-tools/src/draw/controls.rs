@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Frame, LINE, abridged, text_width, widest};
-use crate::tools::survey::{Control, ControlRule, Survey};
+use crate::survey::{Control, ControlRule, Survey};
 
 const GAP: f64 = 14.0;
 

@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 use std::fmt::Display;
 
+use devs_codegen::__private::Direction;
+
 use super::value::Value;
-use crate::document::Direction;
 
 #[derive(Default)]
 pub struct Foreign {

@@ -7,7 +7,7 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use serde::Serialize;
 
-use crate::tools::survey::{End, Model, Survey};
+use crate::survey::{End, Model, Survey};
 
 /// The figures of one model. Those of a family are its first member's.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
