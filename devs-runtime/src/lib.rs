@@ -5,14 +5,10 @@ extern crate self as devs_runtime;
 
 mod change;
 mod control;
-mod errors;
 mod host;
 mod kernel;
 mod model;
 pub mod models;
-#[allow(missing_docs, reason = "parts of it are for generated code alone")]
-mod structure;
-mod values;
 
 pub use change::end::{End, TypedEnd};
 pub use change::executive::Executive;
@@ -25,25 +21,26 @@ pub use control::rules::Control;
 pub use control::steering::Steering;
 pub use control::target::Target;
 pub use control::transit::Transit;
+pub use devs_core::errors::error::{Error, ErrorKind};
+pub use devs_core::errors::failure::fail;
+pub use devs_core::info::Direction;
+pub use devs_core::values::data::{Data, Late, Value, from_data};
+pub use devs_core::values::integer::{Integer, between, index, indexes};
+pub use devs_core::values::name::Name;
+pub use devs_core::values::random::Random;
 pub use devs_macros::{Atomic, Control, Object, coupled, data, family, kinds, rules};
-pub use errors::error::{Error, ErrorKind};
-pub use errors::failure::fail;
 pub use host::harness::Harness;
 pub use host::observe::{ControlView, Emitted, Event, ModelView, Statistics};
 pub use host::setup::{Semantics, Setup};
 pub use host::simulation::{Outcome, Simulation};
 pub use model::atomic::{Atomic, Behavior, Cause, Outbox, Textbook};
+pub use model::component::Component;
 pub use model::context::Context;
 pub use model::coupled::Configure;
-pub use model::info::Component;
 pub use model::kinds::{Carries, Has, HasControl, Kinds};
 pub use model::next::Next;
 pub use model::object::{Object, ObjectInput, ObjectOutput, Patch};
-pub use model::port::{Direction, FeedThrough, In, Input, Out, Output, Port};
-pub use values::data::{Data, Late, Value, from_data};
-pub use values::integer::{Integer, between, index, indexes};
-pub use values::name::Name;
-pub use values::random::Random;
+pub use model::port::{FeedThrough, In, Input, Out, Output, Port};
 pub use {rand, rand_distr, serde};
 
 /// All that models, controls and host programs commonly need.
@@ -64,8 +61,6 @@ pub mod __private {
     pub use crate::control::rules::{
         Binding, Call, ControlInfo, Governs, Injects, Rules, TargetInfo, typed_transit, untyped_transit,
     };
-    pub use crate::errors::failure::{guard, is_guarded, note_panic_place};
-    pub use crate::errors::suggest::{closest, hint};
     pub use crate::host::outside::{
         Attachment, Birth, Inlet, Lead, Leader, Lodger, Parcel, PartPlan, Partner, Placement, Plan, Report,
         Task, crossing, hand_over,
@@ -75,14 +70,16 @@ pub mod __private {
     pub use crate::model::coupled::*;
     pub use crate::model::dispatch::*;
     pub use crate::model::feed::*;
-    pub use crate::model::info::*;
-    pub use crate::model::kinds::{Blueprint, Body, MessageEntry, ModelEntry, message_named};
+    pub use crate::model::kinds::{Blueprint, Body};
     pub use crate::model::object::{Heading, MaybePatch, NoPatch, changed, present};
     pub use crate::model::payload::{Fork, Leaf, NoPorts, Payload};
-    pub use crate::structure::{Pick, WireEnd, Wires};
-    pub use crate::values::data::{Variable, data_value, parse_data};
-    pub use crate::values::decimal::Decimal;
-    pub use crate::values::integer::through;
-    pub use crate::values::schema::SCHEMA_TYPES;
-    pub use crate::values::time::{Clock, Moment};
+    pub use devs_core::errors::failure::{guard, is_guarded, note_panic_place};
+    pub use devs_core::errors::suggest::{closest, hint};
+    pub use devs_core::info::*;
+    pub use devs_core::structure::{Pick, WireEnd, Wires};
+    pub use devs_core::values::data::{Variable, data_value, parse_data};
+    pub use devs_core::values::decimal::Decimal;
+    pub use devs_core::values::integer::through;
+    pub use devs_core::values::schema::SCHEMA_TYPES;
+    pub use devs_core::values::time::{Clock, Moment};
 }

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::fmt;
 use std::marker::PhantomData;
 
-use crate::values::name::Index;
 use crate::{Component, In, Name, Out, Port};
+use devs_core::values::name::Index;
 
 /// A port by its name. It is checked when the request is applied.
 ///

@@ -113,7 +113,7 @@ typed_name! {
 
 impl<M> Handle<M> {
     fn key(&self) -> Option<u64> {
-        self.0.identity.map(|identity| identity.number)
+        self.0.identity().map(|identity| identity.number)
     }
 }
 

@@ -3,9 +3,9 @@
 use std::any::TypeId;
 use std::marker::PhantomData;
 
-use crate::model::kinds::member_kinds;
-use crate::structure::{NodeId, Side, Structure};
 use crate::{Component, End, Handle, Name};
+use devs_core::info::member_kinds;
+use devs_core::structure::{NodeId, Side, Structure};
 
 /// A coupled model as it is now. An executive finds its own through
 /// [`Context::network`](crate::Context::network), and a host program any through
@@ -95,11 +95,11 @@ impl<'a> Network<'a> {
     pub fn component(&self, name: impl Into<Name>) -> Option<ComponentView<'a>> {
         let ((structure, network), name) = (self.0?, name.into());
         let tree = &structure.tree;
-        let node = match name.identity {
+        let node = match name.identity() {
             Some(identity) => {
                 (tree.holds(identity) && tree.node(identity.node).parent == network).then_some(identity.node)
             }
-            None => tree.find(network, tree.key(&name.base, name.index)?),
+            None => tree.find(network, tree.key(name.base(), name.spelling().1)?),
         };
         Some(ComponentView { structure, node: node? })
     }
@@ -193,7 +193,7 @@ impl<'a> ComponentView<'a> {
             })
         };
         (wanted == actual || is_member())
-            .then(|| Handle(Name { identity: Some(tree.identity(self.node)), ..self.name() }, PhantomData))
+            .then(|| Handle(self.name().with_identity(Some(tree.identity(self.node))), PhantomData))
     }
 }
 

@@ -170,7 +170,7 @@ impl<K: Kinds> Request<K> {
     where
         K: Has<M>,
     {
-        let successor = Named::new(Name { identity: None, ..name.clone() });
+        let successor = Named::new(name.clone().with_identity(None));
         self.operations.push(Operation::ReplaceModel {
             name,
             model: K::blueprint(model),

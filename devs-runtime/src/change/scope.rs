@@ -9,13 +9,13 @@ use std::fmt;
 /// # use devs_runtime::prelude::*;
 /// # use devs_runtime::models::{Job, Sink};
 /// #[coupled]
-/// struct Room {}
+/// struct Limits {}
 ///
 /// #[coupled]
 /// struct House {
-///     attic: Room,
+///     attic: Limits,
 /// }
-/// # kinds! { enum Model { atomic: Sink; coupled: Room, House; messages: Job; } }
+/// # kinds! { enum Model { atomic: Sink; coupled: Limits, House; messages: Job; } }
 ///
 /// let mut house = Setup::<Model>::new(House::default()).build()?;
 /// let mut request = Request::new();

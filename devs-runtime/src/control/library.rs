@@ -25,8 +25,8 @@
 
 use std::collections::VecDeque;
 
-use crate::values::time::{BEYOND, NEVER, Tick};
 use crate::{Control, Steering, Transit, fail, rules};
+use devs_core::values::time::{BEYOND, NEVER, Tick};
 
 /// Stops the run unless a parameter's `value` is as `demand` says.
 fn require(name: &str, value: f64, holds: bool, demand: &str) {

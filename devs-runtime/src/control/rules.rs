@@ -5,8 +5,8 @@ use std::any::TypeId;
 use super::target::Untyped;
 use super::transit::Verdict;
 use crate::host::outside::Attachment;
-use crate::model::info::{Inspect, VariableInfo};
 use crate::{Carries, Kinds, Steering, Transit};
+use devs_core::info::{Inspect, VariableInfo};
 
 /// A struct with `#[derive(Control)]`. Its rules stand in an `impl` block marked `#[rules]`.
 pub trait Control: Default + Inspect {

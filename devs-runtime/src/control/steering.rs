@@ -5,8 +5,8 @@ use std::cell::Cell;
 use std::fmt::Display;
 
 use super::target::Aim;
-use crate::values::time::{Clock, Tick};
 use crate::{Random, Target, fail};
+use devs_core::values::time::{Clock, Tick};
 
 /// Something that a rule asked for. The kernel does it when the rule returns.
 pub(crate) enum Effect {
@@ -76,7 +76,7 @@ impl<'a> Steering<'a> {
     /// This control's random stream, which depends only on the seed and the control's name.
     #[inline]
     pub fn rng(&self) -> Random<'a> {
-        Random(self.stream)
+        Random::new(self.stream)
     }
 
     /// Makes a message. No rule sees it.

@@ -4,9 +4,9 @@ use std::cell::Cell;
 
 use crate::model::atomic::sealed::Collect;
 use crate::model::atomic::{behave, put};
-use crate::model::info::PortRole;
-use crate::values::time::{Clock, NEVER, Tick};
 use crate::{Behavior, Cause, Context, In, Out, Port};
+use devs_core::info::PortRole;
+use devs_core::values::time::{Clock, NEVER, Tick};
 
 /// Runs one atomic model with no simulation around it.
 ///
@@ -75,7 +75,7 @@ impl<M: Behavior> Harness<M> {
 
     /// Starts the model at time 0, with another random stream.
     pub fn with_seed(mut model: M, seed: u64) -> Self {
-        let stream = Cell::new(crate::values::random::combine(seed, 0));
+        let stream = Cell::new(devs_core::values::random::combine(seed, 0));
         model.init(&Context::new(&CLOCK, 0, 0, &stream, None));
         let mut harness = Self {
             model,

@@ -4,9 +4,9 @@ use std::any::Any;
 use std::borrow::Cow;
 use std::fmt;
 
-use crate::model::info::{Inspect, VariableInfo, VariableRole};
-use crate::structure::{NodeId, Structure};
 use crate::{Cause, ComponentView, Direction, Kinds, Value};
+use devs_core::info::{Inspect, VariableInfo, VariableRole};
+use devs_core::structure::{NodeId, Structure};
 
 /// A message that left the top model.
 ///

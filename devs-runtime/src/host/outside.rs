@@ -7,9 +7,9 @@ use crate::control::steering::Effect;
 use crate::control::transit::Verdict;
 use crate::kernel::{Address, Kernel};
 use crate::model::dispatch::{Overflow, Sent};
-use crate::model::info::{VariableInfo, carry_state};
-use crate::values::time::{Clock, Tick};
 use crate::{Cause, Context, Error, Kinds, Request, Steering};
+use devs_core::info::{VariableInfo, carry_state};
+use devs_core::values::time::{Clock, Tick};
 
 /// How far an outside simulator has got.
 #[derive(Clone, Copy)]
@@ -187,7 +187,7 @@ impl<K: Kinds> Lodger<K> {
     pub fn init(&mut self, clock: (u64, u64), predecessor: Option<&Self>) {
         self.run(clock, K::init);
         if let Some(old) = predecessor {
-            carry_state((&old.model, old.variables), (&mut self.model, self.variables));
+            carry_state((old.model.inspect(), old.variables), (self.model.inspect_mut(), self.variables));
         }
     }
 

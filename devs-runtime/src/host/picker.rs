@@ -1,7 +1,7 @@
 //! Patterns for the runner, which sorts what one observer is shown.
 
 use crate::ModelView;
-use crate::structure::pattern::Pattern;
+use devs_core::structure::pattern::Pattern;
 
 /// Tells whether a model, or one of its ports, matches a pattern.
 #[derive(Debug)]

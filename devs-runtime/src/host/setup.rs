@@ -2,10 +2,10 @@
 
 use crate::host::outside::Attachment;
 use crate::kernel::{Callback, ControlEntry, Kernel, Observer};
-use crate::model::info::{VariableInfo, parameters, set_parameter};
 use crate::model::kinds::Blueprint;
-use crate::values::decimal::Decimal;
 use crate::{Control, Error, Event, Has, HasControl, Kinds, Request, Simulation};
+use devs_core::info::{VariableInfo, parameters, set_parameter};
+use devs_core::values::decimal::Decimal;
 
 /// What happens when several models are due at once.
 ///

@@ -2,12 +2,12 @@
 
 use crate::host::setup::GivenTime;
 use crate::kernel::Kernel;
-use crate::structure::{NodeId, PortId};
-use crate::values::time::{BEYOND, Clock, Moment, NEVER, Tick};
 use crate::{
     Carries, Component, ControlView, Direction, Emitted, Error, ErrorKind, Handle, In, Kinds, ModelView,
     Network, Out, Port, Request, Statistics,
 };
+use devs_core::structure::{NodeId, PortId};
+use devs_core::values::time::{BEYOND, Clock, Moment, NEVER, Tick};
 
 /// Why a call that runs a simulation has returned.
 ///
@@ -260,7 +260,7 @@ impl<K: Kinds> Simulation<K> {
     /// The models that a pattern matches, such as `net/*` or `**`, by number.
     pub fn views(&self, pattern: &str) -> Result<Vec<ModelView<'_>>, Error> {
         let tree = &self.kernel.structure.tree;
-        let nodes = crate::structure::pattern::Pattern::of_models(pattern)
+        let nodes = devs_core::structure::pattern::Pattern::of_models(pattern)
             .map_err(Error::argument)?
             .find(tree, &[])
             .unwrap_or_default();
@@ -274,7 +274,7 @@ impl<K: Kinds> Simulation<K> {
     fn mistaken<M: Component>(view: ModelView) -> Error {
         Error::argument(format!(
             "{} is a `{}`, not an atomic `{}`",
-            crate::errors::error::model_label(&view.path()),
+            devs_core::errors::error::model_label(&view.path()),
             view.component().model(),
             M::INFO.name
         ))
@@ -294,7 +294,7 @@ impl<K: Kinds> Simulation<K> {
 
     /// The atomic model behind a handle, unless it has been removed.
     pub fn get<M: Component>(&self, handle: &Handle<M>) -> Result<&M, Error> {
-        let identity = handle.0.identity.filter(|&identity| self.kernel.structure.tree.holds(identity));
+        let identity = handle.0.identity().filter(|&identity| self.kernel.structure.tree.holds(identity));
         let identity = identity.ok_or_else(|| {
             Error::argument(format!("the handle to `{}` is stale: that model has been removed", handle.0))
         })?;
@@ -306,7 +306,7 @@ impl<K: Kinds> Simulation<K> {
     pub fn network(&self, path: &str) -> Result<Network<'_>, Error> {
         let network = self.view(path)?.component().network();
         network.ok_or_else(|| {
-            Error::argument(format!("{} is not a coupled model", crate::errors::error::model_label(path)))
+            Error::argument(format!("{} is not a coupled model", devs_core::errors::error::model_label(path)))
         })
     }
 

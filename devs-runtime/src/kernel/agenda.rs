@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::{HOLDING, IMMINENT, Kernel, SUSPENDED};
-use crate::structure::{Identity, NodeId};
-use crate::values::time::{BEYOND, NEVER, Tick};
 use crate::{Error, ErrorKind, Kinds, Outcome, Request};
+use devs_core::structure::{Identity, NodeId};
+use devs_core::values::time::{BEYOND, NEVER, Tick};
 
 pub(super) struct Agenda<K: Kinds> {
     /// Requests from the outside, by their time.

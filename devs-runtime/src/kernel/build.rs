@@ -7,12 +7,12 @@ use super::round::Undo;
 use super::warnings::Given;
 use super::{Kernel, REMOTE, RULED, Slot, WATCHED};
 use crate::host::outside::Task;
-use crate::model::info::{CoupledInfo, PortRole, Select, Shape, carry_state};
 use crate::model::kinds::{Blueprint, Body};
-use crate::structure::{Key, NodeId, Place, Wires};
-use crate::values::random::combine;
-use crate::values::time::NEVER;
 use crate::{Cause, Context, Direction, Error, ErrorKind, Kinds, Next};
+use devs_core::info::{CoupledInfo, PortRole, Select, Shape, carry_state};
+use devs_core::structure::{Key, NodeId, Place, Wires};
+use devs_core::values::random::combine;
+use devs_core::values::time::NEVER;
 
 /// A model that contains itself without end is stopped here, before memory runs out.
 const DEEPEST: usize = 200_000;
@@ -41,7 +41,7 @@ impl<K: Kinds> Kernel<K> {
         predecessor: Option<NodeId>,
         given: Option<Given>,
     ) -> Result<NodeId, Error> {
-        self.structure.room.forget_promises();
+        self.structure.limits.clear_reservations();
         let mut sites = Vec::new();
         let node = self.create(place, model, predecessor, given, &mut sites)?;
         while let Some(site) = sites.last_mut() {
@@ -90,7 +90,7 @@ impl<K: Kinds> Kernel<K> {
         sites: &mut Vec<Site<K>>,
     ) -> Result<NodeId, Error> {
         self.structure
-            .room_for_a_model()
+            .check_model_limit()
             .map_err(|cause| self.fault(ErrorKind::Structure, place.parent, cause))?;
         let mut model =
             if matches!(model.body, Body::Family(_)) { self.choose_member(place, model)? } else { model };
@@ -212,7 +212,9 @@ impl<K: Kinds> Kernel<K> {
             |slot| self.structure.catalog.info(self.structure.tree.node(NodeId::leaf(slot)).kind).variables;
         let (slots, old_variables, new_variables) = ((old, new), variables(old), variables(new));
         if let Ok([old, new]) = self.slots.get_disjoint_mut([old as usize, new as usize]) {
-            for variable in carry_state((&old.model, old_variables), (&mut new.model, new_variables)) {
+            for variable in
+                carry_state((old.model.inspect(), old_variables), (new.model.inspect_mut(), new_variables))
+            {
                 self.warn_of_lost_state(NodeId::leaf(slots.1), variable);
             }
         }
@@ -232,7 +234,7 @@ impl<K: Kinds> Kernel<K> {
             made,
             now,
         };
-        crate::errors::failure::guard(|| K::composition(&site.model).wire(&mut wires))
+        devs_core::errors::failure::guard(|| K::composition(&site.model).wire(&mut wires))
             .map_err(|cause| self.fault(ErrorKind::Structure, site.node, cause))?;
         let has_parameters =
             !self.structure.catalog.info(self.structure.tree.node(site.node).kind).variables.is_empty();

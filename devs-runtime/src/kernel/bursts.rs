@@ -5,9 +5,9 @@
 
 use super::Kernel;
 use crate::model::dispatch::too_many_messages;
-use crate::structure::PortId;
-use crate::values::time::Tick;
 use crate::{Error, ErrorKind, Kinds};
+use devs_core::structure::PortId;
+use devs_core::values::time::Tick;
 
 /// A model that sends more messages than this in one step sends a burst.
 pub(super) const FEW_MESSAGES: usize = 16;

@@ -4,10 +4,10 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 use super::{IMMINENT, Kernel, WAITING};
-use crate::model::info::{CoupledInfo, Select, Shape};
-use crate::structure::NodeId;
-use crate::values::name::{Index, split_index};
 use crate::{Error, ErrorKind, Kinds, Name};
+use devs_core::info::{CoupledInfo, Select, Shape};
+use devs_core::structure::NodeId;
+use devs_core::values::name::{Index, split_index};
 
 /// A component's place in its parent's order, then its number.
 type Rank = (usize, u64, NodeId);

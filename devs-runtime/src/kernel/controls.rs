@@ -10,14 +10,14 @@ use super::{Kernel, SUSPENDED};
 use crate::control::rules::{Binding, Call, ControlInfo};
 use crate::control::steering::Effect;
 use crate::control::transit::Verdict;
-use crate::errors::suggest::hint;
-use crate::model::info::set_parameter;
-use crate::model::kinds::member_kinds;
-use crate::structure::pattern::Pattern;
-use crate::structure::{Filter, NodeId, PortId, RuleSet};
-use crate::values::random::{combine, hash_text};
-use crate::values::time::{NEVER, Tick};
 use crate::{Error, ErrorKind, Kinds, Next, Steering};
+use devs_core::errors::suggest::hint;
+use devs_core::info::member_kinds;
+use devs_core::info::set_parameter;
+use devs_core::structure::pattern::Pattern;
+use devs_core::structure::{Filter, NodeId, PortId, RuleSet};
+use devs_core::values::random::{combine, hash_text};
+use devs_core::values::time::{NEVER, Tick};
 
 /// A control as a setup holds it.
 pub(crate) struct ControlEntry<K: Kinds> {
@@ -327,7 +327,7 @@ impl<K: Kinds> Kernel<K> {
                 timer.next = if period == NEVER {
                     NEVER
                 } else {
-                    self.now.saturating_add(period).min(crate::values::time::BEYOND)
+                    self.now.saturating_add(period).min(devs_core::values::time::BEYOND)
                 };
             }
         }

@@ -11,10 +11,10 @@ use rayon_core::{ThreadPool, ThreadPoolBuilder};
 
 use super::Kernel;
 use super::step::cause_of;
-use crate::errors::failure::guard;
-use crate::structure::{NodeId, Structure};
-use crate::values::time::{Clock, Tick};
 use crate::{Cause, Context, Error, ErrorKind, Kinds, Next};
+use devs_core::errors::failure::guard;
+use devs_core::structure::{NodeId, Structure};
+use devs_core::values::time::{Clock, Tick};
 
 /// Handing work to another thread takes a few microseconds, and moving a model some nanoseconds.
 const WORTHWHILE_STEP: Duration = Duration::from_micros(25);

@@ -7,10 +7,10 @@ use super::routing::Frame;
 use super::{Kernel, SUSPENDED};
 use crate::control::steering::Effect;
 use crate::control::target::Aim;
-use crate::structure::pattern::Pattern;
-use crate::structure::{NodeId, PortId, Structure};
-use crate::values::time::{BEYOND, NEVER, Tick};
 use crate::{Direction, Error, ErrorKind, Kinds};
+use devs_core::structure::pattern::Pattern;
+use devs_core::structure::{NodeId, PortId, Structure};
+use devs_core::values::time::{BEYOND, NEVER, Tick};
 
 /// A message that a rule has addressed.
 pub(super) struct Dispatch<M> {
@@ -39,10 +39,13 @@ impl TargetCache {
     fn resolve(&mut self, structure: &Structure, epoch: u64, indexes: &[usize]) -> &[PortId] {
         if std::mem::replace(&mut self.epoch, epoch) != epoch {
             self.aimed.clear();
-            self.found =
-                if self.ports.has_holes() { Vec::new() } else { receivers(structure, &self.ports, &[]) };
+            self.found = if self.ports.has_open_indexes() {
+                Vec::new()
+            } else {
+                receivers(structure, &self.ports, &[])
+            };
         }
-        if !self.ports.has_holes() {
+        if !self.ports.has_open_indexes() {
             return &self.found;
         }
         self.aimed.entry(indexes.into()).or_insert_with(|| receivers(structure, &self.ports, indexes))

@@ -4,9 +4,9 @@
 use super::{Counts, IMMINENT, Kernel, RECEIVING, Slot};
 use crate::kernel::schedule::Schedule;
 use crate::model::dispatch::{Overflow, Sent};
-use crate::structure::{Hop, NodeId, PortId, Structure};
-use crate::values::time::{Clock, Tick};
 use crate::{Context, Kinds, Next};
+use devs_core::structure::{Hop, NodeId, PortId, Structure};
+use devs_core::values::time::{Clock, Tick};
 
 pub(super) struct Floor<'a, K: Kinds> {
     pub slots: &'a mut [Slot<K>],

@@ -4,8 +4,8 @@
 use std::sync::OnceLock;
 
 use super::{Kernel, Observer, WATCHED};
-use crate::structure::NodeId;
 use crate::{Error, Kinds, Simulation};
+use devs_core::structure::NodeId;
 
 /// Gets the time, and the paths of the models whose code runs next, in that order.
 type Announcer = Box<dyn Fn(f64, &mut dyn Iterator<Item = String>) + Send + Sync>;

@@ -6,8 +6,8 @@
 use super::floor::{BadAdvance, Floor, each_receiver, floor};
 use super::{IMMINENT, Kernel, Slot};
 use crate::kernel::schedule::Schedule;
-use crate::structure::{Hop, PortId, Routes};
 use crate::{Cause, Error, Kinds, Next};
+use devs_core::structure::{Hop, PortId, Routes};
 
 /// More models than this do not fit in a processor's nearer caches.
 const MANY_MODELS: usize = 1 << 13;
@@ -109,7 +109,8 @@ impl<K: Kinds> Kernel<K> {
             };
             floor.counts.steps += 1;
             let sent = floor.output(slot);
-            let hops = sent.as_ref().map_or(Some(&[][..]), |(source, _)| routes.strangers(*source, slot));
+            let hops =
+                sent.as_ref().map_or(Some(&[][..]), |(source, _)| routes.distinct_receivers(*source, slot));
             let Some(hops) = hops.filter(|_| floor.overflow.is_empty()) else {
                 return Ok(Pause::Begun(slot, sent));
             };

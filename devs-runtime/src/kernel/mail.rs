@@ -6,9 +6,9 @@ use std::collections::{BinaryHeap, VecDeque};
 use rustc_hash::FxHashMap;
 
 use super::Kernel;
-use crate::structure::{Hop, Identity, PortId, RuleSet, Structure};
-use crate::values::time::{NEVER, Tick};
 use crate::{Error, Kinds};
+use devs_core::structure::{Hop, Identity, PortId, RuleSet, Structure};
+use devs_core::values::time::{NEVER, Tick};
 
 /// A port that may be gone by the time a message gets there.
 #[derive(Clone, Copy)]

@@ -39,11 +39,11 @@ pub(crate) use watch::{Callback, Observer};
 
 use crate::kernel::schedule::Schedule;
 use crate::model::dispatch::Overflow;
-use crate::model::info::Inspect;
 use crate::model::object::Origin;
-use crate::structure::{NodeId, PortId, Structure};
-use crate::values::time::{Clock, Tick};
 use crate::{Cause, Context, Emitted, Error, ErrorKind, Kinds, ModelView, Statistics};
+use devs_core::info::Inspect;
+use devs_core::structure::{NodeId, PortId, Structure};
+use devs_core::values::time::{Clock, Tick};
 
 #[derive(Default)]
 struct Counts {
@@ -162,7 +162,7 @@ impl<K: Kinds> Kernel<K> {
     /// Runs work that calls users' code, and blames a panic on whoever was running.
     #[inline]
     pub fn guarded<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T, Error>) -> Result<T, Error> {
-        crate::errors::failure::guard(|| work(self)).unwrap_or_else(|cause| {
+        devs_core::errors::failure::guard(|| work(self)).unwrap_or_else(|cause| {
             Err(match self.controls.running.take() {
                 Some(control) => self.control_fault(ErrorKind::Failed, control, cause),
                 None => self.fault(ErrorKind::Failed, self.culprit, cause),

@@ -8,9 +8,9 @@ use super::resolve::{Miss, both, refuse};
 use super::round::Undo;
 use crate::change::request::Operation;
 use crate::model::kinds::{Blueprint, Body};
-use crate::structure::{CouplingId, NodeId, Place, PortId, Side};
-use crate::values::name::{Index, is_plain_name, split_index};
 use crate::{Direction, End, Kinds, Name};
+use devs_core::structure::{CouplingId, NodeId, Place, PortId, Side};
+use devs_core::values::name::{Index, is_plain_name, split_index};
 
 impl<K: Kinds> Kernel<K> {
     #[inline]
@@ -167,11 +167,11 @@ impl<K: Kinds> Kernel<K> {
 
     fn relocate(&mut self, node: NodeId, destination: NodeId, new_name: Option<&Name>) -> Result<(), Miss> {
         let tree = &self.structure.tree;
-        if tree.lineage(destination).any(|ancestor| ancestor == node) {
+        if tree.self_and_ancestors(destination).any(|ancestor| ancestor == node) {
             return Err(refuse(format!("{} cannot move into itself", tree.label(node))));
         }
         let (from, name) = (tree.place(node), new_name.cloned().unwrap_or_else(|| tree.name(node)));
-        let stays = destination == from.parent && tree.key(&name.base, name.index) == Some(from.key);
+        let stays = destination == from.parent && tree.key(name.base(), name.spelling().1) == Some(from.key);
         let place = if stays { from } else { self.free_place(destination, &name)? };
         if self.structure.classic {
             self.release_waiting(node);
@@ -197,7 +197,7 @@ impl<K: Kinds> Kernel<K> {
                 |port| format!("`{}` carries `{}`", structure.port_path(port), structure.type_name(port));
             return Err(refuse(format!("{}, but {}", describe(from), describe(to))));
         }
-        structure.room_for_couplings(1).map_err(refuse)?;
+        structure.check_coupling_limit(1).map_err(refuse)?;
         if let Some(coupling) = structure.connect(from, to, None) {
             self.round.undo.push(Undo::Connected(coupling));
             if self.round.synchronises {

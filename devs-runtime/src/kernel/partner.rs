@@ -7,10 +7,10 @@ use super::mail::Address;
 use super::remote::Parts;
 use crate::control::rules::Call;
 use crate::host::outside::{Attachment, Inlet, Lead, Parcel, Partner, Reach};
-use crate::structure::pattern::Pattern;
-use crate::structure::{Identity, NodeId, PortId};
-use crate::values::time::{BEYOND, NEVER, Tick};
 use crate::{Direction, Error, ErrorKind, Kinds, Request};
+use devs_core::structure::pattern::Pattern;
+use devs_core::structure::{Identity, NodeId, PortId};
+use devs_core::values::time::{BEYOND, NEVER, Tick};
 
 /// While a run has this, every step takes the long way.
 pub(super) struct Outside<K: Kinds> {

@@ -2,11 +2,11 @@
 
 use super::Kernel;
 use super::effects::receivers;
-use crate::errors::suggest::hint;
-use crate::model::info::Shape;
-use crate::structure::pattern::Pattern;
-use crate::structure::{NodeId, PortId, Structure};
 use crate::{Direction, Error, ErrorKind, Kinds};
+use devs_core::errors::suggest::hint;
+use devs_core::info::Shape;
+use devs_core::structure::pattern::Pattern;
+use devs_core::structure::{NodeId, PortId, Structure};
 
 /// The models that a pattern matches. A declared component that is absent in this run is no error.
 fn models(structure: &Structure, pattern: &Pattern) -> Result<Vec<NodeId>, String> {
@@ -16,7 +16,8 @@ fn models(structure: &Structure, pattern: &Pattern) -> Result<Vec<NodeId>, Strin
                 Shape::Coupled(info) => info.components.iter().any(|component| {
                     miss.name.base() == "*"
                         || component.name == miss.name.base()
-                            && component.counted == (miss.name.index != crate::values::name::Index::None)
+                            && component.counted
+                                == (miss.name.spelling().1 != devs_core::values::name::Index::None)
                 }),
                 _ => false,
             };

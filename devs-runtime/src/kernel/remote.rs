@@ -7,10 +7,10 @@ use super::routing::Frame;
 use super::step::cause_of;
 use super::{IMMINENT, Kernel, RECEIVING, REMOTE, WATCHED, sort_by_number};
 use crate::host::outside::{Birth, PartPlan, Placement, Report, Step, Task};
-use crate::model::info::PortRole;
-use crate::structure::pattern::Pattern;
-use crate::structure::{Hop, NodeId, PortId};
 use crate::{Cause, Direction, Error, ErrorKind, Kinds, Next};
+use devs_core::info::PortRole;
+use devs_core::structure::pattern::Pattern;
+use devs_core::structure::{Hop, NodeId, PortId};
 
 pub(super) struct Parts<K: Kinds> {
     placement: Option<Box<dyn Placement<K>>>,
@@ -85,7 +85,8 @@ impl<K: Kinds> Kernel<K> {
     pub(super) fn start_remotely(&mut self, node: NodeId, predecessor: Option<u32>) -> Result<bool, Error> {
         let (slot, tree) = (node.index() as u32, &self.structure.tree);
         let mut patterns = self.outside.iter().flat_map(|outside| &outside.parts.patterns);
-        let claim = patterns.rfind(|(_, pattern)| tree.lineage(node).any(|at| pattern.matches(tree, at)));
+        let claim =
+            patterns.rfind(|(_, pattern)| tree.self_and_ancestors(node).any(|at| pattern.matches(tree, at)));
         let Some(&(part, _)) = claim else {
             return match predecessor.is_some_and(|old| self.slots[old as usize].flags & REMOTE != 0) {
                 true => Err(self.fault(ErrorKind::Failed, node, "state cannot be carried out of a part")),

@@ -4,9 +4,9 @@ use smallvec::{SmallVec, smallvec};
 
 use super::Kernel;
 use crate::change::scope::Addressing;
-use crate::structure::{Key, Life, NodeId, Place, PortId, Side};
-use crate::values::name::{Index, is_plain_name, split_index};
 use crate::{Direction, End, Error, ErrorKind, Kinds, Name, Scope};
+use devs_core::structure::{Key, Life, NodeId, Place, PortId, Side};
+use devs_core::values::name::{Index, is_plain_name, split_index};
 
 /// Why an operation was not applied.
 pub(super) enum Miss {
@@ -44,12 +44,12 @@ impl<K: Kinds> Kernel<K> {
             Addressing::Parent => parent,
             Addressing::RelativeLevel(level) => level
                 .checked_sub(1)
-                .and_then(|up| tree.lineage(parent).nth(up))
+                .and_then(|up| tree.self_and_ancestors(parent).nth(up))
                 .ok_or_else(|| no_level(level))?,
             Addressing::AbsoluteLevel(0) => NodeId::ROOT,
             Addressing::AbsoluteLevel(level) => {
-                let up = (tree.lineage(parent).count() - 1).checked_sub(*level);
-                up.and_then(|up| tree.lineage(parent).nth(up)).ok_or_else(|| no_level(level))?
+                let up = (tree.self_and_ancestors(parent).count() - 1).checked_sub(*level);
+                up.and_then(|up| tree.self_and_ancestors(parent).nth(up)).ok_or_else(|| no_level(level))?
             }
             Addressing::RelativePath(path) => return self.resolve_network(parent, path),
             Addressing::AbsolutePath(path) => return self.resolve_network(NodeId::ROOT, path),
@@ -83,8 +83,8 @@ impl<K: Kinds> Kernel<K> {
     fn require_alive(&self, node: NodeId) -> Result<NodeId, Miss> {
         match self.structure.tree.node(node).life {
             Life::Alive => Ok(node),
-            Life::Gone => Err(Miss::Skip),
-            Life::Leaving | Life::Free => {
+            Life::Removed => Err(Miss::Skip),
+            Life::BeingRemoved | Life::Free => {
                 Err(refuse(format!("this request has removed {}", self.structure.tree.label(node))))
             }
         }
@@ -94,7 +94,7 @@ impl<K: Kinds> Kernel<K> {
     #[inline]
     fn require_attached(&self, node: NodeId) -> Result<NodeId, Miss> {
         if !self.round.removed.is_empty() {
-            for ancestor in self.structure.tree.lineage(node) {
+            for ancestor in self.structure.tree.self_and_ancestors(node) {
                 self.require_alive(ancestor)?;
             }
         }
@@ -115,7 +115,8 @@ impl<K: Kinds> Kernel<K> {
     #[inline]
     pub(super) fn holder(&self, network: NodeId, requester: Option<NodeId>) -> Option<NodeId> {
         let tree = &self.structure.tree;
-        tree.lineage(requester?).find(|&node| node != NodeId::ROOT && tree.node(node).parent == network)
+        tree.self_and_ancestors(requester?)
+            .find(|&node| node != NodeId::ROOT && tree.node(node).parent == network)
     }
 
     #[inline]
@@ -126,7 +127,7 @@ impl<K: Kinds> Kernel<K> {
         name: &Name,
     ) -> Result<NodeId, Miss> {
         let tree = &self.structure.tree;
-        if let Some(identity) = name.identity {
+        if let Some(identity) = name.identity() {
             if !tree.holds(identity) {
                 return Err(refuse(format!("the handle to `{name}` is stale: that model has been removed")));
             }
@@ -147,7 +148,7 @@ impl<K: Kinds> Kernel<K> {
                 ))
             })?);
         }
-        self.resolve_plain(network, (&name.base, name.index))
+        self.resolve_plain(network, (name.base(), name.spelling().1))
     }
 
     /// As `resolve_one`, but `name[*]` is allowed.
@@ -158,8 +159,8 @@ impl<K: Kinds> Kernel<K> {
         requester: Option<NodeId>,
         name: &Name,
     ) -> Result<Few<NodeId>, Miss> {
-        if name.index == Index::All {
-            return Ok(self.structure.tree.find_all(network, &name.base, Index::All).into());
+        if name.spelling().1 == Index::All {
+            return Ok(self.structure.tree.find_all(network, name.base(), Index::All).into());
         }
         Ok(smallvec![self.resolve_one(network, requester, name)?])
     }
@@ -185,7 +186,7 @@ impl<K: Kinds> Kernel<K> {
         };
         let node = match &end.component {
             None => network,
-            Some(name) if name.index == Index::All => {
+            Some(name) if name.spelling().1 == Index::All => {
                 return self.resolve_many(network, requester, name)?.into_iter().map(port).collect();
             }
             Some(name) => self.resolve_one(network, requester, name)?,
@@ -197,13 +198,13 @@ impl<K: Kinds> Kernel<K> {
     #[inline]
     pub(super) fn free_place(&mut self, network: NodeId, name: &Name) -> Result<Place, Miss> {
         let tree = &mut self.structure.tree;
-        let key = match tree.key(&name.base, name.index) {
+        let key = match tree.key(name.base(), name.spelling().1) {
             Some(key) => key,
-            None if is_plain_name(&name.base)
-                && name.index != Index::All
+            None if is_plain_name(name.base())
+                && name.spelling().1 != Index::All
                 && name.index() != Some(Key::PLAIN) =>
             {
-                tree.intern(&name.base).at(name.index().unwrap_or(Key::PLAIN))
+                tree.intern(name.base()).at(name.index().unwrap_or(Key::PLAIN))
             }
             None => return Err(refuse(format!("`{name}` cannot be a component's name"))),
         };

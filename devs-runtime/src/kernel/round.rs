@@ -7,9 +7,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::resolve::Miss;
 use super::{HOLDING, IMMINENT, Kernel, sort_by_number};
 use crate::change::request::Operation;
-use crate::structure::{CouplingId, Life, NodeId, Place, PortId, Side, Unlinked};
-use crate::values::time::Tick;
 use crate::{Cause, Error, ErrorKind, Kinds, Next, Request, Scope};
+use devs_core::structure::{CouplingId, Life, NodeId, Place, PortId, Side, Unlinked};
+use devs_core::values::time::Tick;
 
 /// One thing that the request in hand has done.
 pub(super) enum Undo {
@@ -274,7 +274,7 @@ impl<K: Kinds> Kernel<K> {
                 self.controls.forget_targets();
             }
             match undo {
-                Undo::Removed(node) => self.structure.tree.edit(node, |node| node.life = Life::Gone),
+                Undo::Removed(node) => self.structure.tree.edit(node, |node| node.life = Life::Removed),
                 Undo::Moved { node, .. } => self.rematch(node),
                 Undo::Unlinked(unlinked) => self.round.dead_couplings.push(unlinked.coupling),
                 Undo::PortRemoved(port) => self.round.dead_ports.push(port),

@@ -4,8 +4,8 @@ use super::bursts::FEW_MESSAGES;
 use super::floor::floor;
 use super::{Kernel, REMOTE};
 use crate::model::dispatch::Sent;
-use crate::structure::{Hop, ListId, MapId, NodeId, PortId, RuleSet};
 use crate::{Emitted, Error, ErrorKind, Kinds};
+use devs_core::structure::{Hop, ListId, MapId, NodeId, PortId, RuleSet};
 
 /// Routing that is still to do. A stack of these stands in for recursion.
 pub(super) enum Frame<M> {

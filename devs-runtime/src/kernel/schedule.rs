@@ -4,7 +4,7 @@
 //! same among a thousand models and a million. A handful of models never leaves the sorted list.
 //! A cancelled entry stays where it is, and is known by its model's deadline no longer matching.
 
-use crate::values::time::{NEVER, Tick};
+use devs_core::values::time::{NEVER, Tick};
 
 /// Whatever holds a model's one valid deadline; [`NEVER`] while it has none here.
 pub(crate) trait Scheduled {
@@ -332,7 +332,7 @@ fn places(occupied: [u64; LEVELS]) -> impl Iterator<Item = usize> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::values::random::combine;
+    use devs_core::values::random::combine;
 
     impl Scheduled for Tick {
         fn deadline(&mut self) -> &mut Tick {

@@ -2,12 +2,12 @@
 
 use super::Kernel;
 use super::warnings::{Given, spelt};
-use crate::errors::suggest::hint;
-use crate::model::info::{Shape, VariableRole, parameters};
-use crate::model::kinds::{Blueprint, Body, member_kinds};
-use crate::structure::pattern::{Miss, Pattern};
-use crate::structure::{NodeId, Place};
+use crate::model::kinds::{Blueprint, Body};
 use crate::{Error, Kinds};
+use devs_core::errors::suggest::hint;
+use devs_core::info::{Shape, VariableRole, member_kinds, parameters};
+use devs_core::structure::pattern::{Miss, Pattern};
+use devs_core::structure::{NodeId, Place};
 
 const MOST_LEVELS_SUGGESTED: usize = 8;
 
@@ -192,7 +192,8 @@ impl<K: Kinds> Kernel<K> {
     /// The path of `pattern`, which has matched `root`, continued to `node` with any index on the way.
     fn pattern_of_its_like(&self, pattern: &Pattern, root: NodeId, node: NodeId) -> String {
         let tree = &self.structure.tree;
-        let names = tree.lineage(node).take_while(|&node| node != root).map(|node| tree.name(node));
+        let names =
+            tree.self_and_ancestors(node).take_while(|&node| node != root).map(|node| tree.name(node));
         let mut levels: Vec<_> =
             names.map(|name| name.base().to_owned() + name.index().map_or("", |_| "[*]")).collect();
         if levels.len() > MOST_LEVELS_SUGGESTED {

@@ -4,8 +4,8 @@ use std::cell::Cell;
 
 use crate::Next;
 use crate::kernel::schedule::{Schedule, Scheduled};
-use crate::structure::PortId;
-use crate::values::time::{Clock, Tick};
+use devs_core::structure::PortId;
+use devs_core::values::time::{Clock, Tick};
 
 /// The model times out in the coming step, or in this one.
 pub const IMMINENT: u8 = 1;

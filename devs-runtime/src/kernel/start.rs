@@ -9,9 +9,9 @@ use super::{Counts, Kernel};
 use crate::host::setup::GivenTime;
 use crate::kernel::schedule::Schedule;
 use crate::model::dispatch::Overflow;
-use crate::structure::{Catalog, NodeId, Room, Structure};
-use crate::values::time::{Clock, Moment, Tick};
 use crate::{Error, ErrorKind, Kinds, Semantics, Setup};
+use devs_core::structure::{Catalog, Limits, NodeId, Structure};
+use devs_core::values::time::{Clock, Moment, Tick};
 
 impl<K: Kinds> Kernel<K> {
     pub fn start(setup: Setup<K>) -> Result<Self, Error> {
@@ -47,7 +47,7 @@ impl<K: Kinds> Kernel<K> {
             structure: Structure::new(
                 catalog,
                 setup.semantics == Semantics::Classic,
-                Room::for_models(setup.max_models),
+                Limits::for_models(setup.max_models),
             ),
             husks: Vec::new(),
             frames: Vec::new(),

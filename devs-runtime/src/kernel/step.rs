@@ -6,9 +6,9 @@ use std::slice::Iter;
 use super::agenda::Prepared;
 use super::floor::{BadAdvance, Floor, floor};
 use super::{IMMINENT, Kernel, RECEIVING, RULED, Slot, WAITING, WATCHED, sort_by_number};
-use crate::structure::{NodeId, PortId};
-use crate::values::time::{NEVER, Tick};
 use crate::{Cause, Error, ErrorKind, Kinds, Next, Outcome};
+use devs_core::structure::{NodeId, PortId};
+use devs_core::values::time::{NEVER, Tick};
 
 #[inline(always)]
 pub(super) fn cause_of(flags: u8) -> Cause {

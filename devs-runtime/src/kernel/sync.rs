@@ -8,9 +8,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::mail::Address;
 use super::routing::Frame;
 use super::{Kernel, REMOTE};
-use crate::model::info::PortRole;
-use crate::structure::{CouplingId, Hop, Life, PortId, Side};
 use crate::{Error, Kinds};
+use devs_core::info::PortRole;
+use devs_core::structure::{CouplingId, Hop, Life, PortId, Side};
 
 pub(super) struct Synced<M> {
     from: Address,
@@ -81,7 +81,7 @@ impl<K: Kinds> Kernel<K> {
             self.round.removed.is_empty()
                 || structure
                     .tree
-                    .lineage(owner(port))
+                    .self_and_ancestors(owner(port))
                     .all(|node| structure.tree.node(node).life == Life::Alive)
         });
         sources.sort_by_key(|&port| {

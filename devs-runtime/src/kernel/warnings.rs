@@ -3,11 +3,11 @@
 use rustc_hash::FxHashSet;
 
 use super::Kernel;
-use crate::model::info::{Inspect, parameters};
 use crate::model::kinds::Blueprint;
-use crate::structure::{NodeId, Place};
-use crate::values::time::NEVER;
 use crate::{Kinds, Next, Value};
+use devs_core::info::{Inspect, parameters};
+use devs_core::structure::{NodeId, Place};
+use devs_core::values::time::NEVER;
 
 /// What a warning is about. A run gives one for each, however many models it concerns.
 #[derive(PartialEq, Eq, Hash)]

@@ -5,9 +5,9 @@ use crate::change::request::Operation;
 use crate::control::steering::Effect;
 use crate::control::target::Aim;
 use crate::control::transit::Verdict;
-use crate::structure::pattern::Pattern;
-use crate::structure::{NodeId, PortId, Tree};
 use crate::{Cause, Error, Event, Kinds, ModelView, Name};
+use devs_core::structure::pattern::Pattern;
+use devs_core::structure::{NodeId, PortId, Tree};
 
 /// One pattern, read both as models and as their ports and variables.
 pub(crate) struct Watch {
@@ -132,8 +132,10 @@ impl<K: Kinds> Kernel<K> {
     #[inline]
     pub(super) fn holders_to_show(&self, requester: Option<NodeId>) -> Option<Vec<(NodeId, Name)>> {
         let tree = &self.structure.tree;
-        let lineage = || requester.into_iter().flat_map(|requester| tree.lineage(requester));
-        self.is_observed().then(|| lineage().map(|node| (tree.node(node).parent, tree.name(node))).collect())
+        let self_and_ancestors =
+            || requester.into_iter().flat_map(|requester| tree.self_and_ancestors(requester));
+        self.is_observed()
+            .then(|| self_and_ancestors().map(|node| (tree.node(node).parent, tree.name(node))).collect())
     }
 
     /// The path of the network, and the operation in words, with `self` spelt out.

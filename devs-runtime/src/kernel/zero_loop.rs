@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::Kernel;
-use crate::structure::{Identity, NodeId};
 use crate::{Error, ErrorKind, Kinds};
+use devs_core::structure::{Identity, NodeId};
 
 /// Notices a loop that never lets time pass, and who takes part in it.
 pub(super) struct ZeroLoop {

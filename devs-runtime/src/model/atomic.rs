@@ -1,8 +1,8 @@
 //! The behaviour of atomic models.
 
-use super::info::Inspect;
 use crate::host::outside::Leader;
 use crate::{Component, Context, In, Next, Object, ObjectOutput, Out, Patch, Port};
+use devs_core::info::Inspect;
 
 /// A struct with `#[derive(Atomic)]`.
 #[diagnostic::on_unimplemented(

@@ -3,9 +3,9 @@
 use std::cell::Cell;
 
 use crate::host::outside::running_lodger;
-use crate::structure::{NodeId, Side, Structure};
-use crate::values::time::{COARSE_FLOATS, Clock, Tick};
 use crate::{Network, Random, fail};
+use devs_core::structure::{NodeId, Side, Structure};
+use devs_core::values::time::{COARSE_FLOATS, Clock, Tick};
 
 /// The time, the random stream and the surroundings of the model that is running.
 ///
@@ -72,7 +72,7 @@ impl<'a> Context<'a> {
     /// This model's random stream.
     #[inline]
     pub fn rng(&self) -> Random<'a> {
-        Random(self.stream)
+        Random::new(self.stream)
     }
 
     /// The coupled model that holds this one, as it was before the step.
@@ -87,7 +87,7 @@ impl<'a> Context<'a> {
     /// [`Configure`](crate::Configure). A count beyond [`Setup::max_models`](crate::Setup::max_models)
     /// stops the run before it takes any memory.
     pub fn instances<M>(&self, count: usize, make: impl FnMut(usize) -> M) -> Vec<M> {
-        if let Some(Err(cause)) = self.place.map(|(structure, _)| structure.promise_room(count)) {
+        if let Some(Err(cause)) = self.place.map(|(structure, _)| structure.reserve_models(count)) {
             fail(cause);
         }
         let mut instances = Vec::new();

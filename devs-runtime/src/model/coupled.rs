@@ -1,10 +1,10 @@
 //! What the kernel asks of a coupled model.
 
-use super::info::Inspect;
 use super::kinds::{Blueprint, Kinds};
 use super::payload::Payload;
-use crate::structure::Wires;
 use crate::{Component, Context, In, Name, Out, Port};
+use devs_core::info::Inspect;
+use devs_core::structure::Wires;
 
 /// Sets up a coupled model's components from its parameters. Ask for it with `#[devs(configure)]`.
 ///

@@ -11,8 +11,8 @@ use super::kinds::Kinds;
 use super::payload::Payload;
 use crate::control::rules::{Call, Governs, Injects, Rules};
 use crate::host::outside::Leader;
-use crate::values::data::{Variable, parse_data};
 use crate::{Behavior, Cause, Component, Context, Control, Data, Executive, Next, Steering, Value};
+use devs_core::values::data::{Variable, parse_data};
 
 /// Ties an atomic model to the kinds that it may ask for.
 #[diagnostic::on_unimplemented(
@@ -261,7 +261,7 @@ impl<T: Data> DataDispatch<T> for Direct {
     }
 
     fn value(self, value: &T) -> Value<'_> {
-        crate::values::data::data_value(value)
+        devs_core::values::data::data_value(value)
     }
 
     fn variable(self, value: &mut T) -> &mut dyn Variable {

@@ -1,7 +1,7 @@
 //! Finds cycles of feed-through ports while a coupled model is compiled.
 
-use super::info::ModelInfo;
 use crate::{Component, Port};
+use devs_core::info::ModelInfo;
 
 /// A coupling between two components that is made whatever the parameters are.
 pub struct FixedCoupling {

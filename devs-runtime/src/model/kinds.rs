@@ -1,14 +1,12 @@
 //! The closed sets of a simulation, as `kinds!` generates them.
 
-use std::any::TypeId;
-
 use super::coupled::Compose;
 use super::dispatch::Sent;
-use super::info::{Inspect, ModelInfo};
 use super::object::Heading;
 use crate::control::rules::{Call, Governs};
 use crate::host::outside::Leader;
 use crate::{Cause, Context, Executive, Next, Steering, Value};
+use devs_core::info::{Inspect, MessageEntry, ModelEntry, member_kinds};
 
 /// The enum that [`kinds!`](crate::kinds) declares: every model, control and message type that a
 /// simulation can hold.
@@ -88,46 +86,6 @@ pub trait Kinds: Sized + Send + 'static {
     fn parse_message(message_type: u16, text: &str) -> Result<Self::Message, String>;
 }
 
-#[derive(Debug)]
-pub struct ModelEntry {
-    /// `None` where the model goes by its declared name.
-    pub name: Option<&'static str>,
-    pub type_id: TypeId,
-    pub info: &'static ModelInfo,
-}
-
-impl ModelEntry {
-    pub fn name(&self) -> &'static str {
-        self.name.unwrap_or(self.info.name)
-    }
-}
-
-#[derive(Debug)]
-pub struct MessageEntry {
-    pub name: &'static str,
-    pub type_id: TypeId,
-}
-
-/// A message type's place, by its name in a flag or a file.
-pub fn message_named(messages: &[MessageEntry], name: &str) -> Result<u16, String> {
-    let mut pieces = name.split("xs:");
-    let mut spelt = pieces.next().unwrap_or_default().to_owned();
-    for piece in pieces {
-        let (word, rest) = piece.split_at(piece.find(|c: char| !c.is_alphanumeric()).unwrap_or(piece.len()));
-        spelt += crate::values::schema::SCHEMA_TYPES
-            .iter()
-            .find(|(schema, _)| *schema == word)
-            .map_or(word, |(_, rust)| rust);
-        spelt += rest;
-    }
-    spelt.retain(|c| !c.is_whitespace());
-    let names = || messages.iter().map(|entry| entry.name);
-    let place = names().position(|known| known == spelt).map(|place| place as u16);
-    place.ok_or_else(|| {
-        format!("no declared port has the type `{name}`{}", crate::errors::suggest::hint(&spelt, names()))
-    })
-}
-
 /// The kinds `Self` include the model `M`.
 #[diagnostic::on_unimplemented(
     message = "the model `{M}` is missing from `kinds!`",
@@ -205,7 +163,7 @@ impl<K: Kinds> Blueprint<K> {
         let names = || K::MODELS.iter().map(ModelEntry::name);
         let entry = names().position(|known| known == name);
         entry.and_then(K::create).ok_or_else(|| {
-            format!("there is no model `{name}`{}", crate::errors::suggest::hint(name, names()))
+            format!("there is no model `{name}`{}", devs_core::errors::suggest::hint(name, names()))
         })
     }
 
@@ -230,7 +188,7 @@ impl<K: Kinds> Blueprint<K> {
                 return outcomes.into_iter().reduce(Result::or).unwrap_or(Ok(()));
             }
         };
-        model.map_or(Ok(()), |model| super::info::set_parameter(model, variables, name, text))
+        model.map_or(Ok(()), |model| devs_core::info::set_parameter(model, variables, name, text))
     }
 
     pub fn inspect(&self) -> Option<&dyn Inspect> {
@@ -240,13 +198,4 @@ impl<K: Kinds> Blueprint<K> {
             Body::Family(_) => None,
         }
     }
-}
-
-/// The places in `models` of a family's members; none for any other model.
-pub fn member_kinds(models: &'static [ModelEntry], kind: u16) -> impl Iterator<Item = usize> {
-    let members = match models[usize::from(kind)].info.shape {
-        super::info::Shape::Family { members } => members,
-        _ => &[],
-    };
-    members.iter().filter_map(|member| models.iter().position(|entry| entry.type_id == *member))
 }

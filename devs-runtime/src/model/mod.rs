@@ -1,6 +1,7 @@
 //! What models are made of, and the traits that the macros implement for them.
 
 pub mod atomic;
+pub mod component;
 pub mod context;
 #[allow(missing_docs, reason = "parts of it are for generated code alone")]
 pub mod coupled;
@@ -8,8 +9,6 @@ pub mod coupled;
 pub mod dispatch;
 #[allow(missing_docs, reason = "parts of it are for generated code alone")]
 pub mod feed;
-#[allow(missing_docs, reason = "parts of it are for generated code alone")]
-pub mod info;
 #[allow(missing_docs, reason = "parts of it are for generated code alone")]
 pub mod kinds;
 pub mod next;

@@ -1,6 +1,6 @@
 //! What a transition says about the model's schedule.
 
-use crate::values::time::{BEYOND, Clock, NEVER, Tick};
+use devs_core::values::time::{BEYOND, Clock, NEVER, Tick};
 
 /// When a model's next internal transition is due.
 #[derive(Clone, Copy, PartialEq)]

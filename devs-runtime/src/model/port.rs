@@ -6,24 +6,6 @@ use std::marker::PhantomData;
 
 use crate::Component;
 
-/// Whether a port receives or sends.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Direction {
-    /// The port receives.
-    Input,
-    /// The port sends.
-    Output,
-}
-
-impl fmt::Display for Direction {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Input => "input",
-            Self::Output => "output",
-        })
-    }
-}
-
 /// Marks a [`Port`] as an input.
 #[derive(Debug)]
 pub enum In {}

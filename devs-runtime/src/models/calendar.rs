@@ -3,8 +3,8 @@
 use std::cmp::{Ordering, Reverse};
 use std::collections::{BinaryHeap, VecDeque};
 
-use crate::values::time::{NEVER, Tick};
 use crate::{Context, Next};
+use devs_core::values::time::{NEVER, Tick};
 
 #[derive(Clone, Debug)]
 struct Entry<T> {

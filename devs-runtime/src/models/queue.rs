@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use super::{Job, Tally, TimeWeighted};
 use crate::prelude::*;
-use crate::values::time::Tick;
+use devs_core::values::time::Tick;
 
 /// Holds the items from `in`, and sends one on `out` for each message on `ready`: the oldest, or
 /// with `lifo` the newest. An item that would wait behind `capacity` others leaves on `dropped`.

@@ -69,7 +69,8 @@ impl Random<'_> {
 
     /// A gamma distributed number, by the method of Marsaglia and Tsang (2000). Both parameters are
     /// finite and above 0.
-    pub(crate) fn gamma_of(&self, shape: f64, scale: f64) -> f64 {
+    #[doc(hidden)]
+    pub fn gamma_of(&self, shape: f64, scale: f64) -> f64 {
         if shape >= 1.0 {
             let offset = shape - 1.0 / 3.0;
             return self.cubed_normal(offset) * (offset * scale);

@@ -7,12 +7,12 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use crate::Direction;
-use crate::model::info::{ModelInfo, PortRole, Shape};
-use crate::model::kinds::{MessageEntry, ModelEntry};
+use crate::info::{MessageEntry, ModelEntry};
+use crate::info::{ModelInfo, PortRole, Shape};
 
 /// What the ports of many instances have in common.
 #[derive(Debug)]
-pub(crate) struct PortSpec {
+pub struct PortSpec {
     pub name: Cow<'static, str>,
     pub direction: Direction,
     pub role: PortRole,
@@ -22,7 +22,7 @@ pub(crate) struct PortSpec {
     pub index: u16,
 }
 
-pub(crate) struct Catalog {
+pub struct Catalog {
     pub models: &'static [ModelEntry],
     pub messages: &'static [MessageEntry],
     specs: Vec<PortSpec>,
@@ -110,7 +110,7 @@ impl Catalog {
     }
 
     pub fn message_named(&self, name: &str) -> Result<u16, String> {
-        crate::model::kinds::message_named(self.messages, name)
+        crate::info::message_named(self.messages, name)
     }
 
     pub fn model_named(&self, name: &str) -> Result<u16, String> {

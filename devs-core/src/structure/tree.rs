@@ -21,7 +21,7 @@ struct Branch {
 }
 
 #[derive(Default)]
-pub(crate) struct Tree {
+pub struct Tree {
     leaves: Vec<Packed>,
     branches: Vec<Branch>,
     free_leaves: Vec<NodeId>,
@@ -161,7 +161,7 @@ impl Tree {
     #[inline]
     pub fn detach(&mut self, id: NodeId) {
         let Node { parent, key, position, .. } = self.node(id);
-        self.edit(id, |node| node.life = Life::Leaving);
+        self.edit(id, |node| node.life = Life::BeingRemoved);
         let branch = &mut self.branches[parent.index()];
         branch.members.swap_remove(position as usize);
         if let Some(directory) = branch.directory.get_mut() {
@@ -206,7 +206,7 @@ impl Tree {
 
     /// A node, its parent, and so on up to the root.
     #[inline]
-    pub fn lineage(&self, id: NodeId) -> impl Iterator<Item = NodeId> {
+    pub fn self_and_ancestors(&self, id: NodeId) -> impl Iterator<Item = NodeId> {
         std::iter::successors(Some(id), |&node| (node != NodeId::ROOT).then(|| self.node(node).parent))
     }
 
@@ -313,7 +313,7 @@ impl Tree {
     }
 
     pub fn path(&self, id: NodeId) -> String {
-        let named = self.lineage(id).filter(|&node| self.node(node).key != Key::TOP);
+        let named = self.self_and_ancestors(id).filter(|&node| self.node(node).key != Key::TOP);
         let mut names: Vec<String> = named.map(|node| self.name(node).to_string()).collect();
         names.reverse();
         names.join("/")

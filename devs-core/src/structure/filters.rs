@@ -6,7 +6,7 @@ use super::{Hop, PortId, Structure};
 use crate::structure::pattern::Pattern;
 
 /// The routes that one message rule asks for.
-pub(crate) struct Filter {
+pub struct Filter {
     pub from: Option<Pattern>,
     pub to: Option<Pattern>,
     pub message: Option<u16>,
@@ -14,14 +14,14 @@ pub(crate) struct Filter {
 
 /// An interned set of message rules.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct RuleSet(u32);
+pub struct RuleSet(u32);
 
 impl RuleSet {
     pub const EMPTY: Self = Self(0);
 }
 
 #[derive(Default)]
-pub(crate) struct Filters {
+pub struct Filters {
     pub all: Vec<Filter>,
     sets: Vec<Vec<u16>>,
     interned: FxHashMap<Vec<u16>, RuleSet>,

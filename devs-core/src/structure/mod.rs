@@ -1,56 +1,54 @@
 //! The hierarchy, its couplings, and the routes that are compiled from them.
-//!
-//! Nothing here knows a model's type, so it is compiled once and not for every simulation.
 
 mod catalog;
 mod compile;
 mod directory;
 mod filters;
+mod limits;
 mod node;
 mod patch;
 pub mod pattern;
-mod room;
 mod routes;
 mod symbols;
 mod tree;
 mod wires;
 mod wiring;
 
-pub(crate) use catalog::{Catalog, PortSpec};
-pub(crate) use filters::{Filter, Filters, RuleSet};
-pub(crate) use node::{Identity, Key, Life, NodeId, Place};
-pub(crate) use room::Room;
-pub(crate) use routes::{Hop, ListId, Routes};
-pub(crate) use tree::Tree;
+pub use catalog::{Catalog, PortSpec};
+pub use filters::{Filter, Filters, RuleSet};
+pub use limits::Limits;
+pub use node::{Identity, Key, Life, NodeId, Place};
+pub use routes::{Hop, ListId, Routes};
+pub use tree::Tree;
 pub use wires::{Pick, WireEnd, Wires};
-pub(crate) use wiring::{CouplingId, MapId, MapSite, PortId, Side, Unlinked, Wiring};
+pub use wiring::{CouplingId, MapId, MapSite, PortId, Side, Unlinked, Wiring};
 
 use patch::Edit;
 
 use crate::Direction;
-use crate::model::info::PortRole;
+use crate::info::PortRole;
 use crate::values::name::is_same_text;
 
-pub(crate) struct Structure {
+pub struct Structure {
     pub catalog: Catalog,
     pub tree: Tree,
     pub wiring: Wiring,
     pub routes: Routes,
     pub filters: Filters,
-    pub room: Room,
+    pub limits: Limits,
     /// Under classic semantics a component may not be wired to itself.
     pub classic: bool,
 }
 
 impl Structure {
-    pub fn new(catalog: Catalog, classic: bool, room: Room) -> Self {
+    pub fn new(catalog: Catalog, classic: bool, limits: Limits) -> Self {
         Self {
             catalog,
             tree: Tree::default(),
             wiring: Wiring::default(),
             routes: Routes::default(),
             filters: Filters::default(),
-            room,
+            limits,
             classic,
         }
     }

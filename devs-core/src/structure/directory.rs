@@ -40,7 +40,7 @@ impl Directory {
         group.dense.get(index as usize).copied().unwrap_or_else(|| group.sparse.get(&index).copied())
     }
 
-    /// Enters a name that is free, or strikes one that is taken.
+    /// Adds a name that is free, or removes one that is taken.
     #[inline]
     pub fn set(&mut self, key: Key, node: Option<NodeId>) {
         let group = self.0.entry(key.symbol).or_default();

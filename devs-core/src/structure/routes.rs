@@ -11,10 +11,10 @@ use super::patch::{Edit, Patch};
 use super::{MapId, PortId, RuleSet, Side, Wiring};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct ListId(u32);
+pub struct ListId(u32);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Hop {
+pub enum Hop {
     /// Into an atomic model's bag.
     Deliver {
         slot: u32,
@@ -34,7 +34,7 @@ pub(crate) enum Hop {
     /// Applies rules on the way to the following `End`.
     Control(RuleSet),
     End(PortId),
-    /// Remembers the message for late listeners.
+    /// Keeps the message for routes that are added later.
     Retain(u32),
     /// Shows the message to the observer.
     Tap(PortId),
@@ -54,12 +54,12 @@ pub(super) enum ListState {
     /// At least one hop, and all into bags.
     Plain,
     /// Plain, short, an atomic model's own, and into the bags of different other models.
-    Strangers,
+    DistinctReceivers,
     Mixed,
     Stale,
 }
 
-pub(crate) struct List {
+pub struct List {
     pub hops: Vec<Hop>,
     pub(super) state: ListState,
     pub(super) port: PortId,
@@ -86,7 +86,7 @@ const END: u8 = 4;
 const ANSWERING: u8 = 8;
 
 #[derive(Default)]
-pub(crate) struct Routes {
+pub struct Routes {
     /// For each port, where a message at it goes.
     pub(super) entries: Vec<Hop>,
     pub(super) marks: Vec<u8>,
@@ -122,17 +122,19 @@ impl Routes {
 
     /// The hops from an output of `sender`, if they only fill the bags of different other models.
     #[inline(always)]
-    pub fn strangers(&self, source: PortId, sender: u32) -> Option<&[Hop]> {
+    pub fn distinct_receivers(&self, source: PortId, sender: u32) -> Option<&[Hop]> {
         let entry = &self.entries[source.index()];
         if let Hop::Deliver { slot, .. } = *entry {
             return (slot != sender).then_some(std::slice::from_ref(entry));
         }
         let Hop::Own(id) = *entry else { return matches!(entry, Hop::Nowhere).then_some(&[]) };
-        Some(self.list(id)).filter(|list| list.state == ListState::Strangers).map(|list| &list.hops[..])
+        Some(self.list(id))
+            .filter(|list| list.state == ListState::DistinctReceivers)
+            .map(|list| &list.hops[..])
     }
 
-    /// Notes if a plain list of the model in `sender` is one of strangers.
-    pub(super) fn look_for_strangers(&mut self, id: ListId, sender: u32) {
+    /// Marks a plain list of the model in `sender` if its receivers differ from each other and from the sender.
+    pub(super) fn mark_distinct_receivers(&mut self, id: ListId, sender: u32) {
         let list = self.list_mut(id);
         let receiver = |hop: &Hop| if let Hop::Deliver { slot, .. } = *hop { slot } else { sender };
         let is_new = |(place, hop)| {
@@ -140,16 +142,16 @@ impl Routes {
                 && list.hops[..place].iter().all(|earlier| receiver(earlier) != receiver(hop))
         };
         if list.hops.len() <= 2 * SHORT && list.hops.iter().enumerate().all(is_new) {
-            list.state = ListState::Strangers;
+            list.state = ListState::DistinctReceivers;
         }
     }
 
-    /// The hops that `entry` stands for, if it is a current list that only fills bags.
+    /// The hops of the list that `entry` refers to, if that is up to date and only fills bags.
     #[inline(always)]
     pub fn plain_hops(&self, entry: Hop) -> Option<&[Hop]> {
         let (Hop::Own(id) | Hop::Shared(id)) = entry else { return None };
         Some(self.list(id))
-            .filter(|list| matches!(list.state, ListState::Plain | ListState::Strangers))
+            .filter(|list| matches!(list.state, ListState::Plain | ListState::DistinctReceivers))
             .map(|list| &list.hops[..])
     }
 

@@ -24,7 +24,7 @@ pub enum ErrorKind {
     /// A setting or an argument is malformed, or names nothing.
     Argument,
     /// A model's components or couplings, or a control's patterns, are impossible, or more than
-    /// [`max_models`](crate::Setup::max_models) allows.
+    /// `max_models` allows.
     Structure,
     /// A request for a structure change was refused. Nothing changed, and the run may go on.
     Refused,
@@ -70,25 +70,30 @@ struct Details {
 }
 
 impl Error {
-    pub(crate) fn new(kind: ErrorKind, cause: impl Into<String>) -> Self {
+    #[doc(hidden)]
+    pub fn new(kind: ErrorKind, cause: impl Into<String>) -> Self {
         Self(Box::new(Details { kind, cause: cause.into(), time: None, path: None, control: None }))
     }
 
-    pub(crate) fn argument(cause: impl Into<String>) -> Self {
+    #[doc(hidden)]
+    pub fn argument(cause: impl Into<String>) -> Self {
         Self::new(ErrorKind::Argument, cause)
     }
 
-    pub(crate) fn at(mut self, time: f64) -> Self {
+    #[doc(hidden)]
+    pub fn at(mut self, time: f64) -> Self {
         self.0.time = Some(time);
         self
     }
 
-    pub(crate) fn in_model(mut self, path: String) -> Self {
+    #[doc(hidden)]
+    pub fn in_model(mut self, path: String) -> Self {
         self.0.path = Some(path);
         self
     }
 
-    pub(crate) fn in_control(mut self, name: &str) -> Self {
+    #[doc(hidden)]
+    pub fn in_control(mut self, name: &str) -> Self {
         self.0.control = Some(name.to_owned());
         self
     }
@@ -120,7 +125,7 @@ impl Error {
 }
 
 /// How a message speaks of the model at `path`.
-pub(crate) fn model_label(path: &str) -> String {
+pub fn model_label(path: &str) -> String {
     if path.is_empty() { "the top model".to_owned() } else { format!("model `{path}`") }
 }
 

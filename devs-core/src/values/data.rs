@@ -47,7 +47,7 @@ fn try_readings(
 }
 
 /// A type's name without its module paths.
-pub(crate) fn short_type_name(full: &str) -> String {
+pub fn short_type_name(full: &str) -> String {
     full.split_inclusive(|c: char| !(c.is_alphanumeric() || c == '_' || c == ':'))
         .map(|piece| piece.rsplit("::").next().unwrap_or(piece))
         .collect()
@@ -96,7 +96,7 @@ pub fn data_value<T: Data>(value: &T) -> Value<'_> {
 
 /// A message or a variable, seen without its type.
 ///
-/// [`ModelView`](crate::ModelView) has an example.
+/// `ModelView` has an example.
 #[derive(Clone, Copy)]
 pub struct Value<'a>(Seen<'a>);
 
@@ -112,7 +112,8 @@ impl<'a> Value<'a> {
         Self(Seen::Opaque(value))
     }
 
-    pub(crate) fn variable(&self) -> Option<&'a dyn Variable> {
+    #[doc(hidden)]
+    pub fn variable(&self) -> Option<&'a dyn Variable> {
         match self.0 {
             Seen::Data(value) => Some(value),
             Seen::Opaque(_) => None,

@@ -5,7 +5,7 @@ use super::symbols::Symbol;
 
 /// An atomic model's slot, or a coupled model's place among the branches.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct NodeId(u32);
+pub struct NodeId(u32);
 
 const BRANCH: u32 = 1 << 31;
 
@@ -32,9 +32,9 @@ impl NodeId {
     }
 }
 
-/// One model for good: numbers are never reused, so this cannot mean a slot's next tenant.
+/// An id that is never reused. A slot may hold another model later, but that has another number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Identity {
+pub struct Identity {
     pub node: NodeId,
     pub number: u64,
 }
@@ -42,7 +42,7 @@ pub(crate) struct Identity {
 /// A component's name, interned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[repr(Rust, packed(4))]
-pub(crate) struct Key {
+pub struct Key {
     pub(super) symbol: Symbol,
     pub(super) index: u64,
 }
@@ -64,7 +64,7 @@ impl Key {
 
 /// Where a model is, or is about to be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Place {
+pub struct Place {
     pub parent: NodeId,
     pub key: Key,
 }
@@ -79,17 +79,17 @@ impl Place {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Life {
+pub enum Life {
     Alive,
     /// Removed by the request that is being applied.
-    Leaving,
+    BeingRemoved,
     /// Removed by an earlier request of this round.
-    Gone,
+    Removed,
     Free,
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Node {
+pub struct Node {
     pub number: u64,
     pub key: Key,
     pub parent: NodeId,
@@ -127,8 +127,8 @@ impl From<Packed> for Node {
     fn from(Packed { kind_and_number, key, parent, first_port, life_and_position }: Packed) -> Self {
         let life = match life_and_position >> POSITION_BITS {
             0 => Life::Alive,
-            1 => Life::Leaving,
-            2 => Life::Gone,
+            1 => Life::BeingRemoved,
+            2 => Life::Removed,
             _ => Life::Free,
         };
         let (kind, number) = ((kind_and_number >> NUMBER_BITS) as u16, kind_and_number % (1 << NUMBER_BITS));

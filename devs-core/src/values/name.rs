@@ -10,7 +10,7 @@ use crate::{Integer, index};
 
 /// The name of a component within its coupled model: `server`, `node[2]`, `node[*]` or `self`.
 ///
-/// Text converts to it, and so does a [`Handle`](crate::Handle). Names that read alike are equal, and
+/// Text converts to it, and so does a `Handle`. Names that read alike are equal, and
 /// they sort by base, then by index.
 ///
 /// ```
@@ -24,12 +24,14 @@ use crate::{Integer, index};
 pub struct Name {
     pub(crate) base: Cow<'static, str>,
     pub(crate) index: Index,
-    /// Set where the name comes from a handle, and means that very model.
+    /// Set if the name comes from a handle, and so means that model and no later one.
     pub(crate) identity: Option<Identity>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Index {
+/// What follows the base of a name: nothing, `[2]` or `[*]`.
+#[allow(missing_docs, reason = "the line above names them")]
+pub enum Index {
     None,
     At(u64),
     All,
@@ -40,7 +42,8 @@ impl Name {
     pub const SELF: Self = Self::new(Cow::Borrowed("self"), Index::None);
 
     #[inline]
-    pub(crate) const fn new(base: Cow<'static, str>, index: Index) -> Self {
+    #[doc(hidden)]
+    pub const fn new(base: Cow<'static, str>, index: Index) -> Self {
         Self { base, index, identity: None }
     }
 
@@ -63,19 +66,33 @@ impl Name {
         }
     }
 
-    fn spelling(&self) -> (&str, Index) {
+    #[doc(hidden)]
+    #[inline]
+    pub fn spelling(&self) -> (&str, Index) {
         (&self.base, self.index)
     }
 
+    #[doc(hidden)]
     #[inline]
-    pub(crate) fn is_self(&self) -> bool {
+    pub fn identity(&self) -> Option<Identity> {
+        self.identity
+    }
+
+    #[doc(hidden)]
+    pub fn with_identity(self, identity: Option<Identity>) -> Self {
+        Self { identity, ..self }
+    }
+
+    #[inline]
+    #[doc(hidden)]
+    pub fn is_self(&self) -> bool {
         self.base == "self" && self.index == Index::None
     }
 }
 
 /// Splits `node[2]`. Malformed text stays whole, and then matches no component.
 #[inline]
-pub(crate) fn split_index(text: &str) -> (&str, Index) {
+pub fn split_index(text: &str) -> (&str, Index) {
     let bracketed = text.strip_suffix(']').and_then(|rest| rest.split_once('['));
     match bracketed.map(|(base, inside)| (base, inside.trim())) {
         Some((base, "*")) => (base, Index::All),
@@ -86,12 +103,12 @@ pub(crate) fn split_index(text: &str) -> (&str, Index) {
 
 /// Names are short, so comparing them in place beats a call to `memcmp`.
 #[inline]
-pub(crate) fn is_same_text(a: &str, b: &str) -> bool {
+pub fn is_same_text(a: &str, b: &str) -> bool {
     a.len() == b.len() && a.bytes().zip(b.bytes()).all(|(a, b)| a == b)
 }
 
 /// Whether `text` can name a component or a port without making paths ambiguous.
-pub(crate) fn is_plain_name(text: &str) -> bool {
+pub fn is_plain_name(text: &str) -> bool {
     let is_letter = |c: char| {
         c == '_' || c.is_ascii_alphanumeric() || !(c.is_ascii() || c.is_whitespace() || c.is_control())
     };

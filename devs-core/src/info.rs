@@ -1,27 +1,75 @@
 //! What the macros record about a model's declaration.
 
 use std::any::{Any, TypeId};
+use std::fmt;
 
 use crate::values::data::{Value, Variable};
-use crate::{Direction, Kinds};
 
-/// A model that can stand in a coupled model: an atomic model, a coupled one, or a family.
-///
-/// Only the macros implement it.
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` is not a model",
-    note = "declare it with `#[derive(Atomic)]`, `#[coupled]` or `#[family]`; a parameter needs `#[devs(param)]`"
-)]
-pub trait Component: Default + Send + 'static {
-    #[doc(hidden)]
-    const INFO: &'static ModelInfo;
+/// Whether a port receives or sends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Direction {
+    /// The port receives.
+    Input,
+    /// The port sends.
+    Output,
+}
 
-    /// The model whose constants name this one's ports: itself, or a family's first member.
-    #[doc(hidden)]
-    type Interface: Component;
+impl fmt::Display for Direction {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Input => "input",
+            Self::Output => "output",
+        })
+    }
+}
 
-    #[doc(hidden)]
-    type Payload;
+#[derive(Debug)]
+pub struct ModelEntry {
+    /// `None` where the model goes by its declared name.
+    pub name: Option<&'static str>,
+    pub type_id: TypeId,
+    pub info: &'static ModelInfo,
+}
+
+impl ModelEntry {
+    pub fn name(&self) -> &'static str {
+        self.name.unwrap_or(self.info.name)
+    }
+}
+
+#[derive(Debug)]
+pub struct MessageEntry {
+    pub name: &'static str,
+    pub type_id: TypeId,
+}
+
+/// A message type's place, by its name in a flag or a file.
+pub fn message_named(messages: &[MessageEntry], name: &str) -> Result<u16, String> {
+    let mut pieces = name.split("xs:");
+    let mut spelt = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        let (word, rest) = piece.split_at(piece.find(|c: char| !c.is_alphanumeric()).unwrap_or(piece.len()));
+        spelt += crate::values::schema::SCHEMA_TYPES
+            .iter()
+            .find(|(schema, _)| *schema == word)
+            .map_or(word, |(_, rust)| rust);
+        spelt += rest;
+    }
+    spelt.retain(|c| !c.is_whitespace());
+    let names = || messages.iter().map(|entry| entry.name);
+    let place = names().position(|known| known == spelt).map(|place| place as u16);
+    place.ok_or_else(|| {
+        format!("no declared port has the type `{name}`{}", crate::errors::suggest::hint(&spelt, names()))
+    })
+}
+
+/// The places in `models` of a family's members; none for any other model.
+pub fn member_kinds(models: &'static [ModelEntry], kind: u16) -> impl Iterator<Item = usize> {
+    let members = match models[usize::from(kind)].info.shape {
+        Shape::Family { members } => members,
+        _ => &[],
+    };
+    members.iter().filter_map(|member| models.iter().position(|entry| entry.type_id == *member))
 }
 
 #[derive(Debug)]
@@ -137,24 +185,24 @@ pub fn set_parameter(
 }
 
 /// Copies the phase, and each state variable of the same name whose value fits. Returns the places
-/// of the new variables whose namesakes did not fit.
-pub(crate) fn carry_state<K: Kinds>(
-    (old, old_variables): (&K, &[VariableInfo]),
-    (new, new_variables): (&mut K, &[VariableInfo]),
+/// of the new variables for which the old value did not fit.
+pub fn carry_state(
+    (old, old_variables): (Option<&dyn Inspect>, &[VariableInfo]),
+    (new, new_variables): (Option<&mut dyn Inspect>, &[VariableInfo]),
 ) -> Vec<usize> {
     let mut misfits = Vec::new();
-    let (Some(old), Some(new)) = (old.inspect(), new.inspect_mut()) else { return misfits };
-    for (index, heir) in
-        new_variables.iter().enumerate().filter(|(_, heir)| heir.role != VariableRole::Parameter)
+    let (Some(old), Some(new)) = (old, new) else { return misfits };
+    for (index, wanted) in
+        new_variables.iter().enumerate().filter(|(_, wanted)| wanted.role != VariableRole::Parameter)
     {
         let source = old_variables.iter().position(|known| {
-            known.role == heir.role && (known.name == heir.name || heir.role == VariableRole::Phase)
+            known.role == wanted.role && (known.name == wanted.name || wanted.role == VariableRole::Phase)
         });
         let Some(value) = source.and_then(|source| old.variable(source)) else { continue };
         match (value.variable(), new.variable_mut(index)) {
             (Some(value), Some(variable)) => {
                 misfits.extend(
-                    (!variable.carry_from(value) && heir.role == VariableRole::State).then_some(index),
+                    (!variable.carry_from(value) && wanted.role == VariableRole::State).then_some(index),
                 );
             }
             _ => new.carry_opaque(index, value),

@@ -3,7 +3,7 @@
 /// Comparing two words costs the product of their lengths.
 const LONGEST_NAME: usize = 200;
 
-/// The candidate nearest to `word`, if one is near enough to be a slip of the hand.
+/// The candidate nearest to `word`, if one is near enough to be a typing mistake.
 pub fn closest(word: &str, candidates: impl IntoIterator<Item = impl AsRef<str>>) -> Option<String> {
     let folded = word.to_lowercase();
     let limit = (word.chars().count() / 3).max(1);

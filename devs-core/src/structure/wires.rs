@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{CouplingId, MapSite, NodeId, PortId, Structure};
 use crate::fail;
-use crate::model::info::ComponentInfo;
+use crate::info::ComponentInfo;
 
 /// Which instances of a component field an end means.
 #[derive(Clone, Copy)]
@@ -22,14 +22,14 @@ pub enum WireEnd {
 
 /// The coupled model that is being wired. Its members still lie in the order of their making.
 pub struct Wires<'a> {
-    pub(crate) structure: &'a mut Structure,
-    pub(crate) network: NodeId,
-    pub(crate) components: &'static [ComponentInfo],
+    pub structure: &'a mut Structure,
+    pub network: NodeId,
+    pub components: &'static [ComponentInfo],
     /// Where each field's instances lie among the members.
-    pub(crate) fields: &'a [Range<usize>],
+    pub fields: &'a [Range<usize>],
     /// Collects the couplings, where they must be synchronised.
-    pub(crate) made: Option<&'a mut Vec<CouplingId>>,
-    pub(crate) now: f64,
+    pub made: Option<&'a mut Vec<CouplingId>>,
+    pub now: f64,
 }
 
 impl Wires<'_> {
@@ -44,7 +44,7 @@ impl Wires<'_> {
     /// Couples every instance at one end to every instance at the other.
     pub fn couple(&mut self, from: WireEnd, to: WireEnd, ports: (u16, u16), map: Option<(u16, &[usize])>) {
         let (targets, sources) = (self.places(to), self.places(from));
-        if let Err(cause) = self.structure.room_for_couplings(sources.len().saturating_mul(targets.len())) {
+        if let Err(cause) = self.structure.check_coupling_limit(sources.len().saturating_mul(targets.len())) {
             fail(cause);
         }
         for source in sources {

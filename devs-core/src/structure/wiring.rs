@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 use super::NodeId;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct PortId(u32);
+pub struct PortId(u32);
 
 impl PortId {
     #[inline]
@@ -26,22 +26,22 @@ impl PortId {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct CouplingId(u32);
+pub struct CouplingId(u32);
 
 const NONE: CouplingId = CouplingId(u32::MAX);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct MapId(u32);
+pub struct MapId(u32);
 
 /// An end of a coupling.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Side {
+pub enum Side {
     From,
     To,
 }
 
 #[repr(Rust, packed)]
-pub(crate) struct PortRecord {
+pub struct PortRecord {
     heads: [CouplingId; 2],
     pub owner: NodeId,
     pub spec: u16,
@@ -88,7 +88,7 @@ const FEW: usize = 8;
 
 /// Where a coupling's map was written, and the values of the loops around it.
 #[derive(Clone)]
-pub(crate) struct MapSite {
+pub struct MapSite {
     pub network: NodeId,
     pub site: u16,
     pub indexes: SmallVec<[usize; 2]>,
@@ -96,13 +96,13 @@ pub(crate) struct MapSite {
 
 /// What it takes to put a coupling back.
 #[derive(Clone, Copy)]
-pub(crate) struct Unlinked {
+pub struct Unlinked {
     pub coupling: CouplingId,
     was_head: [bool; 2],
 }
 
 #[derive(Default)]
-pub(crate) struct Wiring {
+pub struct Wiring {
     ports: Vec<PortRecord>,
     couplings: Vec<Coupling>,
     /// For each coupling; apart from it, since a byte there would cost four.
@@ -222,7 +222,7 @@ impl Wiring {
         })
     }
 
-    /// The coupling, or else whether both ends are too crowded for a new one to be found by a scan.
+    /// The coupling, or else whether both ends have so many couplings that a new one needs the hash table.
     #[inline]
     fn search(&self, ends: [PortId; 2]) -> Result<CouplingId, bool> {
         let (mut outgoing, mut incoming) = (self.first(ends[0], Side::From), self.first(ends[1], Side::To));

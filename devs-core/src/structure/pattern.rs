@@ -9,7 +9,7 @@ use crate::values::name::{Index, is_plain_name, split_index};
 
 /// Picks models, and perhaps one of their ports or variables.
 #[derive(Clone, Debug)]
-pub(crate) struct Pattern {
+pub struct Pattern {
     pub text: String,
     segments: Vec<Segment>,
     /// The name after the dot; `None` for any.
@@ -22,7 +22,7 @@ enum Segment {
     AnyName,
     Name(String, Index),
     /// `name[?]`: a control fills the index in before each use.
-    Hole(String),
+    OpenIndex(String),
 }
 
 impl Pattern {
@@ -50,7 +50,7 @@ impl Pattern {
             match (piece, piece.strip_suffix("[?]"), split_index(piece)) {
                 ("**", ..) => Ok(Segment::AnyLevels),
                 ("*", ..) => Ok(Segment::AnyName),
-                (_, Some(base), _) if is_plain_name(base) => Ok(Segment::Hole(base.to_owned())),
+                (_, Some(base), _) if is_plain_name(base) => Ok(Segment::OpenIndex(base.to_owned())),
                 (_, _, (base, index)) if is_plain_name(base) => Ok(Segment::Name(base.to_owned(), index)),
                 _ => Err(malformed(piece)),
             }
@@ -67,8 +67,8 @@ impl Pattern {
         self.segments.is_empty()
     }
 
-    pub fn has_holes(&self) -> bool {
-        self.segments.iter().any(|segment| matches!(segment, Segment::Hole(_)))
+    pub fn has_open_indexes(&self) -> bool {
+        self.segments.iter().any(|segment| matches!(segment, Segment::OpenIndex(_)))
     }
 
     /// Whether the path is just this name.
@@ -101,8 +101,8 @@ impl Pattern {
                     cursor = tree.place(cursor.parent);
                 }
                 _ => match retry {
-                    Some((resume, swallowed)) if !swallowed.is_top() => {
-                        (left, cursor) = (resume, tree.place(swallowed.parent));
+                    Some((resume, skipped)) if !skipped.is_top() => {
+                        (left, cursor) = (resume, tree.place(skipped.parent));
                         retry = Some((left, cursor));
                     }
                     _ => return false,
@@ -111,22 +111,22 @@ impl Pattern {
         }
     }
 
-    /// The models that match, by number. `holes` fills each `[?]`; one left over matches any index.
-    pub fn find(&self, tree: &Tree, holes: &[usize]) -> Result<Vec<NodeId>, Miss> {
-        let mut holes = holes.iter();
+    /// The models that match, by number. `indexes` fills each `[?]`; one left over matches any index.
+    pub fn find(&self, tree: &Tree, indexes: &[usize]) -> Result<Vec<NodeId>, Miss> {
+        let mut indexes = indexes.iter();
         let mut found = vec![NodeId::ROOT];
         for segment in &self.segments {
             let (base, index) = match segment {
                 Segment::AnyLevels | Segment::AnyName => ("*", Index::None),
                 Segment::Name(base, index) => (base.as_str(), *index),
-                Segment::Hole(base) => {
-                    (base.as_str(), holes.next().map_or(Index::All, |at| Index::At(*at as u64)))
+                Segment::OpenIndex(base) => {
+                    (base.as_str(), indexes.next().map_or(Index::All, |at| Index::At(*at as u64)))
                 }
             };
             let below = |&node: &NodeId| match segment {
                 Segment::AnyLevels => tree.subtree(node),
                 Segment::AnyName => tree.members(node).to_vec(),
-                Segment::Name(..) | Segment::Hole(_) => tree.find_all(node, base, index),
+                Segment::Name(..) | Segment::OpenIndex(_) => tree.find_all(node, base, index),
             };
             let mut next: Vec<NodeId> = found.iter().flat_map(below).collect();
             if next.is_empty() {
@@ -143,8 +143,8 @@ impl Pattern {
     }
 }
 
-/// Where a search ran dry: none of `parents` has a component `name`.
-pub(crate) struct Miss {
+/// Where a search failed: none of `parents` has a component `name`.
+pub struct Miss {
     pub parents: Vec<NodeId>,
     pub name: Name,
 }
@@ -178,7 +178,9 @@ impl Segment {
     fn accepts(&self, (base, index): (&str, Index)) -> bool {
         match self {
             Self::AnyLevels | Self::AnyName => true,
-            Self::Name(wanted, Index::All) | Self::Hole(wanted) => index != Index::None && wanted == base,
+            Self::Name(wanted, Index::All) | Self::OpenIndex(wanted) => {
+                index != Index::None && wanted == base
+            }
             Self::Name(wanted, at) => index == *at && wanted == base,
         }
     }

@@ -5,16 +5,16 @@ use std::cmp::Ordering;
 use super::decimal::Decimal;
 
 /// An instant or a span, in whole ticks of the resolution.
-pub(crate) type Tick = u64;
+pub type Tick = u64;
 
 /// The time of something that never happens.
-pub(crate) const NEVER: Tick = Tick::MAX;
+pub const NEVER: Tick = Tick::MAX;
 
 /// Stands for every finite time past the clock's range.
-pub(crate) const BEYOND: Tick = Tick::MAX - 1;
+pub const BEYOND: Tick = Tick::MAX - 1;
 
 /// From here on, the rounding of a time as an `f64` can amount to a tick.
-pub(crate) const COARSE_FLOATS: Tick = 1 << 51;
+pub const COARSE_FLOATS: Tick = 1 << 51;
 
 /// From here on, an `f64` has no fraction.
 const FRACTIONS_END: f64 = (1u64 << 52) as f64;
@@ -26,7 +26,7 @@ const ROUNDING_ERROR: f64 = 1e-12;
 /// nothing can happen there.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub struct Moment {
-    pub(crate) tick: Tick,
+    pub tick: Tick,
     time: f64,
 }
 
@@ -122,7 +122,7 @@ impl Clock {
     }
 
     /// What [`after`](Self::after) leaves out of `span`, in ticks, unless that is a rounding error.
-    pub(crate) fn remainder(&self, span: f64) -> f64 {
+    pub fn remainder(&self, span: f64) -> f64 {
         let ticks = span * self.ticks_per_unit;
         let remainder = ticks - ticks.round();
         if remainder.abs() > 4.0 * f64::EPSILON * ticks { remainder } else { 0.0 }
@@ -160,7 +160,7 @@ impl Clock {
     }
 
     /// The same for a time that may have been computed; `None` if it is NaN or negative.
-    pub(crate) fn last_by_float(&self, time: f64) -> Option<Moment> {
+    pub fn last_by_float(&self, time: f64) -> Option<Moment> {
         let nearest = self.after(0, time)?;
         match self.time(nearest) - time <= time.abs() * ROUNDING_ERROR {
             _ if time >= f64::MAX => Some(Moment::NEVER),
@@ -170,7 +170,7 @@ impl Clock {
     }
 
     /// The last tick from `tick` on that reads as `time` or less.
-    pub(crate) fn last_reading_as(&self, mut tick: Tick, time: f64) -> Tick {
+    pub fn last_reading_as(&self, mut tick: Tick, time: f64) -> Tick {
         let powers = if tick < COARSE_FLOATS { 0..0 } else { 0..14 };
         for step in powers.rev().map(|power| 1 << power) {
             let later = tick.saturating_add(step);

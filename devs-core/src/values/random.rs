@@ -17,18 +17,18 @@ fn scramble(mut word: u64) -> u64 {
 
 /// Folds `word` into `hash`, for deriving a stream from a seed, a path and a time.
 #[inline]
-pub(crate) fn combine(hash: u64, word: u64) -> u64 {
+pub fn combine(hash: u64, word: u64) -> u64 {
     scramble(scramble(hash.wrapping_add(GOLDEN)) ^ word)
 }
 
-pub(crate) fn hash_text(text: &str) -> u64 {
+pub fn hash_text(text: &str) -> u64 {
     text.bytes().fold(0, |hash, byte| combine(hash, byte.into()))
 }
 
 /// A model's own random stream.
 ///
 /// It depends only on the seed, and on the model's path and time at creation. It also implements
-/// [`rand::Rng`], so the distributions of [`rand_distr`] can sample from it.
+/// [`rand::Rng`], so the distributions of `rand_distr` can sample from it.
 ///
 /// ```
 /// # use devs_runtime::prelude::*;
@@ -52,7 +52,13 @@ pub(crate) fn hash_text(text: &str) -> u64 {
 #[derive(Clone, Copy, Debug)]
 pub struct Random<'a>(pub(crate) &'a Cell<u64>);
 
-impl Random<'_> {
+impl<'a> Random<'a> {
+    #[doc(hidden)]
+    #[inline]
+    pub fn new(state: &'a Cell<u64>) -> Self {
+        Self(state)
+    }
+
     #[inline]
     pub(super) fn word(&self) -> u64 {
         self.0.set(self.0.get().wrapping_add(GOLDEN));

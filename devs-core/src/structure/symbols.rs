@@ -6,14 +6,14 @@ use crate::values::name::is_same_text;
 use crate::values::random::hash_text;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Symbol(u32);
+pub struct Symbol(u32);
 
 impl Symbol {
     /// The name of the top model.
     pub const EMPTY: Self = Self(0);
 }
 
-pub(crate) struct Symbols {
+pub struct Symbols {
     by_text: FxHashMap<Box<str>, Symbol>,
     /// Each text, with the hash that seeds random streams.
     entries: Vec<(Box<str>, u64)>,

@@ -45,7 +45,7 @@ impl Structure {
     pub(super) fn apply_patch(&mut self, id: ListId, Patch { couplings, lengths, edits }: &mut Patch) {
         let (rules, mut hops) =
             (self.routes.list(id).rules, std::mem::take(&mut self.routes.list_mut(id).hops));
-        // What comes before the couplings' hops, the caller has made anew.
+        // The caller has already remade the hops that come before those of the couplings.
         let mut copied = hops.len() - total(lengths);
         for edit in edits.drain(..) {
             let coupling = match edit {

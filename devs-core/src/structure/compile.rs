@@ -3,7 +3,7 @@
 use super::patch::Patch;
 use super::routes::{COPIED, ListState, VOLATILE};
 use super::{CouplingId, Hop, ListId, PortId, RuleSet, Side, Structure};
-use crate::model::info::PortRole;
+use crate::info::PortRole;
 
 /// A port whose couplings are being followed.
 pub(super) struct Walk {
@@ -39,7 +39,7 @@ impl Structure {
             _ => {
                 let id = routes.list_for(port, rules);
                 routes.store(id, 0);
-                routes.look_for_strangers(id, self.wiring.port(port).owner.index() as u32);
+                routes.mark_distinct_receivers(id, self.wiring.port(port).owner.index() as u32);
                 Hop::Own(id)
             }
         };
