@@ -3,6 +3,7 @@
 use std::any::{Any, TypeId};
 use std::fmt;
 
+use crate::Random;
 use crate::values::data::{Value, Variable};
 
 /// Whether a port receives or sends.
@@ -148,6 +149,9 @@ pub trait Inspect: Any + Send {
     fn variable_mut(&mut self, index: usize) -> Option<&mut dyn Variable>;
     /// Copies `old` into an opaque variable that is marked `carry`, if it has that type.
     fn carry_opaque(&mut self, _index: usize, _old: Value) {}
+    /// Seeds the state variables that are streams. It runs before anything is drawn from `own`.
+    #[inline(always)]
+    fn seed_streams(&mut self, _own: Random) {}
 }
 
 impl Inspect for () {

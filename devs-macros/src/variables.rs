@@ -7,7 +7,7 @@ use syn::ext::IdentExt;
 use crate::declaration::{Declaration, Field, report_repeats};
 use crate::errors::Errors;
 use crate::options::Options;
-use crate::types::compact;
+use crate::types::{compact, split};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Role {
@@ -92,7 +92,7 @@ impl Variables {
                 writers.push(quote!(#index => ::core::option::Option::Some(::devs_runtime::__private::DataDispatch::variable(#data, &mut self.#ident))));
             }
         }
-        let carry = self.carry();
+        let (carry, seed_streams) = (self.carry(), self.seed_streams());
         quote! {
             #default
 
@@ -108,8 +108,26 @@ impl Variables {
                 }
 
                 #carry
+                #seed_streams
             }
         }
+    }
+
+    /// `Inspect::seed_streams`, if any variable may be a stream.
+    fn seed_streams(&self) -> Option<TokenStream> {
+        let is_stream = |variable: &&Variable| {
+            variable.role == Role::State
+                && split(&variable.field.ty).is_some_and(|(name, item)| name == "Stream" && item.is_none())
+        };
+        let (idents, names): (Vec<_>, Vec<_>) = self
+            .0
+            .iter()
+            .filter(is_stream)
+            .map(|variable| (&variable.field.ident, &variable.field.name))
+            .unzip();
+        (!idents.is_empty()).then(|| {
+            quote!(fn seed_streams(&mut self, __own: ::devs_runtime::Random) { #(::devs_runtime::__private::seed_stream(&mut self.#idents, #names, __own);)* })
+        })
     }
 
     /// `Inspect::carry_opaque`, if any variable needs it.

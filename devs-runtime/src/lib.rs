@@ -25,9 +25,11 @@ pub use devs_core::errors::error::{Error, ErrorKind};
 pub use devs_core::errors::failure::fail;
 pub use devs_core::info::Direction;
 pub use devs_core::values::data::{Data, Late, Value, from_data};
+pub use devs_core::values::distribution::Distribution;
 pub use devs_core::values::integer::{Integer, between, index, indexes};
 pub use devs_core::values::name::Name;
 pub use devs_core::values::random::Random;
+pub use devs_core::values::stream::Stream;
 pub use devs_macros::{Atomic, Control, Object, coupled, data, family, kinds, rules};
 pub use host::harness::Harness;
 pub use host::observe::{ControlView, Emitted, Event, ModelView, Statistics};
@@ -81,5 +83,6 @@ pub mod __private {
     pub use devs_core::values::decimal::Decimal;
     pub use devs_core::values::integer::through;
     pub use devs_core::values::schema::SCHEMA_TYPES;
+    pub use devs_core::values::stream::seed_stream;
     pub use devs_core::values::time::{Clock, Moment};
 }

@@ -4,6 +4,8 @@
 pub mod data;
 #[allow(missing_docs, reason = "it is for the other crates of devs alone")]
 pub mod decimal;
+pub mod distribution;
+mod draws;
 pub mod integer;
 mod json_reader;
 mod json_writer;
@@ -12,6 +14,7 @@ pub mod name;
 pub mod random;
 mod samplers;
 pub mod schema;
+pub mod stream;
 #[allow(missing_docs, reason = "it is for the other crates of devs alone")]
 pub mod time;
 mod ziggurat_edges;

@@ -12,7 +12,7 @@ fn from_one_to_two(word: u64) -> f64 {
 
 /// The same as a number in `(0, 1)`.
 #[inline]
-fn open_unit(word: u64) -> f64 {
+pub(super) fn open_unit(word: u64) -> f64 {
     from_one_to_two(word) - (1.0 - f64::EPSILON / 2.0)
 }
 

@@ -76,6 +76,7 @@ impl<M: Behavior> Harness<M> {
     /// Starts the model at time 0, with another random stream.
     pub fn with_seed(mut model: M, seed: u64) -> Self {
         let stream = Cell::new(devs_core::values::random::combine(seed, 0));
+        model.seed_streams(crate::Random::new(&stream));
         model.init(&Context::new(&CLOCK, 0, 0, &stream, None));
         let mut harness = Self {
             model,

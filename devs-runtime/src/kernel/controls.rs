@@ -170,6 +170,7 @@ impl<K: Kinds> Kernel<K> {
                 }
             }
             let stream = Cell::new(combine(combine(self.seed, hash_text(&entry.name)), NEVER));
+            K::governor_mut(&mut entry.control).seed_streams(crate::Random::new(&stream));
             self.controls.installed.push(Installed { entry, targets: Vec::new(), stream, last: 0 });
             self.steer(control, Call::Init);
             self.bind(control).map_err(|cause| self.control_fault(ErrorKind::Structure, control, cause))?;

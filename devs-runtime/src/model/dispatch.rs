@@ -124,6 +124,7 @@ struct Direct;
 impl<K: Kinds, M: Behavior + Asks<K> + Component<Payload: Payload<K>>> Dispatch<K, M> for Direct {
     #[inline]
     fn init(self, model: &mut M, cx: &Context) {
+        model.seed_streams(cx.rng());
         model.init(cx);
     }
 

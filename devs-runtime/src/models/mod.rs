@@ -51,6 +51,9 @@ mod span;
 mod tally;
 mod time_weighted;
 
+// Model XML finds all the types that it need not declare in this module.
+#[doc(no_inline)]
+pub use crate::{Distribution, Stream};
 pub use delay::Delay;
 #[doc(hidden)]
 pub use figures::{Shown, figures, showing};

@@ -111,6 +111,8 @@ const TYPES = [
   "Tally",
   "TimeWeighted",
   "Quantiles",
+  "Distribution",
+  "Stream",
 ];
 
 /** @type {Record<string, string[]>} */
