@@ -19,6 +19,7 @@ mod check;
 mod compile;
 mod document;
 mod emit;
+mod language;
 mod read;
 mod resolve;
 mod rust;
@@ -41,7 +42,9 @@ pub mod __private {
     pub use crate::document::Direction;
     pub use crate::emit::native::{NativeFiles, is_cpp, quoted_includes};
     pub use crate::emit::output::{digest, is_replaceable, stamp, unstamped, write_if_changed};
-    pub use crate::read::{identity, is_for_editors, neighbour, parse_xml, split_path};
+    pub use crate::language::LANGUAGE;
+    pub use crate::language::schema::xml_schema;
+    pub use crate::read::{identity, neighbour, parse_xml, split_path};
     pub use crate::resolve::ready::{
         carries_jobs, is_ready_model, is_ready_type, ready_controls, ready_models,
     };

@@ -1,5 +1,5 @@
 //! How the `devs` crates treat their users' files: one decoder of text, one guarded XML parser, one
-//! way to escape XML, and one way to write an output without destroying anything.
+//! strict reader of elements, one way to escape XML, and one way to write an output without destroying anything.
 //!
 //! It serves the code generator and the runner alike, and may change in any release.
 
@@ -9,6 +9,7 @@ pub mod cdpp_events;
 mod decode;
 mod draft;
 mod escape;
+pub mod grammar;
 mod guards;
 mod nesting;
 mod overwrite;

@@ -96,13 +96,13 @@ fn every_mistake_in_a_file_is_reported_with_its_line() {
     let report = read_changes::<Model>(xml, "c.xml").unwrap_err().to_string();
     let expected = [
         "c.xml:2: `at` must be a time, 0 or more, not `soon`",
-        "c.xml:2: `<change>` cannot hold `<removeModle>`; did you mean `removeModel`?",
+        "c.xml:2: unknown element `<removeModle>` in `<change>`; did you mean `removeModel`?",
         "c.xml:4: there is no model `Sing`; did you mean `Sign`?",
         "c.xml:5: in `Sign`, there is no parameter `wiat`; did you mean `wait`?",
         "c.xml:5: in `Sign`, `long` is not a valid `f64`: invalid type: string \"long\", expected f64",
+        "c.xml:6: an action of type `absolutePath` has no `level`; it takes `path`",
         "c.xml:6: `<action>` needs the attribute `path`",
-        "c.xml:6: `<action>` has no attribute `level`; expected `type`, `path`",
-        "c.xml:6: `direction` must be `input` or `output`, not `in`",
+        "c.xml:6: `direction` cannot be `in`; expected `input`, `output`",
     ];
     assert_eq!(report.split("\nerror: ").collect::<Vec<_>>(), expected);
 }

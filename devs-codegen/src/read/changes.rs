@@ -1,33 +1,20 @@
 //! `<change>` and its operations.
 
-use super::element::{Element, Form};
+use super::element::Element;
 use super::models::{instance, port};
 use crate::document::{Action, Change, Direction, Operation, Place, Repeat};
 
-const OPERATIONS: &[Form] = &[
-    ("addModel", "name model if each"),
-    ("removeModel", "name if each"),
-    ("replaceModel", "name model carry if each"),
-    ("moveModel", "name to as if each"),
-    ("addCoupling", "from to if each"),
-    ("removeCoupling", "from to if each"),
-    ("addPort", "name direction type object if each"),
-    ("removePort", "name direction if each"),
-    ("clear", "if each"),
-    ("select", "order if each"),
-];
-
 pub(super) fn change(element: Element) -> Change {
-    Change { at_timeout: element.choice("at", &["timeout"]).is_some(), actions: actions(element) }
+    Change { at_timeout: element.choice("at").is_some(), actions: actions(element) }
 }
 
 pub(super) fn actions(change: Element) -> Vec<Action> {
-    let children = change.children(&[OPERATIONS, &[("action", "type level path")]].concat());
+    let children = change.children();
     let is_action = |child: &Element| child.tag() == "action";
     let runs = children.chunk_by(|a, b| !is_action(a) && !is_action(b));
     runs.map(|run| {
         let (place, operations) = match run {
-            [action] if is_action(action) => (place(*action), action.children(OPERATIONS)),
+            [action] if is_action(action) => (place(*action), action.children()),
             _ => (Place::Parent, run.to_vec()),
         };
         Action { place, operations: operations.into_iter().map(operation).collect() }
@@ -36,8 +23,7 @@ pub(super) fn actions(change: Element) -> Vec<Action> {
 }
 
 fn place(action: Element) -> Place {
-    let kinds = ["relativeLevel", "absoluteLevel", "relativePath", "absolutePath"];
-    let Some(kind) = action.required_choice("type", &kinds) else { return Place::Parent };
+    let Some(kind) = action.choice("type") else { return Place::Parent };
     let (wanted, unwanted) = if kind.ends_with("Level") { ("level", "path") } else { ("path", "level") };
     if let Some(text) = action.optional(unwanted) {
         let title = format!("an action of type `{kind}` has no `{unwanted}`");
@@ -61,7 +47,7 @@ fn place(action: Element) -> Place {
 
 fn operation(element: Element) -> (Repeat, Operation) {
     let name = || element.segment(element.required("name"));
-    let direction = || match element.required_choice("direction", &["input", "output"]) {
+    let direction = || match element.choice("direction") {
         Some("input") => Direction::Input,
         _ => Direction::Output,
     };

@@ -1,33 +1,8 @@
 //! `<control>`, its rules and their actions.
 
-use super::element::{Element, Form};
-use super::models::{DO, PARAM, SET, STATE, data, type_ref, variable};
+use super::element::Element;
+use super::models::{data, type_ref, variable};
 use crate::document::{Control, ControlAction, ControlRule, Effect, Event, Slot, Target};
-
-const CONTENTS: &[Form] = &[
-    PARAM,
-    STATE,
-    ("message", "type from to if optional"),
-    ("schedule", "of model if optional"),
-    ("every", "period first times if optional"),
-];
-const ON_MESSAGE: &[Form] = &[
-    ("modify", "value if"),
-    ("delay", "by if"),
-    ("drop", "if"),
-    ("redirect", "to if"),
-    ("copy", "to value after type if each"),
-];
-const ON_SCHEDULE: &[Form] = &[("advance", "value if")];
-const ON_EVERY: &[Form] = &[("inject", "to value type if each"), ("wake", "of if each")];
-const ON_ANY: &[Form] = &[
-    DO,
-    ("assert", "that if"),
-    ("log", "value if"),
-    ("enable", "control if"),
-    ("disable", "control if"),
-    ("stop", "if"),
-];
 
 pub(super) fn control(element: Element) -> Control {
     let mut control = Control {
@@ -40,7 +15,7 @@ pub(super) fn control(element: Element) -> Control {
         sets: Vec::new(),
         message_type: Slot::default(),
     };
-    for child in element.children(if control.uses.is_some() { &[SET] } else { CONTENTS }) {
+    for child in element.children() {
         match child.tag() {
             "param" | "state" => control.variables.push(variable(child)),
             "set" => {
@@ -56,24 +31,24 @@ pub(super) fn control(element: Element) -> Control {
 fn rule(element: Element) -> ControlRule {
     let pattern =
         |attribute, has_port| element.optional(attribute).map(|text| element.pattern(text, has_port));
-    let (event, forms) = match element.tag() {
+    let event = match element.tag() {
         "message" => {
             let ty = type_ref(element.optional("type"));
-            (Event::Message { ty, from: pattern("from", true), to: pattern("to", true) }, ON_MESSAGE)
+            Event::Message { ty, from: pattern("from", true), to: pattern("to", true) }
         }
         "schedule" => {
             let model = element.optional("model");
-            (Event::Schedule { of: pattern("of", false), model }, ON_SCHEDULE)
+            Event::Schedule { of: pattern("of", false), model }
         }
         _ => {
             let period = element.required_snippet("period");
             let (first, times) = (element.snippet("first"), element.snippet("times"));
-            (Event::Every { period, first, times }, ON_EVERY)
+            Event::Every { period, first, times }
         }
     };
     let action =
         |child: Element| ControlAction { span: child.span(), repeat: child.repeat(), effect: effect(child) };
-    let actions = element.children(&[forms, ON_ANY].concat()).into_iter();
+    let actions = element.children().into_iter();
     ControlRule {
         span: element.span(),
         doc: element.doc(),

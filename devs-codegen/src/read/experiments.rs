@@ -1,20 +1,8 @@
 //! `<experiment>`, which becomes the flags of a sweep. The simulation checks their names, since
 //! only a built model knows its paths.
 
-use super::element::{Element, Form};
+use super::element::Element;
 use crate::document::Experiment;
-
-pub(super) const EXPERIMENT: Form = ("experiment", "name replications seed until");
-const CONTENTS: &[Form] = &[
-    ("vary", "name values"),
-    ("cases", ""),
-    ("measure", "name"),
-    ("plot", "measure over by where title"),
-    ("set", "name value"),
-    ("choose", "name member"),
-    ("enable", "control"),
-    ("disable", "control"),
-];
 
 pub(super) fn experiment(element: Element) -> Experiment {
     let mut flags = Vec::new();
@@ -31,7 +19,7 @@ pub(super) fn experiment(element: Element) -> Experiment {
     number("seed", |text| text.parse::<u64>().is_ok(), "expected a whole number from 0 on");
     number("until", |text| text.parse().is_ok_and(|time: f64| time >= 0.0), "expected a time from 0 on");
 
-    let children = element.children(CONTENTS);
+    let children = element.children();
     let with_tag = |tag| children.iter().filter(move |child| child.tag() == tag);
     if let Some(second) = with_tag("cases").nth(1) {
         second.refuse(second.span(), "an experiment has one table of cases", "join the two tables");

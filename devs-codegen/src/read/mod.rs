@@ -16,36 +16,21 @@ use std::cell::RefCell;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
+use devs_files::grammar::{CHANGE_FILE, Grammar};
 use devs_files::{Decoded, XmlFault, roxmltree};
 
-use self::element::{Element, Form};
+use self::element::{Context, Element};
 use crate::Error;
 use crate::document::{
     Body, Control, DataType, Document, Experiment, Model, Operation, Preset, Settings, View,
 };
+use crate::language::LANGUAGE;
 use crate::rust::helper::Helper;
 use crate::source::diagnostic::{Diagnostic, Diagnostics};
 use crate::source::{Sources, Span, Text};
 
-pub use self::element::is_for_editors;
 pub(crate) use self::paths::parse_pattern;
 pub use self::paths::split as split_path;
-
-const ROOT: Form = ("devs", "version top name until semantics resolution");
-const DECLARATIONS: &[Form] = &[
-    ("include", "href"),
-    ("rust", "src"),
-    ("set", "name value"),
-    ("choose", "name member"),
-    ("struct", "name"),
-    ("enum", "name"),
-    ("atomic", "name confluent rust src use type"),
-    ("coupled", "name"),
-    ("family", "name"),
-    ("control", "name enabled use"),
-    experiments::EXPERIMENT,
-    views::VIEW,
-];
 
 enum Declaration {
     Include(Text),
@@ -136,8 +121,8 @@ pub(crate) fn foreseen_operations(paths: &[PathBuf], sources: &mut Sources) -> V
 fn operations_in(path: &Path, sources: &mut Sources) -> Vec<Operation> {
     let mut reader = Reader::new(Files::Disk, sources, Diagnostics::default());
     let read = reader.load(path, None).and_then(|file| {
-        reader.parse(file, ("changes", "version"), |root| {
-            let changes = root.children(&[("change", "at")]).into_iter();
+        reader.parse(file, &CHANGE_FILE, |root| {
+            let changes = root.children().into_iter();
             let actions = changes.flat_map(changes::actions);
             actions.flat_map(|action| action.operations).map(|(_, operation)| operation).collect()
         })
@@ -161,7 +146,7 @@ impl<'a> Reader<'a> {
     fn document(&mut self, path: &Path) -> Option<Document> {
         let file = self.load(path, None)?;
         let read = |root: Element| (settings(root, path), root.optional("top").is_some(), declarations(root));
-        let (settings, has_top, mut pending) = self.parse(file, ROOT, read)?;
+        let (settings, has_top, mut pending) = self.parse(file, &LANGUAGE, read)?;
         let mut document = Document { settings, ..Document::default() };
         let mut uses = Vec::new();
         pending.reverse();
@@ -169,7 +154,7 @@ impl<'a> Reader<'a> {
             match declaration {
                 Declaration::Include(href) => {
                     let file = self.follow(&href);
-                    let included = file.and_then(|file| self.parse(file, ROOT, declarations));
+                    let included = file.and_then(|file| self.parse(file, &LANGUAGE, declarations));
                     pending.extend(included.into_iter().flatten().rev());
                 }
                 Declaration::Rust(src) => {
@@ -250,10 +235,16 @@ impl<'a> Reader<'a> {
         None
     }
 
-    fn parse<T>(&mut self, file: usize, root: Form, read: impl FnOnce(Element) -> T) -> Option<T> {
+    fn parse<T>(
+        &mut self,
+        file: usize,
+        grammar: &'static Grammar,
+        read: impl FnOnce(Element) -> T,
+    ) -> Option<T> {
         let text = &self.sources.files[file].text;
-        let result = well_formed(text, file, self.diagnostics.get_mut())
-            .and_then(|xml| Element::new(xml.root_element(), file, &[root], &self.diagnostics).map(read));
+        let xml = well_formed(text, file, self.diagnostics.get_mut());
+        let context = Context { file, diagnostics: &self.diagnostics };
+        let result = xml.and_then(|xml| Element::root(xml.root_element(), grammar, &context).map(read));
         self.complete &= result.is_some();
         result
     }
@@ -279,7 +270,7 @@ fn declarations(root: Element) -> Vec<Declaration> {
         "family" => Declaration::Model(models::family(element)),
         _ => Declaration::Control(controls::control(element)),
     };
-    root.children(DECLARATIONS).into_iter().map(read).collect()
+    root.children().into_iter().map(read).collect()
 }
 
 fn preset(element: Element) -> Preset {
@@ -313,6 +304,6 @@ fn settings(root: Element, path: &Path) -> Settings {
         until: number("until", |time| time >= 0.0, "expected a time from 0 on, or `inf`")
             .zip(root.optional("until").map(|text| text.value)),
         resolution: number("resolution", is_power_of_ten, "expected a power of ten from `1e-18` to `1e18`"),
-        classic: root.choice("semantics", &["parallel", "classic"]) == Some("classic"),
+        classic: root.choice("semantics") == Some("classic"),
     }
 }

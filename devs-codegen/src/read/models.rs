@@ -1,24 +1,12 @@
 //! Data types, and atomic, coupled and family models.
 
 use super::changes;
-use super::element::{Element, Form};
+use super::element::Element;
 use crate::document::{
     Atomic, Body, Component, Coupled, Coupling, Data, DataMember, DataType, Direction, Instance, Model,
     Phase, Port, Rule, Send, Slot, Step, Trigger, TypeRef, Variable,
 };
 use crate::source::Text;
-
-pub(super) const PARAM: Form = ("param", "name type default opaque");
-pub(super) const STATE: Form = ("state", "name type init opaque");
-pub(super) const SET: Form = ("set", "name value");
-pub(super) const DO: Form = ("do", "if");
-const INPUT: Form = ("input", "name type opaque object");
-const OUTPUT: Form = ("output", "name type opaque object");
-const ATOMIC_OUTPUT: Form = ("output", "name type opaque object retain answer");
-const ON: Form = ("on", "port if to");
-const FEEDTHROUGH: Form = ("feedthrough", "port if");
-const SEND: Form = ("send", "port value if each");
-const CHANGE: Form = ("change", "at");
 
 pub(super) fn type_ref(text: Option<Text>) -> TypeRef {
     TypeRef { text, ty: Slot::default() }
@@ -30,7 +18,6 @@ pub(super) fn data(text: Text) -> Data {
 
 pub(super) fn data_type(element: Element) -> DataType {
     let is_enum = element.tag() == "enum";
-    let form = if is_enum { ("variant", "name") } else { ("field", "name type") };
     let member = |member: Element| DataMember {
         name: member.leaf().required("name"),
         doc: member.doc(),
@@ -40,7 +27,7 @@ pub(super) fn data_type(element: Element) -> DataType {
         name: element.required("name"),
         doc: element.doc(),
         is_enum,
-        members: element.children(&[form]).into_iter().map(member).collect(),
+        members: element.children().into_iter().map(member).collect(),
     }
 }
 
@@ -70,10 +57,10 @@ pub(super) fn port(element: Element, direction: Direction) -> Port {
 }
 
 /// Reads the variables and ports, and hands the other children to `body`.
-pub(super) fn model(element: Element, forms: &[Form], body: impl FnOnce(Vec<Element>) -> Body) -> Model {
+pub(super) fn model(element: Element, body: impl FnOnce(Vec<Element>) -> Body) -> Model {
     let name = element.required("name");
     let (mut variables, mut ports, mut others) = (Vec::new(), Vec::new(), Vec::new());
-    for child in element.children(forms) {
+    for child in element.children() {
         match child.tag() {
             "param" | "state" => variables.push(variable(child)),
             "input" => ports.push(port(child, Direction::Input)),
@@ -96,11 +83,10 @@ pub(super) fn atomic(element: Element) -> Model {
             let title = "a model bound with `rust` has its own confluent transition";
             element.refuse(confluent.span, title, "remove `confluent`");
         }
-        return model(element, &[PARAM, INPUT, OUTPUT], |_| Body::Bound(path));
+        return model(element, |_| Body::Bound(path));
     }
-    let forms = [PARAM, INPUT, ATOMIC_OUTPUT, STATE, ("phase", "name lasts"), ON, FEEDTHROUGH];
-    model(element, &forms, |children| {
-        let order = element.choice("confluent", &["internal-first", "external-first"]);
+    model(element, |children| {
+        let order = element.choice("confluent");
         let external_first = order == Some("external-first");
         let mut atomic = Atomic { external_first, ..Atomic::default() };
         let (phases, general): (Vec<_>, Vec<_>) =
@@ -108,7 +94,7 @@ pub(super) fn atomic(element: Element) -> Model {
         for (index, phase) in phases.into_iter().enumerate() {
             let (name, lasts) = (phase.required("name"), phase.snippet("lasts"));
             atomic.phases.push(Phase { name, doc: phase.doc(), lasts });
-            let rules = phase.children(&[("timeout", "if to"), ON, FEEDTHROUGH]);
+            let rules = phase.children();
             atomic.rules.extend(rules.into_iter().map(|child| rule(child, Some(index))));
         }
         atomic.rules.extend(general.into_iter().map(|child| rule(child, None)));
@@ -117,19 +103,14 @@ pub(super) fn atomic(element: Element) -> Model {
 }
 
 fn rule(element: Element, phase: Option<usize>) -> Rule {
-    let (trigger, forms): (_, &[Form]) = match element.tag() {
-        "timeout" => (Trigger::Timeout, &[SEND, DO, CHANGE]),
-        "on" => (Trigger::On(element.required("port")), &[SEND, DO, CHANGE]),
-        _ => (Trigger::FeedThrough(element.required("port")), &[SEND]),
+    let trigger = match element.tag() {
+        "timeout" => Trigger::Timeout,
+        "on" => Trigger::On(element.required("port")),
+        _ => Trigger::FeedThrough(element.required("port")),
     };
     let (mut sends, mut steps) = (Vec::new(), Vec::new());
-    for child in element.children(forms) {
+    for child in element.children() {
         match child.tag() {
-            "send" if element.tag() == "on" => child.refuse(
-                child.span(),
-                "`<on>` cannot `<send>`",
-                "send from the `<timeout>` of a phase that lasts 0, or use `<feedthrough>`",
-            ),
             "send" => sends.push(Send {
                 port: child.leaf().required("port"),
                 value: child.snippet("value"),
@@ -145,14 +126,12 @@ fn rule(element: Element, phase: Option<usize>) -> Rule {
 
 pub(super) fn instance(element: Element) -> Instance {
     let set = |set: Element| (set.leaf().required("name"), set.required_snippet("value"));
-    let sets = element.children(&[SET]).into_iter().map(set).collect();
+    let sets = element.children().into_iter().map(set).collect();
     Instance { model: element.required("model"), sets }
 }
 
 pub(super) fn coupled(element: Element) -> Model {
-    let component = ("component", "name model count if");
-    let couple = ("couple", "from to map if each");
-    model(element, &[PARAM, INPUT, OUTPUT, component, couple, ("select", "order")], |children| {
+    model(element, |children| {
         let mut coupled = Coupled::default();
         for child in children {
             match child.tag() {
@@ -183,7 +162,7 @@ pub(super) fn coupled(element: Element) -> Model {
 }
 
 pub(super) fn family(element: Element) -> Model {
-    model(element, &[("member", "model")], |members| {
+    model(element, |members| {
         Body::Family(members.into_iter().map(|member| member.leaf().required("model")).collect())
     })
 }

@@ -16,10 +16,9 @@ pub(super) fn declaration(element: Element, src: Text) -> Model {
         let help = "C ends in `.c`, and C++ in `.cc`, `.cpp` or `.cxx`; Rust is bound with `rust`";
         element.refuse(src.span, format!("`{src}` is neither C nor C++"), help);
     }
-    let order = element.choice("confluent", &["internal-first", "external-first"]);
+    let order = element.choice("confluent");
     let (is_cpp, external_first) = (language == Some(true), order == Some("external-first"));
-    let forms = [("param", "name type default"), ("input", "name type"), ("output", "name type retain")];
-    model(element, &forms, |_| Body::Native(Native { src, file: None, is_cpp, external_first }))
+    model(element, |_| Body::Native(Native { src, file: None, is_cpp, external_first }))
 }
 
 impl Reader<'_> {

@@ -7,7 +7,7 @@ use std::fmt::Display;
 use devs_files::roxmltree::{Node, NodeId};
 
 use super::foreign::Notes;
-use devs_codegen::__private::is_for_editors;
+use devs_files::grammar::is_for_editors;
 
 pub struct Source<'a> {
     file: &'a str,

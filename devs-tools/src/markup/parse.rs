@@ -22,7 +22,7 @@ fn append(text: &mut String, separator: &str, more: &str) {
 
 fn element(node: Node, comment: String) -> Element {
     let mut read = Element { comment, ..Element::new(node.tag_name().name()) };
-    let own = node.attributes().filter(|attribute| !devs_codegen::__private::is_for_editors(attribute));
+    let own = node.attributes().filter(|attribute| !devs_files::grammar::is_for_editors(attribute));
     own.for_each(|attribute| read.set(attribute.name(), attribute.value()));
     let mut waiting = String::new();
     for child in node.children() {

@@ -1,10 +1,12 @@
-//! Reading XML elements strictly: what is not asked for is a mistake.
+//! The elements of a change file, and its mistakes as lines of text.
 
 use std::cell::{Cell, RefCell};
 use std::fmt::Display;
+use std::ops::Range;
 
+use devs_files::grammar::{CHANGE_FILE, Checked, Mistake, Reviewer};
 use devs_files::roxmltree::Node;
-use devs_runtime::__private::hint;
+use devs_runtime::__private::{closest, hint};
 
 /// A file with more mistakes than this is most likely not a change file at all.
 const MOST_MISTAKES: usize = 100;
@@ -29,7 +31,7 @@ impl<'a> Source<'a> {
         format!("{}:{}", self.name, self.line_starts.partition_point(|&start| start <= offset))
     }
 
-    fn report(&self, offset: usize, message: impl Display) {
+    fn add(&self, offset: usize, message: impl Display) {
         let mut mistakes = self.mistakes.borrow_mut();
         match mistakes.len() < MOST_MISTAKES {
             true => mistakes.push((offset, format!("{}: {message}", self.place(offset)))),
@@ -53,81 +55,65 @@ fn advice(word: &str, known: &[&str]) -> String {
     if hint.is_empty() && !known.is_empty() { format!("; expected `{}`", known.join("`, `")) } else { hint }
 }
 
+impl Reviewer for Source<'_> {
+    fn report(&self, range: Range<usize>, title: String, _: &str, mistake: Mistake) {
+        let advice = match mistake {
+            Mistake::Element(word, known) | Mistake::Attribute(word, known) | Mistake::Word(word, known) => {
+                advice(word, known)
+            }
+            Mistake::Missing | Mistake::Text => String::new(),
+        };
+        self.add(range.start, title + &advice);
+    }
+
+    fn closest(&self, word: &str, known: &[&'static str]) -> Option<String> {
+        closest(word, known)
+    }
+
+    fn allows_annotations(&self) -> bool {
+        true
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Element<'a> {
-    pub node: Node<'a, 'a>,
-    pub source: &'a Source<'a>,
+    pub checked: Checked<'a>,
+    source: &'a Source<'a>,
 }
 
 impl<'a> Element<'a> {
-    pub fn name(self) -> &'a str {
-        self.node.tag_name().name()
+    pub fn root(node: Node<'a, 'a>, source: &'a Source<'a>) -> Option<Self> {
+        Some(Self { checked: Checked::root(node, &CHANGE_FILE, source)?, source })
+    }
+
+    pub fn name(self) -> &'static str {
+        self.checked.form.tag
     }
 
     pub fn place(self) -> String {
-        self.source.place(self.node.range().start)
+        self.source.place(self.checked.range().start)
     }
 
     pub fn report<T>(self, message: impl Display) -> Option<T> {
-        self.source.report(self.node.range().start, message);
+        self.source.add(self.checked.range().start, message);
         None
     }
 
-    /// Refuses any attribute but these, and those of other name spaces.
-    pub fn allow(self, known: &[&str]) {
-        for attribute in self
-            .node
-            .attributes()
-            .filter(|attribute| attribute.namespace().is_none() && !known.contains(&attribute.name()))
-        {
-            let message = format!(
-                "`<{}>` has no attribute `{}`{}",
-                self.name(),
-                attribute.name(),
-                advice(attribute.name(), known)
-            );
-            self.source.report(attribute.range().start, message);
-        }
-    }
-
     pub fn optional(self, attribute: &str) -> Option<String> {
-        self.node.attribute(attribute).map(|value| value.trim().to_owned())
+        self.checked.attribute(attribute).map(|found| found.value().trim().to_owned())
     }
 
     pub fn required(self, attribute: &str) -> Option<String> {
-        self.optional(attribute)
-            .or_else(|| self.report(format_args!("`<{}>` needs the attribute `{attribute}`", self.name())))
+        self.checked.required(attribute).map(|found| found.value().trim().to_owned())
     }
 
     /// An attribute's value, which `parse` refuses if it is not `expected`.
-    pub fn parsed<T>(
-        self,
-        attribute: &str,
-        expected: &str,
-        parse: impl FnOnce(&str) -> Option<T>,
-    ) -> Option<T> {
+    pub fn parsed<T>(self, attribute: &str, expected: &str, parse: fn(&str) -> Option<T>) -> Option<T> {
         let text = self.required(attribute)?;
         parse(&text).or_else(|| self.report(format_args!("`{attribute}` must be {expected}, not `{text}`")))
     }
 
-    /// The child elements with these names. Any other but `<doc>`, and any text, is a mistake.
-    pub fn children(self, known: &[&str]) -> Vec<Self> {
-        let mut children = Vec::new();
-        for node in self.node.children() {
-            let child = Self { node, ..self };
-            if node.is_text() && node.text().is_some_and(|text| !text.trim().is_empty()) {
-                child.report::<()>(format_args!("`<{}>` holds no text", self.name()));
-            } else if node.is_element() && known.contains(&child.name()) {
-                children.push(child);
-            } else if node.is_element() && child.name() != "doc" {
-                child.report::<()>(format_args!(
-                    "`<{}>` cannot hold `<{}>`{}",
-                    self.name(),
-                    child.name(),
-                    advice(child.name(), known)
-                ));
-            }
-        }
-        children
+    pub fn children(self) -> Vec<Self> {
+        self.checked.children().into_iter().map(|checked| Self { checked, ..self }).collect()
     }
 }

@@ -1,26 +1,10 @@
 //! From a change file to requests.
 
-use devs_runtime::__private::{Blueprint, Decimal, Operation, guard, hint, message_named};
+use devs_runtime::__private::{Blueprint, Decimal, Operation, guard, message_named};
 use devs_runtime::{Direction, End, Kinds, Name, Request, Scope};
 
 use super::ChangeFileError;
 use super::element::{Element, Source};
-
-/// Each operation, and its attributes.
-const OPERATIONS: [(&str, &[&str]); 10] = [
-    ("addModel", &["name", "model"]),
-    ("removeModel", &["name"]),
-    ("replaceModel", &["name", "model", "carry"]),
-    ("moveModel", &["name", "to", "as"]),
-    ("addCoupling", &["from", "to"]),
-    ("removeCoupling", &["from", "to"]),
-    ("addPort", &["name", "direction", "type"]),
-    ("removePort", &["name", "direction"]),
-    ("clear", &[]),
-    ("select", &["order"]),
-];
-
-const ACTION_TYPES: [&str; 4] = ["relativeLevel", "absoluteLevel", "relativePath", "absolutePath"];
 
 /// Reads the text of a change file: each request, with its time. Errors call the file `name`.
 ///
@@ -55,7 +39,7 @@ pub fn read_typed_changes<K: Kinds>(
     let document =
         devs_files::parse_xml(xml).map_err(|fault| ChangeFileError(vec![fault.remark(xml).at(name)]))?;
     let source = Source::new(name, xml);
-    let changes = changes(Element { node: document.root_element(), source: &source });
+    let changes = Element::root(document.root_element(), &source).and_then(changes);
     let mistakes = source.mistakes();
     match changes {
         Some(changes) if mistakes.is_empty() => Ok(changes),
@@ -64,29 +48,23 @@ pub fn read_typed_changes<K: Kinds>(
 }
 
 fn changes<K: Kinds>(root: Element) -> Option<Vec<(Decimal, Request<K>)>> {
-    if root.name() != "changes" {
-        return root.report(format_args!("a change file holds `<changes>`, not `<{}>`", root.name()));
-    }
-    root.allow(&["version"]);
     if let Some(version) = root.optional("version").filter(|version| version != "1") {
         return root.report(format_args!("this release reads version 1, not `{version}`"));
     }
-    Some(root.children(&["change"]).into_iter().filter_map(change).collect())
+    Some(root.children().into_iter().filter_map(change).collect())
 }
 
 fn change<K: Kinds>(change: Element) -> Option<(Decimal, Request<K>)> {
-    change.allow(&["at"]);
     let time = change.parsed("at", "a time, 0 or more", |text| {
         text.parse().ok().filter(|time| *time != Decimal::INFINITY)
     });
-    let names = OPERATIONS.map(|(name, _)| name);
     let mut request = Request::new();
     request.origin = Some(change.place().into());
     let mut is_in_action = false;
-    for child in change.children(&[&names[..], &["action"]].concat()) {
+    for child in change.children() {
         if child.name() == "action" {
             request.operations.extend(scope(child).map(Operation::Within));
-            request.operations.extend(child.children(&names).into_iter().filter_map(operation));
+            request.operations.extend(child.children().into_iter().filter_map(operation));
             is_in_action = true;
         } else {
             request
@@ -99,13 +77,15 @@ fn change<K: Kinds>(change: Element) -> Option<(Decimal, Request<K>)> {
 }
 
 fn scope(action: Element) -> Option<Scope> {
-    let kind = action.required("type")?;
-    if !ACTION_TYPES.contains(&kind.as_str()) {
-        return action.report(format_args!("there is no action type `{kind}`{}", hint(&kind, ACTION_TYPES)));
+    let kind = action.checked.word("type")?;
+    let (wanted, unwanted) = if kind.ends_with("Level") { ("level", "path") } else { ("path", "level") };
+    if action.checked.attribute(unwanted).is_some_and(|found| found.namespace().is_none()) {
+        action.report::<()>(format_args!(
+            "an action of type `{kind}` has no `{unwanted}`; it takes `{wanted}`"
+        ));
     }
-    action.allow(&["type", if kind.ends_with("Level") { "level" } else { "path" }]);
     let level = || action.parsed("level", "a whole number", |text| text.parse().ok());
-    match kind.as_str() {
+    match kind {
         "relativeLevel" => level().map(Scope::relative_level),
         "absoluteLevel" => level().map(Scope::absolute_level),
         "relativePath" => action.required("path").map(Scope::relative_path),
@@ -114,20 +94,13 @@ fn scope(action: Element) -> Option<Scope> {
 }
 
 fn operation<K: Kinds>(element: Element) -> Option<Operation<K>> {
-    element.allow(OPERATIONS.iter().find(|(name, _)| *name == element.name())?.1);
-    let sets =
-        element.children(if element.name().ends_with("Model") && element.node.has_attribute("model") {
-            &["set"]
-        } else {
-            &[]
-        });
+    let sets = element.children();
     let name = || element.required("name").map(Name::from);
     let given = || sets.iter().filter_map(|set| set.optional("name")).collect::<Vec<_>>().join(" ").into();
     let end = |side| element.required(side).map(End::from);
     let direction = || {
-        element.parsed("direction", "`input` or `output`", |text| {
-            [Direction::Input, Direction::Output].into_iter().find(|known| known.to_string() == text)
-        })
+        let word = element.checked.word("direction")?;
+        Some(if word == "input" { Direction::Input } else { Direction::Output })
     };
     Some(match element.name() {
         "addModel" => name().zip(model(element, &sets)).map(|(name, model)| Operation::AddModel {
@@ -137,8 +110,7 @@ fn operation<K: Kinds>(element: Element) -> Option<Operation<K>> {
         })?,
         "removeModel" => Operation::RemoveModel { name: name()? },
         "replaceModel" => {
-            let carry = element.node.has_attribute("carry")
-                && element.parsed("carry", "`true` or `false`", boolean)?;
+            let carry = element.checked.flag("carry").unwrap_or(false);
             name().zip(model(element, &sets)).map(|(name, model)| Operation::ReplaceModel {
                 name,
                 model,
@@ -177,26 +149,16 @@ fn operation<K: Kinds>(element: Element) -> Option<Operation<K>> {
     })
 }
 
-/// As XML Schema spells one.
-fn boolean(text: &str) -> Option<bool> {
-    match text {
-        "1" => Some(true),
-        "0" => Some(false),
-        word => word.parse().ok(),
-    }
-}
-
 fn model<K: Kinds>(element: Element, sets: &[Element]) -> Option<Blueprint<K>> {
     let name = element.required("model")?;
     // A model's defaults are users' code.
     let mut model =
         guard(|| Blueprint::<K>::named(&name)).flatten().map_or_else(|cause| element.report(cause), Some)?;
     for &set in sets {
-        set.allow(&["name", "value"]);
-        set.children(&[]);
-        if let Some((parameter, _)) = set.required("name").zip(set.required("value")) {
-            // Spaces around text are part of it.
-            let value = set.node.attribute("value").unwrap_or_default();
+        set.children();
+        // Spaces around text are part of it.
+        let value = set.checked.attribute("value").map(|found| found.value());
+        if let Some((parameter, value)) = set.optional("name").zip(value) {
             if let Err(cause) = guard(|| model.set(&parameter, value)).flatten() {
                 set.report::<()>(format_args!("in `{name}`, {cause}"));
             }
