@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::fmt;
 
 use devs_runtime::__private::hint;
-use devs_tools::markup::Element;
+use devs_tools::markup::{Element, top_form};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
@@ -39,6 +39,17 @@ impl Space {
 
     pub(crate) fn named(word: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|space| space.word() == word)
+    }
+
+    /// That of a declaration with this tag.
+    pub(crate) fn of(tag: &str) -> Option<Self> {
+        match (tag, top_form(tag).and_then(|form| form.declares())) {
+            ("devs", _) => Some(Self::Instance),
+            ("file", _) => Some(Self::File),
+            (_, Some("model")) => Some(Self::Template),
+            (_, Some("type")) => Some(Self::Type),
+            _ => None,
+        }
     }
 
     /// The attribute that holds a declaration's name.
@@ -77,9 +88,7 @@ impl Key {
 
     /// The key under which this element is stored, if it is a declaration.
     pub fn of(declaration: &Element) -> Option<Self> {
-        let space = Space::ALL
-            .into_iter()
-            .find(|&space| crate::store::tables::Table::root(space).holds(&declaration.tag))?;
+        let space = Space::of(&declaration.tag)?;
         Some(Self::new(space, declaration.get(space.name_attribute()).unwrap_or_default()))
     }
 

@@ -40,6 +40,29 @@ export interface Face {
   parameters: Typed[];
 }
 
+export interface Attribute {
+  /** `#text` stands for the text between the tags. */
+  name: string;
+  kind: "flag" | "words" | "part" | "parts" | "model" | "control" | "parameter" | "type" | "file" | "text";
+  /** The words that it may be, or the tags of the parts that it may name. */
+  words: string[];
+  is_required: boolean;
+  is_rare: boolean;
+  hint: string;
+}
+
+/** A row of the language's table. Children are given by the ids of their rows. */
+export interface Form {
+  tag: string;
+  noun: string;
+  /** The name space of its `name`, if it declares that. */
+  declares: string | null;
+  attributes: Attribute[];
+  children: string[];
+  /** With the first of these attributes that an element has, it holds those children instead. */
+  variants: [attribute: string, children: string[]][];
+}
+
 export interface Store {
   kind: "file" | "database" | "memory";
   name: string;
@@ -66,6 +89,7 @@ export interface News extends Record<"revision" | "edition" | "instance", number
   faces: [name: string, face: Face][];
   faults: Fault[];
   ready?: { models: string[]; controls: string[] };
+  forms?: Record<string, Form>;
   store: Store;
   undo: Reversal | null;
   redo: Reversal | null;

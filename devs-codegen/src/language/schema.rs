@@ -95,11 +95,11 @@ fn simple_type(value: Value) -> (&'static str, Option<&'static str>) {
     use Value::*;
     let text = |help| ("xs:string", Some(help));
     match value {
-        Text | Cases | Words(_) | Number(_) => ("xs:string", None),
+        Text | Cases | Refers(_) | Words(_) | Number(_) => ("xs:string", None),
         Flag => ("xs:boolean", None),
         Time => ("value.time", Some("A time from 0 on, or `inf`.")),
         Declares(_) => ("value.name", Some("An identifier: a letter or `_`, then letters, digits and `_`.")),
-        Refers(_) | Model | Control | Phase | Input | Output | Parameter | HeldPort => ("value.name", None),
+        Model | Control | Phase | Input | Output | Parameter | HeldPort => ("value.name", None),
         Code => text("Rust, which sees parameters and state variables by their names."),
         Type => text("A Rust type, a declared type, or a name such as `xs:double`."),
         Data => text("A number, `true`, bare text, a variant's name, or JSON."),

@@ -188,6 +188,10 @@ impl Grammar {
             if row > 0 && form.within.is_empty() {
                 defects.push(format!("`{}` stands nowhere", form.id));
             }
+            // The tools that edit a tree address these parts of an element as if they were attributes.
+            let reserved =
+                ["text", "doc", "comment"].into_iter().filter(|name| form.attribute(name).is_some());
+            defects.extend(reserved.map(|name| format!("`{}` has an attribute called `{name}`", form.id)));
             let unknown = |place: &&str| !self.children.contains_key(place) && !is_held(place);
             let places = form.within.split_whitespace().filter(unknown);
             defects

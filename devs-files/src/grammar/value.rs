@@ -18,7 +18,7 @@ pub enum Value {
     /// document, `model` and `type` are the spaces that documents share in a repository. Snippets see
     /// the names of the space `variable`.
     Declares(&'static str),
-    /// A name of this space, declared within the same model.
+    /// Names of elements that the same model holds. This has the tags that those may have, between spaces.
     Refers(&'static str),
     /// Rust: an expression, statements or loops.
     Code,

@@ -63,7 +63,9 @@ pub(super) fn declare(store: &mut Store, mut element: Element) -> Result<Key> {
 fn insert(parent: &mut Element, child: Element, position: Option<usize>) -> usize {
     let rank = |element: &Element| USUAL_ORDER.iter().position(|tag| *tag == element.tag);
     // What a rule does happens in the order written, so a new step comes last.
-    let is_last = rank(&child).is_none() || matches!(&*child.tag, "do" | "change");
+    let is_last = rank(&child).is_none()
+        || matches!(&*child.tag, "do" | "change")
+        || child.tag == "send" && !matches!(&*parent.tag, "timeout" | "feedthrough");
     let after_its_like = || {
         let last = |test: &dyn Fn(&Element) -> bool| parent.children.iter().rposition(test);
         let before = last(&|each| each.tag == child.tag)

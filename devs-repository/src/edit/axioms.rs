@@ -47,7 +47,7 @@ pub(crate) fn storable(key: &Key, declaration: &Element) -> Result {
             "devs" => &["top"],
             "rust" => &["src"],
             "couple" => &["from", "to"],
-            tag if name_space(tag).is_some() => &["name"],
+            _ if element.declares().is_some() && !site.trail.is_empty() => &["name"],
             _ => &[],
         };
         for missing in needed.iter().filter(|attribute| element.get(attribute).is_none()) {
@@ -56,7 +56,7 @@ pub(crate) fn storable(key: &Key, declaration: &Element) -> Result {
         }
         let mut seen = HashSet::new();
         for (index, child) in element.children.iter().enumerate() {
-            if let Some(space) = name_space(&child.tag).filter(|space| !seen.insert((*space, child.name()))) {
+            if let Some(space) = child.declares().filter(|space| !seen.insert((*space, child.name()))) {
                 let address = addresses.of(key, declaration, &[site.trail, &[index]].concat());
                 faults.push(Fault::error(
                     address,
@@ -67,15 +67,6 @@ pub(crate) fn storable(key: &Key, declaration: &Element) -> Result {
         }
     });
     if faults.is_empty() { Ok(()) } else { Err(broken(faults)) }
-}
-
-fn name_space(tag: &str) -> Option<&str> {
-    match tag {
-        "param" | "state" => Some("variable"),
-        "field" | "variant" => Some("member"),
-        "input" | "output" | "phase" | "component" | "control" | "experiment" | "view" => Some(tag),
-        _ => None,
-    }
 }
 
 /// The declarations that were written, and those that may have relied on what they were.

@@ -10,8 +10,7 @@ use crate::address::{Key, Space};
 use crate::error::{Error, ErrorKind, Fault, Result};
 use crate::export::document::plain;
 use crate::names::mentions::{As, mentions, named};
-use crate::store::Store;
-use crate::store::tables::normalise;
+use crate::store::{Store, normalise};
 
 /// A clash shows this many lines of difference for each declaration.
 const MOST_LINES: usize = 24;

@@ -4,11 +4,12 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use devs_tools::examine_with_changes;
-use devs_tools::markup::{Element, SideFile};
+use devs_tools::markup::{Element, SideFile, any_form};
 use devs_tools::survey::Survey;
 
 use crate::address::{Addresses, Key, Place};
 use crate::error::{Error, Fault, Result};
+use crate::names::roles::Role;
 use crate::store::tables::{BOOKKEEPING, TEXT};
 
 /// A model that is whole by itself.
@@ -29,6 +30,10 @@ pub fn plain(declaration: &Element) -> Element {
     let mut element = declaration.clone();
     element.attributes.retain(|(name, _)| !BOOKKEEPING.contains(&name.as_str()));
     element
+}
+
+fn holds_code(element: &Element) -> bool {
+    any_form(&element.tag).is_some_and(|form| form.text == Some(Role::Code))
 }
 
 /// A fault, with the element that it lies at.
@@ -60,8 +65,7 @@ impl Document {
         let mut addresses = HashMap::new();
         let findings = examined.faults.into_iter().map(|found| {
             let (place, address) = self.locate(&found.trail, &mut addresses);
-            let is_in_code =
-                found.attribute.is_none() && self.root.at(&found.trail).is_some_and(|at| at.tag == "do");
+            let is_in_code = found.attribute.is_none() && self.root.at(&found.trail).is_some_and(holds_code);
             let attribute = if is_in_code { Some(TEXT.to_owned()) } else { found.attribute };
             let fault =
                 Fault { address, attribute, is_error: found.is_error, title: found.title, help: found.help };

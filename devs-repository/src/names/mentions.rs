@@ -54,7 +54,7 @@ pub(crate) fn mentions(declaration: &Element) -> Mentions {
     each_site(declaration, &mut |site| {
         // The sites of one model or control follow each other.
         if matches!(&*site.element().tag, "atomic" | "coupled" | "control") {
-            let own = site.element().children.iter().filter(|each| matches!(&*each.tag, "param" | "state"));
+            let own = site.element().children.iter().filter(|each| each.declares() == Some("variable"));
             variables = own.map(|each| each.name().to_owned()).collect();
         }
         let is_variable =

@@ -1,7 +1,7 @@
 //! The numbered record of changes, and undoing them.
 
 use devs_tools::markup::Element;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::address::Key;
 use crate::error::{Error, ErrorKind, Fault, Result};
@@ -79,9 +79,15 @@ pub(crate) fn record(store: &Store, kind: Kind, summary: &str) -> Result<Option<
 /// An id, and the declaration before and after.
 type Versions = (i64, Option<Element>, Option<Element>);
 
+fn parse_tree(json: &str) -> serde_json::Result<Element> {
+    let mut parser = serde_json::Deserializer::from_str(json);
+    parser.disable_recursion_limit();
+    Element::deserialize(&mut parser).and_then(|tree| parser.end().map(|()| tree))
+}
+
 fn versions(store: &Store, number: i64) -> Result<Vec<Versions>> {
     const PARTS: &str = "SELECT declaration_id, old, new FROM change_part WHERE change_number = ?";
-    let tree = |json: Option<String>| json.as_deref().map(serde_json::from_str).transpose();
+    let tree = |json: Option<String>| json.as_deref().map(parse_tree).transpose();
     let rows = store.rows(PARTS, [number], |row| <(i64, Option<String>, Option<String>)>::try_from(row))?;
     rows.into_iter().map(|(id, old, new)| Ok((id, tree(old)?, tree(new)?))).collect()
 }

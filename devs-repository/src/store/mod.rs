@@ -3,6 +3,8 @@
 pub(crate) mod journal;
 pub(crate) mod links;
 mod loose;
+mod normal;
+mod others;
 mod rows;
 pub(crate) mod schema;
 pub(crate) mod tables;
@@ -15,8 +17,9 @@ use devs_runtime::__private::hint;
 use devs_tools::markup::Element;
 use rusqlite::{Connection, OptionalExtension, Params, Row};
 
+pub(crate) use self::normal::normalise;
 use self::rows::Ids;
-use self::tables::{Table, normalise};
+use self::tables::Table;
 use crate::address::{Found, Key, Place, Space, child_at};
 use crate::error::{Error, ErrorKind, Fault, Result};
 use crate::names::mentions::{As, mentions};
@@ -267,6 +270,7 @@ impl<'a> Store<'a> {
             }
             (None, None) => return Ok(()),
         }
+        others::write(self.connection, id, key.as_ref().map(|key| Table::root(key.space)).zip(new.as_ref()))?;
         self.touched.entry(id).or_insert(old.map(|(_, (old, _))| Rc::unwrap_or_clone(old)));
         self.execute("UPDATE declaration SET name = ? WHERE id = ?", (key.map(|key| key.name), id))?;
         self.execute("DELETE FROM mention WHERE declaration_id = ?", [id])?;

@@ -1,4 +1,4 @@
-//! Moves a declaration between its tree and its rows.
+//! Moves a declaration between its tree and its rows. What no table holds is left to `others`.
 
 use std::collections::HashMap;
 
@@ -14,6 +14,17 @@ use crate::store::tables::{TEXT, Table};
 pub(crate) struct Ids {
     id: i64,
     children: Vec<Ids>,
+}
+
+impl Ids {
+    /// Makes room for an element that is in `other_element`.
+    pub(super) fn insert_gap(&mut self, parent: &[usize], position: usize) {
+        parent
+            .iter()
+            .fold(self, |ids, &index| &mut ids.children[index])
+            .children
+            .insert(position, Self::default());
+    }
 }
 
 fn column_list(table: &Table) -> String {
@@ -49,7 +60,8 @@ fn values<'a>(table: &Table, element: &'a Element) -> impl Iterator<Item = Optio
 pub(crate) fn load(connection: &Connection, table: &Table, id: i64) -> Result<(Element, Ids)> {
     let query = format!("SELECT {} FROM {} WHERE id = ?", column_list(table), table.name);
     let mut root = connection.prepare_cached(&query)?.query_row([id], |row| element(table, row, 0))?;
-    let ids = load_children(connection, table, id, &mut root, 0)?;
+    let mut ids = load_children(connection, table, id, &mut root, 0)?;
+    super::others::load(connection, id, &mut root, &mut ids)?;
     Ok((root, ids))
 }
 
@@ -60,7 +72,7 @@ fn load_children(
     parent: &mut Element,
     depth: usize,
 ) -> Result<Ids> {
-    // The language nests six deep; only rows written by hand can form a loop.
+    // These tables nest six deep; only rows written by hand can form a loop.
     if depth > 8 {
         return Err(Error::storage(format!("row {id} of the table `{}` contains itself", table.name)));
     }
@@ -99,10 +111,6 @@ pub(crate) fn insert(
         .try_for_each(|position| insert_child(connection, table, id, element, position))
 }
 
-fn part_for(table: &Table, child: &Element) -> Result<(&'static Table, &'static str)> {
-    table.part(&child.tag).ok_or_else(|| Error::storage(format!("no table holds a `<{}>`", child.tag)))
-}
-
 fn insert_child(
     connection: &Connection,
     table: &Table,
@@ -111,7 +119,7 @@ fn insert_child(
     position: usize,
 ) -> Result {
     let child = &parent.children[position];
-    let (part, owner) = part_for(table, child)?;
+    let Some((part, owner)) = table.part(&child.tag) else { return Ok(()) };
     insert(connection, part, &[(owner, id), ("position", position as i64)], child)
 }
 
@@ -156,14 +164,17 @@ pub(crate) fn update(
     let matches: Vec<Option<usize>> =
         identities(new).iter().map(|identity| unmatched.remove(identity)).collect();
     for gone in unmatched.into_values() {
-        delete(connection, part_for(table, &old.children[gone])?.0, ids.children[gone].id)?;
+        if let Some((part, _)) = table.part(&old.children[gone].tag) {
+            delete(connection, part, ids.children[gone].id)?;
+        }
     }
     for (position, before) in matches.into_iter().enumerate() {
         let Some(before) = before else {
             insert_child(connection, table, ids.id, new, position)?;
             continue;
         };
-        let (part, row) = (part_for(table, &old.children[before])?.0, &ids.children[before]);
+        let Some((part, _)) = table.part(&old.children[before].tag) else { continue };
+        let row = &ids.children[before];
         update(connection, part, (&old.children[before], row), &new.children[position])?;
         if before != position {
             let query = format!("UPDATE {} SET position = ? WHERE id = ?", part.name);

@@ -3,7 +3,8 @@
 use std::path::Path;
 use std::time::Duration;
 
-use rusqlite::{Connection, ErrorCode, OpenFlags, TransactionBehavior};
+use rusqlite::backup::Backup;
+use rusqlite::{Connection, ErrorCode, MAIN_DB, OpenFlags, TransactionBehavior};
 
 use crate::error::{Error, Result};
 
@@ -11,7 +12,7 @@ use crate::error::{Error, Result};
 const APPLICATION_ID: i32 = 0x4445_5653;
 
 /// Entry `n` turns version `n` into the next. A released entry never changes.
-const MIGRATIONS: &[&str] = &[include_str!("schema.sql")];
+const MIGRATIONS: &[&str] = &[include_str!("schema-1.sql"), include_str!("schema-2.sql")];
 
 /// How long a writer waits for another to finish.
 const PATIENCE: Duration = Duration::from_secs(120);
@@ -39,6 +40,9 @@ fn prepare(mut connection: Connection, migrations: &[&str], may_create: bool) ->
     connection.busy_timeout(PATIENCE)?;
     connection.set_prepared_statement_cache_capacity(256);
     if version(&*connection.transaction()?, migrations, may_create)? < migrations.len() {
+        if connection.is_readonly(MAIN_DB)? {
+            return migrated_copy(&connection, migrations);
+        }
         // Another process may have got there first, so look again under the lock.
         let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
         for migration in &migrations[version(&transaction, migrations, may_create)?..] {
@@ -50,6 +54,15 @@ fn prepare(mut connection: Connection, migrations: &[&str], may_create: bool) ->
     }
     connection.pragma_update(None, "foreign_keys", true)?;
     Ok(connection)
+}
+
+/// An older database that cannot be written is migrated in memory, where it can only be read.
+fn migrated_copy(original: &Connection, migrations: &[&str]) -> Result<Connection> {
+    let mut copy = Connection::open_in_memory()?;
+    Backup::new(original, &mut copy)?.run_to_completion(i32::MAX, Duration::from_millis(10), None)?;
+    let copy = prepare(copy, migrations, false)?;
+    copy.pragma_update(None, "query_only", true)?;
+    Ok(copy)
 }
 
 fn version(connection: &Connection, migrations: &[&str], may_create: bool) -> Result<usize> {
@@ -89,11 +102,27 @@ mod tests {
         let (widen, fill) = ("ALTER TABLE listing ADD note TEXT", "UPDATE listing SET note = 'kept ' || id");
 
         assert!(reopened(&path, &[widen, "nonsense"]).is_err());
-        assert!(open(&path, false).is_ok(), "the failed migration must leave version 1");
+        assert!(open(&path, false).is_ok(), "the failed migration must leave the version as it was");
 
         reopened(&path, &[widen, fill]).unwrap();
         let again = reopened(&path, &[widen, fill]).unwrap();
         let note: String = again.query_row("SELECT note FROM listing", [], |row| row.get(0)).unwrap();
         assert_eq!(note, "kept 7");
+    }
+
+    #[test]
+    fn an_older_database_that_is_read_only_can_be_read() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("models.db");
+        let old = prepare(Connection::open(&path).unwrap(), &MIGRATIONS[..1], true).unwrap();
+        old.execute("INSERT INTO listing VALUES (7)", []).unwrap();
+        let before = std::fs::read(&path).unwrap();
+
+        let read_only = Connection::open_with_flags(&path, OpenFlags::SQLITE_OPEN_READ_ONLY).unwrap();
+        let opened = prepare(read_only, MIGRATIONS, false).unwrap();
+        let query = "SELECT id + (SELECT count(*) FROM other_element) FROM listing";
+        assert_eq!(opened.query_row(query, [], |row| row.get(0)), Ok(7));
+        assert!(opened.execute("INSERT INTO listing VALUES (8)", []).is_err());
+        assert!(std::fs::read(&path).unwrap() == before);
     }
 }

@@ -1,12 +1,7 @@
-//! Which table holds which element, and which column which attribute. A test in
-//! `tests/files/schema.rs` holds this against the schema.
+//! Which table holds which element, and which column which attribute. This describes version 1 of
+//! the schema and does not grow with the language: `others` stores all that is not listed here.
 
-use devs_files::is_writable;
-use devs_runtime::__private::hint;
-use devs_tools::markup::Element;
-
-use crate::address::{Key, Space};
-use crate::error::{Error, ErrorKind, Fault, Result};
+use crate::address::Space;
 
 /// Stands among the attributes for the text between the tags.
 pub(crate) const TEXT: &str = "text";
@@ -127,7 +122,7 @@ impl Table {
         }
     }
 
-    pub fn holds(&self, tag: &str) -> bool {
+    fn holds(&self, tag: &str) -> bool {
         self.tags.split(' ').any(|known| known == tag)
     }
 
@@ -140,6 +135,10 @@ impl Table {
         self.parts().find(|(part, _)| part.holds(tag))
     }
 
+    pub fn has(&self, attribute: &str) -> bool {
+        self.columns().any(|(known, _)| known == attribute)
+    }
+
     /// Pairs of attribute and column.
     pub fn columns(&self) -> impl Iterator<Item = (&'static str, &'static str)> + use<> {
         self.attributes.split(' ').map(|pair| pair.split_once(':').unwrap_or((pair, pair)))
@@ -148,68 +147,3 @@ impl Table {
 
 /// The attributes of a declaration that are the repository's own, and no part of the language.
 pub(crate) const BOOKKEEPING: [&str; 4] = ["instance", "listing", "implicit", "outside"];
-
-/// Spaces around these attributes' values are part of the value.
-fn is_data(attribute: &str) -> bool {
-    matches!(attribute, "default" | "value" | "values")
-}
-
-/// Makes a declaration what it will be when it is read back, or says why no table can hold it.
-pub(crate) fn normalise(key: &Key, declaration: &mut Element) -> Result {
-    let mut trail = Vec::new();
-    normalise_element(declaration, Table::root(key.space), &mut trail).map_err(|(attribute, title)| {
-        let fault = Fault::error(key.address(declaration, &trail), attribute.as_deref(), title);
-        Error::new(ErrorKind::Refused, "this is not the model language", vec![fault])
-    })
-}
-
-/// After a failure, `trail` leads to the element at fault.
-fn normalise_element(
-    element: &mut Element,
-    table: &Table,
-    trail: &mut Vec<usize>,
-) -> std::result::Result<(), (Option<String>, String)> {
-    let tag = element.tag.clone();
-    let place = |name: &str| table.columns().position(|(attribute, _)| attribute == name && name != TEXT);
-    if let Some((name, _)) = element.attributes.iter().find(|(name, _)| place(name).is_none()) {
-        let known = table.columns().map(|(attribute, _)| attribute);
-        return Err((
-            Some(name.clone()),
-            format!("unknown attribute `{name}` on `<{tag}>`{}", hint(name, known)),
-        ));
-    }
-    element.attributes.sort_by_key(|(name, _)| place(name));
-    element.attributes.dedup_by(|a, b| a.0 == b.0);
-    for (_, value) in element.attributes.iter_mut().filter(|(name, _)| !is_data(name)) {
-        *value = value.trim().to_owned();
-    }
-    if tag != "file" && element.text.trim().is_empty() {
-        element.text.clear();
-    }
-    if !element.text.is_empty() && !matches!(tag.as_str(), "do" | "cases" | "file") {
-        return Err((None, format!("stray text in `<{tag}>`")));
-    }
-    let values = element.attributes.iter().map(|(_, value)| value);
-    let mut texts =
-        values.chain([&element.doc, &element.comment]).chain((tag != "file").then_some(&element.text));
-    if let Some(foreign) = texts.find_map(|text| text.chars().find(|character| !is_writable(*character))) {
-        return Err((None, format!("XML cannot hold the character {foreign:?}")));
-    }
-    for (index, child) in element.children.iter_mut().enumerate() {
-        // Only an action holds operations, so no tree is deeper than the language allows.
-        let part = table
-            .part(&child.tag)
-            .filter(|(part, _)| part.name != table.name || tag == "action" && child.tag != tag);
-        let Some((part, _)) = part else {
-            let known = table.parts().flat_map(|(part, _)| part.tags.split(' '));
-            return Err((
-                None,
-                format!("unknown element `<{}>` in `<{tag}>`{}", child.tag, hint(&child.tag, known)),
-            ));
-        };
-        trail.push(index);
-        normalise_element(child, part, trail)?;
-        trail.pop();
-    }
-    Ok(())
-}

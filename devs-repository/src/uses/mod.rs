@@ -22,6 +22,7 @@ use self::world::World;
 use crate::address::{Key, Place, Space};
 use crate::error::{Fault, Result};
 use crate::names::mentions::As;
+use crate::names::paths::{has_word, words};
 use crate::names::roles::{Role, Site, at_site};
 use crate::store::Store;
 
@@ -30,6 +31,8 @@ use crate::store::Store;
 pub(crate) struct Symbol {
     pub name: String,
     pub what: What,
+    /// That of the element which declares it.
+    tag: String,
     /// The name of the declaration that holds it, and of any others that must keep it in step.
     pub owners: BTreeSet<String>,
     /// The name space of those.
@@ -51,6 +54,8 @@ pub(crate) enum What {
     Control,
     /// Of the control with this name.
     ControlVariable(String),
+    /// Any other named element, to which only its own declaration refers.
+    Part,
 }
 
 /// One attribute, or text, that uses a symbol.
@@ -88,26 +93,36 @@ impl Symbol {
     pub fn of(store: &Store, Place { key, trail }: &Place) -> Result<Option<Self>> {
         let declaration = store.shared(key)?.unwrap_or_default();
         let Some(element) = declaration.at(trail) else { return Ok(None) };
-        let what = match (element.tag.as_str(), trail.len()) {
-            ("atomic" | "coupled" | "family", _) => What::Model,
-            ("struct" | "enum", _) => What::Type,
-            ("file", _) => What::File,
-            ("field", _) => What::Field,
-            ("variant", _) => What::Variant,
-            ("input", _) => What::Input,
-            ("output", _) => What::Output,
-            ("param" | "state", 1) => What::Variable,
-            ("param" | "state", _) => What::ControlVariable(declaration.children[trail[0]].name().to_owned()),
-            ("component", _) => What::Component,
-            ("phase", _) => What::Phase,
-            ("control", _) => What::Control,
-            _ => return Ok(None),
+        let holder = trail.first().map(|&index| &declaration.children[index]);
+        let what = match (element.declares(), element.tag.as_str()) {
+            (_, "file") => What::File,
+            (_, "field") => What::Field,
+            (_, "variant") => What::Variant,
+            (None | Some("experiment" | "view"), _) => return Ok(None),
+            (Some("model"), _) => What::Model,
+            (Some("type"), _) => What::Type,
+            (Some("input"), _) => What::Input,
+            (Some("output"), _) => What::Output,
+            (Some("variable"), _) => match holder.filter(|holder| holder.tag == "control") {
+                Some(control) => What::ControlVariable(control.name().to_owned()),
+                None => What::Variable,
+            },
+            (Some("component"), _) => What::Component,
+            (Some("phase"), _) => What::Phase,
+            (Some("control"), _) => What::Control,
+            (Some(_), _) => What::Part,
         };
         let owners = match what {
             What::Input | What::Output => store.kin(&key.name)?.into_iter().collect(),
             _ => BTreeSet::from([key.name.clone()]),
         };
-        Ok(Some(Self { name: element.name().to_owned(), what, owners, space: key.space }))
+        Ok(Some(Self {
+            name: element.name().to_owned(),
+            what,
+            tag: element.tag.clone(),
+            owners,
+            space: key.space,
+        }))
     }
 
     fn is_owned_by(&self, name: &str) -> bool {
@@ -148,7 +163,7 @@ impl Symbol {
                 look_up(As::Path, &self.name)?;
             }
             What::Component => look_up(As::Path, &self.name)?,
-            What::Phase | What::Control | What::ControlVariable(_) => {}
+            What::Phase | What::Control | What::ControlVariable(_) | What::Part => {}
         }
         if matches!(self.what, What::Model | What::Component | What::Input | What::Output) {
             keys.extend(store.mentioning(As::Type, "network")?);
@@ -320,6 +335,10 @@ impl Search<'_> {
             (What::Phase, Role::Phase) | (What::Control, Role::Control) => self.is_in_owner(),
             (What::Variable, Role::Parameter) if value == name => self.sets_parameter(site)?,
             (What::ControlVariable(control), Role::Parameter) => site.parent()?.get("use") == Some(control),
+            (_, Role::Refers(tags)) if self.is_in_owner() && has_word(tags, &self.symbol.tag) => {
+                let places = words(value).filter(|word| &value[word.clone()] == name);
+                return edited(value, places.map(|place| (place, self.new.to_owned())).collect());
+            }
             (_, Role::Code | Role::Type) => return self.in_code(site, role, value),
             (_, Role::Data) => return self.in_data(site, value),
             (_, Role::Cases) => return self.in_cases(site, value),

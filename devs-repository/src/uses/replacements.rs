@@ -56,7 +56,9 @@ pub(crate) fn ties(store: &Store, templates: &BTreeSet<String>) -> Result<Vec<Ti
         CROSS JOIN step ON step.id = coalesce(operation.step_id, outer_action.step_id)
         CROSS JOIN rule ON rule.id = rule_id LEFT JOIN phase ON phase.id = phase_id
         CROSS JOIN template ON template.id = coalesce(rule.template_id, phase.template_id)
-        WHERE operation.kind IN ('replaceModel', 'moveModel') ORDER BY 1";
+        WHERE operation.kind IN ('replaceModel', 'moveModel')
+        UNION SELECT template.name FROM other_element CROSS JOIN template ON template.id = declaration_id
+        WHERE other_element.kind IN ('replaceModel', 'moveModel') ORDER BY 1";
     let (requesters, mut ties) = (store.names(REQUESTERS, [])?, Vec::new());
     let above = if requesters.is_empty() { BTreeSet::new() } else { with_holders(store, templates.clone())? };
     for key in requesters.into_iter().map(Key::template) {

@@ -235,13 +235,8 @@ fn is_stray(found: &Found) -> bool {
     found.trail.iter().any(|&index| {
         let (earlier, element) = (&parent.children[..index], &parent.children[index]);
         parent = element;
-        // Elsewhere the attribute `name` refers to something, and may well be there twice.
-        let declares = matches!(
-            &*element.tag,
-            "input" | "output" | "param" | "state" | "phase" | "component" | "field" | "variant" | "control"
-        );
         Key::of(element).is_some_and(|key| key.space != Space::Instance)
-            || declares && earlier.iter().any(|other| are_namesakes(other, element))
+            || element.declares().is_some() && earlier.iter().any(|other| are_namesakes(other, element))
     })
 }
 

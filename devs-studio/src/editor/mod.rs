@@ -3,6 +3,7 @@
 mod change;
 mod database;
 mod document;
+mod forms;
 mod loose_ends;
 mod mirror;
 mod rebase;
@@ -214,6 +215,7 @@ impl Editor {
         news["faces"] = faces.map(|(name, (_, face))| json!([name, face])).collect();
         if since.is_none() {
             news["ready"] = json!({ "models": ready_models(), "controls": ready_controls() });
+            news["forms"] = forms::table();
         }
         Ok(news)
     }

@@ -68,6 +68,12 @@ fn reading_order(roots: &[&Element], includes: &HashMap<Id, usize>) -> Vec<(usiz
     order
 }
 
+/// Gives an element, and all in it, the ids of its copy.
+fn take_ids(written: &mut Element, copy: &Element) {
+    written.id = copy.id;
+    written.children.iter_mut().zip(&copy.children).for_each(|(child, copy)| take_ids(child, copy));
+}
+
 impl Files {
     /// Those of a model that has not been saved yet, and began as `model`.
     pub fn absent(path: PathBuf, model: Vec<Element>) -> Self {
@@ -141,7 +147,7 @@ impl Files {
         for file in &mut self.xml {
             for (place, written) in file.root.children.iter_mut().enumerate() {
                 let Some(declaration) = identified.get(&written.id) else { continue };
-                (written.id, written.children) = (declaration.id, declaration.children.clone());
+                take_ids(written, declaration);
                 self.homes.insert(written.id, Home { path: file.path.clone(), place, name: String::new() });
             }
             self.stamps.push((file.path.clone(), stamp(&file.path)));

@@ -8,6 +8,7 @@ use devs_tools::markup::{Element, side_file_attributes};
 
 use super::layout::{is_side_file, top_level};
 use super::{Files, reading_order, real};
+use crate::tree::Id;
 
 impl Files {
     /// The roots of the XML files, with the declarations of `model` in them.
@@ -76,20 +77,21 @@ impl Files {
 
     /// The editor names a file of code without its folder, and XML by the way from the file that names it.
     fn link_code(&self, model: &[Element], roots: &mut [Element]) {
-        let before: HashMap<_, _> = top_level(&self.model).map(|it| (it.id, it)).collect();
+        let before = by_id(top_level(&self.model));
         for (root, file) in roots.iter_mut().zip(&self.xml) {
-            for declaration in &mut root.children {
-                for attribute in side_file_attributes(&declaration.tag) {
-                    let (id, Some(name)) = (declaration.id, declaration.get(attribute)) else { continue };
+            let (written, mut pending) = (by_id(&file.root.children), Vec::from_iter(&mut root.children));
+            while let Some(element) = pending.pop() {
+                for attribute in side_file_attributes(&element.tag) {
+                    let (id, Some(name)) = (element.id, element.get(attribute)) else { continue };
                     let is_same = before.get(&id).is_some_and(|old| old.get(attribute) == Some(name));
-                    let written = file.root.children.iter().find(|written| is_same && written.id == id);
-                    let link =
-                        written.and_then(|it| it.untrimmed(attribute)).map(str::to_owned).or_else(|| {
-                            let code = side_file_named(model, name)?;
-                            Some(way(&real(&file.path), &self.side_path(code)))
-                        });
-                    link.into_iter().for_each(|link| declaration.set(attribute, link));
+                    let kept = written.get(&id).filter(|_| is_same).and_then(|it| it.untrimmed(attribute));
+                    let link = kept.map(str::to_owned).or_else(|| {
+                        let code = side_file_named(model, name)?;
+                        Some(way(&real(&file.path), &self.side_path(code)))
+                    });
+                    link.into_iter().for_each(|link| element.set(attribute, link));
                 }
+                pending.extend(&mut element.children);
             }
         }
     }
@@ -104,6 +106,10 @@ impl Files {
         }
         text
     }
+}
+
+fn by_id<'a>(trees: impl IntoIterator<Item = &'a Element>) -> HashMap<Id, &'a Element> {
+    trees.into_iter().flat_map(Element::descendants).map(|it| (it.id, it)).collect()
 }
 
 fn side_file_named<'a>(model: &'a [Element], name: &str) -> Option<&'a Element> {

@@ -175,10 +175,7 @@ export function remove(target) {
 /** @param {Element} target */
 export function copy(target) {
   const parent = parentOf(target);
-  const isNamed =
-    valueOf(target, "name") &&
-    formOf(target.tag, parent).usual.includes("name") &&
-    !/Model|Port|set|choose/.test(target.tag);
+  const isNamed = valueOf(target, "name") && formOf(target.tag, parent).declares;
   if (!parent) return;
   if (!isNamed) return void edit("copy", target).catch(complain);
   const taken = [...parent.children.map((each) => attribute(each, "name")), ...modelNames()];
@@ -196,9 +193,10 @@ export function copy(target) {
 export function tools(target, isOrdered = true) {
   const siblings = parentOf(target)?.children ?? [];
   const here = siblings.indexOf(target);
-  const isPeer = (/** @type {Element} */ other) =>
-    other.tag === target.tag ||
-    ["timeout", "on", "change", "action", "message"].includes(parentOf(target)?.tag ?? "");
+  // Within a declaration only the elements of one tag have an order. Further down, all have.
+  const isNested =
+    ![target, parentOf(target)].includes(ancestor(target)) && parentOf(target)?.tag !== "phase";
+  const isPeer = (/** @type {Element} */ other) => other.tag === target.tag || isNested;
   const earlier = siblings.findLastIndex((other, at) => at < here && isPeer(other));
   const later = siblings.findIndex((other, at) => at > here && isPeer(other));
   const name = `${nounOf(target)} ${summary(target)}`.trim();

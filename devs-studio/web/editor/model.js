@@ -5,8 +5,6 @@ import { reconnect } from "../lib/api.js";
 /** @typedef {import("../types.js").Element} Element */
 /** @typedef {import("../types.js").Fault} Fault */
 
-const TEMPLATES = ["atomic", "coupled", "family"];
-
 /** @param {string} tag @param {Record<string, string>} attributes @param {...Element} children @returns {Element} */
 export const element = (tag, attributes, ...children) => ({
   tag,
@@ -29,6 +27,8 @@ export const model = {
   /** Those that the Rust compiler has found. @type {Fault[]} */
   buildFaults: [],
   ready: { models: /** @type {string[]} */ ([]), controls: /** @type {string[]} */ ([]) },
+  /** The table of the language. @type {Record<string, import("../types.js").Form>} */
+  forms: {},
   /** @type {import("../types.js").Store} */
   store: { kind: "memory", name: "", is_dirty: false, outside: null },
   /** @type {import("../types.js").Reversal | null} */
@@ -79,6 +79,7 @@ export function receive(news) {
   // The answer to an edit may have overtaken the stream.
   if (news.revision < model.revision || news.asked !== wanted) return;
   const isFirst = model.revision < 0;
+  model.forms = news.forms ?? model.forms;
   if (news.revision > model.revision || news.instance !== (model.root.id ?? 0)) takeParts(news);
   // The instance that stands in for none stays open, whichever others come.
   if (news.instance && news.instance !== wanted && news.store.kind === "database")
@@ -115,12 +116,19 @@ function takeParts({ parts, is_whole, instance, revision, edition, faults, faces
   const root = { ...open.element, children: [...open.element.children, ...shared] };
   for (const child of root.children) parents.set(child, root);
   addresses.set(root, open.address);
+  const models = declaringTags((space) => space === "model");
   templates = new Map(
-    shared.filter(({ tag }) => TEMPLATES.includes(tag)).map((each) => [attribute(each, "name"), each]),
+    shared.filter(({ tag }) => models.includes(tag)).map((each) => [attribute(each, "name"), each]),
   );
   const nameOf = (/** @type {{ address: string }} */ { address }) => address.replace("instance:", "");
   const instances = all.filter(isInstance).map((each) => ({ id: each.element.id ?? 0, name: nameOf(each) }));
   Object.assign(model, { root, revision, edition, faults, instance: nameOf(open), instances });
+}
+
+/** The tags of the root's children that declare a name in such a space. @param {(space: string) => boolean} fits */
+export function declaringTags(fits) {
+  const forms = (model.forms.devs?.children ?? []).flatMap((id) => model.forms[id] ?? []);
+  return forms.filter(({ declares }) => declares && fits(declares)).map(({ tag }) => tag);
 }
 
 /** @param {Element} element */

@@ -10,17 +10,25 @@ import { insert } from "./edits.js";
 import { instancePicker } from "./instances.js";
 import { errorWithin } from "./faults.js";
 import { formOf, summary } from "./grammar.js";
-import { attribute, childrenOf, declarations, element, model, templateNamed } from "./model.js";
+import {
+  attribute,
+  childrenOf,
+  declarations,
+  declaringTags,
+  element,
+  model,
+  templateNamed,
+} from "./model.js";
 import { go, place, resolve, segmentOf } from "./place.js";
 
 /** @typedef {import("../types.js").Element} Element */
 /** @typedef {import("../lib/tree.js").Branch} Branch */
 
-const GROUPS = {
-  Templates: ["atomic", "coupled", "family"],
-  "Data types": ["struct", "enum"],
-  "Controls and more": ["control", "view", "experiment", "file"],
-};
+const groups = () => ({
+  Templates: declaringTags((space) => space === "model"),
+  "Data types": declaringTags((space) => space === "type"),
+  "Controls and more": [...declaringTags((space) => space !== "model" && space !== "type"), "file"],
+});
 
 const opened = new Set(["/"]);
 let search = "";
@@ -28,7 +36,7 @@ let search = "";
 let revealed = place.path;
 
 /** @param {string[]} tags */
-export function askToDeclare(tags = Object.values(GROUPS).flat()) {
+export function askToDeclare(tags = Object.values(groups()).flat()) {
   const form = { tag: tags[0] ?? "", name: "" };
   const { root } = model;
   const body = () => [
@@ -117,7 +125,7 @@ export function sidebarView() {
     declarations(...tags)
       .filter(fits)
       .sort((a, b) => attribute(a, "name").localeCompare(attribute(b, "name")));
-  const [templates, ...others] = Object.entries(GROUPS).map(([title, tags]) => {
+  const [templates, ...others] = Object.entries(groups()).map(([title, tags]) => {
     const adder = iconButton("add", `Add to ${title.toLowerCase()}`, () => askToDeclare(tags));
     return section(
       title,
@@ -133,7 +141,7 @@ export function sidebarView() {
   const hierarchy = top ? tree("Instances", [instanceBranch(top, [], () => go(model.root))], opened) : [];
   const instances = !search && section("Instances", null, instancePicker(), ...hierarchy);
   const onkeydown = (/** @type {KeyboardEvent} */ event, /** @type {HTMLInputElement} */ box) => {
-    const [first] = Object.values(GROUPS).flatMap(found);
+    const [first] = Object.values(groups()).flatMap(found);
     if (event.key === "ArrowDown")
       /** @type {HTMLElement | null} */ (document.querySelector("[role=treeitem]"))?.focus();
     if (event.key === "Enter" && first) (go(first), (search = ""), box.blur());

@@ -4,18 +4,10 @@ use std::collections::hash_map::Entry;
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use super::{Element, parse};
+use super::{Element, parse, side_file_attributes};
 use devs_codegen::__private::{identity, neighbour, parse_xml, plain_error};
 use devs_codegen::__private::{is_cpp, quoted_includes};
 use devs_codegen::Error;
-
-/// The attributes of an element with this tag that name a file of code.
-pub fn side_file_attributes(tag: &str) -> &'static [&'static str] {
-    match tag {
-        "rust" | "atomic" => &["src"],
-        _ => &[],
-    }
-}
 
 /// A model's XML files: the one that was named, then those that it includes.
 #[derive(Clone, Debug)]

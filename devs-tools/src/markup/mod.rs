@@ -1,12 +1,14 @@
 //! Model XML as a plain tree, for the tools that store, edit and write models.
 
 mod bundle;
+mod forms;
 mod parse;
 mod write;
 
 use serde::{Deserialize, Serialize};
 
-pub use self::bundle::{Bundle, BundleFile, SideFile, gather, side_file_attributes};
+pub use self::bundle::{Bundle, BundleFile, SideFile, gather};
+pub use self::forms::{any_form, side_file_attributes, top_form};
 pub use self::parse::{extent, is_at_line_end, locate};
 
 /// One element, with its `<doc>` and the comments that go with it.

@@ -18,9 +18,7 @@ use crate::uses::{Finder, Symbol, Use, What};
 
 /// Elsewhere the attribute `name` refers to something.
 pub(super) fn has_own_name(element: &Element) -> bool {
-    const NAMED: &str = "atomic coupled family struct enum file devs field variant input output param state \
-                         phase component control experiment view";
-    NAMED.split(' ').any(|tag| tag == element.tag)
+    element.declares().is_some() || Key::of(element).is_some()
 }
 
 pub(super) fn rename(store: &mut Store, found: &Found, new: &str) -> Result<String> {
@@ -90,7 +88,7 @@ fn name_anew(store: &mut Store, declarations: Vec<Found>, new: &str) -> Result {
 /// After the rename, the uses of the new name must be those that the old one had. Any other place was
 /// captured by it, or has lost it to a namesake.
 fn changed_meanings(store: &Store, mut symbol: Symbol, before: &[Use], new: &str) -> Result<Vec<Fault>> {
-    if matches!(symbol.what, What::Model | What::Type | What::File | What::Field | What::Phase) {
+    if matches!(symbol.what, What::Model | What::Type | What::File | What::Field | What::Phase | What::Part) {
         return Ok(Vec::new());
     }
     // `obstacles` knows Rust's scopes for variables.

@@ -26,7 +26,7 @@ pub(super) fn warnings(store: &Store, symbol: &Symbol, found: &Found) -> Result<
         let title = format!("other federates know this one as `{old}`; its parameter `name` keeps that");
         faults.push(warning(found.address(), None, title));
     }
-    if matches!(symbol.what, What::File | What::Phase | What::ControlVariable(_)) {
+    if matches!(symbol.what, What::File | What::Phase | What::Part | What::ControlVariable(_)) {
         return Ok(faults);
     }
     let is_data = matches!(symbol.what, What::Type | What::Field | What::Variant);
