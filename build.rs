@@ -25,7 +25,7 @@ fn main() -> Result {
         fs::read(&manifest)?.hash(&mut hasher);
         writeln!(list, "(\"{name}/Cargo.toml\", include_str!({manifest:?})),")?;
         // The crate documentation includes the README.
-        let parts = ["README.md", "build.rs", "src"].map(|part| root.join(part));
+        let parts = ["README.md", "src"].map(|part| root.join(part));
         for part in parts.into_iter().filter(|part| part.exists()) {
             println!("cargo::rerun-if-changed={}", part.display());
             for entry in WalkDir::new(part).sort_by_file_name() {
@@ -62,10 +62,13 @@ fn standalone_manifest(root: &Path) -> Result<String> {
     for unused in ["dev-dependencies", "lints", "test", "bench", "example"] {
         manifest.remove(unused);
     }
+    // The build script only tells this one where the sources lie. An earlier release may have left it behind.
+    manifest["package"]["build"] = value(false);
     for section in ["package", "dependencies", "build-dependencies"] {
         let Some(entries) = manifest.get_mut(section).and_then(Item::as_table_mut) else { continue };
         let shared = workspace.get(if section == "package" { section } else { "dependencies" });
         entries.remove("readme");
+        entries.remove("links");
         inherit(entries, shared)?;
     }
     Ok(manifest.to_string())
@@ -74,7 +77,11 @@ fn standalone_manifest(root: &Path) -> Result<String> {
 fn inherit(entries: &mut Table, shared: Option<&Item>) -> Result {
     for (key, entry) in entries.iter_mut() {
         if CARRIED.contains(&key.get()) {
-            *entry = value(InlineTable::from_iter([("path", format!("../{}", key.get()))]));
+            let mut own = entry.as_inline_table().cloned().unwrap_or_default();
+            own.retain(|key, _| !["version", "workspace"].contains(&key));
+            own.insert("path", format!("../{}", key.get()).into());
+            own.fmt();
+            *entry = value(own);
         } else if entry.get("workspace").is_some() {
             let inherited = shared.and_then(|shared| shared.get(key.get()));
             let inherited = inherited.ok_or_else(|| format!("the workspace has no `{}`", key.get()))?;

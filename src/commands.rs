@@ -1,20 +1,19 @@
-//! What each subcommand does.
+//! `devs new`, `check`, `generate` and `build`.
 
 use std::ffi::OsString;
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::process::{Command, ExitCode};
+use std::process::ExitCode;
 
 use anyhow::{Context, Error, Result, bail};
 use askama::Template;
 use devs_codegen::__private::{Compiled, Job, error_count, render};
-use devs_files::{Guard, is_same_file};
-use devs_runner::__private::{ORIGINS_VARIABLE, SOURCES};
+use devs_files::{Guard, install};
 
-use crate::building::cache::{Binary, Cache, install};
+use crate::building::cache::Cache;
 use crate::building::cargo::Profile;
-use crate::building::scaffold::{Crate, package_name, skeleton_path};
+use crate::building::scaffold::{Crate, Runner, package_name, skeleton_path};
 use crate::terminal;
 
 const PART_OF_MODEL: &str = "part of the model";
@@ -106,62 +105,11 @@ pub fn build(file: &Path, Building { output, parts }: &Building) -> Result<ExitC
         bail!("{} is a folder; `-o` names the binary itself", output.display());
     }
     Guard::default().with(compiled.inputs(), PART_OF_MODEL).check(output).map_err(Error::msg)?;
-    let binary = Cache::open()?.binary(file, &compiled, Profile::Release)?;
+    let binary = Cache::open()?.binary(file, &compiled, Profile::Release, Runner::Full)?;
     Guard::default().with(&binary.included, PART_OF_MODEL).check(output).map_err(Error::msg)?;
     install(&binary.path, output).with_context(|| format!("cannot write {}", output.display()))?;
     terminal::status("Built", output.display());
     Ok(ExitCode::SUCCESS)
-}
-
-pub fn run(file: &Path, flags: &[OsString]) -> Result<ExitCode> {
-    let mut compiled = compile(file, &change_files(flags))?;
-    compiled.uses_cosim |=
-        flags.iter().any(|flag| flag.to_string_lossy().split('=').next() == Some("--part"));
-    let binary = Cache::open()?.binary(file, &compiled, Profile::Quick)?;
-    let mut simulation = command(&binary, &compiled, flags);
-    simulation.args(flags);
-    hand_over(simulation, "devs run FILE").with_context(|| format!("cannot run {}", binary.path.display()))
-}
-
-pub fn sweep(file: &Path, flags: &[OsString]) -> Result<ExitCode> {
-    let compiled = compile(file, &change_files(flags))?;
-    let binary = Cache::open()?.binary(file, &compiled, Profile::Quick)?;
-    // Two builds of one model may differ in their bytes, so the sources say which model it is.
-    let sources =
-        Crate::new("simulation", &compiled)?.digest() + binary.included_state.as_deref().unwrap_or_default();
-    let mut simulation = command(&binary, &compiled, flags);
-    simulation.args(["sweep", "--sources", &sources]).args(flags);
-    hand_over(simulation, "devs sweep FILE").with_context(|| format!("cannot run {}", binary.path.display()))
-}
-
-/// Tells the simulation which of its sources it could overwrite: those that a flag names, and
-/// those that end as the tables of a sweep do.
-fn command(binary: &Binary, compiled: &Compiled, flags: &[OsString]) -> Command {
-    let words = flags.iter().filter_map(|flag| flag.to_str());
-    let named: Vec<_> =
-        words.flat_map(|word| [word, word.split_once('=').map_or("", |(_, path)| path)]).collect();
-    let is_at_risk = |source: &&PathBuf| {
-        source.extension().is_some_and(|end| end == "csv")
-            || named.iter().any(|path| is_same_file(path.as_ref(), source))
-    };
-    let sources = compiled.inputs().chain(&binary.included).filter(is_at_risk);
-    let mut simulation = Command::new(&binary.path);
-    simulation.env(ORIGINS_VARIABLE, &binary.origins);
-    simulation.env(SOURCES, sources.map(|path| format!("{}\n", path.display())).collect::<String>());
-    simulation
-}
-
-/// The simulation takes this process's place, and so gets its signals too.
-#[cfg(unix)]
-fn hand_over(mut simulation: Command, usage: &str) -> std::io::Result<ExitCode> {
-    use std::os::unix::process::CommandExt;
-    Err(simulation.arg0(usage).exec())
-}
-
-#[cfg(not(unix))]
-fn hand_over(mut simulation: Command, _usage: &str) -> std::io::Result<ExitCode> {
-    let code = simulation.status()?.code().and_then(|code| u8::try_from(code).ok());
-    Ok(code.map_or(ExitCode::FAILURE, ExitCode::from))
 }
 
 /// Only a regular file can be read twice; a pipe is left to the simulation.

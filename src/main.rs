@@ -8,6 +8,7 @@ mod inspect;
 mod output;
 mod plot;
 mod repo;
+mod run;
 mod schema;
 mod studio;
 mod terminal;
@@ -115,8 +116,8 @@ fn main() -> ExitCode {
         Command::Check { file, checking } => commands::check(&file, &checking),
         Command::Generate { file, target } => commands::generate(&file, &target),
         Command::Build { file, target } => commands::build(&file, &target),
-        Command::Run { arguments } => commands::run(arguments[0].as_ref(), &arguments[1..]),
-        Command::Sweep { arguments } => commands::sweep(arguments[0].as_ref(), &arguments[1..]),
+        Command::Run { arguments } => run::run(arguments[0].as_ref(), &arguments[1..]),
+        Command::Sweep { arguments } => run::sweep(arguments[0].as_ref(), &arguments[1..]),
         Command::Plot(options) => plot::plot(&options),
         Command::Metrics { subject, format } => inspect::metrics(&subject, format),
         Command::Draw { subject, picture } => inspect::draw(&subject, &picture),

@@ -9,7 +9,7 @@ use anyhow::{Context, Result, anyhow};
 use devs_runner::__private::REMOTE;
 use devs_studio::__private::{Source, end_with_stdin, serve};
 
-use crate::{commands, terminal};
+use crate::{run, terminal};
 
 /// The hidden subcommand of the child process.
 pub const CHILD: &str = "studio-child";
@@ -58,5 +58,5 @@ pub fn studio(Options { file, db, port, host, allow_host }: Options) -> Result<E
 
 pub fn child(file: &Path) -> Result<ExitCode> {
     end_with_stdin();
-    commands::run(file, &[REMOTE.into()])
+    run::run(file, &[REMOTE.into()])
 }

@@ -33,6 +33,8 @@ pub struct Compiled {
     pub rust: String,
     /// The name of the function in it that returns the `Setup`.
     pub setup: String,
+    /// The names of its stored experiments.
+    pub experiments: Vec<String>,
     /// Whether its crate needs `devs-cosim`.
     pub uses_cosim: bool,
     /// Its models in C and C++.
@@ -73,6 +75,7 @@ impl Job<'_> {
         let stamp = output::stamp("rs", &emitted.text);
         Ok(Compiled {
             name: document.settings.name,
+            experiments: document.experiments.iter().map(|each| each.name.to_string()).collect(),
             uses_cosim: emitted.text.contains("devs_cosim::"),
             native,
             stamp_length: stamp.len(),

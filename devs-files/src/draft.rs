@@ -82,6 +82,24 @@ pub fn write_whole(path: &Path, content: impl AsRef<[u8]>) -> io::Result<()> {
     Draft::of(path, content.as_ref())?.commit()
 }
 
+/// Copies a binary so that nobody sees half of it, and an old one may still be running. Its owner may
+/// write to the copy, so that it can be replaced in turn.
+pub fn install(from: &Path, to: &Path) -> io::Result<()> {
+    fs::create_dir_all(to.with_file_name(""))?;
+    let (mut source, mut draft) = (File::open(from)?, Draft::create(to)?);
+    io::copy(&mut source, draft.file())?;
+    if !is_stream(to) {
+        let permissions = source.metadata()?.permissions();
+        #[cfg(unix)]
+        let permissions = {
+            use std::os::unix::fs::PermissionsExt;
+            fs::Permissions::from_mode(permissions.mode() | 0o200)
+        };
+        draft.file().set_permissions(permissions)?;
+    }
+    draft.commit()
+}
+
 /// Fails now if writing later would, so that no work is wasted.
 pub fn check_writable(path: &Path) -> io::Result<()> {
     match fs::metadata(path) {

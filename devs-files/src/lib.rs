@@ -5,14 +5,21 @@
 
 #![doc(hidden)]
 
+#[cfg(feature = "reading")]
 pub mod cdpp_events;
+#[cfg(feature = "reading")]
 mod decode;
 mod draft;
 mod escape;
+#[cfg(feature = "reading")]
 pub mod grammar;
+#[cfg(feature = "reading")]
 mod guards;
+#[cfg(feature = "reading")]
 mod nesting;
+#[cfg(feature = "reading")]
 mod overwrite;
+#[cfg(feature = "reading")]
 mod xml;
 
 use std::fmt;
@@ -20,12 +27,17 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
+#[cfg(feature = "reading")]
 pub use decode::{Decoded, Decoder, decode};
-pub use draft::{Draft, check_writable, is_stream, scratch_beside, write_together, write_whole};
+pub use draft::{Draft, check_writable, install, is_stream, scratch_beside, write_together, write_whole};
 pub use escape::{escape, is_writable, writable};
+#[cfg(feature = "reading")]
 pub use guards::DEEPEST_ELEMENT;
+#[cfg(feature = "reading")]
 pub use overwrite::{Guard, is_database, is_same_file};
+#[cfg(feature = "reading")]
 pub use roxmltree;
+#[cfg(feature = "reading")]
 pub use xml::{XmlFault, is_doc, parse_xml};
 
 /// The most bytes in a file that is read whole, and in one line of a file that is streamed.
@@ -81,6 +93,7 @@ pub fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
 }
 
 /// A file's text. The error names the file, and the line if there is one.
+#[cfg(feature = "reading")]
 pub fn read_text(path: &Path) -> Result<Decoded, String> {
     let bytes = read_bytes(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
     decode(&bytes).map_err(|fault| fault.at(path.display()))

@@ -1,21 +1,19 @@
-//! The build cache: finished binaries by the hash of all that they were made from, and one crate and one
-//! Cargo target folder, under a lock, in which all of them are built.
+//! The build cache: finished binaries, by the hash of all that they were made from.
 
 use std::fs::{self, File};
 use std::hash::{BuildHasher, RandomState};
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use anyhow::{Context, Result, bail};
 use devs_codegen::__private::{Compiled, digest};
-use devs_files::{Draft, write_whole};
+use devs_files::{install, write_whole};
 
+use crate::building::build_folder::{self, BuildFolder};
 use crate::building::cargo::{self, Build, Profile};
 use crate::building::environment::Environment;
 use crate::building::includes::Includes;
-use crate::building::lock::Lock;
-use crate::building::scaffold::Crate;
+use crate::building::scaffold::{Crate, Runner};
 
 /// Beyond this many binaries, those that have been unused for longest go.
 const MOST_BINARIES: usize = 256;
@@ -24,7 +22,7 @@ const MOST_BINARIES: usize = 256;
 const MOST_ATTEMPTS: usize = 4;
 
 /// Every system lets a variable of the environment be this long.
-const LONGEST_VARIABLE: usize = 16_000;
+pub const LONGEST_VARIABLE: usize = 16_000;
 
 pub struct Cache {
     root: PathBuf,
@@ -38,6 +36,19 @@ pub struct Binary {
     pub included_state: Option<String>,
     /// Where its lines stem from, unless it holds that table itself.
     pub origins: String,
+    pub runner: Runner,
+}
+
+/// One way to build a model.
+struct Recipe {
+    sources: Crate,
+    runner: Runner,
+    /// A digest of the sources and of all that decides how they are compiled.
+    key: String,
+    /// The same, but for the model's own sources.
+    dependencies: String,
+    /// The file that lists what its Rust includes.
+    list: PathBuf,
 }
 
 impl Cache {
@@ -58,37 +69,81 @@ impl Cache {
         self.root.join(name)
     }
 
-    /// The model's binary, built now unless it is there already.
-    pub fn binary(&self, file: &Path, compiled: &Compiled, profile: Profile) -> Result<Binary> {
+    /// The model's binary, built now unless it is there already. It has at least the runner that is `needed`.
+    pub fn binary(
+        &self,
+        file: &Path,
+        compiled: &Compiled,
+        profile: Profile,
+        needed: Runner,
+    ) -> Result<Binary> {
         let mut origins = compiled.origins();
         let is_passed = matches!(profile, Profile::Quick) && origins.len() <= LONGEST_VARIABLE;
         let passed_origins = if is_passed { std::mem::take(&mut origins) } else { String::new() };
-        let sources = Crate::for_cache(compiled, origins)?;
         let environment = Environment::of(&self.root, !compiled.native.units.is_empty());
-        let key = digest([&sources.digest(), profile.name(), &environment.digest]);
-        let list = self.root.join("includes").join(&key);
-        let locate = |includes: &Includes| {
-            let included_state = includes.state();
-            let name = digest([&key].into_iter().chain(&included_state));
-            let path = self.root.join("binaries").join(name).with_extension(std::env::consts::EXE_EXTENSION);
-            Binary {
-                path,
-                included: includes.files.iter().cloned().collect(),
-                included_state,
-                origins: passed_origins.clone(),
+        let recipe = |runner| {
+            let sources = Crate::for_cache(compiled, origins.clone(), runner)?;
+            let [key, dependencies] = [sources.digest(), sources.dependencies()]
+                .map(|sources| digest([&sources, profile.name(), &environment.digest]));
+            anyhow::Ok(Recipe {
+                sources,
+                runner,
+                list: self.root.join("includes").join(&key),
+                key,
+                dependencies,
+            })
+        };
+        let full = recipe(Runner::Full)?;
+        let lean = (needed == Runner::Lean).then(|| recipe(Runner::Lean)).transpose()?;
+        let found = || {
+            let located = |recipe: &Recipe| self.locate(recipe, &Includes::load(&recipe.list));
+            [&full].into_iter().chain(&lean).map(located).find(|binary| mark_used(&binary.path))
+        };
+        let binary = match found() {
+            Some(binary) => binary,
+            None => {
+                // Once the full runner is compiled it costs little, and one binary serves every command.
+                let lean =
+                    lean.as_ref().filter(|_| !build_folder::has_compiled(&self.root, &full.dependencies));
+                self.build(lean.unwrap_or(&full), profile, &environment.host, file, compiled)?
             }
         };
-        let binary = locate(&Includes::load(&list));
-        if mark_used(&binary.path) {
-            return Ok(binary);
+        Ok(Binary { origins: passed_origins, ..binary })
+    }
+
+    fn locate(&self, recipe: &Recipe, includes: &Includes) -> Binary {
+        let included_state = includes.state();
+        let name = digest([&recipe.key].into_iter().chain(&included_state));
+        Binary {
+            path: self.root.join("binaries").join(name).with_extension(std::env::consts::EXE_EXTENSION),
+            included: includes.files.iter().cloned().collect(),
+            included_state,
+            origins: String::new(),
+            runner: recipe.runner,
         }
-        let _lock = Lock::take(&self.root)
-            .with_context(|| format!("cannot lock the cache {}", self.root.display()))?;
-        let (work, target) = (self.root.join("crate"), self.target_of(&environment.host)?);
+    }
+
+    fn build(
+        &self,
+        recipe: &Recipe,
+        profile: Profile,
+        host: &str,
+        file: &Path,
+        compiled: &Compiled,
+    ) -> Result<Binary> {
+        let Recipe { sources, key, dependencies, list, .. } = recipe;
+        // Another command may be building this very model.
+        let current = || self.locate(recipe, &Includes::load(list));
+        let folder = BuildFolder::take(&self.root, key, dependencies, &|| current().path.exists());
+        let Some(folder) =
+            folder.with_context(|| format!("cannot lock the cache {}", self.root.display()))?
+        else {
+            return Ok(current());
+        };
+        let (work, target) = (folder.crate_folder(), folder.target_folder(host)?);
         for _ in 0..MOST_ATTEMPTS {
-            let expected = Includes::load(&list);
-            let binary = locate(&expected);
-            // Whoever held the lock may have been building this very model.
+            let expected = Includes::load(list);
+            let binary = self.locate(recipe, &expected);
             if binary.path.exists() {
                 return Ok(binary);
             }
@@ -96,28 +151,21 @@ impl Cache {
             let mark = format!("{key}-{:x}", RandomState::new().hash_one(()));
             let built =
                 cargo::build(&Build { work: &work, target: &target, profile, mark: &mark }, file, compiled)?;
-            let found = Includes::of_build(&built, &self.root, &mark);
+            let found = Includes::of_build(&built, &folder.path, &mark);
             let found =
                 found.with_context(|| format!("cannot tell what {} was built from", built.display()))?;
             if found == expected && found.state() == binary.included_state {
                 install(&built, &binary.path)
                     .with_context(|| format!("cannot write {}", binary.path.display()))?;
                 self.evict(&binary.path);
+                // This only makes later builds quicker.
+                let _ = folder.note_compiled(dependencies);
                 return Ok(binary);
             }
             fs::create_dir_all(list.with_file_name(""))?;
-            write_whole(&list, serde_json::to_vec(&found)?)?;
+            write_whole(list, serde_json::to_vec(&found)?)?;
         }
         bail!("what {} includes keeps changing while it is compiled", file.display())
-    }
-
-    /// Cargo would link what another kind of machine has compiled, so each further kind gets a folder.
-    fn target_of(&self, host: &str) -> io::Result<PathBuf> {
-        let (target, owner) = (self.root.join("target"), self.root.join("target-host"));
-        if let Ok(mut file) = File::create_new(&owner) {
-            file.write_all(host.as_bytes())?;
-        }
-        Ok(if fs::read_to_string(owner)? == host { target } else { target.join(host) })
     }
 
     /// Failing to tidy up is no reason to fail a build.
@@ -136,15 +184,4 @@ impl Cache {
 /// Tells whether the binary exists. A cache that is read-only still serves it.
 fn mark_used(binary: &Path) -> bool {
     File::open(binary).map(|file| file.set_modified(SystemTime::now())).is_ok()
-}
-
-/// Copies a binary so that nobody sees half of it, and an old one may still be running.
-pub fn install(from: &Path, to: &Path) -> io::Result<()> {
-    fs::create_dir_all(to.with_file_name(""))?;
-    let (mut source, mut draft) = (File::open(from)?, Draft::create(to)?);
-    io::copy(&mut source, draft.file())?;
-    if !devs_files::is_stream(to) {
-        draft.file().set_permissions(source.metadata()?.permissions())?;
-    }
-    draft.commit()
 }

@@ -21,15 +21,14 @@ impl Includes {
     }
 
     /// Those of the build `mark`, from the lists that Cargo and rustc have written for Make. What lies in
-    /// `cache` is ours.
-    pub fn of_build(executable: &Path, cache: &Path, mark: &str) -> io::Result<Self> {
-        let (rule, cache) = (fs::read_to_string(executable.with_extension("d"))?, cache.canonicalize()?);
+    /// the build folder `own` is ours.
+    pub fn of_build(executable: &Path, own: &Path, mark: &str) -> io::Result<Self> {
+        let (rule, own) = (fs::read_to_string(executable.with_extension("d"))?, own.canonicalize()?);
         let named = rule.split_once(": ").unwrap_or_default().1.replace("\\ ", "\0");
         let files = named.split_ascii_whitespace().map(|file| PathBuf::from(file.replace('\0', " ")));
         let is_ours = |file: &PathBuf| {
-            file.canonicalize().is_ok_and(|real| {
-                ["crate", "target"].iter().any(|folder| real.starts_with(cache.join(folder)))
-            })
+            file.canonicalize()
+                .is_ok_and(|real| ["crate", "target"].iter().any(|folder| real.starts_with(own.join(folder))))
         };
         let list = rustc_list(executable, mark).unwrap_or_default();
         let variables = list.lines().filter_map(|line| line.strip_prefix("# env-dep:")?.split('=').next());

@@ -1,5 +1,6 @@
 //! From generated Rust to a native binary.
 
+mod build_folder;
 pub mod cache;
 pub mod cargo;
 mod environment;

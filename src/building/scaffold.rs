@@ -12,6 +12,7 @@ pub const MODEL_FILE: &str = "src/model.rs";
 /// A crate in the cache reads this variable, so that Cargo compiles it again whenever that changes.
 pub const BUILD_VARIABLE: &str = "DEVS_BUILD";
 
+const MANIFEST_FILE: &str = "Cargo.toml";
 const MAIN_FILE: &str = "src/main.rs";
 const ORIGINS_FILE: &str = "src/origins.txt";
 
@@ -47,24 +48,26 @@ const RESERVED_PACKAGES: [&str; 12] = [
     "proc-macro",
 ];
 
-/// Dependencies that are not worth the time to optimise.
-const COLD_PACKAGES: [&str; 15] = [
+/// Dependencies that are not worth the time to optimise, and those of them that only the full runner has.
+const COLD_PACKAGES: [&str; 3] = ["libc", "signal-hook", "signal-hook-registry"];
+const COLD_FULL_PACKAGES: [&str; 8] = [
     "clap_builder",
     "clap_lex",
-    "console",
     "encoding_rs",
-    "indicatif",
-    "libc",
     "plotters",
     "plotters-backend",
     "plotters-svg",
-    "portable-atomic",
-    "signal-hook",
-    "signal-hook-registry",
     "simdutf8",
     "special",
-    "unit-prefix",
 ];
+
+/// How much of `devs-runner` a binary has.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Runner {
+    /// One run that reads no files, and whose flags the `devs` command has read.
+    Lean,
+    Full,
+}
 
 #[derive(Template)]
 #[template(path = "crate/manifest.toml", escape = "none")]
@@ -73,6 +76,7 @@ struct Manifest<'a> {
     /// The folder of our own crates.
     carried: &'a str,
     cold_packages: &'a [&'a str],
+    is_lean: bool,
     uses_cosim: bool,
     has_c: bool,
 }
@@ -83,6 +87,7 @@ struct Main<'a> {
     setup: &'a str,
     uses_cosim: bool,
     is_in_cache: bool,
+    is_lean: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -126,28 +131,29 @@ pub fn package_name(simulation: &str) -> String {
 
 impl Crate {
     pub fn new(package: &str, compiled: &Compiled) -> Result<Self> {
-        Self::with_layout(package, compiled, "devs", false)
+        Self::with_layout(package, compiled, "devs", None)
     }
 
     /// A crate that its user never sees. A panic cites the model's own files, not the generated one,
     /// and each version of our crates has a folder of its own, so that Cargo cannot take one for another.
-    pub fn for_cache(compiled: &Compiled, origins: String) -> Result<Self> {
+    pub fn for_cache(compiled: &Compiled, origins: String, runner: Runner) -> Result<Self> {
         let carried = format!("devs/{}", env!("DEVS_CARRIED_HASH"));
-        let mut sources = Self::with_layout("simulation", compiled, &carried, true)?;
+        let mut sources = Self::with_layout("simulation", compiled, &carried, Some(runner))?;
         sources.files.push(File { path: ORIGINS_FILE.to_owned(), text: origins, owner: Owner::Generator });
         Ok(sources)
     }
 
-    fn with_layout(package: &str, compiled: &Compiled, folder: &str, is_in_cache: bool) -> Result<Self> {
+    fn with_layout(package: &str, compiled: &Compiled, folder: &str, cached: Option<Runner>) -> Result<Self> {
+        let (is_in_cache, is_lean) = (cached.is_some(), cached == Some(Runner::Lean));
+        let cold_packages = &[&COLD_PACKAGES[..], if is_lean { &[] } else { &COLD_FULL_PACKAGES }].concat();
         let (uses_cosim, has_c) = (compiled.uses_cosim, !compiled.native.units.is_empty());
-        let manifest =
-            Manifest { package, carried: folder, cold_packages: &COLD_PACKAGES, uses_cosim, has_c };
+        let manifest = Manifest { package, carried: folder, cold_packages, is_lean, uses_cosim, has_c };
         let owned = [
-            ("Cargo.toml", manifest.render()?),
+            (MANIFEST_FILE, manifest.render()?),
             ("Cargo.lock", LOCK_FILE.to_owned()),
             ("devs/LICENSE-MIT", LICENCE.to_owned()),
             (".gitignore", "/target\n".to_owned()),
-            (MAIN_FILE, Main { setup: &compiled.setup, uses_cosim, is_in_cache }.render()?),
+            (MAIN_FILE, Main { setup: &compiled.setup, uses_cosim, is_in_cache, is_lean }.render()?),
         ];
         let owned = owned.map(|(path, text)| File { path: path.to_owned(), text, owner: Owner::User });
         let model =
@@ -178,6 +184,11 @@ impl Crate {
         digest(self.files.iter().flat_map(|file| [&file.path, &file.text]))
     }
 
+    /// Equal for crates in the cache with equal dependencies.
+    pub fn dependencies(&self) -> String {
+        digest(self.files.iter().filter(|file| file.path == MANIFEST_FILE).map(|file| &file.text))
+    }
+
     /// Writes nothing at all if an edited file is in the way.
     pub fn write_beside_user_files(&self, directory: &Path) -> Result<()> {
         for file in self.files.iter().filter(|file| file.owner == Owner::Generator) {
@@ -189,7 +200,7 @@ impl Crate {
                 );
             }
         }
-        self.check_manifest(&directory.join("Cargo.toml"))?;
+        self.check_manifest(&directory.join(MANIFEST_FILE))?;
         self.write(directory, |file| file.owner == Owner::Generator || !directory.join(&file.path).exists())
     }
 

@@ -4,7 +4,7 @@ use std::io::BufRead;
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use devs_runner::__private::{Sort, Table, column, open_text, warn_user};
+use devs_runner::__private::{Sort, Table, column, json_line_error, open_text, warn_user};
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
@@ -93,9 +93,7 @@ fn json_lines(name: &str, text: impl BufRead, visit: &mut Visit) -> Result<()> {
             continue;
         }
         let parsed = serde_json::from_str(&json);
-        let line: Line = parsed
-            .map_err(|error| anyhow!(error.to_string().replace(" at line 1 column", " at column")))
-            .with_context(place)?;
+        let line: Line = parsed.map_err(|error| anyhow!(json_line_error(error))).with_context(place)?;
         let (time, model) = (line.t, line.model.as_str());
         check_time(time, &mut latest).with_context(place)?;
         visit(time, Fact::Other);

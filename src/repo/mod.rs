@@ -207,8 +207,8 @@ pub fn repo(Options { db, command }: Options) -> Result<ExitCode> {
         Command::Build { name, target } => {
             return as_file(&db, &name, &[], |file| commands::build(file, &target));
         }
-        Command::Run { arguments } => return launch(&arguments, commands::run),
-        Command::Sweep { arguments } => return launch(&arguments, commands::sweep),
+        Command::Run { arguments } => return launch(&arguments, crate::run::run),
+        Command::Sweep { arguments } => return launch(&arguments, crate::run::sweep),
     }
     Ok(ExitCode::SUCCESS)
 }

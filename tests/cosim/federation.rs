@@ -2,8 +2,8 @@
 
 use std::process::Stdio;
 
+use super::{assert_ends, assert_listens_on_loopback_only, at_port, check_readme, command, process_in, run};
 use crate::support::{Outcome, Project};
-use crate::{assert_ends, assert_listens_on_loopback_only, at_port, check_readme, command, process_in, run};
 
 const ALONE: &str = "examples/federation/model.xml";
 const CLIENT: &str = "examples/federation/client.xml";

@@ -2,8 +2,8 @@
 
 use serde_json::json;
 
+use super::{at_port, check_readme, run};
 use crate::support::{Outcome, Project};
-use crate::{at_port, check_readme, run};
 
 fn mirror(flag: &str) -> Outcome {
     run("tests/cosim/types/model.xml", &["--input=input.jsonl", flag])

@@ -5,8 +5,8 @@ use std::process::{Command, Stdio};
 
 use serde_json::json;
 
+use super::{assert_ends, at_port, command, process_in, run};
 use crate::support::{Outcome, Project, repository};
-use crate::{assert_ends, at_port, command, process_in, run};
 
 const TANK: &str = "examples/ns2-tank/model.xml";
 const BATTLE: &str = "examples/ns2-battle/model.xml";

@@ -5,8 +5,8 @@ use std::process::{Command, Stdio};
 
 use serde_json::Value;
 
+use super::{assert_ends, assert_listens_on_loopback_only, command, descendants, run};
 use crate::support::{Outcome, Project};
-use crate::{assert_ends, assert_listens_on_loopback_only, command, descendants, run};
 
 const CROWD: &str = "tests/cosim/crowd.xml";
 

@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, BufReader, Write};
 
-use crate::finish;
+use super::finish;
 use crate::support::Project;
 
 const QUIET: &str = "run --set source.limit=0";

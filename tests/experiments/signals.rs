@@ -2,8 +2,8 @@
 
 use std::io::{BufRead, BufReader, Write};
 
+use super::{finish, signal};
 use crate::support::Project;
-use crate::{finish, signal};
 
 #[test]
 fn an_interrupted_run_leaves_its_files_whole() {
@@ -40,7 +40,7 @@ fn a_full_disk_is_an_error() {
     }
     project.shop("run --until inf --trace t.csv").fails(1, &["No space left"]);
     let mut command = project.shop_command("run");
-    crate::Outcome::of(command.stdout(std::fs::File::create("/dev/full").unwrap()))
+    super::Outcome::of(command.stdout(std::fs::File::create("/dev/full").unwrap()))
         .fails(1, &["No space left"]);
 }
 

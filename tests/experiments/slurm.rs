@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 use std::os::unix::fs::PermissionsExt;
 use std::process::Command;
 
+use super::sweep::RANDOM;
+use super::{finish, signal};
 use crate::support::{Outcome, Project};
-use crate::sweep::RANDOM;
-use crate::{finish, signal};
 
 /// The second of its three runs waits until it may go on.
 const STUCK: &str = "sweep --vary desk.trouble=none,wait,chatter --set desk.diary=diary --measure sink.count \

@@ -60,7 +60,7 @@ fn a_dump_declares_a_model_that_comes_late_and_keeps_text_to_one_word() {
     );
     let mut command =
         project.shop_command("run --until 3 --trace t.vcd --changes c.xml --watch late --watch desk.sign");
-    crate::Outcome::of(command.args(["--set", "desk.label=a $end\n#9"])).succeeds();
+    super::Outcome::of(command.args(["--set", "desk.label=a $end\n#9"])).succeeds();
     let dump = project.read("t.vcd");
     let (header, changes) = dump.split_once("$enddefinitions $end\n").unwrap();
     assert!(header.contains("$timescale 1 ns $end"), "{header}");

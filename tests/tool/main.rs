@@ -1,14 +1,23 @@
 //! The `devs` command, from a model file to its results.
+//!
+//! Most tests that compile models are in this one binary, so that they keep all cores busy to the end.
 
 mod cache;
 mod cases;
 mod commands;
+mod compatibility;
+#[path = "../cosim/mod.rs"]
+mod cosim;
 mod examples;
+#[path = "../experiments/mod.rs"]
+mod experiments;
 mod generate;
 mod inspect;
+mod lean;
 mod numbers;
 mod overwriting;
 mod repository;
 mod round_trip;
-#[allow(dead_code, reason = "other tests use the rest")]
 mod support;
+mod wargame;
+mod wsn;

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use devs_runtime::Value;
 use devs_runtime::models::{Shown, figures, showing};
 
-use crate::formats::table::survives_bare;
+use crate::formats::cells::survives_bare;
 
 /// A value as JSON. An opaque one is a string that says so.
 #[inline]
@@ -55,6 +55,11 @@ pub fn state_data(value: Value, now: f64) -> String {
         Some(_) => state_json(value, now),
         None => showing(Shown::State, now, || data(value)),
     }
+}
+
+/// The error in one line of JSON Lines. The caller names the line, which the parser takes for the first.
+pub fn json_line_error(error: serde_json::Error) -> String {
+    error.to_string().replace(" at line 1 column", " at column")
 }
 
 /// The shortest text that reads back as this number.

@@ -7,8 +7,10 @@ use std::process::ExitCode;
 
 use devs_runtime::ErrorKind;
 
+/// What is said on stderr, by the exit status that goes with it.
 pub enum Failure {
     /// The command line is wrong, or asks for help.
+    #[cfg(feature = "full")]
     Flags(clap::Error),
     /// The command line is well formed, but does not fit the model.
     Usage(String),
@@ -21,11 +23,11 @@ pub enum Failure {
 }
 
 impl Failure {
-    pub fn of_file(verb: &str, path: &Path, cause: impl Display) -> Self {
+    pub(crate) fn of_file(verb: &str, path: &Path, cause: impl Display) -> Self {
         Self::Fault(format!("cannot {verb} {}: {cause}", path.display()))
     }
 
-    pub fn of_stdout(error: io::Error) -> Self {
+    pub(crate) fn of_stdout(error: io::Error) -> Self {
         match error.kind() {
             io::ErrorKind::BrokenPipe => Self::ClosedPipe,
             _ => Self::Fault(format!("cannot write the output: {error}")),
@@ -33,7 +35,7 @@ impl Failure {
     }
 
     /// For a file that may be a named pipe.
-    pub fn of_stream(path: &Path, error: io::Error) -> Self {
+    pub(crate) fn of_stream(path: &Path, error: io::Error) -> Self {
         match error.kind() {
             io::ErrorKind::BrokenPipe => Self::ClosedPipe,
             _ => Self::of_file("write", path, error),
@@ -41,20 +43,23 @@ impl Failure {
     }
 
     /// Fails if there are any faults, with a line for each.
-    pub fn of_all(faults: Vec<String>) -> Result<(), Self> {
+    pub(crate) fn of_all(faults: Vec<String>) -> Result<(), Self> {
         if faults.is_empty() { Ok(()) } else { Err(Self::Fault(faults.join("\nerror: "))) }
     }
 
-    pub fn into_message(self) -> String {
+    pub(crate) fn into_message(self) -> String {
         match self {
+            #[cfg(feature = "full")]
             Self::Flags(error) => error.to_string(),
             Self::Usage(message) | Self::Fault(message) | Self::Interrupted(message) => message,
             Self::ClosedPipe => "a pipe was closed".to_owned(),
         }
     }
 
+    /// Says it, and gives the status.
     pub fn report(self) -> ExitCode {
         let (message, status) = match self {
+            #[cfg(feature = "full")]
             Self::Flags(error) => {
                 // If even this cannot be written, the status is all that is left to say.
                 let _ = error.print();

@@ -11,7 +11,6 @@ use crate::process::failure::{Failure, note};
 use crate::process::interrupt;
 use crate::run::input::{Arrival, Input, Poll};
 use crate::run::model::Run;
-use crate::run::replay::Replay;
 
 /// The kernel runs for about this long between looks at the world.
 const SLICE: Duration = Duration::from_millis(2);
@@ -49,6 +48,9 @@ pub trait Audience {
     fn sample(&mut self, _run: &dyn Run) {}
 }
 
+/// Takes the place of [`Run::advance_to`], to act on the run on its way.
+pub type Advance = dyn FnMut(&mut dyn Run, Moment, u64) -> Result<Outcome, Failure>;
+
 pub struct Course<'a> {
     pub limits: Limits,
     /// None once it has ended.
@@ -57,7 +59,7 @@ pub struct Course<'a> {
     pub pace: Option<f64>,
     /// The time between samples.
     pub grid: Option<Decimal>,
-    pub replay: Replay,
+    pub replay: Option<Box<Advance>>,
 }
 
 struct Driver<'a, 'b> {
@@ -155,7 +157,10 @@ impl Driver<'_, '_> {
 
     fn slice(&mut self, target: Moment, steps: u64) -> Result<Outcome, Failure> {
         let start = Instant::now();
-        let outcome = self.course.replay.advance_to(self.run, target, steps);
+        let outcome = match &mut self.course.replay {
+            Some(advance) => advance(self.run, target, steps),
+            None => self.run.advance_to(target, steps).map_err(Failure::from),
+        };
         self.audience.collect(self.run)?;
         let (outcome, finish) = (outcome?, Instant::now());
         if finish - start >= SLICE {

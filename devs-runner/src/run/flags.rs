@@ -125,11 +125,15 @@ pub fn changes(matches: &ArgMatches) -> Result<Vec<TextFile>, Failure> {
     all::<PathBuf>(matches, "changes").iter().map(|path| files::read(path)).collect()
 }
 
+/// Knows the files of the model, a line for each, and its binary.
+pub fn own_files(sources: &str, binary: Option<PathBuf>) -> Guard {
+    Guard::default().with(sources.lines(), "part of the model").with(binary, "the simulation itself")
+}
+
 /// Knows all that the program reads.
 pub fn guard(matches: &ArgMatches) -> Guard {
     let sources = std::env::var(SOURCES).unwrap_or_default();
-    let guard = Guard::default().with(sources.lines(), "part of the model");
-    let guard = guard.with(std::env::current_exe().ok(), "the simulation itself");
+    let guard = own_files(&sources, std::env::current_exe().ok());
     ["changes", "input", "cases", "replay"].into_iter().fold(guard, |guard, name| {
         let paths = matches.try_get_many::<PathBuf>(name).into_iter().flatten().flatten();
         let paths =

@@ -9,9 +9,11 @@ use devs_runtime::{
 };
 use serde::{Deserialize, Serialize};
 
+#[cfg(feature = "full")]
 use crate::formats::changes::read_typed_changes;
 use crate::process::failure::Failure;
 use crate::run::output::Printer;
+#[cfg(feature = "full")]
 use crate::run::steer::Steer;
 
 /// What the command line sets. It beats what the program itself has set up.
@@ -86,9 +88,11 @@ pub struct Observer<'a> {
 pub trait Model {
     fn outline(&self) -> Result<Outline, Failure>;
 
+    #[cfg(feature = "full")]
     fn check_changes(&self, changes: &[TextFile]) -> Result<(), Failure>;
 
     /// The first of `values` that fits no parameter called `name`, and why.
+    #[cfg(feature = "full")]
     fn first_misfit(&self, name: &str, values: &[&str]) -> Option<(usize, String)>;
 
     fn build(
@@ -99,11 +103,17 @@ pub trait Model {
     ) -> Result<Box<dyn Run>, Failure>;
 }
 
+/// Without the studio and records, nothing steers a run.
+#[cfg(not(feature = "full"))]
+pub trait Steer {}
+
+#[cfg(not(feature = "full"))]
+impl<K: Kinds> Steer for Simulation<K> {}
+
 /// The methods of [`Simulation`] that the runner needs.
 pub trait Run: Steer {
     fn advance_to(&mut self, end: Moment, steps: u64) -> Result<Outcome, Error>;
     fn inject_at(&mut self, moment: Moment, model: &str, port: &str, value: &str) -> Result<(), Error>;
-    fn switch(&mut self, control: &str, enabled: bool) -> Result<(), Error>;
     /// Returns how many there were.
     fn print_outputs(&mut self, printer: &mut Printer) -> io::Result<usize>;
     fn drop_outputs(&mut self);
@@ -132,8 +142,19 @@ impl<K: Kinds> Program<'_, K> {
     }
 }
 
+#[cfg(feature = "full")]
 fn requests<K: Kinds>(file: &TextFile) -> Result<Vec<(Decimal, Request<K>)>, Failure> {
     read_typed_changes(&file.text, &file.name).map_err(|error| Failure::Fault(error.to_string()))
+}
+
+/// The names of the controls, their variables, and the names of those that are disabled.
+fn list_controls(
+    controls: Vec<(String, &'static [VariableInfo])>,
+    is_enabled: &dyn Fn(&str) -> bool,
+) -> (Vec<String>, Vec<&'static [VariableInfo]>, Vec<String>) {
+    let (names, variables): (Vec<_>, _) = controls.into_iter().unzip();
+    let disabled = names.iter().filter(|name| !is_enabled(name)).cloned().collect();
+    (names, variables, disabled)
 }
 
 fn failed_setup(cause: String) -> Failure {
@@ -144,9 +165,9 @@ impl<K: Kinds> Model for Program<'_, K> {
     fn outline(&self) -> Result<Outline, Failure> {
         let setup = self.setup()?;
         let (seed, resolution, controls) = setup.outline();
-        let (controls, control_variables): (Vec<_>, _) = controls.into_iter().unzip();
+        let (controls, control_variables, disabled) = list_controls(controls, &|name| setup.enables(name));
         Ok(Outline {
-            disabled: controls.iter().filter(|control| !setup.enables(control)).cloned().collect(),
+            disabled,
             title: setup.title().to_owned(),
             seed,
             resolution,
@@ -159,10 +180,12 @@ impl<K: Kinds> Model for Program<'_, K> {
         })
     }
 
+    #[cfg(feature = "full")]
     fn check_changes(&self, changes: &[TextFile]) -> Result<(), Failure> {
         changes.iter().try_for_each(|file| requests::<K>(file).map(drop))
     }
 
+    #[cfg(feature = "full")]
     fn first_misfit(&self, name: &str, values: &[&str]) -> Option<(usize, String)> {
         // A default that panics is reported by the run that needs it.
         guard(|| self.0().first_misfit(name, values)).ok().flatten()
@@ -175,25 +198,41 @@ impl<K: Kinds> Model for Program<'_, K> {
         observer: Option<Observer>,
     ) -> Result<Box<dyn Run>, Failure> {
         let mut setup = self.setup()?;
-        setup = settings.until.into_iter().fold(setup, |setup, until| setup.until_typed(&until.to_string()));
-        setup = settings.seed.into_iter().fold(setup, Setup::seed);
-        setup = settings.max_zero_steps.into_iter().fold(setup, Setup::max_zero_steps);
-        setup = settings.max_messages.into_iter().fold(setup, Setup::max_messages);
-        setup = settings.max_models.into_iter().fold(setup, Setup::max_models);
-        setup = settings.threads.into_iter().map(usize::from).fold(setup, Setup::threads);
-        setup = settings.values.iter().fold(setup, |setup, (name, value)| setup.set(name, value));
-        setup = settings.choices.iter().fold(setup, |setup, (path, member)| setup.choose(path, member));
-        setup = settings.switches.iter().fold(setup, |setup, (name, is_on)| match is_on {
-            true => setup.enable(name),
-            false => setup.disable(name),
-        });
+        if let Some(until) = settings.until {
+            setup = setup.until_typed(&until.to_string());
+        }
+        if let Some(seed) = settings.seed {
+            setup = setup.seed(seed);
+        }
+        if let Some(most) = settings.max_zero_steps {
+            setup = setup.max_zero_steps(most);
+        }
+        if let Some(most) = settings.max_messages {
+            setup = setup.max_messages(most);
+        }
+        if let Some(most) = settings.max_models {
+            setup = setup.max_models(most);
+        }
+        if let Some(threads) = settings.threads {
+            setup = setup.threads(threads.into());
+        }
+        for (name, value) in &settings.values {
+            setup = setup.set(name, value);
+        }
+        for (path, member) in &settings.choices {
+            setup = setup.choose(path, member);
+        }
+        for (name, is_on) in &settings.switches {
+            setup = if *is_on { setup.enable(name) } else { setup.disable(name) };
+        }
         if settings.is_open_ended {
             setup = setup.open_ended();
         }
+        #[cfg(feature = "full")]
         for file in changes {
-            setup = requests(file)?
-                .into_iter()
-                .fold(setup, |setup, (time, request)| setup.apply_at_typed(time, request));
+            for (time, request) in requests(file)? {
+                setup = setup.apply_at_typed(time, request);
+            }
         }
         if let Some(Observer { patterns, show }) = observer {
             setup = setup.observe(&patterns, show);
@@ -211,14 +250,13 @@ impl<K: Kinds> Run for Simulation<K> {
         self.inject_at(moment, model, port, value)
     }
 
-    fn switch(&mut self, control: &str, enabled: bool) -> Result<(), Error> {
-        if enabled { self.enable(control) } else { self.disable(control) }
-    }
-
     fn print_outputs(&mut self, printer: &mut Printer) -> io::Result<usize> {
-        self.take_outputs().try_fold(0, |count, output| {
-            printer.print(output.time(), output.port(), output.value()).map(|()| count + 1)
-        })
+        let mut count = 0;
+        for output in self.take_outputs() {
+            printer.print(output.time(), output.port(), output.value())?;
+            count += 1;
+        }
+        Ok(count)
     }
 
     fn drop_outputs(&mut self) {

@@ -4,10 +4,11 @@ use std::io::{self, BufWriter, StdoutLock, Write};
 
 use devs_runtime::__private::data_value;
 use devs_runtime::Value;
+use serde::{Deserialize, Serialize};
 
 use crate::formats::text;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Format {
     Text,
     JsonLines,

@@ -8,6 +8,7 @@ use devs_runtime::__private::{Decimal, Moment};
 use devs_runtime::Outcome;
 use serde::{Deserialize, Serialize};
 
+use crate::formats::text::json_line_error;
 use crate::process::failure::Failure;
 use crate::run::model::{Run, TextFile};
 use crate::run::steer::{Action, Mishap};
@@ -51,10 +52,7 @@ impl Replay {
         }
         let entry = |(number, line)| match serde_json::from_str(line) {
             Ok(entry) => Ok((number, entry)),
-            Err(error) => {
-                let cause = error.to_string().replace(" at line 1 column", " at column");
-                Err(Failure::Fault(format!("{name}:{number}: {cause}")))
-            }
+            Err(error) => Err(Failure::Fault(format!("{name}:{number}: {}", json_line_error(error)))),
         };
         Ok(Self { name: name.clone(), entries: lines.map(entry).collect::<Result<_, _>>()? })
     }

@@ -71,6 +71,7 @@ impl Action {
 /// The methods of [`Simulation`] that only a steered run and its replay need.
 pub trait Steer {
     fn ticks(&self) -> u64;
+    fn switch(&mut self, control: &str, enabled: bool) -> Result<(), Error>;
     /// Applies what a change file has for now or earlier, and books the rest: all of it or nothing.
     fn change(&mut self, file: &TextFile) -> Result<(), Mishap>;
     fn observe_only(&mut self, patterns: &[&str]) -> Result<(), Error>;
@@ -81,6 +82,10 @@ pub trait Steer {
 impl<K: Kinds> Steer for Simulation<K> {
     fn ticks(&self) -> u64 {
         self.ticks()
+    }
+
+    fn switch(&mut self, control: &str, enabled: bool) -> Result<(), Error> {
+        if enabled { self.enable(control) } else { self.disable(control) }
     }
 
     fn change(&mut self, file: &TextFile) -> Result<(), Mishap> {

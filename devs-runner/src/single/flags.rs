@@ -6,13 +6,19 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{ArgMatches, Command};
+use devs_files::Guard;
 use devs_runtime::__private::Decimal;
 
 use super::describe::{self, Detail};
+use super::options::Options;
+use super::{Files, perform};
+use crate::formats::files;
 use crate::process::failure::Failure;
 use crate::run::flags::{self, file, flag, positive, repeated};
+use crate::run::input::Input;
 use crate::run::model::{Model, Outline, Settings};
 use crate::run::output::Format;
+use crate::run::replay::Replay;
 
 /// The flags of one run of the simulation `title`.
 pub fn command(title: &str) -> Command {
@@ -48,7 +54,24 @@ pub fn command(title: &str) -> Command {
         )
 }
 
-pub fn parse(model: &dyn Model, outline: &Outline, arguments: &[OsString]) -> Result<ArgMatches, Failure> {
+pub fn main(model: &dyn Model, arguments: &[OsString]) -> Result<(), Failure> {
+    let outline = model.outline()?;
+    let matches = parse(model, &outline, arguments)?;
+    let path = |name| matches.get_one::<PathBuf>(name);
+    let record = path("replay").map(|path| files::read(path)).transpose()?;
+    let (options, mut files) =
+        (options(&matches), Files { changes: flags::changes(&matches)?, ..Files::default() });
+    refuse_overwriting(&options, flags::guard(&matches))?;
+    if options.describe.is_none() {
+        files.input = path("input").map(|path| Input::open(path, &outline)).transpose()?;
+        if let Some(mut replay) = record.as_ref().map(Replay::read).transpose()? {
+            files.replay = Some(Box::new(move |run, target, steps| replay.advance_to(run, target, steps)));
+        }
+    }
+    perform(model, &outline, &options, files)
+}
+
+fn parse(model: &dyn Model, outline: &Outline, arguments: &[OsString]) -> Result<ArgMatches, Failure> {
     let parsed = match command(&outline.title).try_get_matches_from(arguments) {
         // Only help pays for building the model with its defaults.
         Err(error) if error.kind() == ErrorKind::DisplayHelp => {
@@ -63,13 +86,33 @@ pub fn parse(model: &dyn Model, outline: &Outline, arguments: &[OsString]) -> Re
     parsed.map_err(Failure::Flags)
 }
 
-pub fn refuse_overwriting(matches: &ArgMatches) -> Result<(), Failure> {
-    let mut guard = flags::guard(matches);
-    for name in ["trace", "stats"] {
-        let path = matches.get_one::<PathBuf>(name);
-        path.map_or(Ok(()), |path| guard.check(path))
-            .map_err(|cause| Failure::Usage(format!("--{name}: {cause}")))?;
-        guard = guard.with(path, &format!("the file of --{name}"));
+/// What the flags of [`command`] ask for.
+pub fn options(matches: &ArgMatches) -> Options {
+    Options {
+        settings: Settings { is_open_ended: matches.contains_id("replay"), ..flags::settings(matches) },
+        limits: flags::limits(matches),
+        pace: matches.get_one("pace").copied(),
+        format: matches.get_one("format").copied().unwrap_or(Format::Text),
+        measures: flags::measures(matches),
+        stats: matches.get_one("stats").cloned(),
+        trace: matches.get_one("trace").cloned(),
+        watch: flags::all(matches, "watch"),
+        sample: matches.get_one("sample").copied(),
+        describe: matches.get_one("describe").cloned(),
+    }
+}
+
+/// Whether the run needs more than its [`Options`].
+pub fn reads_files(matches: &ArgMatches) -> bool {
+    ["changes", "input", "replay"].into_iter().any(|name| matches.contains_id(name))
+}
+
+/// `guard` knows all that the run reads.
+pub fn refuse_overwriting(options: &Options, mut guard: Guard) -> Result<(), Failure> {
+    for (name, path) in [("trace", &options.trace), ("stats", &options.stats)] {
+        let Some(path) = path.as_ref().filter(|_| options.describe.is_none()) else { continue };
+        guard.check(path).map_err(|cause| Failure::Usage(format!("--{name}: {cause}")))?;
+        guard = guard.with([path], &format!("the file of --{name}"));
     }
     Ok(())
 }

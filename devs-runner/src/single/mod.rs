@@ -1,14 +1,14 @@
 //! One run, from the command line to the statistics.
 
 mod describe;
+mod describe_xml;
 mod findings;
-mod flags;
-mod portrait;
+#[cfg(feature = "full")]
+pub mod flags;
+pub mod options;
 mod trace;
 
-use std::ffi::OsString;
 use std::io::{self, IsTerminal, Write};
-use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use devs_files::{check_writable, write_whole};
@@ -16,68 +16,59 @@ use devs_runtime::Statistics;
 
 use self::describe::Detail;
 use self::findings::Findings;
-pub use self::flags::command;
+use self::options::Options;
 use self::trace::{Trace, Watch};
-use crate::formats::files;
 use crate::process::failure::{Failure, note};
 use crate::process::interrupt;
 use crate::process::progress::Progress;
-use crate::run::drive::{Audience, Course, Ending, Limits, drive};
-use crate::run::flags as shared;
+use crate::run::drive::{Advance, Audience, Course, Ending, Limits, drive};
 use crate::run::input::Input;
-use crate::run::model::{Model, Run, Settings};
-use crate::run::output::{Format, Printer};
-use crate::run::replay::Replay;
+use crate::run::model::{Model, Outline, Run, TextFile};
+use crate::run::output::Printer;
 
-pub fn main(model: &dyn Model, arguments: &[OsString]) -> Result<(), Failure> {
-    let outline = model.outline()?;
-    let matches = flags::parse(model, &outline, arguments)?;
-    let record = matches.get_one::<PathBuf>("replay").map(|path| files::read(path)).transpose()?;
-    let settings = Settings { is_open_ended: record.is_some(), ..shared::settings(&matches) };
-    let changes = shared::changes(&matches)?;
-    if let Some(form) = matches.get_one::<String>("describe") {
-        let run = model.build(&settings, &changes, None)?;
+/// What the files of `--changes`, `--input` and `--replay` give a run.
+#[derive(Default)]
+pub struct Files {
+    changes: Vec<TextFile>,
+    input: Option<Input<'static>>,
+    replay: Option<Box<Advance>>,
+}
+
+pub fn perform(model: &dyn Model, outline: &Outline, options: &Options, files: Files) -> Result<(), Failure> {
+    let (Options { settings, measures, .. }, Files { changes, input, replay }) = (options, files);
+    if let Some(form) = &options.describe {
+        let run = model.build(settings, &changes, None)?;
         let listing = match form.as_str() {
-            "xml" => portrait::xml(&outline, &*run)?,
-            _ => describe::text(&outline, &*run, Detail::Full),
+            "xml" => describe_xml::xml(outline, &*run)?,
+            _ => describe::text(outline, &*run, Detail::Full),
         };
         return io::stdout().write_all(listing.as_bytes()).map_err(Failure::of_stdout);
     }
-    flags::refuse_overwriting(&matches)?;
-    let path = |name| matches.get_one::<PathBuf>(name).map(PathBuf::as_path);
-    let course = Course {
-        limits: shared::limits(&matches),
-        input: path("input").map(|path| Input::open(path, &outline)).transpose()?,
-        pace: matches.get_one("pace").copied(),
-        grid: matches.get_one("sample").copied(),
-        replay: record.as_ref().map(Replay::read).transpose()?.unwrap_or_default(),
-    };
-    let (measures, growth) = (shared::measures(&matches), outline.growth(&changes));
-    let growth = growth.or(record.as_ref().map(|_| outline.catalog));
+    let growth = outline.growth(&changes).or(replay.as_ref().map(|_| outline.catalog));
+    let course = Course { limits: options.limits, input, pace: options.pace, grid: options.sample, replay };
     // Tried now, so that a wrong path does not waste the run.
-    let stats = path("stats");
+    let stats = options.stats.as_deref();
     stats.map_or(Ok(()), |path| {
         check_writable(path).map_err(|error| Failure::of_file("write", path, error))
     })?;
-    let trace = path("trace").map(|path| {
-        let watch = Watch::new(shared::all(&matches, "watch"), course.grid, &outline)?;
+    let trace = options.trace.as_deref().map(|path| {
+        let watch = Watch::new(options.watch.clone(), course.grid, outline)?;
         // Models are traced from their creation, so only a trial finds a mistake in the flags
         // before an earlier trace is overwritten.
-        let trial = model.build(&settings, &changes, Some(watch.checker()))?;
-        Findings::at_start(&*trial, &measures, growth)?;
+        let trial = model.build(settings, &changes, Some(watch.checker()))?;
+        Findings::at_start(&*trial, measures, growth)?;
         let is_live = course.pace.is_some() || course.input.as_ref().is_some_and(Input::is_stream);
-        Trace::create(path, watch, &outline, is_live)
+        Trace::create(path, watch, outline, is_live)
     });
     let trace = trace.transpose()?;
 
     let started = Instant::now();
-    let mut run = model.build(&settings, &changes, trace.as_ref().map(Trace::observer))?;
+    let mut run = model.build(settings, &changes, trace.as_ref().map(Trace::observer))?;
     let build_time = started.elapsed();
-    let findings = Findings::at_start(&*run, &measures, growth)?;
+    let findings = Findings::at_start(&*run, measures, growth)?;
     findings.warn_at_start();
-    let format = matches.get_one("format").copied().unwrap_or(Format::Text);
     let mut console = Console {
-        printer: Printer::new(format, io::stdout().lock()).map_err(Failure::of_stdout)?,
+        printer: Printer::new(options.format, io::stdout().lock()).map_err(Failure::of_stdout)?,
         shares_terminal: io::stdout().is_terminal(),
         progress: Progress::new(),
         limits: course.limits,

@@ -88,10 +88,19 @@ pub fn command(title: &str) -> Command {
     flags::shared(command)
 }
 
-fn command_of(outline: &Outline, program: &str) -> Command {
-    let stored: Vec<_> = outline.experiments.iter().map(|(name, _)| *name).collect();
+fn command_of(title: &str, stored: &[&str], program: &str) -> Command {
     let listing = (!stored.is_empty()).then(|| format!("Stored experiments: {}", stored.join(", ")));
-    listing.into_iter().fold(command(&outline.title).bin_name(program), Command::after_help)
+    listing.into_iter().fold(command(title).bin_name(program), Command::after_help)
+}
+
+/// Reads the flags as they are `given`. `stored` has the names of the model's experiments.
+pub fn parse_given(
+    title: &str,
+    stored: &[&str],
+    program: &str,
+    given: &[OsString],
+) -> Result<ArgMatches, Failure> {
+    command_of(title, stored, program).try_get_matches_from(given).map_err(refusal)
 }
 
 /// The flags of a stored experiment come first, so that the command line beats them.
@@ -100,10 +109,11 @@ pub fn parse(outline: &Outline, arguments: &[OsString]) -> Result<ArgMatches, Fa
     // The `devs` command gives its own usage as the program's name.
     let program = if program.contains(" sweep ") { program } else { format!("{program} sweep") };
     let given = &arguments[2..];
-    let matches = command_of(outline, &program).try_get_matches_from(given).map_err(refusal)?;
+    let names: Vec<_> = outline.experiments.iter().map(|(name, _)| *name).collect();
+    let matches = parse_given(&outline.title, &names, &program, given)?;
     let Some((name, stored)) = experiment(outline, &matches)? else { return Ok(matches) };
     let whole = stored.iter().map(OsString::from).chain(given.iter().cloned());
-    command_of(outline, &program).try_get_matches_from(whole).map_err(|error| {
+    command_of(&outline.title, &names, &program).try_get_matches_from(whole).map_err(|error| {
         let error = error.to_string();
         let cause = error.lines().next().unwrap_or_default().trim_start_matches("error: ");
         Failure::Fault(format!("in the experiment `{name}`: {cause}"))
@@ -117,8 +127,8 @@ fn refusal(mut error: clap::Error) -> Failure {
     let find = |command: Command, flag: &str| {
         command.get_arguments().find(|known| known.get_long() == flag.strip_prefix("--")).cloned()
     };
-    let is_of_one_run =
-        error.kind() == ErrorKind::UnknownArgument && find(crate::single::command(""), &given).is_some();
+    let is_of_one_run = error.kind() == ErrorKind::UnknownArgument
+        && find(crate::single::flags::command(""), &given).is_some();
     if is_of_one_run || find(command(""), &suggested).is_some_and(|known| known.is_hide_set()) {
         error.remove(ContextKind::SuggestedArg);
         error.remove(ContextKind::Usage);

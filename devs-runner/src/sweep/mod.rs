@@ -26,7 +26,7 @@ use clap::ArgMatches;
 
 use self::figure::Figure;
 use self::flags::Shard;
-pub use self::flags::command;
+pub use self::flags::{command, parse_given};
 use self::journal::{Folder, Sharing};
 use self::plan::Plan;
 use self::results::Results;

@@ -16,7 +16,7 @@ use crate::formats::text;
 use crate::process::failure::{Failure, note};
 use crate::run::drive::Limits;
 use crate::run::flags::{self, all};
-use crate::run::input::Script;
+use crate::run::input::open::Script;
 use crate::run::model::{Model, Outline, Settings, TextFile};
 
 /// The results are merged in memory.

@@ -140,10 +140,8 @@ impl Array<'_> {
 
     /// The nodes run a copy, which a later build or a cleaned cache cannot change.
     fn install(&self) -> Result<(), Failure> {
-        let (copy, draft) = (self.root.join("slurm/simulation"), self.root.join("slurm/simulation.tmp"));
-        let copied = fs::copy(program()?, &draft).and_then(|_| fs::rename(&draft, &copy));
-        let copied = copied.inspect_err(|_| drop(fs::remove_file(&draft)));
-        copied.map_err(|error| Failure::of_file("write", &copy, error))?;
+        let copy = self.root.join("slurm/simulation");
+        devs_files::install(&program()?, &copy).map_err(|error| Failure::of_file("write", &copy, error))?;
         self.folder.publish("slurm/plan.json", self.plan.to_json().as_bytes())?;
         self.folder.publish("slurm/task.sh", SCRIPT.as_bytes())
     }

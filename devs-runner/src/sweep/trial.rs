@@ -6,7 +6,7 @@ use super::journal::Record;
 use super::plan::Plan;
 use crate::process::failure::{Failure, note};
 use crate::run::drive::{Audience, Course, Ending, drive};
-use crate::run::input::Script;
+use crate::run::input::open::Script;
 use crate::run::measure::{self, Absence};
 use crate::run::model::{Model, Outline, Run};
 use crate::run::unused;
@@ -33,8 +33,7 @@ pub fn run(model: &dyn Model, plan: &Plan, number: usize) -> Record {
     let attempt = || {
         let mut run = build(model, plan, number)?;
         let input = plan.input.as_ref().map(Script::play);
-        let course =
-            Course { limits: plan.limits, input, pace: None, grid: None, replay: Default::default() };
+        let course = Course { limits: plan.limits, input, pace: None, grid: None, replay: None };
         // Where such a run stops depends on the machine, so its measures would mean nothing.
         if drive(&mut *run, course, &mut Nobody)? == Ending::OutOfTime {
             return Err(Failure::Fault("the run took longer than --max-wall".to_owned()));

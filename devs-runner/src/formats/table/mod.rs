@@ -1,6 +1,5 @@
 //! CSV tables, as editors and spreadsheets save them. They are streamed.
 
-mod cells;
 mod header;
 
 use std::fmt::Display;
@@ -9,7 +8,8 @@ use std::io::{self, Cursor, Read};
 use csv::StringRecord;
 use devs_files::{MOST_BYTES, read_error, too_large};
 
-pub use self::cells::{Cells, Sort, is_summary};
+use crate::formats::cells::is_blank;
+pub use crate::formats::cells::{Cells, Sort, is_summary};
 use crate::formats::files::{Text, Warn};
 
 /// Shows what the CSV reader does not: that a quote has swallowed the lines after it.
@@ -145,24 +145,6 @@ impl Table {
 /// The place of the first of `header` that is one of `names`, in any case.
 pub fn column(header: &[String], names: &[&str]) -> Option<usize> {
     header.iter().position(|found| names.iter().any(|name| found.eq_ignore_ascii_case(name)))
-}
-
-fn is_blank(letter: char) -> bool {
-    letter.is_whitespace() || matches!(letter, '\u{feff}' | '\u{200b}' | '\u{1a}')
-}
-
-/// Whether text that stands in a cell without JSON's quotes is read as that text. Unless it
-/// `is_string`, its type may be one for which cells are respelt or read as JSON.
-pub fn survives_bare(text: &str, is_string: bool) -> bool {
-    let is_mangled =
-        |letter: char| letter == '\u{feff}' || letter.is_control() && !matches!(letter, '\n' | '\t');
-    let is_plain =
-        text.trim_matches(is_blank) == text && !text.starts_with('"') && !text.contains(is_mangled);
-    let is_only_text = || {
-        serde_json::from_str::<serde::de::IgnoredAny>(text).is_err()
-            && Cells::new(false).data(text, Sort::Any).is_ok_and(|read| read == text)
-    };
-    is_plain && (is_string || is_only_text())
 }
 
 /// The cells without the blanks around them, and without the empty ones at the end.

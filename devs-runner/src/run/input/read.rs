@@ -8,7 +8,8 @@ use devs_runtime::__private::Decimal;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::{Arrival, Ports};
+use super::Arrival;
+use super::open::Ports;
 use crate::formats::files::{Text, Warn, name_of, open_text, warn_user};
 use crate::formats::table::{Cells, Sort, Table, column, is_summary};
 use crate::formats::text;
@@ -217,8 +218,7 @@ fn next_line(
 }
 
 fn json_arrival(json: &str) -> Result<Arrival, String> {
-    let Line { t, port, value } = serde_json::from_str(json)
-        .map_err(|error| error.to_string().replace(" at line 1 column", " at column"))?;
+    let Line { t, port, value } = serde_json::from_str(json).map_err(text::json_line_error)?;
     let value = value.map_or_else(|| "null".to_owned(), |value| value.get().to_owned());
     Ok(Arrival { time: t.map(|time| time_of(time.get())).transpose()?, port, value, line: 0 })
 }

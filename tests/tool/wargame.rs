@@ -1,12 +1,8 @@
 //! The war game study in `examples/wargame`.
 
-#[allow(dead_code, reason = "other tests use the rest")]
-#[path = "tool/support.rs"]
-mod support;
-
 use std::fs;
 
-use support::{Outcome, devs, repository};
+use crate::support::{Outcome, devs, repository};
 
 const FOLDER: &str = "examples/wargame";
 const BASE: &str = "base/model.xml";

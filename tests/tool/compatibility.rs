@@ -5,16 +5,12 @@
 
 #![cfg(unix)]
 
-#[allow(dead_code, reason = "other tests use the rest")]
-#[path = "../tool/support.rs"]
-mod support;
-
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use crate::support::{Outcome, Project, repository, shell};
 use devs_codegen::__private::digest;
 use serde_json::{Deserializer, Value, json};
-use support::{Outcome, Project, repository, shell};
 
 /// Each release, and the checksum of its folder.
 const RELEASES: [(&str, &str); 1] = [("0.1", "b652e85852f6c0e607c601d105bded57")];

@@ -21,7 +21,7 @@ type Line = (&'static str, Vec<Attribute>);
 type Spellings = HashMap<(String, Option<u64>), (String, Option<u64>)>;
 
 #[derive(Default)]
-struct Portrait {
+struct Declarations {
     types: Types,
     /// Tag, name and children.
     models: Vec<(&'static str, String, Vec<Line>)>,
@@ -32,7 +32,7 @@ struct Portrait {
 }
 
 pub fn xml(outline: &Outline, run: &dyn Run) -> Result<String, Failure> {
-    let mut portrait = Portrait::default();
+    let mut declarations = Declarations::default();
     // Parents come before their components, so backwards each finds its components declared.
     let mut members = vec![(run.view("")?.component(), 0)];
     let mut next = 0;
@@ -47,16 +47,16 @@ pub fn xml(outline: &Outline, run: &dyn Run) -> Result<String, Failure> {
     for (at, &(member, first_part)) in members.iter().enumerate().rev() {
         let count = member.network().map_or(0, |network| network.len());
         let parts = members[first_part..][..count].iter().map(|(part, _)| *part).zip(&names[first_part..]);
-        names[at] = portrait.instance(outline, run, member, &parts.collect::<Vec<_>>());
+        names[at] = declarations.instance(outline, run, member, &parts.collect::<Vec<_>>());
     }
-    portrait.unbuilt(outline);
+    declarations.unbuilt(outline);
 
     let mut xml = Writer::default();
     let root = [("version", "1".to_owned()), ("name", outline.title.clone()), ("top", names.swap_remove(0))];
     let until = run.end_time().map(|time| ("until", time.to_string()));
     xml.open("devs", &root.into_iter().chain(until).collect::<Vec<_>>());
-    portrait.types.declared().for_each(|name| xml.empty("struct", &[("name", name.clone())]));
-    for (tag, name, children) in portrait.models {
+    declarations.types.declared().for_each(|name| xml.empty("struct", &[("name", name.clone())]));
+    for (tag, name, children) in declarations.models {
         xml.open(tag, &[("name", name)]);
         children.iter().for_each(|(tag, attributes)| xml.empty(tag, attributes));
         xml.close_to(1);
@@ -70,7 +70,7 @@ fn fresh(wanted: String, taken: &mut HashSet<String>) -> String {
     name.into_iter().find(|name| taken.insert(name.clone())).unwrap_or(wanted)
 }
 
-impl Portrait {
+impl Declarations {
     fn declare(&mut self, tag: &'static str, kind: &'static str, children: Vec<Line>) -> String {
         let name = fresh(identifier(kind), &mut self.taken);
         self.first_names.entry(kind).or_insert_with(|| name.clone());

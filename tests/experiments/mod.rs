@@ -1,9 +1,5 @@
 //! Traces, input, sweeps and plots, on the models in `shop` and `town`.
 
-#[allow(dead_code, reason = "other tests use the rest")]
-#[path = "../tool/support.rs"]
-mod support;
-
 mod antivirus;
 mod input;
 mod measure;
@@ -19,7 +15,7 @@ mod trace;
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
-use support::{Outcome, Project, repository};
+use crate::support::{Outcome, Project, repository};
 
 impl Project {
     /// `line` is the subcommand and its flags, between spaces.

@@ -1,9 +1,5 @@
 //! Co-simulation. `.ci/cosim` installs what the ignored tests need, and runs them.
 
-#[allow(dead_code, reason = "other tests use the rest")]
-#[path = "../tool/support.rs"]
-mod support;
-
 mod federation;
 mod native;
 mod ns2;
@@ -14,8 +10,8 @@ use std::path::Path;
 use std::process::Command;
 use std::time::{Duration, Instant};
 
+use crate::support::{Outcome, devs, repository};
 use serde_json::Value;
-use support::{Outcome, devs, repository};
 
 /// `devs run` of a model of the repository, from its own folder.
 fn command(model: &str, flags: &[&str]) -> Command {

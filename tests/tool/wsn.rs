@@ -1,13 +1,9 @@
 //! The sensor network study in `examples/wsn`.
 
-#[allow(dead_code, reason = "other tests use the rest")]
-#[path = "tool/support.rs"]
-mod support;
-
 use std::collections::BTreeMap;
 
+use crate::support::{Outcome, Project, repository};
 use serde::Deserialize;
-use support::{Outcome, Project, repository};
 
 const SENSING_RANGE: f64 = 30.0;
 const ACTIVATION_TIME: f64 = 0.5;

@@ -203,6 +203,24 @@ fn readings(cell: &str) -> [Option<String>; 2] {
     })
 }
 
+pub fn is_blank(letter: char) -> bool {
+    letter.is_whitespace() || matches!(letter, '\u{feff}' | '\u{200b}' | '\u{1a}')
+}
+
+/// Whether text that stands in a cell without JSON's quotes is read as that text. Unless it
+/// `is_string`, its type may be one for which cells are respelt or read as JSON.
+pub fn survives_bare(text: &str, is_string: bool) -> bool {
+    let is_mangled =
+        |letter: char| letter == '\u{feff}' || letter.is_control() && !matches!(letter, '\n' | '\t');
+    let is_plain =
+        text.trim_matches(is_blank) == text && !text.starts_with('"') && !text.contains(is_mangled);
+    let is_only_text = || {
+        serde_json::from_str::<serde::de::IgnoredAny>(text).is_err()
+            && Cells::new(false).data(text, Sort::Any).is_ok_and(|read| read == text)
+    };
+    is_plain && (is_string || is_only_text())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
