@@ -17,7 +17,7 @@ fn unseen() -> u128 {
 #[test]
 fn a_clock_that_steps_back_does_not_bring_the_last_model_again() {
     let (first, project) = (unseen(), Project::empty());
-    let ahead = r#"find "$DEVS_CACHE_DIR/target/quick/.fingerprint" -path '*/simulation-*' -type f -exec touch -c -d '+10 minutes' {} +"#;
+    let ahead = r#"find "$DEVS_CACHE_DIR"/target/quick/.fingerprint "$DEVS_CACHE_DIR"/second/target/quick/.fingerprint -path '*/simulation-*' -type f -exec touch -c -d '+10 minutes' {} +"#;
     for value in [first, first + 1] {
         project.send(&value.to_string());
         assert_eq!(project.devs(RUN).succeeds(), format!("1\tout\t{value}\n"));
@@ -60,8 +60,11 @@ fn another_toolchain_or_configuration_means_another_binary() {
     let project = Project::sending("7");
     project.devs(RUN).succeeds();
     // A copy of the binaries alone, and no Cargo: whatever is not served fails.
-    Outcome::of(&mut shell(&project.path(""), r#"mkdir cache && ln -s "$DEVS_CACHE_DIR/binaries" cache/"#))
-        .succeeds();
+    Outcome::of(&mut shell(
+        &project.path(""),
+        r#"mkdir cache && ln -s "$DEVS_CACHE_DIR/binaries" "$DEVS_CACHE_DIR/.cargo" cache/"#,
+    ))
+    .succeeds();
     let run = |rustc: &str| {
         let mut command = project.command();
         command.args(RUN).env("DEVS_CACHE_DIR", project.path("cache")).env("CARGO", project.path("absent"));

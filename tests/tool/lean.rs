@@ -24,7 +24,7 @@ fn a_lean_binary_does_what_a_full_one_does() {
         "--max-steps 1 --pace 1e9 --format csv --trace t.csv --watch sender --sample 0.25",
         "--set sender.small=250 --trace t.csv",
         "--set sender.smal=1",
-        "--max-models 0",
+        "--max-models 1",
         "--enable Absent",
         "--stats model.xml",
         "--stats t.csv --trace t.csv",
