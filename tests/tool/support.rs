@@ -79,6 +79,8 @@ static CACHE: LazyLock<PathBuf> = LazyLock::new(|| {
 pub fn devs(directory: &Path) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_devs"));
     command.current_dir(directory).env("DEVS_CACHE_DIR", &*CACHE);
+    // For the generated crates that commands build, which lie outside the cache.
+    command.env("CARGO_PROFILE_QUICK_OPT_LEVEL", "0");
     command.env_remove("RUST_BACKTRACE").env("NO_COLOR", "1");
     command
 }
@@ -147,8 +149,17 @@ impl Project {
 
     /// Builds a generated crate as its owner would, and runs it.
     pub fn run_crate(&self, relative: &str, flags: &[&str]) -> String {
+        // The cache has the dependencies built already, and ours too if they have the same paths.
+        #[cfg(unix)]
+        {
+            Project::sending("7").devs(["run", "model.xml"]).succeeds();
+            let (carried, manifest) =
+                (concat!("devs/", env!("DEVS_CARRIED_HASH")), format!("{relative}/Cargo.toml"));
+            std::os::unix::fs::symlink(CACHE.join("crate").join(carried), self.path(relative).join(carried))
+                .unwrap();
+            self.write(&manifest, &self.read(&manifest).replace("\"devs/", &format!("\"{carried}/")));
+        }
         let mut cargo = Command::new(env!("CARGO"));
-        // The cache has the dependencies built already.
         cargo.env("CARGO_TARGET_DIR", CACHE.join("target")).env("CARGO_PROFILE_QUICK_OPT_LEVEL", "0");
         cargo.current_dir(self.path(relative));
         Outcome::of(cargo.args(["run", "--quiet", "--profile=quick", "--offline", "--"]).args(flags))
