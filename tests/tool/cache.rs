@@ -60,11 +60,8 @@ fn another_toolchain_or_configuration_means_another_binary() {
     let project = Project::sending("7");
     project.devs(RUN).succeeds();
     // A copy of the binaries alone, and no Cargo: whatever is not served fails.
-    Outcome::of(&mut shell(
-        &project.path(""),
-        r#"mkdir cache && ln -s "$DEVS_CACHE_DIR/binaries" "$DEVS_CACHE_DIR/.cargo" cache/"#,
-    ))
-    .succeeds();
+    Outcome::of(&mut shell(&project.path(""), r#"mkdir cache && ln -s "$DEVS_CACHE_DIR/binaries" cache/"#))
+        .succeeds();
     let run = |rustc: &str| {
         let mut command = project.command();
         command.args(RUN).env("DEVS_CACHE_DIR", project.path("cache")).env("CARGO", project.path("absent"));

@@ -3,7 +3,6 @@
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
-use std::sync::LazyLock;
 
 use tempfile::TempDir;
 
@@ -54,33 +53,13 @@ pub fn lasting(name: &str) -> PathBuf {
     Path::new(env!("CARGO_TARGET_TMPDIR")).join(name)
 }
 
-/// Optimising would take most of the time, and changes no result.
-const CARGO_CONFIG: &str = "\
-[profile.quick]
-opt-level = 0
-
-[profile.release]
-opt-level = 0
-lto = 'off'
-codegen-units = 256
-package.devs-runner.opt-level = 0
-";
-
-static CACHE: LazyLock<PathBuf> = LazyLock::new(|| {
-    let cache = lasting("cache");
-    devs_files::write_together([(cache.join(".cargo/config.toml"), CARGO_CONFIG.as_bytes())]).unwrap();
-    // The two profiles are now alike, so `devs build` can use the dependencies of `devs run`.
-    std::fs::create_dir_all(cache.join("target/quick")).unwrap();
-    #[cfg(unix)]
-    std::os::unix::fs::symlink("quick", cache.join("target/release")).ok();
-    cache
-});
-
 pub fn devs(directory: &Path) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_devs"));
-    command.current_dir(directory).env("DEVS_CACHE_DIR", &*CACHE);
-    // For the generated crates that commands build, which lie outside the cache.
+    command.current_dir(directory).env("DEVS_CACHE_DIR", lasting("cache"));
+    // Optimising would take most of the time, and changes no result.
     command.env("CARGO_PROFILE_QUICK_OPT_LEVEL", "0");
+    #[cfg(unix)]
+    command.env("CARGO", repository("tests/tool/quick-cargo")).env("REAL_CARGO", env!("CARGO"));
     command.env_remove("RUST_BACKTRACE").env("NO_COLOR", "1");
     command
 }
@@ -155,12 +134,15 @@ impl Project {
             Project::sending("7").devs(["run", "model.xml"]).succeeds();
             let (carried, manifest) =
                 (concat!("devs/", env!("DEVS_CARRIED_HASH")), format!("{relative}/Cargo.toml"));
-            std::os::unix::fs::symlink(CACHE.join("crate").join(carried), self.path(relative).join(carried))
-                .unwrap();
+            std::os::unix::fs::symlink(
+                lasting("cache/crate").join(carried),
+                self.path(relative).join(carried),
+            )
+            .unwrap();
             self.write(&manifest, &self.read(&manifest).replace("\"devs/", &format!("\"{carried}/")));
         }
         let mut cargo = Command::new(env!("CARGO"));
-        cargo.env("CARGO_TARGET_DIR", CACHE.join("target")).env("CARGO_PROFILE_QUICK_OPT_LEVEL", "0");
+        cargo.env("CARGO_TARGET_DIR", lasting("cache/target")).env("CARGO_PROFILE_QUICK_OPT_LEVEL", "0");
         cargo.current_dir(self.path(relative));
         Outcome::of(cargo.args(["run", "--quiet", "--profile=quick", "--offline", "--"]).args(flags))
             .succeeds()
