@@ -13,7 +13,7 @@ use devs_files::{Guard, install};
 
 use crate::building::cache::Cache;
 use crate::building::cargo::Profile;
-use crate::building::scaffold::{Crate, Runner, package_name, skeleton_path};
+use crate::building::scaffold::{Crate, package_name, skeleton_path};
 use crate::terminal;
 
 const PART_OF_MODEL: &str = "part of the model";
@@ -105,7 +105,7 @@ pub fn build(file: &Path, Building { output, parts }: &Building) -> Result<ExitC
         bail!("{} is a folder; `-o` names the binary itself", output.display());
     }
     Guard::default().with(compiled.inputs(), PART_OF_MODEL).check(output).map_err(Error::msg)?;
-    let binary = Cache::open()?.binary(file, &compiled, Profile::Release, Runner::Full)?;
+    let binary = Cache::open()?.binary(file, &compiled, Profile::Release)?;
     Guard::default().with(&binary.included, PART_OF_MODEL).check(output).map_err(Error::msg)?;
     install(&binary.path, output).with_context(|| format!("cannot write {}", output.display()))?;
     terminal::status("Built", output.display());

@@ -1,4 +1,6 @@
 //! `devs run` and `devs sweep`: they get the model's binary, and hand over to it.
+//!
+//! A wrong flag, and a question that the XML alone can answer, need no binary.
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -6,7 +8,8 @@ use std::process::{Command, ExitCode};
 
 use anyhow::{Context, Result};
 use clap::error::ErrorKind;
-use devs_codegen::__private::Compiled;
+use devs_codegen::__private::{Compiled, Job};
+use devs_core::description::Detail;
 use devs_files::is_same_file;
 use devs_runner::__private::{self as runner, Failure, OPTIONS_VARIABLE, ORIGINS_VARIABLE, SOURCES};
 
@@ -14,6 +17,7 @@ use crate::building::cache::{Binary, Cache, LONGEST_VARIABLE};
 use crate::building::cargo::Profile;
 use crate::building::scaffold::{Crate, Runner};
 use crate::commands::{change_files, compile};
+use crate::terminal;
 
 /// The simulation gets these as its own name, for its help.
 const RUN_USAGE: &str = "devs run FILE";
@@ -23,11 +27,11 @@ pub fn run(file: &Path, flags: &[OsString]) -> Result<ExitCode> {
     let mut compiled = compile(file, &change_files(flags))?;
     let (own_flags, has_parts) = without_parts(flags);
     compiled.uses_cosim |= has_parts;
-    let mut told = None;
+    let arguments: Vec<OsString> = [&RUN_USAGE.into()].into_iter().chain(own_flags).cloned().collect();
+    let (mut told, mut question) = (None, None);
     if !flags.first().is_some_and(runner::is_mode) {
-        let arguments = [&RUN_USAGE.into()].into_iter().chain(own_flags).cloned().collect::<Vec<OsString>>();
         match runner::run_flags(&compiled.name).try_get_matches_from(&arguments) {
-            Err(error) if error.kind() == ErrorKind::DisplayHelp => {}
+            Err(error) if error.kind() == ErrorKind::DisplayHelp => question = Some(Detail::Brief),
             Err(error) => return Ok(Failure::Flags(error).report()),
             Ok(matches) if compiled.uses_cosim || runner::reads_files(&matches) => {}
             Ok(matches) => {
@@ -35,11 +39,26 @@ pub fn run(file: &Path, flags: &[OsString]) -> Result<ExitCode> {
                 // JSON has no place for a path that is not Unicode.
                 let json = serde_json::to_string(&options).ok().filter(|json| json.len() <= LONGEST_VARIABLE);
                 told = json.map(|json| (options, json));
+                let forms: [&[&str]; 3] = [&["--describe"], &["--describe=text"], &["--describe", "text"]];
+                question = forms.iter().any(|form| flags == *form).then_some(Detail::Full);
             }
         }
     }
-    let needed = if told.is_some() { Runner::Lean } else { Runner::Full };
-    let binary = Cache::open()?.binary(file, &compiled, Profile::Quick, needed)?;
+    let cache = Cache::open()?;
+    let order =
+        cache.order(&compiled, Profile::Quick, if told.is_some() { Runner::Lean } else { Runner::Full })?;
+    // A pipe cannot be read again.
+    if let Some(detail) =
+        question.filter(|_| !compiled.uses_cosim && file.is_file() && order.find().is_none())
+        && let Some(description) = (Job { model: file, changes: &[], embedded: false }).describe(detail)
+    {
+        let listing = runner::listing(&description, detail);
+        return match runner::run_flags(&compiled.name).after_help(&listing).try_get_matches_from(&arguments) {
+            Err(help) => Ok(Failure::Flags(help).report()),
+            Ok(_) => terminal::print(&listing).map(|()| ExitCode::SUCCESS),
+        };
+    }
+    let binary = order.obtain(file)?;
     let sources = sources_at_risk(&binary, &compiled, flags);
     let mut simulation = command(&binary, &sources);
     if let Some((options, json)) = told.filter(|_| binary.runner == Runner::Lean) {
@@ -59,7 +78,7 @@ pub fn sweep(file: &Path, flags: &[OsString]) -> Result<ExitCode> {
     if let Err(failure) = runner::parse_sweep_flags(&compiled.name, &stored, SWEEP_USAGE, flags) {
         return Ok(failure.report());
     }
-    let binary = Cache::open()?.binary(file, &compiled, Profile::Quick, Runner::Full)?;
+    let binary = Cache::open()?.binary(file, &compiled, Profile::Quick)?;
     // Two builds of one model may differ in their bytes, so the sources say which model it is.
     let digest =
         Crate::new("simulation", &compiled)?.digest() + binary.included_state.as_deref().unwrap_or_default();

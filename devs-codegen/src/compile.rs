@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use devs_core::description::{Description, Detail};
+
 use crate::emit::native::NativeFiles;
 use crate::emit::output;
 use crate::emit::{Skeleton, SourceMap};
@@ -56,6 +58,17 @@ impl Job<'_> {
     /// As [`compile`](Self::compile), from these names and texts. The model can reach no other file.
     pub fn compile_texts(self, files: &[(&str, &str)]) -> Result<Compiled, Error> {
         with_deep_stack(|| self.stages(read::Files::Memory(files)))
+    }
+
+    /// What its binary would say to `--describe`, if the XML alone can tell.
+    pub fn describe(self, detail: Detail) -> Option<Description> {
+        with_deep_stack(|| {
+            let (mut sources, mut diagnostics) = (Sources::default(), Diagnostics::default());
+            let document = read::read(self.model, read::Files::Disk, &mut sources, &mut diagnostics)?;
+            let symbols = Symbols::new(&document, self.embedded);
+            let words = check::check(&symbols, &[], &mut diagnostics);
+            (diagnostics.errors() == 0).then(|| emit::description::describe(&symbols, &words, detail))?
+        })
     }
 
     fn stages(self, files: read::Files) -> Result<Compiled, Error> {

@@ -2,6 +2,8 @@
 //!
 //! This crate is internal and may change in any release. `devs-runtime` re-exports what is public.
 
+#[allow(missing_docs, reason = "most names say it all")]
+pub mod description;
 pub mod errors;
 #[allow(missing_docs, reason = "it is for generated code and the runtime alone")]
 pub mod info;

@@ -47,6 +47,7 @@ pub mod __private {
     pub use crate::formats::text::{counted, data as data_text, from_cell, json_line_error};
     pub use crate::process::failure::Failure;
     pub use crate::process::panics::{ORIGINS_VARIABLE, cite_origins, keep_quiet};
+    pub use crate::single::describe::listing;
     pub use crate::single::options::{OPTIONS_VARIABLE, Options};
     #[cfg(feature = "full")]
     pub use crate::{

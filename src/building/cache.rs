@@ -39,6 +39,18 @@ pub struct Binary {
     pub runner: Runner,
 }
 
+/// A binary that is wanted.
+pub struct Order<'a> {
+    cache: &'a Cache,
+    compiled: &'a Compiled,
+    profile: Profile,
+    host: String,
+    full: Recipe,
+    /// If that would do.
+    lean: Option<Recipe>,
+    passed_origins: String,
+}
+
 /// One way to build a model.
 struct Recipe {
     sources: Crate,
@@ -69,14 +81,18 @@ impl Cache {
         self.root.join(name)
     }
 
-    /// The model's binary, built now unless it is there already. It has at least the runner that is `needed`.
-    pub fn binary(
-        &self,
-        file: &Path,
-        compiled: &Compiled,
+    /// The model's binary, built now unless it is there already.
+    pub fn binary(&self, file: &Path, compiled: &Compiled, profile: Profile) -> Result<Binary> {
+        self.order(compiled, profile, Runner::Full)?.obtain(file)
+    }
+
+    /// Asks for a binary with at least the runner that is `needed`.
+    pub fn order<'a>(
+        &'a self,
+        compiled: &'a Compiled,
         profile: Profile,
         needed: Runner,
-    ) -> Result<Binary> {
+    ) -> Result<Order<'a>> {
         let mut origins = compiled.origins();
         let is_passed = matches!(profile, Profile::Quick) && origins.len() <= LONGEST_VARIABLE;
         let passed_origins = if is_passed { std::mem::take(&mut origins) } else { String::new() };
@@ -93,50 +109,61 @@ impl Cache {
                 dependencies,
             })
         };
-        let full = recipe(Runner::Full)?;
-        let lean = (needed == Runner::Lean).then(|| recipe(Runner::Lean)).transpose()?;
-        let found = || {
-            let located = |recipe: &Recipe| self.locate(recipe, &Includes::load(&recipe.list));
-            [&full].into_iter().chain(&lean).map(located).find(|binary| mark_used(&binary.path))
-        };
-        let binary = match found() {
-            Some(binary) => binary,
-            None => {
-                // Once the full runner is compiled it costs little, and one binary serves every command.
-                let lean =
-                    lean.as_ref().filter(|_| !build_folder::has_compiled(&self.root, &full.dependencies));
-                self.build(lean.unwrap_or(&full), profile, &environment.host, file, compiled)?
-            }
-        };
-        Ok(Binary { origins: passed_origins, ..binary })
+        let (full, lean) =
+            (recipe(Runner::Full)?, (needed == Runner::Lean).then(|| recipe(Runner::Lean)).transpose()?);
+        Ok(Order { cache: self, compiled, profile, host: environment.host, full, lean, passed_origins })
+    }
+
+    /// Failing to tidy up is no reason to fail a build.
+    fn evict(&self, newest: &Path) {
+        let entries = fs::read_dir(self.root.join("binaries")).into_iter().flatten().flatten();
+        let dated = entries.filter_map(|entry| Some((entry.metadata().ok()?.modified().ok()?, entry.path())));
+        // After the clock has stepped back, the newest looks oldest.
+        let mut binaries: Vec<_> = dated.filter(|(_, path)| path != newest).collect();
+        binaries.sort_unstable();
+        for (_, path) in binaries.iter().rev().skip(MOST_BINARIES - 1) {
+            let _ = fs::remove_file(path);
+        }
+    }
+}
+
+impl Order<'_> {
+    /// The binary, if it is there already.
+    pub fn find(&self) -> Option<Binary> {
+        let located = |recipe: &Recipe| self.locate(recipe, &Includes::load(&recipe.list));
+        [&self.full].into_iter().chain(&self.lean).map(located).find(|binary| mark_used(&binary.path))
     }
 
     fn locate(&self, recipe: &Recipe, includes: &Includes) -> Binary {
         let included_state = includes.state();
         let name = digest([&recipe.key].into_iter().chain(&included_state));
         Binary {
-            path: self.root.join("binaries").join(name).with_extension(std::env::consts::EXE_EXTENSION),
+            path: self.cache.root.join("binaries").join(name).with_extension(std::env::consts::EXE_EXTENSION),
             included: includes.files.iter().cloned().collect(),
             included_state,
-            origins: String::new(),
+            origins: self.passed_origins.clone(),
             runner: recipe.runner,
         }
     }
 
-    fn build(
-        &self,
-        recipe: &Recipe,
-        profile: Profile,
-        host: &str,
-        file: &Path,
-        compiled: &Compiled,
-    ) -> Result<Binary> {
+    /// The binary, built now unless it is there already. `file` is the model's, for messages.
+    pub fn obtain(&self, file: &Path) -> Result<Binary> {
+        if let Some(binary) = self.find() {
+            return Ok(binary);
+        }
+        let Self { cache, compiled, profile, ref host, ref full, .. } = *self;
+        // Once the full runner is compiled it costs little, and one binary serves every command.
+        let recipe = self
+            .lean
+            .as_ref()
+            .filter(|_| !build_folder::has_compiled(&cache.root, &full.dependencies))
+            .unwrap_or(full);
         let Recipe { sources, key, dependencies, list, .. } = recipe;
         // Another command may be building this very model.
         let current = || self.locate(recipe, &Includes::load(list));
-        let folder = BuildFolder::take(&self.root, key, dependencies, &|| current().path.exists());
+        let folder = BuildFolder::take(&cache.root, key, dependencies, &|| current().path.exists());
         let Some(folder) =
-            folder.with_context(|| format!("cannot lock the cache {}", self.root.display()))?
+            folder.with_context(|| format!("cannot lock the cache {}", cache.root.display()))?
         else {
             return Ok(current());
         };
@@ -157,7 +184,7 @@ impl Cache {
             if found == expected && found.state() == binary.included_state {
                 install(&built, &binary.path)
                     .with_context(|| format!("cannot write {}", binary.path.display()))?;
-                self.evict(&binary.path);
+                cache.evict(&binary.path);
                 // This only makes later builds quicker.
                 let _ = folder.note_compiled(dependencies);
                 return Ok(binary);
@@ -166,18 +193,6 @@ impl Cache {
             write_whole(list, serde_json::to_vec(&found)?)?;
         }
         bail!("what {} includes keeps changing while it is compiled", file.display())
-    }
-
-    /// Failing to tidy up is no reason to fail a build.
-    fn evict(&self, newest: &Path) {
-        let entries = fs::read_dir(self.root.join("binaries")).into_iter().flatten().flatten();
-        let dated = entries.filter_map(|entry| Some((entry.metadata().ok()?.modified().ok()?, entry.path())));
-        // After the clock has stepped back, the newest looks oldest.
-        let mut binaries: Vec<_> = dated.filter(|(_, path)| path != newest).collect();
-        binaries.sort_unstable();
-        for (_, path) in binaries.iter().rev().skip(MOST_BINARIES - 1) {
-            let _ = fs::remove_file(path);
-        }
     }
 }
 

@@ -49,6 +49,7 @@ fn run_case(folder: &Path) {
     let scratch = Project::empty();
     let model = folder.join("model.xml");
     run_model(folder, Path::new("model.xml"), &case, &scratch);
+    scratch.describes_as_its_binary(folder);
     let exported = scratch.exported(&model);
     // The same code is not compiled twice. A faulty model may have none, and a change file adds to it.
     let is_plain = case.error_names.is_empty() && !case.args.iter().any(|flag| flag == "--changes");

@@ -8,6 +8,7 @@ mod commands;
 mod compatibility;
 #[path = "../cosim/mod.rs"]
 mod cosim;
+mod describe;
 mod examples;
 #[path = "../experiments/mod.rs"]
 mod experiments;

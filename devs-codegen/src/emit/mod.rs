@@ -7,6 +7,7 @@ mod code;
 mod controls;
 mod coupled;
 mod data;
+pub(crate) mod description;
 mod kinds;
 mod names;
 pub(crate) mod native;

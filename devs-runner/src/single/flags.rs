@@ -6,10 +6,11 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{ArgMatches, Command};
+use devs_core::description::Detail;
 use devs_files::Guard;
 use devs_runtime::__private::Decimal;
 
-use super::describe::{self, Detail};
+use super::describe;
 use super::options::Options;
 use super::{Files, perform};
 use crate::formats::files;
@@ -76,7 +77,7 @@ fn parse(model: &dyn Model, outline: &Outline, arguments: &[OsString]) -> Result
         // Only help pays for building the model with its defaults.
         Err(error) if error.kind() == ErrorKind::DisplayHelp => {
             let listing = match model.build(&Settings::default(), &[], None) {
-                Ok(run) => describe::text(outline, &*run, Detail::Brief),
+                Ok(run) => describe::of_run(outline, &*run, Detail::Brief),
                 Err(failure) => format!("With its defaults the model fails: {}", failure.into_message()),
             };
             command(&outline.title).after_help(listing).try_get_matches_from(arguments)

@@ -1,6 +1,6 @@
 //! One run, from the command line to the statistics.
 
-mod describe;
+pub mod describe;
 mod describe_xml;
 mod findings;
 #[cfg(feature = "full")]
@@ -11,10 +11,10 @@ mod trace;
 use std::io::{self, IsTerminal, Write};
 use std::time::{Duration, Instant};
 
+use devs_core::description::Detail;
 use devs_files::{check_writable, write_whole};
 use devs_runtime::Statistics;
 
-use self::describe::Detail;
 use self::findings::Findings;
 use self::options::Options;
 use self::trace::{Trace, Watch};
@@ -40,7 +40,7 @@ pub fn perform(model: &dyn Model, outline: &Outline, options: &Options, files: F
         let run = model.build(settings, &changes, None)?;
         let listing = match form.as_str() {
             "xml" => describe_xml::xml(outline, &*run)?,
-            _ => describe::text(outline, &*run, Detail::Full),
+            _ => describe::of_run(outline, &*run, Detail::Full),
         };
         return io::stdout().write_all(listing.as_bytes()).map_err(Failure::of_stdout);
     }
