@@ -237,3 +237,24 @@ pub const fn same_port_names(first: &ModelInfo, second: &ModelInfo) -> bool {
     }
     true
 }
+
+/// A model's place, by its name in a flag or a file.
+pub fn model_named(models: &[ModelEntry], name: &str) -> Result<u16, String> {
+    let names = || models.iter().map(ModelEntry::name);
+    let place = names().position(|known| known == name).map(|place| place as u16);
+    place.ok_or_else(|| format!("there is no model `{name}`{}", crate::errors::suggest::hint(name, names())))
+}
+
+pub const fn has_synchronising_ports(mut models: &[ModelEntry]) -> bool {
+    while let [model, later_models @ ..] = models {
+        let mut ports = model.info.ports;
+        while let [port, later_ports @ ..] = ports {
+            if matches!(port.role, PortRole::Retained | PortRole::Answered) {
+                return true;
+            }
+            ports = later_ports;
+        }
+        models = later_models;
+    }
+    false
+}

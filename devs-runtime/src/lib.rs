@@ -7,8 +7,11 @@ mod change;
 mod control;
 mod host;
 mod kernel;
-mod model;
+mod modelling;
 pub mod models;
+#[allow(missing_docs, reason = "it is for `devs-cosim` alone")]
+mod outside;
+mod views;
 
 pub use change::end::{End, TypedEnd};
 pub use change::executive::Executive;
@@ -32,17 +35,17 @@ pub use devs_core::values::random::Random;
 pub use devs_core::values::stream::Stream;
 pub use devs_macros::{Atomic, Control, Object, coupled, data, family, kinds, rules};
 pub use host::harness::Harness;
-pub use host::observe::{ControlView, Emitted, Event, ModelView, Statistics};
 pub use host::setup::{Semantics, Setup};
-pub use host::simulation::{Outcome, Simulation};
-pub use model::atomic::{Atomic, Behavior, Cause, Outbox, Textbook};
-pub use model::component::Component;
-pub use model::context::Context;
-pub use model::coupled::Configure;
-pub use model::kinds::{Carries, Has, HasControl, Kinds};
-pub use model::next::Next;
-pub use model::object::{Object, ObjectInput, ObjectOutput, Patch};
-pub use model::port::{FeedThrough, In, Input, Out, Output, Port};
+pub use host::simulation::Simulation;
+pub use modelling::atomic::{Atomic, Behavior, Cause, Outbox, Textbook};
+pub use modelling::component::Component;
+pub use modelling::context::Context;
+pub use modelling::coupled::Configure;
+pub use modelling::kinds::{Carries, Has, HasControl, Kinds};
+pub use modelling::next::Next;
+pub use modelling::object::{Object, ObjectInput, ObjectOutput, Patch};
+pub use modelling::port::{FeedThrough, In, Input, Out, Output, Port};
+pub use views::{ControlView, Emitted, Event, ModelView, Outcome, Statistics};
 pub use {rand, rand_distr, serde};
 
 /// All that models, controls and host programs commonly need.
@@ -63,18 +66,18 @@ pub mod __private {
     pub use crate::control::rules::{
         Binding, Call, ControlInfo, Governs, Injects, Rules, TargetInfo, typed_transit, untyped_transit,
     };
-    pub use crate::host::outside::{
-        Attachment, Birth, Inlet, Lead, Leader, Lodger, Parcel, PartPlan, Partner, Placement, Plan, Report,
-        Task, crossing, hand_over,
-    };
     pub use crate::host::picker::Picker;
-    pub use crate::kernel::live::announce_models;
-    pub use crate::model::coupled::*;
-    pub use crate::model::dispatch::*;
-    pub use crate::model::feed::*;
-    pub use crate::model::kinds::{Blueprint, Body};
-    pub use crate::model::object::{Heading, MaybePatch, NoPatch, changed, present};
-    pub use crate::model::payload::{Fork, Leaf, NoPorts, Payload};
+    pub use crate::kernel::announce_models;
+    pub use crate::modelling::coupled::*;
+    pub use crate::modelling::dispatch::*;
+    pub use crate::modelling::feed::*;
+    pub use crate::modelling::kinds::{Blueprint, Body};
+    pub use crate::modelling::leader::{Lead, Leader};
+    pub use crate::modelling::object::{Heading, MaybePatch, NoPatch, changed, present};
+    pub use crate::modelling::payload::{Fork, Leaf, NoPorts, Payload};
+    pub use crate::modelling::process::crossing;
+    pub use crate::outside::partner::{Attachment, Inlet, Parcel, Partner, hand_over};
+    pub use crate::outside::remote::{Birth, PartPlan, Placement, Plan, RemoteModel, Report, Task};
     pub use devs_core::errors::failure::{guard, is_guarded, note_panic_place};
     pub use devs_core::errors::suggest::{closest, hint};
     pub use devs_core::info::*;

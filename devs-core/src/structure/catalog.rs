@@ -114,19 +114,11 @@ impl Catalog {
     }
 
     pub fn model_named(&self, name: &str) -> Result<u16, String> {
-        let names = || self.models.iter().map(ModelEntry::name);
-        let place = names().position(|known| known == name);
-        place.map(|place| place as u16).ok_or_else(|| {
-            format!("there is no model `{name}`{}", crate::errors::suggest::hint(name, names()))
-        })
+        crate::info::model_named(self.models, name)
     }
 
     pub fn message_name(&self, message: u16) -> &'static str {
         self.messages[usize::from(message)].name
-    }
-
-    pub fn has_synchronising_ports(&self) -> bool {
-        self.specs.iter().any(|spec| matches!(spec.role, PortRole::Retained | PortRole::Answered))
     }
 
     pub fn has_maps(&self) -> bool {

@@ -1,19 +1,23 @@
 //! The hierarchy, its couplings, and the routes that are compiled from them.
 
+mod address;
 mod catalog;
 mod compile;
 mod directory;
 mod filters;
 mod limits;
+mod new_routes;
 mod node;
 mod patch;
 pub mod pattern;
 mod routes;
+mod search;
 mod symbols;
 mod tree;
 mod wires;
 mod wiring;
 
+pub use address::Address;
 pub use catalog::{Catalog, PortSpec};
 pub use filters::{Filter, Filters, RuleSet};
 pub use limits::Limits;
@@ -26,7 +30,7 @@ pub use wiring::{CouplingId, MapId, MapSite, PortId, Side, Unlinked, Wiring};
 use patch::Edit;
 
 use crate::Direction;
-use crate::info::PortRole;
+use crate::info::{ModelInfo, PortRole};
 use crate::values::name::is_same_text;
 
 pub struct Structure {
@@ -83,6 +87,13 @@ impl Structure {
         self.filters.forget(port);
     }
 
+    /// What the model at `node` declares.
+    #[inline]
+    pub fn info(&self, node: NodeId) -> &'static ModelInfo {
+        self.catalog.info(self.tree.node(node).kind)
+    }
+
+    #[inline]
     pub fn spec(&self, port: PortId) -> &PortSpec {
         self.catalog.spec(self.wiring.port(port).spec)
     }

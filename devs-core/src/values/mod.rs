@@ -6,6 +6,8 @@ pub mod data;
 pub mod decimal;
 pub mod distribution;
 mod draws;
+#[allow(missing_docs, reason = "it is for the runtime alone")]
+pub mod given_time;
 pub mod integer;
 mod json_reader;
 mod json_writer;

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use devs_runner::__private::{data_text, keep_quiet};
 use devs_runner::write_changes;
-use devs_runtime::__private::{Body, Lodger, guard};
+use devs_runtime::__private::{Body, RemoteModel, guard};
 use devs_runtime::{Cause, Kinds};
 
 use super::wire::{self, Job, Letter, Order, Outcome, Start, Ticket, fingerprint};
@@ -43,7 +43,7 @@ pub fn serve<K: Kinds>(ticket: &str) -> Result<(), String> {
 }
 
 struct House<K> {
-    lodgers: HashMap<u32, Lodger<K>>,
+    lodgers: HashMap<u32, RemoteModel<K>>,
     /// Why a model could not be given a message. Its transition reports it.
     lost_mail: HashMap<u32, String>,
     resolution: f64,
@@ -96,7 +96,7 @@ impl<K: Kinds> House<K> {
         Ok(Outcome { sent: sent.collect::<Result<_, _>>()?, ..Outcome::default() })
     }
 
-    fn create(&self, start: &Start, clock: (u64, u64)) -> Result<Lodger<K>, String> {
+    fn create(&self, start: &Start, clock: (u64, u64)) -> Result<RemoteModel<K>, String> {
         let Some(Body::Atomic(mut model)) = K::create(start.kind.into()).map(|blueprint| blueprint.body)
         else {
             return Err("the part is another program than the run".to_owned());
@@ -108,14 +108,14 @@ impl<K: Kinds> House<K> {
                 Ok(((), model.variable(*place).map_or(0, fingerprint)))
             })?;
         }
-        let mut lodger = Lodger::new(model, start.kind, self.resolution, start.stream, start.number);
+        let mut lodger = RemoteModel::new(model, start.kind, self.resolution, start.stream, start.number);
         lodger.init(clock, start.predecessor.and_then(|old| self.lodgers.get(&old)));
         Ok(lodger)
     }
 }
 
 fn transition<K: Kinds>(
-    lodger: &mut Lodger<K>,
+    lodger: &mut RemoteModel<K>,
     clock: (u64, u64),
     cause: Cause,
     is_watched: bool,

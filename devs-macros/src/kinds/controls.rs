@@ -31,8 +31,11 @@ pub fn expand(lists: &Lists, errors: &mut Errors) -> Part {
             }
         )*
     };
+    let has_controls = !names.is_empty();
     let members = quote! {
         type Control = #control;
+
+        const HAS_CONTROLS: ::core::primitive::bool = #has_controls;
 
         fn governor(__control: &#control) -> &dyn ::devs_runtime::__private::Governs<Self> {
             match *__control { #(#control::#names(ref __control) => ::devs_runtime::__private::ControlDispatch::governor(::devs_runtime::__private::control::<Self, #types>(), __control),)* }

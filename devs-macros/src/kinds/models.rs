@@ -163,6 +163,7 @@ fn atomic_dispatch(Variants { names, types, .. }: &Variants) -> TokenStream {
     let synchronised = each("synchronised", quote!(__port, __cx), none());
     let executive = each("executive", quote!(), none());
     let leader = each("leader", quote!(), none());
+    let final_report = each("final_report", quote!(__is_exhausted), none());
     let inspect = quote!(match self { #(Self::#names(__model) => ::core::option::Option::Some(__model),)* Self::Vacant => ::core::option::Option::None });
     let (context, sent) =
         (quote!(&::devs_runtime::Context), quote!(&mut ::devs_runtime::__private::Sent<Self>));
@@ -180,6 +181,7 @@ fn atomic_dispatch(Variants { names, types, .. }: &Variants) -> TokenStream {
         fn executive(&mut self) -> ::core::option::Option<&mut ::devs_runtime::Executive<Self>> { #executive }
         #[inline]
         fn leader(&mut self) -> ::core::option::Option<&mut dyn ::devs_runtime::__private::Leader> { #leader }
+        fn final_report(&self, __is_exhausted: ::core::primitive::bool) -> ::core::option::Option<::std::string::String> { #final_report }
         fn inspect(&self) -> ::core::option::Option<&dyn ::devs_runtime::__private::Inspect> { #inspect }
         fn inspect_mut(&mut self) -> ::core::option::Option<&mut dyn ::devs_runtime::__private::Inspect> { #inspect }
     }

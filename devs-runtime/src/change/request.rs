@@ -4,7 +4,7 @@ use std::any::TypeId;
 use std::borrow::Cow;
 use std::fmt;
 
-use crate::model::kinds::Blueprint;
+use crate::modelling::kinds::Blueprint;
 use crate::{Carries, Direction, End, Has, In, Kinds, Name, Named, Out, Scope, TypedEnd};
 
 /// A structure change: operations that are applied in order, all of them or none.

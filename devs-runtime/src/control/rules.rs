@@ -4,7 +4,7 @@ use std::any::TypeId;
 
 use super::target::Untyped;
 use super::transit::Verdict;
-use crate::host::outside::Attachment;
+use crate::outside::partner::Attachment;
 use crate::{Carries, Kinds, Steering, Transit};
 use devs_core::info::{Inspect, VariableInfo};
 

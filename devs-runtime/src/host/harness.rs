@@ -2,8 +2,8 @@
 
 use std::cell::Cell;
 
-use crate::model::atomic::sealed::Collect;
-use crate::model::atomic::{behave, put};
+use crate::modelling::atomic::sealed::Collect;
+use crate::modelling::atomic::{behave, put};
 use crate::{Behavior, Cause, Context, In, Out, Port};
 use devs_core::info::PortRole;
 use devs_core::values::time::{Clock, NEVER, Tick};

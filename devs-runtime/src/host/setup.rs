@@ -1,11 +1,12 @@
 //! Everything that is settled before a run.
 
-use crate::host::outside::Attachment;
-use crate::kernel::{Callback, ControlEntry, Kernel, Observer};
-use crate::model::kinds::Blueprint;
+use crate::kernel::{Declaration, Kernel, Observer, Options, Start};
+use crate::modelling::kinds::Blueprint;
+use crate::outside::partner::Attachment;
 use crate::{Control, Error, Event, Has, HasControl, Kinds, Request, Simulation};
 use devs_core::info::{VariableInfo, parameters, set_parameter};
 use devs_core::values::decimal::Decimal;
+use devs_core::values::given_time::GivenTime;
 
 /// What happens when several models are due at once.
 ///
@@ -36,13 +37,6 @@ pub enum Semantics {
     Classic,
 }
 
-/// A time that a host program has computed, or that a person has typed.
-#[derive(Clone, Copy)]
-pub(crate) enum GivenTime {
-    Float(f64),
-    Typed(Decimal),
-}
-
 /// A top model, its controls, and the settings of one run.
 ///
 /// Mistakes in the settings are reported by [`build`](Self::build).
@@ -61,26 +55,10 @@ pub(crate) enum GivenTime {
 /// ```
 #[must_use]
 pub struct Setup<K: Kinds> {
-    pub(crate) top: Blueprint<K>,
+    start: Start<K>,
     name: Option<String>,
-    pub(crate) seed: u64,
-    pub(crate) resolution: f64,
-    pub(crate) semantics: Semantics,
     until: GivenTime,
-    pub(crate) max_zero_steps: u64,
-    pub(crate) max_models: u64,
-    pub(crate) max_messages: u64,
-    pub(crate) threads: usize,
     experiments: Vec<(&'static str, &'static [&'static str])>,
-    pub(crate) values: Vec<(String, String)>,
-    pub(crate) choices: Vec<(String, String)>,
-    pub(crate) controls: Vec<ControlEntry<K>>,
-    pub(crate) switches: Vec<(String, bool)>,
-    pub(crate) changes: Vec<(GivenTime, Request<K>)>,
-    pub(crate) is_open_ended: bool,
-    pub(crate) attachments: Vec<Attachment<K>>,
-    pub(crate) observers: Vec<Result<Observer, Error>>,
-    pub(crate) callbacks: Vec<Callback>,
 }
 
 impl<K: Kinds> Setup<K> {
@@ -89,28 +67,10 @@ impl<K: Kinds> Setup<K> {
     where
         K: Has<M>,
     {
-        Self {
-            top: K::blueprint(top),
-            name: None,
-            seed: 0,
-            resolution: 1e-9,
-            semantics: Semantics::Parallel,
-            until: GivenTime::Float(f64::INFINITY),
-            max_zero_steps: 1_000_000,
-            max_models: 20_000_000,
-            max_messages: 10_000_000,
-            threads: 1,
-            experiments: Vec::new(),
-            values: Vec::new(),
-            choices: Vec::new(),
-            controls: Vec::new(),
-            switches: Vec::new(),
-            changes: Vec::new(),
-            is_open_ended: false,
-            attachments: Vec::new(),
-            observers: Vec::new(),
-            callbacks: Vec::new(),
-        }
+        let (top, options) = (K::blueprint(top), Options::default());
+        let start =
+            Start { top, controls: Vec::new(), changes: Vec::new(), attachments: Vec::new(), options };
+        Self { start, name: None, until: GivenTime::Float(f64::INFINITY), experiments: Vec::new() }
     }
 
     /// What the simulation is called; by default, the top model's name.
@@ -119,18 +79,21 @@ impl<K: Kinds> Setup<K> {
     }
 
     /// The seed of all random streams; by default 0.
-    pub fn seed(self, seed: u64) -> Self {
-        Self { seed, ..self }
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.start.options.seed = seed;
+        self
     }
 
     /// The length of a tick, a power of ten; by default `1e-9`.
-    pub fn resolution(self, resolution: f64) -> Self {
-        Self { resolution, ..self }
+    pub fn resolution(mut self, resolution: f64) -> Self {
+        self.start.options.resolution = resolution;
+        self
     }
 
     /// Parallel or classic DEVS.
-    pub fn semantics(self, semantics: Semantics) -> Self {
-        Self { semantics, ..self }
+    pub fn semantics(mut self, semantics: Semantics) -> Self {
+        self.start.options.is_classic = semantics == Semantics::Classic;
+        self
     }
 
     /// The time at which [`Simulation::run`] ends. What is due at that time still happens.
@@ -146,38 +109,42 @@ impl<K: Kinds> Setup<K> {
     }
 
     /// How many steps one instant may have; by default a million.
-    pub fn max_zero_steps(self, max_zero_steps: u64) -> Self {
-        Self { max_zero_steps, ..self }
+    pub fn max_zero_steps(mut self, max_zero_steps: u64) -> Self {
+        self.start.options.max_zero_steps = max_zero_steps;
+        self
     }
 
     /// How many models, atomic and coupled, the run may hold at once; by default 20 million. It may
     /// hold five times as many couplings.
-    pub fn max_models(self, max_models: u64) -> Self {
-        Self { max_models, ..self }
+    pub fn max_models(mut self, max_models: u64) -> Self {
+        self.start.options.max_models = max_models;
+        self
     }
 
     /// How many messages one instant may deliver; by default 10 million. Only those count whose
     /// sender sends more than 16 in the step, as it must if they multiply in a loop.
-    pub fn max_messages(self, max_messages: u64) -> Self {
-        Self { max_messages, ..self }
+    pub fn max_messages(mut self, max_messages: u64) -> Self {
+        self.start.options.max_messages = max_messages;
+        self
     }
 
     /// How many threads may make the transitions of one step; by default 1. They are used only
     /// while transitions are heavy, and the results are the same for any number.
-    pub fn threads(self, threads: usize) -> Self {
-        Self { threads, ..self }
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.start.options.threads = threads;
+        self
     }
 
     /// Sets a parameter, as `--set` does: `set("net/node[*].range", 5)`. It beats the value that
     /// the model's parent gives, and also applies to models that are added later.
     pub fn set(mut self, parameter: impl Into<String>, value: impl ToString) -> Self {
-        self.values.push((parameter.into(), value.to_string()));
+        self.start.options.values.push((parameter.into(), value.to_string()));
         self
     }
 
     /// Picks the member of a family for the components that `path` matches.
     pub fn choose(mut self, path: impl Into<String>, member: impl Into<String>) -> Self {
-        self.choices.push((path.into(), member.into()));
+        self.start.options.choices.push((path.into(), member.into()));
         self
     }
 
@@ -194,51 +161,48 @@ impl<K: Kinds> Setup<K> {
     where
         K: HasControl<C>,
     {
-        self.controls.push(ControlEntry {
-            name: name.into(),
-            control: K::control(control),
-            info: C::INFO,
-            is_enabled: C::INFO.enabled,
-        });
+        let declaration = Declaration { name: name.into(), info: C::INFO, is_enabled: C::INFO.enabled };
+        self.start.controls.push((declaration, K::control(control)));
         self
     }
 
     /// Lets a control's rules fire from the start, as `--enable` does.
     pub fn enable(mut self, control: impl Into<String>) -> Self {
-        self.switches.push((control.into(), true));
+        self.start.options.switches.push((control.into(), true));
         self
     }
 
     /// Keeps a control's rules from firing until it is enabled, as `--disable` does.
     pub fn disable(mut self, control: impl Into<String>) -> Self {
-        self.switches.push((control.into(), false));
+        self.start.options.switches.push((control.into(), false));
         self
     }
 
     /// Applies a request when the clock reaches `time`, before anything else at that instant.
     pub fn apply_at(mut self, time: f64, request: Request<K>) -> Self {
-        self.changes.push((GivenTime::Float(time), request));
+        self.start.changes.push((GivenTime::Float(time), request));
         self
     }
 
     #[doc(hidden)]
     pub fn apply_at_typed(mut self, time: Decimal, request: Request<K>) -> Self {
-        self.changes.push((GivenTime::Typed(time), request));
+        self.start.changes.push((GivenTime::Typed(time), request));
         self
     }
 
     /// Says that the host program will add models, so a setting or a pattern that matches nothing
     /// yet is no mistake.
-    pub fn open_ended(self) -> Self {
-        Self { is_open_ended: true, ..self }
+    pub fn open_ended(mut self) -> Self {
+        self.start.options.is_open_ended = true;
+        self
     }
 
     /// Shows `observer` every structure change and control action, and what `patterns` pick: whole
     /// models (`net/*`, `**`), ports (`net.out`) or state variables (`server.queue`). What is not
     /// picked runs at full speed. Each call adds an observer, and they are shown an event in that order.
     pub fn observe(mut self, patterns: &[&str], observer: impl FnMut(Event) + Send + 'static) -> Self {
-        self.observers.push(Observer::new(patterns));
-        self.callbacks.push(Box::new(observer));
+        self.start.options.observers.push(Observer::new(patterns));
+        self.start.options.callbacks.push(Box::new(observer));
         self
     }
 
@@ -251,7 +215,7 @@ impl<K: Kinds> Setup<K> {
 
     #[doc(hidden)]
     pub fn attach(mut self, attachment: Attachment<K>) -> Self {
-        self.attachments.push(attachment);
+        self.start.attachments.push(attachment);
         self
     }
 
@@ -264,18 +228,20 @@ impl<K: Kinds> Setup<K> {
     #[doc(hidden)]
     pub fn outline(&self) -> (u64, f64, Vec<(String, &'static [VariableInfo])>) {
         (
-            self.seed,
-            self.resolution,
-            self.controls.iter().map(|entry| (entry.name.clone(), entry.info.variables)).collect(),
+            self.start.options.seed,
+            self.start.options.resolution,
+            self.start.controls.iter().map(|(entry, _)| (entry.name.clone(), entry.info.variables)).collect(),
         )
     }
 
     /// Whether a control is enabled at the start.
     #[doc(hidden)]
     pub fn enables(&self, control: &str) -> bool {
-        let switched = self.switches.iter().rfind(|(name, _)| name == control).map(|&(_, is_on)| is_on);
-        switched
-            .unwrap_or_else(|| self.controls.iter().any(|entry| entry.name == control && entry.is_enabled))
+        let switched =
+            self.start.options.switches.iter().rfind(|(name, _)| name == control).map(|&(_, is_on)| is_on);
+        switched.unwrap_or_else(|| {
+            self.start.controls.iter().any(|(entry, _)| entry.name == control && entry.is_enabled)
+        })
     }
 
     /// The first of `values` that no model and no control accepts for its parameter `name`, and why.
@@ -284,10 +250,10 @@ impl<K: Kinds> Setup<K> {
         let has_it = |variables| parameters(variables).any(|(_, known)| known == name);
         let kinds = (0..K::MODELS.len()).filter(|&kind| has_it(K::MODELS[kind].info.variables));
         let mut models: Vec<_> = kinds.filter_map(K::create).collect();
-        self.controls.retain(|entry| has_it(entry.info.variables));
+        self.start.controls.retain(|(entry, _)| has_it(entry.info.variables));
         values.iter().enumerate().find_map(|(place, value)| {
-            let of_controls = self.controls.iter_mut().map(|entry| {
-                set_parameter(K::governor_mut(&mut entry.control), entry.info.variables, name, value)
+            let of_controls = self.start.controls.iter_mut().map(|(entry, control)| {
+                set_parameter(K::governor_mut(control), entry.info.variables, name, value)
             });
             let outcome =
                 models.iter_mut().map(|model| model.set(name, value)).chain(of_controls).reduce(Result::or);
@@ -297,23 +263,25 @@ impl<K: Kinds> Setup<K> {
 
     #[doc(hidden)]
     pub fn title(&self) -> &str {
-        self.name.as_deref().unwrap_or(self.top.entry().name())
+        self.name.as_deref().unwrap_or(self.start.top.entry().name())
     }
 
     #[doc(hidden)]
     pub fn top(&self) -> &Blueprint<K> {
-        &self.top
+        &self.start.top
     }
 
     /// Creates the models.
     pub fn build(self) -> Result<Simulation<K>, Error> {
-        let until = self.until;
-        Simulation::new(Kernel::start(self)?, until)
+        Simulation::new(Kernel::start(self.start)?, self.until)
     }
 }
 
 impl<K: Kinds> std::fmt::Debug for Setup<K> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Setup").field("name", &self.title()).field("seed", &self.seed).finish_non_exhaustive()
+        f.debug_struct("Setup")
+            .field("name", &self.title())
+            .field("seed", &self.start.options.seed)
+            .finish_non_exhaustive()
     }
 }

@@ -1,40 +1,15 @@
 //! A run, as a host program drives it.
 
-use crate::host::setup::GivenTime;
-use crate::kernel::Kernel;
+use crate::kernel::{self, Core, Kernel};
 use crate::{
     Carries, Component, ControlView, Direction, Emitted, Error, ErrorKind, Handle, In, Kinds, ModelView,
-    Network, Out, Port, Request, Statistics,
+    Network, Out, Outcome, Port, Request, Statistics,
 };
+use devs_core::errors::error::model_label;
+use devs_core::structure::pattern::Pattern;
 use devs_core::structure::{NodeId, PortId};
+use devs_core::values::given_time::GivenTime;
 use devs_core::values::time::{BEYOND, Clock, Moment, NEVER, Tick};
-
-/// Why a call that runs a simulation has returned.
-///
-/// ```
-/// # use devs_runtime::prelude::*;
-/// # use devs_runtime::models::{Job, Sink, Source};
-/// # #[coupled(source.out -> sink.r#in)]
-/// # struct Line { source: Source, sink: Sink }
-/// # kinds! { enum Model { atomic: Source, Sink; coupled: Line; messages: Job; } }
-/// let mut line = Setup::<Model>::new(Line::default()).set("source.limit", 2).build()?;
-/// assert_eq!(line.step()?, Outcome::Paused);
-/// assert_eq!(line.run_until(1.5)?, Outcome::Reached);
-/// assert_eq!(line.run()?, Outcome::Passive);
-/// # Ok::<(), devs_runtime::Error>(())
-/// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Outcome {
-    /// Nothing is due: no model, delayed message, outside change or periodic rule.
-    Passive,
-    /// The next event lies after the end time.
-    Reached,
-    /// A control stopped the run. Another call resumes it.
-    Stopped,
-    /// The steps that were asked for have been made, and more may be due.
-    Paused,
-}
 
 /// A built model and its clock. Make one with [`Setup::build`](crate::Setup::build).
 ///
@@ -57,7 +32,7 @@ pub enum Outcome {
 /// # Ok::<(), devs_runtime::Error>(())
 /// ```
 pub struct Simulation<K: Kinds> {
-    pub(crate) kernel: Kernel<K>,
+    kernel: Kernel<K>,
     until: Moment,
     /// The time that the run has reached with nothing to do, if that lies beyond the clock's range.
     beyond: Option<Moment>,
@@ -66,7 +41,7 @@ pub struct Simulation<K: Kinds> {
 
 impl<K: Kinds> Simulation<K> {
     pub(crate) fn new(kernel: Kernel<K>, until: GivenTime) -> Result<Self, Error> {
-        Ok(Self { until: kernel.end_of(until)?, kernel, beyond: None, fatal: None })
+        Ok(Self { until: until.end(&kernel.core().clock, 0)?, kernel, beyond: None, fatal: None })
     }
 
     fn drive<T>(&mut self, work: impl FnOnce(&mut Kernel<K>) -> Result<T, Error>) -> Result<T, Error> {
@@ -79,11 +54,15 @@ impl<K: Kinds> Simulation<K> {
         })
     }
 
+    fn run_kernel(&mut self, last: Tick, budget: u64) -> Result<Outcome, Error> {
+        self.drive(|kernel| kernel::advance(kernel, last, budget))
+    }
+
     /// Runs what is due up to the tick `last`, and then moves the clock to `end`.
     fn advance(&mut self, end: Moment, last: Tick, budget: u64) -> Result<Outcome, Error> {
-        let before = self.kernel.now;
-        let outcome = self.drive(|kernel| kernel.advance(last, budget));
-        self.beyond.take_if(|_| self.kernel.now != before);
+        let before = self.ticks();
+        let outcome = self.run_kernel(last, budget);
+        self.beyond = self.beyond.filter(|_| self.ticks() == before);
         if matches!(outcome, Ok(Outcome::Passive | Outcome::Reached)) {
             match end.tick {
                 NEVER => {}
@@ -113,9 +92,9 @@ impl<K: Kinds> Simulation<K> {
     /// As [`run_until`](Self::run_until), but pauses as [`run_steps`](Self::run_steps) does.
     #[doc(hidden)]
     pub fn run_steps_until(&mut self, time: f64, steps: u64) -> Result<Outcome, Error> {
-        let end = self.kernel.end_of(GivenTime::Float(time))?;
+        let end = GivenTime::Float(time).end(&self.clock(), self.ticks())?;
         // Several ticks may share a float, and `time` may be what `next_time` said of the last of them.
-        self.advance(end, self.kernel.clock.last_reading_as(end.tick, time), steps)
+        self.advance(end, self.kernel.core().clock.last_reading_as(end.tick, time), steps)
     }
 
     /// The same to an exact tick.
@@ -128,7 +107,7 @@ impl<K: Kinds> Simulation<K> {
     pub fn step(&mut self) -> Result<Outcome, Error> {
         let (before, until) = (self.statistics().steps, self.until.tick);
         loop {
-            let outcome = self.drive(|kernel| kernel.advance(until, 1))?;
+            let outcome = self.run_kernel(until, 1)?;
             if outcome != Outcome::Paused || self.statistics().steps > before {
                 return Ok(outcome);
             }
@@ -140,9 +119,27 @@ impl<K: Kinds> Simulation<K> {
         self.moment().time()
     }
 
+    /// The clock in ticks. Unlike [`moment`](Self::moment), it never lies beyond the clock's range.
+    #[doc(hidden)]
+    pub fn ticks(&self) -> u64 {
+        self.kernel.core().now()
+    }
+
+    /// The tick of a time that the host program gives. `what` names it in the error.
+    fn tick_of(&self, time: f64, what: &str) -> Result<Tick, Error> {
+        GivenTime::Float(time).tick(&self.clock(), self.ticks(), what)
+    }
+
+    /// Gives the run's one observer other patterns. With none, the run has its full speed. It costs
+    /// a pass over all models.
+    #[doc(hidden)]
+    pub fn observe_only(&mut self, patterns: &[&str]) -> Result<(), Error> {
+        self.kernel.replace_observer(patterns)
+    }
+
     #[doc(hidden)]
     pub fn moment(&self) -> Moment {
-        self.beyond.unwrap_or_else(|| self.kernel.clock.moment(self.kernel.now))
+        self.beyond.unwrap_or_else(|| self.kernel.core().clock.moment(self.ticks()))
     }
 
     #[doc(hidden)]
@@ -152,7 +149,7 @@ impl<K: Kinds> Simulation<K> {
 
     #[doc(hidden)]
     pub fn clock(&self) -> Clock {
-        self.kernel.clock
+        self.kernel.core().clock
     }
 
     /// The [end time](crate::Setup::until), if there is one.
@@ -163,22 +160,24 @@ impl<K: Kinds> Simulation<K> {
 
     /// When something is next due.
     pub fn next_time(&mut self) -> Option<f64> {
-        Some(self.kernel.next_tick()).filter(|tick| *tick != NEVER).map(|tick| self.kernel.clock.time(tick))
+        Some(self.kernel.next_tick())
+            .filter(|tick| *tick != NEVER)
+            .map(|tick| self.kernel.core().clock.time(tick))
     }
 
     /// What the run has done so far.
     pub fn statistics(&self) -> Statistics {
-        self.kernel.statistics()
+        self.kernel.core().statistics()
     }
 
     fn input(&self, node: NodeId, name: &str) -> Result<PortId, Error> {
-        let structure = &self.kernel.structure;
+        let structure = &self.kernel.core().structure;
         let port = structure.find_port(node, Direction::Input, name);
         port.ok_or_else(|| Error::argument(structure.missing_port(node, Direction::Input, name)))
     }
 
     fn post(&mut self, tick: Tick, port: PortId, message: K::Message) -> Result<(), Error> {
-        let structure = &self.kernel.structure;
+        let structure = &self.kernel.core().structure;
         if structure.spec(port).message != K::message_type(&message) {
             return Err(Error::argument(format!(
                 "the input `{}` carries `{}`",
@@ -188,7 +187,7 @@ impl<K: Kinds> Simulation<K> {
         }
         if tick != NEVER {
             let is_input = { structure.wiring.port(port).owner } == NodeId::ROOT;
-            self.kernel.post(port, tick, is_input, message);
+            self.kernel.post(tick, port, is_input, message);
         }
         Ok(())
     }
@@ -198,7 +197,7 @@ impl<K: Kinds> Simulation<K> {
     where
         K: Carries<T>,
     {
-        let tick = self.kernel.tick_of(time, "the time of an input")?;
+        let tick = self.tick_of(time, "the time of an input")?;
         self.post(tick, self.input(NodeId::ROOT, port.name())?, K::wrap(value))
     }
 
@@ -210,8 +209,8 @@ impl<K: Kinds> Simulation<K> {
     /// As [`inject_data`](Self::inject_data), to the model at `path`. Below the top, no control sees it.
     #[doc(hidden)]
     pub fn inject_into(&mut self, time: f64, path: &str, port: &str, value: &str) -> Result<(), Error> {
-        let tick = self.kernel.tick_of(time, "the time of an input")?;
-        self.inject_at(self.kernel.clock.moment(tick), path, port, value)
+        let tick = self.tick_of(time, "the time of an input")?;
+        self.inject_at(self.kernel.core().clock.moment(tick), path, port, value)
     }
 
     /// The same at an exact tick, or now if that has passed.
@@ -219,14 +218,14 @@ impl<K: Kinds> Simulation<K> {
     pub fn inject_at(&mut self, moment: Moment, path: &str, port: &str, value: &str) -> Result<(), Error> {
         let node = if path.is_empty() { NodeId::ROOT } else { self.view(path)?.component().node };
         let port = self.input(node, port)?;
-        let message =
-            K::parse_message(self.kernel.structure.spec(port).message, value).map_err(Error::argument)?;
-        self.post(moment.tick.max(self.kernel.now), port, message)
+        let message = K::parse_message(self.kernel.core().structure.spec(port).message, value)
+            .map_err(Error::argument)?;
+        self.post(moment.tick.max(self.ticks()), port, message)
     }
 
     /// Takes what has left the top model since the last call, in order.
     pub fn take_outputs(&mut self) -> impl Iterator<Item = Emitted<K>> {
-        self.kernel.outputs.drain(..)
+        self.kernel.outputs().drain(..)
     }
 
     /// Takes the times and values that have left one port of the top model since the last call.
@@ -236,14 +235,14 @@ impl<K: Kinds> Simulation<K> {
     {
         let taken = self
             .kernel
-            .outputs
+            .outputs()
             .extract_if(.., |output| output.port == port.name() && output.value().get::<T>().is_some());
         taken.filter_map(|output| Some((output.time, K::unwrap(output.message)?))).collect()
     }
 
     /// Takes the lines that controls have logged since the last call.
     pub fn take_log(&mut self) -> Vec<String> {
-        std::mem::take(&mut self.kernel.log)
+        self.kernel.take_log()
     }
 
     /// Takes the warnings since the last call. They tell of what is allowed but seldom meant, such as
@@ -252,72 +251,60 @@ impl<K: Kinds> Simulation<K> {
         self.kernel.take_warnings()
     }
 
+    /// What models have to say when the run ends here, such as a deadlock.
+    #[doc(hidden)]
+    pub fn final_reports(&mut self) -> Vec<String> {
+        let is_exhausted = self.kernel.next_tick() == NEVER;
+        self.kernel.core().final_reports(is_exhausted)
+    }
+
     /// The model at a path, such as `net/node[2]`. The top model's is empty.
     pub fn view(&self, path: &str) -> Result<ModelView<'_>, Error> {
-        Ok(self.kernel.view(self.kernel.structure.tree.lookup(path).map_err(Error::argument)?))
+        Ok(self.kernel.core().view(self.kernel.core().structure.tree.lookup(path).map_err(Error::argument)?))
     }
 
     /// The models that a pattern matches, such as `net/*` or `**`, by number.
     pub fn views(&self, pattern: &str) -> Result<Vec<ModelView<'_>>, Error> {
-        let tree = &self.kernel.structure.tree;
-        let nodes = devs_core::structure::pattern::Pattern::of_models(pattern)
-            .map_err(Error::argument)?
-            .find(tree, &[])
-            .unwrap_or_default();
-        Ok(nodes
-            .into_iter()
-            .filter(|&node| node != NodeId::ROOT || tree.top() == node)
-            .map(|node| self.kernel.view(node))
-            .collect())
-    }
-
-    fn mistaken<M: Component>(view: ModelView) -> Error {
-        Error::argument(format!(
-            "{} is a `{}`, not an atomic `{}`",
-            devs_core::errors::error::model_label(&view.path()),
-            view.component().model(),
-            M::INFO.name
-        ))
+        views(self.kernel.core(), pattern)
     }
 
     /// The atomic model at a path.
     pub fn model<M: Component>(&self, path: &str) -> Result<&M, Error> {
         let view = self.view(path)?;
-        view.get().ok_or_else(|| Self::mistaken::<M>(view))
+        view.get().ok_or_else(|| mistaken(view, M::INFO.name))
     }
 
     /// A handle to the model at a path.
     pub fn handle<M: Component>(&self, path: &str) -> Result<Handle<M>, Error> {
         let view = self.view(path)?;
-        view.component().handle().ok_or_else(|| Self::mistaken::<M>(view))
+        view.component().handle().ok_or_else(|| mistaken(view, M::INFO.name))
     }
 
     /// The atomic model behind a handle, unless it has been removed.
     pub fn get<M: Component>(&self, handle: &Handle<M>) -> Result<&M, Error> {
-        let identity = handle.0.identity().filter(|&identity| self.kernel.structure.tree.holds(identity));
+        let identity =
+            handle.0.identity().filter(|&identity| self.kernel.core().structure.tree.holds(identity));
         let identity = identity.ok_or_else(|| {
             Error::argument(format!("the handle to `{}` is stale: that model has been removed", handle.0))
         })?;
-        let view = self.kernel.view(identity.node);
-        view.get().ok_or_else(|| Self::mistaken::<M>(view))
+        let view = self.kernel.core().view(identity.node);
+        view.get().ok_or_else(|| mistaken(view, M::INFO.name))
     }
 
     /// The components and couplings of the coupled model at a path.
     pub fn network(&self, path: &str) -> Result<Network<'_>, Error> {
         let network = self.view(path)?.component().network();
-        network.ok_or_else(|| {
-            Error::argument(format!("{} is not a coupled model", devs_core::errors::error::model_label(path)))
-        })
+        network.ok_or_else(|| Error::argument(format!("{} is not a coupled model", model_label(path))))
     }
 
     /// Changes the structure now. If the request is refused, nothing has changed.
     pub fn apply(&mut self, request: Request<K>) -> Result<(), Error> {
-        self.drive(|kernel| kernel.serve_host(request))?.map_or(Ok(()), Err)
+        self.drive(|kernel| kernel.apply(request))?.map_or(Ok(()), Err)
     }
 
     /// Changes the structure when the clock reaches `time`, before anything else at that instant.
     pub fn apply_at(&mut self, time: f64, request: Request<K>) -> Result<(), Error> {
-        let tick = self.kernel.tick_of(time, "the time of a change")?;
+        let tick = self.tick_of(time, "the time of a change")?;
         self.kernel.request_at(tick, request);
         Ok(())
     }
@@ -325,7 +312,7 @@ impl<K: Kinds> Simulation<K> {
     /// The same at an exact tick, or now if that has passed.
     #[doc(hidden)]
     pub fn apply_at_moment(&mut self, moment: Moment, request: Request<K>) {
-        self.kernel.request_at(moment.tick.max(self.kernel.now), request);
+        self.kernel.request_at(moment.tick.max(self.ticks()), request);
     }
 
     /// Lets a control's rules fire.
@@ -341,29 +328,29 @@ impl<K: Kinds> Simulation<K> {
     /// The names of the controls, in the order in which they apply.
     #[doc(hidden)]
     pub fn control_names(&self) -> Vec<String> {
-        self.kernel.control_names()
+        self.kernel.controls().names().map(str::to_owned).collect()
     }
 
     /// The control of this name.
     pub fn control(&self, name: &str) -> Result<ControlView<'_>, Error> {
-        self.kernel.control_state(name).map_err(Error::argument)
+        self.kernel.control(name).map_err(Error::argument)
     }
 
     /// The [settings](crate::Setup::set) and choices that no model has matched so far.
     pub fn unused_settings(&self) -> Vec<String> {
-        self.kernel.unused_settings()
+        self.kernel.settings().unused()
     }
 
     /// Why one of the unused settings matches no model now. A suggestion ends it with `?`.
     #[doc(hidden)]
     pub fn why_unused(&self, setting: &str) -> Option<String> {
-        self.kernel.why_unused(setting)
+        self.kernel.settings().why_unused(setting)
     }
 
     /// Why no model is at a well-formed path now. A suggestion ends it with `?`.
     #[doc(hidden)]
     pub fn why_absent(&self, path: &str) -> Option<String> {
-        self.kernel.why_absent(path)
+        self.kernel.settings().why_absent(path)
     }
 }
 
@@ -374,4 +361,16 @@ impl<K: Kinds> std::fmt::Debug for Simulation<K> {
             .field("statistics", &self.statistics())
             .finish_non_exhaustive()
     }
+}
+
+fn views<'a>(core: &'a Core, pattern: &str) -> Result<Vec<ModelView<'a>>, Error> {
+    let tree = &core.structure.tree;
+    let nodes = Pattern::of_models(pattern).map_err(Error::argument)?.find(tree, &[]).unwrap_or_default();
+    let is_a_model = |node: &NodeId| *node != NodeId::ROOT || tree.top() == *node;
+    Ok(nodes.into_iter().filter(is_a_model).map(|node| core.view(node)).collect())
+}
+
+fn mistaken(view: ModelView, expected: &str) -> Error {
+    let (label, actual) = (model_label(&view.path()), view.component().model());
+    Error::argument(format!("{label} is a `{actual}`, not an atomic `{expected}`"))
 }

@@ -1,199 +1,232 @@
-//! The engine: one flat table of atomic models, and the steps that drive it.
+//! The engine: eight parts that each own their state, and the step that drives them.
+//!
+//! A part uses only those before it in this list: `core`, `observe`, `events`, `external`, `controls`,
+//! `routing`, `exec`, `changes`. One that needs several borrows them in a struct of its own, such as
+//! [`Router`]. Only this file and `step` see the whole kernel.
 
-mod agenda;
-mod build;
-mod bursts;
-mod classic;
+mod changes;
 mod controls;
-mod crew;
-mod effects;
-mod failures;
-mod floor;
-pub(crate) mod live;
-mod lone;
-mod mail;
-mod operations;
-mod partner;
-mod patterns;
-mod remote;
-mod resolve;
-mod round;
+mod core;
+mod events;
+mod exec;
+mod external;
+mod observe;
 mod routing;
-mod schedule;
-mod settings;
-mod slot;
 mod start;
 mod step;
-mod sync;
-mod warnings;
-mod watch;
-mod zero_loop;
 
-use std::collections::VecDeque;
+use std::mem::take;
 
-pub(crate) use controls::ControlEntry;
-pub(crate) use mail::Address;
-use rustc_hash::FxHashMap;
-use slot::{HOLDING, IMMINENT, RECEIVING, REMOTE, RULED, SUSPENDED, Slot, WAITING, WATCHED};
-pub(crate) use watch::{Callback, Observer};
+use changes::{Changer, Changes, Settings, SettingsReview};
+use controls::{Controls, RuleRunner};
+pub use controls::{Declaration, Registry};
+use devs_core::errors::failure::guard;
+use devs_core::structure::PortId;
+use devs_core::values::time::Tick;
+use events::Events;
+use exec::{Exec, Executor};
+use external::External;
+use observe::Observers;
+pub use observe::{Observer, announce_models};
+use routing::{Router, Routing};
+pub use start::{Options, Start};
+pub use step::advance;
 
-use crate::kernel::schedule::Schedule;
-use crate::model::dispatch::Overflow;
-use crate::model::object::Origin;
-use crate::{Cause, Context, Emitted, Error, ErrorKind, Kinds, ModelView, Statistics};
-use devs_core::info::Inspect;
-use devs_core::structure::{NodeId, PortId, Structure};
-use devs_core::values::time::{Clock, Tick};
+pub use self::core::Core;
+use self::core::{Subject, TypedCore};
+use crate::{ControlView, Emitted, Error, Kinds, Request};
 
-#[derive(Default)]
-struct Counts {
-    steps: u64,
-    internal: u64,
-    external: u64,
-    confluent: u64,
-    messages: u64,
-    changes: u64,
-}
-
-impl Counts {
-    #[inline(always)]
-    fn count(&mut self, cause: Cause) -> Cause {
-        match cause {
-            Cause::Start => {}
-            Cause::Internal => self.internal += 1,
-            Cause::External => self.external += 1,
-            Cause::Confluent => self.confluent += 1,
-        }
-        cause
-    }
-}
-
-pub(crate) struct Kernel<K: Kinds> {
-    slots: Vec<Slot<K>>,
-    schedule: Schedule,
-    /// The models that time out in the coming step.
-    due: Vec<u32>,
-    /// The imminent models of this step, and then its other receivers.
-    active: Vec<u32>,
-    /// The models whose executives hold new requests.
-    asking: Vec<u32>,
-    /// What the sending model sent after its first message.
-    overflow: Overflow<K::Message>,
-    /// The same for a model that answers a feed-through port.
-    answers: Overflow<K::Message>,
-    pub now: Tick,
-    last_step: Tick,
-    /// Before this time nothing but models is due, so steps take the short way.
-    quiet_until: Tick,
-    /// The same time, had there been no letters.
-    quiet_but_for_mail: Tick,
-    counts: Counts,
-    /// The model whose code is running, in case it panics.
-    culprit: NodeId,
-    /// Whether anyone can tell in which order the transitions of a step are made.
-    is_order_visible: bool,
-    /// Counts down to the next step whose transitions are ordered, timed or shared out.
-    steps_to_attention: u64,
-    crew: Option<Box<crew::Crew<K>>>,
-    pub clock: Clock,
-    seed: u64,
-    pub structure: Structure,
-    /// The coupled models that still have code to run or parameters to show.
-    husks: Vec<Option<K::Coupled>>,
-    frames: Vec<routing::Frame<K::Message>>,
-    retained: Vec<Option<K::Message>>,
-    zero_loop: zero_loop::ZeroLoop,
-    bursts: bursts::Bursts,
-    agenda: agenda::Agenda<K>,
-    mail: mail::Mail<K::Message>,
-    round: round::Round<K>,
-    synced: Vec<sync::Synced<K::Message>>,
-    selection: classic::Selection,
-    controls: controls::Controls<K>,
-    settings: settings::Settings,
-    observers: Vec<Observer>,
-    callbacks: Vec<Callback>,
-    outside: Option<Box<partner::Outside<K>>>,
-    /// Refused requests that the host has not been told of yet.
-    refusals: VecDeque<Error>,
-    failures: failures::Failures,
-    /// The number of the last patch from each origin that left on each output.
-    last_patches: FxHashMap<(PortId, Origin), u64>,
-    pub warnings: warnings::Warnings,
-    pub outputs: Vec<Emitted<K>>,
-    pub log: Vec<String>,
+pub struct Kernel<K: Kinds> {
+    core: TypedCore<K>,
+    observers: Observers,
+    events: Events<K>,
+    external: External<K>,
+    controls: Controls<K>,
+    routing: Routing<K>,
+    exec: Exec<K>,
+    changes: Changes<K>,
 }
 
 impl<K: Kinds> Kernel<K> {
-    pub fn time(&self) -> f64 {
-        self.clock.time(self.now)
+    /// Builds the models, and leaves the kernel ready for its first step.
+    pub fn start(mut start: Start<K>) -> Result<Self, Error> {
+        let options = &mut start.options;
+        let (clock, structure) = (options.clock()?, options.structure(K::MODELS, K::MESSAGES)?);
+        let mut kernel = Self {
+            exec: Exec::new(options.threads)?,
+            changes: Changes::new(
+                Settings::new(take(&mut options.values), take(&mut options.choices))?,
+                options.seed,
+            ),
+            observers: Observers::new(take(&mut options.observers), take(&mut options.callbacks))?,
+            core: TypedCore::new(structure, clock, options.max_messages),
+            events: Events::new(options.max_zero_steps),
+            external: External::new(),
+            controls: Controls::new(),
+            routing: Routing::new(options.max_messages),
+        };
+        kernel.guarded(|kernel| kernel.build(start))?;
+        Ok(kernel)
     }
 
-    pub fn statistics(&self) -> Statistics {
-        let Counts { internal, external, confluent, .. } = self.counts;
-        Statistics {
-            time: self.clock.time(self.last_step),
-            steps: self.counts.steps,
-            internal,
-            external,
-            confluent,
-            messages: self.counts.messages,
-            changes: self.counts.changes,
-            models: self.structure.tree.leaf_count() as u64,
+    fn build(
+        &mut self,
+        Start { top, controls, changes, attachments, options }: Start<K>,
+    ) -> Result<(), Error> {
+        let may_grow =
+            self.core.structure.catalog.has_executives() || !changes.is_empty() || options.is_open_ended;
+        if K::HAS_CONTROLS {
+            for (declaration, mut control) in controls {
+                self.controls.registry().check_name(&declaration.name)?;
+                self.changes.settings_mut().apply_to_control(
+                    K::MODELS,
+                    &declaration,
+                    K::governor_mut(&mut control),
+                )?;
+                self.rule_runner().install(declaration, control, options.seed)?;
+            }
+        }
+        for (name, is_enabled) in &options.switches {
+            self.controls.registry_mut().set_enabled(name, *is_enabled).map_err(Error::argument)?;
+        }
+        for attachment in attachments {
+            self.external.attach(&self.core, String::new(), attachment)?;
+        }
+        if K::HAS_CONTROLS {
+            self.rule_runner().attach()?;
+        }
+        self.external.open_parts(options.resolution, options.max_messages)?;
+        self.changer().build_top(top)?;
+        self.external.start_parts(&mut self.core, may_grow)?;
+        self.settings().check(may_grow)?;
+        if !may_grow {
+            self.observers.check(&self.core.structure)?;
+        }
+        if K::HAS_CONTROLS {
+            self.rule_runner().start(may_grow)?;
+        }
+        for (time, request) in changes {
+            self.request_at(time.tick(&self.core.clock, 0, "the time of a change")?, request);
+        }
+        self.changer().serve_executives()
+    }
+
+    /// Runs work that calls users' code, and blames a panic on the model or control that was running.
+    #[inline]
+    pub fn guarded<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T, Error>) -> Result<T, Error> {
+        guard(|| work(self))
+            .unwrap_or_else(|cause| Err(self.controls.registry_mut().blame(&self.core, &cause)))
+    }
+
+    /// The error to report in place of `error`, which has ended the run. To find it, this makes the
+    /// transitions that would have come before the one that failed.
+    #[cold]
+    pub fn first_failure(&mut self, error: Error) -> Error {
+        let (earlier, error) = self.exec.order().before_failure(&self.core, error);
+        let outcome = self.guarded(|Self { core, .. }| {
+            for &slot in &earlier {
+                let next = core.transition(slot, core.flags(slot).cause());
+                core.check_advance(slot, next)?;
+            }
+            Ok(())
+        });
+        outcome.err().unwrap_or(error)
+    }
+
+    #[inline(always)]
+    fn rule_runner(&mut self) -> RuleRunner<'_, K> {
+        let Self { controls, core, events, observers, external, .. } = self;
+        RuleRunner { controls, core, events, observers, external }
+    }
+
+    #[inline(always)]
+    fn router(&mut self) -> Router<'_, K> {
+        let Self { routing, core, controls, events, observers, external, .. } = self;
+        Router { routing, core, controls, events, observers, external }
+    }
+
+    #[inline(always)]
+    fn executor(&mut self) -> Executor<'_, K> {
+        let Self { exec, core, controls, events, observers, external, .. } = self;
+        Executor { exec, core, controls, events, observers, external }
+    }
+
+    #[inline(always)]
+    fn changer(&mut self) -> Changer<'_, K> {
+        let Self { changes, core, routing, exec, controls, events, observers, external } = self;
+        Changer { changes, core, routing, exec, controls, events, observers, external }
+    }
+}
+
+/// What a host program does between steps.
+impl<K: Kinds> Kernel<K> {
+    #[inline]
+    pub fn core(&self) -> &Core {
+        &self.core
+    }
+
+    pub fn move_clock(&mut self, to: Tick) {
+        self.core.move_clock(to);
+    }
+
+    pub fn post(&mut self, tick: Tick, port: PortId, is_input: bool, message: K::Message) {
+        self.events.post(&self.core.structure, tick, port, is_input, message);
+    }
+
+    pub fn request_at(&mut self, tick: Tick, request: Request<K>) {
+        self.events.request_at(tick, request);
+    }
+
+    /// Applies a request now. The inner error is its refusal.
+    pub fn apply(&mut self, request: Request<K>) -> Result<Option<Error>, Error> {
+        self.changer().serve_host(request)
+    }
+
+    pub fn switch(&mut self, control: &str, is_enabled: bool) -> Result<(), String> {
+        let next = self.controls.registry_mut().switch(&self.core, control, is_enabled)?;
+        self.events.set_next_periodic_rule(next);
+        Ok(())
+    }
+
+    pub fn control(&self, name: &str) -> Result<ControlView<'_>, String> {
+        self.controls.view(name)
+    }
+
+    pub fn controls(&self) -> &Registry {
+        self.controls.registry()
+    }
+
+    pub fn settings(&self) -> SettingsReview<'_> {
+        SettingsReview {
+            settings: self.changes.settings(),
+            structure: &self.core.structure,
+            controls: self.controls(),
         }
     }
 
-    pub fn view(&self, node: NodeId) -> ModelView<'_> {
-        let model = match node.slot() {
-            // A stand-in is kept up to date only for an observer.
-            Some(slot) if self.slots[slot as usize].flags & (REMOTE | WATCHED) == REMOTE => None,
-            Some(slot) => self.slots[slot as usize].model.inspect(),
-            None => self.husks[node.index()].as_ref().map(|husk| K::composition(husk) as &dyn Inspect),
-        };
-        ModelView::new(&self.structure, node, model)
+    /// Leaves at most one observer. A remote model learns at its start whether it is watched, so a run
+    /// that is joined to the outside keeps its own.
+    pub fn replace_observer(&mut self, patterns: &[&str]) -> Result<(), Error> {
+        if !self.external.is_in_use() {
+            let observer = if patterns.is_empty() { None } else { Some(Observer::new(patterns)?) };
+            self.observers.replace(&mut self.core, observer);
+            self.exec.review_next_step();
+        }
+        Ok(())
     }
 
-    /// An error that is the fault of the model at `node`, now.
-    #[cold]
-    fn fault(&self, kind: ErrorKind, node: NodeId, cause: impl Into<String>) -> Error {
-        Error::new(kind, cause).at(self.time()).in_model(self.structure.tree.short_path(node))
+    pub fn outputs(&mut self) -> &mut Vec<Emitted<K>> {
+        self.routing.outputs()
     }
 
-    /// Runs work that calls users' code, and blames a panic on whoever was running.
-    #[inline]
-    pub fn guarded<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T, Error>) -> Result<T, Error> {
-        devs_core::errors::failure::guard(|| work(self)).unwrap_or_else(|cause| {
-            Err(match self.controls.running.take() {
-                Some(control) => self.control_fault(ErrorKind::Failed, control, cause),
-                None => self.fault(ErrorKind::Failed, self.culprit, cause),
-            })
-        })
+    pub fn take_log(&mut self) -> Vec<String> {
+        self.controls.registry_mut().take_log()
     }
 
-    #[inline(always)]
-    fn context(&self, slot: u32) -> Context<'_> {
-        let Slot { last, stream, .. } = &self.slots[slot as usize];
-        Context::new(&self.clock, self.now, *last, stream, Some((&self.structure, NodeId::leaf(slot))))
-    }
-
-    #[inline(always)]
-    fn flags(&mut self, slot: u32) -> &mut u8 {
-        &mut self.slots[slot as usize].flags
-    }
-}
-
-/// Sorts slots by their models' numbers.
-#[inline]
-fn sort_by_number(slots: &mut [u32], structure: &Structure) {
-    if slots.len() > 1 {
-        sort_several(slots, structure);
-    }
-}
-
-fn sort_several(slots: &mut [u32], Structure { tree, .. }: &Structure) {
-    if tree.has_reused_slots {
-        slots.sort_unstable_by_key(|&slot| tree.node(NodeId::leaf(slot)).number);
-    } else if !slots.is_sorted() {
-        slots.sort_unstable();
+    pub fn take_warnings(&mut self) -> Vec<String> {
+        if let Some(text) = self.events.take_warning() {
+            self.core.warnings().give(Subject::LostMessage, text);
+        }
+        self.core.warnings().take()
     }
 }

@@ -106,3 +106,9 @@ fn each_instant_has_the_whole_limit_but_no_model_sends_without_end() {
     assert_eq!(hose(1000).build().unwrap().run(), Ok(Outcome::Reached));
     assert!(refusal(hose(i64::MAX)).contains("more than 1000 messages at one instant"));
 }
+
+#[test]
+fn a_limit_of_no_models_refuses_the_top_model() {
+    let error = Setup::<Model>::new(Bush::default()).max_models(0).build().unwrap_err();
+    assert_eq!(error.to_string(), "there would be more than 0 models; `--max-models` moves the limit");
+}

@@ -8,6 +8,7 @@ mod errors;
 mod first_error;
 mod host;
 mod known_faults;
+mod layers;
 mod limits;
 mod modelling;
 mod objects;

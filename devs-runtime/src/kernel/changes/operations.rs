@@ -1,0 +1,216 @@
+//! What each operation of a request does to the structure.
+
+use std::any::TypeId;
+
+use devs_core::structure::{CouplingId, NodeId, PortId, Side};
+use devs_core::values::name::{Index, is_plain_name, split_index};
+
+use super::resolve::{Miss, Site, both, refuse};
+use super::round::{Editor, Undo};
+use crate::kernel::exec::Order;
+use crate::{Direction, End, Name};
+
+impl Editor<'_> {
+    pub fn remove_model(&mut self, site: Site, name: &Name) -> Result<(), Miss> {
+        for &node in &self.resolve_many(site, name)? {
+            self.remove(node);
+        }
+        Ok(())
+    }
+
+    pub fn clear(&mut self, site: Site) {
+        let (spared, members) = (self.holder(site), self.core.structure.tree.members(site.network).to_vec());
+        for node in members.into_iter().rev().filter(|&node| Some(node) != spared) {
+            self.remove(node);
+        }
+    }
+
+    #[inline]
+    fn remove(&mut self, node: NodeId) {
+        self.isolate(node);
+        self.take_out(node);
+    }
+
+    #[inline]
+    pub fn take_out(&mut self, node: NodeId) {
+        self.core.structure.tree.detach(node);
+        self.round.undo.push(Undo::Removed(node));
+        self.round.removed.push(node);
+    }
+
+    /// Drops a component's couplings in its parent.
+    #[inline]
+    fn isolate(&mut self, node: NodeId) {
+        for port in self.core.structure.declared_ports(node) {
+            self.unlink_all(port, self.core.structure.outer_side(port));
+        }
+        for place in 0..self.core.structure.tree.added_ports(node).len() {
+            let port = self.core.structure.tree.added_ports(node)[place];
+            self.unlink_all(port, self.core.structure.outer_side(port));
+        }
+    }
+
+    #[inline]
+    fn unlink_all(&mut self, port: PortId, side: Side) {
+        while let Some(coupling) = self.core.structure.wiring.first(port, side) {
+            self.unlink(coupling);
+        }
+    }
+
+    #[inline]
+    fn unlink(&mut self, coupling: CouplingId) {
+        self.round.undo.push(Undo::Unlinked(self.core.structure.unlink(coupling)));
+    }
+
+    /// Gives the couplings of a replaced model to its successor.
+    pub fn transfer_couplings(&mut self, old: NodeId, new: NodeId) -> Result<(), Miss> {
+        let structure = &mut self.core.structure;
+        for old_port in structure.ports(old).collect::<Vec<_>>() {
+            let (side, spec) = (structure.outer_side(old_port), structure.spec(old_port));
+            if structure.wiring.first(old_port, side).is_none() {
+                continue;
+            }
+            let misfit = |reason: String| refuse(format!("the couplings do not fit the new model: {reason}"));
+            let new_port = structure
+                .find_port(new, spec.direction, &spec.name)
+                .ok_or_else(|| misfit(structure.missing_port(new, spec.direction, &spec.name)))?;
+            if structure.spec(new_port).message != spec.message {
+                let (carried, wanted) = (structure.type_name(new_port), structure.type_name(old_port));
+                return Err(misfit(format!("its `{}` carries `{carried}`, not `{wanted}`", spec.name)));
+            }
+            structure.transfer(old_port, new_port, side);
+            self.round.undo.push(Undo::Transferred { old: old_port, new: new_port, side });
+            if self.round.synchronises && side == Side::To {
+                self.round.new_couplings.extend(structure.wiring.couplings(new_port, side));
+            }
+        }
+        Ok(())
+    }
+
+    pub fn move_model(
+        &mut self,
+        site: Site,
+        name: &Name,
+        to: &str,
+        new_name: Option<&Name>,
+    ) -> Result<(), Miss> {
+        let (node, destination) = both(self.resolve_one(site, name), self.resolve_network(NodeId::ROOT, to))?;
+        let tree = &self.core.structure.tree;
+        if tree.self_and_ancestors(destination).any(|ancestor| ancestor == node) {
+            return Err(refuse(format!("{} cannot move into itself", tree.label(node))));
+        }
+        let (from, name) = (tree.place(node), new_name.cloned().unwrap_or_else(|| tree.name(node)));
+        let stays = destination == from.parent && tree.key(name.base(), name.spelling().1) == Some(from.key);
+        let place = if stays { from } else { self.free_place(destination, &name)? };
+        if self.core.structure.classic {
+            self.selection.release_waiting(self.core, node);
+        }
+        self.isolate(node);
+        self.core.structure.tree.detach(node);
+        self.core.structure.tree.attach(node, place);
+        self.round.undo.push(Undo::Moved { node, from });
+        Ok(())
+    }
+
+    pub fn add_coupling(&mut self, site: Site, from: &End, to: &End) -> Result<(), Miss> {
+        let (sources, targets) =
+            both(self.resolve_end(site, from, Side::From), self.resolve_end(site, to, Side::To))?;
+        for &source in &sources {
+            for &target in &targets {
+                self.couple(site.network, source, target)?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn couple(&mut self, network: NodeId, from: PortId, to: PortId) -> Result<(), Miss> {
+        let structure = &mut self.core.structure;
+        if let Some(reason) = structure.forbids(network, from, to) {
+            return Err(refuse(reason));
+        }
+        // A declared coupling may join unequal types through its map.
+        if structure.spec(from).message != structure.spec(to).message
+            && structure.wiring.find(from, to).is_none()
+        {
+            let describe =
+                |port| format!("`{}` carries `{}`", structure.port_path(port), structure.type_name(port));
+            return Err(refuse(format!("{}, but {}", describe(from), describe(to))));
+        }
+        structure.check_coupling_limit(1).map_err(refuse)?;
+        if let Some(coupling) = structure.connect(from, to, None) {
+            self.round.undo.push(Undo::Connected(coupling));
+            if self.round.synchronises {
+                self.round.new_couplings.push(coupling);
+            }
+        }
+        Ok(())
+    }
+
+    pub fn remove_coupling(&mut self, site: Site, from: Option<&End>, to: Option<&End>) -> Result<(), Miss> {
+        let resolve = |end: Option<&End>, side| end.map(|end| self.resolve_end(site, end, side)).transpose();
+        match both(resolve(from, Side::From), resolve(to, Side::To))? {
+            (Some(sources), Some(targets)) => {
+                for &source in &sources {
+                    for &target in &targets {
+                        if let Some(coupling) = self.core.structure.wiring.find(source, target) {
+                            self.unlink(coupling);
+                        }
+                    }
+                }
+            }
+            (Some(sources), None) => sources.iter().for_each(|&port| self.unlink_all(port, Side::From)),
+            (None, targets) => targets.iter().flatten().for_each(|&port| self.unlink_all(port, Side::To)),
+        }
+        Ok(())
+    }
+
+    pub fn add_port(
+        &mut self,
+        network: NodeId,
+        name: &str,
+        direction: Direction,
+        message: TypeId,
+    ) -> Result<(), Miss> {
+        let structure = &mut self.core.structure;
+        if !is_plain_name(name) {
+            return Err(refuse(format!("`{name}` cannot be a port's name")));
+        }
+        if structure.find_port(network, direction, name).is_some() {
+            return Err(refuse(format!(
+                "{} already has an {direction} `{name}`",
+                structure.tree.label(network)
+            )));
+        }
+        let message = structure.catalog.message_of(message);
+        let message = message.ok_or_else(|| refuse("no declared port has that type".to_owned()))?;
+        let spec = structure.catalog.added_spec(name, direction, message).map_err(refuse)?;
+        self.round.undo.push(Undo::PortAdded(structure.create_added_port(network, spec)));
+        self.observers.mark_ports(structure, network);
+        Ok(())
+    }
+
+    pub fn remove_port(&mut self, network: NodeId, name: &str, direction: Direction) -> Result<(), Miss> {
+        let structure = &self.core.structure;
+        let port = structure.find_port(network, direction, name);
+        let port = port.ok_or_else(|| refuse(structure.missing_port(network, direction, name)))?;
+        self.unlink_all(port, Side::From);
+        self.unlink_all(port, Side::To);
+        self.core.structure.wiring.port_mut(port).set_removed(true);
+        self.round.undo.push(Undo::PortRemoved(port));
+        Ok(())
+    }
+
+    pub fn set_order(&mut self, network: NodeId, order: &Order) -> Result<(), Miss> {
+        let tree = &self.core.structure.tree;
+        // An order may list a component that is absent just now, but not a name that none has had.
+        let is_unknown = |name: &&str| tree.key(split_index(name).0, Index::None).is_none();
+        if let Some(unknown) = order.split_whitespace().find(is_unknown) {
+            return Err(refuse(tree.missing(network, unknown)));
+        }
+        self.selection.release_waiting(self.core, network);
+        let before = self.selection.set_order(network, Some(order.clone()));
+        self.round.undo.push(Undo::Ordered { network, before });
+        Ok(())
+    }
+}
