@@ -74,6 +74,7 @@ pub struct Generation {
 
 pub fn generate(file: &Path, Generation { output: directory, skeleton }: &Generation) -> Result<ExitCode> {
     let mut compiled = compile(file, &[])?;
+    crate::building::crates::pin(&compiled)?;
     // A skeleton that is there stays in use, with or without the flag.
     compiled.keep_skeletons(|each| *skeleton || directory.join(skeleton_path(&each.stem)).exists());
     let files = Crate::new(&package_name(&compiled.name), &compiled)?.with_skeletons(&compiled);

@@ -2,9 +2,13 @@
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use devs_core::description::{Description, Detail};
 
+use crate::check::Words;
+use crate::check::crates::Crate;
+use crate::document::{Document, Operation};
 use crate::emit::native::NativeFiles;
 use crate::emit::output;
 use crate::emit::{Skeleton, SourceMap};
@@ -43,6 +47,12 @@ pub struct Compiled {
     pub native: NativeFiles,
     /// One for each atomic model that has no behaviour.
     pub skeletons: Vec<Skeleton>,
+    /// The published crates that it uses.
+    pub crates: Vec<Crate>,
+    /// The file that pins their versions.
+    pub lock_file: PathBuf,
+    /// The text of that file, once the command has read or made it.
+    pub lock: OnceLock<String>,
     stamp_length: usize,
     map: SourceMap,
     sources: Sources,
@@ -64,22 +74,35 @@ impl Job<'_> {
     pub fn describe(self, detail: Detail) -> Option<Description> {
         with_deep_stack(|| {
             let (mut sources, mut diagnostics) = (Sources::default(), Diagnostics::default());
-            let document = read::read(self.model, read::Files::Disk, &mut sources, &mut diagnostics)?;
-            let symbols = Symbols::new(&document, self.embedded);
-            let words = check::check(&symbols, &[], &mut diagnostics);
-            (diagnostics.errors() == 0).then(|| emit::description::describe(&symbols, &words, detail))?
+            let mut document = read::read(self.model, read::Files::Disk, &mut sources, &mut diagnostics)?;
+            let (symbols, words) = self.check(&mut document, &[], &mut diagnostics)?;
+            emit::description::describe(&symbols, &words, detail)
         })
+    }
+
+    /// What `emit` needs, if there is no error. Only the instances of generic models are left in it.
+    fn check<'d>(
+        self,
+        document: &'d mut Document,
+        foreseen: &[Operation],
+        diagnostics: &mut Diagnostics,
+    ) -> Option<(Symbols<'d>, Words)> {
+        let symbols = Symbols::new(document, self.embedded);
+        let words = check::check(&symbols, foreseen, diagnostics);
+        let underivable = Some(symbols.underivable).filter(|_| diagnostics.errors() == 0)?;
+        document.models.truncate(document.models.len() - document.generics.len());
+        let mut symbols = Symbols::new(document, self.embedded);
+        symbols.underivable = underivable;
+        Some((symbols, words))
     }
 
     fn stages(self, files: read::Files) -> Result<Compiled, Error> {
         let (mut sources, mut diagnostics) = (Sources::default(), Diagnostics::default());
-        let document = read::read(self.model, files, &mut sources, &mut diagnostics);
-        let emitted = document.as_ref().and_then(|document| {
+        let mut document = read::read(self.model, files, &mut sources, &mut diagnostics);
+        let emitted = document.as_mut().and_then(|document| {
             let foreseen = read::foreseen_operations(self.changes, &mut sources);
-            let symbols = Symbols::new(document, self.embedded);
-            let words = check::check(&symbols, &foreseen, &mut diagnostics);
-            (diagnostics.errors() == 0)
-                .then(|| (emit::emit(&symbols, &words, self.embedded), NativeFiles::of(&symbols)))
+            let (symbols, words) = self.check(document, &foreseen, &mut diagnostics)?;
+            Some((emit::emit(&symbols, &words, self.embedded), NativeFiles::of(&symbols)))
         });
         diagnostics.tidy();
         let (Some(document), Some((emitted, native))) = (document, emitted) else {
@@ -91,6 +114,9 @@ impl Job<'_> {
             experiments: document.experiments.iter().map(|each| each.name.to_string()).collect(),
             uses_cosim: emitted.text.contains("devs_cosim::"),
             native,
+            crates: Crate::merged(&document.crates),
+            lock_file: document.settings.lock,
+            lock: OnceLock::new(),
             stamp_length: stamp.len(),
             rust: stamp + &emitted.text,
             setup: emitted.setup,

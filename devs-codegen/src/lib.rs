@@ -20,6 +20,7 @@ mod compile;
 mod document;
 mod emit;
 mod language;
+mod prefix;
 mod read;
 mod resolve;
 mod rust;
@@ -38,13 +39,15 @@ use crate::source::diagnostic::{Diagnostic, Diagnostics};
 #[doc(hidden)]
 pub mod __private {
     pub use crate::check::SNIPPET_NAMES;
+    pub use crate::check::crates::Crate;
     pub use crate::compile::{Compiled, Job, error_count, plain_error, render};
     pub use crate::document::Direction;
     pub use crate::emit::native::{NativeFiles, is_cpp, quoted_includes};
     pub use crate::emit::output::{digest, is_replaceable, stamp, unstamped, write_if_changed};
     pub use crate::language::LANGUAGE;
     pub use crate::language::schema::xml_schema;
-    pub use crate::read::{identity, neighbour, parse_xml, split_path};
+    pub use crate::prefix::{Scope, Scopes};
+    pub use crate::read::{identity, lock_file, neighbour, parse_xml, split_path};
     pub use crate::resolve::ready::{
         carries_jobs, is_ready_model, is_ready_type, ready_controls, ready_models,
     };
@@ -100,7 +103,8 @@ impl Config {
     }
 
     /// Compiles `NAME.xml` to `NAME.rs`, and tells Cargo to do so again when an input changes.
-    /// Models in C or C++ are compiled too; the crate then also depends on `devs-cosim`.
+    /// Models in C or C++ are compiled too; the crate then also depends on `devs-cosim`. It must
+    /// itself depend on each `<crate>` of the model, and a warning names any that it lacks.
     ///
     /// # Errors
     ///
@@ -117,6 +121,13 @@ impl Config {
         }
         for line in compiled.warnings(false).trim_end().lines() {
             println!("cargo::warning={line}");
+        }
+        let manifest =
+            std::env::var_os("CARGO_MANIFEST_DIR").map(|folder| Path::new(&folder).join("Cargo.toml"));
+        let manifest = manifest.and_then(|path| std::fs::read_to_string(path).ok());
+        for each in compiled.crates.iter().filter(|it| manifest.as_ref().is_some_and(|text| !it.is_in(text)))
+        {
+            println!("cargo::warning={} needs `{each}` under [dependencies] in Cargo.toml", model.display());
         }
         let path = directory.join(model.file_name().unwrap_or_default()).with_extension("rs");
         let failed = |error| Error::new(format!("cannot write {}: {error}", path.display()));

@@ -24,9 +24,16 @@ pub struct Draft {
 }
 
 impl Draft {
-    pub fn new(source: Arc<Model>, edition: u64) -> Result<Self, String> {
+    /// `lock` is the lock file of a model that has a file. A draft pins its crates there too.
+    pub fn new(source: Arc<Model>, edition: u64, lock: Option<PathBuf>) -> Result<Self, String> {
         let write = || {
-            let (folder, xml) = (TempDir::with_prefix("devs-studio-")?, source.root.to_xml());
+            let xml = match lock.filter(|_| source.root.all("crate").next().is_some()) {
+                Some(lock) => {
+                    source.root.clone().with("lock", std::path::absolute(lock)?.to_string_lossy()).to_xml()
+                }
+                None => source.root.to_xml(),
+            };
+            let folder = TempDir::with_prefix("devs-studio-")?;
             for file in &source.side_files {
                 // The name may come from a database, and must not lead out of the folder.
                 let name = Path::new(&file.name).file_name().ok_or(io::ErrorKind::InvalidFilename)?;

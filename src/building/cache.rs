@@ -93,6 +93,7 @@ impl Cache {
         profile: Profile,
         needed: Runner,
     ) -> Result<Order<'a>> {
+        crate::building::crates::pin(compiled)?;
         let mut origins = compiled.origins();
         let is_passed = matches!(profile, Profile::Quick) && origins.len() <= LONGEST_VARIABLE;
         let passed_origins = if is_passed { std::mem::take(&mut origins) } else { String::new() };

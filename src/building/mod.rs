@@ -3,6 +3,7 @@
 mod build_folder;
 pub mod cache;
 pub mod cargo;
+pub mod crates;
 mod environment;
 mod includes;
 mod lock;

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::{Context, Error, Result, bail};
 use askama::Template;
-use devs_codegen::__private::{Compiled, digest, is_replaceable, stamp};
+use devs_codegen::__private::{Compiled, Crate as Dependency, digest, is_replaceable, stamp};
 
 /// Where the generated Rust lies in its crate.
 pub const MODEL_FILE: &str = "src/model.rs";
@@ -76,6 +76,7 @@ struct Manifest<'a> {
     /// The folder of our own crates.
     carried: &'a str,
     cold_packages: &'a [&'a str],
+    crates: &'a [Dependency],
     is_lean: bool,
     uses_cosim: bool,
     has_c: bool,
@@ -111,6 +112,7 @@ fn stamped(folder: &str, path: &str, text: &str) -> File {
 
 pub struct Crate {
     files: Vec<File>,
+    crates: Vec<Dependency>,
 }
 
 pub fn skeleton_path(stem: &str) -> String {
@@ -147,10 +149,18 @@ impl Crate {
         let (is_in_cache, is_lean) = (cached.is_some(), cached == Some(Runner::Lean));
         let cold_packages = &[&COLD_PACKAGES[..], if is_lean { &[] } else { &COLD_FULL_PACKAGES }].concat();
         let (uses_cosim, has_c) = (compiled.uses_cosim, !compiled.native.units.is_empty());
-        let manifest = Manifest { package, carried: folder, cold_packages, is_lean, uses_cosim, has_c };
+        let manifest = Manifest {
+            package,
+            carried: folder,
+            cold_packages,
+            crates: &compiled.crates,
+            is_lean,
+            uses_cosim,
+            has_c,
+        };
         let owned = [
             (MANIFEST_FILE, manifest.render()?),
-            ("Cargo.lock", LOCK_FILE.to_owned()),
+            ("Cargo.lock", compiled.lock.get().map_or(LOCK_FILE, String::as_str).to_owned()),
             ("devs/LICENSE-MIT", LICENCE.to_owned()),
             (".gitignore", "/target\n".to_owned()),
             (MAIN_FILE, Main { setup: &compiled.setup, uses_cosim, is_in_cache, is_lean }.render()?),
@@ -166,6 +176,7 @@ impl Crate {
         let native = compiled.native.files.iter().map(|(name, text)| stamped("native", name, text));
         Ok(Self {
             files: owned.into_iter().chain([model]).chain(carried).chain(script).chain(native).collect(),
+            crates: compiled.crates.clone(),
         })
     }
 
@@ -204,7 +215,7 @@ impl Crate {
         self.write(directory, |file| file.owner == Owner::Generator || !directory.join(&file.path).exists())
     }
 
-    /// The user's manifest may be older than the model's use of co-simulation.
+    /// The user's manifest may be older than the model's use of co-simulation, or of a crate.
     fn check_manifest(&self, path: &Path) -> Result<()> {
         let Ok(manifest) = std::fs::read_to_string(path) else { return Ok(()) };
         let needs = |folder| self.files.iter().any(|file| file.path.starts_with(folder));
@@ -217,11 +228,11 @@ impl Crate {
             missing.push(format!("`{BUILD_SCRIPT}` under [package]"));
             missing.push(r#"`cc = "1.2"` under [build-dependencies]"#.to_owned());
         }
+        let lacking = self.crates.iter().filter(|each| !each.is_in(&manifest));
+        missing.extend(lacking.map(|each| format!("`{each}` under [dependencies]")));
         if !missing.is_empty() {
             let (path, missing) = (path.display(), missing.join("\n  "));
-            bail!(
-                "{path} is older than the model's co-simulation, so nothing was generated; it needs\n  {missing}"
-            );
+            bail!("{path} is older than the model, so nothing was generated; it needs\n  {missing}");
         }
         Ok(())
     }

@@ -27,5 +27,15 @@ fn files(folders: &[&str], extension: &str) -> Vec<PathBuf> {
 
 /// Every model and change file that the repository shows or runs.
 fn documents() -> Vec<PathBuf> {
-    files(&["examples", "tests/conformance", "tests/models", "tests/experiments", "benchmarks/models"], "xml")
+    files(
+        &[
+            "examples",
+            "tests/conformance",
+            "tests/models",
+            "tests/experiments",
+            "tests/tool/libraries",
+            "benchmarks/models",
+        ],
+        "xml",
+    )
 }

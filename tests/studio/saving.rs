@@ -88,6 +88,38 @@ fn what_is_undone_or_renamed_stays_in_its_file() {
 }
 
 #[test]
+fn a_library_with_a_prefix_is_shown_with_it_and_never_written() {
+    let project = Project::empty();
+    let main = "<devs version=\"1\" top=\"A\">\n  <include href=\"part.xml\" prefix=\"Lib\"/>\n  <atomic name=\"A\" use=\"LibBox\" type=\"LibS\"/>\n  <control name=\"Own\"/>\n</devs>\n";
+    let part = r#"<devs><rust src="help.rs"/><struct name="S"/><control name="C"/>
+        <atomic name="Box" generic="T"><state name="s" type="T"/><state name="n" type="u8" init="one()"/></atomic></devs>"#;
+    let files = [("model.xml", main), ("part.xml", part), ("help.rs", "fn one() -> u8 { 1 }\n")];
+    files.into_iter().for_each(|(name, text)| project.write(name, text));
+    let server = Server::start(&project, &["model.xml"]);
+    let mut client = Client::new(&server);
+    assert_eq!((&client.news["faults"], &client.news["store"]["is_dirty"]), (&json!([]), &json!(false)));
+    assert_eq!(attribute(client.element("LibBox/n"), "init"), "Libone()");
+
+    let past = json!({ "op": "move", "past": client.element("instance:model/LibC")["id"] });
+    for (path, edit) in [
+        ("LibBox/n", set("init", "2")),
+        ("type:LibS", set("name", "S")),
+        ("instance:model/LibC", delete()),
+        ("instance:model/Own", past),
+        ("file:Libhelp.rs", set("text", "")),
+    ] {
+        client.is_refused(path, edit, "is included with a prefix");
+    }
+    client.edit("A", set("name", "B"));
+    client.add("instance:model", r#"<crate name="hex" version="0.4"/>"#);
+    server.post("save", json!({})).unwrap();
+    let saved =
+        main.replace("\"A\"", "\"B\"").replace("</devs>", "  <crate name=\"hex\" version=\"0.4\"/>\n</devs>");
+    assert_eq!(files.map(|(name, _)| project.read(name)), [&saved, part, files[2].1]);
+    assert_eq!(client.catch_up().errors(), [&Value::Null; 0]);
+}
+
+#[test]
 fn a_file_in_c_keeps_the_folders_of_its_includes() {
     let project = Project::empty();
     std::fs::create_dir_all(project.path("inc")).unwrap();

@@ -15,6 +15,7 @@ mod experiments;
 mod generate;
 mod inspect;
 mod lean;
+mod libraries;
 mod numbers;
 mod overwriting;
 mod repository;

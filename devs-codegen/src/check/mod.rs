@@ -4,6 +4,7 @@ mod atomic;
 mod changes;
 mod controls;
 mod coupled;
+pub(crate) mod crates;
 mod cycles;
 mod data;
 mod levels;
@@ -61,7 +62,13 @@ pub(crate) fn check<'a>(
     let mut checker = Checker { symbols, diagnostics, words: Words::default(), doubts: Doubts::default() };
     checker.doubts.has_lost_names = checker.diagnostics.errors() > 0;
     checker.names();
+    checker.crates();
     checker.data_types();
+    // A faulty type would be reported again wherever the generic model has its parameter.
+    if document.type_arguments.iter().filter(|ty| !checker.type_named(ty).is_known()).count() > 0 {
+        checker.diagnostics.local = checker.diagnostics.iter().count();
+        return checker.words;
+    }
     for model in &document.models {
         checker.variables(&model.variables);
         checker.ports(model);
@@ -194,6 +201,13 @@ impl<'a> Checker<'a> {
 
     fn model_named(&mut self, name: &Text) -> Option<usize> {
         let found = self.symbols.id(name);
+        if let Some(generic) = self.symbols.document.generics.iter().find(|it| it.name.value == name.value) {
+            let types = vec![".."; generic.parameters.len()].join(", ");
+            self.diagnostics.error(name.span, format!("`{name}` is generic, and needs its types")).help(format!(
+                "declare `<atomic name=\"My{name}\" use=\"{name}\" type=\"{types}\"/>`, and name that here"
+            ));
+            return None;
+        }
         if found.is_none() {
             self.diagnostics.error(name.span, format!("unknown model `{name}`")).suggest(
                 name,

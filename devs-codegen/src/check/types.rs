@@ -29,7 +29,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn type_named(&mut self, text: &Text) -> Ty {
-        if self.symbols.data.contains_key(text.as_str()) {
+        if self.symbols.data.contains_key(text.as_str()) && !self.is_type_parameter(text, text) {
             return Ty::Declared(text.value.clone());
         }
         let mut resolver = Resolver { checker: self, text, parts: 0 };
@@ -42,6 +42,13 @@ impl Checker<'_> {
             self.diagnostics.push(*fault);
             Ty::Unknown
         })
+    }
+
+    /// Whether `name` is a parameter of the generic model that `place` stands in.
+    fn is_type_parameter(&self, name: &str, place: &Text) -> bool {
+        let mut around = self.symbols.document.generics.iter().filter(|it| it.extent.contains(place.span));
+        !place.is_replaced
+            && around.any(|it| it.parameters.iter().any(|parameter| parameter.as_str() == name))
     }
 }
 
@@ -141,7 +148,12 @@ impl Resolver<'_, '_> {
     fn name(&mut self, name: &str, arguments: Vec<Ty>) -> Resolved {
         let symbols = self.checker.symbols;
         let itself = |arguments| Ty::Foreign(identifier(name), arguments);
-        if symbols.data.contains_key(name) {
+        if self.checker.is_type_parameter(name, self.text) {
+            return match arguments.is_empty() {
+                true => Ok(itself(arguments)),
+                false => Err(self.fault(format!("the type parameter `{name}` takes no arguments"))),
+            };
+        } else if symbols.data.contains_key(name) {
             return match arguments.is_empty() {
                 true => Ok(Ty::Declared(name.to_owned())),
                 false => Err(self.fault(format!("the declared type `{name}` takes no arguments"))),

@@ -39,6 +39,29 @@ pub(crate) struct Document {
     pub experiments: Vec<Experiment>,
     pub views: Vec<View>,
     pub presets: Vec<Preset>,
+    pub crates: Vec<Dependency>,
+    /// The last of `models` are these. They are checked, and only their instances become code.
+    pub generics: Vec<Generic>,
+    /// The types that instances of generic models are given.
+    pub type_arguments: Vec<Text>,
+}
+
+/// An atomic model with type parameters.
+#[derive(Debug)]
+pub(crate) struct Generic {
+    pub name: Text,
+    pub parameters: Vec<Text>,
+    /// Its whole element, within which the parameters are known.
+    pub extent: Span,
+}
+
+/// A `<crate>`.
+#[derive(Debug)]
+pub(crate) struct Dependency {
+    pub name: Text,
+    pub version: Text,
+    pub features: Vec<Text>,
+    pub has_default_features: bool,
 }
 
 /// A `<set>` or `<choose>` of the whole document, which acts as the flag of that name.
@@ -66,6 +89,8 @@ pub(crate) struct Settings {
     pub until: Option<(f64, String)>,
     pub resolution: Option<f64>,
     pub classic: bool,
+    /// The file that pins the versions of its crates.
+    pub lock: std::path::PathBuf,
 }
 
 #[derive(Debug, Default)]

@@ -19,10 +19,23 @@ pub(super) fn rows() -> Vec<Form> {
             optional("until", Time).hint("no limit"),
             rare("semantics", Words(&["parallel", "classic"])).hint("parallel"),
             rare("resolution", Number("double")).hint("1e-9"),
+            rare("lock", File).hint("the model's name, with .lock"),
         ]),
-        element("include", "include", "Brings in another document's declarations.")
+        element(
+            "include",
+            "include",
+            "Brings in another document's declarations, with any `prefix` in front of their names.",
+        )
+        .within("devs")
+        .with(&[required("href", Text), optional("prefix", Text)]),
+        element("crate", "crate", "A published crate, which snippets, types and helper files may use.")
             .within("devs")
-            .with(&[required("href", Text)]),
+            .with(&[
+                required("name", Text),
+                required("version", Text).hint("1.2"),
+                rare("features", Text),
+                rare("default-features", Flag).hint("true"),
+            ]),
         element("rust", "helper", "A file of helper code in Rust.")
             .within("devs")
             .with(&[required("src", File)]),

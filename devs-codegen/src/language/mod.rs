@@ -13,10 +13,11 @@ mod experiments;
 mod models;
 pub(crate) mod schema;
 
+use std::ops::Range;
 use std::sync::LazyLock;
 
 use devs_files::grammar::Value::{Code, Declares, Flag};
-use devs_files::grammar::{Attribute, Grammar, optional, rare, required};
+use devs_files::grammar::{Attribute, Grammar, Value, optional, rare, required};
 
 /// The table of model XML. Where a form lists an element's children, they are in this order.
 pub static LANGUAGE: LazyLock<Grammar> = LazyLock::new(|| {
@@ -33,6 +34,23 @@ const OPTIONAL: Attribute = rare("optional", Flag);
 /// The attribute `name` of an element that declares it in this name space.
 const fn name(space: &'static str) -> Attribute {
     required("name", Declares(space))
+}
+
+/// The parts of a value that are Rust: all of a snippet or a type, and the indexes in a path.
+pub(crate) fn rust_parts(value: Value, text: &str) -> Vec<Range<usize>> {
+    if matches!(value, Value::Code | Value::Type) {
+        return Vec::from_iter(Some(0..text.len()));
+    }
+    let (mut parts, mut open) = (Vec::new(), Vec::new());
+    for (offset, mark) in text.match_indices(['[', ']']).filter(|_| value.is_path() && value != Value::Cases)
+    {
+        match (mark, open.pop_if(|_| mark == "]")) {
+            ("[", _) => open.push(offset + 1),
+            (_, Some(start)) if open.is_empty() => parts.push(start..offset),
+            _ => {}
+        }
+    }
+    parts
 }
 
 #[cfg(test)]

@@ -10,14 +10,14 @@ pub(super) fn rows() -> Vec<Form> {
 }
 
 fn declarations() -> Vec<Form> {
-    let atomic =
-        "An atomic model: written here, bound to Rust (`rust`) or to C (`src`), or a ready one (`use`).";
+    let atomic = "An atomic model: written here, bound to Rust (`rust`) or to C (`src`), or a ready or generic one (`use`).";
     vec![
         element("atomic", "atomic model", atomic)
             .within("devs")
             .with(&[
                 name("model"),
                 rare("confluent", Words(&["internal-first", "external-first"])).hint("internal-first"),
+                rare("generic", Text).hint("T"),
                 rare("use", Text),
                 rare("type", Type),
                 rare("rust", Type),

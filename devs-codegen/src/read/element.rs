@@ -3,11 +3,12 @@
 use std::cell::RefCell;
 use std::ops::Range;
 
-use devs_files::grammar::{Checked, Grammar, Mistake, Reviewer};
+use devs_files::grammar::{Checked, Grammar, Mistake, Reviewer, Value};
 use devs_files::is_doc;
 use devs_files::roxmltree::{Attribute, Node};
 use devs_runtime::__private::closest;
 
+use super::generics::{Arguments, substitutions};
 use crate::rust::snippet::Snippet;
 use crate::source::diagnostic::{Diagnostic, Diagnostics};
 use crate::source::{Span, Text};
@@ -63,11 +64,23 @@ impl Reviewer for Context<'_> {
 pub(super) struct Element<'a> {
     checked: Checked<'a>,
     context: &'a Context<'a>,
+    /// For an instance of a generic model.
+    arguments: &'a Arguments,
 }
 
 impl<'a> Element<'a> {
     pub fn root(node: Node<'a, 'a>, grammar: &'static Grammar, context: &'a Context<'a>) -> Option<Self> {
-        Some(Self { checked: Checked::root(node, grammar, context)?, context })
+        Some(Self { checked: Checked::root(node, grammar, context)?, context, arguments: &[] })
+    }
+
+    /// The same element, in whose types and snippets these replace the type parameters.
+    pub fn with_arguments(self, arguments: &'a Arguments) -> Self {
+        Self { arguments, ..self }
+    }
+
+    /// From its start tag to its end tag.
+    pub fn extent(&self) -> Span {
+        Span::new(self.context.file, self.checked.node.range())
     }
 
     pub fn tag(&self) -> &'static str {
@@ -96,16 +109,18 @@ impl<'a> Element<'a> {
         self.checked.node.document().input_text()
     }
 
-    fn text_at(&self, value: String, range: Range<usize>) -> Text {
-        let span = Span::new(self.context.file, range.clone());
-        match self.source().get(range).filter(|raw| *raw != value) {
-            Some(raw) => Text::unescaped(value, raw, span),
-            None => Text::verbatim(value, span),
+    fn text_at(&self, value: String, range: Range<usize>, kind: Option<Value>) -> Text {
+        let span = Span::new(self.context.file, range);
+        let text = Text::from_xml(value, self.source(), span);
+        match kind.filter(|_| !self.arguments.is_empty()) {
+            Some(kind) => text.replaced(substitutions(kind, &text, self.arguments)),
+            None => text,
         }
     }
 
     fn value_of(&self, attribute: Attribute) -> Text {
-        self.text_at(attribute.value().to_owned(), attribute.range_value())
+        let kind = self.checked.form.attribute(attribute.name()).map(|known| known.value);
+        self.text_at(attribute.value().to_owned(), attribute.range_value(), kind)
     }
 
     /// An attribute with the white space around its value.
@@ -171,12 +186,16 @@ impl<'a> Element<'a> {
 
     /// The text between the tags.
     pub fn content(&self) -> Text {
-        let node = self.leaf().checked.node;
-        let value: String = node.children().filter(Node::is_text).filter_map(|part| part.text()).collect();
-        let whole = node.range();
-        let start = node.first_child().map_or(whole.end, |first| first.range().start);
-        let content = self.source().get(start..whole.end).unwrap_or_default();
-        let end = start + content.rfind("</").unwrap_or_default();
-        self.text_at(value, start..end)
+        let (value, range) = content(self.leaf().checked.node);
+        self.text_at(value, range, self.checked.form.text)
     }
+}
+
+/// The text between an element's tags, and where it stands.
+pub(crate) fn content(node: Node) -> (String, Range<usize>) {
+    let value = node.children().filter(Node::is_text).filter_map(|part| part.text()).collect();
+    let whole = node.range();
+    let start = node.first_child().map_or(whole.end, |first| first.range().start);
+    let content = node.document().input_text().get(start..whole.end).unwrap_or_default();
+    (value, start..start + content.rfind("</").unwrap_or_default())
 }

@@ -4,16 +4,18 @@ mod changes;
 mod controls;
 mod element;
 mod experiments;
-mod library;
+mod generics;
 mod models;
 mod native;
 mod paths;
+mod prefixes;
+mod ready;
 mod repeat;
 mod top;
 mod views;
 
 use std::cell::RefCell;
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use devs_files::grammar::{CHANGE_FILE, Grammar};
@@ -22,23 +24,29 @@ use devs_files::{Decoded, XmlFault, roxmltree};
 use self::element::{Context, Element};
 use crate::Error;
 use crate::document::{
-    Body, Control, DataType, Document, Experiment, Model, Operation, Preset, Settings, View,
+    Body, Control, DataType, Dependency, Document, Experiment, Generic, Model, Operation, Preset, Settings,
+    View,
 };
 use crate::language::LANGUAGE;
+use crate::prefix::{Scope, Scopes};
+use crate::resolve::ready::NS2;
 use crate::rust::helper::Helper;
 use crate::source::diagnostic::{Diagnostic, Diagnostics};
 use crate::source::{Sources, Span, Text};
 
+pub(crate) use self::element::content;
 pub(crate) use self::paths::parse_pattern;
 pub use self::paths::split as split_path;
 
 enum Declaration {
-    Include(Text),
+    /// The file, and any prefix.
+    Include(Text, Option<Text>),
+    Crate(Dependency),
     Rust(Text),
     Data(DataType),
     Model(Model),
-    /// None if it names no ready model.
-    Ready(Option<library::Use>),
+    Generic(Generic, Model),
+    Use(ready::Use),
     Control(Control),
     Experiment(Experiment),
     View(View),
@@ -51,6 +59,38 @@ pub(crate) enum Files<'a> {
     Disk,
     /// Names and texts.
     Memory(&'a [(&'a str, &'a str)]),
+}
+
+impl Files<'_> {
+    /// The file that `link` names in the file `holder`.
+    pub fn locate(self, holder: &Path, link: &str) -> PathBuf {
+        match self {
+            Self::Disk => neighbour(holder, link),
+            Self::Memory(_) => link.into(),
+        }
+    }
+
+    /// The text of a file that another names, and the warning if its encoding is in doubt.
+    pub fn linked(self, path: &Path) -> Result<(String, Option<String>), String> {
+        match self {
+            // A pipe or a device may never end.
+            Self::Disk if path.exists() && !path.is_file() => {
+                Err(format!("cannot read {}: it is not a regular file", path.display()))
+            }
+            Self::Disk => read_text(path),
+            Self::Memory(texts) => {
+                let found = texts.iter().find(|(name, _)| Path::new(name) == path);
+                let missing = || format!("the model has no file `{}`", path.display());
+                found.map(|(_, text)| ((*text).to_owned(), None)).ok_or_else(missing)
+            }
+        }
+    }
+}
+
+/// The file that pins the crates of the model at `path`, whose root may name it.
+pub fn lock_file(path: &Path, named: Option<&str>) -> PathBuf {
+    let usual = Path::new(path.file_name().unwrap_or_default()).with_extension("lock");
+    neighbour(path, named.unwrap_or(&usual.to_string_lossy()))
 }
 
 /// A file's text, and the warning if its encoding is in doubt.
@@ -120,7 +160,7 @@ pub(crate) fn foreseen_operations(paths: &[PathBuf], sources: &mut Sources) -> V
 
 fn operations_in(path: &Path, sources: &mut Sources) -> Vec<Operation> {
     let mut reader = Reader::new(Files::Disk, sources, Diagnostics::default());
-    let read = reader.load(path, None).and_then(|file| {
+    let read = reader.load(path, None, Scope::MAIN).and_then(|file| {
         reader.parse(file, &CHANGE_FILE, |root| {
             let changes = root.children().into_iter();
             let actions = changes.flat_map(changes::actions);
@@ -134,17 +174,22 @@ struct Reader<'a> {
     files: Files<'a>,
     sources: &'a mut Sources,
     diagnostics: RefCell<Diagnostics>,
-    seen: HashSet<PathBuf>,
+    seen: HashSet<(Scope, PathBuf)>,
+    /// Worked out when the first prefix is met.
+    scopes: Option<Scopes>,
+    /// That of each source which is read with a prefix.
+    scope_of: HashMap<usize, Scope>,
     complete: bool,
 }
 
 impl<'a> Reader<'a> {
     fn new(files: Files<'a>, sources: &'a mut Sources, diagnostics: Diagnostics) -> Self {
-        Self { files, sources, diagnostics: diagnostics.into(), seen: HashSet::new(), complete: true }
+        let (seen, scopes, scope_of) = Default::default();
+        Self { files, sources, diagnostics: diagnostics.into(), seen, scopes, scope_of, complete: true }
     }
 
     fn document(&mut self, path: &Path) -> Option<Document> {
-        let file = self.load(path, None)?;
+        let file = self.load(path, None, Scope::MAIN)?;
         let read = |root: Element| (settings(root, path), root.optional("top").is_some(), declarations(root));
         let (settings, has_top, mut pending) = self.parse(file, &LANGUAGE, read)?;
         let mut document = Document { settings, ..Document::default() };
@@ -152,17 +197,23 @@ impl<'a> Reader<'a> {
         pending.reverse();
         while let Some(declaration) = pending.pop() {
             match declaration {
-                Declaration::Include(href) => {
-                    let file = self.follow(&href);
+                Declaration::Include(href, prefix) => {
+                    let file = self.include(&href, prefix.as_ref());
                     let included = file.and_then(|file| self.parse(file, &LANGUAGE, declarations));
                     pending.extend(included.into_iter().flatten().rev());
                 }
                 Declaration::Rust(src) => {
-                    let Some(file) = self.follow(&src) else { continue };
-                    let source = &self.sources.files[file];
-                    let helper = Helper::parse(source, file, self.diagnostics.get_mut());
+                    let Some((file, prefix)) = self.helper_file(&src) else { continue };
+                    let mut helper =
+                        Helper::parse(&self.sources.files[file], file, self.diagnostics.get_mut());
+                    helper.iter_mut().for_each(|helper| helper.stem.insert_str(0, &prefix));
                     self.complete &= helper.is_some();
                     document.helpers.extend(helper);
+                }
+                Declaration::Crate(dependency) => document.crates.push(dependency),
+                Declaration::Generic(generic, model) => {
+                    document.generics.push(generic);
+                    document.models.push(model);
                 }
                 Declaration::Data(data) => document.data.push(data),
                 Declaration::Model(mut model) => {
@@ -175,59 +226,49 @@ impl<'a> Reader<'a> {
                 Declaration::Experiment(experiment) => document.experiments.push(experiment),
                 Declaration::Preset(preset) => document.presets.push(preset),
                 Declaration::View(view) => document.views.push(view),
-                Declaration::Ready(mut used) => {
-                    if let Some(script) = used.as_mut().and_then(|used| used.script.as_mut())
+                Declaration::Use(mut used) => {
+                    if let Some(script) = used.script.as_mut().filter(|_| used.model.as_str() == NS2)
                         && let Some(file) = self.follow_again(script)
                     {
                         let quoted = serde_json::Value::from(&*self.sources.files[file].text).to_string();
                         *script = Text::verbatim(quoted, script.span);
                     }
-                    self.complete &= used.is_some();
-                    uses.extend(used);
+                    uses.push(used);
                 }
             }
         }
         if !has_top {
             top::report_missing(&document, self.diagnostics.get_mut());
         }
-        library::bind(&mut document, uses);
+        let uses = self.instantiate(&mut document, uses);
+        self.complete &= ready::bind(&mut document, uses, self.diagnostics.get_mut());
+        generics::move_to_the_end(&mut document);
         Some(document)
     }
 
     /// Loads the file that `link` names, relative to the file that holds the link.
     fn follow(&mut self, link: &Text) -> Option<usize> {
-        self.load(&self.locate(link), Some(link.span))
+        self.load(&self.locate(link), Some(link.span), Scope::MAIN)
     }
 
     fn locate(&self, link: &Text) -> PathBuf {
-        match self.files {
-            Files::Disk => neighbour(&self.sources.files[link.span.file].path, link),
-            Files::Memory(_) => link.as_str().into(),
-        }
+        self.files.locate(&self.sources.files[link.span.file].path, link)
     }
 
     /// Gives nothing for a file that was loaded before.
-    fn load(&mut self, path: &Path, link: Option<Span>) -> Option<usize> {
-        if !self.seen.insert(identity(path)) {
+    fn load(&mut self, path: &Path, link: Option<Span>, scope: Scope) -> Option<usize> {
+        if !self.seen.insert((scope, identity(path))) {
             return None;
         }
-        let text = match self.files {
-            // A pipe or a device may never end.
-            Files::Disk if link.is_some() && path.exists() && !path.is_file() => {
-                Err(format!("cannot read {}: it is not a regular file", path.display()))
-            }
-            Files::Disk => read_text(path).map(|(text, doubt)| {
-                doubt.into_iter().for_each(|doubt| self.diagnostics.get_mut().warn_of_file(doubt));
-                text
-            }),
-            Files::Memory(texts) => {
-                let found = texts.iter().find(|(name, _)| Path::new(name) == path);
-                let missing = || format!("the model has no file `{}`", path.display());
-                found.map(|(_, text)| (*text).to_owned()).ok_or_else(missing)
-            }
+        let text = match (self.files, link) {
+            (Files::Disk, None) => read_text(path),
+            (files, _) => files.linked(path),
         };
         let title = match text {
-            Ok(text) => return Some(self.sources.add(path.to_owned(), text)),
+            Ok((text, doubt)) => {
+                doubt.into_iter().for_each(|doubt| self.diagnostics.get_mut().warn_of_file(doubt));
+                return Some(self.sources.add(path.to_owned(), text));
+            }
             Err(title) => title,
         };
         self.diagnostics.get_mut().push(Diagnostic::error(link, title));
@@ -256,11 +297,15 @@ fn declarations(root: Element) -> Vec<Declaration> {
         root.refuse(version.span, title, "this release reads version `1`");
     }
     let read = |element: Element| match element.tag() {
-        "include" => Declaration::Include(element.leaf().required("href")),
+        "include" => Declaration::Include(element.leaf().required("href"), element.optional("prefix")),
+        "crate" => Declaration::Crate(dependency(element.leaf())),
         "rust" => Declaration::Rust(element.leaf().required("src")),
         "struct" | "enum" => Declaration::Data(models::data_type(element)),
         "atomic" => match element.optional("use") {
-            Some(used) => Declaration::Ready(library::declared_use(element, &used)),
+            Some(used) => Declaration::Use(ready::declared_use(element, used)),
+            None if let Some(generic) = generics::declaration(element) => {
+                Declaration::Generic(generic, models::atomic(element))
+            }
             None => Declaration::Model(models::atomic(element)),
         },
         "experiment" => Declaration::Experiment(experiments::experiment(element)),
@@ -271,6 +316,21 @@ fn declarations(root: Element) -> Vec<Declaration> {
         _ => Declaration::Control(controls::control(element)),
     };
     root.children().into_iter().map(read).collect()
+}
+
+fn dependency(element: Element) -> Dependency {
+    let features = element.optional("features").unwrap_or_default();
+    let words = paths::split(&features, |mark| mark == ',' || mark.is_whitespace());
+    Dependency {
+        name: element.required("name"),
+        version: element.required("version"),
+        features: words
+            .into_iter()
+            .filter(|word| !word.is_empty())
+            .map(|word| features.slice(word))
+            .collect(),
+        has_default_features: element.boolean("default-features").unwrap_or(true),
+    }
 }
 
 fn preset(element: Element) -> Preset {
@@ -305,5 +365,6 @@ fn settings(root: Element, path: &Path) -> Settings {
             .zip(root.optional("until").map(|text| text.value)),
         resolution: number("resolution", is_power_of_ten, "expected a power of ten from `1e-18` to `1e18`"),
         classic: root.choice("semantics") == Some("classic"),
+        lock: lock_file(path, root.optional("lock").as_deref()),
     }
 }

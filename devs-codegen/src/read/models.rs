@@ -73,7 +73,11 @@ pub(super) fn model(element: Element, body: impl FnOnce(Vec<Element>) -> Body) -
 
 pub(super) fn atomic(element: Element) -> Model {
     if let Some(ty) = element.optional("type") {
-        element.refuse(ty.span, "only a ready model has a `type`", "name one with `use`, or remove `type`");
+        element.refuse(
+            ty.span,
+            "only a model with `use` has a `type`",
+            "name a ready or generic model with `use`, or declare a type parameter with `generic`",
+        );
     }
     if let Some(src) = element.optional("src") {
         return super::native::declaration(element, src);

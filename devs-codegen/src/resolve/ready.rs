@@ -174,6 +174,10 @@ pub(crate) static MODELS: [ReadyModel; 8] = [
     },
 ];
 
+pub(crate) fn model(name: &str) -> Option<&'static ReadyModel> {
+    MODELS.iter().find(|ready| ready.name == name)
+}
+
 /// The ready type that this whole path names.
 pub(crate) fn type_at(path: &str) -> Option<&'static str> {
     let name = path.strip_prefix(MODULE)?.strip_prefix("::")?;

@@ -55,7 +55,7 @@ impl fmt::Debug for Helper {
 impl Helper {
     pub fn parse(source: &SourceFile, file: usize, diagnostics: &mut Diagnostics) -> Option<Self> {
         let mut helper = Self {
-            stem: source.path.file_stem().unwrap_or_default().to_string_lossy().replace(['-', '.', ' '], "_"),
+            stem: stem(&source.path),
             text: Text::verbatim(&source.text, Span::new(file, 0..source.text.len())),
             ..Self::default()
         };
@@ -71,6 +71,13 @@ impl Helper {
         }
         helper.insertions.sort_unstable();
         Some(helper)
+    }
+
+    /// Text that is not Rust defines nothing.
+    pub fn of_text(code: &str) -> Self {
+        let mut sources = Sources::default();
+        let file = sources.add("helper.rs".into(), code.to_owned());
+        Self::parse(&sources.files[file], file, &mut Diagnostics::default()).unwrap_or_default()
     }
 
     fn item(&mut self, item: &Item, diagnostics: &mut Diagnostics) {
@@ -182,13 +189,15 @@ impl Helper {
     }
 }
 
+/// The name of a helper file's module, as near to the file's as may be.
+pub(crate) fn stem(path: &std::path::Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().replace(['-', '.', ' '], "_")
+}
+
 /// The names that a helper file brings into scope, and whether it defines each itself.
 pub fn definitions(code: &str) -> Vec<(String, bool)> {
-    let mut sources = Sources::default();
-    let file = sources.add("helper.rs".into(), code.to_owned());
-    let helper = Helper::parse(&sources.files[file], file, &mut Default::default()).unwrap_or_default();
     let own = |(name, _, definition)| (name, !matches!(definition, Definition::Import(_)));
-    helper.definitions.into_iter().map(own).collect()
+    Helper::of_text(code).definitions.into_iter().map(own).collect()
 }
 
 fn last_name(path: &syn::Path) -> String {

@@ -29,6 +29,11 @@ fn mentions(code: &str) -> Option<Mentions> {
     Some(found)
 }
 
+/// The names that a snippet binds.
+pub(crate) fn bindings(code: &str) -> impl Iterator<Item = String> + use<> {
+    mentions(code).unwrap_or_default().bindings.into_iter().map(|(name, _)| name)
+}
+
 /// Whether a variable of this name would capture, or be hidden by, a name in `code`.
 pub fn is_taken(code: &str, name: &str) -> bool {
     mentions(code).is_some_and(|found| {

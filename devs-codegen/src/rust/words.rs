@@ -72,7 +72,7 @@ impl Word<'_> {
     /// Whether arguments or `::` follow it.
     pub fn is_called(&self) -> bool {
         matches!(self.after.first(), Some(TokenTree::Group(group)) if group.delimiter() == Delimiter::Parenthesis)
-            || mark(self.after.first()) == ':' && mark(self.after.get(1)) == ':'
+            || self.is_qualifier()
     }
 
     /// What stands before its `::`, if it has one.
@@ -82,6 +82,16 @@ impl Word<'_> {
         let qualifier =
             is_qualified.then(|| word(self.back(3 + usize::from(is_bracketed))).unwrap_or_default())?;
         Some(self.own_type.filter(|_| qualifier == "Self").map_or(qualifier, str::to_owned))
+    }
+
+    /// Whether it is the second half of a name such as `xs:int`.
+    pub(crate) fn is_schema_name(&self) -> bool {
+        mark(self.back(1)) == ':' && word(self.back(2)).is_some_and(|space| space == "xs" || space == "xsd")
+    }
+
+    /// Whether `::` follows it.
+    pub(crate) fn is_qualifier(&self) -> bool {
+        mark(self.after.first()) == ':' && mark(self.after.get(1)) == ':'
     }
 
     /// Whether Rust looks it up in the scope around it.

@@ -18,6 +18,10 @@ impl Span {
     pub(crate) fn new(file: usize, range: Range<usize>) -> Self {
         Self { file, start: range.start, end: range.end }
     }
+
+    pub(crate) fn contains(self, inner: Self) -> bool {
+        self.file == inner.file && self.start <= inner.start && inner.end <= self.end
+    }
 }
 
 #[derive(Debug)]
@@ -45,10 +49,16 @@ pub(crate) struct Sources {
 
 impl Sources {
     pub fn add(&mut self, path: PathBuf, text: String) -> usize {
-        let breaks = text.match_indices('\n').map(|(offset, _)| offset + 1);
-        let line_starts = std::iter::once(0).chain(breaks).collect();
-        self.files.push(SourceFile { path, text, line_starts });
+        self.files.push(SourceFile { path, text: String::new(), line_starts: Vec::new() });
+        self.replace(self.files.len() - 1, text);
         self.files.len() - 1
+    }
+
+    /// Only for a file that no span refers to yet.
+    pub fn replace(&mut self, file: usize, text: String) {
+        let breaks = text.match_indices('\n').map(|(offset, _)| offset + 1);
+        self.files[file].line_starts = std::iter::once(0).chain(breaks).collect();
+        self.files[file].text = text;
     }
 }
 
@@ -57,17 +67,20 @@ impl Sources {
 pub(crate) struct Text {
     pub value: String,
     pub span: Span,
+    /// It belongs to an instance of a generic model, so it holds no type parameters any more.
+    pub is_replaced: bool,
     /// Offsets in the value and in the file at which the two are in step again after an escape.
     anchors: Vec<(usize, usize)>,
 }
 
 impl Text {
     pub fn verbatim(value: impl Into<String>, span: Span) -> Self {
-        Self { value: value.into(), span, anchors: Vec::new() }
+        Self { value: value.into(), span, is_replaced: false, anchors: Vec::new() }
     }
 
-    /// Pairs `value` with the `raw` XML at `span` that it was read from.
-    pub fn unescaped(value: String, raw: &str, span: Span) -> Self {
+    /// Pairs `value` with the part `span` of the `xml` that it was read from.
+    pub fn from_xml(value: String, xml: &str, span: Span) -> Self {
+        let raw = xml.get(span.start..span.end).filter(|raw| *raw != value).unwrap_or_default();
         let mut anchors = Vec::new();
         let (mut read, mut written, mut in_cdata) = (0, 0, false);
         while let Some(rest) = raw.get(read..).filter(|rest| !rest.is_empty()) {
@@ -94,13 +107,14 @@ impl Text {
                 anchors.push((written, span.start + read));
             }
         }
-        Self { value, span, anchors }
+        Self { value, span, is_replaced: false, anchors }
     }
 
     fn locate(&self, offset: usize) -> usize {
-        let before = &self.anchors[..self.anchors.partition_point(|&(at, _)| at <= offset)];
+        let (before, after) = self.anchors.split_at(self.anchors.partition_point(|&(at, _)| at <= offset));
         let (at, in_file) = before.last().copied().unwrap_or((0, self.span.start));
-        (in_file + offset - at).min(self.span.end)
+        // A replacement may be longer than what was written.
+        (in_file + offset - at).min(after.first().map_or(self.span.end, |&(_, next)| next)).min(self.span.end)
     }
 
     /// Where a part of the value stands in its file.
@@ -134,7 +148,24 @@ impl Text {
             value: part.trim().to_owned(),
             anchors: anchors.map(|&(at, in_file)| (at - start, in_file)).collect(),
             span: self.span_of(range),
+            is_replaced: self.is_replaced,
         }
+    }
+
+    /// With these parts replaced. Each replacement stands at the place of what it replaces.
+    pub fn replaced(&self, mut edits: Vec<(Range<usize>, String)>) -> Self {
+        edits.sort_by_key(|(range, _)| range.start);
+        let (mut new, mut copied) = (Self { is_replaced: true, ..Self::verbatim("", self.span) }, 0);
+        let end = (self.value.len()..self.value.len(), String::new());
+        for (range, replacement) in edits.into_iter().chain([end]) {
+            let (kept, start) = (copied..range.start, new.value.len());
+            new.anchors
+                .extend(self.anchors_within(&kept).iter().map(|&(at, place)| (start + at - copied, place)));
+            new.value.extend([&self.value[kept], &replacement]);
+            new.anchors.push((new.value.len(), self.locate(range.end)));
+            copied = range.end;
+        }
+        new
     }
 
     pub fn trimmed(&self) -> Self {

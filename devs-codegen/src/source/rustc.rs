@@ -5,7 +5,7 @@ use std::ops::Range;
 const NOT_DATA: &str =
     "mark the port or variable `opaque=\"true\"`, or derive `Clone`, `Debug` and serde's traits for its type";
 const NO_CRATES: &str = "a model can use `std`, `serde`, `devs_runtime` with its `rand` and `rand_distr`, and its own \
-    helper files; for other crates, make it a crate with `devs generate`";
+    helper files; declare any other crate with `<crate name version>`";
 const READ_ONLY: &str =
     "a `<send>` or a guard cannot change the state; only read here, and change it in a `<do>`";
 const DRAWS: &str = "`rng` has `uniform(a, b)`, `exponential(mean)`, `normal(mean, sd)`, `chance(p)`, \

@@ -6,6 +6,7 @@ use crate::address::{Found, Key, Space};
 use crate::error::{Error, Result};
 use crate::export::document::plain;
 use crate::names::mentions::As;
+use crate::names::roles::generic_model;
 use crate::store::Store;
 
 /// The order in which people write a model's parts.
@@ -86,7 +87,8 @@ fn add_port(store: &mut Store, model: &Key, port: &Element, position: Option<usi
         if kin.key != *model {
             port.attributes.retain(|(name, _)| name != "retain" && name != "answer");
         }
-        if kin.declaration.tag != "family" {
+        if kin.declaration.tag != "family" && (kin.key == *model || generic_model(&kin.declaration).is_none())
+        {
             insert(&mut kin.declaration, port, position.filter(|_| kin.key == *model));
             store.save(kin)?;
         }

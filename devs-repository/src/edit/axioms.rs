@@ -3,7 +3,7 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use devs_codegen::__private::{is_identifier, is_standard_type};
+use devs_codegen::__private::{is_identifier, is_ready_model, is_standard_type};
 use devs_tools::examine;
 use devs_tools::markup::{Element, SideFile};
 
@@ -38,6 +38,12 @@ pub(crate) fn storable(key: &Key, declaration: &Element) -> Result {
             format!("`{name}` cannot be the name of a {}", key.space.word()),
         )
     }));
+    if declaration.get("generic").is_some() && is_ready_model(name) {
+        let title = format!(
+            "in a repository, `use=\"{name}\"` means the ready model; give this generic model another name"
+        );
+        faults.push(Fault::error(key.to_string(), Some("name"), title));
+    }
     let mut addresses = Addresses::default();
     each_site(declaration, &mut |site| {
         let element = site.element();
@@ -92,6 +98,7 @@ pub(crate) fn affected(store: &Store) -> Result<BTreeSet<Key>> {
             const FAMILIES: &str =
                 "SELECT name FROM specialisation JOIN template ON template.id = template_id WHERE model = ?";
             changed_faces.extend(store.names(FAMILIES, [&name])?);
+            changed_faces.extend(store.generic_instances(&name)?);
             affected.extend(store.mentioning(As::Model, &name)?);
         }
     }
@@ -174,7 +181,7 @@ fn instance_findings(store: &Store, key: &Key) -> Result<Vec<Finding>> {
         .iter_mut()
         .filter(|child| child.tag == "rust")
         .for_each(|helper| helper.set("src", "empty.rs"));
-    let empty = SideFile { name: "empty.rs".into(), text: String::new(), origin: None };
+    let empty = SideFile::new("empty.rs", String::new());
     // An experiment may lack its measures for a while.
     let is_unfinished = |trail: &[usize], attribute: Option<&str>| {
         root.at(trail).is_some_and(|at| {

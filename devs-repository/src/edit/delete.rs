@@ -45,7 +45,7 @@ impl Cascade {
                 let uses = finder.uses(&symbol, GONE, &|place| cascade.is_settled(place))?;
                 for used in uses.into_iter().filter(|used| !used.is_doubtful) {
                     let is_optional =
-                        matches!(used.attribute.as_str(), "lasts" | "init" | "answer" | "default");
+                        matches!(used.attribute.as_str(), "lasts" | "init" | "answer" | "default" | "lock");
                     if is_optional || used.attribute == "order" && used.role == Role::Components {
                         let names = cascade.attributes.entry((used.place.clone(), used.attribute.clone()));
                         names.or_default().insert(symbol.name.clone());

@@ -1,6 +1,7 @@
 //! Collects declarations, with all that they need, into a document.
 
 use std::collections::{BTreeSet, HashMap, HashSet, VecDeque};
+use std::rc::Rc;
 
 use devs_codegen::__private::is_ready_type;
 use devs_tools::markup::{Element, SideFile};
@@ -39,13 +40,15 @@ pub(crate) struct Gathering<'a> {
     /// What the helper files so far define or import.
     helper_names: HashSet<String>,
     helpers: BTreeSet<String>,
+    /// The `<crate>` elements of the documents that the declarations came from.
+    crates: Vec<Element>,
     found: Vec<(Key, Element)>,
 }
 
 impl<'a> Gathering<'a> {
     pub fn new(store: &'a Store<'a>, is_shallow: bool) -> Self {
-        let (seen, pending, type_names, helper_names, helpers, found) = Default::default();
-        Self { store, is_shallow, seen, pending, type_names, helper_names, helpers, found }
+        let (seen, pending, type_names, helper_names, helpers, crates, found) = Default::default();
+        Self { store, is_shallow, seen, pending, type_names, helper_names, helpers, crates, found }
     }
 
     fn want(&mut self, key: Key) {
@@ -81,12 +84,17 @@ impl<'a> Gathering<'a> {
         self.helpers.insert(file);
     }
 
-    /// A declaration that is used away from home takes its helper code along.
+    /// A declaration that is used away from home takes its helper code and its crates along.
     fn add_home_helpers(&mut self, key: &Key) -> Result {
         const HELPERS: &str = "SELECT file FROM helper WHERE instance_id = (
             SELECT instance.id FROM listing_entry JOIN instance USING (listing_id)
             WHERE declaration_id = ? ORDER BY listing_id LIMIT 1)";
         self.store.names(HELPERS, [self.store.id(key)?])?.into_iter().for_each(|file| self.add_helper(file));
+        for declared in home_with_crates(self.store, key)?.iter().flat_map(|home| home.all("crate")) {
+            if self.crates.iter().all(|known| known.attributes != declared.attributes) {
+                self.crates.push(declared.clone());
+            }
+        }
         Ok(())
     }
 
@@ -126,6 +134,7 @@ impl<'a> Gathering<'a> {
 
     /// A document with this root, which has no children of its own.
     pub fn under(mut self, root: Element) -> Result<Document> {
+        root.get("lock").into_iter().for_each(|lock| self.want(Key::new(Space::File, lock)));
         self.complete(&HashSet::new())?;
         self.found.sort_by_key(|(key, _)| key.space == Space::Template);
         Ok(self.finish(root, None, Vec::new()))
@@ -150,11 +159,7 @@ impl<'a> Gathering<'a> {
             };
             match next {
                 Some((_, file)) if file.tag == "file" => {
-                    document.side_files.push(SideFile {
-                        name: file.name().to_owned(),
-                        text: file.text,
-                        origin: None,
-                    });
+                    document.side_files.push(SideFile::new(file.name().to_owned(), file.text));
                 }
                 Some((origin, element)) if element.get("implicit").is_none() => {
                     document.push(origin, plain(&element))
@@ -166,8 +171,22 @@ impl<'a> Gathering<'a> {
         for file in self.helpers.iter().filter(|file| !named.contains(file.as_str())) {
             document.push(None, Element::new("rust").with("src", file));
         }
+        for declared in self.crates {
+            if root.all("crate").all(|own| own.attributes != declared.attributes) {
+                document.push(None, declared);
+            }
+        }
         document
     }
+}
+
+/// The instance of the document that brought a declaration, if that declares any crates.
+fn home_with_crates(store: &Store, key: &Key) -> Result<Option<Rc<Element>>> {
+    const HOME: &str = "SELECT 'instance', name FROM instance WHERE id = (
+        SELECT instance.id FROM listing_entry JOIN instance USING (listing_id)
+        WHERE declaration_id = ? ORDER BY listing_id LIMIT 1)
+        AND EXISTS (SELECT 1 FROM other_element WHERE declaration_id = instance.id AND kind = 'crate')";
+    store.keys(HOME, [store.id(key)?])?.pop().map_or(Ok(None), |home| store.shared(&home))
 }
 
 /// The document of an instance, or of a template as the top model.
@@ -196,7 +215,7 @@ pub(crate) fn export(store: &Store, key: &Key) -> Result<Document> {
     Ok(gathering.finish(root, Some(key.clone()), slots))
 }
 
-/// A template keeps the semantics and the clock of the document that brought it.
+/// A template keeps the semantics, the clock and the lock file of the document that brought it.
 pub(crate) fn home_root(store: &Store, top: &Key) -> Result<Element> {
     const HOME: &str = "SELECT semantics, resolution FROM listing_entry JOIN instance USING (listing_id)
                         WHERE declaration_id = ? ORDER BY listing_id LIMIT 1";
@@ -208,6 +227,7 @@ pub(crate) fn home_root(store: &Store, top: &Key) -> Result<Element> {
     let mut root = Element::new("devs").with("version", "1").with("top", &top.name);
     root.assign("semantics", semantics);
     root.assign("resolution", resolution);
+    root.assign("lock", home_with_crates(store, top)?.and_then(|home| home.get("lock").map(str::to_owned)));
     Ok(root)
 }
 

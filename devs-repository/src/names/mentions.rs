@@ -7,7 +7,7 @@ use devs_tools::markup::Element;
 use devs_tools::rename;
 
 use crate::names::paths::words;
-use crate::names::roles::{Role, each_site};
+use crate::names::roles::{Role, each_site, type_parameters};
 
 /// As what a name is mentioned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -87,7 +87,8 @@ pub(crate) fn mentions(declaration: &Element) -> Mentions {
     } else {
         found.extend(quoted_includes(text).into_iter().map(|name| (As::File, text[name].to_owned())));
     }
-    for name in declaration.get("outside").unwrap_or_default().split(' ') {
+    for name in declaration.get("outside").unwrap_or_default().split(' ').chain(type_parameters(declaration))
+    {
         found.remove(&(As::Type, name.to_owned()));
     }
     found

@@ -1,10 +1,21 @@
 //! What the value of each attribute means, as far as it can name something.
 
+use devs_codegen::__private::is_ready_model;
 use devs_files::grammar::Form;
 pub(crate) use devs_files::grammar::Value as Role;
 use devs_tools::markup::{Element, top_form};
 
 use crate::store::tables::TEXT;
+
+/// The generic model of which a template is an instance, if it is one.
+pub(crate) fn generic_model(template: &Element) -> Option<&str> {
+    template.get("use").filter(|used| template.tag == "atomic" && !is_ready_model(used))
+}
+
+/// The type parameters of a template.
+pub(crate) fn type_parameters(template: &Element) -> impl Iterator<Item = &str> {
+    template.get("generic").into_iter().flat_map(|list| list.split(',')).map(str::trim)
+}
 
 /// The element at hand, and what it stands in.
 #[derive(Clone, Copy)]
@@ -35,6 +46,7 @@ impl<'a> Site<'a> {
         let role = match (self.form, attribute) {
             (None, TEXT) if element.tag == "file" && element.name().ends_with(".rs") => Role::Code,
             (Some(form), "value") if form.id == "controlSet" => self.role_in_control(),
+            (_, "use") if element.tag == "atomic" && generic_model(element).is_some() => Role::Model,
             (form, TEXT) => form?.text?,
             (form, _) => form?.attribute(attribute)?.value,
         };

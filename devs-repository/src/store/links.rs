@@ -53,7 +53,10 @@ fn couplings(store: &Store, key: &Key, id: i64) -> Result {
     let all = |query| store.rows(query, [id], |row| <(i64, String, String)>::try_from(row));
     let mut components = HashMap::new();
     for (id, name, model) in all("SELECT id, name, model FROM component WHERE template_id = ?")? {
-        components.insert(name, (id, store.face(&Key::template(model))?.name));
+        let face = store.face(&Key::template(model))?.name;
+        let generic =
+            store.names("SELECT generic_model FROM generic_instance WHERE name = ?", [&face])?.pop();
+        components.insert(name, (id, generic.unwrap_or(face)));
     }
     let end = |text: &str, [own, of_component]: [&str; 2]| -> Result<(Option<i64>, Option<i64>)> {
         let (component, port) = paths::end(text);

@@ -187,7 +187,8 @@ impl<'a> Store<'a> {
         Ok(Key::template(name))
     }
 
-    /// The templates that must have the same ports as `name`, with itself and their families.
+    /// The templates that must have the same ports as `name`, with itself, their families, and the
+    /// instances of a generic one.
     /// In a scratch store a member may be missing, and is left out.
     pub fn kin(&self, name: &str) -> Result<Vec<String>> {
         const KIN: &str = "
@@ -195,9 +196,16 @@ impl<'a> Store<'a> {
               VALUES (?1)
               UNION SELECT model FROM kin JOIN template USING (name) JOIN specialisation ON template_id = template.id
               UNION SELECT template.name FROM kin JOIN specialisation ON model = kin.name
-                    JOIN template ON template.id = template_id)
+                    JOIN template ON template.id = template_id
+              UNION SELECT generic_model FROM kin JOIN generic_instance USING (name)
+              UNION SELECT generic_instance.name FROM kin JOIN generic_instance ON generic_model = kin.name)
             SELECT name FROM kin WHERE name = ?1 OR name IN (SELECT name FROM template)";
         self.names(KIN, [name])
+    }
+
+    /// The templates that are instances of the generic model `name`.
+    pub fn generic_instances(&self, name: &str) -> Result<Vec<String>> {
+        self.names("SELECT name FROM generic_instance WHERE generic_model = ?", [name])
     }
 
     pub fn mentioning(&self, role: As, name: &str) -> Result<Vec<Key>> {

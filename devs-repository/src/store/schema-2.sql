@@ -21,3 +21,9 @@ CREATE TABLE other_attribute (
   value TEXT NOT NULL,
   PRIMARY KEY (declaration_id, path, position)
 ) STRICT, WITHOUT ROWID;
+
+-- The templates that give a generic model its types. It is in `ready` where a ready model could be.
+CREATE INDEX template_ready ON template (ready);
+CREATE VIEW generic_instance AS
+SELECT template.id, template.name, ready AS generic_model FROM template
+JOIN mention ON role = 'model' AND mention.name = ready AND declaration_id = template.id;

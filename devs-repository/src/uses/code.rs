@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::export::gathering::{Gathering, export};
 use crate::names::mentions::As;
 use crate::names::paths::{self, has_word, words};
-use crate::names::roles::{Role, Site};
+use crate::names::roles::{Role, Site, generic_model, type_parameters};
 use crate::store::Store;
 
 /// A type, and those that have it in a field, however deep. All that a helper file names may be one.
@@ -103,6 +103,7 @@ impl Search<'_> {
     pub(super) fn in_code(&self, site: &Site, role: Role, code: &str) -> Option<String> {
         let (old, new) = (self.symbol.name.as_str(), self.new);
         match &self.symbol.what {
+            What::Type if type_parameters(site.line[0]).any(|name| name == old) => None,
             What::Type if role == Role::Type || self.variable(site, old).is_none() => {
                 rename::data_type(code, old, new)
             }
@@ -206,9 +207,10 @@ impl Search<'_> {
             types.templates.get(family.children.first().filter(|_| family.tag == "family")?.get("model")?)
         });
         let face = faces.take(types.templates.len()).last()?;
-        face.all("output")
-            .find(|port| port.name() == name)
-            .and_then(|port| port.get("type"))
+        let ports = generic_model(face).and_then(|generic| types.templates.get(generic)).unwrap_or(face);
+        let declared = ports.all("output").find(|port| port.name() == name).and_then(|port| port.get("type"));
+        declared
+            .filter(|ty| !type_parameters(ports).any(|parameter| has_word(ty, parameter)))
             .or(face.get("type"))
     }
 }

@@ -23,7 +23,7 @@ use crate::address::{Key, Place, Space};
 use crate::error::{Fault, Result};
 use crate::names::mentions::As;
 use crate::names::paths::{has_word, words};
-use crate::names::roles::{Role, Site, at_site};
+use crate::names::roles::{Role, Site, at_site, generic_model};
 use crate::store::Store;
 
 /// Something that has a name by which others refer to it.
@@ -114,6 +114,9 @@ impl Symbol {
         };
         let owners = match what {
             What::Input | What::Output => store.kin(&key.name)?.into_iter().collect(),
+            What::Variable | What::Phase => {
+                store.generic_instances(&key.name)?.into_iter().chain([key.name.clone()]).collect()
+            }
             _ => BTreeSet::from([key.name.clone()]),
         };
         Ok(Some(Self {
@@ -359,7 +362,8 @@ impl Search<'_> {
                 holders.extend(
                     template.all("param").any(|param| param.name() == self.symbol.name).then_some(name),
                 );
-                template.all("member").filter_map(|member| member.get("model")).map(str::to_owned).collect()
+                let members = template.all("member").filter_map(|member| member.get("model"));
+                members.chain(generic_model(&template)).map(str::to_owned).collect()
             });
             self.ours_and_others(holders.iter().map(String::as_str))
         };

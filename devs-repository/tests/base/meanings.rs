@@ -163,7 +163,7 @@ fn what_cannot_be_followed_is_named() {
         <atomic name="Pump" src="pump.c"><output name="flow"/><output name="low"/></atomic>
         <atomic name="Tap" rust="Valve"><input name="open"/></atomic></devs>"#;
     let files = [("pump.c", "#include \"devs.h\"\nPump_send_flow(cx);"), ("valve.rs", "struct Valve;")];
-    let files = files.map(|(name, text)| SideFile { name: name.into(), text: text.into(), origin: None });
+    let files = files.map(|(name, text)| SideFile::new(name, text));
     base.0.import_tree(Element::parse(xml).unwrap(), files.into(), &Import::default()).unwrap();
     has(&warnings(&mut base, "Pump/flow"), &["file:pump.c: `flow` stands here from line 2"]);
     has(&warnings(&mut base, "template:Pump"), &["file:pump.c"]);

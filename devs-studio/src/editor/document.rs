@@ -118,6 +118,7 @@ impl Document {
             let place = model.iter().position(|declaration| Some(declaration.id) == id);
             model.splice(place.map_or(model.len()..model.len(), |place| place..place + 1), new);
         }
+        self.files.keep_libraries(&layout::arranged(model.clone()))?;
         self.record(mirror, model, summary);
         Ok(warnings)
     }

@@ -15,7 +15,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use devs_codegen::__private::{ready_controls, ready_models};
+use devs_codegen::__private::{lock_file, ready_controls, ready_models};
 use devs_repository::__private::{Error, ErrorKind, Fault, Space};
 use devs_tools::markup::Element;
 use serde::{Deserialize, Serialize};
@@ -315,6 +315,8 @@ impl Editor {
             None => "there is no instance yet; open a template, and make one of it".to_owned(),
         })?;
         let review = self.review(Some(id))?;
-        Draft::new(Arc::clone(&review.model), review.edition)
+        let named = self.document().ok().filter(|(document, _)| !document.is_unnamed);
+        let lock = named.map(|(document, _)| lock_file(document.files.path(), review.model.root.get("lock")));
+        Draft::new(Arc::clone(&review.model), review.edition, lock)
     }
 }

@@ -38,7 +38,7 @@ pub struct Review {
 }
 
 fn side_file(file: &Element) -> SideFile {
-    SideFile { name: file.name().to_owned(), text: file.text.clone(), origin: None }
+    SideFile::new(file.name().to_owned(), file.text.clone())
 }
 
 impl Model {

@@ -117,6 +117,7 @@ impl Document {
             None if self.is_unnamed => return Err("this model has no file".to_owned().into()),
             None => self.take_in(mirror, &keep).map(|copy| (self.files.clone(), copy))?,
         };
+        files.keep_libraries(&self.model)?;
         let plan = files.plan(&self.model);
         if plan.warnings.iter().any(|warning| !despite.contains(warning)) {
             return Err(Refusal {

@@ -10,6 +10,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
+use devs_codegen::__private::Scope;
 use devs_tools::markup::{Bundle, BundleFile, Element, SideFile, gather};
 
 use self::layout::{ROOT, is_side_file};
@@ -45,6 +46,8 @@ pub struct Files {
     /// What they hold, arranged as the editor has it.
     pub model: Vec<Element>,
     homes: HashMap<Id, Home>,
+    /// The files of code that are shown with a prefix in their names.
+    prefixed_code: HashSet<Id>,
     /// The files that are named but cannot be read, with the reasons.
     lost: Vec<(PathBuf, String)>,
     stamps: Vec<(PathBuf, Stamp)>,
@@ -77,8 +80,17 @@ fn take_ids(written: &mut Element, copy: &Element) {
 impl Files {
     /// Those of a model that has not been saved yet, and began as `model`.
     pub fn absent(path: PathBuf, model: Vec<Element>) -> Self {
-        let (xml, includes, homes, lost) = Default::default();
-        Self { stamps: vec![(path.clone(), stamp(&path))], path, xml, includes, model, homes, lost }
+        let (xml, includes, homes, prefixed_code, lost) = Default::default();
+        Self {
+            stamps: vec![(path.clone(), stamp(&path))],
+            path,
+            xml,
+            includes,
+            model,
+            homes,
+            prefixed_code,
+            lost,
+        }
     }
 
     /// Reads the files as they are now. Their elements get the ids of those in `known` that they continue.
@@ -89,7 +101,8 @@ impl Files {
             fresh.lost.push((path.to_owned(), reason(&error)));
             Ok(())
         });
-        fresh.xml = bundle.map_err(|error| reason(&error))?.files;
+        let bundle = bundle.map_err(|error| reason(&error))?;
+        fresh.xml = bundle.files.clone();
         for file in &mut fresh.xml {
             for (&place, &included) in &file.includes {
                 file.root.children[place].id = ids.next();
@@ -97,9 +110,10 @@ impl Files {
             }
         }
         let (mut declarations, mut side_files) = (fresh.flattened(ids), Vec::new());
-        fresh.gather_code(&mut declarations, &mut side_files);
+        fresh.gather_code(&bundle, &mut declarations, &mut side_files);
         // A file of code stays in view while nothing names it.
-        for path in known.iter().filter(|it| is_side_file(it)).map(|file| self.side_path(file)) {
+        let own_code = known.iter().filter(|it| is_side_file(it) && !self.prefixed_code.contains(&it.id));
+        for path in own_code.map(|file| self.side_path(file)) {
             let name = path.file_name().unwrap_or_default().to_string_lossy();
             let _ = gather(&mut Element::new("rust").with("src", name), &path, &mut side_files);
         }
@@ -129,11 +143,11 @@ impl Files {
         order.into_iter().map(marked).collect()
     }
 
-    fn gather_code(&mut self, declarations: &mut [Element], found: &mut Vec<SideFile>) {
+    fn gather_code(&mut self, bundle: &Bundle, declarations: &mut [Element], found: &mut Vec<SideFile>) {
         let roots: Vec<_> = self.xml.iter().map(|file| &file.root).collect();
         for (declaration, (file, _)) in declarations.iter_mut().zip(reading_order(&roots, &self.includes)) {
             let (holder, count) = (&self.xml[file].path, found.len());
-            if let Err(error) = gather(declaration, holder, found) {
+            if let Err(error) = bundle.gather(declaration, file, found) {
                 let path = holder.with_file_name(declaration.get("src").unwrap_or_default());
                 self.lost.push((path, reason(&error)));
                 found.truncate(count);
@@ -152,10 +166,11 @@ impl Files {
             }
             self.stamps.push((file.path.clone(), stamp(&file.path)));
         }
-        for (file, SideFile { name, origin, .. }) in
+        for (file, SideFile { name, origin, scope, .. }) in
             model.iter().filter(|it| is_side_file(it)).zip(side_files)
         {
             let path = origin.unwrap_or_default();
+            self.prefixed_code.extend((scope != Scope::MAIN).then_some(file.id));
             self.stamps.push((path.clone(), stamp(&path)));
             self.homes.insert(file.id, Home { path, place: 0, name });
         }

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
-use devs_codegen::__private::quoted_includes;
+use devs_codegen::__private::{Scope, quoted_includes};
 use devs_tools::markup::{Element, side_file_attributes};
 
 use super::layout::{is_side_file, top_level};
@@ -34,6 +34,24 @@ impl Files {
         self.keep_order(&model[0].children, &mut roots);
         self.link_code(model, &mut roots);
         roots
+    }
+
+    /// Refuses a model that would change a file that is shown with a prefix in its names.
+    pub fn keep_libraries(&self, model: &[Element]) -> Result<(), String> {
+        if self.xml.iter().all(|file| file.scope == Scope::MAIN) {
+            return Ok(());
+        }
+        let mut xml = self.xml.iter().zip(self.roots_for(model));
+        let changed = xml.find(|(file, root)| file.scope != Scope::MAIN && file.root != *root);
+        let is_changed = |old: &&Element| self.prefixed_code.contains(&old.id) && !model.contains(old);
+        let code = || self.model.iter().find(is_changed).map(|old| self.side_path(old));
+        match changed.map(|(file, _)| file.path.clone()).or_else(code) {
+            Some(path) => Err(format!(
+                "this would change `{}`, which is included with a prefix; edit that library by itself",
+                path.display()
+            )),
+            None => Ok(()),
+        }
     }
 
     /// Where it once was, or else after the sibling before it, or else after its like in the main file.

@@ -10,6 +10,7 @@ import {
   modelNames,
   parentOf,
   portsOf,
+  templateNamed,
 } from "./model.js";
 
 /** @typedef {import("../types.js").Element} Element */
@@ -83,6 +84,12 @@ export function summary(element) {
 /** @param {Element[]} elements */
 const names = (elements) => elements.map((each) => attribute(each, "name"));
 
+/** @param {string} name */
+function isGeneric(name) {
+  const template = templateNamed(name);
+  return Boolean(template && attribute(template, "generic"));
+}
+
 /** The ends that a coupling in this model may have, with their types. @param {Element} coupled @param {boolean} isSource */
 export function endsOf(coupled, isSource) {
   const own = portsOf(attribute(coupled, "name"), isSource ? "inputs" : "outputs").map(({ name, type }) => ({
@@ -112,7 +119,7 @@ export function inputFor(element, parent, name) {
   const special = {
     "couple from": () => endsOf(owner, true).map(({ end }) => end),
     "couple to": () => endsOf(owner, false).map(({ end }) => end),
-    "atomic use": () => model.ready.models,
+    "atomic use": () => [...modelNames().filter(isGeneric), ...model.ready.models],
     "control use": () => model.ready.controls,
     "choose member": modelNames,
     "schedule model": modelNames,
@@ -135,7 +142,7 @@ export function inputFor(element, parent, name) {
     case "model": {
       if (element.tag === "devs") return { hint, choices: modelNames() };
       const own = attribute(owner, "name");
-      const others = modelNames().filter((other) => other !== own);
+      const others = modelNames().filter((other) => other !== own && !isGeneric(other));
       return choice([...new Set([...others, ...model.ready.models, own])]);
     }
     case "parameter": {

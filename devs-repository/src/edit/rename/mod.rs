@@ -12,7 +12,7 @@ use devs_tools::rename as code;
 use crate::address::{Addresses, Found, Key, Space};
 use crate::error::{Error, ErrorKind, Fault, Result};
 use crate::names::mentions::As;
-use crate::names::roles::{Role, each_site};
+use crate::names::roles::{Role, each_site, type_parameters};
 use crate::store::Store;
 use crate::uses::{Finder, Symbol, Use, What};
 
@@ -43,7 +43,11 @@ pub(super) fn rename(store: &mut Store, found: &Found, new: &str) -> Result<Stri
         return name_anew(store, declarations, new).map(|()| summary);
     };
     if is_shared {
-        symbol.owners = declarations.iter().map(|each| each.key.name.clone()).collect();
+        for each in &declarations {
+            symbol
+                .owners
+                .extend(store.generic_instances(&each.key.name)?.into_iter().chain([each.key.name.clone()]));
+        }
     }
     let partners = partners::join(store, &mut symbol, &element.tag, new)?;
     for name in &partners.joined {
@@ -173,7 +177,13 @@ fn obstacles(
         }
     } else if symbol.what == What::Type && store.id(&Key::new(Space::Type, new))?.is_none() {
         let users: HashSet<_> = uses.iter().map(|found| &found.place.key).collect();
-        let shadowed = store.mentioning(As::Type, new)?.into_iter().filter(|key| users.contains(key));
+        let mut shadowed = store.mentioning(As::Type, new)?;
+        shadowed.retain(|key| users.contains(key));
+        for key in users {
+            let user = store.shared(key)?.unwrap_or_default();
+            shadowed.extend(type_parameters(&user).any(|name| name == new).then(|| key.clone()));
+        }
+        let shadowed = shadowed.into_iter();
         obstacles.extend(shadowed.map(|key| {
             Fault::error(key.to_string(), None, format!("`{new}` means something else here already"))
         }));

@@ -8,6 +8,7 @@ use crate::address::{Key, Space};
 use crate::error::{Fault, Result};
 use crate::names::mentions::As;
 use crate::names::paths::words;
+use crate::names::roles::generic_model;
 use crate::store::Store;
 use crate::uses::replacements::{Shared, Tie, ties};
 use crate::uses::{Symbol, What, holding_types};
@@ -79,7 +80,9 @@ impl Partners {
     ) -> Result<Vec<String>> {
         let (name, is_port) = (&other.name, tie.shared == Shared::Ports);
         let template = store.shared(&Key::template(name))?.unwrap_or_default();
-        let is_compiled = ["use", "rust", "src"].iter().any(|attribute| template.get(attribute).is_some());
+        let generic = generic_model(&template);
+        let is_compiled =
+            generic.is_none() && ["use", "rust", "src"].iter().any(|it| template.get(it).is_some());
         let fault = |title: String| Fault::error(tie.address.clone(), None, title);
         if is_compiled && is_port && has(other, tag, old) {
             self.obstacles
@@ -96,7 +99,8 @@ impl Partners {
         } else if is_port && has(other, tag, old) {
             return store.kin(name);
         } else if has(other, tag, old) || matches!(tie.shared, Shared::Component(_)) {
-            return Ok(vec![name.clone()]);
+            let Some(generic) = generic else { return Ok(vec![name.clone()]) };
+            return Ok([store.generic_instances(generic)?, vec![generic.to_owned()]].concat());
         }
         Ok(Vec::new())
     }

@@ -9,7 +9,7 @@ use crate::address::{Addresses, Found, Key, Space};
 use crate::error::{Fault, Result};
 use crate::names::mentions::As;
 use crate::names::paths::has_word;
-use crate::names::roles::{Role, each_site};
+use crate::names::roles::{Role, each_site, generic_model};
 use crate::store::Store;
 use crate::uses::world::try_closure;
 use crate::uses::{Symbol, What, home_helpers};
@@ -37,6 +37,9 @@ pub(super) fn warnings(store: &Store, symbol: &Symbol, found: &Found) -> Result<
         if is_owner {
             helpers.extend(home_helpers(store, key)?);
         }
+        if matches!(symbol.what, What::Field | What::Variant) {
+            faults.extend(in_generic_model(store, &declaration, old)?);
+        }
         if is_owner || is_data {
             faults.extend(in_bound_code(store, symbol, key, &declaration)?);
         }
@@ -48,6 +51,24 @@ pub(super) fn warnings(store: &Store, symbol: &Symbol, found: &Found) -> Result<
     for key in helpers.iter().filter(|key| !(is_data && candidates.contains(key))) {
         faults.extend(in_strings(key, &store.shared(key)?.unwrap_or_default(), old));
     }
+    Ok(faults)
+}
+
+/// A generic model's snippets serve all its instances, so what they mean by a name cannot be told.
+fn in_generic_model(store: &Store, instance: &Element, name: &str) -> Result<Vec<Fault>> {
+    let Some(key) = generic_model(instance).map(Key::template) else { return Ok(Vec::new()) };
+    let (generic, mut faults, mut addresses) =
+        (store.shared(&key)?.unwrap_or_default(), Vec::new(), Addresses::default());
+    each_site(&generic, &mut |site| {
+        let has_name = |(_, role, value): &(_, Role, &str)| {
+            matches!(role, Role::Code | Role::Data) && has_word(value, name)
+        };
+        for (attribute, ..) in site.values().filter(has_name) {
+            let title =
+                format!("`{name}` may belong to a type of `{}` here, and is left as it is", instance.name());
+            faults.push(warning(addresses.of(&key, &generic, site.trail), Some(attribute), title));
+        }
+    });
     Ok(faults)
 }
 

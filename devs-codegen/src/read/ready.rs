@@ -5,57 +5,72 @@ use devs_runtime::__private::SCHEMA_TYPES;
 use super::element::Element;
 use super::models::{data, type_ref};
 use crate::document::{Body, Direction, Document, Model, Operation, Port, Variable};
-use crate::resolve::ready::{HOLDING_ITEM, ITEM, MODELS, MODULE, NS2, ReadyModel};
+use crate::resolve::ready::{
+    self, HOLDING_ITEM, ITEM, MODULE, NS2, ReadyModel, is_ready_model, ready_models,
+};
 use crate::source::Text;
+use crate::source::diagnostic::Diagnostics;
 
-/// An `<atomic use>`. It is bound once the whole document shows what `Job` means.
+/// An `<atomic use>`. It is bound once the whole document shows what its names mean.
 pub(super) struct Use {
-    name: Text,
-    doc: String,
-    ready: &'static ReadyModel,
-    item: Option<Text>,
+    pub name: Text,
+    pub doc: String,
+    /// The name of a ready or generic model.
+    pub model: Text,
+    pub item: Option<Text>,
     /// The name of a Tcl file, until the reader puts its text here as data.
     pub script: Option<Text>,
 }
 
-fn named(name: &str) -> Option<&'static ReadyModel> {
-    MODELS.iter().find(|ready| ready.name == name)
+pub(super) fn declared_use(element: Element, model: Text) -> Use {
+    for name in ["rust", "confluent", "generic"] {
+        let Some(other) = element.optional(name) else { continue };
+        element.refuse(other.span, "a model with `use` has its own behaviour", format!("remove `{name}`"));
+    }
+    let (item, script) = (element.optional("type"), element.optional("src"));
+    Use { name: element.leaf().required("name"), doc: element.doc(), model, item, script }
 }
 
-pub(super) fn declared_use(element: Element, used: &Text) -> Option<Use> {
-    let (name, item) = (element.leaf().required("name"), element.optional("type"));
-    for other in ["rust", "confluent"].into_iter().filter_map(|name| Some((name, element.optional(name)?))) {
-        element.refuse(other.1.span, "a ready model has its own behaviour", format!("remove `{}`", other.0));
-    }
-    let Some(ready) = named(used) else {
-        let names = MODELS.iter().map(|ready| ready.name);
-        element.error(used.span, format!("there is no ready model `{used}`"), |error| {
-            error.suggest(used, names)
-        });
+/// The ready model that a use names.
+fn resolve(used: &Use, document: &Document, diagnostics: &mut Diagnostics) -> Option<&'static ReadyModel> {
+    let model = &used.model;
+    let Some(ready) = ready::model(model) else {
+        let error = diagnostics.error(model.span, format!("there is no ready or generic model `{model}`"));
+        if document.models.iter().any(|known| known.name.value == model.value) {
+            error.help(format!("`{model}` has no type parameter, so a component can name it as it is"));
+        } else {
+            let generics = document.generics.iter().map(|generic| generic.name.as_str());
+            error.suggest(model, ready_models().into_iter().chain(generics));
+        }
         return None;
     };
-    if let Some(item) = item.as_ref().filter(|_| !ready.is_generic()) {
-        element.refuse(
-            item.span,
-            format!("a `{used}` has no `type`"),
-            "a coupling's `map` translates its messages",
-        );
+    if let Some(item) = used.item.as_ref().filter(|_| !ready.is_generic()) {
+        let help = "a coupling's `map` translates its messages";
+        diagnostics.error(item.span, format!("a `{model}` has no `type`")).help(help);
     }
-    let script = element.optional("src");
-    if let Some(script) = script.as_ref().filter(|_| ready.name != NS2) {
-        element.refuse(script.span, format!("a `{used}` has no `src`"), "only an `Ns2` takes a script");
+    if let Some(script) = used.script.as_ref().filter(|_| ready.name != NS2) {
+        diagnostics
+            .error(script.span, format!("a `{model}` has no `src`"))
+            .help("only an `Ns2` takes a script");
     }
-    Some(Use { name, doc: element.doc(), ready, item, script })
+    Some(ready)
 }
 
 /// Adds the declared uses, and the ready models that the document names without declaring them.
-pub(super) fn bind(document: &mut Document, mut uses: Vec<Use>) {
+/// Tells whether every use has a model.
+pub(super) fn bind(document: &mut Document, mut uses: Vec<Use>, diagnostics: &mut Diagnostics) -> bool {
     let mentioned = document.models.iter().flat_map(mentions).chain([&document.settings.top]);
-    for (name, ready) in mentioned.filter_map(|name| Some((name, named(name)?))) {
+    for name in mentioned.filter(|name| is_ready_model(name)) {
         let mut declared =
             document.models.iter().map(|model| &model.name).chain(uses.iter().map(|each| &each.name));
         if declared.all(|known| known.value != name.value) {
-            uses.push(Use { name: name.clone(), doc: String::new(), ready, item: None, script: None });
+            uses.push(Use {
+                name: name.clone(),
+                doc: String::new(),
+                model: name.clone(),
+                item: None,
+                script: None,
+            });
         }
     }
     let defined =
@@ -63,7 +78,11 @@ pub(super) fn bind(document: &mut Document, mut uses: Vec<Use>) {
     let has_own_job =
         document.data.iter().map(|data| data.name.as_str()).chain(defined).any(|name| name == "Job");
     let job = if has_own_job { "Job".to_owned() } else { format!("{MODULE}::Job") };
-    document.models.extend(uses.into_iter().map(|each| binding(each, &job)));
+    let bind = |used| resolve(&used, document, diagnostics).map(|ready| binding(used, ready, &job));
+    let bindings: Vec<_> = uses.into_iter().map(bind).collect();
+    let is_complete = bindings.iter().all(Option::is_some);
+    document.models.extend(bindings.into_iter().flatten());
+    is_complete
 }
 
 fn mentions(model: &Model) -> Vec<&Text> {
@@ -80,7 +99,7 @@ fn mentions(model: &Model) -> Vec<&Text> {
     }
 }
 
-fn binding(Use { name, doc, ready, item, script }: Use, job: &str) -> Model {
+fn binding(Use { name, doc, item, script, .. }: Use, ready: &ReadyModel, job: &str) -> Model {
     let text = |value: &str| Text::verbatim(value, name.span);
     let item = match item {
         None if ready.name == NS2 => text("()"),
@@ -119,13 +138,16 @@ fn binding(Use { name, doc, ready, item, script }: Use, job: &str) -> Model {
 }
 
 /// A type without XML Schema's names, and spelt alike wherever it is used.
-fn as_rust(ty: &str) -> String {
+pub(super) fn as_rust(ty: &str) -> String {
     let is_separator = |c: char| c != ':' && !unicode_ident::is_xid_continue(c);
     let pieces = ty.split_inclusive(is_separator).map(|piece| {
         let word = piece.trim_end_matches(is_separator);
         let schema = word.strip_prefix("xs:").or_else(|| word.strip_prefix("xsd:"));
         let rust = schema.and_then(|schema| SCHEMA_TYPES.iter().find(|(known, _)| *known == schema));
-        rust.map_or(word, |(_, rust)| rust).to_owned() + piece[word.len()..].trim()
+        let (word, separator) = (rust.map_or(word, |(_, rust)| rust), &piece[word.len()..]);
+        // A space after a keyword, as in `dyn Trait`, is needed.
+        let is_needed = matches!(word, "dyn" | "mut" | "as" | "static" | "const");
+        word.to_owned() + if is_needed { separator } else { separator.trim() }
     });
     pieces.collect()
 }

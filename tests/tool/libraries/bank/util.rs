@@ -1,0 +1,3 @@
+fn rate(job: Job) -> u64 {
+    job.id + 100
+}
