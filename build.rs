@@ -12,8 +12,8 @@ use walkdir::WalkDir;
 
 type Result<T = ()> = std::result::Result<T, Box<dyn Error>>;
 
-const CARRIED: [&str; 6] =
-    ["devs-core", "devs-cosim", "devs-files", "devs-macros", "devs-runner", "devs-runtime"];
+const CARRIED: [&str; 7] =
+    ["devs-core", "devs-cosim", "devs-files", "devs-macros", "devs-runner", "devs-runtime", "devs-spelling"];
 
 fn main() -> Result {
     let out = PathBuf::from(env::var("OUT_DIR")?);

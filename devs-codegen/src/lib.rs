@@ -47,9 +47,9 @@ pub mod __private {
     pub use crate::language::LANGUAGE;
     pub use crate::language::schema::xml_schema;
     pub use crate::prefix::{Scope, Scopes};
-    pub use crate::read::{identity, lock_file, neighbour, parse_xml, split_path};
+    pub use crate::read::{identity, lock_file, neighbour, parse_xml};
     pub use crate::resolve::ready::{
-        carries_jobs, is_ready_model, is_ready_type, ready_controls, ready_models,
+        carries_jobs, is_ready_model, is_ready_type, ready_control_parameters, ready_controls, ready_models,
     };
     pub use crate::resolve::types::is_standard_type;
     pub use crate::rust::stack::with_deep_stack;

@@ -7,6 +7,7 @@ pub mod description;
 pub mod errors;
 #[allow(missing_docs, reason = "it is for generated code and the runtime alone")]
 pub mod info;
+pub mod path;
 #[allow(missing_docs, reason = "it is for generated code and the runtime alone")]
 pub mod structure;
 pub mod values;

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::fmt;
 
-use devs_runtime::__private::hint;
+use devs_core::errors::suggest::hint;
 use devs_tools::markup::{Element, top_form};
 use serde::{Deserialize, Serialize};
 

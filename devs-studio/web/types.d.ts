@@ -11,6 +11,8 @@ export interface Element {
   doc?: string;
   comment?: string;
   text?: string;
+  /** The text without the indentation of its file, where that differs. */
+  shown?: string;
   children: Element[];
 }
 

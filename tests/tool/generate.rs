@@ -65,7 +65,7 @@ fn generated_crates_stand_alone_and_pass_clippy() {
         ]);
         Outcome::of(&mut clippy).succeeds();
     }
-    for name in ["devs-core", "devs-macros", "devs-runner", "devs-runtime"] {
+    for name in ["devs-core", "devs-macros", "devs-runner", "devs-runtime", "devs-spelling"] {
         let manifest = std::fs::read_to_string(directory.join("devs").join(name).join("Cargo.toml")).unwrap();
         assert!(
             !manifest.contains("workspace") && !manifest.contains(env!("CARGO_MANIFEST_DIR")),

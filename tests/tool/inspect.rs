@@ -159,3 +159,35 @@ fn a_phase_diagram_marks_structure_changes() {
         "{svg}"
     );
 }
+
+#[test]
+fn the_compiler_knows_the_interfaces_that_devs_cosim_has() {
+    use devs_core::info::{Direction, VariableInfo, VariableRole};
+    use devs_runtime::{Component, Control};
+    use devs_tools::markup::Element;
+
+    let parameters = |variables: &'static [VariableInfo]| -> Vec<_> {
+        let all = variables.iter().filter(|variable| variable.role == VariableRole::Parameter);
+        all.map(|variable| (variable.name, variable.type_name)).collect()
+    };
+    for info in [devs_cosim::Ns2Network::INFO, devs_cosim::Federate::INFO, devs_cosim::Part::INFO] {
+        let mut both = [
+            devs_codegen::__private::ready_control_parameters(info.name).unwrap().to_vec(),
+            parameters(info.variables),
+        ];
+        both.iter_mut().for_each(|list| list.sort_unstable());
+        assert_eq!(both[0], both[1]);
+    }
+
+    // The generated code makes rustc compare the types.
+    let root = Element::new("devs").with("version", "1").with("top", "Ns2");
+    let (known, info) = (&devs_tools::examine(&root, &[]).survey.models[0], devs_cosim::ns2::Ns2::<()>::INFO);
+    let names = |list: &[devs_tools::survey::Typed]| Vec::from_iter(list.iter().map(|it| it.name.clone()));
+    let mut ports = Vec::from_iter(info.ports);
+    ports.sort_by_key(|port| port.position);
+    let side =
+        |direction| Vec::from_iter(ports.iter().filter(|it| it.direction == direction).map(|it| it.name));
+    assert_eq!(names(&known.inputs), side(Direction::Input));
+    assert_eq!(names(&known.outputs), side(Direction::Output));
+    assert_eq!(names(&known.parameters), Vec::from_iter(parameters(info.variables).iter().map(|it| it.0)));
+}

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use devs_core::path;
 use devs_files::grammar::{Form, Value};
 use devs_files::roxmltree::Node;
 
@@ -10,7 +11,7 @@ use super::declared::{Space, attribute, children, descendants, value};
 use super::rust::{self, Shadows};
 use crate::check::SNIPPET_NAMES;
 use crate::language::{LANGUAGE, rust_parts};
-use crate::read::{content, split_path};
+use crate::read::content;
 use crate::resolve::ready::carries_jobs;
 use crate::rust::variables::bindings;
 use crate::rust::words::{Edits, edited};
@@ -153,14 +154,15 @@ impl<'a> Rewriter<'a> {
 
     /// For a list that holds nothing but names of this space.
     fn listed(&self, space: Space, text: &str) -> Edits {
-        let items = split_path(text, |mark| mark == ',' || mark.is_whitespace()).into_iter();
+        let items = path::split(text, 0..text.len(), |mark| mark == ',' || mark.is_whitespace()).into_iter();
         let renamed = |item: Range<usize>| Some((item.clone(), self.renamed(space, &text[item])?.clone()));
-        items.filter(|item| !item.is_empty()).map(renamed).collect::<Option<_>>().unwrap_or_default()
+        items.map(renamed).collect::<Option<_>>().unwrap_or_default()
     }
 
     /// Among paths to variables, `Control` and `Control.variable`.
     fn controls_in(&self, text: &str) -> Edits {
-        let items = split_path(text, |mark| ",;|\"".contains(mark) || mark.is_whitespace()).into_iter();
+        let items = path::split(text, 0..text.len(), |mark| ",;|\"".contains(mark) || mark.is_whitespace())
+            .into_iter();
         let renamed = |item: Range<usize>| {
             let name = text[item.clone()].split(['.', '=']).next()?;
             Some((item.start..item.start + name.len(), self.renamed(Space::Control, name)?.clone()))

@@ -36,7 +36,6 @@ use crate::source::{Sources, Span, Text};
 
 pub(crate) use self::element::content;
 pub(crate) use self::paths::parse_pattern;
-pub use self::paths::split as split_path;
 
 enum Declaration {
     /// The file, and any prefix.
@@ -320,15 +319,12 @@ fn declarations(root: Element) -> Vec<Declaration> {
 
 fn dependency(element: Element) -> Dependency {
     let features = element.optional("features").unwrap_or_default();
-    let words = paths::split(&features, |mark| mark == ',' || mark.is_whitespace());
+    let words =
+        devs_core::path::split(&features, 0..features.len(), |mark| mark == ',' || mark.is_whitespace());
     Dependency {
         name: element.required("name"),
         version: element.required("version"),
-        features: words
-            .into_iter()
-            .filter(|word| !word.is_empty())
-            .map(|word| features.slice(word))
-            .collect(),
+        features: words.into_iter().map(|word| features.slice(word)).collect(),
         has_default_features: element.boolean("default-features").unwrap_or(true),
     }
 }

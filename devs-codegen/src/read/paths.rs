@@ -1,6 +1,6 @@
 //! The attributes that name models and ports: ends, paths, patterns and orders.
 
-use std::ops::Range;
+use devs_core::path::{self, Piece};
 
 use super::element::Element;
 use crate::document::{End, Index, Path, Segment};
@@ -8,43 +8,25 @@ use crate::rust::is_identifier;
 use crate::rust::snippet::Snippet;
 use crate::source::Text;
 
-/// Splits at each separator that stands outside `[ ]`.
-pub fn split(text: &str, is_separator: impl Fn(char) -> bool) -> Vec<Range<usize>> {
-    let (mut parts, mut start, mut depth) = (Vec::new(), 0, 0_usize);
-    for (offset, character) in text.char_indices() {
-        match character {
-            '[' => depth += 1,
-            ']' => depth = depth.saturating_sub(1),
-            _ if depth == 0 && is_separator(character) => {
-                parts.push(start..offset);
-                start = offset + character.len_utf8();
-            }
-            _ => {}
-        }
-    }
-    parts.push(start..text.len());
-    parts
-}
-
 /// `name`, `name[*]` or `name[expression]`, where the name may also be one of `special`.
-fn parse_segment(text: &Text, special: &[&str]) -> Option<Segment> {
-    let (name, index) = match text.find('[') {
-        None => (text.clone(), Index::None),
-        Some(open) => {
-            let inside = text.slice(open + 1..text.strip_suffix(']')?.len());
-            let is_all = inside.as_str() == "*";
-            (text.slice(0..open), if is_all { Index::All } else { Index::At(Snippet::new(inside)) })
-        }
+fn segment_of(text: &Text, piece: Piece, special: &[&str]) -> Option<Segment> {
+    let index = match piece.index.map(|index| text.slice(index)) {
+        None => Index::None,
+        Some(inside) if inside.as_str() == "*" => Index::All,
+        Some(inside) => Index::At(Snippet::new(inside)),
     };
+    let name = text.slice(piece.name);
     let is_special = matches!(index, Index::None) && special.contains(&name.as_str());
     (is_special || is_identifier(&name)).then_some(Segment { name, index })
 }
 
-/// Splits `anything.port` at its last dot.
+fn parse_segment(text: &Text) -> Option<Segment> {
+    segment_of(text, Piece::at(text, 0..text.len()), &[])
+}
+
 fn split_port(text: &Text) -> (Option<Text>, Text) {
-    let port = split(text, |character| character == '.').pop().unwrap_or_default();
-    let owner = port.start.checked_sub(1).map(|dot| text.slice(0..dot));
-    (owner, text.slice(port))
+    let (owner, port) = path::split_member(text);
+    (owner.map(|owner| text.slice(owner)), text.slice(port))
 }
 
 /// A path to models, or with `has_port` to their ports. `special` lists what may stand for a name.
@@ -57,14 +39,9 @@ fn parse_path(text: &Text, has_port: bool, special: &[&str]) -> Option<Path> {
     if port.as_ref().is_some_and(|port| !is_identifier(port) && port.as_str() != "*") {
         return None;
     }
-    let mut segments = Vec::new();
-    if let Some(models) = models {
-        for part in split(&models, |character| character == '/') {
-            if !part.is_empty() {
-                segments.push(parse_segment(&models.slice(part), special)?);
-            }
-        }
-    }
+    let models = models.unwrap_or_default();
+    let pieces = path::models(&models, 0..models.len()).into_iter();
+    let segments = pieces.map(|piece| segment_of(&models, piece, special)).collect::<Option<_>>()?;
     Some(Path { text: text.clone(), segments, port })
 }
 
@@ -87,7 +64,7 @@ pub(crate) fn parse_pattern(text: &Text, has_port: bool) -> Result<Path, String>
 
 impl Element<'_> {
     pub(super) fn segment(&self, text: Text) -> Segment {
-        parse_segment(&text, &[]).unwrap_or_else(|| {
+        parse_segment(&text).unwrap_or_else(|| {
             let title = format!("`{text}` is not the name of a component");
             self.refuse(text.span, title, "expected `name` or `name[index]`");
             Segment { name: text, index: Index::None }
@@ -96,13 +73,13 @@ impl Element<'_> {
 
     pub(super) fn order(&self) -> Vec<Segment> {
         let order = self.leaf().required("order");
-        let names = split(&order, char::is_whitespace).into_iter().filter(|part| !part.is_empty());
+        let names = path::split(&order, 0..order.len(), char::is_whitespace).into_iter();
         names.map(|part| self.segment(order.slice(part))).collect()
     }
 
     pub(super) fn end(&self, text: Text) -> End {
         let (owner, port) = split_port(&text);
-        let component = owner.map(|owner| parse_segment(&owner, &[]));
+        let component = owner.map(|owner| parse_segment(&owner));
         if matches!(component, Some(None)) || !is_identifier(&port) {
             self.refuse(
                 text.span,

@@ -110,7 +110,7 @@ fn binding(Use { name, doc, item, script, .. }: Use, ready: &ReadyModel, job: &s
         "Job" => type_ref(Some(text(&format!("{MODULE}::Job")))),
         other => type_ref(Some(text(&other.replace(HOLDING_ITEM, &format!("<{item}>"))))),
     };
-    let sides = [(Direction::Input, ready.inputs), (Direction::Output, ready.outputs)];
+    let sides = [(Direction::Input, &ready.inputs), (Direction::Output, &ready.outputs)];
     let ports =
         sides.into_iter().flat_map(|(direction, ports)| ports.iter().map(move |port| (direction, port)));
     let ports = ports.map(|(direction, (name, carried))| Port {

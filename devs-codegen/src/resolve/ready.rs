@@ -1,90 +1,23 @@
-//! The controls, models and types that the runtime brings.
+//! The controls, models and types that `devs` brings. Their interfaces are what the macros have
+//! recorded in the runtime. Those of `devs-cosim` are in `cosim`.
 
+use std::any::TypeId;
+use std::sync::LazyLock;
+
+use devs_core::info::{Direction, VariableInfo, VariableRole};
+use devs_runtime::{Component, Control, controls, models};
+
+use super::cosim;
 use crate::resolve::types::Ty;
 
-type Params = &'static [(&'static str, &'static str)];
-
-const ON_MESSAGES: Params = &[("from", "String"), ("to", "String"), ("type", "String"), ("optional", "bool")];
-const ON_SCHEDULES: Params = &[("of", "String"), ("model", "String"), ("optional", "bool")];
-
-/// The controls of `devs-cosim`.
-const OUTSIDE_CONTROLS: [(&str, Params, Params); 3] = [
-    (
-        "Ns2Network",
-        ON_MESSAGES,
-        &[
-            ("replaces", "String"),
-            ("nodes", PLACES),
-            ("size", "u32"),
-            ("script", "String"),
-            ("trace", "String"),
-            ("seed", "u32"),
-            ("linger", "f64"),
-            ("patience", "f64"),
-        ],
-    ),
-    (
-        "Federate",
-        ON_MESSAGES,
-        &[
-            ("name", "String"),
-            ("inputs", TEXTS),
-            ("outputs", TEXTS_BY_NAME),
-            ("relay", "String"),
-            ("replaces", "String"),
-            ("run", "String"),
-            ("federates", "usize"),
-            ("broker", "String"),
-            ("port", "u16"),
-            ("interface", "String"),
-            ("transport", "String"),
-            ("patience", "f64"),
-        ],
-    ),
-    ("Part", &[], &[("models", "String"), ("patience", "f64")]),
-];
-
-const TEXTS: &str = "Vec<String>";
-const TEXTS_BY_NAME: &str = "BTreeMap<String, String>";
-const PLACES: &str = "BTreeMap<String, (f64, f64)>";
-
-const CONTROLS: [(&str, Params, Params); 6] = [
-    ("Delay", ON_MESSAGES, &[("by", "f64")]),
-    ("RandomDelay", ON_MESSAGES, &[("min", "f64"), ("max", "f64"), ("mean", "f64")]),
-    ("Loss", ON_MESSAGES, &[("chance", "f64")]),
-    ("Link", ON_MESSAGES, &[("bandwidth", "f64"), ("size", "f64"), ("latency", "f64"), ("capacity", "u64")]),
-    ("Outage", ON_MESSAGES, &[("start", "f64"), ("end", "f64")]),
-    ("Jitter", ON_SCHEDULES, &[("spread", "f64")]),
-];
-
-pub(crate) fn names() -> impl Iterator<Item = &'static str> {
-    CONTROLS.iter().chain(&OUTSIDE_CONTROLS).map(|(name, ..)| *name)
-}
-
-pub(crate) fn is_outside_control(control: &str) -> bool {
-    OUTSIDE_CONTROLS.iter().any(|(name, ..)| *name == control)
-}
-
-fn param_type(spelt: &'static str) -> Ty {
-    let by_name = |value| Ty::Container("BTreeMap", vec![Ty::Scalar("String"), value]);
-    match spelt {
-        TEXTS => Ty::Container("Vec", vec![Ty::Scalar("String")]),
-        TEXTS_BY_NAME => by_name(Ty::Scalar("String")),
-        PLACES => by_name(Ty::Tuple(vec![Ty::Scalar("f64"); 2])),
-        scalar => Ty::Scalar(scalar),
-    }
-}
-
-pub(crate) fn params(control: &str) -> Option<Vec<(&'static str, Ty)>> {
-    let (_, binding, own) = CONTROLS.iter().chain(&OUTSIDE_CONTROLS).find(|(name, ..)| *name == control)?;
-    Some(binding.iter().chain(*own).map(|&(name, ty)| (name, param_type(ty))).collect())
-}
+/// Pairs of a name and a type.
+pub(crate) type Typed = Vec<(&'static str, &'static str)>;
 
 /// Where the ready models and their types lie.
 pub(crate) const MODULE: &str = "devs_runtime::models";
 
 /// They have `Default` and serde's traits.
-pub(crate) const TYPES: [&str; 6] = ["Job", "Tally", "TimeWeighted", "Quantiles", "Distribution", "Stream"];
+pub(crate) const TYPES: [&str; 4] = ["Job", "Tally", "TimeWeighted", "Quantiles"];
 
 /// Stands for the type that a generic model carries.
 pub(crate) const ITEM: &str = "T";
@@ -94,14 +27,74 @@ pub(crate) const HOLDING_ITEM: &str = "<T>";
 pub(crate) const NS2: &str = "Ns2";
 pub(crate) const NS2_MODULE: &str = "devs_cosim::ns2";
 
+/// The argument of a generic model, by which its ports of that type are recognised.
+#[derive(Clone)]
+struct Item;
+
+pub(crate) static MODELS: LazyLock<Vec<ReadyModel>> = LazyLock::new(|| {
+    vec![
+        ReadyModel::of::<models::Source>(),
+        ReadyModel::of::<models::Queue<Item>>(),
+        ReadyModel::of::<models::Server<Item>>(),
+        ReadyModel::of::<models::Delay<Item>>(),
+        ReadyModel::of::<models::Router<Item>>(),
+        ReadyModel::of::<models::Sink>(),
+        ReadyModel::of::<models::Meter>(),
+        cosim::ns2(),
+    ]
+});
+
+/// Each with its parameters.
+static CONTROLS: LazyLock<Vec<(&str, Typed)>> = LazyLock::new(|| {
+    let own = [
+        controls::Delay::INFO,
+        controls::RandomDelay::INFO,
+        controls::Loss::INFO,
+        controls::Link::INFO,
+        controls::Outage::INFO,
+        controls::Jitter::INFO,
+    ];
+    own.map(|info| (info.name, parameters(info.variables))).into_iter().chain(cosim::controls()).collect()
+});
+
+fn parameters(variables: &[VariableInfo]) -> Typed {
+    let parameters = variables.iter().filter(|variable| variable.role == VariableRole::Parameter);
+    parameters.map(|variable| (variable.name, variable.type_name)).collect()
+}
+
+/// The runtime knows a port's type only by its id.
+fn message_type(id: TypeId) -> &'static str {
+    let known = [
+        (TypeId::of::<Item>(), ITEM),
+        (TypeId::of::<models::Job>(), "Job"),
+        (TypeId::of::<()>(), "()"),
+        (TypeId::of::<f64>(), "f64"),
+    ];
+    known
+        .into_iter()
+        .find(|(known, _)| *known == id)
+        .expect("this lists every type of a ready model's port")
+        .1
+}
+
 pub(crate) struct ReadyModel {
     pub name: &'static str,
-    pub inputs: Params,
-    pub outputs: Params,
-    pub params: Params,
+    pub inputs: Typed,
+    pub outputs: Typed,
+    pub params: Typed,
 }
 
 impl ReadyModel {
+    fn of<M: Component>() -> Self {
+        let mut ports = Vec::from_iter(M::INFO.ports);
+        ports.sort_by_key(|port| port.position);
+        let [inputs, outputs] = [Direction::Input, Direction::Output].map(|direction| {
+            let side = ports.iter().filter(|port| port.direction == direction);
+            side.map(|port| (port.name, message_type(port.message))).collect()
+        });
+        Self { name: M::INFO.name, inputs, outputs, params: parameters(M::INFO.variables) }
+    }
+
     pub fn is_generic(&self) -> bool {
         self.inputs.iter().any(|(_, ty)| *ty == ITEM || ty.contains(HOLDING_ITEM))
     }
@@ -111,68 +104,33 @@ impl ReadyModel {
     }
 }
 
-pub(crate) static MODELS: [ReadyModel; 8] = [
-    ReadyModel {
-        name: "Source",
-        inputs: &[],
-        outputs: &[("out", "Job")],
-        params: &[("period", "f64"), ("variation", "f64"), ("limit", "u64")],
-    },
-    ReadyModel {
-        name: "Queue",
-        inputs: &[("in", ITEM), ("ready", "()")],
-        outputs: &[("out", ITEM), ("dropped", ITEM)],
-        params: &[("capacity", "u64"), ("lifo", "bool")],
-    },
-    ReadyModel {
-        name: "Server",
-        inputs: &[("in", ITEM)],
-        outputs: &[("out", ITEM), ("ready", "()"), ("dropped", ITEM)],
-        params: &[("service", "f64"), ("variation", "f64"), ("servers", "u32")],
-    },
-    ReadyModel {
-        name: "Delay",
-        inputs: &[("in", ITEM)],
-        outputs: &[("out", ITEM)],
-        params: &[("by", "f64"), ("variation", "f64")],
-    },
-    ReadyModel {
-        name: "Router",
-        inputs: &[("in", ITEM)],
-        outputs: &[
-            ("out0", ITEM),
-            ("out1", ITEM),
-            ("out2", ITEM),
-            ("out3", ITEM),
-            ("out4", ITEM),
-            ("out5", ITEM),
-            ("out6", ITEM),
-            ("out7", ITEM),
-        ],
-        params: &[("weights", "Vec<f64>"), ("random", "bool")],
-    },
-    ReadyModel { name: "Sink", inputs: &[("in", "Job")], outputs: &[], params: &[] },
-    ReadyModel { name: "Meter", inputs: &[("in", "f64")], outputs: &[], params: &[] },
-    ReadyModel {
-        name: NS2,
-        inputs: &[
-            ("stop", "usize"),
-            ("start", "ns2::Traffic<T>"),
-            ("send", "ns2::Packet<T>"),
-            ("tcl", "String"),
-            ("measure", "usize"),
-        ],
-        outputs: &[("received", "ns2::Packet<T>"), ("energy", "ns2::Energy")],
-        params: &[
-            ("nodes", "Vec<(f64, f64)>"),
-            ("script", "String"),
-            ("trace", "String"),
-            ("seed", "u32"),
-            ("linger", "f64"),
-            ("patience", "f64"),
-        ],
-    },
-];
+/// Those of the ready controls.
+pub(crate) fn names() -> impl Iterator<Item = &'static str> {
+    CONTROLS.iter().map(|(name, _)| *name)
+}
+
+pub(crate) fn is_outside_control(control: &str) -> bool {
+    cosim::controls().iter().any(|(name, _)| *name == control)
+}
+
+fn param_type(spelt: &'static str) -> Ty {
+    let by_name = |value| Ty::Container("BTreeMap", vec![Ty::Scalar("String"), value]);
+    match spelt {
+        cosim::TEXTS => Ty::Container("Vec", vec![Ty::Scalar("String")]),
+        cosim::TEXTS_BY_NAME => by_name(Ty::Scalar("String")),
+        cosim::PLACES => by_name(Ty::Tuple(vec![Ty::Scalar("f64"); 2])),
+        scalar => Ty::Scalar(scalar),
+    }
+}
+
+pub(crate) fn params(control: &str) -> Option<Vec<(&'static str, Ty)>> {
+    Some(ready_control_parameters(control)?.iter().map(|&(name, ty)| (name, param_type(ty))).collect())
+}
+
+/// The names and types of a ready control's parameters.
+pub fn ready_control_parameters(control: &str) -> Option<&'static [(&'static str, &'static str)]> {
+    CONTROLS.iter().find(|(name, _)| *name == control).map(|(_, parameters)| &parameters[..])
+}
 
 pub(crate) fn model(name: &str) -> Option<&'static ReadyModel> {
     MODELS.iter().find(|ready| ready.name == name)

@@ -3,4 +3,5 @@
 #[allow(missing_docs, reason = "parts of it are for the runtime alone")]
 pub mod error;
 pub mod failure;
-pub mod suggest;
+
+pub use devs_spelling as suggest;

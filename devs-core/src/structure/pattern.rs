@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use crate::Name;
 use crate::errors::suggest::closest;
 use crate::structure::{NodeId, Place, Tree};
-use crate::values::name::{Index, is_plain_name, split_index};
+use crate::values::name::{Index, is_plain_name};
+use crate::{Name, path};
 
 /// Picks models, and perhaps one of their ports or variables.
 #[derive(Clone, Debug)]
@@ -33,26 +33,29 @@ impl Pattern {
 
     /// A pattern of ports or variables, such as `net/*.out`. A bare name is the top model's own.
     pub fn of_members(text: &str) -> Result<Self, String> {
-        match text.rsplit_once('.') {
-            Some((path, member)) => Self::new(text, path, Some(member)),
-            None if text.contains(['/', '[']) || text == "**" => Self::new(text, text, None),
-            None => Self::new(text, "", Some(text)),
+        match path::split_member(text) {
+            (Some(models), member) => Self::new(text, &text[models], Some(&text[member])),
+            _ if text.contains(['/', '[']) || text == "**" => Self::new(text, text, None),
+            _ => Self::new(text, "", Some(text)),
         }
     }
 
-    fn new(text: &str, path: &str, member: Option<&str>) -> Result<Self, String> {
+    fn new(text: &str, models: &str, member: Option<&str>) -> Result<Self, String> {
         let malformed = |piece: &str| {
             let help =
                 if piece.contains('.') { "; `/` joins levels, and one `.` comes before a name" } else { "" };
             format!("`{text}` is not a path: `{piece}` is neither a name nor a wildcard{help}")
         };
-        let segments = path.trim().split('/').filter(|piece| !piece.is_empty()).map(|piece| {
-            match (piece, piece.strip_suffix("[?]"), split_index(piece)) {
-                ("**", ..) => Ok(Segment::AnyLevels),
-                ("*", ..) => Ok(Segment::AnyName),
-                (_, Some(base), _) if is_plain_name(base) => Ok(Segment::OpenIndex(base.to_owned())),
-                (_, _, (base, index)) if is_plain_name(base) => Ok(Segment::Name(base.to_owned(), index)),
-                _ => Err(malformed(piece)),
+        let segments = path::models(models, 0..models.len()).into_iter().map(|piece| {
+            let (name, refusal) = (&models[piece.name.clone()], || malformed(&models[piece.whole()]));
+            let named = |index| Segment::Name(name.to_owned(), index);
+            match (name, piece.index.clone().map(|index| &models[index])) {
+                ("**", None) => Ok(Segment::AnyLevels),
+                ("*", None) => Ok(Segment::AnyName),
+                _ if !is_plain_name(name) => Err(refusal()),
+                (_, None) => Ok(named(Index::None)),
+                (_, Some("?")) => Ok(Segment::OpenIndex(name.to_owned())),
+                (_, Some(index)) => Index::parse(index).map(named).ok_or_else(refusal),
             }
         });
         let member = match member.map(str::trim) {

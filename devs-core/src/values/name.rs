@@ -94,10 +94,17 @@ impl Name {
 #[inline]
 pub fn split_index(text: &str) -> (&str, Index) {
     let bracketed = text.strip_suffix(']').and_then(|rest| rest.split_once('['));
-    match bracketed.map(|(base, inside)| (base, inside.trim())) {
-        Some((base, "*")) => (base, Index::All),
-        Some((base, inside)) => inside.parse().map_or((text, Index::None), |at| (base, Index::At(at))),
-        None => (text, Index::None),
+    bracketed.and_then(|(base, inside)| Some((base, Index::parse(inside)?))).unwrap_or((text, Index::None))
+}
+
+impl Index {
+    /// From what stands between the brackets.
+    #[inline]
+    pub(crate) fn parse(inside: &str) -> Option<Self> {
+        match inside.trim() {
+            "*" => Some(Self::All),
+            number => number.parse().ok().map(Self::At),
+        }
     }
 }
 

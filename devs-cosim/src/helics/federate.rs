@@ -9,9 +9,9 @@ use devs_runtime::{Control, Kinds, Steering, fail};
 use serde::Deserialize;
 use serde_json::json;
 
-use super::federation::{Federation, Letter, Settings};
+use super::federation::{EndpointMessage, Federation, Settings};
 use super::library::Message;
-use super::session::{LOOPBACK, Venue};
+use super::session::{BrokerAddress, LOOPBACK};
 use crate::Simulator;
 use crate::program::{PATIENCE, patience};
 
@@ -104,7 +104,7 @@ impl<K: Kinds> Rules<K> for Federate {
 }
 
 impl Federate {
-    fn venue(&self) -> Result<Venue, String> {
+    fn broker_address(&self) -> Result<BrokerAddress, String> {
         let host = if self.broker.is_empty() { &self.interface } else { &self.broker };
         for (name, address) in [("interface", &self.interface), ("broker", host)] {
             let is_plain = |c: char| c.is_ascii_alphanumeric() || ".-_".contains(c);
@@ -118,7 +118,7 @@ impl Federate {
             Some(self.port).filter(|port| *port != 0).or_else(|| given("HELICS_BROKER_PORT")?.parse().ok());
         let transport = Some(self.transport.clone()).filter(|transport| !transport.is_empty());
         let transport = transport.or_else(|| given("HELICS_CORE_TYPE")).unwrap_or_else(|| "zmq".to_owned());
-        Ok(Venue { transport, interface: self.interface.clone(), host: host.clone(), port })
+        Ok(BrokerAddress { transport, interface: self.interface.clone(), host: host.clone(), port })
     }
 
     fn embassy<K: Kinds>(&self, control: &str) -> Result<Embassy<K>, String> {
@@ -130,7 +130,7 @@ impl Federate {
         }
         let settings = Settings {
             name: if self.name.is_empty() { control } else { &self.name }.to_owned(),
-            venue: self.venue()?,
+            broker_address: self.broker_address()?,
             federates: self.broker.is_empty().then_some(self.federates),
             run: self.run.clone(),
             patience: patience(self.patience)?,
@@ -167,7 +167,7 @@ struct Embassy<K: Kinds> {
     /// Joined once the first instant is over, so that a model which is only described stays alone.
     federation: Option<Federation>,
     /// What the first instant has sent.
-    early: Vec<Letter>,
+    early: Vec<EndpointMessage>,
     relayed: u64,
     under_way: HashMap<u64, Parcel<K>>,
 }
@@ -187,8 +187,8 @@ impl<K: Kinds> Embassy<K> {
         let wanted: Vec<_> =
             self.outputs.iter().chain(Some(&self.relay).filter(|to| !to.is_empty())).collect();
         let mut federation = Federation::join(&self.settings, ours, &wanted)?;
-        for letter in self.early.drain(..) {
-            federation.send(0.0, letter).map_err(|error| error.to_string())?;
+        for outgoing in self.early.drain(..) {
+            federation.send(0.0, outgoing).map_err(|error| error.to_string())?;
         }
         Ok(federation)
     }
@@ -221,23 +221,23 @@ impl<K: Kinds> Embassy<K> {
 impl<K: Kinds> Partner<K> for Embassy<K> {
     fn take(&mut self, parcel: Parcel<K>) -> Result<(), String> {
         let (time, value) = (parcel.time, K::message_value(&parcel.message));
-        let letter = match self.outputs.get(usize::from(parcel.rule)) {
+        let outgoing = match self.outputs.get(usize::from(parcel.rule)) {
             Some(_) if value.is_opaque() => {
                 return Err(format!("the messages at `{}` are opaque, so they cannot be sent", parcel.to));
             }
-            Some(endpoint) => Letter { from: OUT, to: endpoint.clone(), text: data_text(value) },
+            Some(endpoint) => EndpointMessage { from: OUT, to: endpoint.clone(), text: data_text(value) },
             None => {
                 let (from, to, value) = (json!(parcel.from), json!(parcel.to), value.to_json());
                 let (id, value) = (self.relayed, value.as_deref().unwrap_or("null"));
                 let text = format!(r#"{{"id":{id},"from":{from},"to":{to},"value":{value}}}"#);
                 self.under_way.insert(id, parcel);
                 self.relayed += 1;
-                Letter { from: RELAY, to: self.relay.clone(), text }
+                EndpointMessage { from: RELAY, to: self.relay.clone(), text }
             }
         };
         match &mut self.federation {
-            Some(federation) => federation.send(time, letter).map_err(|error| error.to_string())?,
-            None => self.early.push(letter),
+            Some(federation) => federation.send(time, outgoing).map_err(|error| error.to_string())?,
+            None => self.early.push(outgoing),
         }
         Ok(())
     }

@@ -7,7 +7,7 @@ use std::time::Duration;
 use devs_runtime::__private::hint;
 
 use super::library::{END_OF_TIME, Endpoint, Federate, Message};
-use super::session::{Session, Venue, free_ports};
+use super::session::{BrokerAddress, Session, free_ports};
 use crate::program::Program;
 use crate::{Error, Simulator};
 
@@ -16,7 +16,7 @@ const NANOSECOND: f64 = 1e-9;
 
 pub struct Settings {
     pub name: String,
-    pub venue: Venue,
+    pub broker_address: BrokerAddress,
     /// How many federates the broker waits for, if this process holds it.
     pub federates: Option<usize>,
     /// A shell command, or nothing.
@@ -24,7 +24,7 @@ pub struct Settings {
     pub patience: Duration,
 }
 
-pub struct Letter {
+pub struct EndpointMessage {
     /// The place of an endpoint among ours.
     pub from: usize,
     pub to: String,
@@ -42,20 +42,21 @@ pub struct Federation {
 impl Federation {
     /// Returns once all federates are there. `wanted` are the endpoints that the others must have.
     pub fn join(settings: &Settings, ours: Vec<String>, wanted: &[&String]) -> Result<Self, String> {
-        let (mut session, mut venue) = (Session::new(settings.patience)?, settings.venue.clone());
+        let (mut session, mut broker_address) =
+            (Session::new(settings.patience)?, settings.broker_address.clone());
         if let Some(federates) = settings.federates {
-            if venue.port.is_none() && !settings.run.is_empty() {
-                venue.port = Some(free_ports()?);
+            if broker_address.port.is_none() && !settings.run.is_empty() {
+                broker_address.port = Some(free_ports()?);
             }
-            session.host(&venue, federates)?;
+            session.host(&broker_address, federates)?;
         }
         if !settings.run.is_empty() {
-            let started = start(&settings.run, &venue);
+            let started = start(&settings.run, &broker_address);
             session
                 .programs
                 .push(started.map_err(|error| format!("cannot run `{}`: {error}", settings.run))?);
         }
-        session.join(&venue, &settings.name)?;
+        session.join(&broker_address, &settings.name)?;
         let name = format!("{}:clock", settings.name);
         let (endpoints, own, known) = session.call("a federate that is to join", move |federate| {
             let endpoints = ours.iter().map(|name| federate.endpoint(name)).collect::<Result<_, _>>()?;
@@ -100,19 +101,21 @@ impl Federation {
 }
 
 /// HELICS itself reads these variables, so a federate needs no flags to find the broker.
-fn start(line: &str, venue: &Venue) -> io::Result<Program> {
+fn start(line: &str, broker_address: &BrokerAddress) -> io::Result<Program> {
     let mut shell = Command::new("/bin/sh");
     shell.args(["-c", line]).stdin(Stdio::null()).stdout(io::stderr());
-    shell.env("HELICS_CORE_TYPE", &venue.transport).env("HELICS_BROKER_ADDRESS", &venue.host);
-    shell.envs(venue.port.map(|port| ("HELICS_BROKER_PORT", port.to_string())));
+    shell
+        .env("HELICS_CORE_TYPE", &broker_address.transport)
+        .env("HELICS_BROKER_ADDRESS", &broker_address.host);
+    shell.envs(broker_address.port.map(|port| ("HELICS_BROKER_PORT", port.to_string())));
     Program::start(format!("`{line}`"), &mut shell)
 }
 
 impl Simulator for Federation {
-    type Input = Letter;
+    type Input = EndpointMessage;
     type Output = Message;
 
-    fn send(&mut self, _: f64, Letter { from, to, text }: Letter) -> Result<(), Error> {
+    fn send(&mut self, _: f64, EndpointMessage { from, to, text }: EndpointMessage) -> Result<(), Error> {
         if self.granted >= END_OF_TIME {
             return Err(format!("the federation has ended, so nothing can be sent to `{to}`").into());
         }

@@ -38,7 +38,7 @@ pub fn free_ports() -> Result<u16, String> {
 
 /// Where a federation meets.
 #[derive(Clone)]
-pub struct Venue {
+pub struct BrokerAddress {
     /// A core type of HELICS.
     pub transport: String,
     /// The address at which this process listens.
@@ -48,7 +48,7 @@ pub struct Venue {
     pub port: Option<u16>,
 }
 
-impl Venue {
+impl BrokerAddress {
     /// HELICS would write its log among the results.
     fn options(&self, port_option: &str) -> String {
         let port = self.port.map_or_else(String::new, |port| format!(" --{port_option}={port}"));
@@ -89,23 +89,23 @@ impl Session {
         Ok(Self { jobs: worker()?, objects: Arc::default(), programs: Vec::new(), patience, failure: None })
     }
 
-    pub fn host(&mut self, venue: &Venue, federates: usize) -> Result<(), String> {
-        if let Some(port) = venue.port {
-            TcpListener::bind((&*venue.interface, port)).map_err(|error| {
-                format!("the broker cannot listen at {}:{port}: {error}", venue.interface)
+    pub fn host(&mut self, broker_address: &BrokerAddress, federates: usize) -> Result<(), String> {
+        if let Some(port) = broker_address.port {
+            TcpListener::bind((&*broker_address.interface, port)).map_err(|error| {
+                format!("the broker cannot listen at {}:{port}: {error}", broker_address.interface)
             })?;
         }
-        let (transport, options) = (venue.transport.clone(), venue.options("port"));
+        let (transport, options) = (broker_address.transport.clone(), broker_address.options("port"));
         self.run("the broker", move |objects| {
             let options = format!("{options} --federates={federates} --root --terminate_on_error");
             Broker::new(&transport, &options).map(|broker| drop(objects.broker.set(broker)))
         })
     }
 
-    pub fn join(&mut self, venue: &Venue, name: &str) -> Result<(), String> {
-        let (venue, name) = (venue.clone(), name.to_owned());
-        self.run(&format!("the broker at {}", venue.host), move |objects| {
-            venue.join(&name).map(|federate| drop(objects.federate.set(federate)))
+    pub fn join(&mut self, broker_address: &BrokerAddress, name: &str) -> Result<(), String> {
+        let (broker_address, name) = (broker_address.clone(), name.to_owned());
+        self.run(&format!("the broker at {}", broker_address.host), move |objects| {
+            broker_address.join(&name).map(|federate| drop(objects.federate.set(federate)))
         })
     }
 

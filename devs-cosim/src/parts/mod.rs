@@ -59,8 +59,9 @@ impl<K: Kinds> Rules<K> for Part {
 /// If this process was started as a [`Part`] of another, does that work and exits. Otherwise it
 /// returns at once. Call it first in a `main` that builds its simulation itself.
 pub fn serve_if_part<K: Kinds>() {
-    if let Ok(ticket) = std::env::var(wire::TICKET) {
-        let outcome = serve::serve::<K>(&ticket).inspect_err(|cause| eprintln!("error: in a part: {cause}"));
+    if let Ok(assignment) = std::env::var(wire::ASSIGNMENT) {
+        let outcome =
+            serve::serve::<K>(&assignment).inspect_err(|cause| eprintln!("error: in a part: {cause}"));
         std::process::exit(outcome.is_err().into());
     }
 }

@@ -8,7 +8,7 @@ use devs_runtime::__private::Operation;
 use devs_runtime::__private::{Birth, PartPlan, Placement, Report, Task, VariableRole};
 use devs_runtime::{Cause, Executive, Kinds};
 
-use super::wire::{self, Job, Letter, Order, Outcome, Spelt, Start, Ticket};
+use super::wire::{self, Assignment, Encoded, Job, Order, Outcome, PortMessage, Start};
 use crate::helics::library::{self, Federate};
 use crate::helics::session::{Session, free_ports};
 use crate::program::{Program, patience};
@@ -50,14 +50,14 @@ struct Parts {
 
 impl Parts {
     fn launch(&self) -> Result<Session, String> {
-        if std::env::var_os(wire::TICKET).is_some() {
+        if std::env::var_os(wire::ASSIGNMENT).is_some() {
             return Err("a program with parts must begin with `devs_cosim::serve_if_part`".to_owned());
         }
         let (mut session, port) = (Session::new(patience(self.patience)?)?, free_ports()?);
-        let (venue, library) = (wire::venue(port), library::location()?);
-        session.host(&venue, self.parts.len() + 1)?;
+        let (broker_address, library) = (wire::broker_address(port), library::location()?);
+        session.host(&broker_address, self.parts.len() + 1)?;
         for (part, Remote { label, .. }) in self.parts.iter().enumerate() {
-            let ticket = serde_json::json!(Ticket {
+            let assignment = serde_json::json!(Assignment {
                 part,
                 port,
                 resolution: self.resolution,
@@ -66,12 +66,12 @@ impl Parts {
             .to_string();
             let started = std::env::current_exe().and_then(|program| {
                 let mut command = Command::new(program);
-                command.env(wire::TICKET, ticket).env("DEVS_HELICS", library).stdin(Stdio::null());
+                command.env(wire::ASSIGNMENT, assignment).env("DEVS_HELICS", library).stdin(Stdio::null());
                 Program::start(label.clone(), &mut command)
             });
             session.programs.push(started.map_err(|error| format!("cannot start {label}: {error}"))?);
         }
-        session.join(&venue, wire::MAIN)?;
+        session.join(&broker_address, wire::MAIN)?;
         session.call("a part that is to start", Federate::begin)?;
         Ok(session)
     }
@@ -128,7 +128,7 @@ impl Parts {
                 ));
             }
             if usual.is_none_or(|usual| format!("{usual:?}") != format!("{value:?}")) {
-                variables.push((place, Spelt::of(value)));
+                variables.push((place, Encoded::of(value)));
             }
         }
         self.homes.insert(slot, part);
@@ -141,13 +141,13 @@ impl<K: Kinds> Placement<K> for Parts {
         let job = match task {
             Task::Start(birth) => Job::Start(self.start(slot, birth)?),
             Task::Send => Job::Send,
-            Task::Receive(port, message) => Job::Receive(Letter::of::<K>(port, &message)?),
+            Task::Receive(port, message) => Job::Receive(PortMessage::of::<K>(port, &message)?),
             Task::Transition { cause, is_watched } => Job::Transition {
                 is_due: cause != Cause::External,
                 has_input: cause != Cause::Internal,
                 is_watched,
             },
-            Task::Feed(port, message) => Job::Feed(Letter::of::<K>(port, &message)?),
+            Task::Feed(port, message) => Job::Feed(PortMessage::of::<K>(port, &message)?),
             Task::Answer(port) => Job::Answer(port),
             Task::Leave => Job::Leave,
         };
@@ -184,7 +184,7 @@ impl<K: Kinds> Placement<K> for Parts {
             // What JSON cannot hold must not stop a run that is only being looked at.
             stand_in.inspect_mut().and_then(|model| model.variable_mut(place)?.set_text(&text).ok());
         }
-        Ok(Report { sent: sent.iter().map(Letter::open::<K>).collect::<Result<_, _>>()?, plan })
+        Ok(Report { sent: sent.iter().map(PortMessage::open::<K>).collect::<Result<_, _>>()?, plan })
     }
 }
 

@@ -7,18 +7,18 @@ use devs_runner::write_changes;
 use devs_runtime::__private::{Body, RemoteModel, guard};
 use devs_runtime::{Cause, Kinds};
 
-use super::wire::{self, Job, Letter, Order, Outcome, Start, Ticket, fingerprint};
+use super::wire::{self, Assignment, Job, Order, Outcome, PortMessage, Start, fingerprint};
 use crate::helics::library::collect_garbage;
 
 /// Its waits need no limit: the process is ended with the one that started it.
-pub fn serve<K: Kinds>(ticket: &str) -> Result<(), String> {
-    let Ticket { part, port, resolution, max_messages } =
-        serde_json::from_str(ticket).map_err(|_| format!("only a simulation may set {}", wire::TICKET))?;
+pub fn serve<K: Kinds>(assignment: &str) -> Result<(), String> {
+    let Assignment { part, port, resolution, max_messages } = serde_json::from_str(assignment)
+        .map_err(|_| format!("only a simulation may set {}", wire::ASSIGNMENT))?;
     keep_quiet();
-    let federate = wire::venue(port).join(&wire::name_of(part))?;
+    let federate = wire::broker_address(port).join(&wire::name_of(part))?;
     federate.begin()?;
-    let mut house =
-        House::<K> { lodgers: HashMap::new(), lost_mail: HashMap::new(), resolution, max_messages };
+    let mut hosted =
+        HostedModels::<K> { models: HashMap::new(), undelivered: HashMap::new(), resolution, max_messages };
     let mut heard = String::new();
     loop {
         let (_, piece, is_last) = wire::piece(&federate.wait_for_command()?)?;
@@ -29,70 +29,72 @@ pub fn serve<K: Kinds>(ticket: &str) -> Result<(), String> {
         let orders: Vec<Order> =
             serde_json::from_str(&std::mem::take(&mut heard)).map_err(|error| error.to_string())?;
         if orders.is_empty() {
-            drop(house);
+            drop(hosted);
             federate.leave()?;
             drop(federate);
             collect_garbage();
             return Ok(());
         }
-        let outcomes: Vec<_> = orders.into_iter().filter_map(|order| house.obey(order)).collect();
+        let outcomes: Vec<_> = orders.into_iter().filter_map(|order| hosted.carry_out(order)).collect();
         if !outcomes.is_empty() {
             wire::send(&federate, wire::MAIN, part, &outcomes)?;
         }
     }
 }
 
-struct House<K> {
-    lodgers: HashMap<u32, RemoteModel<K>>,
+struct HostedModels<K> {
+    models: HashMap<u32, RemoteModel<K>>,
     /// Why a model could not be given a message. Its transition reports it.
-    lost_mail: HashMap<u32, String>,
+    undelivered: HashMap<u32, String>,
     resolution: f64,
     max_messages: u64,
 }
 
-impl<K: Kinds> House<K> {
-    fn obey(&mut self, Order(slot, clock, job): Order) -> Option<Result<Outcome, String>> {
+impl<K: Kinds> HostedModels<K> {
+    fn carry_out(&mut self, Order(slot, clock, job): Order) -> Option<Result<Outcome, String>> {
         let has_report = !matches!(job, Job::Receive(_) | Job::Leave);
         let outcome = guard(|| self.work(slot, clock, job)).flatten();
         match outcome {
             _ if has_report => Some(outcome),
             Ok(_) => None,
-            Err(cause) => self.lost_mail.insert(slot, cause).and(None),
+            Err(cause) => self.undelivered.insert(slot, cause).and(None),
         }
     }
 
     fn work(&mut self, slot: u32, clock: (u64, u64), job: Job) -> Result<Outcome, String> {
         if let Job::Start(start) = &job {
-            self.lost_mail.remove(&slot);
-            let lodger = self.create(start, clock)?;
-            self.lodgers.insert(slot, lodger);
+            self.undelivered.remove(&slot);
+            let remote = self.create(start, clock)?;
+            self.models.insert(slot, remote);
         }
-        let lodger = self.lodgers.get_mut(&slot).ok_or("the part does not hold this model")?;
+        let remote = self.models.get_mut(&slot).ok_or("the part does not hold this model")?;
         let sent = match job {
-            Job::Start(start) => return transition(lodger, clock, Cause::Start, start.is_watched),
+            Job::Start(start) => return transition(remote, clock, Cause::Start, start.is_watched),
             Job::Transition { is_due, has_input, is_watched } => {
-                self.lost_mail.remove(&slot).map_or(Ok(()), Err)?;
+                self.undelivered.remove(&slot).map_or(Ok(()), Err)?;
                 let cause = match (is_due, has_input) {
                     (true, true) => Cause::Confluent,
                     (true, false) => Cause::Internal,
                     (false, _) => Cause::External,
                 };
-                return transition(lodger, clock, cause, is_watched);
+                return transition(remote, clock, cause, is_watched);
             }
-            Job::Send => lodger.send(clock, None, self.max_messages),
-            Job::Feed(letter) => lodger.send(clock, Some(letter.open::<K>()?), self.max_messages),
-            Job::Answer(port) => Vec::from_iter(lodger.answer(clock, port).map(|message| (port, message))),
-            Job::Receive(letter) => {
-                let (port, message) = letter.open::<K>()?;
-                lodger.model.receive(port, message);
+            Job::Send => remote.send(clock, None, self.max_messages),
+            Job::Feed(encoded_message) => {
+                remote.send(clock, Some(encoded_message.open::<K>()?), self.max_messages)
+            }
+            Job::Answer(port) => Vec::from_iter(remote.answer(clock, port).map(|message| (port, message))),
+            Job::Receive(encoded_message) => {
+                let (port, message) = encoded_message.open::<K>()?;
+                remote.model.receive(port, message);
                 Vec::new()
             }
             Job::Leave => {
-                self.lodgers.remove(&slot);
+                self.models.remove(&slot);
                 Vec::new()
             }
         };
-        let sent = sent.iter().map(|(port, message)| Letter::of::<K>(*port, message));
+        let sent = sent.iter().map(|(port, message)| PortMessage::of::<K>(*port, message));
         Ok(Outcome { sent: sent.collect::<Result<_, _>>()?, ..Outcome::default() })
     }
 
@@ -108,29 +110,29 @@ impl<K: Kinds> House<K> {
                 Ok(((), model.variable(*place).map_or(0, fingerprint)))
             })?;
         }
-        let mut lodger = RemoteModel::new(model, start.kind, self.resolution, start.stream, start.number);
-        lodger.init(clock, start.predecessor.and_then(|old| self.lodgers.get(&old)));
-        Ok(lodger)
+        let mut remote = RemoteModel::new(model, start.kind, self.resolution, start.stream, start.number);
+        remote.init(clock, start.predecessor.and_then(|old| self.models.get(&old)));
+        Ok(remote)
     }
 }
 
 fn transition<K: Kinds>(
-    lodger: &mut RemoteModel<K>,
+    remote: &mut RemoteModel<K>,
     clock: (u64, u64),
     cause: Cause,
     is_watched: bool,
 ) -> Result<Outcome, String> {
-    let mut outcome = Outcome { plan: lodger.transition(clock, cause), ..Outcome::default() };
-    for (xml, requests) in outcome.requests.iter_mut().zip(lodger.take_requests()) {
+    let mut outcome = Outcome { plan: remote.transition(clock, cause), ..Outcome::default() };
+    for (xml, requests) in outcome.requests.iter_mut().zip(remote.take_requests()) {
         if !requests.is_empty() {
             let written = write_changes(requests.iter().map(|request| (0.0, request)));
             *xml = Some(written.map_err(|error| format!("its request cannot leave its part: {error}"))?);
         }
     }
-    if let Some(model) = lodger.model.inspect().filter(|_| is_watched) {
-        let spelt =
+    if let Some(model) = remote.model.inspect().filter(|_| is_watched) {
+        let encoded =
             |place| Some((place, data_text(model.variable(place).filter(|value| !value.is_opaque())?)));
-        outcome.state = (0..lodger.variables.len()).filter_map(spelt).collect();
+        outcome.state = (0..remote.variables.len()).filter_map(encoded).collect();
     }
     Ok(outcome)
 }

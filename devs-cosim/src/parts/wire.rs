@@ -1,5 +1,6 @@
 //! What travels between a run and its parts: JSON, in the commands of HELICS.
 //!
+//! A command is a C string, so a binary format would have to be encoded as text again.
 //! Only the first process has a clock, so the parts need no grants, which take ten times as long.
 
 use devs_runner::__private::data_text;
@@ -8,10 +9,10 @@ use devs_runtime::{Kinds, Value};
 use serde::{Deserialize, Serialize};
 
 use crate::helics::library::Federate;
-use crate::helics::session::{LOOPBACK, Venue};
+use crate::helics::session::{BrokerAddress, LOOPBACK};
 
 /// The variable that tells a process which part it is.
-pub const TICKET: &str = "DEVS_PART";
+pub const ASSIGNMENT: &str = "DEVS_PART";
 
 pub const MAIN: &str = "main";
 
@@ -19,7 +20,7 @@ pub const MAIN: &str = "main";
 const PIECE: usize = 3000;
 
 #[derive(Serialize, Deserialize)]
-pub struct Ticket {
+pub struct Assignment {
     pub part: usize,
     pub port: u16,
     pub resolution: f64,
@@ -30,13 +31,18 @@ pub fn name_of(part: usize) -> String {
     format!("part{part}")
 }
 
-pub fn venue(port: u16) -> Venue {
-    Venue { transport: "tcp".into(), interface: LOOPBACK.into(), host: LOOPBACK.into(), port: Some(port) }
+pub fn broker_address(port: u16) -> BrokerAddress {
+    BrokerAddress {
+        transport: "tcp".into(),
+        interface: LOOPBACK.into(),
+        host: LOOPBACK.into(),
+        port: Some(port),
+    }
 }
 
 /// A value as text, with a check that it reads back as itself.
 #[derive(Serialize, Deserialize)]
-pub struct Spelt {
+pub struct Encoded {
     pub text: String,
     print: u64,
 }
@@ -46,7 +52,7 @@ pub fn fingerprint(value: Value) -> u64 {
     format!("{value:?}").bytes().map(|byte| u64::from(byte).pow(5)).fold(0, u64::wrapping_add)
 }
 
-impl Spelt {
+impl Encoded {
     pub fn of(value: Value) -> Self {
         Self { text: crossing(|| data_text(value)), print: fingerprint(value) }
     }
@@ -62,16 +68,16 @@ impl Spelt {
 
 /// A message at a port.
 #[derive(Serialize, Deserialize)]
-pub struct Letter(u16, u16, Spelt);
+pub struct PortMessage(u16, u16, Encoded);
 
-impl Letter {
+impl PortMessage {
     pub fn of<K: Kinds>(port: u16, message: &K::Message) -> Result<Self, String> {
         let (kind, value) = (K::message_type(message), K::message_value(message));
         if value.is_opaque() {
             let name = K::MESSAGES[usize::from(kind)].name;
             return Err(format!("a `{name}` is opaque, so a model in a part can neither send nor get it"));
         }
-        Ok(Self(port, kind, Spelt::of(value)))
+        Ok(Self(port, kind, Encoded::of(value)))
     }
 
     pub fn open<K: Kinds>(&self) -> Result<(u16, K::Message), String> {
@@ -87,7 +93,7 @@ impl Letter {
 pub struct Start {
     pub kind: u16,
     /// Those that differ from the default, by their place.
-    pub variables: Vec<(usize, Spelt)>,
+    pub variables: Vec<(usize, Encoded)>,
     pub stream: u64,
     pub number: u64,
     pub predecessor: Option<u32>,
@@ -98,9 +104,9 @@ pub struct Start {
 pub enum Job {
     Start(Start),
     Send,
-    Receive(Letter),
+    Receive(PortMessage),
     Transition { is_due: bool, has_input: bool, is_watched: bool },
-    Feed(Letter),
+    Feed(PortMessage),
     Answer(u16),
     Leave,
 }
@@ -111,7 +117,7 @@ pub struct Order(pub u32, pub (u64, u64), pub Job);
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Outcome {
-    pub sent: Vec<Letter>,
+    pub sent: Vec<PortMessage>,
     pub plan: Plan,
     /// As change files: for the end of the step, and for the next timeout.
     pub requests: [Option<String>; 2],

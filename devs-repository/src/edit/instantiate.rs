@@ -1,6 +1,6 @@
 //! Instance models: a template with its multiplicities, members and parameters chosen.
 
-use devs_runtime::__private::hint;
+use devs_core::errors::suggest::hint;
 use devs_tools::markup::Element;
 use devs_tools::survey::{Component, Model};
 

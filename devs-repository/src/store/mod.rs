@@ -13,7 +13,7 @@ use std::cell::RefCell;
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::rc::Rc;
 
-use devs_runtime::__private::hint;
+use devs_core::errors::suggest::hint;
 use devs_tools::markup::Element;
 use rusqlite::{Connection, OptionalExtension, Params, Row};
 

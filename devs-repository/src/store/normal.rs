@@ -1,8 +1,8 @@
 //! The one form in which a declaration is stored, so that equal ones compare equal.
 
+use devs_core::errors::suggest::hint;
 use devs_files::grammar::{Form, Value};
 use devs_files::{DEEPEST_ELEMENT, is_writable};
-use devs_runtime::__private::hint;
 use devs_tools::markup::{Element, top_form};
 
 use super::tables::{BOOKKEEPING, Table};

@@ -149,7 +149,7 @@ impl Search<'_> {
     /// As in `network.count("worker")` and `network.contains(format!("worker[{i}]"))`.
     fn in_network_calls(&self, site: &Site, code: &str) -> Option<String> {
         let named = rename::strings(code).into_iter().filter(|literal| literal.names_component);
-        let names = named.map(|literal| paths::piece(code, literal.content).name);
+        let names = named.map(|literal| paths::Piece::at(code, literal.content).name);
         let places: Vec<_> = names.filter(|name| code[name.clone()] == self.symbol.name).collect();
         let world = places.first().filter(|_| site.line[0].tag == "atomic").and_then(|_| self.world())?;
         let is_meant = self.is_our_component(world, &world.parents(&world.named(&self.key.name)));

@@ -82,7 +82,7 @@ fn pairs(first: &Models, second: &Models) -> BTreeSet<[usize; 2]> {
 
 fn tied_at(world: &World, site: &Site) -> Vec<(Shared, [usize; 2])> {
     let operation = site.element();
-    let name = || &operation.name()[paths::piece(operation.name(), 0..operation.name().len()).name];
+    let name = || &operation.name()[paths::Piece::at(operation.name(), 0..operation.name().len()).name];
     let target = |holders: &Models| world.step_from(site, holders, name());
     match operation.tag.as_str() {
         "replaceModel" => {

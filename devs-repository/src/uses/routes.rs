@@ -31,7 +31,10 @@ fn paths_in(role: Role, text: &str) -> Vec<Path> {
             .collect(),
         Role::Shown => {
             let names = paths::split(text, whole, |mark| mark == '.').into_iter();
-            vec![Path { models: Vec::new(), members: names.map(|name| paths::piece(text, name)).collect() }]
+            vec![Path {
+                models: Vec::new(),
+                members: names.map(|name| paths::Piece::at(text, name)).collect(),
+            }]
         }
         _ => vec![paths::members(text, whole)],
     }

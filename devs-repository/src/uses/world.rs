@@ -54,7 +54,7 @@ impl World {
             .map(String::as_str)
             .chain(document.root.get("top").filter(|_| key.space == Space::Instance));
         world.tops = tops.flat_map(|top| world.named(top)).collect();
-        let base = |text: &str| text[paths::piece(text, 0..text.len()).name].to_owned();
+        let base = |text: &str| text[paths::Piece::at(text, 0..text.len()).name].to_owned();
         let (moves, others): (Vec<_>, Vec<_>) =
             document.root.descendants().partition(|each| each.tag == "moveModel");
         for operation in others.into_iter().filter(|each| matches!(&*each.tag, "addModel" | "replaceModel")) {

@@ -1,4 +1,7 @@
 //! Writes XML, one element to a line.
+//!
+//! Every first `devs run` compiles this, and `quick-xml` would add 0.8 s of processor time to it even
+//! without optimisation.
 
 use devs_files::{escape, is_writable};
 

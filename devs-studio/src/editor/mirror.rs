@@ -7,6 +7,7 @@ use devs_repository::__private::{Key, Space};
 use devs_tools::markup::Element;
 use serde_json::{Value as Json, json};
 
+use super::rebase::shown;
 use crate::tree::{Id, trail_to};
 
 #[derive(PartialEq)]
@@ -30,6 +31,19 @@ impl Found<'_> {
     pub fn parent(&self) -> Option<&Element> {
         self.declaration.element.at(self.trail.split_last()?.1)
     }
+}
+
+/// An element for the page, with `shown` wherever a form shows code otherwise than it is written.
+fn with_shown_code(element: &Element) -> Json {
+    let mut json = json!(element);
+    let mut pending = vec![(element, &mut json)];
+    while let Some((element, json)) = pending.pop() {
+        if let Some(code) = Some(shown(element, "text")).filter(|code| *code != element.text) {
+            json["shown"] = code.into();
+        }
+        pending.extend(element.children.iter().zip(json["children"].as_array_mut().into_iter().flatten()));
+    }
+    json
 }
 
 /// A revision, and what it has made of a declaration; nothing if it has deleted it.
@@ -79,7 +93,7 @@ impl Mirror {
         let latest = self.versions.iter().filter_map(|(id, versions)| Some((id, versions.last()?)));
         let part = |(id, (_, declaration)): (_, &Version)| match declaration {
             Some(Declaration { key, element }) => {
-                json!({ "id": id, "address": key.to_string(), "element": element })
+                json!({ "id": id, "address": key.to_string(), "element": with_shown_code(element) })
             }
             None => json!({ "id": id }),
         };

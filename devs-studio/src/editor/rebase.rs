@@ -7,10 +7,12 @@ use devs_tools::markup::Element;
 use super::Refusal;
 use crate::tree::{Ids, Side, lines, merge, value};
 
-/// Code as a form shows it, without the indentation of its file. That of a string that spans lines is its own.
-fn shown(element: &Element, name: &str) -> String {
+/// Code as a form shows it, without the indentation of its file. Code with a string that spans lines
+/// stays as it is, since the white space there is part of the string.
+pub fn shown(element: &Element, name: &str) -> String {
     let text = value(element, name);
-    let has_long_string = text.lines().any(|line| line.replace("\\\"", "").matches('"').count() % 2 == 1);
+    let has_long_string =
+        text.lines().any(|line| line.replace("\\\\", "").replace("\\\"", "").matches('"').count() % 2 == 1);
     if name != "text" || element.tag == "file" || has_long_string {
         return text.to_owned();
     }

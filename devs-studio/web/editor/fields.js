@@ -57,18 +57,9 @@ export function control(element, parent, name, value, commit, more, listeners) {
   );
 }
 
-/** Without the indentation that a block of code has from its file. @param {string} text */
-function dedented(text) {
-  const lines = text.replace(/^\s*\n|\s+$/g, "").split("\n");
-  const indent = Math.min(...lines.filter((line) => line.trim()).map((line) => line.search(/\S/)));
-  // White space within a string that spans lines is part of it.
-  const hasLongString = lines.some((line) => (line.replace(/\\./g, "").match(/"/g)?.length ?? 0) % 2);
-  return hasLongString ? text : lines.map((line) => line.slice(indent)).join("\n");
-}
-
 /** The input for an attribute in the model, and what is wrong with it. @param {Element} element @param {string} name */
 export function editable(element, name) {
-  const value = name === "#text" ? dedented(valueOf(element, name)) : valueOf(element, name);
+  const value = (name === "#text" ? element.shown : undefined) ?? valueOf(element, name);
   const store = (/** @type {string} */ text, /** @type {number} */ seen) =>
     setValue(element, name, text, seen);
   const { text, choose, listeners, refusal } = drafted({

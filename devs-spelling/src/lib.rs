@@ -1,4 +1,7 @@
 //! "Did you mean" for misspelt names.
+//!
+//! It is a crate of its own so that the macros can use it without waiting for `devs-core`. It is
+//! internal, and may change in any release.
 
 /// Comparing two words costs the product of their lengths.
 const LONGEST_NAME: usize = 200;
