@@ -9,6 +9,7 @@ mod import;
 mod injection;
 mod limits;
 mod models;
+mod prefixes;
 mod properties;
 mod random;
 mod schema;

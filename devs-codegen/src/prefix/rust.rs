@@ -56,10 +56,18 @@ fn new_name<'a>(found: &Word, renames: &'a Renames, shadows: &Shadows) -> Option
 
 /// The edits to a snippet or, with `is_type`, to the value of a `type`.
 pub(super) fn edits(code: &str, is_type: bool, renames: &Renames, shadows: &Shadows) -> Edits {
+    // A type that stands alone may be a keyword without its `r#`.
+    if let Some(new) =
+        renames.get(&(Space::Rust, code.to_owned())).filter(|_| is_type && !shadows.types.contains(code))
+    {
+        return vec![(0..code.len(), identifier(new))];
+    }
     let mut edits = Vec::new();
     each_word(code, |found| {
         let new = match renames.get(&(Space::Rust, found.name.clone())) {
             _ if is_type && found.is_schema_name() => None,
+            // A doc comment arrives as an attribute, whose words have the comment's place.
+            _ if code[found.range.clone()].starts_with('/') => None,
             Some(new) if is_type && found.starts_path() && !shadows.types.contains(&found.name) => Some(new),
             _ => new_name(found, renames, shadows),
         };
