@@ -5,6 +5,7 @@ use std::fmt;
 
 use crate::Random;
 use crate::values::data::{Value, Variable};
+use crate::values::table::TableInfo;
 
 /// Whether a port receives or sends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -82,6 +83,19 @@ pub struct ModelInfo {
     pub shape: Shape,
 }
 
+impl ModelInfo {
+    pub const fn has_arrays(&self) -> bool {
+        let mut ports = self.ports;
+        while let [port, rest @ ..] = ports {
+            if port.is_array {
+                return true;
+            }
+            ports = rest;
+        }
+        false
+    }
+}
+
 #[derive(Debug)]
 pub enum Shape {
     Atomic { has_executive: bool },
@@ -118,6 +132,65 @@ pub struct PortInfo {
     pub position: u16,
     /// The outputs on which a feed-through port always answers.
     pub answers_on: &'static [u16],
+    pub is_array: bool,
+}
+
+/// Where the ports of an array lie among its model's ports.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Extent {
+    pub first: u16,
+    pub count: u16,
+}
+
+impl Extent {
+    #[inline]
+    pub fn element_of(self, port: u16) -> Option<usize> {
+        Some(port.wrapping_sub(self.first)).filter(|element| *element < self.count).map(usize::from)
+    }
+
+    /// The port of an element of the array `name`. One beyond the array stops the run.
+    #[inline]
+    pub fn port(self, name: &str, element: usize) -> u16 {
+        if element >= self.count.into() {
+            crate::fail(format_args!(
+                "there is no port `{name}[{element}]`: the count of `{name}` is {}",
+                self.count
+            ));
+        }
+        self.first + element as u16
+    }
+}
+
+/// The arrays of one model, each with its declared port.
+#[derive(Default)]
+pub struct Extents {
+    arrays: Vec<(u16, Extent)>,
+    next: usize,
+}
+
+/// Port indexes have 16 bits, and all models share as many port declarations.
+const MOST_PORTS: usize = 60_000;
+
+impl Extents {
+    pub fn after(declared_ports: usize) -> Self {
+        Self { arrays: Vec::new(), next: declared_ports }
+    }
+
+    pub fn add(&mut self, port: u16, name: &str, count: usize) -> Extent {
+        if count > MOST_PORTS.saturating_sub(self.next) {
+            crate::fail(format_args!(
+                "the count of `{name}` is {count}, but a model can have at most 60,000 ports"
+            ));
+        }
+        let extent = Extent { first: self.next as u16, count: count as u16 };
+        self.arrays.push((port, extent));
+        self.next += count;
+        extent
+    }
+
+    pub fn arrays(&self) -> &[(u16, Extent)] {
+        &self.arrays
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -133,6 +206,8 @@ pub struct VariableInfo {
     pub name: &'static str,
     pub type_name: &'static str,
     pub role: VariableRole,
+    /// Set for a parameter that `--table` can read from a file.
+    pub table: Option<&'static TableInfo>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -149,6 +224,8 @@ pub trait Inspect: Any + Send {
     fn variable_mut(&mut self, index: usize) -> Option<&mut dyn Variable>;
     /// Copies `old` into an opaque variable that is marked `carry`, if it has that type.
     fn carry_opaque(&mut self, _index: usize, _old: Value) {}
+    /// Evaluates the counts of the arrays of ports, once the parameters are final.
+    fn size_arrays(&mut self, _extents: &mut Extents) {}
     /// Seeds the state variables that are streams. It runs before anything is drawn from `own`.
     #[inline(always)]
     fn seed_streams(&mut self, _own: Random) {}
@@ -223,7 +300,8 @@ pub const fn same_port_names(first: &ModelInfo, second: &ModelInfo) -> bool {
     let mut port = 0;
     while port < first.ports.len() {
         let (a, b) = (&first.ports[port], &second.ports[port]);
-        if a.direction as u8 != b.direction as u8 || a.name.len() != b.name.len() {
+        if a.direction as u8 != b.direction as u8 || a.is_array != b.is_array || a.name.len() != b.name.len()
+        {
             return false;
         }
         let mut byte = 0;

@@ -1,5 +1,5 @@
 //! How the `devs` crates treat their users' files: one decoder of text, one guarded XML parser, one
-//! strict reader of elements, one way to escape XML, and one way to write an output without destroying anything.
+//! strict reader of elements, one reader of CSV tables, one way to escape XML, and one way to write an output without destroying anything.
 //!
 //! It serves the code generator and the runner alike, and may change in any release.
 
@@ -7,6 +7,7 @@
 
 #[cfg(feature = "reading")]
 pub mod cdpp_events;
+pub mod cells;
 #[cfg(feature = "reading")]
 mod decode;
 mod draft;
@@ -19,6 +20,8 @@ mod guards;
 mod nesting;
 #[cfg(feature = "reading")]
 mod overwrite;
+#[cfg(feature = "reading")]
+pub mod table;
 #[cfg(feature = "reading")]
 mod xml;
 

@@ -7,7 +7,7 @@ use syn::{DeriveInput, Ident, Type};
 use crate::declaration::{Declaration, Field};
 use crate::errors::Errors;
 use crate::options::Options;
-use crate::ports::{Kind, Ports, recognise};
+use crate::ports::{Kind, Ports, recognise, recognise_array};
 use crate::types::{for_any_kinds, inside};
 use crate::variables::{Role, Variables};
 
@@ -30,7 +30,7 @@ pub fn expand(item: &DeriveInput, errors: &mut Errors) -> TokenStream {
     members.variables.check(errors);
 
     let has_executive = members.executive.is_some();
-    let mut tokens = members.variables.expand(&declaration);
+    let mut tokens = members.variables.expand(&declaration, members.ports.size_arrays());
     tokens.extend(members.ports.expand(
         &declaration,
         &members.variables,
@@ -43,9 +43,15 @@ pub fn expand(item: &DeriveInput, errors: &mut Errors) -> TokenStream {
 
 impl Members {
     fn read(&mut self, declaration: &mut Declaration, field: Field, options: &mut Options) -> &'static str {
+        if let Some((kind, message, count)) = recognise_array(&field.ty, options) {
+            let kind =
+                if matches!(kind, Kind::Output) && options.flag("retain") { Kind::Retained } else { kind };
+            self.ports.add(declaration, field, kind, message, Some(count));
+            return "an array of ports";
+        }
         if let Some((kind, message)) = recognise(&field.ty) {
             let (kind, place) = refine(kind, &field, options);
-            self.ports.add(declaration, field, kind, message);
+            self.ports.add(declaration, field, kind, message, None);
             return place;
         }
         if let Some(kinds) = inside(&field.ty, "Executive") {
@@ -102,7 +108,8 @@ fn atomic_impl(declaration: &Declaration, ports: &Ports) -> TokenStream {
         let (field, payload) = (&port.field.ident, ports.payload(index, quote!(__value)));
         match &port.kind {
             Kind::Input | Kind::ObjectInput => {
-                receivers.push(quote!(#payload => self.#field.receive(__value)));
+                let element = port.count.as_ref().map(|_| quote!(__element,));
+                receivers.push(quote!(#payload => self.#field.receive(#element __value)));
                 bags.push(field);
             }
             Kind::FeedThrough { method: Some(method), .. } => {
@@ -133,13 +140,20 @@ fn atomic_impl(declaration: &Declaration, ports: &Ports) -> TokenStream {
             }
         }
     });
+    let receive = quote!(match __payload { #(#receivers,)* _ => {} });
+    let receive = match ports.arrays().next() {
+        None => quote!(#[inline(always)] fn receive(&mut self, __payload: #payload) { #receive }),
+        Some(_) => quote! {
+            fn receive(&mut self, _: #payload) {}
+
+            #[inline(always)]
+            fn receive_at(&mut self, __payload: #payload, __element: ::core::primitive::usize) { #receive }
+        },
+    };
     quote! {
         #[allow(unreachable_patterns, clippy::all)]
         #head {
-            #[inline(always)]
-            fn receive(&mut self, __payload: #payload) {
-                match __payload { #(#receivers,)* _ => {} }
-            }
+            #receive
 
             #[inline(always)]
             fn discard_input(&mut self) {

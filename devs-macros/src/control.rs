@@ -57,7 +57,7 @@ pub fn expand(item: &DeriveInput, errors: &mut Errors) -> TokenStream {
         declaration.impl_head_with(&generics, Some(quote!(::devs_runtime::__private::Injects<__K>)));
     let control = declaration.impl_head(Some(quote!(::devs_runtime::Control)));
     let (name, variable_infos, common) =
-        (&declaration.name, variables.infos(), variables.expand(&declaration));
+        (&declaration.name, variables.infos(), variables.expand(&declaration, None));
     quote! {
         #common
 

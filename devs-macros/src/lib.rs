@@ -23,18 +23,21 @@ use errors::expand;
 /// `Behavior` or `Textbook`.
 ///
 /// A field is a port if its type is `Input`, `Output`, `FeedThrough`, `ObjectInput` or
-/// `ObjectOutput`; each port gets a constant, such as `Server::DONE` for `done`. A field of type
-/// `Executive` asks for structure changes. Any other field is a state variable.
+/// `ObjectOutput`; each port gets a constant, such as `Server::DONE` for `done`. An `InputArray` or
+/// an `OutputArray` with a `count` is an array of ports. A field of type `Executive` asks for
+/// structure changes. Any other field is a state variable.
 ///
 /// | `#[devs(..)]` | on | meaning |
 /// |---|---|---|
 /// | `name = "text"` | the struct, any field | its name in paths and files |
 /// | `param` | a variable | a parameter: it can be set from outside, and gets a `with_` method |
 /// | `default = expr` | a variable | its value unless it is set; `3` serves as `f64`, and `"a"` as `String` |
+/// | `table` | a parameter that is a `Vec` of structs | `--table` can read it from a CSV file |
 /// | `opaque` | a variable | it is not data, so it cannot be printed, set or carried over |
 /// | `carry` | opaque state that is `Clone` | it is carried over all the same, from a variable of the same name and type |
 /// | `phase` | a variable | traces show it as the phase |
-/// | `retain` | an `Output` | late listeners are sent its last message |
+/// | `count = expr` | an `InputArray`, an `OutputArray` | how many ports it has, from the parameters |
+/// | `retain` | an `Output`, an `OutputArray` | late listeners are sent its last message |
 /// | `answer = method` | an `Output` | late listeners are sent `fn(&self, &Context) -> T` |
 /// | `respond = method` | a `FeedThrough` | `fn(&self, T, &Context, &mut impl Outbox<Self>)` answers it |
 /// | `sends(port, ..)` | a `FeedThrough` | it always answers on these, so a cycle is a compile error |
@@ -69,6 +72,7 @@ pub fn derive_atomic(item: TokenStream) -> TokenStream {
 /// source.out -> server.job,                    between components
 /// server.done -> self.done => |job| job.id,    to an own port, translated
 /// self.start -> nodes[*].start,                to every instance
+/// door.out[2] -> self.left[*],                 from and to the ports of arrays
 /// for i in 1..nodes.len() { nodes[i - 1].out -> nodes[i].job }
 /// if self.depth > 1 { self.start -> inner.start }
 /// ```
@@ -82,7 +86,7 @@ pub fn derive_atomic(item: TokenStream) -> TokenStream {
 /// | `configure` | the struct | call its `Configure` impl before its components are built |
 /// | `select = "b a"` | the struct | the order that breaks ties under classic semantics |
 /// | `select = method` | the struct | `fn(&self, &[Name]) -> usize` picks among those that are due |
-/// | `param`, `opaque` | a field | as for an atomic model |
+/// | `param`, `table`, `opaque`, `count` | a field | as for an atomic model |
 /// | `default = expr` | a parameter, a component | its value unless it is set |
 ///
 /// ```

@@ -3,10 +3,11 @@
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 use syn::ext::IdentExt;
-use syn::{Ident, Type, parse_quote};
+use syn::{Expr, Ident, Type, parse_quote};
 
 use crate::declaration::{Declaration, Field, report_repeats};
 use crate::errors::{Errors, hint};
+use crate::options::Options;
 use crate::types::split;
 use crate::variables::Variables;
 
@@ -25,6 +26,8 @@ pub struct Port {
     pub kind: Kind,
     /// The type that travels.
     pub message: Type,
+    /// The length of an array of ports.
+    pub count: Option<Expr>,
     position: u16,
 }
 
@@ -36,7 +39,12 @@ impl Port {
     /// The type of its constant.
     fn ty(&self) -> TokenStream {
         let (message, direction) = (&self.message, if self.is_input() { quote!(In) } else { quote!(Out) });
-        quote!(::devs_runtime::Port<Self, #message, ::devs_runtime::#direction>)
+        let kind = self.constant_kind();
+        quote!(#kind<Self, #message, ::devs_runtime::#direction>)
+    }
+
+    fn constant_kind(&self) -> TokenStream {
+        if self.count.is_some() { quote!(::devs_runtime::PortArray) } else { quote!(::devs_runtime::Port) }
     }
 }
 
@@ -52,6 +60,19 @@ pub fn recognise(ty: &Type) -> Option<(Kind, Type)> {
         "ObjectOutput" => (Kind::ObjectOutput, parse_quote!(::devs_runtime::Patch<#message>)),
         _ => return None,
     })
+}
+
+/// The same for an array of ports, with its length. Only `count` makes a field one, so that a state
+/// variable may have a type of the same name.
+pub fn recognise_array(ty: &Type, options: &mut Options) -> Option<(Kind, Type, Expr)> {
+    let (name, argument) = split(ty)?;
+    let kind = match name.as_str() {
+        "InputArray" => Kind::Input,
+        "OutputArray" => Kind::Output,
+        _ => return None,
+    };
+    let count = options.expression("count")?;
+    Some((kind, argument.cloned().unwrap_or_else(|| parse_quote!(())), count))
 }
 
 /// The constant that names the port field `field`, at the field's own place in the source.
@@ -75,9 +96,16 @@ pub fn handle(port: &Ident) -> Ident {
 pub struct Ports(Vec<Port>);
 
 impl Ports {
-    pub fn add(&mut self, declaration: &mut Declaration, field: Field, kind: Kind, message: Type) {
+    pub fn add(
+        &mut self,
+        declaration: &mut Declaration,
+        field: Field,
+        kind: Kind,
+        message: Type,
+        count: Option<Expr>,
+    ) {
         declaration.initialise(&field, None);
-        let port = Port { field, kind, message, position: self.0.len() as u16 };
+        let port = Port { field, kind, message, count, position: self.0.len() as u16 };
         let place = self.0.partition_point(|other| {
             (!other.is_input(), &other.field.name) <= (!port.is_input(), &port.field.name)
         });
@@ -144,6 +172,16 @@ impl Ports {
         let infos = self.0.iter().map(|port| self.info(port));
         let (name, variables, payload) = (&declaration.name, variables.infos(), Self::payload_type(&self.0));
         let handles = self.handles(declaration);
+        let (arrays, fields): (Vec<_>, Vec<_>) =
+            self.arrays().map(|(index, port, _)| (index, &port.field.ident)).unzip();
+        let extent = (!arrays.is_empty()).then(|| {
+            quote! {
+                #[inline]
+                fn extent(&self, __port: ::core::primitive::u16) -> ::devs_runtime::__private::Extent {
+                    match __port { #(#arrays => self.#fields.extent,)* _ => ::core::default::Default::default() }
+                }
+            }
+        });
         quote! {
             #inherent { #(#constants)* }
             #handles
@@ -157,8 +195,21 @@ impl Ports {
                 };
                 type Interface = Self;
                 type Payload = #payload;
+                #extent
             }
         }
+    }
+
+    pub fn arrays(&self) -> impl Iterator<Item = (u16, &Port, &Expr)> {
+        self.iter().filter_map(|(index, port)| Some((index, port, port.count.as_ref()?)))
+    }
+
+    /// `Inspect::size_arrays`, if there are any.
+    pub fn size_arrays(&self) -> Option<TokenStream> {
+        let sizes = self.arrays().map(|(index, Port { field: Field { ident, name, .. }, .. }, count)| {
+            quote!(self.#ident.extent = __extents.add(#index, #name, ::devs_runtime::index(#count));)
+        });
+        self.arrays().next().map(|_| quote!(fn size_arrays(&mut self, __extents: &mut ::devs_runtime::__private::Extents) { #(#sizes)* }))
     }
 
     /// The ports as the fields of a constant, so that the compiler's message about a misspelt one
@@ -193,13 +244,14 @@ impl Ports {
 
     fn constant_item(&self, declaration: &Declaration, index: u16, port: &Port) -> TokenStream {
         let (visibility, constant, ty) = (&declaration.visibility, constant(&port.field.ident), port.ty());
+        let kind = port.constant_kind();
         let word = if port.is_input() { "input" } else { "output" };
         let (doc, payload) =
             (format!("The {word} `{}`.", port.field.name), self.payload(index, quote!(__value)));
         quote! {
             #[doc = #doc]
             #[allow(unreachable_patterns, clippy::type_complexity, clippy::redundant_closure)]
-            #visibility const #constant: #ty = ::devs_runtime::Port::new(
+            #visibility const #constant: #ty = #kind::new(
                 #index,
                 |__value| #payload,
                 |__payload| match __payload {
@@ -211,7 +263,8 @@ impl Ports {
     }
 
     fn info(&self, port: &Port) -> TokenStream {
-        let Port { field: Field { name, .. }, message, position, .. } = port;
+        let Port { field: Field { name, .. }, message, position, count, .. } = port;
+        let is_array = count.is_some();
         let direction = if port.is_input() { quote!(Input) } else { quote!(Output) };
         let (role, sends) = match &port.kind {
             Kind::Input | Kind::ObjectInput | Kind::Output => (quote!(Plain), &[][..]),
@@ -229,6 +282,7 @@ impl Ports {
                 message: ::core::any::TypeId::of::<#message>(),
                 position: #position,
                 answers_on: &[#(#answers_on),*],
+                is_array: #is_array,
             }
         }
     }

@@ -2,12 +2,13 @@
 
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
+use syn::Type;
 use syn::ext::IdentExt;
 
 use crate::declaration::{Declaration, Field, report_repeats};
 use crate::errors::Errors;
 use crate::options::Options;
-use crate::types::{compact, split};
+use crate::types::{compact, inside, split};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Role {
@@ -21,6 +22,8 @@ struct Variable {
     role: Role,
     is_opaque: bool,
     is_carried: bool,
+    /// The type of a table's rows.
+    row: Option<Type>,
 }
 
 #[derive(Default)]
@@ -36,6 +39,12 @@ impl Variables {
                 "`carry` is for opaque state; other state is always carried, and parameters never",
             );
         }
+        let is_table = options.flag("table");
+        let row =
+            inside(&field.ty, "Vec").filter(|_| is_table && role == Role::Parameter && !is_opaque).cloned();
+        if is_table && row.is_none() {
+            options.errors.report(&field.ident, "a `table` is a parameter whose type is a `Vec` of structs");
+        }
         if default.is_none() {
             declaration.require(&field.ty, quote!(::core::default::Default));
         }
@@ -43,7 +52,7 @@ impl Variables {
             declaration.require(&field.ty, quote!(::devs_runtime::Data));
         }
         declaration.initialise(&field, default);
-        self.0.push(Variable { field, role, is_opaque, is_carried });
+        self.0.push(Variable { field, role, is_opaque, is_carried, row });
     }
 
     pub fn check(&self, errors: &mut Errors) {
@@ -61,20 +70,21 @@ impl Variables {
 
     /// The `&[VariableInfo]`.
     pub fn infos(&self) -> TokenStream {
-        let infos = self.0.iter().map(|Variable { field, role, .. }| {
+        let infos = self.0.iter().map(|Variable { field, role, row, .. }| {
+            let table = row.as_ref().map_or_else(|| quote!(None), |row| quote!(Some(&const { ::devs_runtime::__private::TableInfo::of::<#row>() })));
             let (name, type_name) = (&field.name, compact(&field.ty));
             let role = match role {
                 Role::Parameter => quote!(Parameter),
                 Role::State => quote!(State),
                 Role::Phase => quote!(Phase),
             };
-            quote!(::devs_runtime::__private::VariableInfo { name: #name, type_name: #type_name, role: ::devs_runtime::__private::VariableRole::#role })
+            quote!(::devs_runtime::__private::VariableInfo { name: #name, type_name: #type_name, role: ::devs_runtime::__private::VariableRole::#role, table: ::core::option::Option::#table })
         });
         quote!(&[#(#infos),*])
     }
 
     /// `Default`, `Inspect`, and the `with_` methods.
-    pub fn expand(&self, declaration: &Declaration) -> TokenStream {
+    pub fn expand(&self, declaration: &Declaration, size_arrays: Option<TokenStream>) -> TokenStream {
         let (default, inherent) = (declaration.default_impl(), declaration.impl_head(None));
         let inspect = declaration.impl_head(Some(quote!(::devs_runtime::__private::Inspect)));
         let builders = self
@@ -109,6 +119,7 @@ impl Variables {
 
                 #carry
                 #seed_streams
+                #size_arrays
             }
         }
     }

@@ -53,7 +53,6 @@ pub mod __private {
     pub use crate::{
         formats::chart::{COLOURS, FONT, INK, Scale, axis_number, label, mesh},
         formats::files::{open_text, warn_user},
-        formats::table::{Sort, Table, column},
         remote::{REMOTE, REMOTE_MARK, RESULTS_MARK, ROW_END, print_results, result_cells},
         run::flags::{SOURCES, assignment, own_files},
         run::input::open::count_events,

@@ -37,6 +37,7 @@ pub use devs_macros::{Atomic, Control, Object, coupled, data, family, kinds, rul
 pub use host::harness::Harness;
 pub use host::setup::{Semantics, Setup};
 pub use host::simulation::Simulation;
+pub use modelling::array::{InputArray, OutputArray, PortArray};
 pub use modelling::atomic::{Atomic, Behavior, Cause, Outbox, Textbook};
 pub use modelling::component::Component;
 pub use modelling::context::Context;
@@ -87,5 +88,6 @@ pub mod __private {
     pub use devs_core::values::integer::through;
     pub use devs_core::values::schema::SCHEMA_TYPES;
     pub use devs_core::values::stream::seed_stream;
+    pub use devs_core::values::table::{FieldInfo, TableInfo};
     pub use devs_core::values::time::{Clock, Moment};
 }

@@ -4,7 +4,9 @@ use std::io::BufRead;
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use devs_runner::__private::{Sort, Table, column, json_line_error, open_text, warn_user};
+use devs_files::cells::Sort;
+use devs_files::table::{Table, column};
+use devs_runner::__private::{json_line_error, open_text, warn_user};
 use serde::Deserialize;
 use serde_json::{Map, Value};
 

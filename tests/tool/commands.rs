@@ -51,9 +51,9 @@ fn advice_is_in_the_terms_of_the_xml() {
 
     project.send("7");
     let outcome = project.devs(["sweep", "model.xml", "--trace", "t.csv"]).fails(2, &["for a single run"]);
-    assert!(!outcome.stderr.contains("--table"), "{}", outcome.stderr);
+    assert!(!outcome.stderr.contains("--stored-cases"), "{}", outcome.stderr);
     let outcome = project.devs(["sweep", "model.xml", "--tabel", "t.csv"]).fails(2, &["--tabel"]);
-    assert!(!outcome.stderr.contains("--table"), "{}", outcome.stderr);
+    assert!(!outcome.stderr.contains("--stored-cases"), "{}", outcome.stderr);
 
     project.write("model.xml", &project.read("model.xml").replace(r#"to="out""#, r#"to="out" if="msg > 1""#));
     project.devs(["check", "model.xml"]).fails(1, &["no `msg` here", "to route by content"]);

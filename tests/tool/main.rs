@@ -21,5 +21,6 @@ mod overwriting;
 mod repository;
 mod round_trip;
 mod support;
+mod tables;
 mod wargame;
 mod wsn;

@@ -15,6 +15,7 @@ mod presets;
 mod reach;
 mod sizes;
 mod snippets;
+mod tables;
 mod times;
 mod types;
 mod undeclared;
@@ -150,14 +151,18 @@ impl<'a> Checker<'a> {
 
     fn variables(&mut self, variables: &[Variable]) {
         self.declare("variable", variables.iter().map(|variable| &variable.name));
-        for Variable { name, ty, default, .. } in variables {
+        for Variable { name, ty, default, table, .. } in variables {
             if SNIPPET_NAMES.contains(&name.as_str()) {
                 self.diagnostics
                     .error(name.span, format!("a variable cannot be called `{name}`"))
                     .help("snippets are given `now`, `elapsed`, `msg`, `index` and `rng`");
             }
             let ty = self.resolve(ty);
-            default.iter().for_each(|data| self.data(data, ty));
+            match (default, table) {
+                (Some(link), Some(file)) => self.table(file, link, ty),
+                (Some(data), None) => self.data(data, ty),
+                (None, _) => {}
+            }
         }
     }
 

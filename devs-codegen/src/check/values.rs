@@ -1,5 +1,7 @@
 //! Reads data, as `default` spells it, by the rules that `--set` follows when a simulation runs.
 
+use devs_runtime::__private::hint;
+use devs_runtime::Distribution;
 use serde_json::Value as Json;
 
 use super::Checker;
@@ -46,9 +48,29 @@ impl Checker<'_> {
     }
 }
 
+/// Says why JSON is no value of this type, if the document can tell.
+pub(super) fn check_json(symbols: &Symbols, json: &str, ty: &Ty) -> Result<(), String> {
+    let json = serde_json::from_str(json).map_err(|error| error.to_string())?;
+    match convert(symbols, &json, ty) {
+        Ok(_) | Err(Misfit::CannotTell) => Ok(()),
+        Err(Misfit::Expected(what)) => Err(format!("expected {what}")),
+        Err(Misfit::Unknown { what, word, known }) => {
+            Err(format!("unknown {what} `{word}`{}", hint(&word, known)))
+        }
+    }
+}
+
+/// A valid one is still read by the simulation.
+fn distribution(text: &str) -> Reading {
+    Err(text
+        .parse::<Distribution>()
+        .map_or_else(|cause| expected(format!("a distribution: {cause}")), |_| Misfit::CannotTell))
+}
+
 fn read(symbols: &Symbols, text: &str, ty: &Ty) -> Reading {
     let word = text.trim();
     match ty {
+        _ if symbols.is_distribution(ty) => return distribution(word.trim_matches('"')),
         Ty::Scalar(float @ ("f32" | "f64")) => {
             return word.parse().map(|number| Value::Float(number, float)).map_err(|_| expected("a number"));
         }
@@ -86,6 +108,7 @@ fn convert(symbols: &Symbols, json: &Json, ty: &Ty) -> Reading {
         items.iter().map(|item| convert(symbols, item, ty)).collect()
     };
     match (ty, json) {
+        (_, Json::String(text)) if symbols.is_distribution(ty) => distribution(text),
         (Ty::Unknown | Ty::Foreign(..) | Ty::Patch(_) | Ty::Container("Result", _), _) => {
             Err(Misfit::CannotTell)
         }

@@ -172,7 +172,7 @@ impl Model {
     }
 }
 
-/// A `<param>` or a `<state>`.
+/// A `<param>`, a `<table>` or a `<state>`.
 #[derive(Debug)]
 pub(crate) struct Variable {
     pub name: Text,
@@ -182,6 +182,15 @@ pub(crate) struct Variable {
     pub opaque: bool,
     pub default: Option<Data>,
     pub init: Option<Snippet>,
+    /// Set for a `<table>`, whose `default` then has the link to this file as its text.
+    pub table: Option<TableFile>,
+}
+
+#[derive(Debug)]
+pub(crate) struct TableFile {
+    pub row_type: Text,
+    /// Its name in messages and its text, once it has been read.
+    pub content: Option<(String, String)>,
 }
 
 /// A value spelt as after `--set`.
@@ -196,6 +205,8 @@ pub(crate) enum Value {
     /// Of a type that only the compiled simulation can read.
     #[default]
     Unread,
+    /// The JSON of a table, which would take the compiler too long as an expression.
+    Rows(String),
     /// An integer, a `bool` or a `char`, as Rust.
     Literal(String),
     Float(f64, &'static str),

@@ -103,6 +103,7 @@ impl Emitter<'_> {
             self.code.doc(&variable.doc);
             self.attribute([
                 variable.is_param.then(|| "param".to_owned()),
+                variable.table.as_ref().map(|_| "table".to_owned()),
                 renaming(&field, &variable.name),
                 variable.opaque.then(|| "opaque".to_owned()),
                 default.map(|default| format!("default = {default}")),
@@ -155,6 +156,7 @@ impl Emitter<'_> {
             |values: &[Value]| values.iter().map(|each| self.literal(each)).collect::<Vec<_>>().join(", ");
         match value {
             Value::Unread => String::new(),
+            Value::Rows(json) => format!("{}::from_data({})", self.names.devs, string_literal(json)),
             Value::Literal(rust) => rust.clone(),
             Value::Float(number, ty) => {
                 let number = if *ty == "f32" && (*number as f32).is_infinite() {

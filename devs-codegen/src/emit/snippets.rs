@@ -2,8 +2,10 @@
 
 use std::ops::Range;
 
+use devs_runtime::Distribution;
+
 use super::Emitter;
-use super::code::{HARD_BREAK, traced};
+use super::code::{HARD_BREAK, string_literal, traced};
 use crate::document::{Loop, Repeat, Variable};
 use crate::resolve::symbols::{Trait, Variables};
 use crate::resolve::types::Ty;
@@ -152,6 +154,16 @@ impl Emitter<'_> {
     /// An expression of type `ty`, by the rules for a literal or a name that stands alone.
     pub(super) fn value(&self, snippet: &Snippet, ty: &Ty, setting: Setting) -> String {
         let spliced = self.splice(snippet, setting);
+        if self.symbols.is_distribution(ty) {
+            let (devs, text) = (&self.names.devs, snippet.text.trim());
+            if text.parse::<Distribution>().is_ok() {
+                return traced(snippet.text.span, format!("{devs}::from_data({})", string_literal(text)));
+            } else if matches!(snippet.shape(), Shape::String) {
+                return format!("{devs}::from_data({spliced})");
+            } else if text.split_once('(').is_some_and(|(name, _)| Distribution::is_law(name.trim())) {
+                return format!("{devs}::Distribution::{spliced}");
+            }
+        }
         let is_text = matches!(ty, Ty::Foreign(name, _) if name.starts_with('&'));
         match (snippet.shape(), ty) {
             (Shape::Integer { digits, typed: false }, Ty::Scalar("f32" | "f64")) => {

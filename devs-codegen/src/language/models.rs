@@ -80,6 +80,14 @@ fn variables() -> Vec<Form> {
     vec![
         param.clone().within("atomic boundModel coupled control").with(&[opaque]),
         param.id("nativeParam").within("nativeModel"),
+        element(
+            "table",
+            "table",
+            "A parameter that is a `Vec` of structs, with the rows of a CSV file as its default.",
+        )
+        .within("atomic boundModel coupled control")
+        .with(&typed)
+        .with(&[required("src", File)]),
         element("state", "state variable", "A state variable.")
             .within("atomic control")
             .with(&typed)

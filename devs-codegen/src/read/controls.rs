@@ -17,7 +17,7 @@ pub(super) fn control(element: Element) -> Control {
     };
     for child in element.children() {
         match child.tag() {
-            "param" | "state" => control.variables.push(variable(child)),
+            "param" | "table" | "state" => control.variables.push(variable(child)),
             "set" => {
                 let value = child.untrimmed("value").unwrap_or_else(|| child.required("value"));
                 control.sets.push((child.leaf().required("name"), data(value)));

@@ -44,7 +44,10 @@ fn flag(element: Element) -> String {
     let tag = element.tag();
     if tag == "cases" {
         let table = element.content();
-        return format!("--table={}", table.trim().lines().map(str::trim).collect::<Vec<_>>().join("\n"));
+        return format!(
+            "--stored-cases={}",
+            table.trim().lines().map(str::trim).collect::<Vec<_>>().join("\n")
+        );
     }
     let element = element.leaf();
     let pair = |value| {

@@ -242,7 +242,18 @@ impl<'a> Reader<'a> {
         let uses = self.instantiate(&mut document, uses);
         self.complete &= ready::bind(&mut document, uses, self.diagnostics.get_mut());
         generics::move_to_the_end(&mut document);
+        self.load_tables(&mut document);
         Some(document)
+    }
+
+    fn load_tables(&mut self, Document { models, controls, .. }: &mut Document) {
+        let variables = models.iter_mut().map(|model| &mut model.variables);
+        for variable in variables.chain(controls.iter_mut().map(|control| &mut control.variables)).flatten() {
+            if let (Some(table), Some(link)) = (&mut variable.table, &variable.default) {
+                let file = self.follow_again(&link.text).map(|file| &self.sources.files[file]);
+                table.content = file.map(|file| (file.path.display().to_string(), file.text.clone()));
+            }
+        }
     }
 
     /// Loads the file that `link` names, relative to the file that holds the link.

@@ -4,7 +4,7 @@ use super::changes;
 use super::element::Element;
 use crate::document::{
     Atomic, Body, Component, Coupled, Coupling, Data, DataMember, DataType, Direction, Instance, Model,
-    Phase, Port, Rule, Send, Slot, Step, Trigger, TypeRef, Variable,
+    Phase, Port, Rule, Send, Slot, Step, TableFile, Trigger, TypeRef, Variable,
 };
 use crate::source::Text;
 
@@ -32,6 +32,19 @@ pub(super) fn data_type(element: Element) -> DataType {
 }
 
 pub(super) fn variable(element: Element) -> Variable {
+    if element.tag() == "table" {
+        let row_type = element.leaf().required("type");
+        return Variable {
+            name: element.required("name"),
+            doc: element.doc(),
+            ty: type_ref(Some(Text::verbatim(format!("Vec<{row_type}>"), row_type.span))),
+            is_param: true,
+            opaque: false,
+            default: Some(data(element.required("src"))),
+            init: None,
+            table: Some(TableFile { row_type, content: None }),
+        };
+    }
     Variable {
         name: element.leaf().required("name"),
         doc: element.doc(),
@@ -40,6 +53,7 @@ pub(super) fn variable(element: Element) -> Variable {
         opaque: element.flag("opaque"),
         default: element.untrimmed("default").map(data),
         init: element.snippet("init"),
+        table: None,
     }
 }
 
@@ -62,7 +76,7 @@ pub(super) fn model(element: Element, body: impl FnOnce(Vec<Element>) -> Body) -
     let (mut variables, mut ports, mut others) = (Vec::new(), Vec::new(), Vec::new());
     for child in element.children() {
         match child.tag() {
-            "param" | "state" => variables.push(variable(child)),
+            "param" | "table" | "state" => variables.push(variable(child)),
             "input" => ports.push(port(child, Direction::Input)),
             "output" => ports.push(port(child, Direction::Output)),
             _ => others.push(child),

@@ -107,7 +107,7 @@ fn binding(Use { name, doc, item, script, .. }: Use, ready: &ReadyModel, job: &s
     };
     let ty = |ty: &str| match ty {
         ITEM => type_ref(Some(item.clone())),
-        "Job" => type_ref(Some(text(&format!("{MODULE}::Job")))),
+        "Job" | "Distribution" => type_ref(Some(text(&format!("{MODULE}::{ty}")))),
         other => type_ref(Some(text(&other.replace(HOLDING_ITEM, &format!("<{item}>"))))),
     };
     let sides = [(Direction::Input, &ready.inputs), (Direction::Output, &ready.outputs)];
@@ -131,6 +131,7 @@ fn binding(Use { name, doc, item, script, .. }: Use, ready: &ReadyModel, job: &s
         opaque: false,
         default: script.clone().filter(|_| *name == "script").map(data),
         init: None,
+        table: None,
     });
     let argument = if ready.is_generic() { format!("<{}>", as_rust(&item)) } else { String::new() };
     let body = Body::Bound(text(&format!("{}::{}{argument}", ready.module(), ready.name)));

@@ -17,7 +17,7 @@ pub(crate) type Typed = Vec<(&'static str, &'static str)>;
 pub(crate) const MODULE: &str = "devs_runtime::models";
 
 /// They have `Default` and serde's traits.
-pub(crate) const TYPES: [&str; 4] = ["Job", "Tally", "TimeWeighted", "Quantiles"];
+pub(crate) const TYPES: [&str; 6] = ["Job", "Tally", "TimeWeighted", "Quantiles", "Distribution", "Stream"];
 
 /// Stands for the type that a generic model carries.
 pub(crate) const ITEM: &str = "T";

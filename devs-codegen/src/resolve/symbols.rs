@@ -104,6 +104,12 @@ impl<'a> Symbols<'a> {
             && !self.helpers.contains_key(name)
     }
 
+    pub fn is_distribution(&self, ty: &Ty) -> bool {
+        const NAME: &str = "Distribution";
+        let Ty::Foreign(path, _) = ty else { return false };
+        path == NAME && self.is_ready_type(path) || ready::type_at(path) == Some(NAME)
+    }
+
     pub fn id(&self, model: &str) -> Option<usize> {
         self.models.get(model).copied()
     }

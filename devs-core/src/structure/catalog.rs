@@ -20,6 +20,8 @@ pub struct PortSpec {
     pub message: u16,
     /// The port's place in its model.
     pub index: u16,
+    /// The place of its declaration there, which the ports of an array share.
+    pub declared: u16,
 }
 
 pub struct Catalog {
@@ -28,14 +30,25 @@ pub struct Catalog {
     specs: Vec<PortSpec>,
     declared: Vec<Range<u16>>,
     added: FxHashMap<(String, Direction, u16), u16>,
+    /// The ports of arrays, by their array's declaration, their element and their index.
+    elements: FxHashMap<(u16, u16, u16), u16>,
+    /// For each kind, whether it has arrays of ports.
+    has_arrays: Vec<bool>,
 }
 
 const TOO_MANY_PORTS: &str = "a simulation can have at most 65,534 different port declarations";
 
 impl Catalog {
     pub fn new(models: &'static [ModelEntry], messages: &'static [MessageEntry]) -> Result<Self, String> {
-        let mut catalog =
-            Self { models, messages, specs: Vec::new(), declared: Vec::new(), added: FxHashMap::default() };
+        let mut catalog = Self {
+            models,
+            messages,
+            specs: Vec::new(),
+            declared: Vec::new(),
+            added: FxHashMap::default(),
+            elements: FxHashMap::default(),
+            has_arrays: models.iter().map(|entry| entry.info.has_arrays()).collect(),
+        };
         let mut names = rustc_hash::FxHashSet::default();
         for entry in models {
             if !names.insert(entry.name()) {
@@ -55,6 +68,7 @@ impl Catalog {
                     role: port.role,
                     message,
                     index: index as u16,
+                    declared: index as u16,
                 })?;
             }
             catalog.declared.push(start..catalog.specs.len() as u16);
@@ -80,9 +94,27 @@ impl Catalog {
             role: PortRole::Plain,
             message,
             index: 0,
+            declared: u16::MAX,
         })?;
         self.added.insert(key, id);
         Ok(id)
+    }
+
+    /// The declaration of one port of an array.
+    pub fn element_spec(&mut self, array: u16, element: u16, index: u16) -> Result<u16, String> {
+        if let Some(&id) = self.elements.get(&(array, element, index)) {
+            return Ok(id);
+        }
+        let whole = self.spec(array);
+        let id =
+            self.push(PortSpec { name: format!("{}[{element}]", whole.name).into(), index, ..*whole })?;
+        self.elements.insert((array, element, index), id);
+        Ok(id)
+    }
+
+    #[inline]
+    pub fn has_arrays(&self, kind: u16) -> bool {
+        self.has_arrays[usize::from(kind)]
     }
 
     #[inline]

@@ -1,6 +1,7 @@
 //! The hierarchy, its couplings, and the routes that are compiled from them.
 
 mod address;
+mod arrays;
 mod catalog;
 mod compile;
 mod directory;
@@ -18,6 +19,7 @@ mod wires;
 mod wiring;
 
 pub use address::Address;
+pub use arrays::size_arrays;
 pub use catalog::{Catalog, PortSpec};
 pub use filters::{Filter, Filters, RuleSet};
 pub use limits::Limits;
@@ -28,9 +30,10 @@ pub use wires::{Pick, WireEnd, Wires};
 pub use wiring::{CouplingId, MapId, MapSite, PortId, Side, Unlinked, Wiring};
 
 use patch::Edit;
+use rustc_hash::FxHashMap;
 
 use crate::Direction;
-use crate::info::{ModelInfo, PortRole};
+use crate::info::{Extent, ModelInfo, PortRole};
 use crate::values::name::is_same_text;
 
 pub struct Structure {
@@ -40,6 +43,8 @@ pub struct Structure {
     pub routes: Routes,
     pub filters: Filters,
     pub limits: Limits,
+    /// For each model with arrays of ports, how many ports it has, and where the arrays lie.
+    arrays: FxHashMap<NodeId, (u16, Vec<(u16, Extent)>)>,
     /// Under classic semantics a component may not be wired to itself.
     pub classic: bool,
 }
@@ -53,18 +58,25 @@ impl Structure {
             routes: Routes::default(),
             filters: Filters::default(),
             limits,
+            arrays: FxHashMap::default(),
             classic,
         }
     }
 
     /// Gives a new node the ports that its kind declares.
     pub fn create_ports(&mut self, node: NodeId) {
-        let specs = self.catalog.specs_of(self.tree.node(node).kind);
-        let first = self.wiring.create_ports(node, specs.clone());
+        self.create_port_run(node, self.catalog.specs_of(self.tree.node(node).kind));
+    }
+
+    #[inline(always)]
+    fn create_port_run(&mut self, node: NodeId, specs: impl ExactSizeIterator<Item = u16>) -> PortId {
+        let count = specs.len();
+        let first = self.wiring.create_ports(node, specs);
         self.tree.edit(node, |node| node.first_port = first);
-        for offset in 0..specs.len() {
+        for offset in 0..count {
             self.reset_route(first.plus(offset));
         }
+        first
     }
 
     pub fn create_added_port(&mut self, node: NodeId, spec: u16) -> PortId {
@@ -101,7 +113,10 @@ impl Structure {
     pub fn declared_ports(&self, node: NodeId) -> impl ExactSizeIterator<Item = PortId> + use<> {
         let record = self.tree.node(node);
         let first = record.first_port;
-        (0..self.catalog.specs_of(record.kind).len()).map(move |offset| first.plus(offset))
+        let with_arrays = if self.arrays.is_empty() { None } else { self.arrays.get(&node) };
+        let count = with_arrays
+            .map_or_else(|| self.catalog.specs_of(record.kind).len(), |(count, _)| (*count).into());
+        (0..count).map(move |offset| first.plus(offset))
     }
 
     /// The ports that a node has now.
@@ -127,7 +142,11 @@ impl Structure {
                 .filter(is_present)
                 .find(|&port| is_wanted(self.spec(port)))
         };
-        declared.map(|offset| first.plus(offset)).filter(is_present).or_else(added)
+        declared
+            .map(|offset| first.plus(offset))
+            .filter(is_present)
+            .or_else(added)
+            .or_else(|| self.find_elements(node, direction, name).filter(|_| !name.ends_with("[*]"))?.pop())
     }
 
     /// Says that `node` lacks a port, and what may have been meant.
@@ -140,6 +159,7 @@ impl Structure {
                 specs().filter(|spec| spec.direction == direction).map(|spec| &spec.name),
             ),
         };
+        let hint = self.array_hint(node, direction, name).unwrap_or(hint);
         format!("{} has no {direction} `{name}`{hint}", self.tree.label(node))
     }
 
@@ -236,6 +256,9 @@ impl Structure {
         self.wiring.free_ports(self.tree.node(node).first_port, declared.len());
         for port in declared {
             self.free_port(port);
+        }
+        if !self.arrays.is_empty() {
+            self.arrays.remove(&node);
         }
         for port in self.tree.free(node) {
             self.free_added_port(port);

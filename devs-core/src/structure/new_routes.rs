@@ -61,8 +61,8 @@ impl Structure {
         let is_alive = |node| tree.self_and_ancestors(node).all(|node| tree.node(node).life == Life::Alive);
         routes.sources.retain(|&port| !has_removals || is_alive(owner(port)));
         routes.sources.sort_unstable_by_key(|&port| {
-            let position = self.info(owner(port)).ports[usize::from(self.spec(port).index)].position;
-            (tree.node(owner(port)).number, position)
+            let position = self.info(owner(port)).ports[usize::from(self.spec(port).declared)].position;
+            (tree.node(owner(port)).number, position, port)
         });
         Some(routes)
     }

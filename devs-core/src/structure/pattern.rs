@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::errors::suggest::closest;
 use crate::structure::{NodeId, Place, Tree};
-use crate::values::name::{Index, is_plain_name};
+use crate::values::name::{Index, is_plain_name, split_index};
 use crate::{Name, path};
 
 /// Picks models, and perhaps one of their ports or variables.
@@ -12,7 +12,7 @@ use crate::{Name, path};
 pub struct Pattern {
     pub text: String,
     segments: Vec<Segment>,
-    /// The name after the dot; `None` for any.
+    /// The name after the dot, with its index if it has one; `None` for any.
     pub member: Option<String>,
 }
 
@@ -60,7 +60,9 @@ impl Pattern {
         });
         let member = match member.map(str::trim) {
             None | Some("*") => None,
-            Some(name) if is_plain_name(name) => Some(name.to_owned()),
+            Some(name) if is_plain_name(name.strip_suffix("[?]").unwrap_or(split_index(name).0)) => {
+                Some(name.replace(' ', ""))
+            }
             Some(name) => return Err(malformed(name)),
         };
         Ok(Self { text: text.to_owned(), segments: segments.collect::<Result<_, _>>()?, member })
@@ -71,7 +73,20 @@ impl Pattern {
     }
 
     pub fn has_open_indexes(&self) -> bool {
-        self.segments.iter().any(|segment| matches!(segment, Segment::OpenIndex(_)))
+        self.open_levels() > 0 || self.open_array().is_some()
+    }
+
+    fn open_levels(&self) -> usize {
+        self.segments.iter().filter(|segment| matches!(segment, Segment::OpenIndex(_))).count()
+    }
+
+    fn open_array(&self) -> Option<&str> {
+        self.member.as_deref()?.strip_suffix("[?]")
+    }
+
+    /// The one port of an array that `name[?]` means, if the path leaves one of `indexes` for it.
+    pub fn filled_member(&self, indexes: &[usize]) -> Option<String> {
+        Some(format!("{}[{}]", self.open_array()?, indexes.get(self.open_levels())?))
     }
 
     /// Whether the path is just this name.
@@ -79,8 +94,11 @@ impl Pattern {
         matches!(&self.segments[..], [Segment::Name(base, Index::None)] if base == name)
     }
 
+    /// The name of an array accepts all its ports, also with `[*]` or `[?]`.
     pub fn accepts_member(&self, name: &str) -> bool {
-        self.member.as_deref().is_none_or(|member| member == name)
+        let Some(member) = self.member.as_deref() else { return true };
+        let rest_after_array = || member.strip_prefix(name.split_once('[')?.0);
+        member == name || matches!(rest_after_array(), Some("" | "[*]" | "[?]"))
     }
 
     pub fn matches(&self, tree: &Tree, node: NodeId) -> bool {

@@ -31,8 +31,11 @@ impl Structure {
     /// The matching ports at which routes end; failing those, the matching inputs of coupled models.
     pub fn receivers(&self, pattern: &Pattern, indexes: &[usize]) -> Vec<PortId> {
         let (mut ends, mut inputs) = (Vec::new(), Vec::new());
+        let filled = pattern.filled_member(indexes);
+        let accepts =
+            |name: &str| filled.as_ref().map_or_else(|| pattern.accepts_member(name), |only| only == name);
         for node in pattern.find(&self.tree, indexes).unwrap_or_default() {
-            for port in self.ports(node).filter(|&port| pattern.accepts_member(&self.spec(port).name)) {
+            for port in self.ports(node).filter(|&port| accepts(&self.spec(port).name)) {
                 if self.routes.ends_at(port) {
                     ends.push(port);
                 } else if self.spec(port).direction == Direction::Input {

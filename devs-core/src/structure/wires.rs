@@ -6,7 +6,7 @@ use super::{CouplingId, MapSite, NodeId, PortId, Structure};
 use crate::fail;
 use crate::info::ComponentInfo;
 
-/// Which instances of a component field an end means.
+/// Which instances of a component field, or which ports of an array, an end means.
 #[derive(Clone, Copy)]
 pub enum Pick {
     Only,
@@ -39,6 +39,52 @@ impl Wires<'_> {
 
     pub fn count(&self, field: usize) -> usize {
         self.fields[field].len()
+    }
+
+    /// As [`couple`](Self::couple), where a port may be of an array. `elements` pick among their ports.
+    pub fn couple_arrays(
+        &mut self,
+        from: WireEnd,
+        to: WireEnd,
+        ports: (u16, u16),
+        elements: (Pick, Pick),
+        map: Option<(u16, &[usize])>,
+    ) {
+        let (targets, sources) =
+            (self.elements(to, ports.1, elements.1), self.elements(from, ports.0, elements.0));
+        if let Err(cause) = self.structure.check_coupling_limit(sources.len().saturating_mul(targets.len())) {
+            fail(cause);
+        }
+        for source in sources {
+            for &target in &targets {
+                let site = map.map(|(site, indexes)| MapSite {
+                    network: self.network,
+                    site,
+                    indexes: indexes.into(),
+                });
+                self.connect(source, target, site);
+            }
+        }
+    }
+
+    fn elements(&self, end: WireEnd, port: u16, pick: Pick) -> Vec<PortId> {
+        let mut ports = Vec::new();
+        for place in self.places(end) {
+            let (whole, structure) = (self.port(end, place, port), &*self.structure);
+            let owner = structure.wiring.port(whole).owner;
+            let (extent, first) =
+                (structure.extent(owner, port).unwrap_or_default(), self.port(end, place, 0));
+            match pick {
+                Pick::Only => ports.push(whole),
+                Pick::At(element) => {
+                    ports.push(first.plus(extent.port(&structure.port_path(whole), element).into()))
+                }
+                Pick::All => {
+                    ports.extend((0..extent.count).map(|element| first.plus((extent.first + element).into())))
+                }
+            }
+        }
+        ports
     }
 
     /// Couples every instance at one end to every instance at the other.

@@ -3,8 +3,6 @@
 //! Each coupling lies on two circular lists, one at each end, in the order of making. So removing
 //! one never scans, and removals can be undone in reverse.
 
-use std::ops::Range;
-
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -153,7 +151,7 @@ impl Wiring {
 
     /// Makes a run of ports, and returns the first.
     #[inline]
-    pub fn create_ports(&mut self, owner: NodeId, specs: Range<u16>) -> PortId {
+    pub fn create_ports(&mut self, owner: NodeId, specs: impl ExactSizeIterator<Item = u16>) -> PortId {
         let reused = self.free_ports.get_mut(specs.len()).and_then(Vec::pop);
         let first = reused.unwrap_or(PortId(self.ports.len() as u32));
         for (offset, spec) in specs.enumerate() {

@@ -101,6 +101,11 @@ impl Distribution {
         self.0.is_none()
     }
 
+    #[doc(hidden)]
+    pub fn is_law(name: &str) -> bool {
+        LAWS.iter().any(|(_, known, _)| *known == name)
+    }
+
     fn or_fail(law: Law, numbers: Vec<f64>) -> Self {
         Self::checked(law, numbers).unwrap_or_else(|cause| fail(cause))
     }

@@ -17,6 +17,8 @@ pub mod random;
 mod samplers;
 pub mod schema;
 pub mod stream;
+#[allow(missing_docs, reason = "it is for generated code and the runner alone")]
+pub mod table;
 #[allow(missing_docs, reason = "it is for the other crates of devs alone")]
 pub mod time;
 mod ziggurat_edges;

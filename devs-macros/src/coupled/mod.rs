@@ -12,7 +12,7 @@ use syn::{Data, DeriveInput, Expr, ExprLit, Lit, WherePredicate, parse_quote, pa
 use crate::declaration::{Declaration, Field, report_repeats};
 use crate::errors::Errors;
 use crate::options::{Options, is_devs};
-use crate::ports::{Kind, Ports, recognise};
+use crate::ports::{Kind, Ports, recognise, recognise_array};
 use crate::types::for_any_kinds;
 use crate::variables::{Role, Variables};
 use components::Component;
@@ -28,11 +28,14 @@ struct Members {
 
 impl Members {
     fn read(&mut self, declaration: &mut Declaration, field: Field, options: &mut Options) -> &'static str {
-        if let Some((kind, message)) = recognise(&field.ty) {
+        if let Some((kind, message, count)) = recognise_array(&field.ty, options) {
+            self.ports.add(declaration, field, kind, message, Some(count));
+            "an array of ports"
+        } else if let Some((kind, message)) = recognise(&field.ty) {
             if !matches!(kind, Kind::Input | Kind::Output) {
                 options.errors.report(&field.ty, "a coupled model's port is an `Input` or an `Output`; objects pass through it as `Patch<T>`");
             }
-            self.ports.add(declaration, field, kind, message);
+            self.ports.add(declaration, field, kind, message, None);
             "a coupled model's port"
         } else if options.flag("param") {
             self.parameters.read(declaration, field, Role::Parameter, options);
@@ -83,7 +86,7 @@ pub fn expand(couplings: TokenStream, item: DeriveInput, errors: &mut Errors) ->
     let infos = members.components.iter().map(Component::info);
     let shape = quote!(Coupled(::devs_runtime::__private::CoupledInfo { components: &[#(#infos),*], select: ::devs_runtime::__private::Select::#select, has_maps: #has_maps }));
     let (parameters, ports) = (
-        members.parameters.expand(&declaration),
+        members.parameters.expand(&declaration, members.ports.size_arrays()),
         members.ports.expand(&declaration, &members.parameters, &shape),
     );
 

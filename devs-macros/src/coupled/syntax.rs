@@ -26,6 +26,8 @@ pub struct End {
     pub owner: Ident,
     pub index: Index,
     pub port: Ident,
+    /// Picks among the ports of an array.
+    pub element: Index,
 }
 
 pub enum Index {
@@ -40,12 +42,12 @@ impl End {
     }
 
     pub fn text(&self) -> String {
-        let index = match &self.index {
+        let spelt = |index: &Index| match index {
             Index::None => String::new(),
             Index::All => "[*]".to_owned(),
             Index::At(index) => format!("[{}]", index.to_token_stream()),
         };
-        format!("{}{index}.{}", self.owner, self.port)
+        format!("{}{}.{}{}", self.owner, spelt(&self.index), self.port, spelt(&self.element))
     }
 }
 
@@ -111,21 +113,23 @@ impl Parse for Statement {
     }
 }
 
+impl Parse for Index {
+    fn parse(input: ParseStream) -> syn::Result<Self> {
+        if !input.peek(syn::token::Bracket) {
+            return Ok(Self::None);
+        }
+        let inside;
+        syn::bracketed!(inside in input);
+        let rest = inside.fork();
+        let is_star = rest.parse::<Token![*]>().is_ok() && rest.is_empty();
+        if is_star { inside.parse::<Token![*]>().map(|_| Self::All) } else { inside.parse().map(Self::At) }
+    }
+}
+
 impl Parse for End {
     fn parse(input: ParseStream) -> syn::Result<Self> {
         let owner = Ident::parse_any(input)?;
-        let mut index = Index::None;
-        if input.peek(syn::token::Bracket) {
-            let inside;
-            syn::bracketed!(inside in input);
-            let rest = inside.fork();
-            let is_star = rest.parse::<Token![*]>().is_ok() && rest.is_empty();
-            index = if is_star {
-                inside.parse::<Token![*]>().map(|_| Index::All)?
-            } else {
-                Index::At(inside.parse()?)
-            };
-        }
+        let index = input.parse()?;
         if !input.peek(Token![.]) {
             return Err(syn::Error::new_spanned(
                 &owner,
@@ -138,6 +142,6 @@ impl Parse for End {
             Some(keyword) => Ident::new_raw("in", keyword.span),
             None => input.parse()?,
         };
-        Ok(Self { owner, index, port })
+        Ok(Self { owner, index, port, element: input.parse()? })
     }
 }

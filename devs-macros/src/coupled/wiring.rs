@@ -146,9 +146,18 @@ impl<'a> Wiring<'a> {
             return None;
         }
         let (from_end, to_end, source, target) = (from.wire_end, to.wire_end, from.terminal, to.terminal);
+        let (method, elements) = match (&coupling.from.element, &coupling.to.element) {
+            (Index::None, Index::None) => (quote!(couple), None),
+            (from, to) => {
+                let (from, to) = (self.pick(from), self.pick(to));
+                (quote!(couple_arrays), Some(quote!((#from, #to),)))
+            }
+        };
         let Some(map) = &coupling.map else {
             let ports = quote_spanned!(coupling.to.port.span()=> { let __ends = (#source, #target); ::devs_runtime::__private::same_type(__ends) });
-            return Some(quote!(__wires.couple(#from_end, #to_end, #ports, ::core::option::Option::None);));
+            return Some(
+                quote!(__wires.#method(#from_end, #to_end, #ports, #elements ::core::option::Option::None);),
+            );
         };
         let (site, map) = (self.maps.len() as u16, self.rewrite(map.to_token_stream(), false));
         let (variables, places) = (&self.loop_variables, 0..self.loop_variables.len());
@@ -158,16 +167,33 @@ impl<'a> Wiring<'a> {
         }));
         self.mapped_fields.extend(from.field.into_iter().chain(to.field));
         Some(
-            quote!(__wires.couple(#from_end, #to_end, (#source.index(), #target.index()), ::core::option::Option::Some((#site, &[#(#variables),*])));),
+            quote!(__wires.#method(#from_end, #to_end, (#source.index(), #target.index()), #elements ::core::option::Option::Some((#site, &[#(#variables),*])));),
         )
+    }
+
+    fn pick(&mut self, index: &Index) -> TokenStream {
+        let pick = match index {
+            Index::None => quote!(Only),
+            Index::All => quote!(All),
+            Index::At(index) => {
+                let index = self.expression(index);
+                quote!(At(::devs_runtime::index(#index)))
+            }
+        };
+        quote!(::devs_runtime::__private::Pick::#pick)
     }
 
     /// `side` is `from` or `to`.
     fn end(&mut self, end: &End, side: &str) -> Option<Resolved> {
-        let End { owner, index, port } = end;
+        let End { owner, index, port, element } = end;
         let role =
             Ident::new(&format!("{side}_{}", if end.is_own() { "own" } else { "component" }), port.span());
-        let terminal = |constant| quote_spanned!(port.span()=> ::devs_runtime::__private::#role(#constant));
+        let terminal = |constant| match element {
+            Index::None => quote_spanned!(port.span()=> ::devs_runtime::__private::#role(#constant)),
+            _ => {
+                quote_spanned!(port.span()=> ::devs_runtime::__private::#role(::devs_runtime::PortArray::any(#constant)))
+            }
+        };
         if end.is_own() && matches!(index, Index::None) {
             let fields = || self.ports.iter().map(|(_, known)| known.field.ident.to_string());
             if !fields().any(|known| *port == known) {
@@ -194,12 +220,7 @@ impl<'a> Wiring<'a> {
         };
         let component = &self.components[field];
         let pick = match (index, component.count == Count::Many) {
-            (Index::None, false) => quote!(Only),
-            (Index::All, true) => quote!(All),
-            (Index::At(index), true) => {
-                let index = self.expression(index);
-                quote!(At(::devs_runtime::index(#index)))
-            }
+            (Index::None, false) | (Index::All | Index::At(_), true) => self.pick(index),
             (_, is_counted) => {
                 let advice = if is_counted {
                     format!("a `Vec`: write `{owner}[i]` or `{owner}[*]`")
@@ -210,14 +231,15 @@ impl<'a> Wiring<'a> {
                 return None;
             }
         };
-        let wire_end = quote!(::devs_runtime::__private::WireEnd::Component(#field, ::devs_runtime::__private::Pick::#pick));
+        let wire_end = quote!(::devs_runtime::__private::WireEnd::Component(#field, #pick));
         Some(Resolved { field: Some(field), wire_end, terminal: terminal(port_constant(component, port)) })
     }
 
     /// A constant that fails to compile if couplings that are always made close a feed-through cycle.
     pub fn cycle_check(&self, block: &Block) -> TokenStream {
         let single = |end: &End| {
-            self.field_of(&end.owner).filter(|&field| self.components[field].count != Count::Many)
+            let is_single = |field: &usize| self.components[*field].count != Count::Many;
+            self.field_of(&end.owner).filter(is_single).filter(|_| matches!(end.element, Index::None))
         };
         let (mut couplings, mut assertions) = (Vec::new(), Vec::new());
         for statement in &block.0 {

@@ -167,7 +167,12 @@ fn atomic_dispatch(Variants { names, types, .. }: &Variants) -> TokenStream {
     let inspect = quote!(match self { #(Self::#names(__model) => ::core::option::Option::Some(__model),)* Self::Vacant => ::core::option::Option::None });
     let (context, sent) =
         (quote!(&::devs_runtime::Context), quote!(&mut ::devs_runtime::__private::Sent<Self>));
+    let take_input = (names.len() <= INLINED_MODELS).then(|| {
+        let arms = each("take_input", quote!(__port, __message, __cx), quote!(::devs_runtime::Next::NEVER));
+        quote!(#inline fn take_input(&mut self, __port: ::core::primitive::u16, __message: Self::Message, __cx: #context) -> ::devs_runtime::Next { #arms })
+    });
     quote! {
+        #take_input
         fn init(&mut self, __cx: #context) { #init }
         #inline
         fn output(&self, __cx: #context, __sent: #sent) { #output }

@@ -1,15 +1,14 @@
 //! The user's text files, decoded: whole, or as a stream.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader};
+use std::io::{self, BufReader};
 use std::path::Path;
 
+pub use devs_files::table::Text;
 use devs_files::{Decoded, Decoder, decode, read_all, read_bytes, read_error};
 
 use crate::process::failure::{Failure, note};
 use crate::run::model::TextFile;
-
-pub type Text = Box<dyn BufRead + Send>;
 
 /// Hears of a doubt about a file.
 pub type Warn = fn(String);

@@ -1,12 +1,11 @@
 //! Values as text.
 
-use std::borrow::Cow;
 use std::io::{self, Write};
 
+use devs_files::cells::{Cells, Sort, is_blank};
+pub use devs_files::cells::{from_cell, inert};
 use devs_runtime::Value;
 use devs_runtime::models::{Shown, figures, showing};
-
-use crate::formats::cells::survives_bare;
 
 /// A value as JSON. An opaque one is a string that says so.
 #[inline]
@@ -74,20 +73,6 @@ pub fn counted(count: impl std::fmt::Display, noun: &str) -> String {
     format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
 }
 
-const FORMULA_STARTS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
-
-/// Text that a spreadsheet will not run as a formula.
-#[inline]
-pub fn inert(text: &str) -> Cow<'_, str> {
-    let is_formula = text.trim_start_matches(['\'', ' ', '\n']).starts_with(FORMULA_STARTS);
-    if is_formula { format!("'{text}").into() } else { text.into() }
-}
-
-/// Undoes what kept the text of a cell from being a formula.
-pub fn from_cell(cell: &str) -> &str {
-    cell.strip_prefix('\'').filter(|rest| inert(rest) == cell).unwrap_or(cell)
-}
-
 /// Data as the cell of a CSV file: text without its quotes, and all else as it is.
 #[inline]
 pub fn data_cell(data: String) -> String {
@@ -129,15 +114,16 @@ pub fn abridged(text: &str, most: usize) -> String {
     if letters.next().is_some() { kept + "…" } else { kept }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_cell_reads_back_as_it_was() {
-        for text in ["=1+1", " @x", "'=1", "''-", "'plain", "plain", ""] {
-            assert_eq!(from_cell(&inert(text)), text);
-            assert!(!inert(text).trim_start().starts_with(FORMULA_STARTS));
-        }
-    }
+/// Whether text that stands in a cell without JSON's quotes is read as that text. Unless it
+/// `is_string`, its type may be one for which cells are respelt or read as JSON.
+fn survives_bare(text: &str, is_string: bool) -> bool {
+    let is_mangled =
+        |letter: char| letter == '\u{feff}' || letter.is_control() && !matches!(letter, '\n' | '\t');
+    let is_plain =
+        text.trim_matches(is_blank) == text && !text.starts_with('"') && !text.contains(is_mangled);
+    let is_only_text = || {
+        serde_json::from_str::<serde::de::IgnoredAny>(text).is_err()
+            && Cells::new(false).data(text, Sort::Any).is_ok_and(|read| read == text)
+    };
+    is_plain && (is_string || is_only_text())
 }

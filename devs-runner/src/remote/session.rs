@@ -81,9 +81,11 @@ impl Session {
             Failure::Usage(text.lines().next().unwrap_or_default().trim_start_matches("error: ").to_owned())
         })?;
         let (watcher, outline) = (Watcher::new(), model.outline()?);
+        let mut given = flags::settings(&matches);
+        given.values.extend(crate::run::tables::as_settings(&matches, &outline)?);
         let build = |is_open_ended| {
             watcher.recorder().prepare(&start.layers).map_err(Failure::Usage)?;
-            let settings = Settings { is_open_ended, ..flags::settings(&matches) };
+            let settings = Settings { is_open_ended, ..given.clone() };
             Ok::<_, Failure>((
                 model.build(&settings, &start.changes, Some(watcher.observer()))?,
                 is_open_ended,

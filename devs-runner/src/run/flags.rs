@@ -63,6 +63,7 @@ pub fn shared(command: Command) -> Command {
         .arg(count("seed", "The seed of all random streams [default: 0]"))
         .arg(assigned("set", "[PATH.]NAME=VALUE", "Set a parameter of a model or a control"))
         .arg(assigned("choose", "PATH=MEMBER", "Pick the member of a family"))
+        .arg(assigned("table", "[PATH.]NAME=FILE", "Read a model's table from another CSV file"))
         .arg(file("changes", "Apply the structure changes in an XML file").action(ArgAction::Append))
         .arg(file(
             "input",
@@ -134,6 +135,8 @@ pub fn own_files(sources: &str, binary: Option<PathBuf>) -> Guard {
 pub fn guard(matches: &ArgMatches) -> Guard {
     let sources = std::env::var(SOURCES).unwrap_or_default();
     let guard = own_files(&sources, std::env::current_exe().ok());
+    let tables = all::<(String, String)>(matches, "table").into_iter().map(|(_, file)| file);
+    let guard = guard.with(tables, "the file of --table");
     ["changes", "input", "cases", "replay"].into_iter().fold(guard, |guard, name| {
         let paths = matches.try_get_many::<PathBuf>(name).into_iter().flatten().flatten();
         let paths =

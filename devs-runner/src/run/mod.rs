@@ -11,4 +11,6 @@ pub(crate) mod output;
 pub(crate) mod replay;
 #[cfg(feature = "full")]
 pub(crate) mod steer;
+#[cfg(feature = "full")]
+pub(crate) mod tables;
 pub(crate) mod unused;

@@ -51,7 +51,8 @@ impl<'a> Findings<'a> {
             let earlier = self.unused_at_start.iter().filter(|(known, _)| *known == setting);
             let helpful = earlier.map(|(_, cause)| cause).find(|cause| unused::has_suggestion(cause));
             note(format_args!(
-                "warning: `{setting}` matched no model in this run: {}",
+                "warning: `{}` matched no model in this run: {}",
+                crate::formats::text::abridged(&setting, 200),
                 helpful.unwrap_or(&cause)
             ));
         }

@@ -60,9 +60,10 @@ pub fn main(model: &dyn Model, arguments: &[OsString]) -> Result<(), Failure> {
     let matches = parse(model, &outline, arguments)?;
     let path = |name| matches.get_one::<PathBuf>(name);
     let record = path("replay").map(|path| files::read(path)).transpose()?;
-    let (options, mut files) =
+    let (mut options, mut files) =
         (options(&matches), Files { changes: flags::changes(&matches)?, ..Files::default() });
     refuse_overwriting(&options, flags::guard(&matches))?;
+    options.settings.values.extend(crate::run::tables::as_settings(&matches, &outline)?);
     if options.describe.is_none() {
         files.input = path("input").map(|path| Input::open(path, &outline)).transpose()?;
         if let Some(mut replay) = record.as_ref().map(Replay::read).transpose()? {
@@ -105,7 +106,7 @@ pub fn options(matches: &ArgMatches) -> Options {
 
 /// Whether the run needs more than its [`Options`].
 pub fn reads_files(matches: &ArgMatches) -> bool {
-    ["changes", "input", "replay"].into_iter().any(|name| matches.contains_id(name))
+    ["changes", "input", "replay", "table"].into_iter().any(|name| matches.contains_id(name))
 }
 
 /// `guard` knows all that the run reads.

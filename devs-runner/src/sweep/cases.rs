@@ -3,9 +3,10 @@
 use devs_runtime::__private::{Shape, VariableInfo, VariableRole};
 
 use crate::formats::files::{Text, warn_user};
-use crate::formats::table::{Sort, Table, is_summary};
 use crate::formats::text::abridged;
 use crate::run::model::Outline;
+use devs_files::cells::{Sort, is_summary};
+use devs_files::table::Table;
 
 /// The column that only names the rows.
 pub const LABEL: &str = "case";

@@ -82,7 +82,7 @@ pub fn command(title: &str) -> Command {
                 .requires("on"),
         )
         // What a stored table of cases, a Slurm task and the `devs` command pass.
-        .arg(flag("table", "CSV", "").hide(true).allow_hyphen_values(true))
+        .arg(flag("stored-cases", "CSV", "").hide(true).allow_hyphen_values(true))
         .arg(file("plan", "").hide(true))
         .arg(flag("sources", "DIGEST", "").hide(true));
     flags::shared(command)

@@ -79,7 +79,8 @@ pub struct Plan {
 
 impl Plan {
     pub fn new(model: &dyn Model, outline: &Outline, matches: &ArgMatches) -> Result<Self, Failure> {
-        let settings = flags::settings(matches);
+        let mut settings = flags::settings(matches);
+        settings.values.extend(crate::run::tables::as_settings(matches, outline)?);
         let plan = Self {
             title: outline.title.clone(),
             model: matches.get_one::<String>("sources").cloned().map_or_else(program_digest, Ok)?,
@@ -170,7 +171,7 @@ impl Plan {
             ("a different model", self.model.clone()),
             ("different cases", of(serde_json::to_string(&self.factors))),
             ("different measures", of(serde_json::to_string(&self.measures))),
-            ("different settings", of(serde_json::to_string(&(settings, self.limits.steps)))),
+            ("different settings or tables", of(serde_json::to_string(&(settings, self.limits.steps)))),
             ("different input or change files", of(serde_json::to_string(&(changes, arrivals)))),
         ]
     }
@@ -268,7 +269,7 @@ fn switch(value: &str) -> Option<bool> {
 }
 
 fn factors(model: &dyn Model, outline: &Outline, matches: &ArgMatches) -> Result<Vec<Factor>, Failure> {
-    let table = match (matches.get_one::<PathBuf>("cases"), matches.get_one::<String>("table")) {
+    let table = match (matches.get_one::<PathBuf>("cases"), matches.get_one::<String>("stored-cases")) {
         (Some(path), _) => {
             let text = open_text(path).map_err(|error| Failure::of_file("read", path, error))?;
             Some(tabulated(model, outline, &name_of(path), text))

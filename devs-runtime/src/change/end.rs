@@ -115,13 +115,13 @@ impl<T, D> From<TypedEnd<T, D>> for End {
 impl<M: Component, T> Port<M, T, In> {
     /// This input of the coupled model that is acted on, from the inside, where couplings start at it.
     pub fn inside(self) -> TypedEnd<T, Out> {
-        TypedEnd::new(End::own(self.name()))
+        TypedEnd::new(End::own(self.full_name()))
     }
 }
 
 impl<M: Component, T> Port<M, T, Out> {
     /// This output of the coupled model that is acted on, from the inside, where couplings end at it.
     pub fn inside(self) -> TypedEnd<T, In> {
-        TypedEnd::new(End::own(self.name()))
+        TypedEnd::new(End::own(self.full_name()))
     }
 }

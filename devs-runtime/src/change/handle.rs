@@ -16,7 +16,7 @@ macro_rules! typed_name {
             /// One of its ports, as the end of a coupling.
             #[inline]
             pub fn port<T, D>(&self, port: Port<M::Interface, T, D>) -> TypedEnd<T, D> {
-                TypedEnd::new(End::of(self, port.name()))
+                TypedEnd::new(End::of(self, port.full_name()))
             }
 
             /// Its name within its coupled model, when this value was made.

@@ -165,13 +165,10 @@ impl<'a> ComponentView<'a> {
     #[doc(hidden)]
     pub fn ports(&self) -> Vec<(crate::Direction, &'a str, &'static str)> {
         let structure = self.structure;
-        let (declared, first) = (
-            structure.catalog.info(structure.tree.node(self.node).kind).ports,
-            structure.tree.node(self.node).first_port,
-        );
+        let declared = structure.info(self.node).ports;
         let mut ports: Vec<_> = structure.ports(self.node).collect();
-        ports.sort_by_key(|port| {
-            declared.get(port.index().wrapping_sub(first.index())).map_or(u16::MAX, |info| info.position)
+        ports.sort_by_key(|&port| {
+            declared.get(usize::from(structure.spec(port).declared)).map_or(u16::MAX, |info| info.position)
         });
         ports
             .into_iter()

@@ -5,7 +5,7 @@ use std::cell::Cell;
 use crate::modelling::atomic::sealed::Collect;
 use crate::modelling::atomic::{behave, put};
 use crate::{Behavior, Cause, Context, In, Out, Port};
-use devs_core::info::PortRole;
+use devs_core::info::{Extent, Extents, PortRole};
 use devs_core::values::time::{Clock, NEVER, Tick};
 
 /// Runs one atomic model with no simulation around it.
@@ -51,6 +51,7 @@ pub struct Harness<M: Behavior> {
 
 struct Recorder<M: Behavior> {
     time: f64,
+    extents: Vec<Extent>,
     messages: Vec<(f64, u16, M::Payload)>,
 }
 
@@ -61,6 +62,11 @@ impl<M: Behavior> Collect<M> for Recorder<M> {
 
     fn sender(&self) -> u64 {
         0
+    }
+
+    fn index_of<T>(&self, port: Port<M, T, Out>) -> u16 {
+        port.element
+            .map_or(port.index, |element| self.extents[usize::from(port.index)].port(port.name(), element))
     }
 }
 
@@ -76,6 +82,8 @@ impl<M: Behavior> Harness<M> {
     /// Starts the model at time 0, with another random stream.
     pub fn with_seed(mut model: M, seed: u64) -> Self {
         let stream = Cell::new(devs_core::values::random::combine(seed, 0));
+        model.size_arrays(&mut Extents::after(M::INFO.ports.len()));
+        let extents = (0..M::INFO.ports.len() as u16).map(|port| model.extent(port)).collect();
         model.seed_streams(crate::Random::new(&stream));
         model.init(&Context::new(&CLOCK, 0, 0, &stream, None));
         let mut harness = Self {
@@ -85,7 +93,7 @@ impl<M: Behavior> Harness<M> {
             next: NEVER,
             stream,
             has_input: false,
-            sent: Recorder { time: 0.0, messages: Vec::new() },
+            sent: Recorder { time: 0.0, extents, messages: Vec::new() },
         };
         harness.transition(Cause::Start);
         harness
@@ -121,7 +129,8 @@ impl<M: Behavior> Harness<M> {
 
     /// Takes the times and values that the model has sent on a port.
     pub fn take<T>(&mut self, port: Port<M, T, Out>) -> Vec<(f64, T)> {
-        let taken = self.sent.messages.extract_if(.., |(_, index, _)| *index == port.index);
+        let wanted = port.index_in(&self.model);
+        let taken = self.sent.messages.extract_if(.., |(_, index, _)| *index == wanted);
         taken.filter_map(|(time, _, payload)| Some((time, (port.unwrap)(payload)?))).collect()
     }
 

@@ -198,7 +198,7 @@ impl<K: Kinds> Simulation<K> {
         K: Carries<T>,
     {
         let tick = self.tick_of(time, "the time of an input")?;
-        self.post(tick, self.input(NodeId::ROOT, port.name())?, K::wrap(value))
+        self.post(tick, self.input(NodeId::ROOT, &port.full_name())?, K::wrap(value))
     }
 
     /// As [`inject`](Self::inject), with the port by its name and the value spelt as after `--set`.
@@ -233,10 +233,11 @@ impl<K: Kinds> Simulation<K> {
     where
         K: Carries<T>,
     {
+        let name = port.full_name();
         let taken = self
             .kernel
             .outputs()
-            .extract_if(.., |output| output.port == port.name() && output.value().get::<T>().is_some());
+            .extract_if(.., |output| output.port == name && output.value().get::<T>().is_some());
         taken.filter_map(|output| Some((output.time, K::unwrap(output.message)?))).collect()
     }
 

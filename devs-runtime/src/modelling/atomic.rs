@@ -13,6 +13,10 @@ pub trait Atomic: Component + Inspect {
     #[doc(hidden)]
     fn receive(&mut self, payload: Self::Payload);
 
+    /// The same in a model with arrays of ports. `element` counts only for one of those.
+    #[doc(hidden)]
+    fn receive_at(&mut self, _payload: Self::Payload, _element: usize) {}
+
     #[doc(hidden)]
     fn discard_input(&mut self);
 
@@ -51,7 +55,8 @@ pub trait Outbox<M: Component>: sealed::Collect<M> {
     /// Sends `value` on `port`.
     #[inline(always)]
     fn send<T>(&mut self, port: Port<M, T, Out>, value: T) {
-        self.collect(port.index, (port.wrap)(value));
+        let index = if M::HAS_ARRAYS { self.index_of(port) } else { port.index };
+        self.collect(index, (port.wrap)(value));
     }
 
     /// Sends the fields of `value` that differ from what `output` last published, if any do.
@@ -68,6 +73,7 @@ pub(crate) mod sealed {
     pub trait Collect<M: crate::Component> {
         fn collect(&mut self, port: u16, payload: M::Payload);
         fn sender(&self) -> u64;
+        fn index_of<T>(&self, port: crate::Port<M, T, crate::Out>) -> u16;
     }
 }
 
@@ -265,5 +271,11 @@ pub(crate) fn behave<M: Behavior>(model: &mut M, cause: Cause, cx: &Context) -> 
 }
 
 pub(crate) fn put<M: Atomic, T>(model: &mut M, port: Port<M, T, In>, value: T) {
-    model.receive((port.wrap)(value));
+    if M::HAS_ARRAYS {
+        // This refuses an element beyond its array.
+        port.index_in(model);
+        model.receive_at((port.wrap)(value), port.element.unwrap_or_default());
+    } else {
+        model.receive((port.wrap)(value));
+    }
 }

@@ -1,6 +1,6 @@
 //! What atomic models, coupled models and families have in common.
 
-use devs_core::info::ModelInfo;
+use devs_core::info::{Extent, ModelInfo};
 
 /// A model that can stand in a coupled model: an atomic model, a coupled one, or a family.
 ///
@@ -19,4 +19,13 @@ pub trait Component: Default + Send + 'static {
 
     #[doc(hidden)]
     type Payload;
+
+    #[doc(hidden)]
+    const HAS_ARRAYS: bool = Self::INFO.has_arrays();
+
+    /// Where the ports of the array that is the declared port `port` lie.
+    #[doc(hidden)]
+    fn extent(&self, _port: u16) -> Extent {
+        Extent::default()
+    }
 }

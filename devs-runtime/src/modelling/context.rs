@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use crate::modelling::process::remote_model;
 use crate::{Network, Random, fail};
-use devs_core::structure::{NodeId, Side, Structure};
+use devs_core::structure::{NodeId, Structure};
 use devs_core::values::time::{COARSE_FLOATS, Clock, Tick};
 
 /// The time, the random stream and the surroundings of the model that is running.
@@ -125,11 +125,11 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// Whether a coupling leaves this model's output. Where the structure is out of sight, it is assumed.
-    pub(crate) fn is_coupled(&self, output: u16) -> bool {
+    /// Whether one of this model's ports has a coupling. Where the structure is out of sight, it is assumed.
+    pub(crate) fn is_coupled(&self, port: u16) -> bool {
         self.place.is_none_or(|(structure, node)| {
-            let port = structure.tree.node(node).first_port.plus(output.into());
-            structure.wiring.first(port, Side::From).is_some()
+            let port = structure.tree.node(node).first_port.plus(port.into());
+            structure.wiring.first(port, structure.outer_side(port)).is_some()
         })
     }
 

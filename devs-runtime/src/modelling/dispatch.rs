@@ -5,13 +5,16 @@
 
 use std::ops::{Deref, DerefMut};
 
+use super::array::locate;
 use super::atomic::{behave, sealed};
 use super::coupled::Compose;
 use super::kinds::Kinds;
 use super::payload::Payload;
 use crate::control::rules::{Call, Governs, Injects, Rules};
 use crate::modelling::leader::Leader;
-use crate::{Behavior, Cause, Component, Context, Control, Data, Executive, Next, Steering, Value};
+use crate::{
+    Behavior, Cause, Component, Context, Control, Data, Executive, Next, Out, Port, Steering, Value,
+};
 use devs_core::values::data::{Variable, parse_data};
 
 /// Ties an atomic model to the kinds that it may ask for.
@@ -81,12 +84,13 @@ pub(crate) fn too_many_messages(most: u64) -> String {
     )
 }
 
-struct Sending<'a, 'b, K: Kinds> {
+struct Sending<'a, 'b, K: Kinds, M> {
+    model: &'a M,
     sent: &'a mut Sent<'b, K>,
     cx: &'a Context<'a>,
 }
 
-impl<K: Kinds, M: Component<Payload: Payload<K>>> sealed::Collect<M> for Sending<'_, '_, K> {
+impl<K: Kinds, M: Component<Payload: Payload<K>>> sealed::Collect<M> for Sending<'_, '_, K, M> {
     #[inline(always)]
     fn collect(&mut self, port: u16, payload: M::Payload) {
         let entry = (port, payload.into_message());
@@ -100,14 +104,24 @@ impl<K: Kinds, M: Component<Payload: Payload<K>>> sealed::Collect<M> for Sending
     fn sender(&self) -> u64 {
         self.cx.number()
     }
+
+    #[inline(always)]
+    fn index_of<T>(&self, port: Port<M, T, Out>) -> u16 {
+        port.index_in(self.model)
+    }
 }
 
 /// An atomic model in terms of the message enum of `K`.
-pub trait Dispatch<K: Kinds, M> {
+pub trait Dispatch<K: Kinds, M>: Copy {
     fn init(self, model: &mut M, cx: &Context);
     fn output(self, model: &M, cx: &Context, sent: &mut Sent<K>);
     fn receive(self, model: &mut M, port: u16, message: K::Message);
     fn transition(self, model: &mut M, cause: Cause, cx: &Context) -> Next;
+    #[inline(always)]
+    fn take_input(self, model: &mut M, port: u16, message: K::Message, cx: &Context) -> Next {
+        self.receive(model, port, message);
+        self.transition(model, Cause::External, cx)
+    }
     fn feed_through(self, model: &M, port: u16, message: K::Message, cx: &Context, sent: &mut Sent<K>);
     fn synchronised(self, model: &M, port: u16, cx: &Context) -> Option<K::Message>;
     fn executive(self, model: &mut M) -> Option<&mut Executive<K>>;
@@ -120,6 +134,7 @@ pub fn atomic<K: Kinds, M: Behavior + Asks<K> + Component<Payload: Payload<K>>>(
     Direct
 }
 
+#[derive(Clone, Copy)]
 struct Direct;
 
 impl<K: Kinds, M: Behavior + Asks<K> + Component<Payload: Payload<K>>> Dispatch<K, M> for Direct {
@@ -131,12 +146,17 @@ impl<K: Kinds, M: Behavior + Asks<K> + Component<Payload: Payload<K>>> Dispatch<
 
     #[inline(always)]
     fn output(self, model: &M, cx: &Context, sent: &mut Sent<K>) {
-        model.output(cx, &mut Sending { sent, cx });
+        model.output(cx, &mut Sending { model, sent, cx });
     }
 
     #[inline(always)]
     fn receive(self, model: &mut M, port: u16, message: K::Message) {
-        if let Some(payload) = Payload::from_message(port, message) {
+        if M::HAS_ARRAYS {
+            let (declared, element) = locate(model, port);
+            if let Some(payload) = Payload::from_message(declared, message) {
+                model.receive_at(payload, element);
+            }
+        } else if let Some(payload) = Payload::from_message(port, message) {
             model.receive(payload);
         }
     }
@@ -153,7 +173,7 @@ impl<K: Kinds, M: Behavior + Asks<K> + Component<Payload: Payload<K>>> Dispatch<
     #[inline]
     fn feed_through(self, model: &M, port: u16, message: K::Message, cx: &Context, sent: &mut Sent<K>) {
         if let Some(payload) = Payload::from_message(port, message) {
-            model.feed_through(payload, cx, &mut Sending { sent, cx });
+            model.feed_through(payload, cx, &mut Sending { model, sent, cx });
         }
     }
 

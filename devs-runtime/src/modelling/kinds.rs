@@ -45,6 +45,13 @@ pub trait Kinds: Sized + Send + 'static {
     fn receive(&mut self, port: u16, message: Self::Message);
     #[doc(hidden)]
     fn transition(&mut self, cause: Cause, cx: &Context) -> Next;
+    /// Receives one message and makes the external transition. With few kinds, one `match` does both.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn take_input(&mut self, port: u16, message: Self::Message, cx: &Context) -> Next {
+        self.receive(port, message);
+        self.transition(Cause::External, cx)
+    }
     #[doc(hidden)]
     fn feed_through(&self, port: u16, message: Self::Message, cx: &Context, sent: &mut Sent<Self>);
     #[doc(hidden)]

@@ -1,5 +1,6 @@
 //! What models are made of, and the traits that the macros implement for them.
 
+pub mod array;
 pub mod atomic;
 pub mod component;
 pub mod context;

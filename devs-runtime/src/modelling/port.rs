@@ -1,5 +1,6 @@
 //! Port fields, and the constants that name them.
 
+use std::borrow::Cow;
 use std::collections::VecDeque;
 use std::fmt;
 use std::marker::PhantomData;
@@ -21,6 +22,8 @@ pub enum Out {}
 /// [`TypedEnd`](crate::TypedEnd) has an example.
 pub struct Port<M: Component, T, D> {
     pub(crate) index: u16,
+    /// Set for a port of an array.
+    pub(crate) element: Option<usize>,
     pub(crate) wrap: fn(T) -> M::Payload,
     pub(crate) unwrap: fn(M::Payload) -> Option<T>,
     direction: PhantomData<D>,
@@ -29,10 +32,27 @@ pub struct Port<M: Component, T, D> {
 impl<M: Component, T, D> Port<M, T, D> {
     #[doc(hidden)]
     pub const fn new(index: u16, wrap: fn(T) -> M::Payload, unwrap: fn(M::Payload) -> Option<T>) -> Self {
-        Self { index, wrap, unwrap, direction: PhantomData }
+        Self { index, element: None, wrap, unwrap, direction: PhantomData }
     }
 
-    /// The port's name in paths and files.
+    #[inline(always)]
+    pub(crate) fn element(self, element: usize) -> Self {
+        Self { element: Some(element), ..self }
+    }
+
+    /// Its name, with the index if it is of an array.
+    #[inline]
+    pub(crate) fn full_name(&self) -> Cow<'static, str> {
+        self.element.map_or(self.name().into(), |element| format!("{}[{element}]", self.name()).into())
+    }
+
+    /// Its index among the ports of `model`, where those of arrays follow the declared ones.
+    #[inline(always)]
+    pub(crate) fn index_in(&self, model: &M) -> u16 {
+        self.element.map_or(self.index, |element| model.extent(self.index).port(self.name(), element))
+    }
+
+    /// The port's name in paths and files. For a port of an array it is that of the array.
     pub const fn name(&self) -> &'static str {
         M::INFO.ports[self.index as usize].name
     }
@@ -48,7 +68,7 @@ impl<M: Component, T, D> Copy for Port<M, T, D> {}
 
 impl<M: Component, T, D> fmt::Debug for Port<M, T, D> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}.{}", M::INFO.name, self.name())
+        write!(f, "{}.{}", M::INFO.name, self.full_name())
     }
 }
 

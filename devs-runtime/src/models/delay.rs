@@ -2,6 +2,7 @@
 
 use super::calendar::Calendar;
 use super::{Job, span};
+use crate::Distribution;
 use crate::prelude::*;
 
 /// Passes each item from `in` to `out`, later `by` a time. Under `variation`, items may overtake.
@@ -23,6 +24,8 @@ pub struct Delay<T: Clone + Send + 'static = Job> {
     by: f64,
     #[devs(param)]
     variation: f64,
+    #[devs(param)]
+    distribution: Distribution,
     length: u64,
     #[devs(opaque, carry)]
     items: Calendar<T>,
@@ -37,7 +40,7 @@ impl<T: Clone + Send + 'static> Delay<T> {
 
 impl<T: Clone + Send + 'static> Behavior for Delay<T> {
     fn start(&mut self, cx: &Context) -> Next {
-        span::check("by", self.by, self.variation);
+        span::check("by", self.by, self.variation, &self.distribution);
         self.settle(cx)
     }
 
@@ -52,7 +55,7 @@ impl<T: Clone + Send + 'static> Behavior for Delay<T> {
 
     fn external(&mut self, cx: &Context) -> Next {
         while let Some(item) = self.r#in.pop() {
-            self.items.add(span::draw(self.by, self.variation, cx), item, cx);
+            self.items.add(span::draw(self.by, self.variation, &self.distribution, cx), item, cx);
         }
         self.settle(cx)
     }

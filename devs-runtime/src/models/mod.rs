@@ -32,13 +32,15 @@
 //! # Ok::<(), devs_runtime::Error>(())
 //! ```
 //!
-//! [`Queue`], [`Server`], [`Delay`] and [`Router`] carry any type; [`Job`] is only the default.
+//! [`Queue`], [`Server`], [`Delay`], [`Router`] and [`Dispatcher`] carry any type; [`Job`] is only the default.
 //!
 //! A random time has a mean and a `variation`, which is its standard deviation over its mean. It
-//! is fixed at 0, exponential at 1, and gamma distributed otherwise.
+//! is fixed at 0, exponential at 1, and gamma distributed otherwise. Or it has a `distribution`
+//! instead of both.
 
 mod calendar;
 mod delay;
+mod dispatcher;
 mod figures;
 mod meter;
 mod quantiles;
@@ -55,6 +57,7 @@ mod time_weighted;
 #[doc(no_inline)]
 pub use crate::{Distribution, Stream};
 pub use delay::Delay;
+pub use dispatcher::Dispatcher;
 #[doc(hidden)]
 pub use figures::{Shown, figures, showing};
 pub use meter::Meter;

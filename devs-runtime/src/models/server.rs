@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use super::calendar::Calendar;
 use super::{Job, TimeWeighted, span};
+use crate::Distribution;
 use crate::prelude::*;
 
 /// Serves up to `servers` items at once, each for the time `service`, from `in` to `out`.
@@ -34,6 +35,8 @@ pub struct Server<T: Clone + Send + 'static = Job> {
     variation: f64,
     #[devs(param, default = 1)]
     servers: u32,
+    #[devs(param)]
+    distribution: Distribution,
     #[devs(phase)]
     phase: Phase,
     busy: u64,
@@ -90,7 +93,7 @@ impl<T: Clone + Send + 'static> Server<T> {
     }
 
     fn serve(&mut self, item: T, cx: &Context) {
-        self.items.add(span::draw(self.service, self.variation, cx), item, cx);
+        self.items.add(span::draw(self.service, self.variation, &self.distribution, cx), item, cx);
     }
 
     fn serve_those_waiting(&mut self, cx: &Context) {
@@ -116,7 +119,7 @@ impl<T: Clone + Send + 'static> Behavior for Server<T> {
     }
 
     fn start(&mut self, cx: &Context) -> Next {
-        span::check("service", self.service, self.variation);
+        span::check("service", self.service, self.variation, &self.distribution);
         if self.servers == 0 {
             fail("`servers` must be 1 or more");
         }

@@ -1,6 +1,7 @@
 //! Where jobs come from.
 
 use super::span;
+use crate::Distribution;
 use crate::prelude::*;
 
 /// What a [`Source`] makes and a [`Sink`](super::Sink) takes. It will never have more fields.
@@ -32,6 +33,8 @@ pub struct Source {
     variation: f64,
     #[devs(param, default = u64::MAX)]
     limit: u64,
+    #[devs(param)]
+    distribution: Distribution,
     count: u64,
 }
 
@@ -45,13 +48,13 @@ impl Source {
         if self.count >= self.limit {
             return Next::NEVER;
         }
-        Next::after(span::draw(self.period, self.variation, cx))
+        Next::after(span::draw(self.period, self.variation, &self.distribution, cx))
     }
 }
 
 impl Behavior for Source {
     fn start(&mut self, cx: &Context) -> Next {
-        span::check("period", self.period, self.variation);
+        span::check("period", self.period, self.variation, &self.distribution);
         self.wait(cx)
     }
 

@@ -1,9 +1,14 @@
-//! Random times, given by their mean and variation.
+//! Random times, given by their mean and variation, or by a distribution.
 
-use crate::{Context, fail};
+use crate::{Context, Distribution, fail};
 
 /// Stops the run unless the parameters make a time. `name` is that of the mean.
-pub(super) fn check(name: &str, mean: f64, variation: f64) {
+pub(super) fn check(name: &str, mean: f64, variation: f64, distribution: &Distribution) {
+    if !distribution.is_none() && (mean, variation) != (1.0, 0.0) {
+        fail(format_args!(
+            "`distribution` gives the whole time, so `{name}` and `variation` cannot be set too"
+        ));
+    }
     if mean.is_nan() || mean < 0.0 {
         fail(format_args!("`{name}` must be 0 or more, not {mean}"));
     }
@@ -12,9 +17,17 @@ pub(super) fn check(name: &str, mean: f64, variation: f64) {
     }
 }
 
-pub(super) fn draw(mean: f64, variation: f64, cx: &Context) -> f64 {
+pub(super) fn draw(mean: f64, variation: f64, distribution: &Distribution, cx: &Context) -> f64 {
     let square = variation * variation;
-    if square < f64::MIN_POSITIVE || mean.is_infinite() {
+    if !distribution.is_none() {
+        let time = cx.rng().draw(distribution);
+        if time < 0.0 {
+            fail(format_args!(
+                "`{distribution}` has given the negative time {time}; choose one that cannot, such as `lognormal`"
+            ));
+        }
+        time
+    } else if square < f64::MIN_POSITIVE || mean.is_infinite() {
         mean
     } else if variation == 1.0 {
         cx.rng().exponential(mean)

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use devs_core::info::{VariableInfo, carry_state};
+use devs_core::info::{Extents, VariableInfo, carry_state};
 use devs_core::values::time::{Clock, Tick};
 
 use crate::modelling::dispatch::{Overflow, Sent};
@@ -77,7 +77,10 @@ pub struct RemoteModel<K> {
 }
 
 impl<K: Kinds> RemoteModel<K> {
-    pub fn new(model: K, kind: u16, resolution: f64, stream: u64, number: u64) -> Self {
+    pub fn new(mut model: K, kind: u16, resolution: f64, stream: u64, number: u64) -> Self {
+        if let Some(model) = model.inspect_mut() {
+            model.size_arrays(&mut Extents::after(K::MODELS[usize::from(kind)].info.ports.len()));
+        }
         let (variables, clock) = (K::MODELS[usize::from(kind)].info.variables, Clock::new(resolution));
         Self { model, variables, clock: clock.unwrap_or(Clock::NANO), stream: Cell::new(stream), number }
     }

@@ -3,6 +3,7 @@
 #[path = "../oracle/dice.rs"]
 #[allow(dead_code, reason = "the oracle uses the rest")]
 mod dice;
+mod dispatcher;
 mod naive;
 mod networks;
 
@@ -222,4 +223,25 @@ fn a_sink_measures_whole_ticks_at_huge_times() {
     let mut sink = Harness::new(Sink::default());
     sink.inject(1_000_000_600.2, Sink::IN, Job { id: 0, born: 1_000_000_000.1 }).run_until(2e9);
     assert_eq!(sink.model().time().mean(), 600.1);
+}
+
+#[test]
+fn any_distribution_gives_the_wait_of_pollaczek_and_khinchine() {
+    // Each has a mean of 0.5. The second number is the mean of its square.
+    for (distribution, square) in [
+        ("lognormal(0.5, 0.4)", 0.41),
+        ("triangular(0, 0.3, 1.2)", 0.315),
+        ("gamma(2, 0.25)", 0.375),
+        ("weighted(0.25: 2, 1: 1)", 0.375),
+    ] {
+        let run = shop(&[("server.distribution", distribution)]);
+        assert_near(run.model::<Queue>("queue").unwrap().wait().mean(), square, 0.08);
+    }
+}
+
+#[test]
+fn a_distribution_beside_a_mean_is_refused() {
+    let both = [("server.distribution", "gamma(2, 1)"), ("server.service", "3")];
+    let error = setup(&both).build().unwrap_err();
+    assert!(error.cause().contains("`distribution`") && error.cause().contains("`service`"), "{error}");
 }

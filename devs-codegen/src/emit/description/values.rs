@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use devs_runtime::__private::data_value;
+use devs_runtime::Distribution;
 use serde_json::Value as Json;
 use syn::{BinOp, Expr, ExprLit, Lit};
 
@@ -58,6 +59,7 @@ fn default_of(symbols: &Symbols, ty: &Ty) -> Option<String> {
     let plain = match ty {
         _ if ty.is_integer() => "0",
         Ty::Scalar("f32" | "f64") => "0.0",
+        _ if symbols.is_distribution(ty) => "\"none\"",
         Ty::Scalar("bool") => "false",
         Ty::Scalar("String") => "\"\"",
         Ty::Container("Option", _) => "null",
@@ -91,6 +93,7 @@ pub(super) fn evaluate(symbols: &Symbols, snippet: &Snippet, ty: &Ty, scope: &Sc
         Ty::Scalar("f64") if text.starts_with(|first: char| first.is_ascii_digit() || first == '-') => {
             data_value(&text.parse::<f64>().ok().filter(|number| number.is_finite())?).to_json()
         }
+        _ if symbols.is_distribution(ty) => Some(quoted(&text.parse::<Distribution>().ok()?.to_string())),
         Ty::Scalar("bool") => truth(snippet, scope).map(|truth| truth.to_string()),
         Ty::Scalar("String") if *snippet.shape() == Shape::String => {
             Some(quoted(&syn::parse_str::<syn::LitStr>(text).ok()?.value()))

@@ -11,9 +11,9 @@ use serde::{Deserialize, Serialize};
 use super::read::Reader;
 use super::{Arrival, Input, Source};
 use crate::formats::files::name_of;
-use crate::formats::table::Sort;
 use crate::process::failure::Failure;
 use crate::run::model::Outline;
+use devs_files::cells::Sort;
 
 /// How many events are read ahead of the run.
 const AHEAD: usize = 1024;

@@ -11,8 +11,9 @@ use serde_json::value::RawValue;
 use super::Arrival;
 use super::open::Ports;
 use crate::formats::files::{Text, Warn, name_of, open_text, warn_user};
-use crate::formats::table::{Cells, Sort, Table, column, is_summary};
 use crate::formats::text;
+use devs_files::cells::{Cells, Sort, is_summary};
+use devs_files::table::{Table, column};
 
 const TIME: &[&str] = &["t", "time"];
 const PORT: &[&str] = &["port"];

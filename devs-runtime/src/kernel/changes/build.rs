@@ -6,7 +6,7 @@ use devs_core::info::Shape;
 use devs_core::structure::{NodeId, Place};
 
 use super::Changer;
-use super::nodes::{Progress, carry, finish_top, no_room};
+use super::nodes::{NewModel, Progress, carry, finish_top, no_room};
 use super::warnings::{Given, as_json, warn_of_reset_parameters, warn_of_restarted_timer};
 use crate::modelling::kinds::{Blueprint, Body};
 use crate::{Cause, Error, ErrorKind, Kinds, Next};
@@ -85,8 +85,10 @@ impl<K: Kinds> Changer<'_, K> {
             self.set_parameters(place, &mut model, predecessor, given)?;
         }
         let (is_atomic, seed) = (matches!(model.body, Body::Atomic(_)), self.changes.seed);
-        let (node, stream) =
-            self.editor().create_node(place, model.kind, is_atomic, unfinished.is_empty(), seed);
+        let new = NewModel { place, kind: model.kind, is_atomic, is_outermost: unfinished.is_empty() };
+        let with_arrays =
+            if self.core.structure.catalog.has_arrays(new.kind) { model.inspect_mut() } else { None };
+        let (node, stream) = self.editor().create_node(new, with_arrays, seed)?;
         match (model.body, &self.core.structure.catalog.info(model.kind).shape) {
             (Body::Atomic(model), _) => {
                 self.core.insert_atomic(node, model, stream);

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use devs_core::errors::failure::guard;
-use devs_core::info::{CoupledInfo, Select, carry_state};
-use devs_core::structure::{Key, NodeId, Place, Structure, Wires};
+use devs_core::info::{CoupledInfo, Extents, Inspect, Select, carry_state};
+use devs_core::structure::{Key, NodeId, Place, Structure, Wires, size_arrays};
 use devs_core::values::random::combine;
 
 use super::round::{Editor, Undo};
@@ -54,36 +54,62 @@ impl Progress {
     }
 }
 
+#[derive(Clone, Copy)]
+pub struct NewModel {
+    pub place: Place,
+    pub kind: u16,
+    pub is_atomic: bool,
+    /// It is the model that an operation names, and not one inside that.
+    pub is_outermost: bool,
+}
+
 impl Editor<'_> {
     /// Makes a model's node and ports, and returns the node and the state of its random stream.
-    /// `is_outermost` holds for the model that an operation names.
+    /// The model itself is given if it has arrays of ports.
     pub fn create_node(
         &mut self,
-        place: Place,
-        kind: u16,
-        is_atomic: bool,
-        is_outermost: bool,
+        new: NewModel,
+        model: Option<&mut dyn Inspect>,
         seed: u64,
-    ) -> (NodeId, u64) {
+    ) -> Result<(NodeId, u64), Error> {
+        let NewModel { place, kind, is_atomic, is_outermost } = new;
+        let extents =
+            model.map(|model| size_arrays(model, self.core.structure.catalog.info(kind).ports.len()));
+        let extents = extents.transpose().map_err(|cause| failure_at(self.core, place, cause))?;
+        let specs = extents.as_ref().map(|extents| self.core.structure.specs_with_arrays(kind, extents));
+        let specs = specs.transpose().map_err(|cause| failure_at(self.core, place, cause))?;
+        let arrays = extents.as_ref().zip(specs.as_deref());
         // An atomic top model lies inside a root that has the same ports.
         if is_atomic && place.is_top() {
-            self.add_to_tree(None, kind, false);
+            self.add_to_tree(None, kind, false, arrays);
         }
-        let node = self.add_to_tree((is_atomic || !place.is_top()).then_some(place), kind, is_atomic);
+        let node = self.add_to_tree((is_atomic || !place.is_top()).then_some(place), kind, is_atomic, arrays);
         if is_outermost && self.round.is_open {
             self.round.undo.push(Undo::Added(node));
         }
-        (node, combine(combine(seed, self.core.structure.tree.path_hash(node)), self.core.time().to_bits()))
+        Ok((
+            node,
+            combine(combine(seed, self.core.structure.tree.path_hash(node)), self.core.time().to_bits()),
+        ))
     }
 
     #[inline(always)]
-    fn add_to_tree(&mut self, place: Option<Place>, kind: u16, is_atomic: bool) -> NodeId {
+    fn add_to_tree(
+        &mut self,
+        place: Option<Place>,
+        kind: u16,
+        is_atomic: bool,
+        arrays: Option<(&Extents, &[u16])>,
+    ) -> NodeId {
         let structure = &mut self.core.structure;
         let node = structure.tree.create(kind, is_atomic);
         if let Some(place) = place {
             structure.tree.attach(node, place);
         }
-        structure.create_ports(node);
+        match arrays {
+            Some((extents, specs)) => structure.create_ports_with_arrays(node, extents, specs),
+            None => structure.create_ports(node),
+        }
         if !self.observers.is_empty() {
             self.observers.mark_ports(structure, node);
             self.observers.announce(self.core, &mut std::iter::once(node));
@@ -141,4 +167,17 @@ pub fn no_room(core: &Core, place: Place, cause: String) -> Error {
         true => Error::new(ErrorKind::Structure, cause),
         false => core.fault(ErrorKind::Structure, place.parent, &cause),
     }
+}
+
+/// An error of the model that was to be at `place`.
+#[cold]
+fn failure_at(core: &Core, place: Place, cause: String) -> Error {
+    let tree = &core.structure.tree;
+    let (base, index) = tree.key_parts(place.key);
+    let path = if place.is_top() {
+        String::new()
+    } else {
+        format!("{}/{base}{index}", tree.short_path(place.parent))
+    };
+    Error::new(ErrorKind::Structure, cause).at(core.time()).in_model(path.trim_start_matches('/').to_owned())
 }

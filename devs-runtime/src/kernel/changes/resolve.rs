@@ -173,6 +173,9 @@ impl Editor<'_> {
         } else {
             Direction::Output
         };
+        if end.port.ends_with("[*]") {
+            return self.resolve_array(site, end, direction);
+        }
         let port = |node| {
             self.core
                 .structure
@@ -187,6 +190,21 @@ impl Editor<'_> {
             Some(name) => self.resolve_one(site, name)?,
         };
         Ok(SmallVec::from_buf_and_len([port(node)?; 2], 1))
+    }
+
+    /// All the ports of an array, in each model that the end names.
+    #[cold]
+    fn resolve_array(&self, site: Site, end: &End, direction: Direction) -> Result<Few<PortId>, Miss> {
+        let (structure, mut ports) = (&self.core.structure, Few::new());
+        let nodes = end
+            .component
+            .as_ref()
+            .map_or(Ok(smallvec![site.network]), |name| self.resolve_many(site, name))?;
+        for node in nodes {
+            let missing = || refuse(structure.missing_port(node, direction, &end.port));
+            ports.extend(structure.find_elements(node, direction, &end.port).ok_or_else(missing)?);
+        }
+        Ok(ports)
     }
 
     /// The place for a component that is to get this name.

@@ -9,6 +9,8 @@ use crate::Error;
 use crate::kernel::controls::Declaration;
 use crate::kernel::core::Core;
 
+const LONGEST_QUOTED: usize = 200;
+
 pub(super) struct Setting {
     pub pattern: Pattern,
     pub value: String,
@@ -21,7 +23,9 @@ impl Setting {
     }
 
     pub fn error(&self, cause: &str) -> Error {
-        Error::argument(format!("`{}`: {cause}", self.text()))
+        // A table is too long to quote.
+        let quoted = if self.value.len() > LONGEST_QUOTED { self.pattern.text.clone() } else { self.text() };
+        Error::argument(format!("`{quoted}`: {cause}"))
     }
 }
 

@@ -163,19 +163,25 @@ impl<K: Kinds> StepState<'_, K> {
         outcome
     }
 
-    /// Counts a transition and calls the model's function. `input` is put into its bag first.
+    /// Counts a transition, and calls the model's function.
     #[inline(always)]
-    pub fn transition(&mut self, slot: u32, cause: Cause, input: Option<(u16, K::Message)>) -> Next {
+    pub fn transition(&mut self, slot: u32, cause: Cause) -> Next {
         self.counts.count(cause);
         self.with_model(
             slot,
             #[inline(always)]
-            |model, cx| {
-                if let Some((port, message)) = input {
-                    model.receive(port, message);
-                }
-                model.transition(cause, cx).following(cause)
-            },
+            |model, cx| model.transition(cause, cx).following(cause),
+        )
+    }
+
+    /// The same for the external transition of a model whose only input is this message.
+    #[inline(always)]
+    pub fn take_input(&mut self, slot: u32, port: u16, message: K::Message) -> Next {
+        self.counts.count(Cause::External);
+        self.with_model(
+            slot,
+            #[inline(always)]
+            |model, cx| model.take_input(port, message, cx),
         )
     }
 

@@ -41,7 +41,7 @@ pub fn run<K: Kinds>(core: &mut TypedCore<K>, limits: &Limits) -> Result<Pause<K
             sent.as_ref().map_or(Some(&[][..]), |(source, _)| routes.distinct_receivers(*source, slot));
         let Some(hops) = hops.filter(|_| !state.has_overflow()) else { return Ok(Pause::Sent(slot, sent)) };
         state.count_messages(hops.len());
-        let next = state.transition(slot, Cause::Internal, None);
+        let next = state.transition(slot, Cause::Internal);
         state.end_transition(slot, next)?;
         if let Some((_, message)) = sent {
             each_receiver(
@@ -49,7 +49,7 @@ pub fn run<K: Kinds>(core: &mut TypedCore<K>, limits: &Limits) -> Result<Pause<K
                 message,
                 #[inline(always)]
                 |slot, port, message| {
-                    let next = state.transition(slot, Cause::External, Some((port, message)));
+                    let next = state.take_input(slot, port, message);
                     state.end_transition(slot, next)
                 },
             )?;

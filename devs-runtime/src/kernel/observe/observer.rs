@@ -62,6 +62,11 @@ fn check_members(structure: &Structure, pattern: &Pattern) -> Result<(), String>
         return Ok(());
     }
     let wanted = pattern.member.as_deref().unwrap_or("*");
+    if let Some(cause) = part_of_variable(&pattern.text)
+        && names().any(|name| wanted.split_once('[').is_some_and(|(base, _)| base == name))
+    {
+        return Err(cause);
+    }
     Err(format!("there is no port or variable `{wanted}`{}", hint(wanted, names().take(10_000))))
 }
 

@@ -183,11 +183,11 @@ fn make_plain_transitions<K: Kinds>(
         let flags = *state.flags(slot);
         // With the cause as a constant, each arm keeps only its own part of the models' code.
         let next = if !flags.contains(Flags::IMMINENT) {
-            state.transition(slot, Cause::External, None)
+            state.transition(slot, Cause::External)
         } else if !flags.contains(Flags::RECEIVING) {
-            state.transition(slot, Cause::Internal, None)
+            state.transition(slot, Cause::Internal)
         } else {
-            state.transition(slot, Cause::Confluent, None)
+            state.transition(slot, Cause::Confluent)
         };
         *state.flags(slot) = flags - Flags::ACTIVE;
         if flags.intersects(SUPERVISED) {

@@ -1,6 +1,6 @@
 //! Numbers and truth values as spreadsheets spell them, in any country.
 
-use crate::formats::text::from_cell;
+use std::borrow::Cow;
 
 const TRUE: [&str; 7] = ["true", "wahr", "vrai", "verdadero", "vero", "waar", "истина"];
 const FALSE: [&str; 6] = ["false", "falsch", "faux", "falso", "onwaar", "ложь"];
@@ -86,6 +86,7 @@ pub struct Cells {
 }
 
 impl Cells {
+    /// A table with semicolons is likely to have decimal commas.
     pub fn new(has_semicolons: bool) -> Self {
         Self { has_semicolons, is_certain: [false; 2], assumed: None, warning: None }
     }
@@ -203,22 +204,23 @@ fn readings(cell: &str) -> [Option<String>; 2] {
     })
 }
 
-pub fn is_blank(letter: char) -> bool {
-    letter.is_whitespace() || matches!(letter, '\u{feff}' | '\u{200b}' | '\u{1a}')
+const FORMULA_STARTS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
+
+/// Text that a spreadsheet will not run as a formula.
+#[inline]
+pub fn inert(text: &str) -> Cow<'_, str> {
+    let is_formula = text.trim_start_matches(['\'', ' ', '\n']).starts_with(FORMULA_STARTS);
+    if is_formula { format!("'{text}").into() } else { text.into() }
 }
 
-/// Whether text that stands in a cell without JSON's quotes is read as that text. Unless it
-/// `is_string`, its type may be one for which cells are respelt or read as JSON.
-pub fn survives_bare(text: &str, is_string: bool) -> bool {
-    let is_mangled =
-        |letter: char| letter == '\u{feff}' || letter.is_control() && !matches!(letter, '\n' | '\t');
-    let is_plain =
-        text.trim_matches(is_blank) == text && !text.starts_with('"') && !text.contains(is_mangled);
-    let is_only_text = || {
-        serde_json::from_str::<serde::de::IgnoredAny>(text).is_err()
-            && Cells::new(false).data(text, Sort::Any).is_ok_and(|read| read == text)
-    };
-    is_plain && (is_string || is_only_text())
+/// Undoes what kept the text of a cell from being a formula.
+pub fn from_cell(cell: &str) -> &str {
+    cell.strip_prefix('\'').filter(|rest| inert(rest) == cell).unwrap_or(cell)
+}
+
+/// White space, and the marks that editors leave in a file.
+pub fn is_blank(letter: char) -> bool {
+    letter.is_whitespace() || matches!(letter, '\u{feff}' | '\u{200b}' | '\u{1a}')
 }
 
 #[cfg(test)]
@@ -229,6 +231,14 @@ mod tests {
         let mut reader = Cells::new(has_semicolons);
         let data: Result<Vec<_>, _> = cells.split('|').map(|cell| reader.data(cell, sort)).collect();
         data.map(|data| data.join("|"))
+    }
+
+    #[test]
+    fn a_cell_reads_back_as_it_was() {
+        for text in ["=1+1", " @x", "'=1", "''-", "'plain", "plain", ""] {
+            assert_eq!(from_cell(&inert(text)), text);
+            assert!(!inert(text).trim_start().starts_with(FORMULA_STARTS));
+        }
     }
 
     #[test]

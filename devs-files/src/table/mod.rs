@@ -1,16 +1,24 @@
 //! CSV tables, as editors and spreadsheets save them. They are streamed.
 
 mod header;
+mod rows;
 
 use std::fmt::Display;
 use std::io::{self, Cursor, Read};
 
 use csv::StringRecord;
-use devs_files::{MOST_BYTES, read_error, too_large};
+pub use rows::{Column, rows_as_json};
 
-use crate::formats::cells::is_blank;
-pub use crate::formats::cells::{Cells, Sort, is_summary};
-use crate::formats::files::{Text, Warn};
+use crate::cells::{Cells, is_blank};
+use crate::{MOST_BYTES, read_error, too_large};
+
+/// Decoded text.
+pub type Text = Box<dyn io::BufRead + Send>;
+
+/// Hears of a doubt about a file.
+pub trait Warn: Fn(String) + Send + 'static {}
+
+impl<F: Fn(String) + Send + 'static> Warn for F {}
 
 /// Shows what the CSV reader does not: that a quote has swallowed the lines after it.
 struct Meter {
@@ -36,7 +44,7 @@ pub struct Table {
     lines_before: u64,
     line: u64,
     delimiter: Option<u8>,
-    warn: Warn,
+    warn: Box<dyn Warn>,
     /// The names of the columns, without the empty ones at the end.
     pub header: Vec<String>,
 }
@@ -48,7 +56,7 @@ impl Table {
         name: &str,
         mut text: Text,
         is_header: &dyn Fn(&[String]) -> bool,
-        warn: Warn,
+        warn: impl Warn,
     ) -> Result<Self, String> {
         let header::Start { lines_before, delimiter, text: start } =
             header::find(name, &mut text, is_header)?;
@@ -61,7 +69,7 @@ impl Table {
             lines_before,
             line: 0,
             delimiter,
-            warn,
+            warn: Box::new(warn),
             header: Vec::new(),
         };
         table.header = table.record()?.unwrap_or_default();
@@ -159,7 +167,7 @@ mod tests {
     use super::*;
 
     fn table(text: &'static str) -> Result<Table, String> {
-        let text = Box::new(devs_files::Decoder::new(text.as_bytes(), drop));
+        let text = Box::new(crate::Decoder::new(text.as_bytes(), drop));
         Table::new("a.csv", text, &|row| column(row, &["a"]).is_some() && column(row, &["b"]).is_some(), drop)
     }
 

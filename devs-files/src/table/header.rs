@@ -3,9 +3,9 @@
 use std::io::Read;
 
 use csv::ReaderBuilder;
-use devs_files::read_error;
 
 use super::{Text, tidy};
+use crate::read_error;
 
 const DELIMITERS: [u8; 4] = [b',', b';', b'\t', b'|'];
 

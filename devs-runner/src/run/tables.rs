@@ -1,0 +1,62 @@
+//! `--table`: a CSV file in place of the table that a model was built with.
+
+use std::path::Path;
+
+use clap::ArgMatches;
+use devs_files::cells::Sort;
+use devs_files::table::{Column, rows_as_json};
+use devs_runtime::__private::{TableInfo, VariableInfo, hint};
+
+use crate::formats::files::{name_of, open_text, warn_user};
+use crate::process::failure::Failure;
+use crate::run::flags;
+use crate::run::model::Outline;
+
+/// Each table as a setting. So a sweep and its workers need no file, and compare the rows themselves.
+pub fn as_settings(matches: &ArgMatches, outline: &Outline) -> Result<Vec<(String, String)>, Failure> {
+    let read = |(target, file): (String, String)| {
+        let name = target.rsplit('.').next().unwrap_or_default();
+        let json = read(Path::new(&file), &tables_named(outline, name)?).map_err(Failure::Fault)?;
+        Ok((target, json))
+    };
+    flags::all(matches, "table").into_iter().map(read).collect()
+}
+
+fn tables_named(outline: &Outline, name: &str) -> Result<Vec<&'static TableInfo>, Failure> {
+    let owners = outline
+        .catalog
+        .iter()
+        .map(|entry| entry.info.variables)
+        .chain(outline.control_variables.iter().copied());
+    let variables: Vec<&VariableInfo> =
+        owners.flatten().filter(|variable| variable.table.is_some()).collect();
+    let named: Vec<_> = variables.iter().filter(|it| it.name == name).filter_map(|it| it.table).collect();
+    if named.is_empty() {
+        let hint = hint(name, variables.iter().map(|variable| variable.name));
+        return Err(Failure::Usage(format!("--table: no model has a table `{name}`{hint}")));
+    }
+    Ok(named)
+}
+
+/// Where several models have a table of one name, the file is read for the first that it fits.
+fn read(path: &Path, tables: &[&TableInfo]) -> Result<String, String> {
+    let read_for = |table: &TableInfo| {
+        let fields = (table.fields)();
+        let column = |field: &devs_runtime::__private::FieldInfo| Column {
+            name: field.name.to_owned(),
+            sort: Sort::of_type(field.type_name),
+            is_optional: field.is_optional,
+        };
+        // A row with one field fails either on that field, or for lack of another.
+        let check = |index: usize, json: &str| {
+            let lacks_another =
+                |cause: &str| fields.iter().any(|other| cause == format!("missing field `{}`", other.name));
+            let row = format!("{{{}:{json}}}", serde_json::Value::from(fields[index].name));
+            (table.check_row)(&row).or_else(|cause| if lacks_another(&cause) { Ok(()) } else { Err(cause) })
+        };
+        let text = open_text(path).map_err(|error| devs_files::read_error(name_of(path), &error))?;
+        rows_as_json(&name_of(path), text, &fields.iter().map(column).collect::<Vec<_>>(), &check, warn_user)
+    };
+    let first = read_for(tables[0]);
+    first.or_else(|fault| tables[1..].iter().find_map(|table| read_for(table).ok()).ok_or(fault))
+}
