@@ -196,10 +196,10 @@ impl Search<'_> {
     }
 
     fn message_type<'a>(&'a self, site: &Site<'a>, types: &'a Types) -> Option<&'a str> {
-        let holder = site.inside(&["on", "feedthrough", "couple", "message"])?;
+        let holder = site.inside(&["on", "feedthrough", "couple", "message", "flow"])?;
         let own_input = |name: &str| self.index.child(&["input"], name)?.get("type");
         let Some(from) = holder.get("from").filter(|_| holder.tag == "couple") else {
-            return holder.get("type").or_else(|| own_input(holder.get("port")?));
+            return holder.get("type").or_else(|| own_input(holder.get("port").or(holder.get("on"))?));
         };
         let (Some(component), name) = paths::end(from) else { return own_input(from) };
         let model = types.templates.get(self.index.child(&["component"], component)?.get("model")?);
