@@ -158,10 +158,10 @@ fn model<K: Kinds>(element: Element, sets: &[Element]) -> Option<Blueprint<K>> {
         set.children();
         // Spaces around text are part of it.
         let value = set.checked.attribute("value").map(|found| found.value());
-        if let Some((parameter, value)) = set.optional("name").zip(value) {
-            if let Err(cause) = guard(|| model.set(&parameter, value)).flatten() {
-                set.report::<()>(format_args!("in `{name}`, {cause}"));
-            }
+        if let Some((parameter, value)) = set.optional("name").zip(value)
+            && let Err(cause) = guard(|| model.set(&parameter, value)).flatten()
+        {
+            set.report::<()>(format_args!("in `{name}`, {cause}"));
         }
     }
     Some(model)
