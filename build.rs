@@ -12,8 +12,17 @@ use walkdir::WalkDir;
 
 type Result<T = ()> = std::result::Result<T, Box<dyn Error>>;
 
-const CARRIED: [&str; 7] =
-    ["devs-core", "devs-cosim", "devs-files", "devs-macros", "devs-runner", "devs-runtime", "devs-spelling"];
+const CARRIED: [&str; 9] = [
+    "devs-core",
+    "devs-cosim",
+    "devs-files",
+    "devs-flow",
+    "devs-flow-macros",
+    "devs-macros",
+    "devs-runner",
+    "devs-runtime",
+    "devs-spelling",
+];
 
 fn main() -> Result {
     let out = PathBuf::from(env::var("OUT_DIR")?);

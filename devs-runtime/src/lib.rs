@@ -79,13 +79,14 @@ pub mod __private {
     pub use crate::modelling::process::crossing;
     pub use crate::outside::partner::{Attachment, Inlet, Parcel, Partner, hand_over};
     pub use crate::outside::remote::{Birth, PartPlan, Placement, Plan, RemoteModel, Report, Task};
-    pub use devs_core::errors::failure::{guard, is_guarded, note_panic_place};
+    pub use devs_core::errors::failure::{cite, cite_with, guard, is_guarded, note_panic_place};
     pub use devs_core::errors::suggest::{closest, hint};
     pub use devs_core::info::*;
     pub use devs_core::structure::{Pick, WireEnd, Wires};
     pub use devs_core::values::data::{Variable, data_value, parse_data};
     pub use devs_core::values::decimal::Decimal;
     pub use devs_core::values::integer::through;
+    pub use devs_core::values::random::combine;
     pub use devs_core::values::schema::SCHEMA_TYPES;
     pub use devs_core::values::stream::seed_stream;
     pub use devs_core::values::table::{FieldInfo, TableInfo};

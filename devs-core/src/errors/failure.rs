@@ -3,6 +3,7 @@
 use std::cell::Cell;
 use std::fmt::Display;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::OnceLock;
 
 thread_local! {
     static GUARDED: Cell<bool> = const { Cell::new(false) };
@@ -51,6 +52,21 @@ pub fn is_guarded() -> bool {
 /// From a panic hook: the error that this panic becomes will cite `place`.
 pub fn note_panic_place(place: String) {
     PANIC_PLACE.set(Some(place));
+}
+
+/// Finds the place in a model's own files from which a line of a generated file stems.
+type Citer = fn(&str, u32) -> Option<String>;
+
+static CITER: OnceLock<Citer> = OnceLock::new();
+
+/// Lets errors cite a model's own files.
+pub fn cite_with(citer: Citer) {
+    CITER.get_or_init(|| citer);
+}
+
+/// A line of Rust as `file:line`, or the line of the model that it was generated from.
+pub fn cite(file: &str, line: u32) -> String {
+    CITER.get().and_then(|citer| citer(file, line)).unwrap_or_else(|| format!("{file}:{line}"))
 }
 
 /// Runs users' code, and turns a panic or a [`fail`] into its text.

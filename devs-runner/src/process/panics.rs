@@ -5,7 +5,7 @@ use std::panic::Location;
 use std::path::Path;
 use std::sync::OnceLock;
 
-use devs_runtime::__private::{is_guarded, note_panic_place};
+use devs_runtime::__private::{cite_with, is_guarded, note_panic_place};
 
 use crate::process::failure::note;
 
@@ -32,17 +32,20 @@ pub fn keep_quiet() {
 /// Lets a panic in `file` be cited by the model's own line. Each row of `table` is a line's number and
 /// its origin, which holds until the next row. An empty table is taken from [`ORIGINS_VARIABLE`].
 pub fn cite_origins(file: &'static str, table: &'static str) {
+    cite_with(origin);
     ORIGINS.get_or_init(|| {
         (file, std::env::var(ORIGINS_VARIABLE).ok().filter(|_| table.is_empty()).unwrap_or(table.into()))
     });
 }
 
+fn origin(file: &str, line: u32) -> Option<String> {
+    let (_, table) = ORIGINS.get().filter(|(generated, _)| Path::new(generated) == file)?;
+    let rows = table.lines().filter_map(|row| row.split_once(' '));
+    let (_, origin) =
+        rows.take_while(|(first, _)| first.parse().is_ok_and(|first: u32| first <= line)).last()?;
+    Some(origin.to_owned())
+}
+
 fn place(location: &Location) -> String {
-    let origin =
-        ORIGINS.get().filter(|(file, _)| Path::new(file) == location.file()).and_then(|(_, table)| {
-            let rows = table.lines().filter_map(|row| row.split_once(' '));
-            rows.take_while(|(first, _)| first.parse().is_ok_and(|first: u32| first <= location.line()))
-                .last()
-        });
-    origin.map_or_else(|| location.to_string(), |(_, origin)| origin.to_owned())
+    origin(location.file(), location.line()).unwrap_or_else(|| location.to_string())
 }

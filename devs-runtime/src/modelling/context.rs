@@ -98,6 +98,20 @@ impl<'a> Context<'a> {
         instances
     }
 
+    /// The clock and its present tick, for a formalism whose times must meet exactly.
+    #[doc(hidden)]
+    #[inline]
+    pub fn __clock(&self) -> (&'a Clock, u64) {
+        (self.clock, self.now)
+    }
+
+    /// The schedule of a model whose first of several timers ends at `tick`.
+    #[doc(hidden)]
+    #[inline]
+    pub fn __next_at(&self, tick: u64) -> crate::Next {
+        crate::Next::at_tick(tick, self.now, false)
+    }
+
     #[inline]
     pub(crate) fn tick(&self) -> Tick {
         self.now

@@ -35,6 +35,11 @@ pub fn showing<T>(shown: Shown, now: f64, write: impl FnOnce() -> T) -> T {
     written
 }
 
+/// What is being written, and as of which time.
+pub fn shown() -> Option<(Shown, f64)> {
+    SHOWING.get()
+}
+
 pub(super) fn time_shown() -> Option<f64> {
     SHOWING.get().map(|(_, now)| now)
 }

@@ -59,7 +59,7 @@ pub use crate::{Distribution, Stream};
 pub use delay::Delay;
 pub use dispatcher::Dispatcher;
 #[doc(hidden)]
-pub use figures::{Shown, figures, showing};
+pub use figures::{Shown, figures, showing, shown};
 pub use meter::Meter;
 pub use quantiles::Quantiles;
 pub use queue::Queue;

@@ -11,9 +11,6 @@ use crate::fail;
 /// The bits of a float that its bin forgets. Seven of the mantissa stay: 128 bins to a doubling.
 const FORGOTTEN: u32 = 45;
 
-const PERCENTILES: [(&str, f64); 7] =
-    [("p25", 0.25), ("p50", 0.5), ("p75", 0.75), ("p90", 0.9), ("p95", 0.95), ("p99", 0.99), ("p999", 0.999)];
-
 /// Estimates any quantile of the numbers that were added to within 0.4% of its value.
 ///
 /// Its memory follows the range of the numbers, not their count. The bins are cut from the bits
@@ -47,6 +44,18 @@ impl Serialize for Quantiles {
 }
 
 impl Quantiles {
+    /// The quantiles that are shown as figures.
+    #[doc(hidden)]
+    pub const PERCENTILES: [(&str, f64); 7] = [
+        ("p25", 0.25),
+        ("p50", 0.5),
+        ("p75", 0.75),
+        ("p90", 0.9),
+        ("p95", 0.95),
+        ("p99", 0.99),
+        ("p999", 0.999),
+    ];
+
     /// Adds an observation. One that is not finite stops the run.
     pub fn add(&mut self, number: f64) {
         if !number.is_finite() {
@@ -87,7 +96,7 @@ impl Quantiles {
     }
 
     pub(super) fn figures(&self) -> Figures {
-        let percentiles = PERCENTILES.map(|(name, share)| (name, self.quantile(share)));
+        let percentiles = Self::PERCENTILES.map(|(name, share)| (name, self.quantile(share)));
         [("count", self.count as f64)].into_iter().chain(percentiles).collect()
     }
 }

@@ -1,0 +1,237 @@
+//! One transition of a model with flows: its entities take turns until none can go on.
+
+mod batches;
+mod conditions;
+mod configuration;
+mod entities;
+mod resources;
+mod stocks;
+mod waits;
+
+use std::fmt::Debug;
+use std::hash::Hash;
+
+use devs_runtime::__private::Clock;
+use devs_runtime::{Context, Next};
+
+pub use self::batches::Batch;
+pub use self::waits::{Ask, Branch, GAVE_UP, INTERRUPTED, Need, Step};
+use crate::engine::{Alarm, Engine};
+use crate::entity::{Entity, Status};
+use crate::flows::State;
+use crate::model::{CONFIGURATION, Model, Site};
+use crate::schedule::{NEVER, Tick};
+use crate::statistics::Class;
+
+/// Entities may take this many turns in one transition, and ten more for each that was there before.
+const MOST_TURNS: usize = 10_000_000;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Occasion {
+    Start,
+    Internal,
+    External,
+    Confluent,
+}
+
+pub struct Run<'a, M: Model> {
+    engine: &'a mut Engine,
+    points: &'a mut Vec<Option<M::Point>>,
+    sent: &'a mut Vec<M::Sent>,
+    cx: &'a Context<'a>,
+    clock: &'a Clock,
+    tick: Tick,
+    now: f64,
+    /// The timers up to this tick go off.
+    due: Tick,
+    /// The entity whose turn it is.
+    slot: u32,
+    /// What the steps may have changed, as bits.
+    changes: u64,
+    /// The model has just been made, so its stations may hold another's entities.
+    is_new: bool,
+}
+
+impl<'a, M: Model> Run<'a, M> {
+    #[inline]
+    pub(crate) fn new(state: &'a mut State<M>, cx: &'a Context<'a>) -> Self {
+        let (State { engine, points, sent, .. }, (clock, tick)) = (state, cx.__clock());
+        Self {
+            engine,
+            points,
+            sent,
+            cx,
+            clock,
+            tick,
+            now: cx.now(),
+            due: tick,
+            slot: 0,
+            changes: 0,
+            is_new: false,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn transition(mut self, model: &mut M, occasion: Occasion, is_new: bool) -> Next {
+        match occasion {
+            Occasion::Start => self.begin(model, is_new),
+            Occasion::External => {}
+            Occasion::Internal | Occasion::Confluent if !self.sent.is_empty() => self.sent.clear(),
+            // A control may have moved the timeout, which is that of the first timers all the same.
+            Occasion::Internal | Occasion::Confluent => {
+                self.due =
+                    Some(self.engine.next_tick()).filter(|first| *first != NEVER).unwrap_or(0).max(self.tick);
+            }
+        }
+        if matches!(occasion, Occasion::External | Occasion::Confluent) {
+            model.take_input(&mut self);
+        }
+        self.take_turns(model);
+        let next = if self.sent.is_empty() { self.engine.next_tick() } else { self.tick };
+        self.cx.__next_at(next)
+    }
+
+    #[cold]
+    fn begin(&mut self, model: &mut M, is_new: bool) {
+        self.is_new = is_new;
+        model.configure(self.cx, self);
+        self.is_new = false;
+        self.settle(model);
+        // A parameter may be another by now.
+        self.changes = !CONFIGURATION;
+    }
+
+    /// The order of everything that happens at one instant.
+    #[inline]
+    fn take_turns(&mut self, model: &mut M) {
+        let mut turns_left = MOST_TURNS + 10 * self.engine.entities.used();
+        loop {
+            let next = if let Some(slot) = self.engine.urgent.pop_front() {
+                Some(slot)
+            } else if let Some(alarm) = self.engine.take_due(self.due) {
+                self.go_off(model, alarm)
+            } else if M::LAYOUT.has_resources
+                && let Some(station) = self.engine.overstaffed.pop_front()
+            {
+                self.end_overtime(model, station);
+                None
+            } else if let Some(slot) = self.engine.ready.pop_front() {
+                Some(slot)
+            } else if M::LAYOUT.has_conditions && self.wake_by_condition(model) {
+                None
+            } else {
+                return;
+            };
+            let Some(slot) = next else { continue };
+            turns_left -= 1;
+            if turns_left == 0 {
+                self.refuse_endless_instant(slot);
+            }
+            self.take_turn(model, slot);
+        }
+    }
+
+    #[cold]
+    fn refuse_endless_instant(&self, slot: u32) -> ! {
+        let flow = &M::LAYOUT.flows[usize::from(self.engine.entities[slot].flow)];
+        let cause = format_args!(
+            "the flow `{}` lets no time pass: its model's entities have taken {MOST_TURNS} turns at this instant",
+            flow.name
+        );
+        Self::site(flow.site).fail(cause)
+    }
+
+    /// Returns the entity that runs because of the timer.
+    #[inline]
+    fn go_off(&mut self, model: &mut M, alarm: Alarm) -> Option<u32> {
+        match alarm {
+            Alarm::Delay(slot) => {
+                let record = &mut self.engine.entities[slot];
+                (record.branch, record.status) = (record.delay.take()?.branch, Status::Ready);
+                if record.branch == batches::OVERDUE {
+                    self.close_overdue_batch(model, slot);
+                    return None;
+                }
+                if !record.wanted.is_empty() || record.deadline != 0 {
+                    self.withdraw(model, slot);
+                    self.settle(model);
+                }
+                return Some(slot);
+            }
+            Alarm::Arrival(flow) => return Some(self.arrive(model, flow)),
+            Alarm::Deadline(slot) => {
+                self.engine.entities[slot].deadline = 0;
+                self.end_wait(model, slot, GAVE_UP);
+            }
+            Alarm::Shift(shift) if M::LAYOUT.has_resources => {
+                let station = self.engine.shifts[shift as usize].station;
+                self.start_shift(model, station, self.due);
+            }
+            Alarm::Shift(_) => {}
+        }
+        self.settle(model);
+        None
+    }
+
+    #[inline]
+    fn take_turn(&mut self, model: &mut M, slot: u32) {
+        self.slot = slot;
+        let point = self.points[slot as usize].take().expect("an entity that is ready has a point");
+        model.resume(self.cx, self, self.engine.entities[slot].flow, point);
+        if self.points[slot as usize].is_none() {
+            self.follow_configuration(model);
+            self.end(model);
+        }
+    }
+
+    #[inline]
+    fn follow_configuration(&mut self, model: &mut M) {
+        if M::LAYOUT.is_reconfigured && self.changes & CONFIGURATION != 0 {
+            self.changes &= !CONFIGURATION;
+            model.configure(self.cx, self);
+            self.settle(model);
+        }
+    }
+
+    #[inline]
+    fn site(site: u16) -> &'static Site {
+        M::LAYOUT.site(site)
+    }
+
+    #[inline]
+    fn time_since(&self, tick: Tick) -> f64 {
+        self.clock.time(self.tick - tick)
+    }
+
+    /// The tick at which a time that starts now ends.
+    #[inline]
+    fn tick_after(&self, site: u16, what: &str, time: f64) -> Tick {
+        let tick = self.clock.after(self.tick, time);
+        tick.unwrap_or_else(|| Self::site(site).fail(format_args!("{what} must be 0 or more, not {time}")))
+    }
+
+    /// The next statement may change what these bits stand for.
+    #[inline(always)]
+    pub fn note(&mut self, changes: u64) {
+        self.changes |= changes;
+    }
+
+    #[inline]
+    pub fn send(&mut self, message: M::Sent) {
+        self.sent.push(message);
+    }
+
+    #[inline]
+    pub fn me(&self) -> Entity {
+        self.engine.name_of(self.slot)
+    }
+
+    #[inline]
+    pub fn class<T: Hash + Debug + ?Sized>(&mut self, site: u16, class: &T) -> Class {
+        self.engine.classes.of(site, class)
+    }
+
+    pub fn clock(&self) -> &Clock {
+        self.clock
+    }
+}
