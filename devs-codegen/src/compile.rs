@@ -43,6 +43,8 @@ pub struct Compiled {
     pub experiments: Vec<String>,
     /// Whether its crate needs `devs-cosim`.
     pub uses_cosim: bool,
+    /// Whether its crate needs `devs-flow`.
+    pub uses_flows: bool,
     /// Its models in C and C++.
     pub native: NativeFiles,
     /// One for each atomic model that has no behaviour.
@@ -113,6 +115,7 @@ impl Job<'_> {
             name: document.settings.name,
             experiments: document.experiments.iter().map(|each| each.name.to_string()).collect(),
             uses_cosim: emitted.text.contains("devs_cosim::"),
+            uses_flows: emitted.text.contains("devs_flow::"),
             native,
             crates: Crate::merged(&document.crates),
             lock_file: document.settings.lock,

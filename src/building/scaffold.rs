@@ -28,8 +28,9 @@ const LOCK_FILE: &str = include_str!("../../Cargo.lock");
 /// Whoever passes a generated crate on passes our sources on, and this goes with them.
 const LICENCE: &str = include_str!("../../LICENSE-MIT");
 
-/// What a manifest needs for co-simulation, and for models in C.
+/// What a manifest needs for co-simulation, for flows, and for models in C.
 const COSIM_DEPENDENCY: &str = r#"devs-cosim = { path = "devs/devs-cosim" }"#;
+const FLOW_DEPENDENCY: &str = r#"devs-flow = { path = "devs/devs-flow" }"#;
 const BUILD_SCRIPT: &str = r#"build = "native/build.rs""#;
 
 /// Names that Cargo refuses for a binary, or that would clash with a dependency.
@@ -79,6 +80,7 @@ struct Manifest<'a> {
     crates: &'a [Dependency],
     is_lean: bool,
     uses_cosim: bool,
+    uses_flows: bool,
     has_c: bool,
 }
 
@@ -149,6 +151,7 @@ impl Crate {
         let (is_in_cache, is_lean) = (cached.is_some(), cached == Some(Runner::Lean));
         let cold_packages = &[&COLD_PACKAGES[..], if is_lean { &[] } else { &COLD_FULL_PACKAGES }].concat();
         let (uses_cosim, has_c) = (compiled.uses_cosim, !compiled.native.units.is_empty());
+        let uses_flows = compiled.uses_flows;
         let manifest = Manifest {
             package,
             carried: folder,
@@ -156,6 +159,7 @@ impl Crate {
             crates: &compiled.crates,
             is_lean,
             uses_cosim,
+            uses_flows,
             has_c,
         };
         let owned = [
@@ -168,7 +172,10 @@ impl Crate {
         let owned = owned.map(|(path, text)| File { path: path.to_owned(), text, owner: Owner::User });
         let model =
             File { path: MODEL_FILE.to_owned(), text: compiled.rust.clone(), owner: Owner::Generator };
-        let carried = CARRIED.iter().filter(|(path, _)| uses_cosim || !path.starts_with("devs-cosim/"));
+        let is_unused = |path: &str| {
+            !uses_cosim && path.starts_with("devs-cosim/") || !uses_flows && path.starts_with("devs-flow")
+        };
+        let carried = CARRIED.iter().filter(|(path, _)| !is_unused(path));
         let carried = carried.chain([&NO_FORMATTING]).map(|(path, text)| stamped(folder, path, text));
         let mark =
             if is_in_cache { format!("const _: &str = env!({BUILD_VARIABLE:?});\n") } else { String::new() };
@@ -215,7 +222,7 @@ impl Crate {
         self.write(directory, |file| file.owner == Owner::Generator || !directory.join(&file.path).exists())
     }
 
-    /// The user's manifest may be older than the model's use of co-simulation, or of a crate.
+    /// The user's manifest may be older than the model's use of co-simulation, of flows or of a crate.
     fn check_manifest(&self, path: &Path) -> Result<()> {
         let Ok(manifest) = std::fs::read_to_string(path) else { return Ok(()) };
         let needs = |folder| self.files.iter().any(|file| file.path.starts_with(folder));
@@ -223,6 +230,9 @@ impl Crate {
         if needs("devs/devs-cosim/") && !manifest.contains("devs-cosim") {
             missing.push(format!("`{COSIM_DEPENDENCY}` under [dependencies]"));
             missing.push("`devs_cosim::main` in place of `devs_runner::main` in src/main.rs".to_owned());
+        }
+        if needs("devs/devs-flow/") && !manifest.contains("devs-flow") {
+            missing.push(format!("`{FLOW_DEPENDENCY}` under [dependencies]"));
         }
         if needs("native/") && !manifest.contains("[build-dependencies") {
             missing.push(format!("`{BUILD_SCRIPT}` under [package]"));

@@ -41,6 +41,9 @@ impl Checker<'_> {
             self.rule(id, rule, &scope, port_types);
         }
         self.rival_rules(&atomic.rules);
+        if model.flows().is_some() {
+            self.flows(id, atomic, port_types);
+        }
     }
 
     pub(super) fn initialisers(&mut self, variables: &[Variable], scope: &Scope) {
@@ -98,7 +101,7 @@ impl Checker<'_> {
         self.overtaken_writes(rule);
     }
 
-    fn guarded_statements(&mut self, guard: &Option<Snippet>, code: &Snippet, scope: &mut Scope) {
+    pub(super) fn guarded_statements(&mut self, guard: &Option<Snippet>, code: &Snippet, scope: &mut Scope) {
         let mut inner = scope.clone();
         self.guard(guard, &mut inner);
         self.statements(code, guard.is_some().then_some(&inner), scope);
@@ -129,7 +132,7 @@ impl Checker<'_> {
         }
     }
 
-    fn send(&mut self, id: usize, send: &Send, scope: &Scope) {
+    pub(super) fn send(&mut self, id: usize, send: &Send, scope: &Scope) {
         let scope = self.repeat(&send.repeat, scope);
         self.optional(&send.value, &scope);
         let Some(port) = self.port_named(id, Direction::Output, &send.port) else { return };

@@ -7,6 +7,8 @@ mod coupled;
 pub(crate) mod crates;
 mod cycles;
 mod data;
+mod flow_steps;
+mod flows;
 mod levels;
 mod native;
 mod operations;

@@ -9,7 +9,7 @@ use syn::visit::Visit;
 use syn::{Block, Expr, Lit, Stmt, UnOp};
 
 use super::Checker;
-use crate::document::{Index, Repeat, Segment};
+use crate::document::{Index, Loop, Repeat, Segment};
 use crate::resolve::symbols::Variables;
 use crate::rust::mentions::{Mention, Mentions, Position};
 use crate::rust::snippet::{Analysis, Meaning, Shape, Snippet, Use};
@@ -102,8 +102,14 @@ impl Checker<'_> {
     }
 
     pub(super) fn repeat<'v>(&mut self, repeat: &Repeat, scope: &Scope<'v>) -> Scope<'v> {
+        let mut scope = self.loops(&repeat.each, scope);
+        self.guard(&repeat.guard, &mut scope);
+        scope
+    }
+
+    pub(super) fn loops<'v>(&mut self, loops: &[Loop], scope: &Scope<'v>) -> Scope<'v> {
         let mut scope = scope.clone();
-        for each in &repeat.each {
+        for each in loops {
             self.expression(&each.start, &scope);
             self.expression(&each.end, &scope);
             let name = unraw(&each.variable);
@@ -114,7 +120,6 @@ impl Checker<'_> {
             self.bind(name, &each.variable, 0..each.variable.len(), &scope);
             scope.bind_index(name);
         }
-        self.guard(&repeat.guard, &mut scope);
         scope
     }
 
@@ -251,7 +256,7 @@ impl Checker<'_> {
         found.locals
     }
 
-    fn bind(&mut self, name: &str, text: &Text, range: Range<usize>, scope: &Scope) {
+    pub(super) fn bind(&mut self, name: &str, text: &Text, range: Range<usize>, scope: &Scope) {
         self.words.bound.insert(name.to_owned());
         if let Some(variable) = scope.variables.get(name) {
             let what = if variable.is_param { "parameter" } else { "state variable" };

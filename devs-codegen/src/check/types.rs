@@ -8,6 +8,7 @@ use syn::{GenericArgument, PathArguments, Type};
 
 use super::Checker;
 use crate::document::TypeRef;
+use crate::document::flows::ENTITY;
 use crate::resolve::ready;
 use crate::resolve::types::{self, IN_SCOPE, Ty};
 use crate::rust::helper::Definition;
@@ -174,6 +175,9 @@ impl Resolver<'_, '_> {
                     let mut fault = self.fault(format!("`{name}` needs {what}"));
                     fault.help("in XML, `Vec<Job>` is written `Vec&lt;Job>`");
                     Err(fault)
+                }
+                _ if name == "Entity" && symbols.has_entities() => {
+                    Ok(Ty::Foreign(ENTITY.to_owned(), arguments))
                 }
                 _ if symbols.is_open || symbols.is_ready_type(name) => Ok(itself(arguments)),
                 _ => {

@@ -1,6 +1,6 @@
 //! Structure changes, as they were written.
 
-use super::{Body, Direction, End, Instance, Model, Path, Port, Repeat, Segment, Step};
+use super::{Direction, End, Instance, Model, Path, Port, Repeat, Segment, Step};
 use crate::rust::snippet::Snippet;
 use crate::source::Text;
 
@@ -93,16 +93,14 @@ pub(crate) enum Operation {
 }
 
 impl Model {
-    /// Every structure change that its rules may ask for.
+    /// Every structure change that its rules or flows may ask for.
     pub fn operations(&self) -> impl Iterator<Item = &Operation> {
         self.actions().flat_map(|action| &action.operations).map(|(_, operation)| operation)
     }
 
     pub fn actions(&self) -> impl Iterator<Item = &Action> {
-        let rules = match &self.body {
-            Body::Atomic(atomic) => atomic.rules.as_slice(),
-            _ => &[],
-        };
-        rules.iter().flat_map(|rule| &rule.steps).filter_map(Step::change).flat_map(|change| &change.actions)
+        let of_rules = self.rules().iter().flat_map(|rule| &rule.steps).filter_map(Step::change);
+        let of_flows = self.flows().into_iter().flat_map(|flows| flows.changes());
+        of_rules.chain(of_flows).flat_map(|change| &change.actions)
     }
 }

@@ -2,6 +2,7 @@
 
 mod changes;
 mod controls;
+pub(crate) mod flows;
 mod views;
 
 use std::cell::OnceCell;
@@ -167,6 +168,18 @@ impl Model {
         }
     }
 
+    pub fn rules(&self) -> &[Rule] {
+        if let Body::Atomic(atomic) = &self.body { &atomic.rules } else { &[] }
+    }
+
+    /// Its flows and their stations, if it has any.
+    pub fn flows(&self) -> Option<&flows::Flows> {
+        match &self.body {
+            Body::Atomic(atomic) if !atomic.flows.is_empty() => Some(&atomic.flows),
+            _ => None,
+        }
+    }
+
     pub fn ports(&self, direction: Direction) -> impl Iterator<Item = &Port> {
         self.ports.iter().filter(move |port| port.direction == direction)
     }
@@ -276,6 +289,7 @@ pub(crate) struct Atomic {
     pub phases: Vec<Phase>,
     /// Those of the phases, then those of the whole model: the order in which they are tried.
     pub rules: Vec<Rule>,
+    pub flows: flows::Flows,
 }
 
 #[derive(Debug)]

@@ -45,6 +45,10 @@ impl Machine<'_> {
 impl<'a> Emitter<'a> {
     pub(super) fn atomic(&mut self, id: usize, atomic: &'a Atomic) {
         let machine = self.machine(id, atomic);
+        if machine.model.flows().is_some() {
+            self.flow_model(&machine);
+            return self.inherent_methods(&machine);
+        }
         self.is_brief = self.is_brief(atomic);
         self.phase_enum(&machine);
         self.atomic_struct(&machine);
@@ -126,7 +130,7 @@ impl<'a> Emitter<'a> {
         self.code.end(1);
     }
 
-    fn atomic_struct(&mut self, machine: &Machine) {
+    pub(super) fn atomic_struct(&mut self, machine: &Machine) {
         let (id, model, devs) = (machine.id, machine.model, self.names.devs.clone());
         self.item(&model.name, &model.doc);
         self.code.line(format!("#[derive({devs}::Atomic)]"));
@@ -153,13 +157,20 @@ impl<'a> Emitter<'a> {
             self.attribute(options);
             self.code.line(format!("pub {field}: {devs}::{role}<{}>,", self.type_at(&port.ty)));
         }
-        self.variable_fields(&model.variables);
+        for variable in &model.variables {
+            if let Some(station) = machine.atomic.flows.station(&variable.name) {
+                self.station_attribute(station, machine.setting);
+            }
+            self.variable_fields(std::slice::from_ref(variable));
+        }
         let names = &self.names.models[id];
         if !machine.phases.is_empty() {
             self.code.line(format!("#[devs(phase)]\npub {}: {},", names.phase_field, machine.phase_type));
         }
         let mut steps = machine.atomic.rules.iter().flat_map(|rule| &rule.steps);
-        if steps.any(|step| matches!(step, Step::Change(_))) {
+        if steps.any(|step| matches!(step, Step::Change(_)))
+            || machine.atomic.flows.changes().next().is_some()
+        {
             self.code.line(format!("{}: {devs}::Executive<{}>,", names.changes_field, self.names.kinds));
         }
         self.code.end(1);

@@ -8,6 +8,8 @@ mod controls;
 mod coupled;
 mod data;
 pub(crate) mod description;
+mod flow_steps;
+mod flows;
 mod kinds;
 mod names;
 pub(crate) mod native;

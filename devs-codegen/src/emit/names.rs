@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use crate::check::Words;
+use crate::document::flows::FLOWS_FIELD;
 use crate::document::{Body, Direction, Model, Variable};
 use crate::resolve::ready;
 use crate::resolve::symbols::Symbols;
@@ -87,6 +88,7 @@ pub(super) struct ModelNames {
 impl ModelNames {
     fn new(model: &Model, ty: String) -> Self {
         let mut fields = Namer::beside(&model.variables);
+        fields.taken.extend(model.flows().map(|_| FLOWS_FIELD.to_owned()));
         let mut constants = HashSet::new();
         let ports = model.ports.iter().map(|port| {
             let suffix = if port.direction == Direction::Input { "_in" } else { "_out" };

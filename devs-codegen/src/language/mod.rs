@@ -10,6 +10,7 @@
 mod controls;
 mod documents;
 mod experiments;
+mod flows;
 mod models;
 pub(crate) mod schema;
 
@@ -21,7 +22,7 @@ use devs_files::grammar::{Attribute, Grammar, Value, optional, rare, required};
 
 /// The table of model XML. Where a form lists an element's children, they are in this order.
 pub static LANGUAGE: LazyLock<Grammar> = LazyLock::new(|| {
-    let parts = [documents::rows(), models::rows(), controls::rows(), experiments::rows()];
+    let parts = [documents::rows(), models::rows(), flows::rows(), controls::rows(), experiments::rows()];
     Grammar::new(parts.concat())
 });
 

@@ -125,7 +125,7 @@ fn behaviour() -> Vec<Form> {
             .within("timeout feedthrough")
             .with(&[required("port", Output), optional("value", Code)])
             .with(&REPEAT),
-        code().within("timeout on"),
+        code().within("timeout on steps"),
     ]
 }
 
@@ -139,7 +139,7 @@ pub(super) fn code() -> Form {
 fn changes() -> Vec<Form> {
     let change =
         element("change", "structure change", "A request, for the end of the step or the next timeout.")
-            .within("timeout on")
+            .within("timeout on steps")
             .holds("operations")
             .with(&[rare("at", Words(&["timeout"]))]);
     let operations = grammar::operations().map(|operation| match operation.tag {

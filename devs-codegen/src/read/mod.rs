@@ -5,6 +5,7 @@ mod controls;
 mod element;
 mod experiments;
 mod files;
+mod flows;
 mod generics;
 mod models;
 mod native;

@@ -1,7 +1,7 @@
 //! Data types, and atomic, coupled and family models.
 
-use super::changes;
 use super::element::Element;
+use super::{changes, flows};
 use crate::document::{
     Atomic, Body, Component, Coupled, Coupling, Data, DataMember, DataType, Direction, Instance, Model,
     Phase, Port, Rule, Send, Slot, Step, TableFile, Trigger, TypeRef, Variable,
@@ -77,6 +77,10 @@ pub(super) fn model(element: Element, body: impl FnOnce(Vec<Element>) -> Body) -
     for child in element.children() {
         match child.tag() {
             "param" | "table" | "state" => variables.push(variable(child)),
+            "resource" | "store" | "container" => {
+                variables.push(flows::station_variable(child));
+                others.push(child);
+            }
             "input" => ports.push(port(child, Direction::Input)),
             "output" => ports.push(port(child, Direction::Output)),
             _ => others.push(child),
@@ -107,8 +111,22 @@ pub(super) fn atomic(element: Element) -> Model {
         let order = element.choice("confluent");
         let external_first = order == Some("external-first");
         let mut atomic = Atomic { external_first, ..Atomic::default() };
-        let (phases, general): (Vec<_>, Vec<_>) =
-            children.into_iter().partition(|child| child.tag() == "phase");
+        let (mut phases, mut general) = (Vec::new(), Vec::new());
+        for child in children {
+            match child.tag() {
+                "phase" => phases.push(child),
+                "flow" => atomic.flows.flows.push(flows::flow(child)),
+                "resource" | "store" | "container" => atomic.flows.stations.push(flows::station(child)),
+                _ => general.push(child),
+            }
+        }
+        if let Some(confluent) = element.optional("confluent").filter(|_| !atomic.flows.is_empty()) {
+            element.refuse(
+                confluent.span,
+                "flows have their own order within an instant",
+                "remove `confluent`",
+            );
+        }
         for (index, phase) in phases.into_iter().enumerate() {
             let (name, lasts) = (phase.required("name"), phase.snippet("lasts"));
             atomic.phases.push(Phase { name, doc: phase.doc(), lasts });
@@ -129,17 +147,17 @@ fn rule(element: Element, phase: Option<usize>) -> Rule {
     let (mut sends, mut steps) = (Vec::new(), Vec::new());
     for child in element.children() {
         match child.tag() {
-            "send" => sends.push(Send {
-                port: child.leaf().required("port"),
-                value: child.snippet("value"),
-                repeat: child.repeat(),
-            }),
+            "send" => sends.push(send(child)),
             "do" => steps.push(Step::Do { guard: child.snippet("if"), code: child.code() }),
             _ => steps.push(Step::Change(changes::change(child))),
         }
     }
     let (guard, to) = (element.snippet("if"), element.optional("to"));
     Rule { span: element.span(), trigger, phase, guard, to, sends, steps }
+}
+
+pub(super) fn send(element: Element) -> Send {
+    Send { port: element.leaf().required("port"), value: element.snippet("value"), repeat: element.repeat() }
 }
 
 pub(super) fn instance(element: Element) -> Instance {

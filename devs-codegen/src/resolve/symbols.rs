@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
 
+use crate::document::flows::ENTITY;
 use crate::document::{Body, Component, Control, DataType, Direction, Document, Model, Port, Slot, Variable};
 use crate::resolve::ready;
 use crate::resolve::types::Ty;
@@ -205,6 +206,7 @@ impl<'a> Symbols<'a> {
             (Ty::Scalar("f32" | "f64"), Trait::Eq | Trait::Ord | Trait::Hash) => false,
             (Ty::Scalar(_), _) => true,
             (Ty::Declared(name), _) => declared(name),
+            (Ty::Foreign(path, _), _) if path == ENTITY => true,
             (Ty::Patch(_), _) => wanted == Trait::Serialize,
             (Ty::Foreign(path, _), _)
                 if TRANSPARENT.contains(&path.replacen("core::", "std::", 1).as_str()) =>

@@ -324,6 +324,9 @@ impl Session {
                 }
             }
         };
+        for warning in self.run.final_reports() {
+            say(&json!({ "warning": warning }));
+        }
         self.enter(state, reason);
         None
     }

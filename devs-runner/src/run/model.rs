@@ -119,6 +119,8 @@ pub trait Run: Steer {
     fn drop_outputs(&mut self);
     fn take_log(&mut self) -> Vec<String>;
     fn take_warnings(&mut self) -> Vec<String>;
+    /// What models have to say when the run ends, such as a deadlock.
+    fn final_reports(&mut self) -> Vec<String>;
     fn now(&self) -> f64;
     fn moment(&self) -> Moment;
     fn end(&self) -> Moment;
@@ -265,6 +267,10 @@ impl<K: Kinds> Run for Simulation<K> {
 
     fn take_log(&mut self) -> Vec<String> {
         self.take_log()
+    }
+
+    fn final_reports(&mut self) -> Vec<String> {
+        self.final_reports()
     }
 
     fn take_warnings(&mut self) -> Vec<String> {

@@ -89,6 +89,7 @@ pub fn perform(model: &dyn Model, outline: &Outline, options: &Options, files: F
 
     let is_whole = matches!(ending, Ok(Ending::Finished | Ending::OutOfTime));
     if is_whole {
+        run.final_reports().into_iter().for_each(|report| note(format_args!("warning: {report}")));
         findings.warn_of_unused_settings(&*run);
         if !console.has_printed && console.trace.is_none() && stats.is_none() && measures.is_empty() {
             findings::explain_silence(&*run);

@@ -40,7 +40,7 @@ pub fn run(model: &dyn Model, plan: &Plan, number: usize) -> Record {
         }
         let mut record = Record {
             unused: unused::settings(&*run),
-            warnings: run.take_warnings(),
+            warnings: [run.take_warnings(), run.final_reports()].concat(),
             ..Record::of(plan, number)
         };
         for (index, name) in plan.measures.iter().enumerate() {

@@ -160,6 +160,16 @@ impl Level {
 }
 
 impl Station {
+    pub fn settings(&self) -> Vec<&Expr> {
+        let own = match &self.kind {
+            Kind::Resource { capacity, overtime } => {
+                capacity.expressions().into_iter().chain(overtime).collect()
+            }
+            Kind::Stock { capacity, .. } => Vec::from_iter(capacity),
+        };
+        self.count.iter().chain(own).collect()
+    }
+
     /// A field of one of our types is a station if it has our attribute.
     fn read(name: &Ident, ty: &Type, mut options: Arguments) -> Result<Self> {
         let count = options.option("count");
@@ -301,16 +311,7 @@ impl Model {
 
     /// The expressions that are evaluated again when a variable that they read may have changed.
     pub fn settings(&self) -> Vec<&Expr> {
-        let mut all = Vec::new();
-        for station in &self.stations {
-            all.extend(&station.count);
-            match &station.kind {
-                Kind::Resource { capacity, overtime } => {
-                    all.extend(capacity.expressions().into_iter().chain(overtime))
-                }
-                Kind::Stock { capacity, .. } => all.extend(capacity),
-            }
-        }
+        let mut all: Vec<_> = self.stations.iter().flat_map(Station::settings).collect();
         for flow in &self.flows {
             all.extend(&flow.count);
             if let Origin::Rate(rate) = &flow.origin {

@@ -8,6 +8,7 @@ use syn::{Expr, ImplItem};
 
 use crate::declaration::{Flow, Kind, Level, Model, Origin, Station};
 use crate::lower::{Lowered, variant};
+use crate::tokens::Fields;
 
 pub fn model(model: &Model, lowered: &Lowered) -> TokenStream {
     let Model { item, block, .. } = model;
@@ -107,7 +108,9 @@ fn fingerprint(model: &Model, lowered: &Lowered) -> u64 {
 fn layout(model: &Model, lowered: &Lowered) -> TokenStream {
     let stations = (0_u16..).zip(&model.stations).map(|(site, station)| {
         let (name, is_array) = (station.name.unraw().to_string(), station.count.is_some());
-        quote!(__flow::StationInfo { name: #name, site: #site, is_array: #is_array })
+        let settings = station.settings();
+        let is_reconfigured = Fields::read_by(quote!(#(#settings;)*)).meet(&lowered.written);
+        quote!(__flow::StationInfo { name: #name, site: #site, is_array: #is_array, is_reconfigured: #is_reconfigured })
     });
     let flows = (model.stations.len() as u16..).zip(&model.flows).map(|(site, flow)| {
         let (name, is_resident) = (flow.name.unraw().to_string(), matches!(flow.origin, Origin::Residents));

@@ -84,6 +84,11 @@ pub struct Fields {
 }
 
 impl Fields {
+    pub fn add(&mut self, other: &Self) {
+        self.named.extend(other.named.iter().cloned());
+        self.are_all |= other.are_all;
+    }
+
     pub fn meet(&self, other: &Self) -> bool {
         let has_any = |fields: &Self| fields.are_all || !fields.named.is_empty();
         self.are_all && has_any(other)

@@ -66,8 +66,9 @@ impl Inquiry<'_> {
             Kind::Asking | Kind::AskingJointly { .. } | Kind::Regaining => {
                 let units = (self.resource)(claim.station);
                 // A capacity of 0 is a closed door rather than a deadlock.
-                let is_fixed =
-                    units.schedule.is_constant() && !self.layout.is_reconfigured && units.scheduled > 0;
+                let is_fixed = units.schedule.is_constant()
+                    && !self.layout.station(claim.station).is_reconfigured
+                    && units.scheduled > 0;
                 is_fixed.then_some(Source::Resource(claim.station))
             }
             Kind::Joining { entity } => Some(Source::Entity(entity.slot)),

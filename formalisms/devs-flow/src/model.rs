@@ -57,7 +57,7 @@ pub struct Layout {
     pub has_resources: bool,
     pub has_stocks: bool,
     pub has_conditions: bool,
-    /// Whether a step changes a variable on which a capacity depends.
+    /// Whether a step changes a variable on which any count, capacity or rate depends.
     pub is_reconfigured: bool,
 }
 
@@ -74,6 +74,8 @@ pub struct StationInfo {
     pub name: &'static str,
     pub site: u16,
     pub is_array: bool,
+    /// Whether a step changes a variable on which its capacity depends.
+    pub is_reconfigured: bool,
 }
 
 /// A condition or a filter.
@@ -156,14 +158,18 @@ impl Layout {
     }
 
     pub(crate) fn name(&self, station: Station) -> String {
-        match &self.stations[usize::from(station.declaration)] {
+        match self.station(station) {
             StationInfo { name, is_array: true, .. } => format!("`{name}[{}]`", station.index),
             StationInfo { name, .. } => format!("`{name}`"),
         }
     }
 
+    pub(crate) fn station(&self, station: Station) -> &StationInfo {
+        &self.stations[usize::from(station.declaration)]
+    }
+
     pub(crate) fn declaration(&self, station: Station) -> &Site {
-        self.site(self.stations[usize::from(station.declaration)].site)
+        self.site(self.station(station).site)
     }
 }
 

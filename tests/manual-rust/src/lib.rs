@@ -8,6 +8,9 @@ mod cosimulation {}
 #[doc = include_str!("../../../docs/event-control.md")]
 mod event_control {}
 
+#[doc = include_str!("../../../docs/flows.md")]
+mod flows {}
+
 #[doc = include_str!("../../../docs/other-simulators.md")]
 mod other_simulators {}
 

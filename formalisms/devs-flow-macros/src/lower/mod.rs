@@ -58,6 +58,8 @@ pub struct Lowered {
     pub sites: Vec<Span>,
     pub batches: u16,
     pub is_reconfigured: bool,
+    /// The fields that any step may change.
+    pub written: Fields,
 }
 
 /// What surrounds a statement.
@@ -231,6 +233,7 @@ impl Lowering<'_> {
     /// The statement that tells the run what some code may change, if anything depends on that.
     fn note(&mut self, code: TokenStream) -> Option<TokenStream> {
         let written = Fields::written_by(code);
+        self.lowered.written.add(&written);
         let tests = self.earlier.iter().flat_map(|earlier| earlier.tests.iter().enumerate());
         let changed = tests.filter(|(_, test)| test.is_condition && test.fields.meet(&written));
         let mut bits: Vec<_> = changed.map(|(number, _)| quote!(__flow::condition_bit(#number))).collect();

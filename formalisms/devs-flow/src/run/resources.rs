@@ -264,7 +264,7 @@ impl<M: Model> Run<'_, M> {
         self.engine.unsettled.push_back(Unsettled::Resource(station));
         if displaced == Displaced::Interrupt {
             (self.engine.claims[place].kind, self.engine.entities[slot].has_lost) = (Kind::Lost, true);
-            let name = M::LAYOUT.stations[usize::from(station.declaration)].name;
+            let name = M::LAYOUT.station(station).name;
             return self.deliver_interrupt(model, slot, site, name.to_owned());
         }
         let order = self.engine.next_order();
@@ -287,7 +287,7 @@ impl<M: Model> Run<'_, M> {
     }
 
     pub(super) fn end_overtime(&mut self, model: &mut M, station: Station) {
-        let site = M::LAYOUT.stations[usize::from(station.declaration)].site;
+        let site = M::LAYOUT.station(station).site;
         self.displace_beyond(model, station, model.resource(station).0.capacity(), site);
     }
 

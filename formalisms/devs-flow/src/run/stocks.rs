@@ -51,7 +51,7 @@ impl<M: Model> Run<'_, M> {
             false if amount == f64::INFINITY => site.fail("the amount must be finite"),
             false => _ = site.amount("the amount", amount),
         }
-        if amount > stock.capacity && !M::LAYOUT.is_reconfigured {
+        if amount > stock.capacity && !M::LAYOUT.station(claim.station).is_reconfigured {
             let (name, capacity) = (M::LAYOUT.name(claim.station), stock.capacity);
             site.fail(format_args!(
                 "this step would wait for ever: it moves {amount}, and the capacity of {name} is {capacity}"

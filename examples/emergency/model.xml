@@ -1,0 +1,32 @@
+<devs version="1" top="Emergency" until="40320">
+  <doc>Four weeks in an emergency department. Times are in minutes.</doc>
+  <enum name="Plan"><variant name="Flat"/><variant name="Day"/><variant name="Evening"/></enum>
+  <struct name="Rate"><field name="hour" type="f64"/><field name="patients" type="f64"/></struct>
+  <struct name="Shift">
+    <field name="hour" type="f64"/>
+    <field name="flat" type="u32"/><field name="day" type="u32"/><field name="evening" type="u32"/>
+  </struct>
+
+  <atomic name="Emergency">
+    <param name="plan" type="Plan"/>
+    <param name="rates" type="Vec&lt;Rate>" default='[{"hour": 0, "patients": 4.4}, {"hour": 1, "patients": 3.8}, {"hour": 2, "patients": 3.2}, {"hour": 3, "patients": 2.8}, {"hour": 4, "patients": 2.6}, {"hour": 5, "patients": 2.8}, {"hour": 6, "patients": 3.6}, {"hour": 7, "patients": 5.2}, {"hour": 8, "patients": 7.6}, {"hour": 9, "patients": 9.8}, {"hour": 10, "patients": 11.2}, {"hour": 11, "patients": 11.6}, {"hour": 12, "patients": 11.2}, {"hour": 13, "patients": 10.8}, {"hour": 14, "patients": 10.4}, {"hour": 15, "patients": 10.2}, {"hour": 16, "patients": 10.4}, {"hour": 17, "patients": 10.8}, {"hour": 18, "patients": 11.0}, {"hour": 19, "patients": 10.4}, {"hour": 20, "patients": 9.2}, {"hour": 21, "patients": 8.0}, {"hour": 22, "patients": 6.6}, {"hour": 23, "patients": 5.4}]'/>
+    <param name="rota" type="Vec&lt;Shift>" default='[{"hour": 0, "flat": 4, "day": 3, "evening": 3}, {"hour": 4, "flat": 4, "day": 2, "evening": 2}, {"hour": 8, "flat": 4, "day": 5, "evening": 4}, {"hour": 12, "flat": 4, "day": 6, "evening": 5}, {"hour": 16, "flat": 4, "day": 5, "evening": 5}, {"hour": 20, "flat": 4, "day": 3, "evening": 5}]'/>
+    <resource name="nurse" capacity="2"/>
+    <resource name="bed" capacity="14"/>
+    <resource name="doctor" schedule="rota" from="60.0 * row.hour" period="1440"
+              capacity="[row.flat, row.day, row.evening][plan as usize]"/>
+
+    <flow name="visit" schedule="rates" from="60.0 * row.hour" rate="row.patients / 60.0" period="1440">
+      <doc>All is drawn on arrival, so that each plan meets the same patients.</doc>
+      <let name="level" type="usize" value="1 + rng.weighted([0.05, 0.2, 0.4, 0.25, 0.1])"/>
+      <let name="triage" value="rng.triangular(3.0, 5.0, 12.0)"/>
+      <let name="patience" value="if level > 2 { rng.exponential(240.0) } else { inf }"/>
+      <let name="treatment" value="rng.lognormal([55.0, 35.0, 25.0, 18.0, 12.0][level - 1], 10.0)"/>
+      <let name="recovery" value="rng.exponential(45.0)"/>
+      <use resource="nurse" for="triage"/>
+      <acquire resource="bed" priority="level" within="patience"/>
+      <use resource="doctor" priority="level" class="level" preempt="level == 1" for="treatment"/>
+      <wait for="recovery"/>
+    </flow>
+  </atomic>
+</devs>
