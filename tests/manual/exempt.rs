@@ -3,8 +3,8 @@
 /// Its commands install things, and `.ci/install` runs them.
 pub const PAGES: [&str; 1] = ["docs/install.md"];
 
-/// A page, and the language of its blocks that only ns-2 could read.
-pub const BLOCKS: [(&str, &str); 1] = [("docs/cosimulation.md", "tcl")];
+/// A page, and the language of its blocks that only ns-2 or SimPy could read.
+pub const BLOCKS: [(&str, &str); 2] = [("docs/cosimulation.md", "tcl"), ("docs/tutorial.md", "python")];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Reason {

@@ -12,6 +12,7 @@ mod describe;
 mod examples;
 #[path = "../experiments/mod.rs"]
 mod experiments;
+mod flows;
 mod generate;
 mod inspect;
 mod lean;

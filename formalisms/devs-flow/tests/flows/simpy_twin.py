@@ -1,3 +1,4 @@
+# mypy: ignore-errors
 """Follows the scripts of script.rs in SimPy. Reads cases as JSON, and writes the notes of each."""
 
 import json
