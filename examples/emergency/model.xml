@@ -9,8 +9,8 @@
 
   <atomic name="Emergency">
     <param name="plan" type="Plan"/>
-    <param name="rates" type="Vec&lt;Rate>" default='[{"hour": 0, "patients": 4.4}, {"hour": 1, "patients": 3.8}, {"hour": 2, "patients": 3.2}, {"hour": 3, "patients": 2.8}, {"hour": 4, "patients": 2.6}, {"hour": 5, "patients": 2.8}, {"hour": 6, "patients": 3.6}, {"hour": 7, "patients": 5.2}, {"hour": 8, "patients": 7.6}, {"hour": 9, "patients": 9.8}, {"hour": 10, "patients": 11.2}, {"hour": 11, "patients": 11.6}, {"hour": 12, "patients": 11.2}, {"hour": 13, "patients": 10.8}, {"hour": 14, "patients": 10.4}, {"hour": 15, "patients": 10.2}, {"hour": 16, "patients": 10.4}, {"hour": 17, "patients": 10.8}, {"hour": 18, "patients": 11.0}, {"hour": 19, "patients": 10.4}, {"hour": 20, "patients": 9.2}, {"hour": 21, "patients": 8.0}, {"hour": 22, "patients": 6.6}, {"hour": 23, "patients": 5.4}]'/>
-    <param name="rota" type="Vec&lt;Shift>" default='[{"hour": 0, "flat": 4, "day": 3, "evening": 3}, {"hour": 4, "flat": 4, "day": 2, "evening": 2}, {"hour": 8, "flat": 4, "day": 5, "evening": 4}, {"hour": 12, "flat": 4, "day": 6, "evening": 5}, {"hour": 16, "flat": 4, "day": 5, "evening": 5}, {"hour": 20, "flat": 4, "day": 3, "evening": 5}]'/>
+    <table name="rates" type="Rate" src="rates.csv"/>
+    <table name="rota" type="Shift" src="rota.csv"/>
     <resource name="nurse" capacity="2"/>
     <resource name="bed" capacity="14"/>
     <resource name="doctor" schedule="rota" from="60.0 * row.hour" period="1440"

@@ -22,7 +22,16 @@ pub(super) fn station_variable(element: Element) -> Variable {
     };
     let ty = if element.optional("count").is_some() { format!("Vec<{single}>") } else { single };
     let (name, ty) = (element.leaf().required("name"), type_ref(Some(Text::verbatim(ty, span))));
-    Variable { name, doc: element.doc(), ty, is_param: false, opaque: false, default: None, init: None }
+    Variable {
+        name,
+        doc: element.doc(),
+        ty,
+        is_param: false,
+        opaque: false,
+        default: None,
+        init: None,
+        table: None,
+    }
 }
 
 pub(super) fn station(element: Element) -> Station {
