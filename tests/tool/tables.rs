@@ -72,6 +72,9 @@ fn a_flag_replaces_a_table_and_a_sweep_notices() {
         .fails(1, &["bad.csv", "3", "`size`", "Lrage"]);
     project.devs(["run", "model.xml", "--table", "maker.part=bad.csv"]).fails(2, &["did you mean `parts`"]);
 
+    let unused = project.devs(["run", "model.xml", "--table", "makr.parts=other.csv"]).stderr;
+    assert!(unused.contains("did you mean") && !unused.contains("Schraube"), "{unused}");
+
     let sweep = |more: &[&str]| {
         let flags = [
             "sweep",
@@ -91,6 +94,33 @@ fn a_flag_replaces_a_table_and_a_sweep_notices() {
     project.write("other.csv", "name,size,time\nbolt,Small,1\n");
     sweep(&[]).fails(1, &["different settings or tables"]);
     assert_eq!(project.read("study/results.csv"), results);
+}
+
+#[test]
+fn a_sweep_varies_tables_and_distributions() {
+    let project = project();
+    project.write("one.csv", "name,size,time\nbolt,Small,1\n");
+    let varied = ["--vary", "maker.parts=parts.csv,one.csv", "--vary", "quoted.distribution=uniform(1, 1),4"];
+    let measures = ["--measure", "maker.made", "--measure", "sink.time.mean", "-o", "study"];
+    let sweep = || project.devs([&["sweep", "model.xml"], &varied[..], &measures].concat());
+    sweep().succeeds();
+    let results = project.read("study/results.csv");
+    let expected = [
+        r#"parts.csv,"uniform(1, 1)",0,2,9"#,
+        "parts.csv,4,0,2,12",
+        r#"one.csv,"uniform(1, 1)",0,1,9"#,
+        "one.csv,4,0,1,12",
+    ];
+    assert_eq!(
+        results
+            .lines()
+            .skip(1)
+            .map(|row| row.trim_end_matches(',').trim_end_matches(".0"))
+            .collect::<Vec<_>>(),
+        expected
+    );
+    project.write("one.csv", "name,size,time\nbolt,Small,2\n");
+    sweep().fails(1, &["different cases or tables"]);
 }
 
 #[test]

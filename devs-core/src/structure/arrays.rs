@@ -38,6 +38,17 @@ impl Structure {
         arrays.iter().find(|(port, _)| *port == array).map(|(_, extent)| *extent)
     }
 
+    #[inline(never)]
+    pub(super) fn port_count_with_arrays(&self, node: NodeId) -> Option<usize> {
+        self.arrays.get(&node).map(|(count, _)| (*count).into())
+    }
+
+    /// The port that `name[2]` means.
+    #[inline(never)]
+    pub(super) fn find_element(&self, node: NodeId, direction: Direction, name: &str) -> Option<PortId> {
+        self.find_elements(node, direction, name).filter(|_| !name.ends_with("[*]"))?.pop()
+    }
+
     /// The array of this name.
     fn array_named(&self, node: NodeId, direction: Direction, name: &str) -> Option<Extent> {
         let ports = self.info(node).ports;

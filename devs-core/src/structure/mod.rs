@@ -110,12 +110,12 @@ impl Structure {
         self.catalog.spec(self.wiring.port(port).spec)
     }
 
+    #[inline]
     pub fn declared_ports(&self, node: NodeId) -> impl ExactSizeIterator<Item = PortId> + use<> {
         let record = self.tree.node(node);
         let first = record.first_port;
-        let with_arrays = if self.arrays.is_empty() { None } else { self.arrays.get(&node) };
-        let count = with_arrays
-            .map_or_else(|| self.catalog.specs_of(record.kind).len(), |(count, _)| (*count).into());
+        let with_arrays = if self.arrays.is_empty() { None } else { self.port_count_with_arrays(node) };
+        let count = with_arrays.unwrap_or_else(|| self.catalog.specs_of(record.kind).len());
         (0..count).map(move |offset| first.plus(offset))
     }
 
@@ -146,7 +146,7 @@ impl Structure {
             .map(|offset| first.plus(offset))
             .filter(is_present)
             .or_else(added)
-            .or_else(|| self.find_elements(node, direction, name).filter(|_| !name.ends_with("[*]"))?.pop())
+            .or_else(|| self.find_element(node, direction, name))
     }
 
     /// Says that `node` lacks a port, and what may have been meant.

@@ -15,14 +15,15 @@ use crate::run::model::Outline;
 /// Each table as a setting. So a sweep and its workers need no file, and compare the rows themselves.
 pub fn as_settings(matches: &ArgMatches, outline: &Outline) -> Result<Vec<(String, String)>, Failure> {
     let read = |(target, file): (String, String)| {
-        let name = target.rsplit('.').next().unwrap_or_default();
-        let json = read(Path::new(&file), &tables_named(outline, name)?).map_err(Failure::Fault)?;
+        let json = read(Path::new(&file), &named(outline, &target)?).map_err(Failure::Fault)?;
         Ok((target, json))
     };
     flags::all(matches, "table").into_iter().map(read).collect()
 }
 
-fn tables_named(outline: &Outline, name: &str) -> Result<Vec<&'static TableInfo>, Failure> {
+/// The tables that `target`, which is `[PATH.]NAME`, may mean.
+pub fn named(outline: &Outline, target: &str) -> Result<Vec<&'static TableInfo>, Failure> {
+    let name = target.rsplit('.').next().unwrap_or_default();
     let owners = outline
         .catalog
         .iter()
@@ -39,7 +40,7 @@ fn tables_named(outline: &Outline, name: &str) -> Result<Vec<&'static TableInfo>
 }
 
 /// Where several models have a table of one name, the file is read for the first that it fits.
-fn read(path: &Path, tables: &[&TableInfo]) -> Result<String, String> {
+pub fn read(path: &Path, tables: &[&TableInfo]) -> Result<String, String> {
     let read_for = |table: &TableInfo| {
         let fields = (table.fields)();
         let column = |field: &devs_runtime::__private::FieldInfo| Column {

@@ -50,9 +50,10 @@ impl<'a> Findings<'a> {
             // The model that was meant may be gone by now.
             let earlier = self.unused_at_start.iter().filter(|(known, _)| *known == setting);
             let helpful = earlier.map(|(_, cause)| cause).find(|cause| unused::has_suggestion(cause));
+            let is_table = setting.contains("=[{");
             note(format_args!(
                 "warning: `{}` matched no model in this run: {}",
-                crate::formats::text::abridged(&setting, 200),
+                crate::formats::text::abridged(if is_table { unused::name(&setting) } else { &setting }, 200),
                 helpful.unwrap_or(&cause)
             ));
         }

@@ -1,6 +1,7 @@
 //! All that decides the runs of a sweep. It holds the files it needs, so it can be handed to
 //! another process or machine.
 
+use std::collections::btree_map::{BTreeMap, Entry};
 use std::hash::{DefaultHasher, Hasher};
 use std::io::Cursor;
 use std::path::{Path, PathBuf};
@@ -18,6 +19,7 @@ use crate::run::drive::Limits;
 use crate::run::flags::{self, all};
 use crate::run::input::open::Script;
 use crate::run::model::{Model, Outline, Settings, TextFile};
+use crate::run::tables;
 
 /// The results are merged in memory.
 pub const MOST_RUNS: usize = 10_000_000;
@@ -46,14 +48,42 @@ struct Factor {
     columns: Vec<(String, Role)>,
     /// An empty value leaves the model's own.
     rows: Vec<Vec<String>>,
+    /// The rows of each file that is the value of a data table, by parameter and file.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    files: BTreeMap<String, BTreeMap<String, String>>,
 }
 
 impl Factor {
+    fn new(outline: &Outline, columns: Vec<(String, Role)>, rows: Vec<Vec<String>>) -> Result<Self, String> {
+        let mut files = BTreeMap::<_, BTreeMap<_, _>>::new();
+        for (column, (name, _)) in
+            columns.iter().enumerate().filter(|(_, (_, role))| *role == Role::Parameter)
+        {
+            let Ok(tables) = tables::named(outline, name) else { continue };
+            let cells = rows.iter().map(|row| &row[column]);
+            for file in cells.filter(|cell| !cell.is_empty() && !cell.starts_with('[')) {
+                if let Entry::Vacant(entry) = files.entry(name.clone()).or_default().entry(file.clone()) {
+                    entry.insert(tables::read(Path::new(file), &tables)?);
+                }
+            }
+        }
+        Ok(Self { columns, rows, files })
+    }
+
+    /// What a cell sets the parameter `name` to, if it names a file.
+    fn rows_of(&self, name: &str, cell: &str) -> Option<&str> {
+        Some(self.files.get(name)?.get(cell)?)
+    }
+
     /// The first row with a value that its parameter can never take, and why.
     fn first_misfit(&self, model: &dyn Model) -> Option<(usize, String)> {
         let parameters = self.columns.iter().enumerate().filter(|(_, (_, role))| *role == Role::Parameter);
         let misfits = parameters.filter_map(|(column, (name, _))| {
-            let cells = self.rows.iter().map(|row| row[column].as_str()).enumerate();
+            let cells = self
+                .rows
+                .iter()
+                .map(|row| self.rows_of(name, &row[column]).unwrap_or(&row[column]))
+                .enumerate();
             let (rows, values): (Vec<_>, Vec<_>) = cells.filter(|(_, value)| !value.is_empty()).unzip();
             let (place, cause) = model.first_misfit(name.rsplit('.').next()?, &values)?;
             Some((rows[place], format!("for `{name}`, {cause}")))
@@ -80,7 +110,7 @@ pub struct Plan {
 impl Plan {
     pub fn new(model: &dyn Model, outline: &Outline, matches: &ArgMatches) -> Result<Self, Failure> {
         let mut settings = flags::settings(matches);
-        settings.values.extend(crate::run::tables::as_settings(matches, outline)?);
+        settings.values.extend(tables::as_settings(matches, outline)?);
         let plan = Self {
             title: outline.title.clone(),
             model: matches.get_one::<String>("sources").cloned().map_or_else(program_digest, Ok)?,
@@ -169,7 +199,7 @@ impl Plan {
         let arrivals: Vec<_> = arrivals.map(|each| (each.time, &each.port, &each.value)).collect();
         vec![
             ("a different model", self.model.clone()),
-            ("different cases", of(serde_json::to_string(&self.factors))),
+            ("different cases or tables", of(serde_json::to_string(&self.factors))),
             ("different measures", of(serde_json::to_string(&self.measures))),
             ("different settings or tables", of(serde_json::to_string(&(settings, self.limits.steps)))),
             ("different input or change files", of(serde_json::to_string(&(changes, arrivals)))),
@@ -208,12 +238,16 @@ impl Plan {
         rows.map(String::as_str).collect()
     }
 
+    fn data<'a>(&'a self, name: &str, value: &'a str) -> &'a str {
+        self.factors.iter().find_map(|factor| factor.rows_of(name, value)).unwrap_or(value)
+    }
+
     pub fn settings_of(&self, run: usize) -> Settings {
         let mut settings = Settings { seed: Some(self.seed(run)), ..self.settings.clone() };
         for ((name, role), value) in self.columns().zip(self.values(run / self.replications)) {
             match role {
                 _ if value.is_empty() => {}
-                Role::Parameter => settings.values.push((name.clone(), value.to_owned())),
+                Role::Parameter => settings.values.push((name.clone(), self.data(name, value).to_owned())),
                 Role::Member => settings.choices.push((name.clone(), value.to_owned())),
                 Role::Switch => settings.switches.push((name.clone(), switch(value) == Some(true))),
                 Role::Label => {}
@@ -229,7 +263,7 @@ impl Plan {
         let varied = varied.filter(|((_, role), value)| role.names_models() && !value.is_empty());
         let all = fixed
             .map(|(name, value)| (name, value.as_str()))
-            .chain(varied.map(|((name, _), value)| (name, value)));
+            .chain(varied.map(|((name, _), value)| (name, self.data(name, value))));
         all.map(|(name, value)| (name.as_str(), format!("{name}={value}"))).collect()
     }
 
@@ -284,7 +318,7 @@ fn factors(model: &dyn Model, outline: &Outline, matches: &ArgMatches) -> Result
     for (name, list) in all::<(String, String)>(matches, "vary") {
         let factor = values::expand(&list).and_then(|values| {
             let rows: Vec<_> = values.into_iter().map(|value| vec![value]).collect();
-            let factor = Factor { columns: vec![column(outline, name.trim(), &rows, 0)?], rows };
+            let factor = Factor::new(outline, vec![column(outline, name.trim(), &rows, 0)?], rows)?;
             match factor.first_misfit(model) {
                 Some((row, cause)) => Err(cause + &values::advice_on_ranges(&factor.rows[row][0])),
                 None => Ok(factor),
@@ -308,7 +342,7 @@ fn tabulated(model: &dyn Model, outline: &Outline, name: &str, text: Text) -> Re
         true => Ok((name, Role::Label)),
         false => column(outline, &name, &rows, index).map_err(|cause| format!("{place}{cause}")),
     });
-    let factor = Factor { columns: columns.collect::<Result<_, _>>()?, rows };
+    let factor = Factor::new(outline, columns.collect::<Result<_, _>>()?, rows)?;
     match factor.first_misfit(model) {
         Some((row, cause)) => Err(format!("{name}:{}: {cause}", lines[row])),
         None => Ok(factor),

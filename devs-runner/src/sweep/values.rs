@@ -1,5 +1,7 @@
 //! The lists and ranges of `--vary`.
 
+use devs_runtime::Distribution;
+
 use super::plan::MOST_RUNS;
 
 /// Each value of a list such as `1,2,5..=20:5` or `[1,2],[3,4]`.
@@ -44,7 +46,7 @@ fn as_range(value: &str) -> Option<String> {
     }
 }
 
-/// Splits at the commas that are outside JSON's brackets and strings.
+/// Splits at the commas that are outside JSON's brackets and strings, and outside a distribution's.
 fn items(list: &str) -> Result<Vec<&str>, String> {
     let (mut items, mut start, mut depth, mut is_quoted) = (Vec::new(), 0, 0usize, false);
     let mut letters = list.char_indices();
@@ -54,6 +56,9 @@ fn items(list: &str) -> Result<Vec<&str>, String> {
             ('"', _) => is_quoted = !is_quoted,
             ('[' | '{', false) => depth += 1,
             (']' | '}', false) => depth = depth.saturating_sub(1),
+            ('(', false) if Distribution::is_law(list[start..place].trim()) => {
+                letters.find(|(_, letter)| *letter == ')');
+            }
             (',', false) if depth == 0 => {
                 items.push(list[std::mem::replace(&mut start, place + 1)..place].trim())
             }
@@ -144,6 +149,7 @@ mod tests {
         assert_eq!(values("-0.1..=0.3:0.1"), "-0.1 0 0.1 0.2 0.3");
         assert_eq!(values("1e-3..=2e-3:5e-4"), "0.001 0.0015 0.002");
         assert_eq!(values("3..0:-1"), "3 2 1");
+        assert_eq!(values("gamma(2,1), 3,a(b,c)"), "gamma(2,1) 3 a(b c)");
         assert_eq!(values(r#"[1,2],"a,\"b",{"x":1,"y":2}"#), r#"[1,2] "a,\"b" {"x":1,"y":2}"#);
     }
 

@@ -66,19 +66,36 @@ pub struct NewModel {
 impl Editor<'_> {
     /// Makes a model's node and ports, and returns the node and the state of its random stream.
     /// The model itself is given if it has arrays of ports.
+    #[inline]
     pub fn create_node(
         &mut self,
         new: NewModel,
         model: Option<&mut dyn Inspect>,
         seed: u64,
     ) -> Result<(NodeId, u64), Error> {
+        match model {
+            None => Ok(self.add_node(new, None, seed)),
+            Some(model) => self.add_node_with_arrays(new, model, seed),
+        }
+    }
+
+    #[inline(never)]
+    fn add_node_with_arrays(
+        &mut self,
+        new: NewModel,
+        model: &mut dyn Inspect,
+        seed: u64,
+    ) -> Result<(NodeId, u64), Error> {
+        let structure = &mut self.core.structure;
+        let sized = size_arrays(model, structure.catalog.info(new.kind).ports.len())
+            .and_then(|extents| Ok((structure.specs_with_arrays(new.kind, &extents)?, extents)));
+        let (specs, extents) = sized.map_err(|cause| failure_at(self.core, new.place, cause))?;
+        Ok(self.add_node(new, Some((&extents, &specs)), seed))
+    }
+
+    #[inline(always)]
+    fn add_node(&mut self, new: NewModel, arrays: Option<(&Extents, &[u16])>, seed: u64) -> (NodeId, u64) {
         let NewModel { place, kind, is_atomic, is_outermost } = new;
-        let extents =
-            model.map(|model| size_arrays(model, self.core.structure.catalog.info(kind).ports.len()));
-        let extents = extents.transpose().map_err(|cause| failure_at(self.core, place, cause))?;
-        let specs = extents.as_ref().map(|extents| self.core.structure.specs_with_arrays(kind, extents));
-        let specs = specs.transpose().map_err(|cause| failure_at(self.core, place, cause))?;
-        let arrays = extents.as_ref().zip(specs.as_deref());
         // An atomic top model lies inside a root that has the same ports.
         if is_atomic && place.is_top() {
             self.add_to_tree(None, kind, false, arrays);
@@ -87,10 +104,7 @@ impl Editor<'_> {
         if is_outermost && self.round.is_open {
             self.round.undo.push(Undo::Added(node));
         }
-        Ok((
-            node,
-            combine(combine(seed, self.core.structure.tree.path_hash(node)), self.core.time().to_bits()),
-        ))
+        (node, combine(combine(seed, self.core.structure.tree.path_hash(node)), self.core.time().to_bits()))
     }
 
     #[inline(always)]

@@ -24,7 +24,11 @@ impl Setting {
 
     pub fn error(&self, cause: &str) -> Error {
         // A table is too long to quote.
-        let quoted = if self.value.len() > LONGEST_QUOTED { self.pattern.text.clone() } else { self.text() };
+        let quoted = if self.value.len() > LONGEST_QUOTED || self.value.starts_with("[{") {
+            self.pattern.text.clone()
+        } else {
+            self.text()
+        };
         Error::argument(format!("`{quoted}`: {cause}"))
     }
 }
