@@ -130,21 +130,23 @@ impl Ports {
         }
     }
 
+    /// The side to take at each fork on the way to a port.
+    fn sides(&self, port: u16) -> Vec<TokenStream> {
+        let (mut sides, mut port, mut count) = (Vec::new(), usize::from(port), self.0.len());
+        while count > 1 {
+            let half = count / 2;
+            sides.push(if port < half { quote!(Left) } else { quote!(Right) });
+            (port, count) = if port < half { (port, half) } else { (port - half, count - half) };
+        }
+        sides
+    }
+
     /// The payload that holds `inner` on a port, as an expression or a pattern.
     pub fn payload(&self, port: u16, inner: TokenStream) -> TokenStream {
-        fn branch(port: usize, count: usize, inner: TokenStream) -> TokenStream {
-            if count == 1 {
-                return quote!(::devs_runtime::__private::Leaf(#inner));
-            }
-            let half = count / 2;
-            let (side, rest) = if port < half {
-                (quote!(Left), branch(port, half, inner))
-            } else {
-                (quote!(Right), branch(port - half, count - half, inner))
-            };
-            quote!(::devs_runtime::__private::Fork::#side(#rest))
-        }
-        branch(port.into(), self.0.len(), inner)
+        let leaf = quote!(::devs_runtime::__private::Leaf(#inner));
+        self.sides(port)
+            .iter()
+            .rfold(leaf, |rest, side| quote!(::devs_runtime::__private::Fork::#side(#rest)))
     }
 
     fn payload_type(ports: &[Port]) -> TokenStream {
@@ -246,19 +248,15 @@ impl Ports {
         let (visibility, constant, ty) = (&declaration.visibility, constant(&port.field.ident), port.ty());
         let kind = port.constant_kind();
         let word = if port.is_input() { "input" } else { "output" };
-        let (doc, payload) =
-            (format!("The {word} `{}`.", port.field.name), self.payload(index, quote!(__value)));
+        let doc = format!("The {word} `{}`.", port.field.name);
+        let way = self
+            .sides(index)
+            .iter()
+            .rfold(quote!(()), |rest, side| quote!(::devs_runtime::__private::#side<#rest>));
         quote! {
             #[doc = #doc]
-            #[allow(unreachable_patterns, clippy::type_complexity, clippy::redundant_closure)]
-            #visibility const #constant: #ty = #kind::new(
-                #index,
-                |__value| #payload,
-                |__payload| match __payload {
-                    #payload => ::core::option::Option::Some(__value),
-                    _ => ::core::option::Option::None,
-                },
-            );
+            #[allow(clippy::type_complexity)]
+            #visibility const #constant: #ty = #kind::new::<#way>(#index);
         }
     }
 

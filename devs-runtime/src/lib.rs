@@ -75,7 +75,7 @@ pub mod __private {
     pub use crate::modelling::kinds::{Blueprint, Body};
     pub use crate::modelling::leader::{Lead, Leader};
     pub use crate::modelling::object::{Heading, MaybePatch, NoPatch, changed, present};
-    pub use crate::modelling::payload::{Fork, Leaf, NoPorts, Payload};
+    pub use crate::modelling::payload::{Fork, Leaf, Left, NoPorts, Payload, Right};
     pub use crate::modelling::process::crossing;
     pub use crate::outside::partner::{Attachment, Inlet, Parcel, Partner, hand_over};
     pub use crate::outside::remote::{Birth, PartPlan, Placement, Plan, RemoteModel, Report, Task};
@@ -91,4 +91,5 @@ pub mod __private {
     pub use devs_core::values::stream::seed_stream;
     pub use devs_core::values::table::{FieldInfo, TableInfo};
     pub use devs_core::values::time::{Clock, Moment};
+    pub use devs_core::values::variants::Variants;
 }

@@ -8,22 +8,36 @@ const LONGEST_NAME: usize = 200;
 
 /// The candidate nearest to `word`, if one is near enough to be a typing mistake.
 pub fn closest(word: &str, candidates: impl IntoIterator<Item = impl AsRef<str>>) -> Option<String> {
-    let folded = word.to_lowercase();
-    let limit = (word.chars().count() / 3).max(1);
-    candidates
-        .into_iter()
-        .filter(|candidate| {
-            candidate.as_ref() != word && candidate.as_ref().len().max(word.len()) <= LONGEST_NAME
-        })
-        .filter_map(|candidate| {
-            let other = candidate.as_ref().to_lowercase();
-            let distance = strsim::osa_distance(&folded, &other);
-            let shares_a_letter = folded.chars().any(|letter| other.contains(letter));
-            (distance <= limit && shares_a_letter)
-                .then(|| ((distance, odd_letters(&folded, &other)), candidate))
-        })
-        .min_by_key(|(remoteness, _)| *remoteness)
-        .map(|(_, candidate)| candidate.as_ref().to_owned())
+    let mut search = Search { word, folded: word.to_lowercase(), best: None };
+    for candidate in candidates {
+        search.consider(candidate.as_ref());
+    }
+    search.best.map(|(_, candidate)| candidate)
+}
+
+/// It is not generic, so that it is compiled once for all callers.
+struct Search<'a> {
+    word: &'a str,
+    folded: String,
+    /// The first of the nearest so far, and how far it is.
+    best: Option<((usize, usize), String)>,
+}
+
+impl Search<'_> {
+    fn consider(&mut self, candidate: &str) {
+        let Self { word, folded, best } = self;
+        if candidate == *word || candidate.len().max(word.len()) > LONGEST_NAME {
+            return;
+        }
+        let other = candidate.to_lowercase();
+        let distance = (strsim::osa_distance(folded, &other), odd_letters(folded, &other));
+        if distance.0 <= (word.chars().count() / 3).max(1)
+            && folded.chars().any(|letter| other.contains(letter))
+            && best.as_ref().is_none_or(|(least, _)| distance < *least)
+        {
+            *best = Some((distance, candidate.to_owned()));
+        }
+    }
 }
 
 /// The letters that only one of two words has. It breaks ties: `nn` is nearer to `n` than to `in`.

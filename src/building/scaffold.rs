@@ -62,6 +62,9 @@ const COLD_FULL_PACKAGES: [&str; 8] = [
     "special",
 ];
 
+/// Those that only `devs build` optimises.
+const SELDOM_CALLED: [&str; 4] = ["crossbeam-epoch", "crossbeam-utils", "rayon-core", "vcd"];
+
 /// How much of `devs-runner` a binary has.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Runner {

@@ -65,28 +65,48 @@ pub fn from_data<T: Data>(text: &str) -> T {
     parse_data(text).unwrap_or_else(|cause| fail(cause))
 }
 
-/// A [`Data`] value whose type is not known to the caller.
+/// A [`Data`] value whose type is not known to the caller. These methods are compiled for each type, so
+/// they do as little as they can.
 pub trait Variable: Any + Debug {
+    fn type_name(&self) -> &'static str;
     fn write_json(&self, out: &mut Vec<u8>) -> serde_json::Result<()>;
-    fn set_text(&mut self, text: &str) -> Result<(), String>;
-    /// Takes over `other`'s value if it has this type, or reads as this type. Returns whether it did.
-    fn carry_from(&mut self, other: &dyn Variable) -> bool;
+    fn read(&mut self, reader: Reader) -> serde_json::Result<()>;
+    /// Returns whether `other` has this type.
+    fn copy_from(&mut self, other: &dyn Any) -> bool;
 }
 
 impl<T: Data> Variable for T {
+    fn type_name(&self) -> &'static str {
+        type_name::<T>()
+    }
+
     fn write_json(&self, out: &mut Vec<u8>) -> serde_json::Result<()> {
         self.serialize(Writer(out))
     }
 
-    fn set_text(&mut self, text: &str) -> Result<(), String> {
-        *self = parse_data(text)?;
+    fn read(&mut self, reader: Reader) -> serde_json::Result<()> {
+        *self = T::deserialize(reader)?;
         Ok(())
     }
 
-    fn carry_from(&mut self, other: &dyn Variable) -> bool {
-        let converted = || Reader::json(&Value(Seen::Data(other)).to_json()?).and_then(T::deserialize).ok();
-        let value = (other as &dyn Any).downcast_ref().cloned().or_else(converted);
-        value.map(|value| *self = value).is_some()
+    fn copy_from(&mut self, other: &dyn Any) -> bool {
+        let Some(value) = other.downcast_ref::<T>() else { return false };
+        *self = value.clone();
+        true
+    }
+}
+
+impl dyn Variable {
+    pub fn set_text(&mut self, text: &str) -> Result<(), String> {
+        try_readings(text, Variable::type_name(self), &mut |reader| self.read(reader))
+    }
+
+    /// Takes over `other`'s value if it has this type, or reads as this type. Returns whether it did.
+    pub fn carry_from(&mut self, other: &dyn Variable) -> bool {
+        self.copy_from(other)
+            || Value(Seen::Data(other))
+                .to_json()
+                .is_some_and(|json| Reader::json(&json).and_then(|reader| self.read(reader)).is_ok())
     }
 }
 

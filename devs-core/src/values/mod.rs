@@ -21,4 +21,5 @@ pub mod stream;
 pub mod table;
 #[allow(missing_docs, reason = "it is for the other crates of devs alone")]
 pub mod time;
+pub mod variants;
 mod ziggurat_edges;

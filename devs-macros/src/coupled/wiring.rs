@@ -154,7 +154,7 @@ impl<'a> Wiring<'a> {
             }
         };
         let Some(map) = &coupling.map else {
-            let ports = quote_spanned!(coupling.to.port.span()=> { let __ends = (#source, #target); ::devs_runtime::__private::same_type(__ends) });
+            let ports = quote_spanned!(coupling.to.port.span()=> const { let __ends = (#source, #target); ::devs_runtime::__private::same_type(__ends) });
             return Some(
                 quote!(__wires.#method(#from_end, #to_end, #ports, #elements ::core::option::Option::None);),
             );

@@ -15,7 +15,7 @@ pub fn json(value: Value) -> String {
 
 #[inline]
 pub fn quoted(text: &str) -> String {
-    serde_json::Value::from(text).to_string()
+    serde_json::to_string(text).unwrap_or_default()
 }
 
 /// A value as it is spelt after `--set`: like JSON, but a lone float may be `inf` or `NaN`.

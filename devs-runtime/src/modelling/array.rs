@@ -1,5 +1,6 @@
 //! Arrays of ports, whose length follows from a model's parameters.
 
+use super::payload::Holds;
 use std::marker::PhantomData;
 
 use devs_core::info::Extent;
@@ -13,8 +14,11 @@ pub struct PortArray<M: Component, T, D>(Port<M, T, D>);
 
 impl<M: Component, T, D> PortArray<M, T, D> {
     #[doc(hidden)]
-    pub const fn new(index: u16, wrap: fn(T) -> M::Payload, unwrap: fn(M::Payload) -> Option<T>) -> Self {
-        Self(Port::new(index, wrap, unwrap))
+    pub const fn new<Way>(index: u16) -> Self
+    where
+        M::Payload: Holds<T, Way>,
+    {
+        Self(Port::new::<Way>(index))
     }
 
     /// One of its ports. Using one beyond the array's length is an error.

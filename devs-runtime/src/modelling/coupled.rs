@@ -70,7 +70,7 @@ pub struct Terminal<M: Component, T> {
 }
 
 impl<M: Component, T> Terminal<M, T> {
-    fn of<D>(port: Port<M, T, D>) -> Self {
+    const fn of<D>(port: Port<M, T, D>) -> Self {
         Self { index: port.index, wrap: port.wrap, unwrap: port.unwrap }
     }
 
@@ -87,7 +87,7 @@ macro_rules! role {
         #[diagnostic::do_not_recommend]
         impl $bound for $direction {}
 
-        pub fn $function<M: Component, T, D: $bound>(port: Port<M, T, D>) -> Terminal<M, T> {
+        pub const fn $function<M: Component, T, D: $bound>(port: Port<M, T, D>) -> Terminal<M, T> {
             Terminal::of(port)
         }
     };
@@ -120,7 +120,7 @@ pub trait SameMessage<T> {}
 #[diagnostic::do_not_recommend]
 impl<T> SameMessage<T> for T {}
 
-pub fn same_type<M: Component, N: Component, A: SameMessage<B>, B>(
+pub const fn same_type<M: Component, N: Component, A: SameMessage<B>, B>(
     (from, to): (Terminal<M, A>, Terminal<N, B>),
 ) -> (u16, u16) {
     (from.index, to.index)

@@ -3,6 +3,8 @@
 //! It lets a model be written, even in another crate, before the message enum exists. After
 //! inlining nothing is left of it.
 
+use std::marker::PhantomData;
+
 use super::kinds::{Carries, Kinds};
 
 pub struct Leaf<T>(pub T);
@@ -68,3 +70,47 @@ impl<K: Kinds, A: Payload<K>, B: Payload<K>> Payload<K> for Fork<A, B> {
         }
     }
 }
+
+/// The way to a port through the forks, as a type. It ends with `()`.
+pub struct Left<Rest>(PhantomData<Rest>);
+pub struct Right<Rest>(PhantomData<Rest>);
+
+/// A payload holds a `T` at the end of `Way`. Models with equal ports share these functions.
+pub trait Holds<T, Way> {
+    fn wrap(value: T) -> Self;
+    fn unwrap(self) -> Option<T>;
+}
+
+impl<T> Holds<T, ()> for Leaf<T> {
+    #[inline(always)]
+    fn wrap(value: T) -> Self {
+        Self(value)
+    }
+
+    #[inline(always)]
+    fn unwrap(self) -> Option<T> {
+        Some(self.0)
+    }
+}
+
+macro_rules! branch {
+    ($side:ident, $inner:ident) => {
+        impl<T, Rest, A, B> Holds<T, $side<Rest>> for Fork<A, B>
+        where
+            $inner: Holds<T, Rest>,
+        {
+            #[inline(always)]
+            fn wrap(value: T) -> Self {
+                Self::$side($inner::wrap(value))
+            }
+
+            #[inline(always)]
+            fn unwrap(self) -> Option<T> {
+                if let Self::$side(inner) = self { inner.unwrap() } else { None }
+            }
+        }
+    };
+}
+
+branch!(Left, A);
+branch!(Right, B);

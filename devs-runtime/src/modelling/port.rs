@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use std::fmt;
 use std::marker::PhantomData;
 
+use super::payload::Holds;
 use crate::Component;
 
 /// Marks a [`Port`] as an input.
@@ -31,8 +32,11 @@ pub struct Port<M: Component, T, D> {
 
 impl<M: Component, T, D> Port<M, T, D> {
     #[doc(hidden)]
-    pub const fn new(index: u16, wrap: fn(T) -> M::Payload, unwrap: fn(M::Payload) -> Option<T>) -> Self {
-        Self { index, element: None, wrap, unwrap, direction: PhantomData }
+    pub const fn new<Way>(index: u16) -> Self
+    where
+        M::Payload: Holds<T, Way>,
+    {
+        Self { index, element: None, wrap: Holds::wrap, unwrap: Holds::unwrap, direction: PhantomData }
     }
 
     #[inline(always)]
