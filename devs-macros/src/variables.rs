@@ -91,7 +91,9 @@ impl Variables {
             .0
             .iter()
             .filter(|variable| variable.role == Role::Parameter)
-            .map(|variable| builder(declaration, &variable.field));
+            .map(|variable| builder(declaration, &variable.field))
+            .collect::<Vec<_>>();
+        let builders = (!builders.is_empty()).then(|| quote!(#inherent { #(#builders)* }));
         let (mut readers, mut writers) = (Vec::new(), Vec::new());
         for (index, Variable { field: Field { ident, ty, .. }, is_opaque, .. }) in self.0.iter().enumerate() {
             if *is_opaque {
@@ -106,7 +108,7 @@ impl Variables {
         quote! {
             #default
 
-            #inherent { #(#builders)* }
+            #builders
 
             #inspect {
                 fn variable(&self, __index: ::core::primitive::usize) -> ::core::option::Option<::devs_runtime::Value<'_>> {

@@ -8,7 +8,7 @@ use super::data::renaming;
 use super::names::{Namer, snake_case, upper_camel};
 use super::snippets::Setting;
 use super::{Emitter, SNIPPET_LINTS};
-use crate::document::{Atomic, Direction, Model, Port, Rule, Step, Trigger};
+use crate::document::{Atomic, Body, Direction, Model, Port, Rule, Step, Trigger};
 use crate::rust::snippet::Meaning;
 
 /// An atomic model, arranged for printing.
@@ -43,15 +43,53 @@ impl Machine<'_> {
 }
 
 impl<'a> Emitter<'a> {
-    pub(super) fn atomic(&mut self, id: usize, atomic: &'a Atomic) {
+    /// With many atomic models, declares their types in several modules, and returns them by their ids.
+    /// rustc compiles a type's methods with its module, so it can then use all cores, and an edit
+    /// compiles only one module again.
+    pub(super) fn declare_in_groups(&mut self) -> HashMap<usize, Machine<'a>> {
+        const MANY_KINDS: usize = 100;
+        const GROUPS: usize = 16;
+        let models = self.symbols.document.models.iter().enumerate();
+        let atomic = |(id, model): (usize, &'a Model)| match &model.body {
+            Body::Atomic(atomic) if !atomic.phases.is_empty() && model.flows().is_none() => {
+                Some((id, atomic))
+            }
+            _ => None,
+        };
+        let (all, mut machines): (Vec<_>, _) = (models.filter_map(atomic).collect(), HashMap::new());
+        self.is_grouped = all.len() >= MANY_KINDS;
+        for group in all.chunks(all.len().div_ceil(GROUPS).max(1)).filter(|_| all.len() >= MANY_KINDS) {
+            let (module, mut types) = (self.names.items.fresh("group", "_"), Vec::new());
+            self.code.gap();
+            self.code.open(format!("mod {module} {{"));
+            self.code.line("use super::*;");
+            for &(id, atomic) in group {
+                let machine = self.declare(id, atomic);
+                types.extend([self.names.models[id].ty.clone(), machine.phase_type.clone()]);
+                machines.insert(id, machine);
+            }
+            self.code.end(1);
+            self.code.line(format!("pub use self::{module}::{{{}}};", types.join(", ")));
+        }
+        machines
+    }
+
+    fn declare(&mut self, id: usize, atomic: &'a Atomic) -> Machine<'a> {
         let machine = self.machine(id, atomic);
-        if machine.model.flows().is_some() {
+        self.phase_enum(&machine);
+        self.atomic_struct(&machine);
+        machine
+    }
+
+    /// `declared` is there if its types are.
+    pub(super) fn atomic(&mut self, id: usize, atomic: &'a Atomic, declared: Option<Machine<'a>>) {
+        if self.symbols.model(id).flows().is_some() {
+            let machine = self.machine(id, atomic);
             self.flow_model(&machine);
             return self.inherent_methods(&machine);
         }
+        let machine = declared.unwrap_or_else(|| self.declare(id, atomic));
         self.is_brief = self.is_brief(atomic);
-        self.phase_enum(&machine);
-        self.atomic_struct(&machine);
         self.inherent_methods(&machine);
         let start = self.code.text.len();
         self.behavior(&machine);
@@ -171,14 +209,22 @@ impl<'a> Emitter<'a> {
         if steps.any(|step| matches!(step, Step::Change(_)))
             || machine.atomic.flows.changes().next().is_some()
         {
-            self.code.line(format!("{}: {devs}::Executive<{}>,", names.changes_field, self.names.kinds));
+            let visibility = if self.is_grouped { "pub(super) " } else { "" };
+            self.code.line(format!(
+                "{visibility}{}: {devs}::Executive<{}>,",
+                names.changes_field, self.names.kinds
+            ));
         }
         self.code.end(1);
     }
 
     pub(super) fn method(&mut self, name: &str, receiver: &str, rest: &str) {
         self.code.gap();
-        self.code.line(if self.is_brief { "#[inline(always)]" } else { "#[inline]" });
+        if self.is_brief {
+            self.code.line("#[inline(always)]");
+        } else if !self.is_grouped || name.starts_with("enter_") {
+            self.code.line("#[inline]");
+        }
         self.open_method(name, receiver, rest);
     }
 

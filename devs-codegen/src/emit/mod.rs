@@ -63,6 +63,8 @@ struct Emitter<'a> {
     skeleton_stems: Namer,
     /// The methods of the model at hand are worth inlining everywhere.
     is_brief: bool,
+    /// There are so many atomic models that each is compiled apart from the code that calls it.
+    is_grouped: bool,
 }
 
 /// `embedded` output suits `include!` and sees the
@@ -70,7 +72,16 @@ struct Emitter<'a> {
 pub(crate) fn emit<'a>(symbols: &'a Symbols<'a>, words: &Words, embedded: bool) -> Emitted {
     let names = Names::new(symbols, words);
     let (code, aliases, skeletons, skeleton_stems) = Default::default();
-    let mut emitter = Emitter { symbols, names, code, aliases, skeletons, skeleton_stems, is_brief: false };
+    let mut emitter = Emitter {
+        symbols,
+        names,
+        code,
+        aliases,
+        skeletons,
+        skeleton_stems,
+        is_brief: false,
+        is_grouped: false,
+    };
     if embedded {
         let module = emitter.names.items.fresh("generated", "_");
         emitter.code.line(format!("pub use self::{module}::*;\n\nmod {module} {{"));
@@ -123,9 +134,10 @@ impl<'a> Emitter<'a> {
         }
         self.data_types();
         self.converters();
+        let mut declared = self.declare_in_groups();
         for (id, model) in document.models.iter().enumerate() {
             match &model.body {
-                Body::Atomic(atomic) => self.atomic(id, atomic),
+                Body::Atomic(atomic) => self.atomic(id, atomic, declared.remove(&id)),
                 Body::Bound(path) => self.binding(id, path),
                 Body::Native(native) => self.native(id, native),
                 Body::Coupled(coupled) => self.coupled(id, coupled),
