@@ -51,7 +51,7 @@ pub mod __private {
     pub use crate::single::options::{OPTIONS_VARIABLE, Options};
     #[cfg(feature = "full")]
     pub use crate::{
-        formats::chart::{COLOURS, FONT, INK, Scale, axis_number, label, mesh},
+        formats::chart::{AXIS, Axes, LETTER, Legend, Lettering, Page, Pen, Scale, axis_number, label},
         formats::files::{open_text, warn_user},
         remote::{REMOTE, REMOTE_MARK, RESULTS_MARK, ROW_END, print_results, result_cells},
         run::flags::{SOURCES, assignment, own_files},

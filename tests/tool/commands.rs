@@ -166,6 +166,41 @@ fn builds_at_the_same_time_each_get_their_own_model() {
 }
 
 #[test]
+fn a_model_with_so_many_types_that_they_are_grouped_runs_like_any_other() {
+    let link = |number: usize| {
+        format!(
+            r#"<atomic name="M{number}">
+              <input name="in" type="u64"/><input name="ask"/><output name="out" type="u64" answer="sum"/><state name="sum" type="u64"/>
+              <feedthrough port="ask"><send port="out" value="sum"/></feedthrough>
+              <phase name="idle"><on port="in" to="busy"><do>sum = next(msg);</do></on></phase>
+              <phase name="busy" lasts="0"><timeout to="idle"><send port="out" value="sum"/>{}</timeout></phase>
+            </atomic>"#,
+            if number == 50 { r#"<change><removeModel name="self"/></change>"# } else { "" }
+        )
+    };
+    let wiring = |number: usize| {
+        let from = if number == 0 { "sender".to_owned() } else { format!("m{}", number - 1) };
+        format!(
+            r#"<component name="m{number}" model="M{number}"/><couple from="{from}.out" to="m{number}.in"/>"#
+        )
+    };
+    let (links, wires): (String, String) = (0..100).map(|number| (link(number), wiring(number))).unzip();
+    let project = Project::sending("7");
+    let model =
+        project.read("model.xml").replace("</devs>", &format!(r#"{links}<rust src="help.rs"/></devs>"#));
+    project.write(
+        "model.xml",
+        &model.replace(
+            r#"<couple from="sender.out" to="out"/>"#,
+            &format!(r#"{wires}<couple from="m99.out" to="out"/>"#),
+        ),
+    );
+    project.write("help.rs", "fn next(number: u64) -> u64 { number + 1 }");
+    assert!(project.code(&project.path("model.xml")).contains("mod group"));
+    assert_eq!(project.devs(RUN).succeeds(), "1\tout\t107\n");
+}
+
+#[test]
 fn a_built_binary_stands_alone() {
     let project = Project::sending("small.into()");
     project.devs(["build", "model.xml", "-o", "model.xml"]).fails(1, &["part of the model"]);

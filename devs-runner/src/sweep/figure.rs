@@ -5,12 +5,13 @@ use std::collections::{BTreeMap, HashMap};
 use devs_runtime::__private::hint;
 use devs_runtime::models::Tally;
 
+use super::picture::{Chart, Line, Point};
 use super::plan::{Plan, Role};
 use super::results::{Results, number};
 use super::values;
-use crate::formats::chart::{COLOURS, Chart, Line, Point};
 use crate::process::failure::Failure;
 
+const MOST_LINES: usize = 10;
 const MOST_POINTS: usize = 1000;
 
 /// Names are given by the place of their column.
@@ -66,7 +67,7 @@ impl Figure {
         let Some((first, others)) = varying.split_first() else {
             return vec![Self { over: labels.first().map(|label| label.0), ..Self::default() }];
         };
-        if others.iter().map(|(.., levels)| levels.len()).fold(1, usize::saturating_mul) <= COLOURS.len() {
+        if others.iter().map(|(.., levels)| levels.len()).fold(1, usize::saturating_mul) <= MOST_LINES {
             return vec![Self {
                 over: Some(first.0),
                 by: others.iter().map(|other| other.0).collect(),
@@ -141,9 +142,9 @@ impl Figure {
             None => self.plot_runs(results, &cases, &mut chart),
         }
         .to_owned();
-        if chart.lines.len() > COLOURS.len() {
-            caption += &format!(" The first {} of {} lines are drawn.", COLOURS.len(), chart.lines.len());
-            chart.lines.truncate(COLOURS.len());
+        if chart.lines.len() > MOST_LINES {
+            caption += &format!(" The first {} of {} lines are drawn.", MOST_LINES, chart.lines.len());
+            chart.lines.truncate(MOST_LINES);
         }
         let stride =
             chart.lines.iter().map(|line| line.points.len().div_ceil(MOST_POINTS)).max().unwrap_or(1);

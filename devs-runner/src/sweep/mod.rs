@@ -9,6 +9,7 @@ mod figure;
 mod flags;
 pub mod fuzzing;
 mod journal;
+mod picture;
 mod plan;
 mod pool;
 mod report;

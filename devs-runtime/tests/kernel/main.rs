@@ -17,6 +17,7 @@ mod limits;
 mod modelling;
 mod objects;
 mod parts;
+mod plain_enums;
 mod randomness;
 mod threads;
 mod warnings;
