@@ -80,8 +80,8 @@ pub fn sweep(file: &Path, flags: &[OsString]) -> Result<ExitCode> {
     }
     let binary = Cache::open()?.binary(file, &compiled, Profile::Quick)?;
     // Two builds of one model may differ in their bytes, so the sources say which model it is.
-    let digest =
-        Crate::new("simulation", &compiled)?.digest() + binary.included_state.as_deref().unwrap_or_default();
+    let digest = Crate::for_cache(&compiled, String::new(), Runner::Full)?.digest()
+        + binary.included_state.as_deref().unwrap_or_default();
     let mut simulation = command(&binary, &sources_at_risk(&binary, &compiled, flags));
     simulation.args(["sweep", "--sources", &digest]).args(flags);
     hand_over(simulation, SWEEP_USAGE).with_context(|| format!("cannot run {}", binary.path.display()))

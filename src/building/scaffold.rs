@@ -102,6 +102,8 @@ enum Owner {
     User,
     /// Kept current, for as long as nobody edits it.
     Generator,
+    /// One of our own sources in the cache, whose path stands for its text.
+    Cache,
 }
 
 struct File {
@@ -179,7 +181,10 @@ impl Crate {
             !uses_cosim && path.starts_with("devs-cosim/") || !uses_flows && path.starts_with("devs-flow")
         };
         let carried = CARRIED.iter().filter(|(path, _)| !is_unused(path));
-        let carried = carried.chain([&NO_FORMATTING]).map(|(path, text)| stamped(folder, path, text));
+        let carried = carried.chain([&NO_FORMATTING]).map(|(path, text)| match is_in_cache {
+            true => File { path: format!("{folder}/{path}"), text: (*text).to_owned(), owner: Owner::Cache },
+            false => stamped(folder, path, text),
+        });
         let mark =
             if is_in_cache { format!("const _: &str = env!({BUILD_VARIABLE:?});\n") } else { String::new() };
         let script = has_c.then(|| stamped("native", "build.rs", &(compiled.native.build_script() + &mark)));
@@ -202,7 +207,8 @@ impl Crate {
 
     /// Equal for crates with equal files.
     pub fn digest(&self) -> String {
-        digest(self.files.iter().flat_map(|file| [&file.path, &file.text]))
+        let files = self.files.iter().filter(|file| file.owner != Owner::Cache);
+        digest(files.flat_map(|file| [&file.path, &file.text]))
     }
 
     /// Equal for crates in the cache with equal dependencies.

@@ -11,9 +11,9 @@ use tempfile::TempDir;
 use wait4::Wait4;
 
 pub struct Lab {
-    repeats: u32,
+    pub repeats: u32,
     /// The directory of this package.
-    home: &'static Path,
+    pub home: &'static Path,
     pub scratch: TempDir,
 }
 
@@ -48,10 +48,11 @@ pub fn timed(command: &mut Command) -> Result<f64> {
 }
 
 impl Lab {
-    pub fn new(repeats: u32) -> Result<Self> {
+    pub fn new(repeats: u32, needs_contestants: bool) -> Result<Self> {
         let lab = Self { repeats, home: Path::new(env!("CARGO_MANIFEST_DIR")), scratch: TempDir::new()? };
         eprintln!("building the contestants and the devs command");
-        for (directory, selection) in [(".", "--workspace"), ("..", "--bin=devs")] {
+        let contestants = needs_contestants.then_some((".", "--workspace"));
+        for (directory, selection) in contestants.into_iter().chain([("..", "--bin=devs")]) {
             let mut cargo = Command::new(env!("CARGO"));
             timed(
                 cargo

@@ -9,6 +9,7 @@ mod lab;
 mod report;
 mod repository;
 mod tooling;
+mod waiting;
 
 use std::path::PathBuf;
 
@@ -30,6 +31,7 @@ enum Group {
     Threads,
     Sweep,
     Compile,
+    Waiting,
     Repository,
     Files,
     Refusals,
@@ -50,7 +52,8 @@ struct Arguments {
 
 fn main() -> Result<()> {
     let arguments = Arguments::parse();
-    let (lab, mut report) = (Lab::new(arguments.repeats)?, Report::default());
+    let (lab, mut report) =
+        (Lab::new(arguments.repeats, arguments.groups != [Group::Waiting])?, Report::default());
     for group in Group::value_variants().iter().filter(|group| {
         arguments.groups.contains(group) || arguments.groups.is_empty() && **group != Group::Instructions
     }) {
@@ -64,6 +67,7 @@ fn main() -> Result<()> {
             Group::Threads => dynamics::threads,
             Group::Sweep => tooling::sweep,
             Group::Compile => tooling::compile,
+            Group::Waiting => waiting::compare,
             Group::Repository => repository::edits,
             Group::Files => files::growth,
             Group::Refusals => files::refusals,

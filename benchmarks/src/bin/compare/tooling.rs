@@ -1,4 +1,4 @@
-//! How long the tools keep a user waiting.
+//! How long sweeps and the compiler take.
 
 use std::fmt::Write;
 use std::fs;
@@ -8,8 +8,8 @@ use std::process::Command;
 use anyhow::Result;
 
 use crate::lab::{Lab, timed};
+use crate::report::Report;
 use crate::report::Target::{AtLeast, AtMost};
-use crate::report::{Report, Target};
 
 pub fn sweep(lab: &Lab, report: &mut Report) -> Result<()> {
     eprintln!("measuring sweeps");
@@ -36,7 +36,7 @@ pub fn sweep(lab: &Lab, report: &mut Report) -> Result<()> {
 }
 
 /// A chain of `types` different atomic models.
-fn many_types(lab: &Lab, types: usize) -> Result<PathBuf> {
+pub fn many_types(lab: &Lab, types: usize) -> Result<PathBuf> {
     let (mut xml, mut top) = (String::from(r#"<devs version="1" top="Top" until="1">"#), String::new());
     for i in 0..types {
         writeln!(
@@ -57,27 +57,12 @@ fn many_types(lab: &Lab, types: usize) -> Result<PathBuf> {
 }
 
 pub fn compile(lab: &Lab, report: &mut Report) -> Result<()> {
-    eprintln!("measuring compile times");
-    let (model, text) = (lab.scratch.path().join("edited.xml"), fs::read_to_string(lab.model("gpt"))?);
+    eprintln!("measuring the compiler");
     let devs = |verb: &str, model: &PathBuf| {
         let mut command = lab.devs();
-        command.env("DEVS_CACHE_DIR", lab.scratch.path().join("cache")).arg(verb).arg(model);
+        command.arg(verb).arg(model);
         command
     };
-    let run = || timed(devs("run", &model).args(["--set", "jobs=10"]));
-    fs::write(&model, &text)?;
-    report.find("`devs run`, empty cache: seconds", run()?, AtMost(60.0));
-    let mut edits = 1..;
-    let edited = lab.best_of(|| {
-        fs::write(
-            &model,
-            text.replace("job = msg;", &format!("job = msg + {};", edits.next().unwrap_or_default())),
-        )?;
-        run()
-    })?;
-    report.find("`devs run`, one snippet edited: seconds", edited, AtMost(4.0));
-    report.find("`devs run`, nothing changed: seconds", lab.best_of(run)?, AtMost(0.1));
-
     let (thousand, larger) = (many_types(lab, 1000)?, many_types(lab, 4000)?);
     let generate = |model| {
         let directory = tempfile::tempdir()?;
@@ -95,6 +80,5 @@ pub fn compile(lab: &Lab, report: &mut Report) -> Result<()> {
         lab.best_of(|| generate(&larger))? / generating,
         AtMost(5.0),
     );
-    report.find("`devs run`, 1,000 model types: seconds", timed(&mut devs("run", &thousand))?, Target::None);
     Ok(())
 }
