@@ -46,6 +46,8 @@ pub struct Order<'a> {
     profile: Profile,
     host: String,
     full: Recipe,
+    /// A digest of the full runner, as these settings compile it.
+    full_runner: String,
     /// If that would do.
     lean: Option<Recipe>,
     passed_origins: String,
@@ -112,7 +114,17 @@ impl Cache {
         };
         let (full, lean) =
             (recipe(Runner::Full)?, (needed == Runner::Lean).then(|| recipe(Runner::Lean)).transpose()?);
-        Ok(Order { cache: self, compiled, profile, host: environment.host, full, lean, passed_origins })
+        let full_runner = digest([env!("DEVS_CARRIED_HASH"), profile.name(), &environment.digest]);
+        Ok(Order {
+            cache: self,
+            compiled,
+            profile,
+            host: environment.host,
+            full,
+            full_runner,
+            lean,
+            passed_origins,
+        })
     }
 
     /// Failing to tidy up is no reason to fail a build.
@@ -152,12 +164,12 @@ impl Order<'_> {
         if let Some(binary) = self.find() {
             return Ok(binary);
         }
-        let Self { cache, compiled, profile, ref host, ref full, .. } = *self;
+        let Self { cache, compiled, profile, ref host, ref full, ref full_runner, .. } = *self;
         // Once the full runner is compiled it costs little, and one binary serves every command.
         let recipe = self
             .lean
             .as_ref()
-            .filter(|_| !build_folder::has_compiled(&cache.root, &full.dependencies))
+            .filter(|_| !build_folder::has_compiled(&cache.root, full_runner))
             .unwrap_or(full);
         let Recipe { sources, key, dependencies, list, .. } = recipe;
         // Another command may be building this very model.
@@ -187,7 +199,9 @@ impl Order<'_> {
                     .with_context(|| format!("cannot write {}", binary.path.display()))?;
                 cache.evict(&binary.path);
                 // This only makes later builds quicker.
-                let _ = folder.note_compiled(dependencies);
+                let runner = (recipe.runner == Runner::Full).then_some(full_runner);
+                let _ =
+                    [dependencies].into_iter().chain(runner).try_for_each(|each| folder.note_compiled(each));
                 return Ok(binary);
             }
             fs::create_dir_all(list.with_file_name(""))?;

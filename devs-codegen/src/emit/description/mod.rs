@@ -97,7 +97,7 @@ impl<'a> Describer<'a> {
             couplings,
         });
         match &model.body {
-            Body::Atomic(atomic) => starts_plainly(atomic, &scope).then_some(()),
+            Body::Atomic(atomic) if model.flows().is_none() => starts_plainly(atomic, &scope).then_some(()),
             Body::Coupled(coupled) => {
                 let rows = self.components(coupled, &scope, own)?;
                 self.instances[own].couplings = self.couplings(coupled, &rows, &scope)?;
