@@ -37,7 +37,8 @@ pub struct Model {
     pub item: ItemStruct,
     /// Without the flows.
     pub block: ItemImpl,
-    pub inputs: Vec<Ident>,
+    /// Each with whether it is an array.
+    pub inputs: Vec<(Ident, bool)>,
     pub outputs: Vec<Output>,
     pub stations: Vec<Station>,
     pub flows: Vec<Flow>,
@@ -47,6 +48,7 @@ pub struct Output {
     pub name: Ident,
     pub message: Type,
     pub is_object: bool,
+    pub is_array: bool,
 }
 
 /// A resource, a store or a container.
@@ -232,9 +234,6 @@ impl Flow {
                     .refuse("a flow has only one of `on`, `every` and `rate`, and no `count` with `on`");
             }
         };
-        if parameters.len() > 1 && !matches!(origin, Origin::Nowhere) {
-            return mistake(&parameters[1].0, "this flow is given only one value: its message, or its index");
-        }
         let (name, context) = (signature.ident.clone(), (*context.pat).clone());
         options.finish().map(|()| Self {
             name,
@@ -261,10 +260,15 @@ impl Model {
             match (options(attrs, &name)?, head.as_str()) {
                 _ if name == "flows" => return mistake(name, "the macro adds a field of this name"),
                 (Some(options), _) => stations.push(Station::read(&name, ty, options)?),
-                (None, "Input" | "ObjectInput") => inputs.push(name),
-                (None, "Output" | "ObjectOutput") => {
+                (None, "Input" | "ObjectInput" | "InputArray") => inputs.push((name, head == "InputArray")),
+                (None, "Output" | "ObjectOutput" | "OutputArray") => {
                     let message = argument.cloned().unwrap_or(parse_quote!(()));
-                    outputs.push(Output { name, message, is_object: head == "ObjectOutput" });
+                    outputs.push(Output {
+                        name,
+                        message,
+                        is_object: head == "ObjectOutput",
+                        is_array: head == "OutputArray",
+                    });
                 }
                 _ => {}
             }
@@ -290,8 +294,18 @@ impl Model {
     fn check(&self) -> Result<()> {
         let mut heard = Vec::new();
         for flow in &self.flows {
+            let is_array = |port: &Ident| self.inputs.contains(&(port.clone(), true));
+            let (most, given) = match &flow.origin {
+                Origin::Nowhere => continue,
+                Origin::Input(port) if is_array(port) => (2, "the index of the port and the message"),
+                Origin::Input(_) => (1, "the message"),
+                _ => (1, "its index"),
+            };
+            if let Some((surplus, _)) = flow.parameters.get(most) {
+                return mistake(surplus, format!("this flow is given only {given}"));
+            }
             let Origin::Input(port) = &flow.origin else { continue };
-            if !self.inputs.contains(port) || heard.contains(&port) {
+            if self.inputs.iter().all(|(input, _)| input != port) || heard.contains(&port) {
                 return mistake(port, format!("`{port}` must be an input on which no other flow starts"));
             }
             heard.push(port);

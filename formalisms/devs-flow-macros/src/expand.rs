@@ -1,6 +1,6 @@
 //! Writes the model: its enums, a method for each flow, and its traits.
 
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
@@ -68,7 +68,8 @@ fn enums(model: &Model, lowered: &Lowered) -> TokenStream {
     });
     let messages = model.outputs.iter().map(|output| {
         let (name, message) = (&output.name, &output.message);
-        quote!(#name(#message))
+        let index = output.is_array.then(|| quote!(::core::primitive::usize,));
+        quote!(#name(#index #message))
     });
     let (generics, _, bounds) = model.item.generics.split_for_impl();
     let types: Vec<_> = model.item.generics.type_params().map(|parameter| &parameter.ident).collect();
@@ -166,16 +167,15 @@ fn flow_method(model: &Model, lowered: &Lowered, flow: usize) -> TokenStream {
     }
 }
 
-/// The first point of a flow, whose parameter, if it has one, is `value`.
-fn entry(model: &Model, flow: usize, value: TokenStream) -> TokenStream {
-    let (variant, names) = (variant(flow), model.flows[flow].parameters.iter().map(|(name, _)| name));
-    let fields = names.map(|name| {
-        let value = value.clone().into_iter().map(|mut token| {
-            token.set_span(token.span().located_at(name.span()));
-            token
+/// The first point of a flow, whose parameters are the last of the variables `given`.
+fn entry(model: &Model, flow: usize, given: &[&str]) -> TokenStream {
+    let fields =
+        model.flows[flow].parameters.iter().rev().zip(given.iter().rev()).map(|((name, _), value)| {
+            // A wrong type is then shown at the parameter.
+            let value = Ident::new(value, Span::call_site().located_at(name.span()));
+            quote!(#name: #value)
         });
-        quote!(#name: #(#value)*)
-    });
+    let variant = variant(flow);
     quote!(__Point::#variant { #(#fields),* })
 }
 
@@ -186,7 +186,7 @@ fn running(model: &Model, lowered: &Lowered) -> TokenStream {
         let (number, method, context) = (place as u16, method_of(flow), &flow.context);
         resumptions.push(quote!(#number => self.#method(__cx, __run, __point),));
         if !matches!(flow.origin, Origin::Nowhere | Origin::Input(_)) {
-            let point = entry(model, place, quote!(__index));
+            let point = entry(model, place, &["__index"]);
             arrivals.push(quote!(#number => #point,));
         }
         if let Origin::Every(time) = &flow.origin {
@@ -194,10 +194,11 @@ fn running(model: &Model, lowered: &Lowered) -> TokenStream {
             intervals.push(quote!(#number => { let #context = __cx; #time }));
         }
     }
-    let inputs = model.inputs.iter().filter_map(|port| {
+    let inputs = model.inputs.iter().filter_map(|(port, is_array)| {
         let flow = model.flows.iter().position(|flow| matches!(&flow.origin, Origin::Input(on) if on == port))?;
-        let (number, point) = (flow as u16, entry(model, flow, quote!(__message)));
-        Some(quote!(while let ::core::option::Option::Some(__message) = self.#port.pop() { __run.admit(#number, #point); }))
+        let (number, point) = (flow as u16, entry(model, flow, &["__index", "__message"]));
+        let pattern = if *is_array { quote!((__index, __message)) } else { quote!(__message) };
+        Some(quote!(while let ::core::option::Option::Some(#pattern) = self.#port.pop() { __run.admit(#number, #point); }))
     });
     let tests = (0_u16..).zip(&lowered.tests).map(|(number, test)| {
         let names: Vec<_> =
@@ -386,6 +387,9 @@ fn behavior(model: &Model) -> TokenStream {
         let (name, value) = (&output.name, quote!(::core::clone::Clone::clone(__value)));
         let constant = Ident::new(&name.unraw().to_string().to_uppercase(), name.span());
         match output.is_object {
+            _ if output.is_array => {
+                quote!(__Sent::#name(__index, __value) => __out.send(Self::#constant.at(*__index), #value),)
+            }
             true => quote!(__Sent::#name(__value) => __out.publish(Self::#constant, &self.#name, #value),),
             false => quote!(__Sent::#name(__value) => __out.send(Self::#constant, #value),),
         }

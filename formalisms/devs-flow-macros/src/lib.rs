@@ -15,6 +15,7 @@ use proc_macro::TokenStream;
 /// A field of type `Resource`, `Store<T>` or `Container` takes the options of its XML element in
 /// `#[flow(..)]`. With `count` it is a `Vec` of them, and its other options see `index`. A method with
 /// `#[flow(..)]` is a flow. It takes `&mut self`, a `&Context`, and its message, its index or any arguments.
+/// On an `InputArray` it takes the index of the port and the message.
 /// A method `init` serves as `Behavior::init`. The macro implements `Behavior`, and adds the field `flows`.
 ///
 /// | on | options |
@@ -39,7 +40,7 @@ use proc_macro::TokenStream;
 /// | `get!(self.container, amount)` | `priority`, `class` |
 /// | `batch!(size, \|members\| { steps })` | `after` |
 /// | `first!(step, step, ..)` | |
-/// | `send!(self.port, value)` | |
+/// | `send!(self.port, value)`, `send!(self.ports[i], value)` | |
 /// | `let entity = start!(flow(arguments))`, `call!(flow(arguments))` | |
 /// | `join!(entity)`, `join!()` | |
 /// | `interrupt!(entity)`, `interrupt!(flow = name)` | `cause` |

@@ -124,6 +124,16 @@ impl Site {
         whole
     }
 
+    /// An index among the `count` things of this name.
+    #[inline]
+    pub fn index(&self, name: &str, index: f64, count: usize) -> u32 {
+        let index = self.whole("an index", index, 0);
+        if index as usize >= count {
+            self.fail(format_args!("there is no `{name}[{index}]`; its count is {count}"));
+        }
+        index
+    }
+
     /// A number that is 0 or more.
     #[inline]
     pub fn amount(&self, what: &str, number: f64) -> f64 {
@@ -150,11 +160,10 @@ impl Layout {
     /// The instance of a declaration that has `count` of them.
     #[inline]
     pub fn instance(&self, site: u16, declaration: u16, index: f64, count: usize) -> Station {
-        let station = Station { declaration, index: self.site(site).whole("an index", index, 0) };
-        if station.index as usize >= count {
-            self.site(site).fail(format_args!("there is no {}; its count is {count}", self.name(station)));
+        Station {
+            declaration,
+            index: self.site(site).index(self.stations[usize::from(declaration)].name, index, count),
         }
-        station
     }
 
     pub(crate) fn name(&self, station: Station) -> String {

@@ -74,6 +74,10 @@ impl Lab {
         self.home.join("models").join(name).with_extension("xml")
     }
 
+    pub fn example(&self, name: &str) -> PathBuf {
+        self.home.join("../examples").join(name)
+    }
+
     /// A model's binary, from `devs build`.
     pub fn built(&self, model: &str) -> Result<PathBuf> {
         let program = self.scratch.path().join(model);

@@ -4,6 +4,7 @@ mod chart;
 mod dynamics;
 mod engines;
 mod files;
+mod flows;
 mod instructions;
 mod lab;
 mod report;
@@ -29,6 +30,9 @@ enum Group {
     Instructions,
     Controls,
     Threads,
+    /// It installs SimPy for itself, and so needs Python
+    Simpy,
+    Crowd,
     Sweep,
     Compile,
     Waiting,
@@ -65,6 +69,8 @@ fn main() -> Result<()> {
             Group::Instructions => instructions::count,
             Group::Controls => dynamics::controls,
             Group::Threads => dynamics::threads,
+            Group::Simpy => flows::against_simpy,
+            Group::Crowd => flows::crowd,
             Group::Sweep => tooling::sweep,
             Group::Compile => tooling::compile,
             Group::Waiting => waiting::compare,

@@ -2,13 +2,14 @@
 
 use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};
+use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::{BinOp, Expr, Result};
 
 use super::waits::{called, waits};
 use super::{Lowering, Scope, variant};
 use crate::arguments::{Arguments, mistake};
-use crate::declaration::{Kind, Station, own_field};
+use crate::declaration::{Kind, Output, Station, own_field};
 use crate::tokens::{is_group, is_word, mark};
 
 const ACTIONS: [&str; 5] = ["send", "release", "start", "interrupt", "me"];
@@ -135,18 +136,7 @@ impl<'m> Lowering<'m> {
     fn action(&mut self, name: &Ident, tokens: TokenStream, scope: &Scope) -> Result<TokenStream> {
         let mut arguments = Arguments::parse(name.span(), tokens)?;
         let code = match name.to_string().as_str() {
-            "send" => {
-                let port = arguments.value("an output")?;
-                let outputs = &self.model.outputs;
-                let Some(output) = outputs.iter().find(|output| Some(&output.name) == own_field(&port))
-                else {
-                    return mistake(port, "this must be an output of the model, such as `self.done`");
-                };
-                let (port, value) =
-                    (&output.name, arguments.next().map(|value| self.argument(&value, scope)).transpose()?);
-                let value = value.unwrap_or(quote_spanned!(name.span()=> ()));
-                quote!(let __message = __Sent::#port(#value); __run.send(__message))
-            }
+            "send" => self.send(&mut arguments, scope)?,
             "release" => {
                 let site = self.site(name.span());
                 let Place { value, units, .. } =
@@ -162,6 +152,26 @@ impl<'m> Lowering<'m> {
             _ => quote!(__run.me()),
         };
         arguments.finish().map(|()| code)
+    }
+
+    fn send(&mut self, arguments: &mut Arguments, scope: &Scope) -> Result<TokenStream> {
+        let port = arguments.value("an output")?;
+        let (field, index) = indexed(&port);
+        let is_meant =
+            |output: &&Output| Some(&output.name) == own_field(field) && output.is_array == index.is_some();
+        let Some(Output { name, .. }) = self.model.outputs.iter().find(is_meant) else {
+            return mistake(
+                port,
+                "this must be an output of the model, such as `self.done`, or `self.lane[i]` of an array",
+            );
+        };
+        let index = index.map(|index| self.number(index, scope)).transpose()?.map(|index| {
+            let (site, text) = (self.site(arguments.span), name.unraw().to_string());
+            quote!(__LAYOUT.site(#site).index(#text, #index, self.#name.count()) as ::core::primitive::usize,)
+        });
+        let value = arguments.next().map(|value| self.argument(&value, scope)).transpose()?;
+        let value = value.unwrap_or(quote_spanned!(arguments.span=> ()));
+        Ok(quote!(let __message = __Sent::#name(#index #value); __run.send(__message)))
     }
 
     fn flow_named(&self, name: &Expr) -> Result<usize> {
@@ -221,10 +231,7 @@ impl<'m> Lowering<'m> {
     }
 
     pub(super) fn station(&mut self, named: &Expr, site: u16, scope: &Scope) -> Result<Place<'m>> {
-        let (field, index) = match named {
-            Expr::Index(element) => (&*element.expr, Some(&*element.index)),
-            field => (field, None),
-        };
+        let (field, index) = indexed(named);
         let mut stations = (0_u16..).zip(&self.model.stations);
         let Some((declaration, declared)) =
             stations.find(|(_, station)| Some(&station.name) == own_field(field))
@@ -243,6 +250,14 @@ impl<'m> Lowering<'m> {
             _ => return mistake(named, "there is an index if, and only if, the field has a `count`"),
         };
         Ok(Place { declared, value, units: None })
+    }
+}
+
+/// `list[index]` as its two parts.
+fn indexed(expression: &Expr) -> (&Expr, Option<&Expr>) {
+    match expression {
+        Expr::Index(element) => (&element.expr, Some(&element.index)),
+        whole => (whole, None),
     }
 }
 

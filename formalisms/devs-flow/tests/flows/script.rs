@@ -199,7 +199,7 @@ pub struct Plant {
     pub shop: Workshop,
 }
 
-kinds! { pub enum Model { atomic: Workshop, Twin; coupled: Plant; messages: Script, Note; } }
+kinds! { pub enum Model { atomic: Workshop, Twin, crate::kernel::Kiosk; coupled: Plant; messages: Script, Note; } }
 
 /// Scripts with their start times. They are named from 1.
 pub type Scripts = [(f64, Vec<Op>)];
