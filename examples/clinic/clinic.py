@@ -40,7 +40,7 @@ class Staff(simpy.PreemptiveResource):
 
 
 def timeout(time: float, rank: float) -> simpy.Event:
-    if not SETTLES_TIES:
+    if not SETTLES_TIES or time == 0 and rank == SERVICE:
         return env.timeout(time)
     event = env.event()
     event._ok, event._value = True, None

@@ -1,4 +1,4 @@
-"""The emergency department in SimPy. It takes PLAN MINUTES SEED, and prints the figures that model.xml keeps."""
+"""The emergency department in SimPy. It takes PLAN MINUTES SEED, and prints the statistics that model.xml keeps."""
 
 import csv
 import itertools
@@ -13,14 +13,36 @@ from pathlib import Path
 from typing import Any
 
 import simpy
+from simpy.resources.resource import Request
 
-Steps = Generator[simpy.Event, Any, None]
+Steps = Generator[simpy.Event, Any, Any]
 plan, end, rng = sys.argv[1].lower(), float(sys.argv[2]), random.Random(int(sys.argv[3]))
 rates, rota = (list(csv.DictReader(Path(__file__).with_name(name).open())) for name in ("rates.csv", "rota.csv"))
 env = simpy.Environment()
 nurse, bed, doctor = simpy.Resource(env, 2), simpy.PriorityResource(env, 14), simpy.PreemptiveResource(env)
 times: dict[str, list[float]] = defaultdict(list)
-sums: dict[str, float] = defaultdict(float)
+figures: dict[str, float] = defaultdict(float)
+
+
+class Level:
+    """The number of patients inside a `with`, over time."""
+
+    def __init__(self) -> None:
+        self.value, self.max, self.area, self.since = 0, 0, 0.0, 0.0
+
+    def change(self, by: int) -> None:
+        self.area += self.value * (env.now - self.since)
+        self.value, self.since = self.value + by, env.now
+        self.max = max(self.max, self.value)
+
+    def __enter__(self) -> None:
+        self.change(1)
+
+    def __exit__(self, *_: object) -> None:
+        self.change(-1)
+
+
+levels: dict[str, Level] = defaultdict(Level)
 
 
 def lognormal(mean: float, deviation: float) -> float:
@@ -28,41 +50,56 @@ def lognormal(mean: float, deviation: float) -> float:
     return rng.lognormvariate(math.log(mean) - variance / 2, math.sqrt(variance))
 
 
-def visit() -> Steps:
-    arrived, level = env.now, rng.choices([1, 2, 3, 4, 5], [0.05, 0.2, 0.4, 0.25, 0.1])[0]
-    triage, patience = rng.triangular(3, 12, 5), rng.expovariate(1 / 240)
+def treat(request: Request, level: int, time: float, is_first: bool) -> Steps:
+    """Returns the time that is left."""
+    own, asked = f"doctor.class.{level}", env.now
+    try:
+        with levels["doctor.queue"], levels[f"{own}.queue"]:
+            yield request
+        if is_first:
+            times["doctor.wait"].append(env.now - asked)
+            times[f"{own}.wait"].append(env.now - asked)
+        with levels["doctor.busy"], levels[f"{own}.busy"]:
+            yield env.timeout(time)
+        return 0
+    except simpy.Interrupt as interrupt:
+        figures["doctor.displaced"] += 1
+        figures[f"{own}.displaced"] += 1
+        return time - (env.now - interrupt.cause.usage_since)  # type: ignore[union-attr]
+
+
+def stay() -> Steps:
+    level, triage = rng.choices([1, 2, 3, 4, 5], [0.05, 0.2, 0.4, 0.25, 0.1])[0], rng.triangular(3, 12, 5)
+    patience = rng.expovariate(1 / 240) if level > 2 else math.inf
     treatment, recovery = lognormal([55, 35, 25, 18, 12][level - 1], 10), rng.expovariate(1 / 45)
     with nurse.request() as request:
-        yield request
-        times["nurse.wait"].append(env.now - arrived)
-        yield env.timeout(triage)
-    with bed.request(priority=level) as request:
-        asked: float | None = env.now
-        yield request | env.timeout(patience) if level > 2 else request
-        if not request.triggered:
-            sums["bed.reneged"] += 1
-            times["flows.visit.time"].append(env.now - arrived)
-            return
-        times["bed.wait"].append(env.now - (asked or 0))
         asked = env.now
-        while treatment > 0:
-            # Nobody is displaced by overtime alone, since that would free no doctor.
-            with doctor.request(priority=level, preempt=level == 1 and doctor.count <= doctor.capacity) as request:
-                start = None
-                try:
-                    yield request
-                    start = env.now
-                    if asked is not None:
-                        times["doctor.wait"].append(start - asked)
-                        times[f"doctor.class.{level}.wait"].append(start - asked)
-                        asked = None
-                    yield env.timeout(treatment)
-                    treatment = 0
-                except simpy.Interrupt:
-                    sums["doctor.displaced"] += 1
-                    treatment -= 0 if start is None else env.now - start
-                sums["doctor.busy.mean"] += 0 if start is None else (env.now - start) / end
-        yield env.timeout(recovery)
+        with levels["nurse.queue"]:
+            yield request
+        times["nurse.wait"].append(env.now - asked)
+        with levels["nurse.busy"]:
+            yield env.timeout(triage)
+    with bed.request(priority=level) as request:
+        asked = env.now
+        with levels["bed.queue"]:
+            yield request | env.timeout(patience) if level > 2 else request
+        if not request.triggered:
+            figures["bed.reneged"] += 1
+            return
+        times["bed.wait"].append(env.now - asked)
+        with levels["bed.busy"]:
+            left = treatment
+            while left > 0:
+                # Displacing one who works overtime would free no doctor.
+                with doctor.request(level, preempt=level == 1 and doctor.count <= doctor.capacity) as request:
+                    left = yield from treat(request, level, left, left == treatment)
+            yield env.timeout(recovery)
+
+
+def visit() -> Steps:
+    arrived = env.now
+    with levels["flows.visit.active"]:
+        yield from stay()
     times["flows.visit.time"].append(env.now - arrived)
 
 
@@ -89,5 +126,8 @@ env.process(shifts())
 env.process(arrivals())
 env.run(until=end)
 for name, values in times.items():
-    sums[f"{name}.mean"], sums[f"{name}.p90"] = statistics.fmean(values), statistics.quantiles(values, n=10)[-1]
-print(json.dumps(sums, indent=0, sort_keys=True))
+    figures[f"{name}.mean"], figures[f"{name}.p90"] = statistics.fmean(values), statistics.quantiles(values, n=10)[-1]
+for name, count in levels.items():
+    count.change(0)
+    figures[f"{name}.mean"], figures[f"{name}.max"] = count.area / end, count.max
+print(json.dumps(figures, indent=0, sort_keys=True))

@@ -139,7 +139,7 @@ fn the_clinic_gives_the_departures_of_simpy() {
         for id in 0..300 {
             now += rng.u64(0..5 * steps);
             let [triage, treatment, patience] =
-                [4, 10, 20].map(|most| rng.u64(1..most * steps) as f64 / steps as f64);
+                [4, 10, 20].map(|most| rng.u64(0..most * steps) as f64 / steps as f64);
             let patient = json!({"id": id, "level": rng.u8(1..5), "triage": triage, "treatment": treatment, "patience": patience});
             input += &format!(
                 "{}\n",
@@ -178,6 +178,7 @@ fn the_emergency_department_has_the_figures_of_its_twin() {
         "doctor.class.3.wait.p90",
         "doctor.displaced",
         "doctor.busy.mean",
+        "doctor.class.4.queue.mean",
         "flows.visit.time.mean",
     ];
     for plan in ["Flat", "Evening"] {

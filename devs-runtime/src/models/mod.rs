@@ -38,6 +38,7 @@
 //! is fixed at 0, exponential at 1, and gamma distributed otherwise. Or it has a `distribution`
 //! instead of both.
 
+mod bins;
 mod calendar;
 mod delay;
 mod dispatcher;

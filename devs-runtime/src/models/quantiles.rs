@@ -1,10 +1,9 @@
 //! The distribution of any number of observations, in little memory.
 
-use std::collections::BTreeMap;
-
 use serde::ser::SerializeMap;
 use serde::{Deserialize, Serialize, Serializer};
 
+use super::bins::Bins;
 use super::figures::{self, Figures};
 use crate::fail;
 
@@ -26,7 +25,7 @@ pub struct Quantiles {
     count: u64,
     min: f64,
     max: f64,
-    bins: BTreeMap<i32, u64>,
+    bins: Bins,
 }
 
 impl Serialize for Quantiles {
@@ -57,17 +56,19 @@ impl Quantiles {
     ];
 
     /// Adds an observation. One that is not finite stops the run.
+    #[inline]
     pub fn add(&mut self, number: f64) {
         if !number.is_finite() {
-            fail(format_args!("{number} is added to a `Quantiles`"));
+            refuse(number);
         }
         (self.min, self.max) = match self.count {
             0 => (number, number),
+            _ if self.min <= number && number <= self.max => (self.min, self.max),
             _ => (self.min.min(number), self.max.max(number)),
         };
         self.count += 1;
         let bin = (number.abs().to_bits() >> FORGOTTEN) as i32;
-        *self.bins.entry(if number < 0.0 { -bin } else { bin }).or_default() += 1;
+        self.bins.add(if number < 0.0 { -bin } else { bin });
     }
 
     /// How many numbers were added.
@@ -88,17 +89,22 @@ impl Quantiles {
         }
         let mut seen = 0;
         let found = self.bins.iter().find(|(_, count)| {
-            seen += **count;
+            seen += *count;
             seen >= rank
         });
         let bin = found.filter(|_| rank < self.count);
-        bin.map_or(self.max, |(&bin, _)| middle(bin).max(self.min).min(self.max))
+        bin.map_or(self.max, |(bin, _)| middle(bin).max(self.min).min(self.max))
     }
 
     pub(super) fn figures(&self) -> Figures {
         let percentiles = Self::PERCENTILES.map(|(name, share)| (name, self.quantile(share)));
         [("count", self.count as f64)].into_iter().chain(percentiles).collect()
     }
+}
+
+#[cold]
+fn refuse(number: f64) -> ! {
+    fail(format_args!("{number} is added to a `Quantiles`"))
 }
 
 fn middle(bin: i32) -> f64 {

@@ -62,6 +62,7 @@ impl Tally {
     pub fn add(&mut self, number: f64) {
         (self.min, self.max) = match self.count {
             0 => (number, number),
+            _ if self.min <= number && number <= self.max => (self.min, self.max),
             _ => (self.min.min(number), self.max.max(number)),
         };
         // Welford's update keeps its digits when the mean dwarfs the deviation.

@@ -44,6 +44,11 @@ impl Serialize for TimeWeighted {
     }
 }
 
+#[cold]
+fn refuse_past(now: f64, since: f64) -> ! {
+    fail(format_args!("a `TimeWeighted` is set at time {now}, after time {since}"))
+}
+
 impl TimeWeighted {
     /// A level that is `value` from `now` on.
     pub fn starting(now: f64, value: f64) -> Self {
@@ -66,11 +71,13 @@ impl TimeWeighted {
     #[inline]
     pub fn set(&mut self, now: f64, value: f64) {
         if now.is_nan() || now < self.since {
-            fail(format_args!("a `TimeWeighted` is set at time {now}, after time {}", self.since));
+            refuse_past(now, self.since);
         }
         self.area = self.area_until(now);
         (self.value, self.since) = (value, now);
-        (self.min, self.max) = (self.min.min(value), self.max.max(value));
+        if !(self.min <= value && value <= self.max) {
+            (self.min, self.max) = (self.min.min(value), self.max.max(value));
+        }
     }
 
     /// The level now.

@@ -82,7 +82,8 @@ impl Inquiry<'_> {
     fn circle(&self) -> BTreeSet<u32> {
         let (mut stuck, mut waiters) = (BTreeSet::new(), BTreeMap::<_, Vec<_>>::new());
         for (slot, record) in self.blocked() {
-            let has_timer = record.displacements == 0 && (record.delay.is_some() || record.deadline != 0);
+            let has_timer =
+                record.displacements == 0 && (record.delay.is_some() || record.deadline.tick().is_some());
             let sources: Option<Vec<_>> =
                 self.awaited(record).into_iter().map(|claim| self.source(claim)).collect();
             if let Some(sources) = sources.filter(|_| !has_timer && !record.has_handler) {

@@ -1,7 +1,6 @@
 //! The entities of a model, their timers, and the order in which they run. None of this knows the model's type.
 
-use std::cmp::Reverse;
-use std::collections::{BinaryHeap, VecDeque};
+use std::collections::VecDeque;
 
 use serde::{Deserialize, Serialize};
 
@@ -11,38 +10,7 @@ use crate::model::{Layout, Station};
 use crate::pool::Pool;
 use crate::schedule::{NEVER, Schedule, Tick, later};
 use crate::statistics::{Census, Classes};
-
-/// What a timer is for. At one instant they go off in this order, but delays and arrivals together.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) enum Alarm {
-    Deadline(u32),
-    Shift(u32),
-    Delay(u32),
-    Arrival(u16),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Timer {
-    pub tick: Tick,
-    /// The kind of its alarm, and below that a number that grows with time.
-    pub order: u64,
-    pub alarm: Alarm,
-}
-
-impl Ord for Timer {
-    #[inline(always)]
-    fn cmp(&self, other: &Self) -> std::cmp::Ordering {
-        let key = |timer: &Self| u128::from(timer.tick) << 64 | u128::from(timer.order);
-        key(self).cmp(&key(other))
-    }
-}
-
-impl PartialOrd for Timer {
-    #[inline(always)]
-    fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
-        Some(self.cmp(other))
-    }
-}
+use crate::timers::{Alarm, Timer, Timers};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Flow {
@@ -56,11 +24,12 @@ pub(crate) struct Flow {
 pub(crate) struct Arrivals {
     pub count: u64,
     pub limit: Option<u64>,
-    /// The order of the timer of the next one, or 0.
-    pub timer: u64,
+    pub timer: Timer,
     pub rate: Option<Schedule>,
     /// The random stream of the arrivals at a rate, which nothing else draws from.
     pub stream: u64,
+    /// The rate that was last looked up, and the tick up to which it holds.
+    pub present: (f64, Tick),
 }
 
 impl Arrivals {
@@ -89,7 +58,7 @@ pub(crate) struct JointQueue {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Shift {
     pub station: Station,
-    pub timer: u64,
+    pub timer: Timer,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -106,9 +75,7 @@ pub(crate) struct Engine {
     pub joiners: Line,
     /// The members of batches, by the order of their leader's claim.
     pub followers: Line,
-    timers: BinaryHeap<Reverse<Timer>>,
-    /// At most this many of the timers have been cancelled.
-    cancelled: usize,
+    pub timers: Timers,
     entities_started: u64,
     last_order: u64,
     // The lists below are empty between transitions.
@@ -116,7 +83,7 @@ pub(crate) struct Engine {
     #[serde(skip)]
     pub urgent: VecDeque<u32>,
     #[serde(skip)]
-    pub ready: VecDeque<u32>,
+    pub ready: VecDeque<Ready>,
     /// Where somebody has left a queue, so that the next in line may be served.
     #[serde(skip)]
     pub unsettled: VecDeque<Unsettled>,
@@ -126,6 +93,14 @@ pub(crate) struct Engine {
     /// Room for the items that a taker is about to get.
     #[serde(skip)]
     pub chosen: Vec<(Key, u32)>,
+}
+
+/// An entity whose wait has succeeded.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Ready {
+    Turn(u32),
+    /// It has its units again, so its delay goes on.
+    Delay(u32),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -211,86 +186,21 @@ impl Engine {
         self.claims.free(place);
     }
 
-    /// Returns the timer's order, by which its owner tells it from one that was cancelled.
-    #[inline]
-    pub fn set_timer(&mut self, tick: Tick, alarm: Alarm) -> u64 {
-        let kind: u64 = match alarm {
-            Alarm::Deadline(_) => 0,
-            Alarm::Shift(_) => 1,
-            Alarm::Delay(_) | Alarm::Arrival(_) => 2,
-        };
-        let order = kind << 62 | self.next_order();
-        if tick != NEVER {
-            self.timers.push(Reverse(Timer { tick, order, alarm }));
-        }
-        order
-    }
-
-    #[inline]
-    fn is_current(&self, timer: &Timer) -> bool {
-        timer.order
-            == match timer.alarm {
-                Alarm::Deadline(slot) => self.entities[slot].deadline,
-                Alarm::Shift(shift) => self.shifts[shift as usize].timer,
-                Alarm::Delay(slot) => self.entities[slot].delay.map_or(0, |delay| delay.timer),
-                Alarm::Arrival(flow) => self.flows[usize::from(flow)].arrivals.timer,
-            }
-    }
-
-    /// It follows each time that the owner of a timer forgets its order.
-    #[inline]
-    pub fn note_cancelled(&mut self) {
-        const FEW: usize = 4;
-        self.cancelled += 1;
-        if self.cancelled > FEW + self.timers.len() / 2 {
-            self.sweep();
-        }
-    }
-
-    fn sweep(&mut self) {
-        let mut timers = std::mem::take(&mut self.timers);
-        timers.retain(|Reverse(timer)| self.is_current(timer));
-        (self.timers, self.cancelled) = (timers, 0);
-    }
-
-    /// The tick of the first timer.
-    #[inline]
-    pub fn next_tick(&mut self) -> Tick {
-        while let Some(Reverse(timer)) = self.timers.peek() {
-            if self.cancelled == 0 || self.is_current(timer) {
-                return timer.tick;
-            }
-            self.timers.pop();
-            self.cancelled -= 1;
-        }
-        NEVER
-    }
-
-    /// Takes the first timer, if it is due by `tick`.
-    #[inline]
-    pub fn take_due(&mut self, tick: Tick) -> Option<Alarm> {
-        let is_due = |Reverse(timer): &Reverse<Timer>| timer.tick <= tick;
-        if !self.timers.peek().is_some_and(is_due) || self.next_tick() > tick {
-            return None;
-        }
-        self.timers.pop().map(|Reverse(timer)| timer.alarm)
-    }
-
     /// Lets an entity wait until `end`. While it is displaced, that time does not pass.
     #[inline]
     pub fn start_delay(&mut self, slot: u32, now: Tick, end: Tick, branch: u8) {
-        let length = if end == NEVER { NEVER } else { end - now };
-        self.entities[slot].delay = Some(match self.entities[slot].displacements {
-            0 => Delay { timer: self.set_timer(end, Alarm::Delay(slot)), end, length, branch },
-            _ => Delay { timer: 0, end: length, length, branch },
-        });
+        let (length, record) = (if end == NEVER { NEVER } else { end - now }, &mut self.entities[slot]);
+        let timer =
+            if record.displacements == 0 { self.timers.set(end, Alarm::Delay(slot)) } else { Timer::NONE };
+        (record.status, record.delay) =
+            (Status::Waiting, Some(Delay { timer, left: length, length, branch }));
     }
 
     /// The ticks that are left of an entity's delay.
     pub fn remaining(&self, slot: u32, now: Tick) -> Tick {
-        self.entities[slot].delay.map_or(0, |delay| match delay.timer == 0 || delay.end == NEVER {
-            true => delay.end,
-            false => delay.end.saturating_sub(now),
+        self.entities[slot].delay.map_or(0, |delay| match delay.timer.tick() {
+            Some(end) if end != NEVER => end.saturating_sub(now),
+            _ => delay.left,
         })
     }
 
@@ -298,7 +208,16 @@ impl Engine {
     pub fn is_about_to_run(&self, slot: u32, now: Tick) -> bool {
         let record = &self.entities[slot];
         record.status == Status::Ready
-            || record.delay.is_some_and(|delay| delay.timer != 0 && delay.end <= now)
+            || record.delay.and_then(|delay| delay.timer.tick()).is_some_and(|end| end <= now)
+    }
+
+    /// Whether an entity that became ready now would have the next turn.
+    #[inline(always)]
+    pub fn is_quiet(&self, due: Tick) -> bool {
+        self.ready.is_empty()
+            && self.urgent.is_empty()
+            && self.overstaffed.is_empty()
+            && self.timers.next_tick() > due
     }
 
     pub fn pause_delay(&mut self, slot: u32, now: Tick, starts_over: bool) {
@@ -307,27 +226,28 @@ impl Engine {
             return;
         }
         let Some(delay) = &mut self.entities[slot].delay else { return };
-        delay.end = if starts_over { delay.length } else { left };
-        if std::mem::take(&mut delay.timer) != 0 {
-            self.note_cancelled();
-        }
+        delay.left = if starts_over { delay.length } else { left };
+        self.timers.cancel(&mut delay.timer);
     }
 
+    /// It does nothing unless the entity has a delay that is paused for no reason any more.
     pub fn resume_delay(&mut self, slot: u32, now: Tick) {
-        let Some(delay) = self.entities[slot].delay.filter(|delay| delay.timer == 0) else { return };
-        let end = if delay.end == NEVER { NEVER } else { later(now, delay.end) };
-        self.entities[slot].delay =
-            Some(Delay { timer: self.set_timer(end, Alarm::Delay(slot)), end, ..delay });
+        let record = &mut self.entities[slot];
+        if let Some(delay) =
+            record.delay.as_mut().filter(|delay| delay.timer == Timer::NONE && record.displacements == 0)
+        {
+            let end = if delay.left == NEVER { NEVER } else { later(now, delay.left) };
+            delay.timer = self.timers.set(end, Alarm::Delay(slot));
+        }
     }
 
     #[inline]
     pub fn cancel_timers(&mut self, slot: u32) {
-        if self.entities[slot].delay.take().is_some_and(|delay| delay.timer != 0) {
-            self.note_cancelled();
+        let record = &mut self.entities[slot];
+        if let Some(mut delay) = record.delay.take() {
+            self.timers.cancel(&mut delay.timer);
         }
-        if std::mem::take(&mut self.entities[slot].deadline) != 0 {
-            self.note_cancelled();
-        }
+        self.timers.cancel(&mut record.deadline);
     }
 
     /// The entity goes on with this branch of its wait, once it has all the units that it was displaced from.
@@ -337,7 +257,7 @@ impl Engine {
         record.branch = branch;
         record.status = if record.displacements == 0 { Status::Ready } else { Status::Suspended };
         if record.status == Status::Ready {
-            self.ready.push_back(slot);
+            self.ready.push_back(Ready::Turn(slot));
         }
     }
 }

@@ -8,6 +8,7 @@ use crate::line::Key;
 use crate::model::Station;
 use crate::schedule::Tick;
 use crate::statistics::Class;
+use crate::timers::Timer;
 
 /// Names an entity, so that another can wait for its end or interrupt it.
 ///
@@ -72,10 +73,10 @@ pub(crate) enum Status {
 /// The time for which an entity waits.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Delay {
-    /// The order of the timer that runs for it, or 0 while it is paused.
-    pub timer: u64,
-    /// The tick at which it ends; while it is paused, the ticks that are left.
-    pub end: Tick,
+    /// None while it is paused.
+    pub timer: Timer,
+    /// The ticks that were left when it began or was paused.
+    pub left: Tick,
     pub length: Tick,
     pub branch: u8,
 }
@@ -100,8 +101,8 @@ pub(crate) struct Record {
     /// How its wait has ended.
     pub branch: u8,
     pub delay: Option<Delay>,
-    /// The order of the timer at which it gives up, or 0.
-    pub deadline: u64,
+    /// When it gives up.
+    pub deadline: Timer,
     /// The claims of its present wait.
     pub wanted: Vec<u32>,
     /// The claims that were granted, the oldest first.

@@ -19,6 +19,7 @@ mod statistics;
 #[allow(missing_docs, reason = "parts of it are for generated code alone")]
 mod stock;
 mod store;
+mod timers;
 
 pub use devs_flow_macros::flows;
 pub use entity::{Entity, Interrupt};

@@ -116,12 +116,19 @@ impl Site {
     pub fn whole(&self, what: &str, number: f64, least: u32) -> u32 {
         let whole = number as u32;
         if f64::from(whole) != number || whole < least {
-            self.fail(format_args!(
-                "{what} must be a whole number from {least} to {}, not {number}",
-                u32::MAX
-            ));
+            self.refuse_as_whole(what, number, least);
         }
         whole
+    }
+
+    #[cold]
+    fn refuse_as_whole(&self, what: &str, number: f64, least: u32) -> ! {
+        self.fail(format_args!("{what} must be a whole number from {least} to {}, not {number}", u32::MAX))
+    }
+
+    #[cold]
+    pub(crate) fn refuse_negative(&self, what: &str, number: f64) -> ! {
+        self.fail(format_args!("{what} must be 0 or more, not {number}"))
     }
 
     /// An index among the `count` things of this name.
@@ -138,7 +145,7 @@ impl Site {
     #[inline]
     pub fn amount(&self, what: &str, number: f64) -> f64 {
         if number.is_nan() || number < 0.0 {
-            self.fail(format_args!("{what} must be 0 or more, not {number}"));
+            self.refuse_negative(what, number);
         }
         number
     }

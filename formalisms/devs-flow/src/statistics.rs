@@ -167,6 +167,9 @@ pub(crate) struct Classes {
     /// Saves writing out the name for each request.
     #[serde(skip)]
     by_hash: BTreeMap<u64, u32>,
+    /// The latest of those, each at its hash's place.
+    #[serde(skip)]
+    recent: [Option<(u64, u32)>; 32],
 }
 
 struct Mixer(u64);
@@ -175,7 +178,9 @@ impl Hasher for Mixer {
     #[inline]
     fn write(&mut self, bytes: &[u8]) {
         for chunk in bytes.chunks(8) {
-            let word = chunk.iter().fold(0, |word, byte| word << 8 | u64::from(*byte));
+            let mut word = [0; 8];
+            word[..chunk.len()].copy_from_slice(chunk);
+            let word = u64::from_le_bytes(word);
             self.0 = devs_runtime::__private::combine(self.0, word);
         }
     }
@@ -191,8 +196,13 @@ impl Classes {
         // Values of two types may hash alike, so each step has hashes of its own.
         let mut hasher = Mixer(site.into());
         class.hash(&mut hasher);
-        let known = self.by_hash.get(&hasher.0).copied();
-        Class(Some(known.unwrap_or_else(|| self.add(hasher.0, format!("{class:?}")))))
+        let (hash, place) = (hasher.0, hasher.0 as usize % self.recent.len());
+        let number = match self.recent[place] {
+            Some((known, number)) if known == hash => number,
+            _ => self.by_hash.get(&hash).copied().unwrap_or_else(|| self.add(hash, format!("{class:?}"))),
+        };
+        self.recent[place] = Some((hash, number));
+        Class(Some(number))
     }
 
     fn add(&mut self, hash: u64, text: String) -> u32 {

@@ -180,8 +180,9 @@ impl Lowering<'_> {
                 let __within = #within;
                 #(#preparations)*
                 let __branches = [#(#values),*];
-                __run.wait(self, #step, #point, &__branches, __within);
-                return;
+                let ::core::option::Option::Some(__next) = __run.wait(self, #step, #point, &__branches, __within) else { return };
+                __point = __next;
+                continue '__flow;
             },
         })
     }

@@ -1,6 +1,7 @@
 //! Waiting until a condition holds.
 
 use super::Run;
+use crate::engine::Ready;
 use crate::line::Key;
 use crate::model::{CONFIGURATION, Model, condition_bit};
 
@@ -12,13 +13,13 @@ impl<M: Model> Run<'_, M> {
     /// A newcomer does not pass those who wait for the very same condition.
     pub(super) fn holds_at_once(&mut self, model: &M, test: u16, branch: u8) -> bool {
         let (slot, number) = (self.slot, usize::from(test));
-        let is_behind = M::LAYOUT.tests[number].is_shared && self.engine.conditions[number].line.len() > 0;
+        let is_behind = M::LAYOUT.tests[number].is_shared && !self.engine.conditions[number].line.is_empty();
         if is_behind || !self.holds(model, slot, test) {
             return false;
         }
         self.engine.make_ready(slot, branch);
         // It goes on before anyone can make the condition false again.
-        if self.engine.ready.back() == Some(&slot) {
+        if self.engine.ready.back() == Some(&Ready::Turn(slot)) {
             self.engine.ready.pop_back();
             self.engine.urgent.push_front(slot);
         }

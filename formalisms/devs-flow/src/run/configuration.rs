@@ -6,11 +6,12 @@ use devs_runtime::Random;
 use devs_runtime::rand::Rng as _;
 
 use super::Run;
-use crate::engine::{Alarm, Shift, Unsettled};
+use crate::engine::{Shift, Unsettled};
 use crate::entity::Entity;
 use crate::model::{Model, Station};
 use crate::resource::Units;
 use crate::schedule::{NEVER, Schedule, Tick};
+use crate::timers::{Alarm, Timer};
 
 impl<M: Model> Run<'_, M> {
     /// Gives a declaration its `count` of instances.
@@ -34,11 +35,11 @@ impl<M: Model> Run<'_, M> {
         } else if units.schedule == schedule && units.has_overtime == has_overtime {
             return;
         }
-        if units.shift.is_some() {
-            self.engine.note_cancelled();
+        if let Some(shift) = units.shift {
+            self.engine.timers.cancel(&mut self.engine.shifts[shift as usize].timer);
         } else if !schedule.is_constant() {
             units.shift = Some(self.engine.shifts.len() as u32);
-            self.engine.shifts.push(Shift { station, timer: 0 });
+            self.engine.shifts.push(Shift { station, timer: Timer::NONE });
         }
         (units.schedule, units.has_overtime) = (schedule, has_overtime);
         self.start_shift(model, station, self.tick);
@@ -51,7 +52,7 @@ impl<M: Model> Run<'_, M> {
         units.scheduled = capacity as u32;
         units.note_capacity(self.now);
         if let Some(shift) = units.shift {
-            self.engine.shifts[shift as usize].timer = self.engine.set_timer(end, Alarm::Shift(shift));
+            self.engine.shifts[shift as usize].timer = self.engine.timers.set(end, Alarm::Shift(shift));
         }
         if !units.has_overtime && units.busy > units.capacity() {
             self.engine.overstaffed.push_back(station);
@@ -83,8 +84,8 @@ impl<M: Model> Run<'_, M> {
         arrivals.limit = limit;
         // A Poisson process has no memory, so the next arrival can be drawn anew when the rate changes.
         if self.is_new || arrivals.rate != rate || arrivals.is_over() != was_over {
-            (arrivals.rate, arrivals.timer) = (rate, 0);
-            self.engine.note_cancelled();
+            (arrivals.rate, arrivals.present) = (rate, (0.0, 0));
+            self.engine.timers.cancel(&mut arrivals.timer);
             self.plan_arrival(model, flow);
         }
     }
@@ -96,7 +97,13 @@ impl<M: Model> Run<'_, M> {
             _ if arrivals.is_over() => NEVER,
             Some(rate) => {
                 let mass = Random::new(Cell::from_mut(&mut arrivals.stream)).exponential(1.0);
-                rate.reach(self.clock, self.tick, mass)
+                if arrivals.present.1 <= self.tick {
+                    arrivals.present = rate.at(self.tick);
+                }
+                // Most arrivals fall within the present row.
+                let (present, end) = arrivals.present;
+                let within = self.clock.after(self.tick, mass / present).filter(|tick| *tick < end);
+                within.unwrap_or_else(|| rate.reach(self.clock, self.tick, mass))
             }
             None => self.tick_after(
                 M::LAYOUT.flows[usize::from(flow)].site,
@@ -105,7 +112,7 @@ impl<M: Model> Run<'_, M> {
             ),
         };
         self.engine.flows[usize::from(flow)].arrivals.timer =
-            self.engine.set_timer(tick, Alarm::Arrival(flow));
+            self.engine.timers.set(tick, Alarm::Arrival(flow));
     }
 
     #[inline]

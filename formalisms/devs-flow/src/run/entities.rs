@@ -1,6 +1,7 @@
 //! Starting, interrupting and ending entities.
 
 use super::{INTERRUPTED, Run};
+use crate::engine::Ready;
 use crate::entity::{Entity, Interrupt, Kind, PendingInterrupt, Status};
 use crate::model::Model;
 use crate::schedule::{NEVER, Tick};
@@ -20,7 +21,7 @@ impl<M: Model> Run<'_, M> {
     #[inline]
     pub fn admit(&mut self, flow: u16, point: M::Point) {
         let slot = self.create(flow, Entity::default(), point);
-        self.engine.ready.push_back(slot);
+        self.engine.ready.push_back(Ready::Turn(slot));
     }
 
     /// Starts a child of the running entity.

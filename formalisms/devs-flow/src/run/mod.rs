@@ -5,6 +5,7 @@ mod conditions;
 mod configuration;
 mod entities;
 mod resources;
+mod shortcuts;
 mod stocks;
 mod waits;
 
@@ -16,12 +17,13 @@ use devs_runtime::{Context, Next};
 
 pub use self::batches::Batch;
 pub use self::waits::{Ask, Branch, GAVE_UP, INTERRUPTED, Need, Step};
-use crate::engine::{Alarm, Engine};
+use crate::engine::{Engine, Ready};
 use crate::entity::{Entity, Status};
 use crate::flows::State;
 use crate::model::{CONFIGURATION, Model, Site};
 use crate::schedule::{NEVER, Tick};
 use crate::statistics::Class;
+use crate::timers::{Alarm, Timer};
 
 /// Entities may take this many turns in one transition, and ten more for each that was there before.
 const MOST_TURNS: usize = 10_000_000;
@@ -46,6 +48,7 @@ pub struct Run<'a, M: Model> {
     due: Tick,
     /// The entity whose turn it is.
     slot: u32,
+    turns_left: usize,
     /// What the steps may have changed, as bits.
     changes: u64,
     /// The model has just been made, so its stations may hold another's entities.
@@ -57,6 +60,7 @@ impl<'a, M: Model> Run<'a, M> {
     pub(crate) fn new(state: &'a mut State<M>, cx: &'a Context<'a>) -> Self {
         let (State { engine, points, sent, .. }, (clock, tick)) = (state, cx.__clock());
         Self {
+            turns_left: MOST_TURNS + 10 * engine.entities.used(),
             engine,
             points,
             sent,
@@ -79,15 +83,17 @@ impl<'a, M: Model> Run<'a, M> {
             Occasion::Internal | Occasion::Confluent if !self.sent.is_empty() => self.sent.clear(),
             // A control may have moved the timeout, which is that of the first timers all the same.
             Occasion::Internal | Occasion::Confluent => {
-                self.due =
-                    Some(self.engine.next_tick()).filter(|first| *first != NEVER).unwrap_or(0).max(self.tick);
+                self.due = Some(self.engine.timers.next_tick())
+                    .filter(|first| *first != NEVER)
+                    .unwrap_or(0)
+                    .max(self.tick);
             }
         }
         if matches!(occasion, Occasion::External | Occasion::Confluent) {
             model.take_input(&mut self);
         }
         self.take_turns(model);
-        let next = if self.sent.is_empty() { self.engine.next_tick() } else { self.tick };
+        let next = if self.sent.is_empty() { self.engine.timers.next_tick() } else { self.tick };
         self.cx.__next_at(next)
     }
 
@@ -104,36 +110,45 @@ impl<'a, M: Model> Run<'a, M> {
     /// The order of everything that happens at one instant.
     #[inline]
     fn take_turns(&mut self, model: &mut M) {
-        let mut turns_left = MOST_TURNS + 10 * self.engine.entities.used();
         loop {
             let next = if let Some(slot) = self.engine.urgent.pop_front() {
                 Some(slot)
-            } else if let Some(alarm) = self.engine.take_due(self.due) {
+            } else if let Some(alarm) = self.engine.timers.take_due(self.due) {
                 self.go_off(model, alarm)
             } else if M::LAYOUT.has_resources
                 && let Some(station) = self.engine.overstaffed.pop_front()
             {
                 self.end_overtime(model, station);
                 None
-            } else if let Some(slot) = self.engine.ready.pop_front() {
-                Some(slot)
+            } else if let Some(ready) = self.engine.ready.pop_front() {
+                match ready {
+                    Ready::Turn(slot) => Some(slot),
+                    Ready::Delay(slot) => {
+                        self.engine.resume_delay(slot, self.tick);
+                        None
+                    }
+                }
             } else if M::LAYOUT.has_conditions && self.wake_by_condition(model) {
                 None
             } else {
                 return;
             };
             let Some(slot) = next else { continue };
-            turns_left -= 1;
-            if turns_left == 0 {
-                self.refuse_endless_instant(slot);
-            }
             self.take_turn(model, slot);
         }
     }
 
+    #[inline(always)]
+    fn count_turn(&mut self) {
+        self.turns_left -= 1;
+        if self.turns_left == 0 {
+            self.refuse_endless_instant();
+        }
+    }
+
     #[cold]
-    fn refuse_endless_instant(&self, slot: u32) -> ! {
-        let flow = &M::LAYOUT.flows[usize::from(self.engine.entities[slot].flow)];
+    fn refuse_endless_instant(&self) -> ! {
+        let flow = &M::LAYOUT.flows[usize::from(self.engine.entities[self.slot].flow)];
         let cause = format_args!(
             "the flow `{}` lets no time pass: its model's entities have taken {MOST_TURNS} turns at this instant",
             flow.name
@@ -152,7 +167,7 @@ impl<'a, M: Model> Run<'a, M> {
                     self.close_overdue_batch(model, slot);
                     return None;
                 }
-                if !record.wanted.is_empty() || record.deadline != 0 {
+                if !record.wanted.is_empty() || record.deadline != Timer::NONE {
                     self.withdraw(model, slot);
                     self.settle(model);
                 }
@@ -160,7 +175,7 @@ impl<'a, M: Model> Run<'a, M> {
             }
             Alarm::Arrival(flow) => return Some(self.arrive(model, flow)),
             Alarm::Deadline(slot) => {
-                self.engine.entities[slot].deadline = 0;
+                self.engine.entities[slot].deadline = Timer::NONE;
                 self.end_wait(model, slot, GAVE_UP);
             }
             Alarm::Shift(shift) if M::LAYOUT.has_resources => {
@@ -176,6 +191,7 @@ impl<'a, M: Model> Run<'a, M> {
     #[inline]
     fn take_turn(&mut self, model: &mut M, slot: u32) {
         self.slot = slot;
+        self.count_turn();
         let point = self.points[slot as usize].take().expect("an entity that is ready has a point");
         model.resume(self.cx, self, self.engine.entities[slot].flow, point);
         if self.points[slot as usize].is_none() {
@@ -206,8 +222,7 @@ impl<'a, M: Model> Run<'a, M> {
     /// The tick at which a time that starts now ends.
     #[inline]
     fn tick_after(&self, site: u16, what: &str, time: f64) -> Tick {
-        let tick = self.clock.after(self.tick, time);
-        tick.unwrap_or_else(|| Self::site(site).fail(format_args!("{what} must be 0 or more, not {time}")))
+        self.clock.after(self.tick, time).unwrap_or_else(|| Self::site(site).refuse_negative(what, time))
     }
 
     /// The next statement may change what these bits stand for.

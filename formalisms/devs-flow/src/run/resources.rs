@@ -1,7 +1,7 @@
 //! Acquiring and releasing units, and displacing their holders.
 
 use super::{Need, Run};
-use crate::engine::{Engine, JointQueue, Unsettled};
+use crate::engine::{Engine, JointQueue, Ready, Unsettled};
 use crate::entity::{Claim, Displaced, Kind, Status};
 use crate::line::{Key, Line};
 use crate::model::{Model, Station};
@@ -40,8 +40,8 @@ impl Engine {
     }
 
     /// Makes a claim the holder of its units.
-    #[inline]
-    fn seat(&mut self, units: &mut Units, place: u32, now: f64) {
+    #[inline(always)]
+    pub(super) fn seat(&mut self, units: &mut Units, place: u32, now: f64) {
         let claim = &mut self.claims[place];
         claim.kind = Kind::Holding;
         units.occupy(now, claim.class, claim.units());
@@ -51,7 +51,7 @@ impl Engine {
     }
 
     /// Takes the units from a claim that holds them.
-    #[inline]
+    #[inline(always)]
     fn unseat(&mut self, units: &mut Units, place: u32, now: f64) {
         let claim = &self.claims[place];
         units.vacate(now, claim.class, claim.units());
@@ -250,7 +250,7 @@ impl<M: Model> Run<'_, M> {
         record.displacements -= 1;
         match (record.displacements, record.status, record.branch) {
             (0, Status::Suspended, branch) => self.engine.make_ready(claim.slot, branch),
-            (0, ..) => self.engine.resume_delay(claim.slot, self.tick),
+            (0, ..) => self.engine.ready.push_back(Ready::Delay(claim.slot)),
             _ => {}
         }
     }
@@ -323,7 +323,7 @@ impl<M: Model> Run<'_, M> {
     }
 
     /// Frees a claim on units, which has left its entity's list.
-    #[inline]
+    #[inline(always)]
     pub(super) fn free_units(&mut self, model: &mut M, place: u32) {
         let Claim { kind, station, amount, .. } = self.engine.claims[place];
         let units = &mut model.resource_mut(station).0;
@@ -336,7 +336,7 @@ impl<M: Model> Run<'_, M> {
             Kind::Regaining => return self.stop_regaining(model, place),
             _ => return,
         }
-        if units.ledger.all.queue.value() > 0.0 {
+        if !self.serve_plainly(units) {
             self.serve_units(model, station);
         }
     }

@@ -148,7 +148,7 @@ impl<M: Model> Run<'_, M> {
             return stock.change(self.now, claim.amount);
         }
         let (item, mut passed) = (stock.add_item(self.now, claim.key.rank, ticket), Key::default());
-        while model.stock(station).0.choosers.len() > 0 && model.stock(station).0.items.contains(item) {
+        while !model.stock(station).0.choosers.is_empty() && model.stock(station).0.items.contains(item) {
             let stock = &model.stock(station).0;
             let taker =
                 stock.takers.first().filter(|(_, place)| stock.has(self.engine.claims[*place].amount));

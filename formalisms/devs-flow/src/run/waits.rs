@@ -1,12 +1,14 @@
 //! How a wait begins and ends.
 
 use super::Run;
-use crate::engine::{Alarm, Unsettled};
+use super::shortcuts::Shortcut;
+use crate::engine::Unsettled;
 use crate::entity::{Claim, Displaced, Entity, Kind, Status};
 use crate::line::{Key, rank};
 use crate::model::{Model, Station};
 use crate::schedule::{NEVER, Tick};
 use crate::statistics::{Class, Event};
+use crate::timers::Alarm;
 
 /// The branch of a wait that its entity has given up.
 pub const GAVE_UP: u8 = u8::MAX - 1;
@@ -56,7 +58,7 @@ impl<M: Model> Run<'_, M> {
     }
 
     /// Leaves the running entity at `point`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn suspend(&mut self, model: &mut M, step: Step, point: M::Point) {
         self.follow_configuration(model);
         self.points[self.slot as usize] = Some(point);
@@ -65,25 +67,50 @@ impl<M: Model> Run<'_, M> {
     }
 
     /// Waits for a time and nothing else.
-    #[inline]
+    #[inline(always)]
     pub fn sleep(&mut self, model: &mut M, step: Step, point: M::Point, time: f64) {
         self.suspend(model, step, point);
-        let (slot, end) = (self.slot, self.tick_after(step.site, "the time to wait", time));
+        self.begin_sleep(model, step.site, time);
+    }
+
+    fn begin_sleep(&mut self, model: &mut M, site: u16, time: f64) {
+        let (slot, end) = (self.slot, self.tick_after(site, "the time to wait", time));
         if self.is_interrupted_at_once(model, end) {
             return;
         }
         if end == self.tick {
             return self.engine.make_ready(slot, 0);
         }
-        self.engine.entities[slot].status = Status::Waiting;
         self.engine.start_delay(slot, self.tick, end, 0);
     }
 
-    /// Waits for the first of the branches, but for less than `within`.
-    #[inline]
-    pub fn wait(&mut self, model: &mut M, step: Step, point: M::Point, branches: &[Branch], within: f64) {
+    /// Waits for the first of the branches, but for less than `within`. If the wait is over and the entity has
+    /// the next turn anyway, this gives the point back.
+    #[inline(always)]
+    pub fn wait(
+        &mut self,
+        model: &mut M,
+        step: Step,
+        point: M::Point,
+        branches: &[Branch],
+        within: f64,
+    ) -> Option<M::Point> {
+        self.follow_configuration(model);
+        let outcome = match *branches {
+            [Branch::Acquire { needs: &[need], ask, preempts, displaced, depth }] => {
+                let claim = Claim { displaced, depth, ..self.request(need, ask, 0, 0) };
+                self.acquire_plainly(model, ask.site, claim, preempts, within)
+            }
+            _ => Shortcut::None,
+        };
+        if outcome == Shortcut::KeepsTurn {
+            return Some(point);
+        }
         self.suspend(model, step, point);
-        self.begin_wait(model, step.site, branches, within);
+        if outcome == Shortcut::None {
+            self.begin_wait(model, step.site, branches, within);
+        }
+        None
     }
 
     fn begin_wait(&mut self, model: &mut M, site: u16, branches: &[Branch], within: f64) {
@@ -128,7 +155,7 @@ impl<M: Model> Run<'_, M> {
             self.engine.start_delay(slot, self.tick, end, branch);
         }
         if deadline != NEVER {
-            self.engine.entities[slot].deadline = self.engine.set_timer(deadline, Alarm::Deadline(slot));
+            self.engine.entities[slot].deadline = self.engine.timers.set(deadline, Alarm::Deadline(slot));
         }
     }
 
