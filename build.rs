@@ -86,7 +86,7 @@ fn standalone_manifest(root: &Path) -> Result<String> {
 fn inherit(entries: &mut Table, shared: Option<&Item>) -> Result {
     for (key, entry) in entries.iter_mut() {
         if CARRIED.contains(&key.get()) {
-            let mut own = entry.as_inline_table().cloned().unwrap_or_default();
+            let mut own = entry.clone().into_table().unwrap_or_default().into_inline_table();
             own.retain(|key, _| !["version", "workspace"].contains(&key));
             own.insert("path", format!("../{}", key.get()).into());
             own.fmt();

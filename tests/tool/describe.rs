@@ -36,6 +36,15 @@ fn the_xml_tells_values_rows_and_couplings() {
 }
 
 #[test]
+fn the_examples_are_described_as_their_binaries_would() {
+    let folders = std::fs::read_dir(repository("examples")).unwrap().map(|entry| entry.unwrap().path());
+    // The model of a crate needs that crate.
+    let plain =
+        folders.filter(|folder| folder.join("model.xml").exists() && !folder.join("Cargo.toml").exists());
+    assert!(plain.map(|folder| Project::empty().describes_as_its_binary(&folder)).sum::<usize>() > 0);
+}
+
+#[test]
 fn what_needs_rust_is_left_to_the_binary() {
     let (project, model) =
         (Project::empty(), std::fs::read_to_string(repository("tests/tool/described/model.xml")).unwrap());
