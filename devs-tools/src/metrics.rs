@@ -101,7 +101,9 @@ fn totals(survey: &Survey) -> Vec<Totals> {
 
 fn widest<'a>(ends: impl Iterator<Item = &'a End>) -> u64 {
     let mut counts = HashMap::new();
-    ends.for_each(|end| *counts.entry((&end.component, &end.index, &end.port)).or_insert(0) += 1);
+    ends.for_each(|end| {
+        *counts.entry((&end.component, &end.index, &end.port, &end.element)).or_insert(0) += 1
+    });
     counts.into_values().max().unwrap_or(0)
 }
 

@@ -8,7 +8,7 @@
     <field name="maybe" type="Option&lt;Option&lt;()>>"/>
   </struct>
   <struct name="Books"><field name="wait" type="Tally"/><field name="stock" type="TimeWeighted"/></struct>
-
+  <struct name="Shift"><field name="from" type="f64"/><field name="word" type="Word"/></struct>
 
   <atomic name="Echo">
     <input name="float" type="f64"/><output name="float" type="f64"/>
@@ -31,6 +31,8 @@
 
   <atomic name="Clerk">
     <param name="word" type="Word"/>
+    <table name="rota" type="Shift" src="rota.csv"/>
+    <output name="call" count="rota.len()"/>
     <state name="größe" type="f64" init="f64::INFINITY"/>
     <state name="pair" type="(u8, f64)" init="(1, f64::INFINITY)"/>
     <state name="list" type="Vec&lt;Tally>" init="vec![Tally::default(); 2]"/>

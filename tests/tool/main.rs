@@ -2,6 +2,7 @@
 //!
 //! Most tests that compile models are in this one binary, so that they keep all cores busy to the end.
 
+mod arrays;
 mod cache;
 mod cases;
 mod commands;

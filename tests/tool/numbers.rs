@@ -5,6 +5,7 @@ use crate::support::Project;
 pub fn everything() -> Project {
     let project = Project::empty();
     project.write("model.xml", include_str!("everything.xml"));
+    project.write("rota.csv", include_str!("rota.csv"));
     project
 }
 

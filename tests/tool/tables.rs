@@ -149,3 +149,38 @@ fn check_names_the_line_and_column_of_a_bad_cell() {
         project.devs(["check", "model.xml"]).fails(1, words);
     }
 }
+
+#[test]
+fn the_repository_keeps_a_table_with_its_file() {
+    let (project, elsewhere) = (project(), Project::empty());
+    let control = r#"<control name="c"><table name="prices" type="Part" src="parts.csv"/></control></devs>"#;
+    let set = r#"model="Maker"><set name="parts" value="Vec::new()"/></component>"#;
+    project.write("model.xml", &MODEL.replace("</devs>", control).replace(r#"model="Maker"/>"#, set));
+    let repo = |arguments: &[&str]| project.devs([&["repo", "--db", "a.db"], arguments].concat());
+    repo(&["import", "model.xml"]).succeeds();
+    repo(&["rename", "Maker/parts", "plan"]).succeeds();
+    repo(&["rename", "type:Part", "Piece"]).succeeds();
+    repo(&["rename", "file:parts.csv", "plan.csv"]).succeeds();
+    repo(&["delete", "file:plan.csv"]).fails(1, &["Maker", "prices"]);
+    repo(&["export", "Top", "-o", &elsewhere.path("model.xml").display().to_string()]).succeeds();
+    assert_eq!(elsewhere.read("plan.csv"), project.read("parts.csv"));
+    assert!(elsewhere.read("model.xml").contains("plan[made]"));
+    elsewhere.devs(["check", "model.xml"]).succeeds();
+
+    let renamed = repo(&["rename", "type:Piece/time", "takes"]);
+    assert!(renamed.stderr.contains("plan.csv") && renamed.stderr.contains("`takes`"), "{}", renamed.stderr);
+    renamed.succeeds();
+    repo(&["export", "Top", "-o", "renamed.xml"]);
+    assert!(project.read("renamed.xml").contains("part.takes"));
+}
+
+#[test]
+fn a_library_with_a_table_takes_a_prefix() {
+    let project = project();
+    let includes = r#"<include href="model.xml" prefix="A"/><include href="model.xml" prefix="B"/>"#;
+    project.write("both.xml", &format!(r#"<devs version="1" top="BTop">{includes}</devs>"#));
+    project.devs(["check", "both.xml"]).succeeds();
+    project.devs(["repo", "--db", "a.db", "import", "both.xml"]).succeeds();
+    project.write("parts.csv", "name,time\nbolt,1\n");
+    project.devs(["check", "both.xml"]).fails(1, &["parts.csv", "`size`"]);
+}

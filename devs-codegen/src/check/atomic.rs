@@ -78,13 +78,22 @@ impl Checker<'_> {
         let mut scope = match &rule.trigger {
             Trigger::Timeout => scope.clone(),
             Trigger::On(name) | Trigger::FeedThrough(name) => {
-                let is_object = self.port_named(id, Direction::Input, name).is_some_and(|port| port.object);
-                if is_object && matches!(rule.trigger, Trigger::FeedThrough(_)) {
+                let port = self.port_named(id, Direction::Input, name);
+                let feeds_through = matches!(rule.trigger, Trigger::FeedThrough(_));
+                if feeds_through && port.is_some_and(|port| port.object) {
                     self.diagnostics
                         .error(name.span, format!("the object port `{name}` cannot feed through"))
                         .help("it keeps the object, which takes a transition; use `<on>`");
+                } else if feeds_through && port.is_some_and(|port| port.is_array) {
+                    self.diagnostics
+                        .error(name.span, format!("the array of ports `{name}` cannot feed through"))
+                        .help("use `<on>`, and a phase that lasts 0");
                 }
-                scope.with(Meaning::Msg)
+                let mut scope = scope.with(Meaning::Msg);
+                if port.map_or(name.contains('['), |port| port.is_array) {
+                    scope.bind_index("index");
+                }
+                scope
             }
         };
         self.guard(&rule.guard, &mut scope);
@@ -116,9 +125,9 @@ impl Checker<'_> {
             }
         }
         for send in &rule.sends {
-            let snippets = send.value.iter().chain(send.repeat.snippets());
-            let mut uses =
-                snippets.flat_map(|code| code.analysis.get().uses.iter().map(move |used| (code, used)));
+            let mut uses = send
+                .snippets()
+                .flat_map(|code| code.analysis.get().uses.iter().map(move |used| (code, used)));
             let overtaken = uses.find_map(|(code, used)| {
                 let write = first_writes.get(&*used.name).filter(|write| **write < send.port.span)?;
                 Some((&used.name, code.text.span_of(used.range.clone()), *write))
@@ -135,7 +144,9 @@ impl Checker<'_> {
     pub(super) fn send(&mut self, id: usize, send: &Send, scope: &Scope) {
         let scope = self.repeat(&send.repeat, scope);
         self.optional(&send.value, &scope);
+        send.element.expression().into_iter().for_each(|index| self.expression(index, &scope));
         let Some(port) = self.port_named(id, Direction::Output, &send.port) else { return };
+        self.port_index(&send.port, port.length(), &send.element, send.repeat.is_once());
         let ty = port.ty.ty.get();
         if send.value.is_none() && ty.differs_from(&Ty::UNIT) {
             self.diagnostics

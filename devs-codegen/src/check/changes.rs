@@ -46,14 +46,14 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn indexes<'s>(&mut self, names: impl IntoIterator<Item = &'s Segment>, scope: &Scope) {
+    fn indexes<'s>(&mut self, names: impl IntoIterator<Item = &'s Segment>, scope: &Scope) {
         for index in names.into_iter().filter_map(Segment::expression) {
             self.expression(index, scope);
         }
     }
 
     pub(super) fn end_indexes<'e>(&mut self, ends: impl IntoIterator<Item = &'e End>, scope: &Scope) {
-        self.indexes(ends.into_iter().flat_map(|end| &end.component), scope);
+        ends.into_iter().flat_map(End::indexes).for_each(|index| self.expression(index, scope));
     }
 
     fn added_port(&mut self, port: &Port, port_types: &HashSet<Ty>) {

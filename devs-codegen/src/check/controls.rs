@@ -4,7 +4,7 @@ use super::Checker;
 use super::patterns::{Lookup, Traffic, Types, likely_types, listed};
 use super::reach::Structure;
 use super::snippets::{INFINITIES, Scope};
-use crate::document::{Control, ControlAction, ControlRule, Effect, Event, Path, Segment, Target, TypeRef};
+use crate::document::{Control, ControlAction, ControlRule, Effect, Event, Index, Path, Target, TypeRef};
 use crate::read::parse_pattern;
 use crate::resolve::ready;
 use crate::resolve::symbols::by_name;
@@ -72,7 +72,9 @@ impl<'a> Checker<'a> {
         self.guard(&rule.guard, &mut scope);
         for ControlAction { repeat, effect, .. } in &rule.actions {
             let inner = self.repeat(repeat, &scope);
-            self.indexes(effect.target().into_iter().flat_map(|to| &to.path.segments), &inner);
+            for index in effect.target().into_iter().flat_map(|to| to.path.indexes()) {
+                self.expression(index, &inner);
+            }
             match effect {
                 Effect::Modify(value) | Effect::Assert(value) | Effect::Log(value) => {
                     self.expression(value, &inner);
@@ -106,8 +108,7 @@ impl<'a> Checker<'a> {
 
     /// A rule is bound to its routes and models before any snippet runs.
     fn fixed_indexes<'p>(&mut self, patterns: impl IntoIterator<Item = &'p Path>) {
-        let segments = patterns.into_iter().flat_map(|pattern| &pattern.segments);
-        for index in segments.filter_map(Segment::expression).filter(|at| at.number().is_none()) {
+        for index in patterns.into_iter().flat_map(Path::indexes).filter(|at| at.number().is_none()) {
             self.diagnostics.error(index.text.span, "an index in a rule's pattern is a number or `*`");
         }
     }
@@ -263,6 +264,12 @@ impl<'a> Checker<'a> {
             let parsed = parse_pattern(&text, has_port);
             if let Err(help) = &parsed {
                 self.diagnostics.error(text.span, format!("`{text}` is not a pattern")).help(help);
+            }
+            let is_misread = |path: &Path| !text.contains('.') && !matches!(path.element, Index::None);
+            if parsed.as_ref().is_ok_and(is_misread) {
+                self.diagnostics
+                    .error(text.span, format!("a ready control would take `{text}` for a component"))
+                    .help(format!("write `.{text}` for the top model's own port"));
             }
             parsed.ok()
         };

@@ -101,8 +101,14 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// `direction` is that of a component's port; the model's own ports face the other way.
     fn end(&mut self, id: usize, end: &End, direction: Direction, is_sure: bool) -> Option<&'a Port> {
+        let port = self.port_at(id, end, direction, is_sure)?;
+        self.port_index(&end.port, port.length(), &end.element, is_sure);
+        Some(port)
+    }
+
+    /// `direction` is that of a component's port; the model's own ports face the other way.
+    fn port_at(&mut self, id: usize, end: &End, direction: Direction, is_sure: bool) -> Option<&'a Port> {
         let symbols = self.symbols;
         let Some(Segment { name, index }) = &end.component else {
             return self.port_named(id, direction.opposite(), &end.port);
@@ -230,6 +236,10 @@ impl<'a> Checker<'a> {
                 Some(twin) if with_types && twin.wire().differs_from(&port.wire()) => {
                     Some(format!("in `{other_name}` the {what} is `{}`, not `{}`", twin.wire(), port.wire()))
                 }
+                Some(twin) if with_types && twin.is_array != port.is_array => Some(format!(
+                    "in `{other_name}` the {what} has {} `count`",
+                    if twin.is_array { "a" } else { "no" }
+                )),
                 Some(_) => None,
             }
         });
@@ -238,16 +248,13 @@ impl<'a> Checker<'a> {
 }
 
 pub(super) fn spelling(segment: &Segment) -> String {
-    match &segment.index {
-        Index::None => segment.name.value.clone(),
-        Index::All => format!("{}[*]", segment.name),
-        Index::At(index) => format!("{}[{}]", segment.name, index.compact()),
-    }
+    format!("{}{}", segment.name, segment.index.spelling())
 }
 
 /// Equal for couplings that have the same ends and are repeated alike.
 fn identity(coupling: &Coupling) -> impl std::hash::Hash + Eq {
-    let end = |end: &End| (end.component.as_ref().map(spelling), end.port.value.clone());
+    let end =
+        |end: &End| (end.component.as_ref().map(spelling), end.port.value.clone(), end.element.spelling());
     let loops =
         coupling.repeat.each.iter().map(|each| {
             (each.variable.value.clone(), each.start.compact(), each.end.compact(), each.inclusive)

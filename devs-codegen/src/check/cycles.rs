@@ -188,8 +188,11 @@ impl<'a> Checker<'a> {
         found
     }
 
-    /// `[*]` stands here for index 0, which it is sure to include.
+    /// A component's `[*]` stands here for index 0, which it is sure to include. Arrays of ports are left to the run.
     fn sure_terminal(&self, id: usize, end: &'a End, direction: Direction) -> Option<Terminal<'a>> {
+        if !matches!(end.element, Index::None) {
+            return None;
+        }
         let Some(segment) = &end.component else {
             return Some((None, direction.opposite(), &end.port));
         };

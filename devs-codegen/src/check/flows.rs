@@ -39,7 +39,7 @@ impl Checker<'_> {
             self.level(flows, &flow.rate, &settled);
             let mut scope = scope.with(Meaning::Rng).with(Meaning::Network);
             flow.every.iter().for_each(|time| self.time(time, &scope));
-            self.first_variables(flow, &mut scope);
+            self.first_variables(id, flow, &mut scope);
             self.flow_steps(
                 &flow.steps,
                 scope,
@@ -112,17 +112,18 @@ impl Checker<'_> {
         scope.locals.push(name.to_owned());
     }
 
-    fn first_variables(&mut self, flow: &Flow, scope: &mut Scope) {
+    fn first_variables(&mut self, id: usize, flow: &Flow, scope: &mut Scope) {
         if flow.on.is_some() || flow.ty.text.is_some() {
             *scope = scope.with(Meaning::Msg);
         } else {
             scope.hidden.push(("msg".to_owned(), "a flow has `msg` if it has `on` or `type`"));
         }
-        match flow.is_own_source() {
+        match flow.is_own_source() || self.symbols.is_on_array(id, flow) {
             true => scope.bind_index("index"),
-            false => scope
-                .hidden
-                .push(("index".to_owned(), "a flow has `index` if it has `count`, `every` or `rate`")),
+            false => scope.hidden.push((
+                "index".to_owned(),
+                "a flow has `index` if it has `count`, `every` or `rate`, or is `on` an array of ports",
+            )),
         }
         if self.symbols.has_me(scope.variables) {
             scope.locals.push("me".to_owned());
@@ -146,7 +147,15 @@ impl Checker<'_> {
                 }
                 continue;
             };
-            self.port_named(id, Direction::Input, port);
+            let is_array = self.port_named(id, Direction::Input, port).is_some_and(|port| port.is_array);
+            if is_array && started.contains(flow.name.as_str()) {
+                self.diagnostics
+                    .error(
+                        port.span,
+                        format!("only the messages on `{port}` can start the flow `{}`", flow.name),
+                    )
+                    .help("it needs the `index` of a port; move its steps to a flow that both can `<call>`");
+            }
             let rules = self.symbols.model(id).rules().iter();
             let mut answers = rules.filter(
                 |rule| matches!(&rule.trigger, Trigger::FeedThrough(name) if name.as_str() == port.as_str()),

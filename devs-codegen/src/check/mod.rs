@@ -1,5 +1,6 @@
 //! The third stage: finds all that is wrong with names, types and snippets, and notes what they resolve to.
 
+mod arrays;
 mod atomic;
 mod changes;
 mod controls;
@@ -82,6 +83,7 @@ pub(crate) fn check<'a>(
     checker.foresee(foreseen);
     let port_types = checker.port_types();
     for (id, model) in document.models.iter().enumerate() {
+        checker.port_arrays(model);
         match &model.body {
             Body::Atomic(atomic) => checker.atomic(id, atomic, &port_types),
             Body::Bound(path) => checker.binding(path),
@@ -234,7 +236,14 @@ impl<'a> Checker<'a> {
             if symbols.port(id, direction.opposite(), name).is_some() {
                 error.label(format!("this is an {}", direction.opposite().word()));
             }
-            error.suggest(name, face.ports(direction).map(|port| port.name.as_str()));
+            let array = name.split_once('[').and_then(|(base, _)| symbols.port(id, direction, base));
+            match array.filter(|port| port.is_array && direction == Direction::Input) {
+                Some(port) => error.help(format!(
+                    "name the whole array, `{}`; `index` says where a message came",
+                    port.name
+                )),
+                None => error.suggest(name, face.ports(direction).map(|port| port.name.as_str())),
+            };
         }
         found
     }

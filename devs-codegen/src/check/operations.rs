@@ -4,6 +4,7 @@
 use devs_runtime::__private::closest;
 
 use super::Checker;
+use super::arrays::index_fault;
 use super::coupled::spelling;
 use super::reach::{Models, Structure};
 use crate::document::{Action, Coupling, Direction, End, Index, Operation, Path, Place, Port, Segment};
@@ -113,13 +114,18 @@ impl<'a> Checker<'a> {
 
     /// The ports that it may be; none if they are not known. `direction` is that of a component's.
     fn sought_end(&mut self, end: &End, direction: Direction, setting: &Setting<'_, 'a>) -> Vec<&'a Port> {
-        match &end.component {
+        let ports = match &end.component {
             None => self.sought_port(&setting.holders, direction.opposite(), &end.port, setting),
             Some(name) => {
                 let models = self.sought_component(name, setting);
                 self.sought_port(&models, direction, &end.port, setting)
             }
+        };
+        let faults = ports.iter().map(|port| index_fault(&end.port, port.length(), &end.element, true));
+        if let Some((title, help)) = faults.collect::<Option<Vec<_>>>().and_then(|mut all| all.pop()) {
+            self.diagnostics.warning(end.port.span, title).label(FAILS).help(help);
         }
+        ports
     }
 
     /// The models that it may be; none if they are not known.

@@ -3,8 +3,9 @@
 use std::collections::{BTreeSet, HashSet};
 
 use super::Checker;
+use super::arrays::index_fault;
 use super::reach::{Endpoint, Matches, Structure};
-use crate::document::{Direction, Path};
+use crate::document::{Direction, Index, Path};
 use crate::resolve::types::Ty;
 use crate::source::Text;
 
@@ -39,6 +40,13 @@ pub(super) fn likely_types(endpoints: &[Endpoint]) -> Types {
     let any_declared = endpoints.iter().any(|endpoint| endpoint.site.is_declared);
     let counted = endpoints.iter().filter(|endpoint| endpoint.site.is_declared == any_declared);
     counted.map(|endpoint| endpoint.ty.clone()).collect()
+}
+
+/// The bare name of an array stands for all its ports.
+fn names_port(pattern: &Path, endpoint: &Endpoint) -> bool {
+    let fits = matches!(pattern.element, Index::None)
+        || index_fault(endpoint.port, endpoint.length, &pattern.element, true).is_none();
+    fits && pattern.port.as_ref().is_some_and(|name| ["*", endpoint.port].contains(&name.as_str()))
 }
 
 pub(super) fn listed(types: &Types) -> String {
@@ -92,10 +100,16 @@ impl<'a> Checker<'a> {
         let Some((pattern, port)) = pattern.and_then(|path| Some((path, path.port.as_ref()?))) else {
             return (all, matches);
         };
-        let is_named = |endpoint: &&Endpoint| ["*", endpoint.port].contains(&port.as_str());
-        let found: Vec<_> = all.iter().filter(is_named).cloned().collect();
+        let found: Vec<_> = all.iter().filter(|endpoint| names_port(pattern, endpoint)).cloned().collect();
         if found.is_empty() && !lookup.optional && !matches.sites.is_empty() {
             let error = self.diagnostics.error(port.span, format!("`{}` matches nothing", pattern.text));
+            let namesake = all.iter().find(|endpoint| endpoint.port == port.as_str());
+            if let Some((fault, help)) =
+                namesake.and_then(|it| index_fault(port, it.length, &pattern.element, true))
+            {
+                error.label(fault).help(help);
+                return (found, matches);
+            }
             error.label("no such port").suggest(port, all.iter().map(|endpoint| endpoint.port));
             error.help(match direction {
                 Direction::Output => {
@@ -111,9 +125,7 @@ impl<'a> Checker<'a> {
     pub(super) fn receivers(&mut self, target: &Path, lookup: Lookup<'_, 'a>) -> Vec<Endpoint<'a>> {
         let (ends, matches) =
             self.endpoints(Some(target), Direction::Input, Lookup { optional: true, ..lookup });
-        let is_named = |port: &Endpoint| {
-            target.port.as_ref().is_some_and(|name| ["*", port.port].contains(&name.as_str()))
-        };
+        let is_named = |port: &Endpoint| names_port(target, port);
         let inputs: Vec<_> = lookup.structure.coupled_inputs(&matches.sites).filter(is_named).collect();
         if ends.is_empty() && !inputs.is_empty() {
             return inputs;

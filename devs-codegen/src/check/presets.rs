@@ -2,7 +2,7 @@
 
 use super::Checker;
 use super::reach::Structure;
-use crate::document::{Data, Preset, Slot};
+use crate::document::{Data, Index, Preset, Slot};
 use crate::read::parse_pattern;
 use crate::resolve::ready;
 
@@ -15,7 +15,13 @@ impl<'a> Checker<'a> {
     fn preset(&mut self, Preset { target, value, is_choice }: &Preset, structure: &Structure<'a>) {
         let symbols = self.symbols;
         let path = match parse_pattern(target, !is_choice) {
-            Ok(path) => path,
+            Ok(path) if matches!(path.element, Index::None) => path,
+            Ok(_) => {
+                self.diagnostics
+                    .error(target.span, format!("`{target}` is not a path"))
+                    .help("a parameter is set whole, without an index");
+                return;
+            }
             Err(help) => {
                 self.diagnostics.error(target.span, format!("`{target}` is not a path")).help(help);
                 return;

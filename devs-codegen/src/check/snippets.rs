@@ -78,7 +78,9 @@ fn where_given(name: &str) -> Option<&'static str> {
         "rng" => {
             "`rng` exists in `init`, `<set>`, `lasts`, `<do>` and controls; draw there, and keep the value in a state variable"
         }
-        "index" => "`index` exists in the `<set>` of a component with a `count`",
+        "index" => {
+            "`index` exists in the `<set>` of a component with a `count`, and in `<on>` for a port with one"
+        }
         "elapsed" => "a coupling has no `elapsed`; use `now`",
         "ta" => "`ta` exists in `<schedule>`",
         _ => return None,

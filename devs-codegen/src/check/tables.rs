@@ -53,6 +53,10 @@ impl Checker<'_> {
         let sort = match ty {
             Ty::Scalar(name) => Sort::of_type(name),
             _ if self.symbols.is_distribution(ty) => Sort::Text,
+            // A variant may be called `TRUE`.
+            Ty::Declared(name) if self.symbols.data.get(name.as_str()).is_some_and(|data| data.is_enum) => {
+                Sort::Text
+            }
             _ => Sort::Any,
         };
         Column { name: field.name.value.clone(), sort, is_optional }

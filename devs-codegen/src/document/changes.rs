@@ -54,11 +54,9 @@ impl Action {
                 Operation::MoveModel { name, to, rename } => {
                     names.extend([name].into_iter().chain(&to.segments).chain(rename));
                 }
-                Operation::AddCoupling { from, to } => {
-                    names.extend(from.component.iter().chain(&to.component))
-                }
+                Operation::AddCoupling { from, to } => snippets.extend(from.indexes().chain(to.indexes())),
                 Operation::RemoveCoupling { from, to } => {
-                    names.extend(from.iter().chain(to).flat_map(|end| &end.component));
+                    snippets.extend(from.iter().chain(to).flat_map(End::indexes));
                 }
                 Operation::Select(order) => names.extend(order),
                 Operation::AddPort(_) | Operation::RemovePort { .. } | Operation::Clear => {}

@@ -1,6 +1,6 @@
 //! Controls, as they were written.
 
-use super::{Data, Path, Repeat, Segment, Slot, TypeRef, Variable};
+use super::{Data, Path, Repeat, Slot, TypeRef, Variable};
 use crate::resolve::types::Ty;
 use crate::rust::snippet::Snippet;
 use crate::source::{Span, Text};
@@ -104,8 +104,7 @@ impl Effect {
             Self::Inject { value, .. } => [value.as_ref(), None],
             _ => [None, None],
         };
-        let segments = self.target().into_iter().flat_map(|target| &target.path.segments);
-        own.into_iter().flatten().chain(segments.filter_map(Segment::expression))
+        own.into_iter().flatten().chain(self.target().into_iter().flat_map(|target| target.path.indexes()))
     }
 
     pub fn target(&self) -> Option<&Target> {

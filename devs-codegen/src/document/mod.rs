@@ -270,9 +270,27 @@ pub(crate) struct Port {
     pub object: bool,
     pub retain: bool,
     pub answer: Option<Snippet>,
+    pub is_array: bool,
+    /// The length of an array, unless it is a ready model's.
+    pub count: Option<Snippet>,
+}
+
+/// How many ports one name stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Length {
+    Single,
+    /// With the count, if it is a plain number.
+    Array(Option<u64>),
 }
 
 impl Port {
+    pub fn length(&self) -> Length {
+        match self.is_array {
+            true => Length::Array(self.count.as_ref().and_then(Snippet::number)),
+            false => Length::Single,
+        }
+    }
+
     /// The type of what travels on its couplings.
     pub fn wire(&self) -> Ty {
         match self.ty.ty.get().clone() {
@@ -328,8 +346,15 @@ pub(crate) enum Trigger {
 #[derive(Debug)]
 pub(crate) struct Send {
     pub port: Text,
+    pub element: Index,
     pub value: Option<Snippet>,
     pub repeat: Repeat,
+}
+
+impl Send {
+    pub fn snippets(&self) -> impl Iterator<Item = &Snippet> {
+        self.value.iter().chain(self.repeat.snippets()).chain(self.element.expression())
+    }
 }
 
 /// The attributes `each` and `if`.
@@ -411,6 +436,7 @@ pub(crate) struct Segment {
     pub index: Index,
 }
 
+/// What follows the name of a component or of a port.
 #[derive(Debug)]
 pub(crate) enum Index {
     None,
@@ -418,12 +444,27 @@ pub(crate) enum Index {
     At(Snippet),
 }
 
+impl Index {
+    pub fn expression(&self) -> Option<&Snippet> {
+        match self {
+            Self::At(index) => Some(index),
+            Self::None | Self::All => None,
+        }
+    }
+
+    /// In its brackets, and spelt alike wherever it is the same.
+    pub fn spelling(&self) -> String {
+        match self {
+            Self::None => String::new(),
+            Self::All => "[*]".to_owned(),
+            Self::At(index) => format!("[{}]", index.compact()),
+        }
+    }
+}
+
 impl Segment {
     pub fn expression(&self) -> Option<&Snippet> {
-        match &self.index {
-            Index::At(index) => Some(index),
-            Index::None | Index::All => None,
-        }
+        self.index.expression()
     }
 }
 
@@ -433,6 +474,14 @@ pub(crate) struct End {
     /// Absent for a port of the coupled model itself.
     pub component: Option<Segment>,
     pub port: Text,
+    pub element: Index,
+}
+
+impl End {
+    /// The expressions in its brackets.
+    pub fn indexes(&self) -> impl Iterator<Item = &Snippet> {
+        self.component.iter().filter_map(Segment::expression).chain(self.element.expression())
+    }
 }
 
 /// A path of models, or of ports, which in a control may hold wildcards.
@@ -441,4 +490,12 @@ pub(crate) struct Path {
     pub text: Text,
     pub segments: Vec<Segment>,
     pub port: Option<Text>,
+    pub element: Index,
+}
+
+impl Path {
+    /// The expressions in its brackets.
+    pub fn indexes(&self) -> impl Iterator<Item = &Snippet> {
+        self.segments.iter().filter_map(Segment::expression).chain(self.element.expression())
+    }
 }

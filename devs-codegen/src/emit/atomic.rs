@@ -180,6 +180,8 @@ impl<'a> Emitter<'a> {
                 (names.port(port.direction, &port.name), names.port_stem(port.direction, &port.name));
             let role = match (port.direction, port.object) {
                 _ if machine.feeds_through(port) => "FeedThrough",
+                (Direction::Input, _) if port.is_array => "InputArray",
+                (Direction::Output, _) if port.is_array => "OutputArray",
                 (Direction::Input, false) => "Input",
                 (Direction::Input, true) => "ObjectInput",
                 (Direction::Output, false) => "Output",
@@ -187,6 +189,7 @@ impl<'a> Emitter<'a> {
             };
             let options = [
                 renaming(&field, &port.name),
+                self.port_count(port, machine.setting),
                 port.retain.then(|| "retain".to_owned()),
                 port.answer.as_ref().map(|_| format!("answer = answer_{stem}")),
                 machine.feeds_through(port).then(|| format!("respond = respond_{stem}")),
@@ -216,6 +219,11 @@ impl<'a> Emitter<'a> {
             ));
         }
         self.code.end(1);
+    }
+
+    /// The option that makes a port's field an array.
+    pub(super) fn port_count(&self, port: &Port, setting: Setting) -> Option<String> {
+        port.count.as_ref().map(|count| format!("count = {}", self.integer(count, setting)))
     }
 
     pub(super) fn method(&mut self, name: &str, receiver: &str, rest: &str) {

@@ -4,7 +4,7 @@ use super::atomic::{Machine, pattern};
 use super::code::{string_literal, traced};
 use super::snippets::Setting;
 use super::{Emitter, SNIPPET_LINTS};
-use crate::document::{Direction, Port, Rule, Step};
+use crate::document::{Direction, Index, Port, Rule, Send, Step};
 use crate::rust::snippet::{Meaning, Snippet};
 
 /// What happens when no rule matches.
@@ -88,7 +88,8 @@ impl Emitter<'_> {
         self.code.line(format!("let mut {next} = {devs}::Next::IGNORE;"));
         for port in machine.listening() {
             let field = self.names.models[machine.id].port(Direction::Input, &port.name);
-            self.code.open(format!("while let Some(mut msg) = self.{field}.pop() {{"));
+            let taken = if port.is_array { "(index, mut msg)" } else { "mut msg" };
+            self.code.open(format!("while let Some({taken}) = self.{field}.pop() {{"));
             self.first_match_at(machine, port, machine.setting, |this, rule, setting| {
                 this.steps(machine, rule, setting);
                 this.code.line(match &rule.to {
@@ -199,22 +200,46 @@ impl Emitter<'_> {
     pub(super) fn sends(&mut self, machine: &Machine, rule: &Rule, setting: Setting) {
         for (index, send) in rule.sends.iter().enumerate() {
             let Some(port) = self.symbols.port(machine.id, Direction::Output, &send.port) else { continue };
-            let blocks = self.repeat(&send.repeat, setting);
-            let is_last = index + 1 == rule.sends.len() && send.repeat.each.is_empty();
+            let (blocks, element) = self.send_loops(machine, send, setting);
+            let is_single = send.repeat.each.is_empty() && !matches!(send.element, Index::All);
+            let is_last = index + 1 == rule.sends.len() && is_single;
             let value = send.value.as_ref().map_or_else(
                 || "()".to_owned(),
                 |value| self.value(value, port.ty.ty.get(), keep_unless_last(setting, value, is_last)),
             );
             let (names, out) = (&self.names.models[machine.id], &self.names.out);
             let constant = traced(send.port.span, names.constant(Direction::Output, &port.name));
+            let at = element.map(|element| format!(".at({element})")).unwrap_or_default();
             self.code.line(match port.object {
                 true => format!(
                     "{out}.publish(Self::{constant}, &self.{}, {value});",
                     names.port(Direction::Output, &port.name)
                 ),
-                false => format!("{out}.send(Self::{constant}, {value});"),
+                false => format!("{out}.send(Self::{constant}{at}, {value});"),
             });
             self.code.end(blocks);
+        }
+    }
+
+    /// Opens the blocks that repeat a send. Returns how many, and the index of its port in an array.
+    pub(super) fn send_loops(
+        &mut self,
+        machine: &Machine,
+        send: &Send,
+        setting: Setting,
+    ) -> (usize, Option<String>) {
+        let blocks = self.repeat(&send.repeat, setting);
+        match &send.element {
+            Index::None => (blocks, None),
+            Index::At(index) => (blocks, Some(self.integer(index, setting))),
+            Index::All => {
+                let (each, field) = (
+                    self.names.value.clone(),
+                    self.names.models[machine.id].port(Direction::Output, &send.port),
+                );
+                self.code.open(format!("for {each} in 0..self.{field}.count() {{"));
+                (blocks + 1, Some(each))
+            }
         }
     }
 

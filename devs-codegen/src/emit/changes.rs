@@ -4,14 +4,19 @@ use super::Emitter;
 use super::code::string_literal;
 use super::snippets::Setting;
 use crate::document::{Change, Direction, End, Index, Operation, Path, Place, Segment};
+use crate::rust::snippet::Snippet;
 
-/// Names between `separator`s, with `hole` for each index that is not a plain number.
-pub(super) fn joined(segments: &[Segment], separator: &str, hole: &str) -> String {
-    let names = segments.iter().map(|Segment { name, index }| match index {
-        Index::None => name.value.clone(),
-        Index::All => format!("{name}[*]"),
+/// A name with its index, or with `hole` for one that is not a plain number.
+pub(super) fn indexed(name: &str, index: &Index, hole: &str) -> String {
+    match index {
         Index::At(at) => format!("{name}[{}]", at.number().map_or(hole.to_owned(), |at| at.to_string())),
-    });
+        other => format!("{name}{}", other.spelling()),
+    }
+}
+
+/// Such names between `separator`s.
+pub(super) fn joined(segments: &[Segment], separator: &str, hole: &str) -> String {
+    let names = segments.iter().map(|Segment { name, index }| indexed(name, index, hole));
     names.collect::<Vec<_>>().join(separator)
 }
 
@@ -100,7 +105,8 @@ impl Emitter<'_> {
     }
 
     fn run_time_end(&self, end: &End, setting: Setting) -> String {
-        let (devs, port) = (&self.names.devs, string_literal(&end.port));
+        let devs = &self.names.devs;
+        let port = self.filled(&indexed(&end.port, &end.element, "{}"), end.element.expression(), setting);
         match &end.component {
             None => format!("{devs}::End::own({port})"),
             Some(Segment { name, index: Index::All }) => {
@@ -114,17 +120,33 @@ impl Emitter<'_> {
         self.formatted(root, &path.segments, "/", setting)
     }
 
-    /// A string literal, or a `format!` if some index is computed.
     fn formatted(&self, prefix: &str, segments: &[Segment], separator: &str, setting: Setting) -> String {
-        let text = string_literal(&format!("{prefix}{}", joined(segments, separator, "{}")));
-        match self.computed_indexes(segments, setting) {
-            indexes if indexes.is_empty() => text,
-            indexes => format!("format!({text}, {})", indexes.join(", ")),
+        let text = format!("{prefix}{}", joined(segments, separator, "{}"));
+        self.filled(&text, segments.iter().filter_map(Segment::expression), setting)
+    }
+
+    /// A string literal, or a `format!` if some index is computed.
+    fn filled<'s>(
+        &self,
+        text: &str,
+        indexes: impl IntoIterator<Item = &'s Snippet>,
+        setting: Setting,
+    ) -> String {
+        match (string_literal(text), self.computed_indexes(indexes, setting)) {
+            (text, indexes) if indexes.is_empty() => text,
+            (text, indexes) => format!("format!({text}, {})", indexes.join(", ")),
         }
     }
 
-    pub(super) fn computed_indexes(&self, segments: &[Segment], setting: Setting) -> Vec<String> {
-        let computed = segments.iter().filter_map(Segment::expression).filter(|at| at.number().is_none());
-        computed.map(|index| self.index(index, setting)).collect()
+    pub(super) fn computed_indexes<'s>(
+        &self,
+        indexes: impl IntoIterator<Item = &'s Snippet>,
+        setting: Setting,
+    ) -> Vec<String> {
+        indexes
+            .into_iter()
+            .filter(|at| at.number().is_none())
+            .map(|index| self.index(index, setting))
+            .collect()
     }
 }

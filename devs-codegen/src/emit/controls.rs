@@ -1,6 +1,6 @@
 //! A control: its struct, with a field for each target, and a method for each rule.
 
-use super::changes::joined;
+use super::changes::{indexed, joined};
 use super::code::string_literal;
 use super::data::renaming;
 use super::names::Namer;
@@ -15,8 +15,9 @@ use crate::rust::snippet::{Meaning, Snippet};
 /// A pattern as the runtime reads it, with `[?]` for an index that is computed.
 fn pattern(path: &Path) -> String {
     let models = joined(&path.segments, "/", "?");
-    string_literal(&match &path.port {
-        Some(port) if models.is_empty() => port.value.clone(),
+    string_literal(&match path.port.as_ref().map(|port| indexed(port, &path.element, "?")) {
+        // Without a dot, the runtime takes a name with an index for a component.
+        Some(port) if models.is_empty() && !port.contains('[') => port,
         Some(port) => format!("{models}.{port}"),
         None => models,
     })
@@ -157,7 +158,7 @@ impl Emitter<'_> {
     }
 
     fn aim(&mut self, target: Option<&Target>, field: &str, setting: Setting) {
-        let indexes = target.map(|target| self.computed_indexes(&target.path.segments, setting));
+        let indexes = target.map(|target| self.computed_indexes(target.path.indexes(), setting));
         if let Some(indexes) = indexes.filter(|indexes| !indexes.is_empty()) {
             self.code.line(format!("self.{field}.aim(&[{}]);", indexes.join(", ")));
         }

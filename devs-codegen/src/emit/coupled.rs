@@ -34,8 +34,13 @@ impl Emitter<'_> {
         for port in &model.ports {
             let field = self.names.models[id].port(port.direction, &port.name);
             self.code.doc(&port.doc);
-            self.attribute([renaming(&field, &port.name)]);
-            self.code.line(format!("pub {field}: {devs}::{:?}<{}>,", port.direction, self.wire_type(port)));
+            self.attribute([renaming(&field, &port.name), self.port_count(port, setting)]);
+            let array = if port.is_array { "Array" } else { "" };
+            self.code.line(format!(
+                "pub {field}: {devs}::{:?}{array}<{}>,",
+                port.direction,
+                self.wire_type(port)
+            ));
         }
         for component in &coupled.components {
             let field = self.names.models[id].component(&component.name).to_owned();
@@ -175,21 +180,21 @@ impl Emitter<'_> {
 
     /// The end in field names, and its type. `direction` is that of a component's port.
     fn end(&self, id: usize, end: &End, direction: Direction, setting: Setting) -> (String, Ty) {
+        let brackets = |index: &Index| match index {
+            Index::At(index) => format!("[{}]", self.integer(index, setting)),
+            other => other.spelling(),
+        };
         let (owner, model, direction) = match &end.component {
             None => ("self".to_owned(), id, direction.opposite()),
             Some(segment) => {
                 let field = self.names.models[id].component(&segment.name);
-                let owner = match &segment.index {
-                    Index::None => field.to_owned(),
-                    Index::All => format!("{field}[*]"),
-                    Index::At(index) => format!("{field}[{}]", self.integer(index, setting)),
-                };
+                let owner = format!("{field}{}", brackets(&segment.index));
                 (owner, self.symbols.component_model(id, &segment.name).unwrap_or(id), direction)
             }
         };
         let port = self.names.models[self.symbols.face(model)].port(direction, &end.port);
         let ty = self.symbols.port(model, direction, &end.port).map(Port::wire);
-        (format!("{owner}.{port}"), ty.unwrap_or_default())
+        (format!("{owner}.{port}{}", brackets(&end.element)), ty.unwrap_or_default())
     }
 
     pub(super) fn family(&mut self, id: usize) {
@@ -215,9 +220,10 @@ impl Emitter<'_> {
         ));
         for port in &model.ports {
             let side = if port.direction == Direction::Input { "In" } else { "Out" };
+            let sort = if port.is_array { "PortArray" } else { "Port" };
             let constant = self.names.models[id].constant(port.direction, &port.name);
             self.code.line(format!(
-                "const _: {devs}::Port<{alias}, {}, {devs}::{side}> = {};",
+                "const _: {devs}::{sort}<{alias}, {}, {devs}::{side}> = {};",
                 self.wire_type(port),
                 traced(port.name.span, format!("{alias}::{constant}")),
             ));

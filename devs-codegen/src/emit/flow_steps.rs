@@ -118,8 +118,10 @@ impl Emitter<'_> {
 
     fn flow_send(&mut self, machine: &Machine, send: &Send, setting: Setting) {
         let Some(port) = self.symbols.port(machine.id, Direction::Output, &send.port) else { return };
-        let blocks = self.repeat(&send.repeat, setting);
-        let field = traced(send.port.span, self.names.models[machine.id].port(Direction::Output, &port.name));
+        let (blocks, element) = self.send_loops(machine, send, setting);
+        let mut field =
+            traced(send.port.span, self.names.models[machine.id].port(Direction::Output, &port.name));
+        field.extend(element.map(|element| format!("[{element}]")));
         self.code
             .line(format!("send!(self.{field}, {});", self.given(&send.value, port.ty.ty.get(), setting)));
         self.code.end(blocks);

@@ -100,6 +100,9 @@ impl Emitter<'_> {
         self.flow_attribute(source.into_iter().chain(rate));
         let message = self.symbols.message_type(id, flow);
         let parameter = match message {
+            Some(ty) if self.symbols.is_on_array(id, flow) => {
+                format!(", index: {}, mut msg: {})", self.names.standard("usize"), self.names.ty(ty))
+            }
             Some(ty) => format!(", mut msg: {})", self.names.ty(ty)),
             None if flow.is_own_source() => format!(", index: {})", self.names.standard("usize")),
             None => ")".to_owned(),

@@ -12,8 +12,18 @@ use crate::rust::helper::Definition;
 use crate::rust::{UNUSABLE, identifier, is_identifier, is_keyword};
 
 /// The macros tell a field's role by these names of its type.
-pub(super) const ROLES: [&str; 8] =
-    ["Input", "Output", "FeedThrough", "ObjectInput", "ObjectOutput", "Executive", "Target", "Late"];
+pub(super) const ROLES: [&str; 10] = [
+    "Input",
+    "Output",
+    "InputArray",
+    "OutputArray",
+    "FeedThrough",
+    "ObjectInput",
+    "ObjectOutput",
+    "Executive",
+    "Target",
+    "Late",
+];
 
 /// What snippets expect of Rust's prelude and of our imports.
 const AMBIENT: &str = "std core alloc serde rand rand_distr devs_runtime devs_runner str \

@@ -52,6 +52,7 @@ impl Emitter<'_> {
                     "// {out}.publish(Self::{constant}, &self.{}, value);",
                     names.port(port.direction, &port.name)
                 ),
+                false if port.is_array => format!("// {out}.send(Self::{constant}.at(index), value);"),
                 false => format!("// {out}.send(Self::{constant}, value);"),
             });
         }
@@ -70,7 +71,8 @@ impl Emitter<'_> {
         );
         for port in model.ports(Direction::Input) {
             let field = self.names.models[id].port(port.direction, &port.name);
-            self.code.open(format!("for msg in self.{field}.drain() {{"));
+            let taken = if port.is_array { "(index, msg)" } else { "msg" };
+            self.code.open(format!("for {taken} in self.{field}.drain() {{"));
             self.code.line(format!("// Handle one message of `{}`.", port.name));
             self.code.end(1);
         }

@@ -43,8 +43,8 @@ pub(crate) fn rust_parts(value: Value, text: &str) -> Vec<Range<usize>> {
         return Vec::from_iter(Some(0..text.len()));
     }
     let (mut parts, mut open) = (Vec::new(), Vec::new());
-    for (offset, mark) in text.match_indices(['[', ']']).filter(|_| value.is_path() && value != Value::Cases)
-    {
+    let has_indexes = value == Value::Output || value.is_path() && value != Value::Cases;
+    for (offset, mark) in text.match_indices(['[', ']']).filter(|_| has_indexes) {
         match (mark, open.pop_if(|_| mark == "]")) {
             ("[", _) => open.push(offset + 1),
             (_, Some(start)) if open.is_empty() => parts.push(start..offset),

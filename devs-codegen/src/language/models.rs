@@ -60,9 +60,10 @@ fn structure() -> Vec<Form> {
 fn ports() -> Vec<Form> {
     let port =
         |tag, help| element(tag, tag, help).with(&[name(tag), optional("type", Type).hint("no value")]);
-    let plain = "A port. Without a type it carries `()`.";
+    let plain = "A port, or `count` of them. Without a type it carries `()`.";
     let synchronising = "An output. With `retain` or `answer` it synchronises new listeners.";
-    let (retain, carrying) = (rare("retain", Flag), [rare("opaque", Flag), rare("object", Flag)]);
+    let (retain, carrying) =
+        (rare("retain", Flag), [rare("count", Code).hint("one"), rare("opaque", Flag), rare("object", Flag)]);
     vec![
         port("input", plain).within("atomic boundModel coupled").with(&carrying),
         port("input", plain).id("nativeInput").within("nativeModel"),

@@ -99,12 +99,15 @@ fn simple_type(value: Value) -> (&'static str, Option<&'static str>) {
         Flag => ("xs:boolean", None),
         Time => ("value.time", Some("A time from 0 on, or `inf`.")),
         Declares(_) => ("value.name", Some("An identifier: a letter or `_`, then letters, digits and `_`.")),
-        Model | Control | Phase | Input | Output | Parameter | HeldPort => ("value.name", None),
+        Model | Control | Phase | Input | Parameter | HeldPort => ("value.name", None),
+        Output => text("`port`, or of an array `port[index]` or `port[*]`."),
         Code => text("Rust, which sees parameters and state variables by their names."),
         Type => text("A Rust type, a declared type, or a name such as `xs:double`."),
         Data => text("A number, `true`, bare text, a variant's name, or JSON."),
         File => text("A file, relative to the one that names it."),
-        Source | Sink => text("`port`, `name.port`, `name[index].port` or `name[*].port`."),
+        Source | Sink => text(
+            "`port`, `name.port`, `name[index].port` or `name[*].port`. An array's port has an index too.",
+        ),
         Components | Arrival => text("`name` or `name[index]`. An order has several, between spaces."),
         Models => {
             text("Names between slashes, such as `net/node[2]`. A pattern may hold `*`, `name[*]` and `**`.")

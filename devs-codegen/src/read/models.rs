@@ -4,7 +4,7 @@ use super::element::Element;
 use super::{changes, flows};
 use crate::document::{
     Atomic, Body, Component, Coupled, Coupling, Data, DataMember, DataType, Direction, Instance, Model,
-    Phase, Port, Rule, Send, Slot, Step, TableFile, Trigger, TypeRef, Variable,
+    Phase, Port, Rule, Segment, Send, Slot, Step, TableFile, Trigger, TypeRef, Variable,
 };
 use crate::source::Text;
 
@@ -58,6 +58,7 @@ pub(super) fn variable(element: Element) -> Variable {
 }
 
 pub(super) fn port(element: Element, direction: Direction) -> Port {
+    let count = element.snippet("count");
     Port {
         name: element.leaf().required("name"),
         doc: element.doc(),
@@ -67,6 +68,8 @@ pub(super) fn port(element: Element, direction: Direction) -> Port {
         object: element.flag("object"),
         retain: element.flag("retain"),
         answer: element.snippet("answer"),
+        is_array: count.is_some(),
+        count,
     }
 }
 
@@ -157,7 +160,8 @@ fn rule(element: Element, phase: Option<usize>) -> Rule {
 }
 
 pub(super) fn send(element: Element) -> Send {
-    Send { port: element.leaf().required("port"), value: element.snippet("value"), repeat: element.repeat() }
+    let Segment { name, index } = element.leaf().output();
+    Send { port: name, element: index, value: element.snippet("value"), repeat: element.repeat() }
 }
 
 pub(super) fn instance(element: Element) -> Instance {

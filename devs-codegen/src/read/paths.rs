@@ -36,13 +36,16 @@ fn parse_path(text: &Text, has_port: bool, special: &[&str]) -> Option<Path> {
         (owner, port) if has_port => (owner, Some(port)),
         _ => (Some(text.clone()), None),
     };
-    if port.as_ref().is_some_and(|port| !is_identifier(port) && port.as_str() != "*") {
-        return None;
-    }
+    let (port, element) = match port {
+        Some(port) => {
+            segment_of(&port, Piece::at(&port, 0..port.len()), &["*"]).map(|it| (Some(it.name), it.index))?
+        }
+        None => (None, Index::None),
+    };
     let models = models.unwrap_or_default();
     let pieces = path::models(&models, 0..models.len()).into_iter();
     let segments = pieces.map(|piece| segment_of(&models, piece, special)).collect::<Option<_>>()?;
-    Some(Path { text: text.clone(), segments, port })
+    Some(Path { text: text.clone(), segments, port, element })
 }
 
 /// A path with wildcards; failing that, advice.
@@ -80,15 +83,23 @@ impl Element<'_> {
     pub(super) fn end(&self, text: Text) -> End {
         let (owner, port) = split_port(&text);
         let component = owner.map(|owner| parse_segment(&owner));
-        if matches!(component, Some(None)) || !is_identifier(&port) {
+        let Some(Segment { name: port, index: element }) =
+            parse_segment(&port).filter(|_| !matches!(component, Some(None)))
+        else {
             self.refuse(
                 text.span,
                 format!("`{text}` is not an end of a coupling"),
                 "expected `port`, `name.port`, `name[index].port` or `name[*].port`",
             );
-            return End { port: text.clone(), component: None, text };
-        }
-        End { text, component: component.flatten(), port }
+            return End { port: text.clone(), element: Index::None, component: None, text };
+        };
+        End { text, component: component.flatten(), port, element }
+    }
+
+    /// The `port` that a message is sent on. What is no port at all is left for `check` to miss.
+    pub(super) fn output(&self) -> Segment {
+        let text = self.required("port");
+        parse_segment(&text).unwrap_or(Segment { name: text, index: Index::None })
     }
 
     /// The path of a coupled model in a structure change.
@@ -97,7 +108,7 @@ impl Element<'_> {
         parse_path(&text, false, &["..", "."]).unwrap_or_else(|| {
             let help = "expected names between slashes, such as `net/node[2]` or `../net`";
             self.refuse(text.span, format!("`{text}` is not a path"), help);
-            Path { text, segments: Vec::new(), port: None }
+            Path { text, segments: Vec::new(), port: None, element: Index::None }
         })
     }
 
@@ -105,7 +116,7 @@ impl Element<'_> {
     pub(super) fn pattern(&self, text: Text, has_port: bool) -> Path {
         parse_pattern(&text, has_port).unwrap_or_else(|help| {
             self.refuse(text.span, format!("`{text}` is not a pattern"), help);
-            Path { port: has_port.then(|| text.clone()), text, segments: Vec::new() }
+            Path { port: has_port.then(|| text.clone()), text, segments: Vec::new(), element: Index::None }
         })
     }
 }

@@ -6,7 +6,7 @@ use super::element::Element;
 use super::models::{data, type_ref};
 use crate::document::{Body, Direction, Document, Model, Operation, Port, Variable};
 use crate::resolve::ready::{
-    self, HOLDING_ITEM, ITEM, MODULE, NS2, ReadyModel, is_ready_model, ready_models,
+    self, ADDRESSED_ITEM, HOLDING_ITEM, ITEM, MODULE, NS2, ReadyModel, is_ready_model, ready_models,
 };
 use crate::source::Text;
 use crate::source::diagnostic::Diagnostics;
@@ -107,6 +107,7 @@ fn binding(Use { name, doc, item, script, .. }: Use, ready: &ReadyModel, job: &s
     };
     let ty = |ty: &str| match ty {
         ITEM => type_ref(Some(item.clone())),
+        ADDRESSED_ITEM => type_ref(Some(text(&format!("(usize, {item})")))),
         "Job" | "Distribution" => type_ref(Some(text(&format!("{MODULE}::{ty}")))),
         other => type_ref(Some(text(&other.replace(HOLDING_ITEM, &format!("<{item}>"))))),
     };
@@ -122,6 +123,8 @@ fn binding(Use { name, doc, item, script, .. }: Use, ready: &ReadyModel, job: &s
         object: false,
         retain: false,
         answer: None,
+        is_array: ready.is_array(direction, name),
+        count: None,
     });
     let variables = ready.params.iter().map(|(name, kind)| Variable {
         name: text(name),

@@ -48,6 +48,7 @@ pub(super) fn ns2() -> ReadyModel {
             ("measure", "usize"),
         ],
         outputs: vec![("received", "ns2::Packet<T>"), ("energy", "ns2::Energy")],
+        arrays: Vec::new(),
         params: [&[("nodes", "Vec<(f64, f64)>")][..], &OF_NS2].concat(),
     }
 }

@@ -36,4 +36,11 @@ impl<'a> Symbols<'a> {
         };
         single.arguments().first().unwrap_or(&UNKNOWN)
     }
+
+    pub fn is_on_array(&self, id: usize, flow: &Flow) -> bool {
+        flow.on
+            .as_ref()
+            .and_then(|port| self.port(id, Direction::Input, port))
+            .is_some_and(|port| port.is_array)
+    }
 }

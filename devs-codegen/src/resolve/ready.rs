@@ -8,6 +8,7 @@ use devs_core::info::{Direction, VariableInfo, VariableRole};
 use devs_runtime::{Component, Control, controls, models};
 
 use super::cosim;
+use crate::document;
 use crate::resolve::types::Ty;
 
 /// Pairs of a name and a type.
@@ -22,6 +23,7 @@ pub(crate) const TYPES: [&str; 6] = ["Job", "Tally", "TimeWeighted", "Quantiles"
 /// Stands for the type that a generic model carries.
 pub(crate) const ITEM: &str = "T";
 pub(crate) const HOLDING_ITEM: &str = "<T>";
+pub(crate) const ADDRESSED_ITEM: &str = "(usize, T)";
 
 /// The one ready model of `devs-cosim`, and its module. A document that uses it sees that as `ns2`.
 pub(crate) const NS2: &str = "Ns2";
@@ -38,6 +40,7 @@ pub(crate) static MODELS: LazyLock<Vec<ReadyModel>> = LazyLock::new(|| {
         ReadyModel::of::<models::Server<Item>>(),
         ReadyModel::of::<models::Delay<Item>>(),
         ReadyModel::of::<models::Router<Item>>(),
+        ReadyModel::of::<models::Dispatcher<Item>>(),
         ReadyModel::of::<models::Sink>(),
         ReadyModel::of::<models::Meter>(),
         cosim::ns2(),
@@ -66,6 +69,7 @@ fn parameters(variables: &[VariableInfo]) -> Typed {
 fn message_type(id: TypeId) -> &'static str {
     let known = [
         (TypeId::of::<Item>(), ITEM),
+        (TypeId::of::<(usize, Item)>(), ADDRESSED_ITEM),
         (TypeId::of::<models::Job>(), "Job"),
         (TypeId::of::<()>(), "()"),
         (TypeId::of::<f64>(), "f64"),
@@ -81,6 +85,8 @@ pub(crate) struct ReadyModel {
     pub name: &'static str,
     pub inputs: Typed,
     pub outputs: Typed,
+    /// The ports that are arrays.
+    pub arrays: Vec<(Direction, &'static str)>,
     pub params: Typed,
 }
 
@@ -92,11 +98,17 @@ impl ReadyModel {
             let side = ports.iter().filter(|port| port.direction == direction);
             side.map(|port| (port.name, message_type(port.message))).collect()
         });
-        Self { name: M::INFO.name, inputs, outputs, params: parameters(M::INFO.variables) }
+        let arrays =
+            ports.iter().filter(|port| port.is_array).map(|port| (port.direction, port.name)).collect();
+        Self { name: M::INFO.name, inputs, outputs, arrays, params: parameters(M::INFO.variables) }
     }
 
     pub fn is_generic(&self) -> bool {
         self.inputs.iter().any(|(_, ty)| *ty == ITEM || ty.contains(HOLDING_ITEM))
+    }
+
+    pub fn is_array(&self, direction: document::Direction, port: &str) -> bool {
+        self.arrays.iter().any(|(side, name)| side.to_string() == direction.word() && *name == port)
     }
 
     pub fn module(&self) -> &'static str {

@@ -59,7 +59,7 @@ pub struct Typed {
     pub name: String,
     /// Spelt alike for equal types.
     pub r#type: String,
-    /// A variable's `default` or `init`.
+    /// A variable's `default` or `init`, or the `count` of an array of ports; `*` for that of a ready model.
     pub value: Option<String>,
 }
 
@@ -93,6 +93,9 @@ pub struct End {
     pub index: Option<String>,
     /// The port's name.
     pub port: String,
+    /// What stands in the brackets behind that.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub element: Option<String>,
 }
 
 /// A `<phase>`.
@@ -179,7 +182,7 @@ fn model(symbols: &Symbols, id: usize) -> Model {
         let typed = |port: &document::Port| Typed {
             name: port.name.value.clone(),
             r#type: port.wire().to_string(),
-            value: None,
+            value: port.is_array.then(|| code(&port.count).unwrap_or_else(|| "*".to_owned())),
         };
         face.ports(direction).map(typed).collect()
     };
@@ -292,14 +295,16 @@ fn control_rule(rule: &document::ControlRule) -> ControlRule {
 }
 
 fn coupling(coupling: &document::Coupling) -> Coupling {
+    let inside = |index: &Index| match index {
+        Index::None => None,
+        Index::All => Some("*".to_owned()),
+        Index::At(index) => Some(index.text.value.clone()),
+    };
     let end = |end: &document::End| End {
         component: end.component.as_ref().map(|segment| segment.name.value.clone()),
-        index: end.component.as_ref().and_then(|segment| match &segment.index {
-            Index::None => None,
-            Index::All => Some("*".to_owned()),
-            Index::At(index) => Some(index.text.value.clone()),
-        }),
+        index: end.component.as_ref().and_then(|segment| inside(&segment.index)),
         port: end.port.value.clone(),
+        element: inside(&end.element),
     };
     Coupling {
         from: end(&coupling.from),

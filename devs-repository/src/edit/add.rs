@@ -6,12 +6,24 @@ use crate::address::{Found, Key, Space};
 use crate::error::{Error, Result};
 use crate::export::document::plain;
 use crate::names::mentions::As;
-use crate::names::roles::generic_model;
+use crate::names::roles::{generic_model, is_of_interface};
 use crate::store::Store;
 
 /// The order in which people write a model's parts.
-const USUAL_ORDER: [&str; 11] =
-    ["param", "input", "output", "state", "phase", "component", "couple", "select", "send", "do", "change"];
+const USUAL_ORDER: [&str; 12] = [
+    "param",
+    "table",
+    "input",
+    "output",
+    "state",
+    "phase",
+    "component",
+    "couple",
+    "select",
+    "send",
+    "do",
+    "change",
+];
 
 pub(super) fn add(
     store: &mut Store,
@@ -30,8 +42,7 @@ pub(super) fn add(
         return add_port(store, &found.key, &element, position);
     }
     let holder = found.element_mut();
-    let is_blank = holder.attributes.len() == 1
-        && holder.children.iter().all(|child| matches!(&*child.tag, "param" | "input" | "output"));
+    let is_blank = holder.attributes.len() == 1 && holder.children.iter().all(is_of_interface);
     if holder.tag == "atomic" && element.tag == "component" && is_blank {
         "coupled".clone_into(&mut holder.tag);
     }

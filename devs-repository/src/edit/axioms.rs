@@ -12,6 +12,7 @@ use crate::error::{Error, ErrorKind, Fault, Result};
 use crate::export::document::{Finding, plain};
 use crate::export::gathering::{Gathering, interface};
 use crate::names::mentions::{As, mentions};
+use crate::names::paths;
 use crate::names::roles::{Role, Site, at_site, each_site};
 use crate::store::Store;
 
@@ -138,10 +139,18 @@ fn breaks_axiom(store: &Store, place: &Place, finding: &Finding) -> Result<bool>
         let is_empty = matches!(&*element.tag, "family" | "enum") && element.children.is_empty();
         let lacks_value = element.tag == "send"
             && element.get("value").is_none()
-            && site.line[0].all("output").any(|port| port.get("name") == element.get("port"));
+            && site.line[0]
+                .all("output")
+                .any(|port| port.get("name") == element.get("port").map(|port| paths::end(port).1));
+        // A table's file and the struct of its rows can only change one after the other.
+        let is_in_rows = element.tag == "table" && role == Some(Role::File);
         // Whether a change fits shows only in a whole simulation.
         let is_dynamic = site.inside(&["change"]).is_some() && role != Some(Role::Model);
-        !(matches!(role, Some(Role::Code | Role::Data)) || is_empty || lacks_value || is_dynamic)
+        !(matches!(role, Some(Role::Code | Role::Data))
+            || is_empty
+            || lacks_value
+            || is_in_rows
+            || is_dynamic)
     };
     let local = store.shared(&place.key)?.filter(|_| !finding.is_global);
     Ok(finding.is_malformed || local.and_then(|own| at_site(&own, &place.trail, is_structural)) == Some(true))
@@ -153,7 +162,7 @@ fn instance_findings(store: &Store, key: &Key) -> Result<Vec<Finding>> {
     let instance = store.need(key)?;
     let mut wanted = Vec::new();
     each_site(&instance, &mut |site| {
-        let is_own = |role| site.trail.len() < 2 && matches!(role, Role::Model | Role::File);
+        let is_own = |role| role == Role::File || role == Role::Model && site.trail.len() < 2;
         for (attribute, role, name) in site.values().filter(|(_, role, _)| is_own(*role)) {
             let space = if role == Role::Model { Space::Template } else { Space::File };
             wanted.push((site.trail.to_vec(), attribute.to_owned(), Key::new(space, name)));
@@ -177,10 +186,13 @@ fn instance_findings(store: &Store, key: &Key) -> Result<Vec<Finding>> {
         }
     }
     let mut root = plain(&instance);
-    root.children
-        .iter_mut()
-        .filter(|child| child.tag == "rust")
-        .for_each(|helper| helper.set("src", "empty.rs"));
+    for child in &mut root.children {
+        let tables = child.children.iter_mut().filter(|each| each.tag == "table");
+        tables.for_each(|table| table.set("src", "empty.rs"));
+        if child.tag == "rust" {
+            child.set("src", "empty.rs");
+        }
+    }
     let empty = SideFile::new("empty.rs", String::new());
     // An experiment may lack its measures for a while.
     let is_unfinished = |trail: &[usize], attribute: Option<&str>| {

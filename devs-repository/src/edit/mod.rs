@@ -14,6 +14,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use self::delete::{drop_misfits, users};
 use crate::address::{Found, Key};
 use crate::error::{Error, Result};
+use crate::names::roles::is_parameter;
 use crate::store::Store;
 use crate::store::tables::BOOKKEEPING;
 
@@ -144,13 +145,11 @@ fn in_step(store: &Store, found: &Found) -> Result<Vec<Found>> {
 /// The children of that tag and name in the templates of the same families.
 fn namesakes(store: &Store, found: &Found) -> Result<Vec<Found>> {
     let (element, mut all) = (found.element(), Vec::new());
+    let is_alike = |other: &Element| other.tag == element.tag || is_parameter(other) && is_parameter(element);
     for name in store.kin(&found.key.name)? {
         let kin = store.whole(Key::template(name))?;
-        let index = kin
-            .declaration
-            .children
-            .iter()
-            .position(|each| each.tag == element.tag && each.name() == element.name());
+        let index =
+            kin.declaration.children.iter().position(|each| is_alike(each) && each.name() == element.name());
         all.extend(index.map(|index| Found { trail: vec![index], ..kin }));
     }
     Ok(all)
@@ -185,6 +184,10 @@ fn replace(store: &mut Store, found: &Found, mut element: Element) -> Result<Str
         } else {
             for attribute in ["type", "object", "opaque"] {
                 sibling.element_mut().assign(attribute, element.get(attribute).map(str::to_owned));
+            }
+            // Members agree on whether a port is an array, but each counts by its own parameters.
+            if sibling.element().get("count").is_some() != element.get("count").is_some() {
+                sibling.element_mut().assign("count", element.get("count").map(str::to_owned));
             }
         }
         store.save(sibling)?;

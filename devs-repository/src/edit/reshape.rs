@@ -4,6 +4,7 @@ use devs_tools::markup::Element;
 
 use crate::address::{Addresses, Found, Place, Space};
 use crate::error::{Error, ErrorKind, Fault, Result};
+use crate::names::roles::is_of_interface;
 use crate::store::Store;
 
 pub(super) fn reorder(store: &mut Store, mut found: Found, position: usize) -> Result<String> {
@@ -32,7 +33,7 @@ pub(super) fn convert(store: &mut Store, found: Found, to: &str, cascade: bool) 
             "only an atomic model of one's own can become `coupled`, and a coupled one `atomic`",
         ));
     }
-    let is_lost = |child: &Element| old.tag != to && !matches!(&*child.tag, "param" | "input" | "output");
+    let is_lost = |child: &Element| old.tag != to && !is_of_interface(child);
     let lost: Vec<_> = (0..old.children.len()).filter(|&index| is_lost(&old.children[index])).collect();
     if !lost.is_empty() && !cascade {
         let mut addresses = Addresses::default();

@@ -10,19 +10,21 @@ use super::document::{Document, plain};
 use crate::address::{Key, Place, Space};
 use crate::error::{Error, Result};
 use crate::names::mentions::{As, mentions};
+use crate::names::roles::is_of_interface;
 use crate::store::Store;
 
 /// The interface alone: what a user of a template is checked against.
 pub(crate) fn interface(template: &Element) -> Element {
     let mut stub = Element { attributes: template.attributes.clone(), ..Element::new(&template.tag) };
-    let kept = template
-        .children
-        .iter()
-        .filter(|child| matches!(&*child.tag, "param" | "input" | "output" | "member"));
-    for child in kept {
+    for child in template.children.iter().filter(|child| is_of_interface(child) || child.tag == "member") {
         let mut bare = Element { attributes: child.attributes.clone(), ..Element::new(&child.tag) };
-        bare.attributes
-            .retain(|(name, _)| matches!(name.as_str(), "name" | "type" | "opaque" | "object" | "model"));
+        bare.attributes.retain(|(name, _)| {
+            matches!(name.as_str(), "name" | "type" | "opaque" | "object" | "model" | "count")
+        });
+        if child.tag == "table" {
+            "param".clone_into(&mut bare.tag);
+            bare.set("type", format!("Vec<{}>", child.get("type").unwrap_or_default()));
+        }
         stub.children.push(bare);
     }
     stub

@@ -71,7 +71,8 @@ pub(crate) fn mentions(declaration: &Element) -> Mentions {
                 _ if role.is_path() && is_far => note(As::Path, &mut all_words),
                 _ => {}
             }
-            if role == Role::Code || role.is_path() && role != Role::Cases && value.contains('[') {
+            let has_indexes = role == Role::Output || role.is_path() && role != Role::Cases;
+            if role == Role::Code || has_indexes && value.contains('[') {
                 note(As::Type, &mut rename::path_starts(value).into_iter().filter(|name| !is_variable(name)));
                 note(As::Field, &mut rename::members(value).into_iter());
             }

@@ -17,6 +17,15 @@ pub(crate) fn type_parameters(template: &Element) -> impl Iterator<Item = &str> 
     template.get("generic").into_iter().flat_map(|list| list.split(',')).map(str::trim)
 }
 
+pub(crate) fn is_parameter(element: &Element) -> bool {
+    matches!(&*element.tag, "param" | "table")
+}
+
+/// Whether atomic and coupled models alike may have it, and their users see it.
+pub(crate) fn is_of_interface(element: &Element) -> bool {
+    is_parameter(element) || matches!(&*element.tag, "input" | "output")
+}
+
 /// The element at hand, and what it stands in.
 #[derive(Clone, Copy)]
 pub(crate) struct Site<'a> {

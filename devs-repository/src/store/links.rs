@@ -15,7 +15,8 @@ const OF_TEMPLATE: [&str; 4] = [
        port_id = (SELECT id FROM port WHERE template_id = ?1 AND kind = 'input' AND name = rule.port),
        next_phase_id = (SELECT id FROM phase WHERE template_id = ?1 AND name = next_phase)
      WHERE id IN own_rule",
-    "UPDATE step SET port_id = (SELECT id FROM port WHERE template_id = ?1 AND kind = 'output' AND name = step.port)
+    "UPDATE step SET port_id = (SELECT id FROM port WHERE template_id = ?1 AND kind = 'output'
+       AND name = trim(substr(step.port, 1, instr(step.port || '[', '[') - 1)))
      WHERE rule_id IN own_rule",
 ];
 const OF_TYPE: [&str; 1] =

@@ -23,7 +23,7 @@ use crate::address::{Key, Place, Space};
 use crate::error::{Fault, Result};
 use crate::names::mentions::As;
 use crate::names::paths::{has_word, words};
-use crate::names::roles::{Role, Site, at_site, generic_model};
+use crate::names::roles::{Role, Site, at_site, generic_model, is_parameter};
 use crate::store::Store;
 
 /// Something that has a name by which others refer to it.
@@ -331,6 +331,7 @@ impl Search<'_> {
         }
         let is_named = match (what, role) {
             (What::Model, Role::Model) | (What::File, Role::File) => true,
+            (_, Role::Output) if value.contains('[') => return self.in_output(site, value),
             (What::Input, Role::Input) | (What::Output, Role::Output) => self.is_in_owner(),
             (What::Control, Role::Control) if attribute == "use" => {
                 self.is_in_owner() && self.own_control(name).is_some()
@@ -360,7 +361,11 @@ impl Search<'_> {
                 let template =
                     self.ok(self.store.shared(&Key::template(&name))).flatten().unwrap_or_default();
                 holders.extend(
-                    template.all("param").any(|param| param.name() == self.symbol.name).then_some(name),
+                    template
+                        .children
+                        .iter()
+                        .any(|child| is_parameter(child) && child.name() == self.symbol.name)
+                        .then_some(name),
                 );
                 let members = template.all("member").filter_map(|member| member.get("model"));
                 members.chain(generic_model(&template)).map(str::to_owned).collect()
@@ -372,7 +377,7 @@ impl Search<'_> {
 
     /// The element that declares a variable of this name for the snippets at `site`.
     fn variable<'s>(&'s self, site: &Site<'s>, name: &str) -> Option<&'s Element> {
-        const TAGS: [&str; 2] = ["param", "state"];
+        const TAGS: [&str; 3] = ["param", "table", "state"];
         match site.inside(&["control"]) {
             Some(control) => {
                 control.children.iter().find(|child| TAGS.contains(&&*child.tag) && child.name() == name)

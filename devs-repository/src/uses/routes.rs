@@ -61,6 +61,16 @@ impl Search<'_> {
         edited(text, edits)
     }
 
+    /// The port of an array that a message is sent on.
+    pub(super) fn in_output(&self, site: &Site, text: &str) -> Option<String> {
+        let piece = Piece::at(text, paths::trimmed(text, 0..text.len()));
+        let is_named = self.symbol.what == What::Output && self.is_in_owner() && self.is_spelt(text, &piece);
+        let index = piece
+            .index
+            .and_then(|index| Some((index.clone(), self.in_code(site, Role::Code, &text[index])?)));
+        edited(text, is_named.then(|| (piece.name, self.new.to_owned())).into_iter().chain(index).collect())
+    }
+
     fn is_spelt(&self, text: &str, piece: &Piece) -> bool {
         text[piece.name.clone()] == self.symbol.name
     }

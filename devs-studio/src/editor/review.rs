@@ -79,9 +79,10 @@ impl Model {
             let mut rest = Element { tag: "devs".to_owned(), ..self.root.clone() };
             let names_more = |it: &Element| it.tag == "include" || it.tag == "rust";
             rest.children.retain(|child| !names_more(child));
-            rest.children
-                .iter_mut()
-                .for_each(|child| ["src", "use"].into_iter().for_each(|it| child.unset(it)));
+            for child in &mut rest.children {
+                ["src", "use"].into_iter().for_each(|it| child.unset(it));
+                child.children.retain(|it| it.tag != "table");
+            }
             examined.survey = examine(&rest, &[]).survey;
         }
         examined

@@ -25,7 +25,7 @@ pub fn kind(element: &Element) -> &str {
     match element.tag.as_str() {
         "atomic" | "coupled" | "family" => "model",
         "struct" | "enum" => "type",
-        "param" | "state" => "variable",
+        "param" | "table" | "state" => "variable",
         tag => tag,
     }
 }

@@ -90,16 +90,19 @@ function isGeneric(name) {
   return Boolean(template && attribute(template, "generic"));
 }
 
+/** A port as an end of a coupling names it: of an array, the first. @param {import("../types.js").Typed} port */
+export const firstOf = ({ name, value }) => (value === null ? name : `${name}[0]`);
+
 /** The ends that a coupling in this model may have, with their types. @param {Element} coupled @param {boolean} isSource */
 export function endsOf(coupled, isSource) {
-  const own = portsOf(attribute(coupled, "name"), isSource ? "inputs" : "outputs").map(({ name, type }) => ({
-    end: name,
-    type,
+  const own = portsOf(attribute(coupled, "name"), isSource ? "inputs" : "outputs").map((port) => ({
+    end: firstOf(port),
+    type: port.type,
   }));
   const inner = childrenOf(coupled, "component").flatMap((component) => {
     const owner = attribute(component, "name") + (attribute(component, "count") && "[*]");
     const ports = portsOf(attribute(component, "model"), isSource ? "outputs" : "inputs");
-    return ports.map(({ name, type }) => ({ end: `${owner}.${name}`, type }));
+    return ports.map((port) => ({ end: `${owner}.${firstOf(port)}`, type: port.type }));
   });
   return [...inner, ...own];
 }
@@ -133,8 +136,12 @@ export function inputFor(element, parent, name) {
       return hint === "true" ? choice(["true", "false"]) : { hint, isTruth: true };
     case "words":
       return choice(words);
-    case "part":
-      return choice(inOwner(...words));
+    case "part": {
+      // A port of an array is named with an expression.
+      const hasArrays =
+        words.includes("output") && childrenOf(owner, "output").some((it) => attribute(it, "count"));
+      return hasArrays ? { hint, suggestions: inOwner(...words) } : choice(inOwner(...words));
+    }
     case "parts":
       return { hint, suggestions: inOwner(...words) };
     case "control":

@@ -8,7 +8,7 @@ import { TEMPLATE_TYPE } from "../lib/tree.js";
 import { complain, placeholder, prose } from "../lib/widgets.js";
 import { add, addButtons, askForRule, componentOf, remove } from "./actions.js";
 import { errorWithin } from "./faults.js";
-import { nounOf, summary } from "./grammar.js";
+import { firstOf, nounOf, summary } from "./grammar.js";
 import { attribute, childrenOf, element, elementWith, model, portsOf } from "./model.js";
 import { drill, go, place, segmentOf } from "./place.js";
 
@@ -60,10 +60,11 @@ function blocksView(template, graph, layout) {
     port({ block, port }, isSource) {
       const part = parts[block ?? -1];
       // The stand-in for a port that is not there fits no other.
-      const standIn = { name: `${block} ${port}?`, type: `${isSource} ?` };
+      const standIn = { name: `${block} ${port}?`, type: `${isSource} ?`, value: null };
       const side = isSource === (block === null) ? "inputs" : "outputs";
       const owner = block === null ? graph.title : part && attribute(part, "model");
-      const { name, type } = portsOf(owner ?? "", side)[port] ?? standIn;
+      const declared = portsOf(owner ?? "", side)[port] ?? standIn;
+      const [name, type] = [firstOf(declared), declared.type];
       return { end: part ? `${segmentOf(part) || attribute(part, "model")}.${name}` : name, type };
     },
     mayCouple: (from, to) =>

@@ -118,10 +118,17 @@ fn wires(model: &Model, graph: &BlockGraph) -> Vec<Wire> {
         Some(Terminal { block, port: *ports.get(&(block, is_source, &end.port))? })
     };
     let wires = model.couplings.iter().enumerate().filter_map(|(number, coupling)| {
-        let index = |end: &End| end.index.as_ref().map(|index| format!("[{}]", abridged(index)));
+        let index = |end: &End| {
+            let owner = end.index.as_ref().map(|index| format!("[{}]", abridged(index)));
+            let port = end.element.as_ref().map(|index| format!("{}[{}]", end.port, abridged(index)));
+            owner.into_iter().chain(port).reduce(|owner, port| format!("{owner}.{port}"))
+        };
         let ends = [&coupling.from, &coupling.to];
         let mut notes = Vec::new();
-        if ends.iter().any(|end| end.index.as_ref().is_some_and(|index| index != "*")) {
+        if ends
+            .iter()
+            .any(|end| end.element.is_some() || end.index.as_ref().is_some_and(|index| index != "*"))
+        {
             let parts = ends
                 .iter()
                 .zip(["from", "to"])

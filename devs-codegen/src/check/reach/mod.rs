@@ -5,7 +5,7 @@ mod places;
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 pub(super) use self::places::Models;
-use crate::document::{Coupling, Direction, End, Index, Operation, Path, Port, Segment};
+use crate::document::{Coupling, Direction, End, Index, Length, Operation, Path, Port, Segment};
 use crate::resolve::symbols::Symbols;
 use crate::resolve::types::Ty;
 
@@ -49,6 +49,13 @@ pub(super) struct Endpoint<'a> {
     pub site: Site<'a>,
     pub port: &'a str,
     pub ty: Ty,
+    pub length: Length,
+}
+
+impl<'a> Endpoint<'a> {
+    fn new(site: Site<'a>, port: &'a Port) -> Self {
+        Self { site, port: &port.name, ty: port.wire(), length: port.length() }
+    }
 }
 
 /// The models that a pattern matches.
@@ -269,7 +276,7 @@ impl<'a> Structure<'a> {
                 model.is_atomic() && port.direction == direction
                     || site.is_top() && port.direction != direction
             });
-            found.extend(ports.map(|port| Endpoint { site, port: &port.name, ty: port.wire() }));
+            found.extend(ports.map(|port| Endpoint::new(site, port)));
         }
         found
     }
@@ -278,7 +285,7 @@ impl<'a> Structure<'a> {
         sites.iter().filter(|site| !self.symbols.model(site.model).is_atomic()).flat_map(|&site| {
             let ports = self.symbols.model(site.model).ports.iter().chain(self.added_ports.iter().copied());
             let inputs = ports.filter(|port| port.direction == Direction::Input);
-            inputs.map(move |port| Endpoint { site, port: &port.name, ty: port.wire() })
+            inputs.map(move |port| Endpoint::new(site, port))
         })
     }
 
@@ -300,8 +307,7 @@ impl<'a> Structure<'a> {
 
         let mut arrive = |model, home, direction, port: &'a str| {
             let site = Site { model, home, is_declared: true };
-            let ty = symbols.port(model, direction, port).map(Port::wire);
-            found.extend(ty.map(|ty| Endpoint { site, port, ty }));
+            found.extend(symbols.port(model, direction, port).map(|port| Endpoint::new(site, port)));
         };
         while let Some(start @ (id, _, _)) = pending.pop() {
             let couplings = self.leaving.get(&start).filter(|_| seen.insert(start));

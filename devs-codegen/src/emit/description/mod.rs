@@ -79,7 +79,7 @@ impl<'a> Describer<'a> {
     fn instance(&mut self, id: usize, sets: &[(Text, Snippet)], outer: &Scope, place: Place) -> Option<()> {
         let Place { path, name, depth, alike } = place;
         let model = self.symbols.model(*self.symbols.members(id).first().filter(|_| depth < DEEPEST)?);
-        self.spend(1)?;
+        self.spend(1).filter(|()| model.ports.iter().all(|port| !port.is_array))?;
         let (variables, scope) = self.variables(&model.variables, sets, outer)?;
         let ports = model.ports.iter().map(|port| {
             [port.direction.word().to_owned(), port.name.to_string(), message_name(&port.wire())]

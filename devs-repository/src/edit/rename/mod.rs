@@ -12,7 +12,7 @@ use devs_tools::rename as code;
 use crate::address::{Addresses, Found, Key, Space};
 use crate::error::{Error, ErrorKind, Fault, Result};
 use crate::names::mentions::As;
-use crate::names::roles::{Role, each_site, type_parameters};
+use crate::names::roles::{Role, each_site, is_parameter, type_parameters};
 use crate::store::Store;
 use crate::uses::{Finder, Symbol, Use, What};
 
@@ -36,7 +36,7 @@ pub(super) fn rename(store: &mut Store, found: &Found, new: &str) -> Result<Stri
         false => Err(Error::new(ErrorKind::Refused, format!("cannot {summary}"), obstacles)),
     };
     // A `<set>` on a family serves each member that has the parameter, so those keep one name.
-    let is_shared = element.tag == "param" && found.key.space == Space::Template;
+    let is_shared = is_parameter(element) && found.key.space == Space::Template;
     let mut declarations =
         if is_shared { super::namesakes(store, found)? } else { super::in_step(store, found)? };
     let Some(mut symbol) = Symbol::of(store, &found.place())?.filter(|symbol| symbol.name != new) else {

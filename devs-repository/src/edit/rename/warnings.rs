@@ -148,9 +148,9 @@ fn random_streams(store: &Store, found: &Found) -> Result<Option<Fault>> {
             let templates =
                 models.into_iter().map(|model| Ok(store.shared(&Key::template(model))?.unwrap_or_default()));
             templates.collect::<Result<Vec<_>>>()?.iter().any(|template| {
-                let is_random_ready = template
-                    .get("use")
-                    .is_some_and(|used| matches!(used, "Source" | "Server" | "Delay" | "Router"));
+                let is_random_ready = template.get("use").is_some_and(|used| {
+                    matches!(used, "Source" | "Server" | "Delay" | "Router" | "Dispatcher")
+                });
                 is_random_ready || template.get("rust").or(template.get("src")).is_some() || has_rng(template)
             })
         }
