@@ -123,4 +123,5 @@
   </coupled>
 
   <control name="Post" enabled="false"><message from="works.said"><delay by="0.25"/></message></control>
+  <control name="Haste" enabled="false"><schedule of="works"><advance value="ta / 8.0"/></schedule></control>
 </devs>

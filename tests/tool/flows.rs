@@ -82,6 +82,7 @@ fn a_deadlock_is_reported_although_the_run_could_go_on() {
 #[test]
 fn a_model_with_flows_is_controlled_traced_measured_and_removed_like_any_other() {
     assert_eq!(said(&["shifts"], &["--enable=Post"]), ["12.25 shifts"]);
+    assert_eq!(said(&[""], &["--enable=Haste", "--set=works.ticks=2"]), ["0.1875 tick 0", "0.375 tick 1"]);
     assert_eq!(said(&["shifts", "leave"], &[]), [""; 0]);
     let measures = [
         "--measure=works.crane.class.5.displaced",

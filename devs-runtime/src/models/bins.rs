@@ -10,12 +10,12 @@ const FEWEST_FOR_TABLE: usize = 64;
 /// A table has at most this many places for each bin that is in use.
 const MOST_PLACES_A_BIN: usize = 8;
 
-/// Once there are many, the highest bins lie in a table, where counting takes a tenth of a tree's instructions.
+/// Once there are many, the highest bins lie in a table, where counting needs no search.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(from = "BTreeMap<i32, u64>", into = "BTreeMap<i32, u64>")]
 pub(super) struct Bins {
     /// The count of bin 0, which is often the commonest and lies far from the others.
-    zeros: u64,
+    pub zeros: u64,
     /// The counts of the bins from `start` on, which is above 0.
     table: Vec<u64>,
     start: i32,

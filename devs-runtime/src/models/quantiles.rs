@@ -71,6 +71,17 @@ impl Quantiles {
         self.bins.add(if number < 0.0 { -bin } else { bin });
     }
 
+    /// As if 0 had been added this many times too.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn __with_zeros(mut self, zeros: u64) -> Self {
+        if zeros > 0 {
+            (self.count, self.min, self.max) = (self.count + zeros, self.min.min(0.0), self.max.max(0.0));
+            self.bins.zeros += zeros;
+        }
+        self
+    }
+
     /// How many numbers were added.
     pub fn count(&self) -> u64 {
         self.count

@@ -72,6 +72,19 @@ impl Tally {
         self.squares += distance * (number - self.mean);
     }
 
+    /// As if 0 had been added this many times too.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn __with_zeros(self, zeros: u64) -> Self {
+        if zeros == 0 {
+            return self;
+        }
+        let count = self.count + zeros;
+        let share = self.count as f64 / count as f64;
+        let squares = self.squares + self.mean * self.mean * share * zeros as f64;
+        Self { count, mean: self.mean * share, squares, min: self.min.min(0.0), max: self.max.max(0.0) }
+    }
+
     /// How many numbers were added.
     pub fn count(&self) -> u64 {
         self.count

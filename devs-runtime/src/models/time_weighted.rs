@@ -80,6 +80,28 @@ impl TimeWeighted {
         }
     }
 
+    /// As [`set`](Self::set), for a finite level that rises by 0 or more, at a time that is known to be right.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn __rise(&mut self, now: f64, by: f64) {
+        self.shift(now, by);
+        self.max = if self.value > self.max { self.value } else { self.max };
+    }
+
+    /// The same for a level that falls.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn __fall(&mut self, now: f64, by: f64) {
+        self.shift(now, -by);
+        self.min = if self.value < self.min { self.value } else { self.min };
+    }
+
+    #[inline(always)]
+    fn shift(&mut self, now: f64, by: f64) {
+        self.area += self.value * (now - self.since);
+        (self.value, self.since) = (self.value + by, now);
+    }
+
     /// The level now.
     pub fn value(&self) -> f64 {
         self.value

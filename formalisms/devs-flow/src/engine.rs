@@ -144,13 +144,14 @@ impl Engine {
             && self.entities.get(entity.slot).is_some_and(|record| record.number == entity.number)
     }
 
+    #[inline(never)]
     pub fn add_entity(&mut self, flow: u16, parent: Entity, (tick, now): (Tick, f64)) -> u32 {
         let slot = self.entities.take();
         let of_flow = &mut self.flows[usize::from(flow)];
         let previous = of_flow.youngest.replace(slot);
         *previous.map_or(&mut of_flow.oldest, |previous| &mut self.entities[previous].next) = Some(slot);
         of_flow.census.started += 1;
-        of_flow.census.active.set(now, of_flow.census.active.value() + 1.0);
+        of_flow.census.active.__rise(now, 1.0);
         self.entities_started += 1;
         let record = &mut self.entities[slot];
         (record.number, record.status, record.flow) = (self.entities_started, Status::Ready, flow);
@@ -160,15 +161,18 @@ impl Engine {
     }
 
     /// The entity holds nothing and waits for nothing. It has lived for `age`.
+    #[inline(never)]
     pub fn remove_entity(&mut self, slot: u32, now: f64, age: f64) {
         let record = &mut self.entities[slot];
         let (previous, next, flow) =
             (record.previous, record.next, &mut self.flows[usize::from(record.flow)]);
         (record.number, record.status) = (0, Status::Absent);
-        record.interrupts.clear();
+        if !record.interrupts.is_empty() {
+            record.interrupts.clear();
+        }
         *previous.map_or(&mut flow.oldest, |previous| &mut self.entities[previous].next) = next;
         *next.map_or(&mut flow.youngest, |next| &mut self.entities[next].previous) = previous;
-        flow.census.active.set(now, flow.census.active.value() - 1.0);
+        flow.census.active.__fall(now, 1.0);
         flow.census.time.add(age);
         self.entities.free(slot);
     }
@@ -187,7 +191,7 @@ impl Engine {
     }
 
     /// Lets an entity wait until `end`. While it is displaced, that time does not pass.
-    #[inline]
+    #[inline(never)]
     pub fn start_delay(&mut self, slot: u32, now: Tick, end: Tick, branch: u8) {
         let (length, record) = (if end == NEVER { NEVER } else { end - now }, &mut self.entities[slot]);
         let timer =
@@ -213,11 +217,11 @@ impl Engine {
 
     /// Whether an entity that became ready now would have the next turn.
     #[inline(always)]
-    pub fn is_quiet(&self, due: Tick) -> bool {
+    pub fn is_quiet(&self, now: Tick) -> bool {
         self.ready.is_empty()
             && self.urgent.is_empty()
             && self.overstaffed.is_empty()
-            && self.timers.next_tick() > due
+            && self.timers.next_tick() > now
     }
 
     pub fn pause_delay(&mut self, slot: u32, now: Tick, starts_over: bool) {

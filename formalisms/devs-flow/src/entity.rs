@@ -125,7 +125,16 @@ pub(crate) struct Record {
     pub next: Option<u32>,
 }
 
+impl Record {
+    /// It is mostly the latest, which needs no call to move the others.
+    #[inline(always)]
+    pub fn forget_held(&mut self, index: usize) {
+        if index + 1 == self.held.len() { _ = self.held.pop() } else { _ = self.held.remove(index) }
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[repr(u8)]
 pub(crate) enum Kind {
     #[default]
     Unused,

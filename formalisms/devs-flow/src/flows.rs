@@ -42,8 +42,8 @@ impl<M: Model> Flows<M> {
     }
 
     /// The times from start to end of the entities that have ended the flow of this name.
-    pub fn time(&self, flow: &str) -> Option<&Tally> {
-        self.census(flow).map(|census| &census.time.tally)
+    pub fn time(&self, flow: &str) -> Option<Tally> {
+        self.census(flow).map(|census| census.time.tally())
     }
 
     /// Forgets the statistics of the flows before `now`, such as those of a warm-up.
@@ -124,7 +124,7 @@ impl<M: Model> Serialize for Flows<M> {
         let flows = M::LAYOUT.flows.iter().zip(self.0.iter().flat_map(|state| &state.engine.flows));
         let figures = flows.map(|(info, flow)| {
             let (started, active, time) = (flow.census.started, &flow.census.active, &flow.census.time);
-            (info.name, Figures { started, ended: time.tally.count(), active, time })
+            (info.name, Figures { started, ended: time.tally().count(), active, time })
         });
         figures.collect::<BTreeMap<_, _>>().serialize(serializer)
     }

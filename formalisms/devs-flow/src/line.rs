@@ -41,7 +41,7 @@ pub(crate) fn rank(priority: f64) -> u64 {
     if bits >> 63 == 0 { bits | 1 << 63 } else { !bits }
 }
 
-/// Most lines are short, and a list serves those in a third of a tree's instructions.
+/// Most lines are short, and a list serves those faster than a tree.
 const MOST_IN_FRONT: usize = 32;
 
 /// Numbers in the order of their keys. Joining and leaving cost a logarithm of their count.
@@ -83,6 +83,7 @@ impl Line {
         if (self.front.len() == MOST_IN_FRONT || !self.rest.is_empty()) && self.is_kept_behind(key, number) {
             return;
         }
+        // At these lengths, this is faster than a binary search and `insert`.
         let mut place = self.front.len();
         self.front.push((key, number));
         let front = &mut self.front[..=place];

@@ -74,13 +74,13 @@ impl Resource {
     }
 
     /// The waits of the requests that were served.
-    pub fn wait(&self) -> &Tally {
-        &self.0.ledger.all.wait.tally
+    pub fn wait(&self) -> Tally {
+        self.0.ledger.all.wait.tally()
     }
 
     /// The quantiles of those waits.
-    pub fn wait_quantiles(&self) -> &Quantiles {
-        &self.0.ledger.all.wait.quantiles
+    pub fn wait_quantiles(&self) -> Quantiles {
+        self.0.ledger.all.wait.quantiles()
     }
 
     /// The length of the queue over time.
@@ -138,16 +138,16 @@ impl Units {
         self.capacity().saturating_sub(self.busy)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn occupy(&mut self, now: f64, class: Class, units: u32) {
         self.busy += units;
-        self.ledger.record(now, class, Event::Uses(units.into()));
+        self.ledger.record(now, class, Event::Occupies(units));
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn vacate(&mut self, now: f64, class: Class, units: u32) {
         self.busy -= units;
-        self.ledger.record(now, class, Event::Uses(-f64::from(units)));
+        self.ledger.record(now, class, Event::Vacates(units));
         if self.overtime.value() > 0.0 {
             self.note_capacity(now);
         }

@@ -46,8 +46,10 @@ pub(crate) fn figure(number: f64) -> Option<f64> {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(remote = "Self")]
 pub(crate) struct Times {
-    pub tally: Tally,
-    pub quantiles: Quantiles,
+    tally: Tally,
+    quantiles: Quantiles,
+    /// The spans of 0 that are not among those. Counting them is all that most requests cost.
+    zeros: u64,
 }
 
 shows_figures!(Times);
@@ -59,8 +61,16 @@ impl Times {
         self.quantiles.add(time);
     }
 
+    pub fn tally(&self) -> Tally {
+        self.tally.__with_zeros(self.zeros)
+    }
+
+    pub fn quantiles(&self) -> Quantiles {
+        self.quantiles.clone().__with_zeros(self.zeros)
+    }
+
     fn figures<M: SerializeMap>(&self, _: f64, map: &mut M) -> Result<(), M::Error> {
-        let Self { tally, quantiles } = self;
+        let (tally, quantiles) = (self.tally(), self.quantiles());
         map.serialize_entry("count", &tally.count())?;
         let moments = [
             ("mean", tally.mean()),
@@ -88,8 +98,8 @@ pub(crate) enum Event {
     /// It left the queue, in which it stood because it had been displaced.
     Dequeued,
     Displaced,
-    /// The number of units that it uses has changed by this much.
-    Uses(f64),
+    Occupies(u32),
+    Vacates(u32),
 }
 
 /// The requests of one class, or all of them.
@@ -111,22 +121,22 @@ impl Requests {
 
     #[inline(always)]
     fn record(&mut self, now: f64, event: Event) {
-        let mut queue = |change: f64| self.queue.set(now, self.queue.value() + change);
         match event {
-            Event::Queued => queue(1.0),
-            Event::Passed => self.wait.add(0.0),
+            Event::Queued => self.queue.__rise(now, 1.0),
+            Event::Passed => self.wait.zeros += 1,
             Event::Served(wait) => {
-                queue(-1.0);
+                self.queue.__fall(now, 1.0);
                 self.wait.add(wait);
             }
             Event::Balked => self.balked += 1,
             Event::Reneged => {
-                queue(-1.0);
+                self.queue.__fall(now, 1.0);
                 self.reneged += 1;
             }
-            Event::Dequeued => queue(-1.0),
+            Event::Dequeued => self.queue.__fall(now, 1.0),
             Event::Displaced => self.displaced += 1,
-            Event::Uses(change) => self.busy.set(now, self.busy.value() + change),
+            Event::Occupies(units) => self.busy.__rise(now, units.into()),
+            Event::Vacates(units) => self.busy.__fall(now, units.into()),
         }
     }
 
@@ -138,7 +148,7 @@ impl Requests {
 
     /// `duty` is a resource's mean number of units on duty.
     fn figures<M: SerializeMap>(&self, now: f64, duty: Option<f64>, map: &mut M) -> Result<(), M::Error> {
-        map.serialize_entry("served", &self.wait.tally.count())?;
+        map.serialize_entry("served", &self.wait.tally().count())?;
         map.serialize_entry("balked", &self.balked)?;
         map.serialize_entry("reneged", &self.reneged)?;
         map.serialize_entry("waiting", &(self.queue.value() as u64))?;

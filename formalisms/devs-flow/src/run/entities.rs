@@ -39,6 +39,7 @@ impl<M: Model> Run<'_, M> {
         self.free_held(model, depth + 1);
     }
 
+    #[inline(always)]
     fn free_held(&mut self, model: &mut M, least_depth: u8) {
         for index in (0..self.engine.entities[self.slot].held.len()).rev() {
             let place = self.engine.entities[self.slot].held[index];
@@ -47,7 +48,7 @@ impl<M: Model> Run<'_, M> {
                 continue;
             }
             let is_batch = claim.kind == Kind::Leading;
-            self.engine.entities[self.slot].held.remove(index);
+            self.engine.entities[self.slot].forget_held(index);
             if M::LAYOUT.batches > 0 && is_batch {
                 self.dissolve_batch(model, place);
             } else if M::LAYOUT.has_resources {
@@ -114,11 +115,13 @@ impl<M: Model> Run<'_, M> {
     }
 
     /// Delivers an interrupt that the running entity has kept, in place of a wait that would end at `end`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn is_interrupted_at_once(&mut self, model: &mut M, end: Tick) -> bool {
-        if self.engine.entities[self.slot].interrupts.is_empty() {
-            return false;
-        }
+        !self.engine.entities[self.slot].interrupts.is_empty() && self.deliver_kept_interrupt(model, end)
+    }
+
+    #[cold]
+    fn deliver_kept_interrupt(&mut self, model: &mut M, end: Tick) -> bool {
         let is_interrupted =
             self.enter_handler(model, self.slot, if end == NEVER { NEVER } else { end - self.tick });
         self.settle(model);

@@ -17,7 +17,7 @@ use devs_runtime::{Context, Next};
 
 pub use self::batches::Batch;
 pub use self::waits::{Ask, Branch, GAVE_UP, INTERRUPTED, Need, Step};
-use crate::engine::{Engine, Ready};
+use crate::engine::{Engine, Ready, Shift};
 use crate::entity::{Entity, Status};
 use crate::flows::State;
 use crate::model::{CONFIGURATION, Model, Site};
@@ -44,8 +44,6 @@ pub struct Run<'a, M: Model> {
     clock: &'a Clock,
     tick: Tick,
     now: f64,
-    /// The timers up to this tick go off.
-    due: Tick,
     /// The entity whose turn it is.
     slot: u32,
     turns_left: usize,
@@ -68,26 +66,22 @@ impl<'a, M: Model> Run<'a, M> {
             clock,
             tick,
             now: cx.now(),
-            due: tick,
             slot: 0,
             changes: 0,
             is_new: false,
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn transition(mut self, model: &mut M, occasion: Occasion, is_new: bool) -> Next {
         match occasion {
             Occasion::Start => self.begin(model, is_new),
             Occasion::External => {}
             Occasion::Internal | Occasion::Confluent if !self.sent.is_empty() => self.sent.clear(),
-            // A control may have moved the timeout, which is that of the first timers all the same.
-            Occasion::Internal | Occasion::Confluent => {
-                self.due = Some(self.engine.timers.next_tick())
-                    .filter(|first| *first != NEVER)
-                    .unwrap_or(0)
-                    .max(self.tick);
+            Occasion::Internal | Occasion::Confluent if self.engine.timers.next_tick() > self.tick => {
+                self.wake_early(model)
             }
+            Occasion::Internal | Occasion::Confluent => {}
         }
         if matches!(occasion, Occasion::External | Occasion::Confluent) {
             model.take_input(&mut self);
@@ -107,13 +101,20 @@ impl<'a, M: Model> Run<'a, M> {
         self.changes = !CONFIGURATION;
     }
 
+    /// A control has brought the model's timeout forward, and with it the first timer.
+    #[cold]
+    fn wake_early(&mut self, model: &mut M) {
+        let slot = self.engine.timers.take_due(NEVER).and_then(|alarm| self.go_off(model, alarm));
+        self.engine.urgent.extend(slot);
+    }
+
     /// The order of everything that happens at one instant.
-    #[inline]
+    #[inline(always)]
     fn take_turns(&mut self, model: &mut M) {
         loop {
             let next = if let Some(slot) = self.engine.urgent.pop_front() {
                 Some(slot)
-            } else if let Some(alarm) = self.engine.timers.take_due(self.due) {
+            } else if let Some(alarm) = self.engine.timers.take_due(self.tick) {
                 self.go_off(model, alarm)
             } else if M::LAYOUT.has_resources
                 && let Some(station) = self.engine.overstaffed.pop_front()
@@ -157,7 +158,7 @@ impl<'a, M: Model> Run<'a, M> {
     }
 
     /// Returns the entity that runs because of the timer.
-    #[inline]
+    #[inline(always)]
     fn go_off(&mut self, model: &mut M, alarm: Alarm) -> Option<u32> {
         match alarm {
             Alarm::Delay(slot) => {
@@ -179,8 +180,8 @@ impl<'a, M: Model> Run<'a, M> {
                 self.end_wait(model, slot, GAVE_UP);
             }
             Alarm::Shift(shift) if M::LAYOUT.has_resources => {
-                let station = self.engine.shifts[shift as usize].station;
-                self.start_shift(model, station, self.due);
+                let Shift { station, timer } = self.engine.shifts[shift as usize];
+                self.start_shift(model, station, self.tick.max(timer.tick().unwrap_or(0)));
             }
             Alarm::Shift(_) => {}
         }
@@ -188,7 +189,7 @@ impl<'a, M: Model> Run<'a, M> {
         None
     }
 
-    #[inline]
+    #[inline(always)]
     fn take_turn(&mut self, model: &mut M, slot: u32) {
         self.slot = slot;
         self.count_turn();

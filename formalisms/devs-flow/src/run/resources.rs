@@ -52,7 +52,7 @@ impl Engine {
 
     /// Takes the units from a claim that holds them.
     #[inline(always)]
-    fn unseat(&mut self, units: &mut Units, place: u32, now: f64) {
+    pub(super) fn unseat(&mut self, units: &mut Units, place: u32, now: f64) {
         let claim = &self.claims[place];
         units.vacate(now, claim.class, claim.units());
         if let Some(holders) = &mut units.holders {
@@ -194,6 +194,7 @@ impl<M: Model> Run<'_, M> {
     }
 
     /// Gives the free units of a resource to the first in line.
+    #[inline(never)]
     pub(super) fn serve_units(&mut self, model: &mut M, station: Station) {
         loop {
             let units = &model.resource(station).0;
@@ -328,7 +329,8 @@ impl<M: Model> Run<'_, M> {
         let Claim { kind, station, amount, .. } = self.engine.claims[place];
         let units = &mut model.resource_mut(station).0;
         match kind {
-            Kind::Holding => self.engine.unseat(units, place, self.now),
+            Kind::Holding if self.engine.hand_on(units, place, (self.tick, self.now), self.clock) => return,
+            Kind::Holding => {}
             Kind::Breakdown => {
                 units.broken -= amount as u64;
                 units.note_capacity(self.now);
@@ -336,9 +338,7 @@ impl<M: Model> Run<'_, M> {
             Kind::Regaining => return self.stop_regaining(model, place),
             _ => return,
         }
-        if !self.serve_plainly(units) {
-            self.serve_units(model, station);
-        }
+        self.serve_units(model, station);
     }
 
     /// Releases this many units, or all that the running entity holds of the resource. The latest go first.
@@ -363,7 +363,7 @@ impl<M: Model> Run<'_, M> {
                 left = 0;
             } else {
                 left -= claim.units();
-                self.engine.entities[slot].held.remove(index);
+                self.engine.entities[slot].forget_held(index);
                 self.free_units(model, place);
                 self.engine.remove_claim(place);
             }

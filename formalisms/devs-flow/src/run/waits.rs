@@ -73,6 +73,7 @@ impl<M: Model> Run<'_, M> {
         self.begin_sleep(model, step.site, time);
     }
 
+    #[inline(always)]
     fn begin_sleep(&mut self, model: &mut M, site: u16, time: f64) {
         let (slot, end) = (self.slot, self.tick_after(site, "the time to wait", time));
         if self.is_interrupted_at_once(model, end) {
@@ -98,8 +99,7 @@ impl<M: Model> Run<'_, M> {
         self.follow_configuration(model);
         let outcome = match *branches {
             [Branch::Acquire { needs: &[need], ask, preempts, displaced, depth }] => {
-                let claim = Claim { displaced, depth, ..self.request(need, ask, 0, 0) };
-                self.acquire_plainly(model, ask.site, claim, preempts, within)
+                self.acquire_plainly(model, need, ask, (preempts, displaced, depth), within)
             }
             _ => Shortcut::None,
         };

@@ -223,6 +223,10 @@ fn everyone_who_asks_is_counted_once_and_by_class() {
             .map(|path| of.pointer(path).unwrap().as_f64())
         )
     };
+    assert_eq!(
+        json!([shown["wait"]["deviation"], shown["wait"]["p50"], shown["wait"]["min"]]),
+        json!([2.0_f64.sqrt(), 0.0, 0.0])
+    );
     assert_eq!(picked(&shown), json!([2.0, 1.0, 1.0, 1.0, 1.0, 2.0, 7.0 / 6.0, 1.0]));
     assert_eq!(picked(&shown["class"]["1"]), json!([1.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 4.0 / 6.0]));
     assert_eq!(picked(&shown["class"]["2"]), json!([1.0, 0.0, 1.0, 1.0, 2.0, 2.0, 7.0 / 6.0, 2.0 / 6.0]));
