@@ -11,6 +11,7 @@ from typing import Any, cast
 
 import simpy
 from simpy.events import EventPriority
+from simpy.resources.base import Put
 from simpy.resources.resource import PriorityRequest, Release, Request
 
 Steps = Generator[simpy.Event, Any, None]
@@ -48,7 +49,7 @@ def timeout(time: float, rank: float) -> simpy.Event:
     return event
 
 
-def within(request: Request, patience: float) -> Generator[simpy.Event, Any, bool]:
+def within(request: Put[Any], patience: float) -> Generator[simpy.Event, Any, bool]:
     if not SETTLES_TIES:
         return request in (yield request | env.timeout(patience))
 
@@ -75,10 +76,14 @@ def visit(id: int, level: int, triage: float, treatment: float, patience: float)
                 start = None
                 try:
                     yield request
-                    start = env.now
-                    yield timeout(treatment, SERVICE)
+                    start, done = env.now, timeout(treatment, SERVICE)
+                    yield done
                     break
                 except simpy.Interrupt:
+                    if SETTLES_TIES and start is not None and start + treatment == env.now:
+                        # One whose time is just over finishes.
+                        yield done
+                        break
                     treatment -= 0 if start is None else env.now - start
     print(json.dumps({"t": env.now, "port": "left", "value": {"id": id, "treated": treated}}))
 

@@ -13,7 +13,6 @@ from pathlib import Path
 from typing import Any
 
 import simpy
-from simpy.resources.resource import Request
 
 Steps = Generator[simpy.Event, Any, Any]
 plan, end, rng = sys.argv[1].lower(), float(sys.argv[2]), random.Random(int(sys.argv[3]))
@@ -50,7 +49,7 @@ def lognormal(mean: float, deviation: float) -> float:
     return rng.lognormvariate(math.log(mean) - variance / 2, math.sqrt(variance))
 
 
-def treat(request: Request, level: int, time: float, is_first: bool) -> Steps:
+def treat(request: simpy.Event, level: int, time: float, is_first: bool) -> Steps:
     """Returns the time that is left."""
     own, asked = f"doctor.class.{level}", env.now
     try:
