@@ -1,11 +1,12 @@
 //! The struct and the `impl` block, read as ports, stations and flows.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote};
 use syn::parse::{Parse, ParseStream};
+use syn::spanned::Spanned;
 use syn::{
     Attribute, Block, Expr, Field, Fields, FnArg, GenericArgument, Ident, ImplItem, ImplItemFn, ItemImpl,
-    ItemStruct, Member, Meta, Pat, PathArguments, Result, Type, parse_quote,
+    ItemStruct, Member, Meta, Pat, PathArguments, Result, Type, parse_quote, parse_quote_spanned,
 };
 
 use crate::arguments::{Arguments, mistake};
@@ -74,7 +75,7 @@ pub enum Kind {
 /// A capacity or a rate.
 pub enum Level {
     Constant(Expr),
-    Scheduled { rows: Expr, from: Expr, value: Expr, period: Option<Expr> },
+    Scheduled { rows: Expr, from: Box<Expr>, value: Box<Expr>, period: Option<Box<Expr>> },
 }
 
 pub struct Flow {
@@ -144,9 +145,17 @@ impl Level {
             (None, None) => Ok(value.map(Self::Constant)),
             (None, Some(stray)) => mistake(stray, "`from` and `period` belong to a `schedule`"),
             (Some(rows), _) => {
-                let (from, value) =
-                    (from.unwrap_or(parse_quote!(row.0)), value.unwrap_or(parse_quote!(row.1)));
-                Ok(Some(Self::Scheduled { rows, from, value, period }))
+                let place = Span::call_site().located_at(rows.span());
+                let (from, value) = (
+                    from.unwrap_or(parse_quote_spanned!(place=> row.0)),
+                    value.unwrap_or(parse_quote_spanned!(place=> row.1)),
+                );
+                Ok(Some(Self::Scheduled {
+                    rows,
+                    from: from.into(),
+                    value: value.into(),
+                    period: period.map(Box::new),
+                }))
             }
         }
     }
@@ -155,7 +164,7 @@ impl Level {
         match self {
             Self::Constant(value) => vec![value],
             Self::Scheduled { rows, from, value, period } => {
-                [rows, from, value].into_iter().chain(period).collect()
+                [rows, from, value].into_iter().chain(period.as_deref()).collect()
             }
         }
     }

@@ -255,7 +255,7 @@ fn schedule(level: &Level, site: u16, quantity: TokenStream) -> TokenStream {
             quote!(__flow::Schedule::constant(#head, #value))
         }
         Level::Scheduled { rows, from, value, period } => {
-            let (from, value, period) = (float(from), float(value), period.iter().map(float));
+            let (from, value, period) = (float(from), float(value), period.as_deref().into_iter().map(float));
             let rows = quote_spanned!(rows.span()=> (#rows).iter());
             quote!({
                 let __rows: ::std::vec::Vec<_> = #rows.map(|row| (#from, #value)).collect();

@@ -161,6 +161,16 @@ impl Requests {
     }
 }
 
+/// What can tell classes apart and name them.
+#[diagnostic::on_unimplemented(
+    message = "a class is a whole number, a variant or a text, not `{Self}`",
+    label = "not a class"
+)]
+pub trait Label: Hash + Debug {}
+
+#[diagnostic::do_not_recommend]
+impl<T: Hash + Debug + ?Sized> Label for T {}
+
 /// The number of a class in a model's [`Classes`].
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Class(Option<u32>);
@@ -202,7 +212,7 @@ impl Hasher for Mixer {
 
 impl Classes {
     #[inline]
-    pub fn of<T: Hash + Debug + ?Sized>(&mut self, site: u16, class: &T) -> Class {
+    pub fn of<T: Label + ?Sized>(&mut self, site: u16, class: &T) -> Class {
         // Values of two types may hash alike, so each step has hashes of its own.
         let mut hasher = Mixer(site.into());
         class.hash(&mut hasher);

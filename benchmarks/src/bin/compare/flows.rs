@@ -29,12 +29,17 @@ pub fn against_simpy(lab: &Lab, report: &mut Report) -> Result<()> {
 }
 
 pub fn crowd(lab: &Lab, report: &mut Report) -> Result<()> {
-    let [few, many] = [10, 1_000_000].map(|waiting| lab.xml("crowd", &format!("--set waiting={waiting}")));
-    let [few, many] = lab.race("crowds", [few?, many?])?;
-    report.find("crowd of 10: ns a service", few.ns_per_transition(), Target::None);
-    // The logarithm of a million is six times that of ten.
-    let ratio = many.ns_per_transition() / few.ns_per_transition();
-    report.find("crowd: among 1,000,000 over among 10", ratio, AtMost(6.0));
-    report.find("crowd: bytes for each of 1,000,000 entities", many.peak_bytes / 1e6, Target::None);
+    // The logarithm of a million is six times that of ten. A random order also misses the processor's caches.
+    for (order, spread, target) in [("in order", 0, AtMost(6.0)), ("in a random order", 1, Target::None)] {
+        let [few, many] = [10, 1_000_000]
+            .map(|waiting| lab.xml("crowd", &format!("--set waiting={waiting} --set spread={spread}")));
+        let [few, many] = lab.race(&format!("crowds served {order}"), [few?, many?])?;
+        let (small, large) = (few.ns_per_transition(), many.ns_per_transition());
+        report.find(format!("crowd served {order}: ns a service among 10"), small, Target::None);
+        report.find(format!("crowd served {order}: among 1,000,000 over among 10"), large / small, target);
+        if spread == 0 {
+            report.find("crowd: bytes for each of 1,000,000 entities", many.peak_bytes / 1e6, Target::None);
+        }
+    }
     Ok(())
 }

@@ -1,7 +1,8 @@
 //! The things that an entity can wait for.
 
-use proc_macro2::TokenStream;
-use quote::{ToTokens, format_ident, quote};
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
+use syn::spanned::Spanned;
 use syn::{Expr, Pat, Result};
 
 use super::actions::Place;
@@ -81,11 +82,14 @@ impl<'m> Lowering<'m> {
     fn ask(&mut self, arguments: &mut Arguments, site: u16, scope: &Scope) -> Result<TokenStream> {
         let priority =
             arguments.option("priority").map(|priority| self.number(&priority, scope)).transpose()?;
-        let class = arguments.option("class").map(|class| self.argument(&class, scope)).transpose()?;
-        let class = class.map_or(
-            quote!(__flow::Class::NONE),
-            |class| quote!({ let __class = &(#class); __run.class(#site, __class) }),
-        );
+        let class = match arguments.option("class") {
+            Some(class) => {
+                let (place, class) =
+                    (Span::call_site().located_at(class.span()), self.argument(&class, scope)?);
+                quote_spanned!(place=> __run.class(#site, &(#class)))
+            }
+            None => quote!(__flow::Class::NONE),
+        };
         let priority = priority.unwrap_or(quote!(0.0));
         Ok(quote!(__flow::Ask { site: #site, priority: #priority, class: #class }))
     }

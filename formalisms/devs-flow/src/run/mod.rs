@@ -9,9 +9,6 @@ mod shortcuts;
 mod stocks;
 mod waits;
 
-use std::fmt::Debug;
-use std::hash::Hash;
-
 use devs_runtime::__private::Clock;
 use devs_runtime::{Context, Next};
 
@@ -22,7 +19,7 @@ use crate::entity::{Entity, Status};
 use crate::flows::State;
 use crate::model::{CONFIGURATION, Model, Site};
 use crate::schedule::{NEVER, Tick};
-use crate::statistics::Class;
+use crate::statistics::{Class, Label};
 use crate::timers::{Alarm, Timer};
 
 /// Entities may take this many turns in one transition, and ten more for each that was there before.
@@ -243,7 +240,7 @@ impl<'a, M: Model> Run<'a, M> {
     }
 
     #[inline]
-    pub fn class<T: Hash + Debug + ?Sized>(&mut self, site: u16, class: &T) -> Class {
+    pub fn class<T: Label + ?Sized>(&mut self, site: u16, class: &T) -> Class {
         self.engine.classes.of(site, class)
     }
 
