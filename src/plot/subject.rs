@@ -110,6 +110,27 @@ pub fn numbers(value: &Value, indexes: &[usize], steps: &mut Vec<Step>, visit: &
                 .filter(wanted)
                 .for_each(|(index, item)| descend(Step::Element(index), item));
         }
+        // A resource of flows stands for its busy units and its queue, as they are at each time.
+        Value::Object(fields)
+            if ["busy", "queue", "served"].iter().all(|key| fields.contains_key(*key))
+                && fields["busy"].get("value").is_some() =>
+        {
+            for (name, field) in fields {
+                let level = field.as_object().filter(|_| name == "busy" || name == "queue");
+                steps.push(if level.is_some() { Step::Field } else { Step::MinorFigure }(name.clone()));
+                match level {
+                    Some(figures) => figures
+                        .iter()
+                        .filter_map(|(name, figure)| Some((name, number(figure)?)))
+                        .for_each(|(name, figure)| {
+                            let step = if name == "value" { Step::Field } else { Step::MinorFigure };
+                            visit(&[&steps[..], &[step(name.clone())]].concat(), figure);
+                        }),
+                    None => numbers(field, indexes, steps, visit),
+                }
+                steps.pop();
+            }
+        }
         Value::Object(fields) => {
             let is_statistic = ["max", "p95"].iter().any(|key| fields.contains_key(*key));
             let main = ["mean", "p95"].into_iter().find(|key| is_statistic && fields.contains_key(*key));

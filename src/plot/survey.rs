@@ -35,13 +35,22 @@ pub struct Survey<'a> {
     patterns: &'a [String],
     indexes: Vec<usize>,
     entries: BTreeMap<(String, Sort), Entry>,
+    /// The variables that have held a whole number beyond 2^53, as the state of a random stream does.
+    streams: HashSet<String>,
     /// The first time and the last.
     pub span: Option<(f64, f64)>,
 }
 
 impl<'a> Survey<'a> {
     pub fn new(window: RangeInclusive<f64>, patterns: &'a [String]) -> Self {
-        Self { window, patterns, indexes: indexes(patterns), entries: BTreeMap::new(), span: None }
+        Self {
+            window,
+            patterns,
+            indexes: indexes(patterns),
+            entries: BTreeMap::new(),
+            streams: HashSet::new(),
+            span: None,
+        }
     }
 
     pub fn add(&mut self, time: f64, fact: Fact) {
@@ -65,6 +74,9 @@ impl<'a> Survey<'a> {
     }
 
     fn note(&mut self, (sort, model, member): (Sort, &str, &str), value: &Value, is_early: bool) {
+        if sort == Sort::State && value.as_u64().is_some_and(|number| number > 1 << 53) {
+            self.streams.insert(spelt(model, member, &[]));
+        }
         numbers(value, &self.indexes, &mut Vec::new(), &mut |steps, value| {
             let (key, number) = ((spelt(model, member, steps), sort), self.entries.len());
             if let Some(entry) = self.entries.get_mut(&key) {
@@ -110,7 +122,8 @@ impl<'a> Survey<'a> {
                 Step::Element(_) => depth > holder.len() || self.is_array(&holder, subject.sort),
                 Step::Field(_) | Step::Length => true,
             });
-            if is_wanted {
+            let is_stream = subject.steps.is_empty() && self.streams.contains(name) && depth < name.len();
+            if is_wanted && !is_stream {
                 let lists = holders.filter(|(_, step)| matches!(step, Step::Element(_)));
                 opened_lists.extend(lists.map(|(list, _)| format!("{list}.len")));
                 picked.push((name, entry, depth == name.len()));

@@ -13,6 +13,7 @@
     <output name="said" type="String"/>
     <output name="flows" type="usize"/>
     <state name="sleeper" type="Entity"/>
+    <state name="luck" type="Stream"/>
     <state name="is_open" type="bool"/>
     <state name="guards" type="u32" init="cranes - 1"/>
     <resource name="crane" capacity="cranes"/>
@@ -34,6 +35,7 @@
     </flow>
     <flow name="sleep">
       <do>sleeper = me;</do>
+      <let name="dream" value="luck.uniform(0.0, 1.0)"/>
       <try>
         <use resource="crane" for="10"/>
         <interrupted>

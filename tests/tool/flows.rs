@@ -105,6 +105,19 @@ fn a_model_with_flows_is_controlled_traced_measured_and_removed_like_any_other()
     assert_eq!(levels, [4.0, 7.0]);
 }
 
+#[test]
+fn a_plot_shows_the_busy_units_of_a_resource_and_no_random_stream() {
+    let project = Project::empty();
+    play(&["interrupts"], &[&format!("--trace={}", project.path("run.csv").display())]).succeeds();
+    project.devs(["plot", "run.csv"]).succeeds();
+    let picture = project.read("run.svg");
+    assert!(
+        picture.contains("works.crane.busy.value")
+            && !picture.contains("luck")
+            && !picture.contains("crane.served")
+    );
+}
+
 fn python(script: &str) -> Command {
     let mut python = Command::new("python3");
     python.arg(repository(script));

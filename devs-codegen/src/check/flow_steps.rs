@@ -76,7 +76,7 @@ impl Checker<'_> {
     fn flow_step(&mut self, step: &FlowStep, scope: &mut Scope, around: Surroundings) -> Vec<String> {
         match &step.deed {
             Deed::Do(_) | Deed::End => {}
-            Deed::Let { name, ty, value } => {
+            Deed::Let { name, ty, value, .. } => {
                 self.expression(value, scope);
                 self.declare_local(name, scope);
                 if self.resolve(ty).is_integer() {

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::Checker;
 use super::flow_steps::Surroundings;
 use super::snippets::Scope;
-use crate::document::flows::{Awaited, Deed, FLOWS_FIELD, Flow, Flows, Level};
+use crate::document::flows::{Awaited, Deed, FLOWS_FIELD, Flow, Flows, Level, StationKind};
 use crate::document::{Atomic, Direction, Trigger};
 use crate::resolve::types::Ty;
 use crate::rust::snippet::{Meaning, Snippet};
@@ -32,6 +32,18 @@ impl Checker<'_> {
                 filling.bind_index("index");
             }
             self.level(flows, &station.capacity, &own);
+            let is_whole =
+                |text: &&Text| !text.parse().is_ok_and(|number: f64| number < 0.0 || number.fract() > 0.0);
+            let capacity = station.capacity.value.as_ref().filter(|_| station.kind != StationKind::Container);
+            for text in capacity
+                .into_iter()
+                .chain(&station.count)
+                .map(|number| &number.text)
+                .filter(|text| !is_whole(text))
+            {
+                self.diagnostics
+                    .error(text.span, format!("this must be a whole number from 0 up, not {text}"));
+            }
             self.optional(&station.init, &filling);
         }
         for flow in &flows.flows {

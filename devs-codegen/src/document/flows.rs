@@ -76,6 +76,7 @@ pub(crate) enum Deed {
     Let {
         name: Text,
         ty: TypeRef,
+        is_typed: bool,
         value: Snippet,
     },
     Send(Send),

@@ -42,13 +42,12 @@ impl Emitter<'_> {
     fn deed(&mut self, machine: &Machine, deed: &Deed, setting: Setting) {
         match deed {
             Deed::Do(code) => self.statements(code, setting),
-            Deed::Let { name, ty, value } => {
-                self.code.line(format!(
-                    "let mut {}: {} = {};",
-                    local(name),
-                    self.type_at(ty),
-                    self.value(value, ty.ty.get(), setting)
-                ));
+            Deed::Let { name, ty, is_typed, value } => {
+                let value = self.value(value, ty.ty.get(), setting);
+                // A value of another type then gets an error that asks for the `type`.
+                let value =
+                    if *is_typed { value } else { format!("::devs_flow::__private::untyped({value})") };
+                self.code.line(format!("let mut {}: {} = {value};", local(name), self.type_at(ty)));
             }
             Deed::Send(send) => self.flow_send(machine, send, setting),
             Deed::Change(change) => self.change(machine.id, change, setting),

@@ -25,6 +25,20 @@ fn proper_place(tag: &str, attribute: &str) -> Option<&'static str> {
     })
 }
 
+/// Our element for a word of SimPy or of its like.
+fn step_for(word: &str) -> Option<&'static str> {
+    Some(match word {
+        "request" | "seize" => "acquire",
+        "timeout" | "yield" | "delay" | "hold" => "wait",
+        "with" => "use",
+        "process" => "flow",
+        "while" | "for" => "loop",
+        "return" => "end",
+        "except" | "catch" => "interrupted",
+        _ => return None,
+    })
+}
+
 /// What the elements of one file share.
 pub(super) struct Context<'a> {
     pub file: usize,
@@ -43,6 +57,11 @@ impl Reviewer for Context<'_> {
         let error = diagnostics.error(span, title);
         match mistake {
             Mistake::Attribute(name, _) if let Some(help) = proper_place(holder, name) => error.help(help),
+            Mistake::Element(word, known)
+                if let Some(step) = step_for(word).filter(|step| known.contains(step)) =>
+            {
+                error.help(format!("did you mean `<{step}>`?"))
+            }
             Mistake::Element(word, known) | Mistake::Attribute(word, known) | Mistake::Word(word, known) => {
                 error.suggest(word, known)
             }

@@ -153,6 +153,7 @@ fn step(element: Element) -> FlowStep {
             ty: type_ref(Some(
                 element.optional("type").unwrap_or_else(|| Text::verbatim("f64", element.span())),
             )),
+            is_typed: element.optional("type").is_some(),
             value: element.required_snippet("value"),
         },
         "send" => return FlowStep { span: element.span(), guard: None, deed: Deed::Send(send(element)) },

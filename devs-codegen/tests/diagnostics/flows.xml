@@ -5,7 +5,7 @@
     <state name="flows" type="u32"/>
     <state name="item" type="u32"/>
     <resource name="bed" capacity="bed.waiting() + now" period="24"/>
-    <resource name="lift" count="2"/>
+    <resource name="lift" count="2" capacity="2.5"/>
     <store name="shelf" type="u32"/>
     <container name="tank"/>
     <phase name="idle"/>
@@ -32,7 +32,7 @@
       <loop><do>item += 1;</do></loop>
     </flow>
     <flow name="workers" count="2"><release resource="bed"/><send port="out" value="msg"/></flow>
-    <flow name="unused"/>
+    <flow name="unused"><request/><timeout/></flow>
     <flow name="forgotten"/>
   </atomic>
 </devs>

@@ -191,6 +191,8 @@ pub(crate) struct Claim {
     /// How many blocks that free it at their end lie around it, its own included; 0 if none does.
     pub depth: u8,
     pub displaced: Displaced,
+    /// The joint queue in which it waits to be regained with the rest of its request.
+    pub regains_in: Option<u32>,
 }
 
 impl Claim {

@@ -35,6 +35,7 @@ pub mod __private {
     pub use crate::flows::transition;
     pub use crate::model::{
         CONFIGURATION, FlowInfo, Layout, Model, Site, Station, StationInfo, TestInfo, condition_bit, number,
+        untyped,
     };
     pub use crate::run::{Ask, Batch, Branch, GAVE_UP, INTERRUPTED, Need, Occasion, Run, Step};
     pub use crate::schedule::{Quantity, Schedule};

@@ -189,6 +189,28 @@ impl Layout {
     }
 }
 
+/// What a `<let>` without a `type` holds.
+#[diagnostic::on_unimplemented(
+    message = "a `<let>` without a `type` holds an `f64`, but this is `{Self}`",
+    label = "give the `<let>` the attribute `type`, such as `type=\"usize\"`"
+)]
+pub trait Untyped {
+    fn float(self) -> f64;
+}
+
+#[diagnostic::do_not_recommend]
+impl Untyped for f64 {
+    #[inline(always)]
+    fn float(self) -> f64 {
+        self
+    }
+}
+
+#[inline(always)]
+pub fn untyped(value: impl Untyped) -> f64 {
+    value.float()
+}
+
 /// Any of Rust's number types.
 #[diagnostic::on_unimplemented(message = "this must be a number, not `{Self}`", label = "not a number")]
 pub trait Number: Copy {

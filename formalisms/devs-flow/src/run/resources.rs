@@ -63,8 +63,18 @@ impl Engine {
     /// The claims of the joint request whose first claim is `first`.
     fn joint_request(&self, first: u32) -> impl Iterator<Item = &Claim> {
         let first = &self.claims[first];
-        let wanted = self.entities[first.slot].wanted.iter().map(|place| &self.claims[*place]);
-        wanted.filter(|claim| claim.branch == first.branch)
+        let record = &self.entities[first.slot];
+        let places = if first.kind == Kind::Regaining { &record.held } else { &record.wanted };
+        places
+            .iter()
+            .map(|place| &self.claims[*place])
+            .filter(|claim| claim.key == first.key && claim.kind != Kind::Lost)
+    }
+
+    /// The claims of this kind that an entity has from the same request as `claim`.
+    fn parts(&self, claim: &Claim, kind: Kind) -> Vec<u32> {
+        let is_part = |place: &u32| self.claims[*place].key == claim.key && self.claims[*place].kind == kind;
+        self.entities[claim.slot].held.iter().copied().filter(is_part).collect()
     }
 }
 
@@ -189,6 +199,9 @@ impl<M: Model> Run<'_, M> {
                 self.engine.joint_queues[queue as usize].line.remove(claim.key)
             }
             Kind::AskingJointly { .. } => {}
+            Kind::Regaining if let Some(queue) = claim.regains_in => {
+                self.engine.joint_queues[queue as usize].line.remove(claim.key)
+            }
             _ => units.queue.remove(claim.key),
         }
     }
@@ -245,10 +258,15 @@ impl<M: Model> Run<'_, M> {
 
     fn regain(&mut self, model: &mut M, place: u32) {
         let claim = self.engine.claims[place];
-        self.leave_queue(model, &claim, Event::Dequeued);
-        self.engine.seat(&mut model.resource_mut(claim.station).0, place, self.now);
-        let record = &mut self.engine.entities[claim.slot];
-        record.displacements -= 1;
+        for place in self.engine.parts(&claim, Kind::Regaining) {
+            let part = self.engine.claims[place];
+            self.leave_queue(model, &part, Event::Dequeued);
+            self.engine.seat(&mut model.resource_mut(part.station).0, place, self.now);
+            self.engine.entities[claim.slot].displacements -= 1;
+        }
+        // The next in a joint queue may have been waiting for this request alone.
+        self.engine.unsettled.extend(claim.regains_in.map(|_| Unsettled::Resource(claim.station)));
+        let record = &self.engine.entities[claim.slot];
         match (record.displacements, record.status, record.branch) {
             (0, Status::Suspended, branch) => self.engine.make_ready(claim.slot, branch),
             (0, ..) => self.engine.ready.push_back(Ready::Delay(claim.slot)),
@@ -256,25 +274,46 @@ impl<M: Model> Run<'_, M> {
         }
     }
 
-    /// Takes its units from a holder, because of the step at `site`.
+    /// Takes from a holder all the units of its request, those of other resources too, because of the step at `site`.
     fn displace(&mut self, model: &mut M, place: u32, site: u16) {
-        let Claim { slot, station, class, displaced, .. } = self.engine.claims[place];
-        let units = &mut model.resource_mut(station).0;
-        self.engine.unseat(units, place, self.now);
-        units.ledger.record(self.now, class, Event::Displaced);
-        self.engine.unsettled.push_back(Unsettled::Resource(station));
-        if displaced == Displaced::Interrupt {
-            (self.engine.claims[place].kind, self.engine.entities[slot].has_lost) = (Kind::Lost, true);
-            let name = M::LAYOUT.station(station).name;
-            return self.deliver_interrupt(model, slot, site, name.to_owned());
+        let claim @ Claim { slot, station, displaced, .. } = self.engine.claims[place];
+        model.resource_mut(station).0.ledger.record(self.now, claim.class, Event::Displaced);
+        let (parts, order) = (self.engine.parts(&claim, Kind::Holding), self.engine.next_order());
+        for &place in &parts {
+            let station = self.engine.claims[place].station;
+            let units = &mut model.resource_mut(station).0;
+            self.engine.unseat(units, place, self.now);
+            self.engine.unsettled.push_back(Unsettled::Resource(station));
+            let (part, record) = (&mut self.engine.claims[place], &mut self.engine.entities[slot]);
+            if displaced == Displaced::Interrupt {
+                (part.kind, record.has_lost) = (Kind::Lost, true);
+            } else {
+                (part.kind, part.key.order) = (Kind::Regaining, order);
+                record.displacements += 1;
+                units.ledger.record(self.now, claim.class, Event::Queued);
+            }
         }
-        let order = self.engine.next_order();
-        let claim = &mut self.engine.claims[place];
-        (claim.kind, claim.key.order) = (Kind::Regaining, order);
-        units.queue.insert(claim.key, place);
-        units.ledger.record(self.now, class, Event::Queued);
-        self.engine.entities[slot].displacements += 1;
+        if displaced == Displaced::Interrupt {
+            return self.deliver_interrupt(model, slot, site, M::LAYOUT.station(station).name.to_owned());
+        }
+        self.ask_again(model, &parts);
         self.engine.pause_delay(slot, self.tick, displaced == Displaced::Restart);
+    }
+
+    /// Puts the displaced parts of one request into their queue.
+    fn ask_again(&mut self, model: &mut M, parts: &[u32]) {
+        let claims = parts.iter().map(|place| &self.engine.claims[*place]);
+        let needs: Vec<_> =
+            claims.map(|claim| Need { station: claim.station, amount: claim.amount }).collect();
+        let joint = (parts.len() > 1).then(|| self.joint_queue(model, &needs));
+        parts.iter().for_each(|place| self.engine.claims[*place].regains_in = joint);
+        let Some(&first) = parts.first() else { return };
+        let Claim { key, station, .. } = self.engine.claims[first];
+        match joint {
+            Some(queue) => self.engine.joint_queues[queue as usize].line.insert(key, first),
+            None => model.resource_mut(station).0.queue.insert(key, first),
+        }
+        self.engine.unsettled.push_back(Unsettled::Resource(station));
     }
 
     /// Displaces the least urgent holders, until no more than `most` units are held.
@@ -321,6 +360,7 @@ impl<M: Model> Run<'_, M> {
         self.engine.claims[place].kind = Kind::Lost;
         let record = &mut self.engine.entities[claim.slot];
         (record.displacements, record.has_lost) = (record.displacements - 1, true);
+        self.ask_again(model, &self.engine.parts(&claim, Kind::Regaining));
     }
 
     /// Frees a claim on units, which has left its entity's list.

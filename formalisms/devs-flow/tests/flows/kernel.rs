@@ -38,6 +38,48 @@ fn the_whole_state_is_data() {
     }
 }
 
+/// Whole times make everything meet at the same instants.
+#[test]
+fn no_unit_and_no_entity_is_lost_when_all_features_meet() {
+    for seed in 0..150 {
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        let mut script = |name: u32| {
+            let (resource, time) = (rng.usize(..3), f64::from(rng.u8(..4)));
+            let (then, within) = (
+                [Then::Resume, Then::Restart, Then::Interrupt][rng.usize(..3)],
+                [0.0, 3.0, INF][rng.usize(..3)],
+            );
+            let ask = Ask {
+                units: rng.i32(1..3),
+                priority: rng.i32(0..3),
+                preempt: rng.bool(),
+                then,
+                within,
+                resource,
+            };
+            let first = match rng.u8(..8) {
+                0 => Breakdown { resource, time },
+                1 => Interrupt((name + rng.u32(30..39)) % 40 + 1),
+                2 => Either(resource, (resource + 1) % 3),
+                3 | 4 => Acquire(ask),
+                _ => AcquireWith(ask, (resource + rng.usize(1..3)) % 3),
+            };
+            let first = if first == Interrupt(name) { Wait(1.0) } else { first };
+            (f64::from(name / 3), vec![first, Wait(time), Wait(1.0)])
+        };
+        let scripts: Vec<_> = (1..=40).map(&mut script).collect();
+        let shifts = vec![vec![(0.0, 2)], vec![(0.0, 3), (7.0, 1)], vec![(0.0, 2), (8.0, 0)]];
+        let mut run = prepare(
+            Workshop::default().with_shifts(shifts).with_period(10.0).with_overtime(seed % 2 == 0),
+            &scripts,
+        );
+        run.run_until(600.0).unwrap();
+        assert_eq!(run.take(Plant::NOTE).len(), 120, "seed {seed}");
+        let machines = &run.model::<Workshop>("shop").unwrap().machine;
+        assert!(machines.iter().all(|machine| machine.busy() + machine.waiting() == 0), "seed {seed}");
+    }
+}
+
 fn queue_of_three() -> Simulation<Model> {
     prepare(with_capacities(&[1]), &vec![(0.0, vec![Acquire(ask(0)), Wait(4.0)]); 3])
 }

@@ -122,6 +122,19 @@ fn the_last_of_the_least_urgent_is_displaced_and_asks_anew() {
 }
 
 #[test]
+fn a_joint_request_is_displaced_and_asks_anew_as_a_whole() {
+    let job = (0.0, vec![AcquireWith(ask(0), 1), Wait(5.0)]);
+    // The other resource comes free too, and the first gets neither back until both are free.
+    let scripts = [job.clone(), (1.0, hold(URGENT, 1.0)), (1.5, hold(ask(1), 2.0)), (2.5, hold(ask(0), 0.5))];
+    assert_eq!(waits(one(), &scripts), ["2:2.1", "3:4.1", "3.5:3.1", "7.5:1.1"]);
+    // A rush order for both takes one unit of each, however many are free.
+    let scripts = [job.clone(), (1.0, vec![AcquireWith(URGENT, 1), Wait(10.0)]), (2.0, hold(ask(0), 1.0))];
+    assert_eq!(waits(with_capacities(&[2, 1]), &scripts), ["3:3.1", "11:2.1", "15:1.1"]);
+    let scripts = [job, (1.0, hold(URGENT, 4.0)), (2.0, vec![Interrupt(1)]), (3.0, hold(ask(1), 1.0))];
+    assert_eq!(waits(one(), &scripts), ["2:1.1 call 4.0000", "4:4.1", "5:2.1"]);
+}
+
+#[test]
 fn nobody_is_displaced_in_vain() {
     let scripts =
         [(0.0, hold(ask(0), 5.0)), (0.0, hold(URGENT, 6.0)), (1.0, hold(Ask { units: 2, ..URGENT }, 1.0))];
