@@ -171,7 +171,7 @@ pub trait Label: Hash + Debug {}
 #[diagnostic::do_not_recommend]
 impl<T: Hash + Debug + ?Sized> Label for T {}
 
-/// The number of a class in a model's [`Classes`].
+/// The number of a class among those of its model.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Class(Option<u32>);
 
