@@ -12,7 +12,7 @@ use walkdir::WalkDir;
 
 type Result<T = ()> = std::result::Result<T, Box<dyn Error>>;
 
-const CARRIED: [&str; 9] = [
+const CARRIED: [&str; 10] = [
     "devs-core",
     "devs-cosim",
     "devs-files",
@@ -21,6 +21,7 @@ const CARRIED: [&str; 9] = [
     "devs-macros",
     "devs-runner",
     "devs-runtime",
+    "devs-saving",
     "devs-spelling",
 ];
 

@@ -113,12 +113,17 @@ pub fn build(file: &Path, Building { output, parts }: &Building) -> Result<ExitC
     Ok(ExitCode::SUCCESS)
 }
 
-/// Only a regular file can be read twice; a pipe is left to the simulation.
 pub fn change_files(flags: &[OsString]) -> Vec<PathBuf> {
-    let named = flags.iter().enumerate().filter_map(|(index, flag)| match flag.to_str()? {
-        "--changes" => flags.get(index + 1).map(PathBuf::from),
-        joined => joined.strip_prefix("--changes=").map(PathBuf::from),
-    });
+    files_after("--changes", flags)
+}
+
+/// Only a regular file can be read twice; a pipe is left to the simulation.
+pub fn files_after(name: &str, flags: &[OsString]) -> Vec<PathBuf> {
+    let named =
+        flags.iter().enumerate().filter_map(|(index, flag)| match flag.to_str()?.strip_prefix(name)? {
+            "" => flags.get(index + 1).map(PathBuf::from),
+            joined => joined.strip_prefix('=').map(PathBuf::from),
+        });
     named.filter(|path| path.is_file()).collect()
 }
 

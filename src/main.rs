@@ -9,6 +9,7 @@ mod output;
 mod plot;
 mod repo;
 mod run;
+mod saved;
 mod schema;
 mod studio;
 mod terminal;

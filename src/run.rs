@@ -16,15 +16,16 @@ use devs_runner::__private::{self as runner, Failure, OPTIONS_VARIABLE, ORIGINS_
 use crate::building::cache::{Binary, Cache, LONGEST_VARIABLE};
 use crate::building::cargo::Profile;
 use crate::building::scaffold::{Crate, Runner};
-use crate::commands::{change_files, compile};
-use crate::terminal;
+use crate::commands::compile;
+use crate::{saved, terminal};
 
 /// The simulation gets these as its own name, for its help.
 const RUN_USAGE: &str = "devs run FILE";
 const SWEEP_USAGE: &str = "devs sweep FILE";
 
 pub fn run(file: &Path, flags: &[OsString]) -> Result<ExitCode> {
-    let mut compiled = compile(file, &change_files(flags))?;
+    let changes = saved::all_change_files(flags)?;
+    let mut compiled = compile(file, &changes)?;
     let (own_flags, has_parts) = without_parts(flags);
     compiled.uses_cosim |= has_parts;
     let arguments: Vec<OsString> = [&RUN_USAGE.into()].into_iter().chain(own_flags).cloned().collect();
@@ -68,12 +69,14 @@ pub fn run(file: &Path, flags: &[OsString]) -> Result<ExitCode> {
         }
         simulation.env(OPTIONS_VARIABLE, json);
     }
+    saved::pass_digest(&mut simulation, &compiled, &changes);
     simulation.args(flags);
     hand_over(simulation, RUN_USAGE).with_context(|| format!("cannot run {}", binary.path.display()))
 }
 
 pub fn sweep(file: &Path, flags: &[OsString]) -> Result<ExitCode> {
-    let compiled = compile(file, &change_files(flags))?;
+    let changes = saved::all_change_files(flags)?;
+    let compiled = compile(file, &changes)?;
     let stored: Vec<_> = compiled.experiments.iter().map(String::as_str).collect();
     if let Err(failure) = runner::parse_sweep_flags(&compiled.name, &stored, SWEEP_USAGE, flags) {
         return Ok(failure.report());
@@ -83,6 +86,7 @@ pub fn sweep(file: &Path, flags: &[OsString]) -> Result<ExitCode> {
     let digest = Crate::for_cache(&compiled, String::new(), Runner::Full)?.digest()
         + binary.included_state.as_deref().unwrap_or_default();
     let mut simulation = command(&binary, &sources_at_risk(&binary, &compiled, flags));
+    saved::pass_digest(&mut simulation, &compiled, &changes);
     simulation.args(["sweep", "--sources", &digest]).args(flags);
     hand_over(simulation, SWEEP_USAGE).with_context(|| format!("cannot run {}", binary.path.display()))
 }

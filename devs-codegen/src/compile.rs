@@ -149,6 +149,11 @@ impl Compiled {
         self.sources.files.iter().map(|file| &file.path)
     }
 
+    /// The same, each with its text.
+    pub fn texts(&self) -> impl Iterator<Item = (&PathBuf, &str)> {
+        self.sources.files.iter().map(|file| (&file.path, file.text.as_str()))
+    }
+
     /// For each line of the generated file, the line of the model that it stems from.
     pub fn origins(&self) -> String {
         let (stamp, rust) = self.rust.split_at(self.stamp_length);

@@ -5,6 +5,7 @@ use std::fmt;
 
 use crate::Random;
 use crate::values::data::{Value, Variable};
+use crate::values::stored::Stored;
 use crate::values::table::TableInfo;
 
 /// Whether a port receives or sends.
@@ -43,6 +44,7 @@ impl ModelEntry {
 pub struct MessageEntry {
     pub name: &'static str,
     pub type_id: TypeId,
+    pub is_opaque: bool,
 }
 
 /// A message type's place, by its name in a flag or a file.
@@ -63,6 +65,10 @@ pub fn message_named(messages: &[MessageEntry], name: &str) -> Result<u16, Strin
     place.ok_or_else(|| {
         format!("no declared port has the type `{name}`{}", crate::errors::suggest::hint(&spelt, names()))
     })
+}
+
+pub fn has_executives(models: &[ModelEntry]) -> bool {
+    models.iter().any(|entry| matches!(entry.info.shape, Shape::Atomic { has_executive: true }))
 }
 
 /// The places in `models` of a family's members; none for any other model.
@@ -166,6 +172,8 @@ impl Extent {
 pub struct Extents {
     arrays: Vec<(u16, Extent)>,
     next: usize,
+    /// The counts of a restored model, which may have changed its parameters since.
+    fixed: Vec<u16>,
 }
 
 /// Port indexes have 16 bits, and all models share as many port declarations.
@@ -173,10 +181,15 @@ const MOST_PORTS: usize = 60_000;
 
 impl Extents {
     pub fn after(declared_ports: usize) -> Self {
-        Self { arrays: Vec::new(), next: declared_ports }
+        Self::fixed(declared_ports, Vec::new())
+    }
+
+    pub fn fixed(declared_ports: usize, counts: Vec<u16>) -> Self {
+        Self { arrays: Vec::new(), next: declared_ports, fixed: counts }
     }
 
     pub fn add(&mut self, port: u16, name: &str, count: usize) -> Extent {
+        let count = self.fixed.get(self.arrays.len()).map_or(count, |&fixed| fixed.into());
         if count > MOST_PORTS.saturating_sub(self.next) {
             crate::fail(format_args!(
                 "the count of `{name}` is {count}, but a model can have at most 60,000 ports"
@@ -226,6 +239,10 @@ pub trait Inspect: Any + Send {
     fn carry_opaque(&mut self, _index: usize, _old: Value) {}
     /// Evaluates the counts of the arrays of ports, once the parameters are final.
     fn size_arrays(&mut self, _extents: &mut Extents) {}
+    /// Visits the state that is not in variables of data. Returns whether that covers the opaque ones.
+    fn visit_stored(&mut self, _visit: &mut dyn FnMut(&mut dyn Stored)) -> bool {
+        true
+    }
     /// Seeds the state variables that are streams. It runs before anything is drawn from `own`.
     #[inline(always)]
     fn seed_streams(&mut self, _own: Random) {}
@@ -262,7 +279,10 @@ pub fn set_parameter(
     let variable = model
         .variable_mut(index)
         .ok_or_else(|| format!("the parameter `{name}` is opaque, so text cannot set it"))?;
-    variable.set_text(text)
+    let is_file = variables[index].table.is_some() && !text.trim_start().starts_with('[');
+    variable.set_text(text).map_err(|cause| {
+        if is_file { format!("`{name}` is a table; `--table` reads it from a file") } else { cause }
+    })
 }
 
 /// Copies the phase, and each state variable of the same name whose value fits. Returns the places

@@ -30,7 +30,10 @@ pub fn expand(item: &DeriveInput, errors: &mut Errors) -> TokenStream {
     members.variables.check(errors);
 
     let has_executive = members.executive.is_some();
-    let mut tokens = members.variables.expand(&declaration, members.ports.size_arrays());
+    let objects =
+        members.ports.iter().filter(|(_, port)| matches!(port.kind, Kind::ObjectInput | Kind::ObjectOutput));
+    let objects: Vec<_> = objects.map(|(_, port)| &port.field.ident).collect();
+    let mut tokens = members.variables.expand(&declaration, members.ports.size_arrays(), &objects);
     tokens.extend(members.ports.expand(
         &declaration,
         &members.variables,

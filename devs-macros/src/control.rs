@@ -56,8 +56,9 @@ pub fn expand(item: &DeriveInput, errors: &mut Errors) -> TokenStream {
     let injects =
         declaration.impl_head_with(&generics, Some(quote!(::devs_runtime::__private::Injects<__K>)));
     let control = declaration.impl_head(Some(quote!(::devs_runtime::Control)));
+    let fields: Vec<_> = targets.iter().map(|target| &target.field).collect();
     let (name, variable_infos, common) =
-        (&declaration.name, variables.infos(), variables.expand(&declaration, None));
+        (&declaration.name, variables.infos(), variables.expand(&declaration, None, &fields));
     quote! {
         #common
 

@@ -101,6 +101,17 @@ pub fn expand(members: TokenStream, item: DeriveInput, errors: &mut Errors) -> s
                 #(__presets.extend(self.#fields.map(|__member| <__K as ::devs_runtime::Has<#members>>::blueprint(*__member)));)*
                 __presets
             }
+
+            fn from_presets(__presets: ::std::vec::Vec<::devs_runtime::__private::Blueprint<__K>>) -> Self {
+                let mut __family = <Self as ::core::default::Default>::default();
+                for __preset in __presets {
+                    #(if __preset.entry().type_id == ::core::any::TypeId::of::<#members>() {
+                        __family.#fields = <__K as ::devs_runtime::Has<#members>>::model(__preset.body).map(::std::boxed::Box::new);
+                        continue;
+                    })*
+                }
+                __family
+            }
         }
     })
 }

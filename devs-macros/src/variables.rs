@@ -2,8 +2,8 @@
 
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
-use syn::Type;
 use syn::ext::IdentExt;
+use syn::{Ident, Type};
 
 use crate::declaration::{Declaration, Field, report_repeats};
 use crate::errors::Errors;
@@ -83,8 +83,13 @@ impl Variables {
         quote!(&[#(#infos),*])
     }
 
-    /// `Default`, `Inspect`, and the `with_` methods.
-    pub fn expand(&self, declaration: &Declaration, size_arrays: Option<TokenStream>) -> TokenStream {
+    /// `Default`, `Inspect`, and the `with_` methods. `stored` are the other fields that have state.
+    pub fn expand(
+        &self,
+        declaration: &Declaration,
+        size_arrays: Option<TokenStream>,
+        stored: &[&Ident],
+    ) -> TokenStream {
         let (default, inherent) = (declaration.default_impl(), declaration.impl_head(None));
         let inspect = declaration.impl_head(Some(quote!(::devs_runtime::__private::Inspect)));
         let builders = self
@@ -104,7 +109,8 @@ impl Variables {
                 writers.push(quote!(#index => ::core::option::Option::Some(::devs_runtime::__private::DataDispatch::variable(#data, &mut self.#ident))));
             }
         }
-        let (carry, seed_streams) = (self.carry(), self.seed_streams());
+        let (carry, seed_streams, visit_stored) =
+            (self.carry(), self.seed_streams(), self.visit_stored(stored));
         quote! {
             #default
 
@@ -122,8 +128,29 @@ impl Variables {
                 #carry
                 #seed_streams
                 #size_arrays
+                #visit_stored
             }
         }
+    }
+
+    /// `Inspect::visit_stored`, if there is more state than the variables of data.
+    fn visit_stored(&self, fields: &[&Ident]) -> Option<TokenStream> {
+        let has_opaque = self.0.iter().any(|variable| variable.is_opaque);
+        let opaque = if has_opaque {
+            quote!(::devs_runtime::__private::MaybeStored(self).visit(__visit))
+        } else {
+            quote!(true)
+        };
+        (has_opaque || !fields.is_empty()).then(|| {
+            quote! {
+                fn visit_stored(&mut self, __visit: &mut dyn ::core::ops::FnMut(&mut dyn ::devs_runtime::__private::Stored)) -> ::core::primitive::bool {
+                    #[allow(unused_imports)]
+                    use ::devs_runtime::__private::NotStored as _;
+                    #(::devs_runtime::__private::MaybeStored(&mut self.#fields).visit(__visit);)*
+                    #opaque
+                }
+            }
+        })
     }
 
     /// `Inspect::seed_streams`, if any variable may be a stream.

@@ -56,6 +56,7 @@ pub mod __private {
         remote::{REMOTE, REMOTE_MARK, RESULTS_MARK, ROW_END, print_results, result_cells},
         run::flags::{SOURCES, assignment, own_files},
         run::input::open::count_events,
+        run::saving::{MODEL_DIGEST, saved_change_files},
         single::flags::{command as run_flags, options, reads_files, refuse_overwriting},
         sweep::fuzzing::read_cases,
         sweep::{command as sweep_flags, parse_given as parse_sweep_flags},

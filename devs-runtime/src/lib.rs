@@ -6,6 +6,7 @@ extern crate self as devs_runtime;
 mod change;
 mod control;
 mod host;
+#[allow(missing_docs, reason = "it is for `devs-saving` alone")]
 mod kernel;
 mod modelling;
 pub mod models;
@@ -68,11 +69,14 @@ pub mod __private {
         Binding, Call, ControlInfo, Governs, Injects, Rules, TargetInfo, typed_transit, untyped_transit,
     };
     pub use crate::host::picker::Picker;
-    pub use crate::kernel::announce_models;
+    pub use crate::kernel::{
+        Changer as Parts, Constants, ControlState, Core, Kernel, Pending, Progress, Start, SynchronisedValue,
+        Timing, announce_models,
+    };
     pub use crate::modelling::coupled::*;
     pub use crate::modelling::dispatch::*;
     pub use crate::modelling::feed::*;
-    pub use crate::modelling::kinds::{Blueprint, Body};
+    pub use crate::modelling::kinds::{Blueprint, Body, fill_any};
     pub use crate::modelling::leader::{Lead, Leader};
     pub use crate::modelling::object::{Heading, MaybePatch, NoPatch, changed, present};
     pub use crate::modelling::payload::{Fork, Leaf, Left, NoPorts, Payload, Right};
@@ -88,6 +92,7 @@ pub mod __private {
     pub use devs_core::values::integer::through;
     pub use devs_core::values::random::combine;
     pub use devs_core::values::schema::SCHEMA_TYPES;
+    pub use devs_core::values::stored::{MaybeStored, NotStored, Recall, Store, Stored};
     pub use devs_core::values::stream::seed_stream;
     pub use devs_core::values::table::{FieldInfo, TableInfo};
     pub use devs_core::values::time::{Clock, Moment};

@@ -50,6 +50,13 @@ fn run_case(folder: &Path) {
     let model = folder.join("model.xml");
     run_model(folder, Path::new("model.xml"), &case, &scratch);
     scratch.describes_as_its_binary(folder);
+    let has_opaque = fs::read_to_string(&model).unwrap().contains("opaque=\"true\"");
+    if case.error_names.is_empty()
+        && !has_opaque
+        && !case.args.iter().any(|flag| flag.starts_with("--max-steps"))
+    {
+        scratch.runs_alike_in_parts(folder, &case.args);
+    }
     let exported = scratch.exported(&model);
     // The same code is not compiled twice. A faulty model may have none, and a change file adds to it.
     let is_plain = case.error_names.is_empty() && !case.args.iter().any(|flag| flag == "--changes");

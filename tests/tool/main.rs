@@ -22,6 +22,7 @@ mod numbers;
 mod overwriting;
 mod repository;
 mod round_trip;
+mod saving;
 mod support;
 mod tables;
 mod wargame;

@@ -39,6 +39,8 @@ pub enum ErrorKind {
     ZeroTimeLoop,
     /// A message re-entered a feed-through port that was still answering.
     FeedThroughCycle,
+    /// A run cannot be saved, or a saved run cannot be restored.
+    Saving,
 }
 
 /// An error, with the time and the model that it belongs to.

@@ -158,6 +158,6 @@ impl Catalog {
     }
 
     pub fn has_executives(&self) -> bool {
-        self.models.iter().any(|entry| matches!(entry.info.shape, Shape::Atomic { has_executive: true }))
+        crate::info::has_executives(self.models)
     }
 }

@@ -43,7 +43,7 @@ impl Filters {
         }
     }
 
-    fn intern(&mut self, rules: Vec<u16>) -> RuleSet {
+    pub fn intern(&mut self, rules: Vec<u16>) -> RuleSet {
         if rules.is_empty() {
             return RuleSet::EMPTY;
         }

@@ -57,6 +57,11 @@ impl Key {
     }
 
     #[inline]
+    pub fn base(self) -> u32 {
+        self.symbol.0
+    }
+
+    #[inline]
     pub fn at(self, index: u64) -> Self {
         Self { index, ..self }
     }

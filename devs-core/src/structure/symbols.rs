@@ -6,7 +6,7 @@ use crate::values::name::is_same_text;
 use crate::values::random::hash_text;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Symbol(u32);
+pub struct Symbol(pub(super) u32);
 
 impl Symbol {
     /// The name of the top model.
@@ -48,6 +48,10 @@ impl Symbols {
     #[inline]
     pub fn text(&self, symbol: Symbol) -> &str {
         &self.entries[symbol.0 as usize].0
+    }
+
+    pub fn texts(&self) -> impl Iterator<Item = &str> {
+        self.entries.iter().map(|(text, _)| &**text)
     }
 
     #[inline]

@@ -234,6 +234,11 @@ impl Tree {
         Place { parent, key }
     }
 
+    /// Every base name that a component has ever had, in the order of [`Key::base`].
+    pub fn bases(&self) -> impl Iterator<Item = &str> {
+        self.symbols.texts()
+    }
+
     pub fn intern(&mut self, base: &str) -> Key {
         Key { symbol: self.symbols.intern(base), index: Key::PLAIN }
     }

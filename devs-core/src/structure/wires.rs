@@ -1,5 +1,6 @@
 //! How a coupled model's declaration makes its couplings.
 
+use std::hash::{Hash, Hasher};
 use std::ops::Range;
 
 use super::{CouplingId, MapSite, NodeId, PortId, Structure};
@@ -7,14 +8,14 @@ use crate::fail;
 use crate::info::ComponentInfo;
 
 /// Which instances of a component field, or which ports of an array, an end means.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Hash)]
 pub enum Pick {
     Only,
     At(usize),
     All,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Hash)]
 pub enum WireEnd {
     Own,
     Component(usize, Pick),
@@ -30,6 +31,8 @@ pub struct Wires<'a> {
     /// Collects the couplings, where they must be synchronised.
     pub made: Option<&'a mut Vec<CouplingId>>,
     pub now: f64,
+    /// If this is given, the couplings are only hashed into it.
+    pub digest: Option<&'a mut dyn Hasher>,
 }
 
 impl Wires<'_> {
@@ -50,6 +53,9 @@ impl Wires<'_> {
         elements: (Pick, Pick),
         map: Option<(u16, &[usize])>,
     ) {
+        if let Some(digest) = &mut self.digest {
+            return (from, to, ports, elements, map).hash(digest);
+        }
         let (targets, sources) =
             (self.elements(to, ports.1, elements.1), self.elements(from, ports.0, elements.0));
         if let Err(cause) = self.structure.check_coupling_limit(sources.len().saturating_mul(targets.len())) {
@@ -89,6 +95,9 @@ impl Wires<'_> {
 
     /// Couples every instance at one end to every instance at the other.
     pub fn couple(&mut self, from: WireEnd, to: WireEnd, ports: (u16, u16), map: Option<(u16, &[usize])>) {
+        if let Some(digest) = &mut self.digest {
+            return (from, to, ports, map).hash(digest);
+        }
         let (targets, sources) = (self.places(to), self.places(from));
         if let Err(cause) = self.structure.check_coupling_limit(sources.len().saturating_mul(targets.len())) {
             fail(cause);

@@ -225,7 +225,10 @@ impl<T> DerefMut for Late<T> {
 
 impl<T: Serialize> Serialize for Late<T> {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.0.serialize(serializer)
+        match &self.0 {
+            Some(value) => value.serialize(serializer),
+            None => serializer.serialize_none(),
+        }
     }
 }
 

@@ -162,13 +162,30 @@ fn number(text: &str) -> Result<f64, String> {
     text.trim().parse().map_err(|_| format!("`{}` is not a number", text.trim()))
 }
 
+/// Between semicolons, a comma is a decimal comma.
+fn with_decimal_points(list: &str) -> Result<String, String> {
+    let after_commas = || list.split(',').skip(1);
+    if list.contains(';') {
+        Ok(list.replace(',', ".").replace(';', ","))
+    } else if after_commas().any(|it| it.starts_with(' '))
+        && after_commas().any(|it| it.starts_with(char::is_numeric))
+    {
+        Err("some of its commas may be decimal commas; write decimal points, or `;` between the numbers"
+            .to_owned())
+    } else {
+        Ok(list.to_owned())
+    }
+}
+
 impl FromStr for Distribution {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
         let text = text.trim();
         let Some((name, list)) = text.strip_suffix(')').and_then(|call| call.split_once('(')) else {
-            return match number(text) {
+            // `1,250` may have a mark of thousands.
+            let has_decimal_comma = text.split_once(',').is_some_and(|(_, digits)| digits.len() != 3);
+            return match number(&if has_decimal_comma { text.replace(',', ".") } else { text.to_owned() }) {
                 Ok(value) => Self::checked(Law::Constant, vec![value]),
                 Err(_) if text == "none" => Ok(Self::default()),
                 Err(_) => Err("write a number, or a call such as `lognormal(20, 8)`".to_owned()),
@@ -181,6 +198,7 @@ impl FromStr for Distribution {
                 hint => format!("there is no distribution `{name}`{hint}"),
             });
         };
+        let list = with_decimal_points(list)?;
         let items: Vec<&str> = if list.trim().is_empty() { Vec::new() } else { list.split(',').collect() };
         let items = if law == Law::Weighted {
             let pairs: Option<(Vec<_>, Vec<_>)> = items.iter().map(|item| item.split_once(':')).collect();
@@ -228,7 +246,8 @@ mod tests {
 
     #[test]
     fn each_reads_back_and_draws_what_its_method_draws() {
-        let cases: [(&str, fn(Random) -> f64); 11] = [
+        type Draw = fn(Random) -> f64;
+        let cases: [(&str, Draw); 11] = [
             ("2.5", |_| 2.5),
             ("uniform(1, 2)", |rng| rng.uniform(1.0, 2.0)),
             (" exponential( 3 ) ", |rng| rng.exponential(3.0)),
@@ -263,6 +282,16 @@ mod tests {
         ] {
             let cause = parse_data::<Distribution>(text).unwrap_err();
             assert!(cause.contains(expected), "{cause}");
+        }
+    }
+
+    #[test]
+    fn decimal_commas_are_read_or_refused() {
+        assert_eq!("1,25".parse(), Ok(Distribution::constant(1.25)));
+        assert_eq!("triangular(0,25; 0,5; 1)".parse(), Ok(Distribution::triangular(0.25, 0.5, 1.0)));
+        assert_eq!("uniform(0,5)".parse(), Ok(Distribution::uniform(0.0, 5.0)));
+        for doubtful in ["empirical(0,5, 1,5)", "1,250", "exponential(0,5)"] {
+            assert!(doubtful.parse::<Distribution>().is_err(), "{doubtful}");
         }
     }
 }

@@ -10,6 +10,8 @@ use serde::de::{self, Deserializer, Error as _, IntoDeserializer, MapAccess, Une
 use serde_json::value::RawValue;
 use serde_json::{Error, Result};
 
+use super::stored::is_exact;
+
 /// Deeper data would overflow the stack of a type that holds itself.
 const DEEPEST: u8 = 128;
 
@@ -96,7 +98,11 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn float<F: std::str::FromStr>(&self, expected: &dyn de::Expected) -> Result<F> {
+    fn float<F: std::str::FromStr>(&self, expected: &dyn de::Expected, of_bits: fn(u64) -> F) -> Result<F> {
+        let nan = self.text.strip_prefix("\"NaN:").filter(|_| is_exact());
+        if let Some(bits) = nan.and_then(|bits| u64::from_str_radix(bits.trim_end_matches('"'), 16).ok()) {
+            return Ok(of_bits(bits));
+        }
         let text = match &*self.text {
             quoted @ (r#""inf""# | r#""-inf""# | r#""NaN""#) => quoted.trim_matches('"'),
             text => text,
@@ -167,11 +173,11 @@ impl<'de> Deserializer<'de> for Reader<'_> {
     }
 
     fn deserialize_f32<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        self.float(&visitor).and_then(|float| visitor.visit_f32(float))
+        self.float(&visitor, f32_of_bits).and_then(|float| visitor.visit_f32(float))
     }
 
     fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        self.float(&visitor).and_then(|float| visitor.visit_f64(float))
+        self.float(&visitor, f64::from_bits).and_then(|float| visitor.visit_f64(float))
     }
 
     fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
@@ -249,4 +255,8 @@ impl<'de> Deserializer<'de> for Reader<'_> {
     forward!(deserialize_seq: deserialize_tuple(usize), deserialize_tuple_struct(&'static str, usize));
     forward!(deserialize_unit: deserialize_unit_struct(&'static str));
     forward!(deserialize_any: deserialize_bytes(), deserialize_byte_buf());
+}
+
+fn f32_of_bits(bits: u64) -> f32 {
+    f32::from_bits(bits as u32)
 }

@@ -8,6 +8,7 @@ use serde::ser::{self, Serialize};
 use serde_json::{Error, Result};
 
 use super::json_reader::is_null_within_somes;
+use super::stored::is_exact;
 
 pub struct Writer<'a>(pub &'a mut Vec<u8>);
 
@@ -30,6 +31,11 @@ impl<'a> Writer<'a> {
         serde_json::to_writer(&mut *self.0, name)?;
         self.0.push(b':');
         Ok(self)
+    }
+
+    fn non_finite(self, float: f64, bits: u64) -> Result<()> {
+        let text = if float.is_nan() && is_exact() { format!("NaN:{bits:x}") } else { float.to_string() };
+        serde_json::to_writer(self.0, &text)
     }
 
     fn finish_some(out: &mut Vec<u8>, start: usize) {
@@ -77,11 +83,19 @@ impl<'a> ser::Serializer for Writer<'a> {
     );
 
     fn serialize_f32(self, float: f32) -> Result<()> {
-        if float.is_finite() { serde_json::to_writer(self.0, &float) } else { self.collect_str(&float) }
+        if float.is_finite() {
+            serde_json::to_writer(self.0, &float)
+        } else {
+            self.non_finite(float.into(), float.to_bits().into())
+        }
     }
 
     fn serialize_f64(self, float: f64) -> Result<()> {
-        if float.is_finite() { serde_json::to_writer(self.0, &float) } else { self.collect_str(&float) }
+        if float.is_finite() {
+            serde_json::to_writer(self.0, &float)
+        } else {
+            self.non_finite(float, float.to_bits())
+        }
     }
 
     fn serialize_unit(self) -> Result<()> {

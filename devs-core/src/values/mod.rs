@@ -16,6 +16,8 @@ pub mod name;
 pub mod random;
 mod samplers;
 pub mod schema;
+#[allow(missing_docs, reason = "it is for the other crates of devs alone")]
+pub mod stored;
 pub mod stream;
 #[allow(missing_docs, reason = "it is for generated code and the runner alone")]
 pub mod table;

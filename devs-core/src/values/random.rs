@@ -92,11 +92,32 @@ impl<'a> Random<'a> {
     /// True with the given probability: always from 1 up, and never from 0 down. NaN stops the run.
     #[inline]
     pub fn chance(&self, probability: f64) -> bool {
-        if probability.is_nan() {
-            fail("the probability is NaN");
+        if probability.is_nan() || probability > 1.0 {
+            note_excess(probability);
         }
         self.unit() < probability
     }
+}
+
+thread_local! {
+    static EXCESSIVE_CHANCE: Cell<Option<f64>> = const { Cell::new(None) };
+}
+
+#[cold]
+fn note_excess(probability: f64) {
+    if probability.is_nan() {
+        fail("the probability is NaN");
+    }
+    // A sum of shares may be a little over 1.
+    if probability > 1.001 {
+        EXCESSIVE_CHANCE.set(Some(probability));
+    }
+}
+
+/// Of a `chance` on this thread that looks like a percentage.
+pub fn take_warning() -> Option<String> {
+    let probability = EXCESSIVE_CHANCE.take()?;
+    Some(format!("`chance({probability})` is always true; a probability is at most 1, so 10% is 0.1"))
 }
 
 impl rand::TryRng for Random<'_> {

@@ -55,9 +55,12 @@ pub fn rows_as_json(
         let mut fields = Vec::new();
         for (index, (column, place)) in columns.iter().zip(&places).enumerate() {
             let cell = place.map_or("", |place| &row[place]);
-            let json = cells
-                .data(cell, column.sort)
-                .and_then(|data| as_json(&data, column, &|json| check(index, json)));
+            let check = |json: &str| check(index, json);
+            let json = cells.data(cell, column.sort).and_then(|data| as_json(&data, column, &check));
+            // What looks like a truth value may be the name of a variant.
+            let as_text =
+                || Some(quoted(cell)).filter(|text| column.sort == Sort::Any && check(text).is_ok());
+            let json = json.or_else(|cause| as_text().ok_or(cause));
             let json = json.map_err(|cause| {
                 let advice = advice.as_ref().map_or_else(String::new, |advice| format!("; {advice}"));
                 table.fault_at(*line, format_args!("in the column `{}`: {cause}{advice}", column.name))

@@ -47,6 +47,18 @@ impl Component {
         }
     }
 
+    /// Fills the field from `__instances`.
+    pub fn put(&self) -> TokenStream {
+        let (field, model) = (&self.field.ident, &self.model);
+        let boxing = self.is_boxed.then(|| quote!(.map(::std::boxed::Box::new)));
+        let models = quote!(::devs_runtime::__private::models_of::<__K, #model>(__instances) #boxing);
+        match self.count {
+            Count::One => quote!(self.#field = #models.next().unwrap_or_default()),
+            Count::Optional => quote!(self.#field = #models.next()),
+            Count::Many => quote!(self.#field = #models.collect()),
+        }
+    }
+
     /// The next instance's blueprint.
     pub fn take(&self) -> TokenStream {
         let (field, model) = (&self.field.ident, &self.model);

@@ -86,7 +86,7 @@ pub fn expand(couplings: TokenStream, item: DeriveInput, errors: &mut Errors) ->
     let infos = members.components.iter().map(Component::info);
     let shape = quote!(Coupled(::devs_runtime::__private::CoupledInfo { components: &[#(#infos),*], select: ::devs_runtime::__private::Select::#select, has_maps: #has_maps }));
     let (parameters, ports) = (
-        members.parameters.expand(&declaration, members.ports.size_arrays()),
+        members.parameters.expand(&declaration, members.ports.size_arrays(), &[]),
         members.ports.expand(&declaration, &members.parameters, &shape),
     );
 
@@ -100,6 +100,7 @@ pub fn expand(couplings: TokenStream, item: DeriveInput, errors: &mut Errors) ->
     let fields: Vec<usize> = (0..members.components.len()).collect();
     let (opens, takes) =
         (members.components.iter().map(Component::open), members.components.iter().map(Component::take));
+    let puts = members.components.iter().map(Component::put);
     let item = without_options(item.clone());
     quote! {
         #item
@@ -120,6 +121,10 @@ pub fn expand(couplings: TokenStream, item: DeriveInput, errors: &mut Errors) ->
 
             fn take(&mut self, __field: ::core::primitive::usize) -> ::core::option::Option<::devs_runtime::__private::Blueprint<__K>> {
                 match __field { #(#fields => #takes,)* _ => ::core::option::Option::None }
+            }
+
+            fn put(&mut self, __field: ::core::primitive::usize, __instances: ::std::vec::Vec<::devs_runtime::__private::Blueprint<__K>>) {
+                match __field { #(#fields => #puts,)* _ => {} }
             }
 
             fn wire(&self, __wires: &mut ::devs_runtime::__private::Wires) {

@@ -13,11 +13,13 @@ pub fn expand(lists: &Lists, errors: &mut Errors) -> Part {
         (&lists.visibility, &lists.ident, format_ident!("__{}Message", lists.ident));
     let Variants { entries, names, types } = Variants::new(&lists.messages, errors);
     let (mut titles, mut values, mut parsers, mut copies) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let mut opaque = Vec::new();
     for (entry, name) in entries.iter().zip(&names) {
         let (ty, mut options) = (&entry.ty, Options::of_devs(&entry.attributes, errors));
         titles
             .push(options.text("name").unwrap_or_else(|| compact(ty)).split_whitespace().collect::<String>());
-        if options.flag("opaque") {
+        opaque.push(options.flag("opaque"));
+        if opaque.ends_with(&[true]) {
             copies.push(quote!(<#ty as ::core::clone::Clone>::clone(__value)));
             values.push(quote!(::devs_runtime::Value::opaque(__value)));
             parsers.push(quote!(::core::result::Result::Err(::std::string::String::from(
@@ -72,7 +74,7 @@ pub fn expand(lists: &Lists, errors: &mut Errors) -> Part {
         type Message = #message;
 
         const MESSAGES: &'static [::devs_runtime::__private::MessageEntry] =
-            &[#(::devs_runtime::__private::MessageEntry { name: #titles, type_id: ::core::any::TypeId::of::<#types>() }),*];
+            &[#(::devs_runtime::__private::MessageEntry { name: #titles, type_id: ::core::any::TypeId::of::<#types>(), is_opaque: #opaque }),*];
 
         #[inline]
         fn message_type(__message: &#message) -> ::core::primitive::u16 {
@@ -88,6 +90,15 @@ pub fn expand(lists: &Lists, errors: &mut Errors) -> Part {
             #[allow(unused_imports)]
             use ::devs_runtime::__private::NoPatch as _;
             match *__message { #(#message::#names(ref mut __value) => ::devs_runtime::__private::MaybePatch(__value).heading(),)* }
+        }
+
+        fn message_of_any(__any: &dyn ::core::any::Any) -> ::core::option::Option<#message> {
+            #(if let ::core::option::Option::Some(__value) = __any.downcast_ref::<#types>() { return ::core::option::Option::Some(#message::#names(#copies)); })*
+            ::core::option::Option::None
+        }
+
+        fn message_into_any(__message: #message, __place: &mut dyn ::core::any::Any) {
+            match __message { #(#message::#names(__value) => ::devs_runtime::__private::fill_any(__value, __place),)* }
         }
 
         fn parse_message(__type: ::core::primitive::u16, __text: & ::core::primitive::str) -> ::core::result::Result<#message, ::std::string::String> {

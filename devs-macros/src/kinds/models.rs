@@ -22,12 +22,12 @@ struct Table {
 }
 
 impl Table {
-    /// `body` makes a `Body` from `__model`. Each `#[devs]` on the entry is one name for it.
+    /// `body` makes a `Body` from `__model`, and the arm `reverse` takes that apart. Each `#[devs]` on the entry is one name for it.
     fn add(
         &mut self,
         lists: &Lists,
         Entry { attributes, ty }: &Entry,
-        body: &TokenStream,
+        (body, reverse): (TokenStream, TokenStream),
         errors: &mut Errors,
     ) {
         let (kinds, kind) = (&lists.ident, self.entries.len() as u16);
@@ -37,6 +37,11 @@ impl Table {
                 #[inline]
                 fn blueprint(__model: #ty) -> ::devs_runtime::__private::Blueprint<Self> {
                     ::devs_runtime::__private::Blueprint { kind: #kind, body: ::devs_runtime::__private::Body::#body }
+                }
+
+                #[allow(unreachable_patterns)]
+                fn model(__body: ::devs_runtime::__private::Body<Self>) -> ::core::option::Option<#ty> {
+                    ::core::option::Option::Some(match __body { ::devs_runtime::__private::Body::#reverse, _ => return ::core::option::Option::None })
                 }
             }
         });
@@ -69,22 +74,34 @@ pub fn expand(lists: &Lists, errors: &mut Errors) -> Part {
     );
     let mut table = Table::default();
     for (entry, name) in atomic.entries.iter().zip(&atomic.names) {
-        table.add(lists, entry, &quote!(Atomic(Self::#name(__model))), errors);
+        table.add(
+            lists,
+            entry,
+            (quote!(Atomic(Self::#name(__model))), quote!(Atomic(Self::#name(__model)) => __model)),
+            errors,
+        );
     }
     for (entry, name) in coupled.entries.iter().zip(&coupled.names) {
         table.add(
             lists,
             entry,
-            &quote!(Coupled(#coupled_enum::#name(::std::boxed::Box::new(__model)))),
+            (
+                quote!(Coupled(#coupled_enum::#name(::std::boxed::Box::new(__model)))),
+                quote!(Coupled(#coupled_enum::#name(__model)) => *__model),
+            ),
             errors,
         );
     }
     for entry in &families.entries {
         let ty = &entry.ty;
+        let family = quote!(<#ty as ::devs_runtime::__private::Family<Self>>);
         table.add(
             lists,
             entry,
-            &quote!(Family(<#ty as ::devs_runtime::__private::Family<Self>>::into_presets(__model))),
+            (
+                quote!(Family(#family::into_presets(__model))),
+                quote!(Family(__presets) => #family::from_presets(__presets)),
+            ),
             errors,
         );
     }
@@ -134,6 +151,10 @@ pub fn expand(lists: &Lists, errors: &mut Errors) -> Part {
             match *__coupled { #(#coupled_enum::#coupled_names(ref mut __model) => ::devs_runtime::__private::CoupledDispatch::composition_mut(::devs_runtime::__private::coupled::<Self, #coupled_types>(), __model),)* }
         }
 
+        fn put_components(__coupled: &mut #coupled_enum, __field: ::core::primitive::usize, __instances: ::std::vec::Vec<::devs_runtime::__private::Blueprint<Self>>) {
+            match *__coupled { #(#coupled_enum::#coupled_names(ref mut __model) => ::devs_runtime::__private::CoupledDispatch::put(::devs_runtime::__private::coupled::<Self, #coupled_types>(), &mut **__model, __field, __instances),)* }
+        }
+
         #[inline]
         fn translate(__coupled: &#coupled_enum, __site: ::core::primitive::u16, __indexes: &[::core::primitive::usize], __now: ::core::primitive::f64, __message: Self::Message) -> ::core::option::Option<Self::Message> {
             match *__coupled {
@@ -164,6 +185,7 @@ fn atomic_dispatch(Variants { names, types, .. }: &Variants) -> TokenStream {
     let executive = each("executive", quote!(), none());
     let leader = each("leader", quote!(), none());
     let final_report = each("final_report", quote!(__is_exhausted), none());
+    let branch = each("branch", quote!(__cx, __branching, __is_waiting), quote!(::devs_runtime::Next::NEVER));
     let inspect = quote!(match self { #(Self::#names(__model) => ::core::option::Option::Some(__model),)* Self::Vacant => ::core::option::Option::None });
     let (context, sent) =
         (quote!(&::devs_runtime::Context), quote!(&mut ::devs_runtime::__private::Sent<Self>));
@@ -187,6 +209,7 @@ fn atomic_dispatch(Variants { names, types, .. }: &Variants) -> TokenStream {
         #[inline]
         fn leader(&mut self) -> ::core::option::Option<&mut dyn ::devs_runtime::__private::Leader> { #leader }
         fn final_report(&self, __is_exhausted: ::core::primitive::bool) -> ::core::option::Option<::std::string::String> { #final_report }
+        fn branch(&mut self, __cx: #context, __branching: ::devs_runtime::__private::Branching, __is_waiting: ::core::primitive::bool) -> ::devs_runtime::Next { #branch }
         fn inspect(&self) -> ::core::option::Option<&dyn ::devs_runtime::__private::Inspect> { #inspect }
         fn inspect_mut(&mut self) -> ::core::option::Option<&mut dyn ::devs_runtime::__private::Inspect> { #inspect }
     }

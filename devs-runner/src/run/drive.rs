@@ -11,6 +11,7 @@ use crate::process::failure::{Failure, note};
 use crate::process::interrupt;
 use crate::run::input::{Arrival, Input, Poll};
 use crate::run::model::Run;
+use crate::run::position::{Position, Taken};
 
 /// The kernel runs for about this long between looks at the world.
 const SLICE: Duration = Duration::from_millis(2);
@@ -46,6 +47,11 @@ pub trait Audience {
 
     /// All that is due at a point of the grid has happened.
     fn sample(&mut self, _run: &dyn Run) {}
+
+    /// The run could be saved now. It has ended without an error if `is_last`.
+    fn rest(&mut self, _run: &mut dyn Run, _position: Position, _is_last: bool) -> Result<(), Failure> {
+        Ok(())
+    }
 }
 
 /// Takes the place of [`Run::advance_to`], to act on the run on its way.
@@ -60,6 +66,9 @@ pub struct Course<'a> {
     /// The time between samples.
     pub grid: Option<Decimal>,
     pub replay: Option<Box<Advance>>,
+    /// Where a restored run left off.
+    pub start: Position,
+    pub is_saved: bool,
 }
 
 struct Driver<'a, 'b> {
@@ -72,6 +81,12 @@ struct Driver<'a, 'b> {
     published: Instant,
     slice_steps: u64,
     samples: u64,
+    /// The time and the count of steps at the start, which are not 0 in a restored run.
+    first_time: f64,
+    first_steps: u64,
+    position: Position,
+    /// The input that the restored run had taken, while that is being skipped.
+    to_skip: Option<Taken>,
     /// The next event of the input, which the kernel does not have yet, and when it is due.
     pending: Option<(Arrival, Option<Moment>)>,
 }
@@ -79,6 +94,10 @@ struct Driver<'a, 'b> {
 pub fn drive(run: &mut dyn Run, course: Course, audience: &mut dyn Audience) -> Result<Ending, Failure> {
     let (started, clock, end) = (Instant::now(), run.clock(), run.end());
     let mut driver = Driver {
+        first_time: run.now(),
+        first_steps: run.statistics().steps,
+        position: Position { input: Taken::default(), ..course.start },
+        to_skip: Some(course.start.input),
         course,
         run,
         audience,
@@ -90,12 +109,17 @@ pub fn drive(run: &mut dyn Run, course: Course, audience: &mut dyn Audience) -> 
         samples: 0,
         pending: None,
     };
+    driver.skip_past_samples();
     if driver.course.pace.is_some() {
         driver.listen(HEAD_START)?;
         driver.started = Instant::now();
     }
     loop {
-        if let Some(ending) = driver.turn()? {
+        let ending = driver.turn()?;
+        let has_own_input = driver.to_skip.is_none() && driver.position.input.count > 0;
+        let input = if has_own_input { driver.position.input } else { driver.course.start.input };
+        driver.audience.rest(driver.run, Position { input, ..driver.position }, ending.is_some())?;
+        if let Some(ending) = ending {
             return Ok(ending);
         }
     }
@@ -103,7 +127,8 @@ pub fn drive(run: &mut dyn Run, course: Course, audience: &mut dyn Audience) -> 
 
 impl Driver<'_, '_> {
     fn turn(&mut self) -> Result<Option<Ending>, Failure> {
-        let steps_left = self.course.limits.steps.unwrap_or(u64::MAX) - self.run.statistics().steps;
+        let steps_left =
+            self.course.limits.steps.unwrap_or(u64::MAX) - (self.run.statistics().steps - self.first_steps);
         if let Some(ending) = self.early_ending(steps_left) {
             // A refusal in the last step is only reported by the next call.
             self.slice(self.end, 0)?;
@@ -130,7 +155,7 @@ impl Driver<'_, '_> {
         let is_spent = outcome == Outcome::Passive && self.course.input.is_none();
         if sample != Moment::NEVER && sample == stop {
             self.audience.sample(self.run);
-            self.samples += 1;
+            (self.samples, self.position.last_sample) = (self.samples + 1, Some(sample.tick()));
         } else if eve != Moment::NEVER && eve == stop {
             self.inject()?;
         } else if target.is_some() && !is_spent {
@@ -185,13 +210,29 @@ impl Driver<'_, '_> {
 
     fn listen(&mut self, patience: Duration) -> Result<(), Failure> {
         let Some(input) = &mut self.course.input else { return Ok(()) };
-        match input.poll(patience)? {
-            Poll::Ready(arrival) => match arrival.time.map(|time| self.clock.as_printed(time)) {
-                Some(due) if due > self.end => self.course.input = None,
-                due => self.pending = Some((arrival, due)),
-            },
-            Poll::Ended => self.course.input = None,
-            Poll::Silent => {}
+        let next = loop {
+            let arrival = match input.poll(patience)? {
+                Poll::Ready(arrival) => arrival,
+                Poll::Ended => break None,
+                Poll::Silent => return Ok(()),
+            };
+            let (due, taken) =
+                (arrival.time.map(|time| self.clock.as_printed(time)), &mut self.position.input);
+            match due.filter(|due| self.to_skip.is_some_and(|saved| saved.covers(taken, due.tick()))) {
+                Some(due) => taken.add(&arrival, due.tick()),
+                None => break Some((arrival, due)),
+            }
+        };
+        self.to_skip
+            .take()
+            .into_iter()
+            .for_each(|saved| saved.warn_if_other(&self.position.input, &input.name));
+        // An event of the tick after the end is handed over before the end, and so is part of a saved run.
+        let is_in_reach =
+            |due: Moment| due <= self.end || self.course.is_saved && due.tick() - 1 == self.end.tick();
+        self.pending = next.filter(|(_, due)| due.is_none_or(is_in_reach));
+        if self.pending.is_none() {
+            self.course.input = None;
         }
         Ok(())
     }
@@ -207,7 +248,7 @@ impl Driver<'_, '_> {
         let (Some((arrival, due)), Some(input)) = (self.pending.take(), &self.course.input) else {
             return Ok(());
         };
-        let (Arrival { port, value, line, .. }, name, now) = (arrival, &input.name, self.run.moment());
+        let (Arrival { port, value, line, .. }, name, now) = (&arrival, &input.name, self.run.moment());
         let Some(due) = due.or(self.course.pace.map(|_| now)) else {
             return Err(Failure::Fault(format!("{name}:{line}: an event needs a time, except under --pace")));
         };
@@ -216,13 +257,26 @@ impl Driver<'_, '_> {
             note(format_args!("warning: {name}:{line}: the event for time {due} came late, at {now}"));
         }
         // An empty cell is the empty text, or else no value.
-        let injected = self.run.inject_at(due, "", &port, &value).or_else(|error| match value.is_empty() {
-            true => self.run.inject_at(due, "", &port, "null").map_err(|_| error),
+        let injected = self.run.inject_at(due, "", port, value).or_else(|error| match value.is_empty() {
+            true => self.run.inject_at(due, "", port, "null").map_err(|_| error),
             false => Err(error),
         });
         injected.map_err(|error| Failure::Fault(format!("{name}:{line}: {error}")))?;
+        self.position.input.add(&arrival, due.tick());
         // The next event may be of the same instant, and already on its way.
         self.listen(SLICE)
+    }
+
+    /// A restored run goes on with the first sample that is still to come.
+    fn skip_past_samples(&mut self) {
+        let Some(grid) = self.course.grid else { return };
+        let first =
+            self.position.last_sample.map_or(0, |last| last.saturating_add(1)).max(self.run.moment().tick());
+        for bit in (0..48).rev().map(|bit| 1 << bit) {
+            if self.clock.nearest(grid.times(self.samples + bit - 1)).tick() < first {
+                self.samples += bit;
+            }
+        }
     }
 
     fn next_sample(&self) -> Moment {
@@ -232,7 +286,10 @@ impl Driver<'_, '_> {
 
     /// The last tick that the wall clock has passed.
     fn wall_time(&self) -> Moment {
-        let time = self.course.pace.and_then(|pace| Decimal::of(pace * self.started.elapsed().as_secs_f64()));
+        let time = self
+            .course
+            .pace
+            .and_then(|pace| Decimal::of(self.first_time + pace * self.started.elapsed().as_secs_f64()));
         time.map_or(Moment::NEVER, |time| self.clock.last_by(time))
     }
 
@@ -240,7 +297,7 @@ impl Driver<'_, '_> {
     fn wait(&mut self, own_next: Moment) -> Result<(), Failure> {
         self.publish()?;
         let next = self.run.next_time().unwrap_or(f64::INFINITY).min(own_next.min(self.end).time());
-        let due = (next + self.clock.time(1)) / self.course.pace.unwrap_or(f64::MAX);
+        let due = (next - self.first_time + self.clock.time(1)) / self.course.pace.unwrap_or(f64::MAX);
         let seconds = (due - self.started.elapsed().as_secs_f64()).min(NAP.as_secs_f64()).max(0.0);
         if !self.is_listening() {
             std::thread::sleep(Duration::from_secs_f64(seconds));

@@ -103,6 +103,7 @@ pub fn settings(matches: &ArgMatches) -> Settings {
         choices: all(matches, "choose"),
         switches: switches.into_iter().map(|(_, switch)| switch).collect(),
         is_open_ended: false,
+        restored: None,
     }
 }
 
@@ -143,4 +144,9 @@ pub fn guard(matches: &ArgMatches) -> Guard {
             paths.map(|path| if path.as_os_str() == "-" { "/dev/stdin".into() } else { path.clone() });
         guard.with(paths, &format!("the file of --{name}"))
     })
+}
+
+/// `--restore`, which the studio does not take.
+pub fn restore() -> Arg {
+    file("restore", "Go on from a saved run; --seed, --set, --enable and --changes then make a branch")
 }

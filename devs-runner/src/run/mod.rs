@@ -7,8 +7,11 @@ pub(crate) mod input;
 pub(crate) mod measure;
 pub(crate) mod model;
 pub(crate) mod output;
+pub mod position;
 #[cfg(feature = "full")]
 pub(crate) mod replay;
+#[cfg(feature = "full")]
+pub mod saving;
 #[cfg(feature = "full")]
 pub(crate) mod steer;
 #[cfg(feature = "full")]

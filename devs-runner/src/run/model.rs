@@ -7,12 +7,15 @@ use devs_runtime::__private::{Clock, Decimal, MessageEntry, ModelEntry, Moment, 
 use devs_runtime::{
     ControlView, Error, Event, Kinds, ModelView, Outcome, Request, Setup, Simulation, Statistics,
 };
+#[cfg(feature = "full")]
+use devs_saving::SavedRun;
 use serde::{Deserialize, Serialize};
 
 #[cfg(feature = "full")]
 use crate::formats::changes::read_typed_changes;
 use crate::process::failure::Failure;
 use crate::run::output::Printer;
+use crate::run::position::Position;
 #[cfg(feature = "full")]
 use crate::run::steer::Steer;
 
@@ -32,6 +35,21 @@ pub struct Settings {
     /// Models may be added from outside at any time.
     #[serde(skip)]
     pub is_open_ended: bool,
+    /// The run to go on from. The other settings then make a branch of it.
+    #[cfg(feature = "full")]
+    #[serde(skip)]
+    pub restored: Option<SavedRun>,
+}
+
+impl Settings {
+    /// How far the restored run has got, and whether it may gain models.
+    pub fn start(&self) -> (Position, bool) {
+        #[cfg(feature = "full")]
+        if let Some(saved) = &self.restored {
+            return (crate::run::saving::position(saved), saved.may_grow());
+        }
+        (Position::default(), false)
+    }
 }
 
 /// A file that was read once, for it may be a pipe.
@@ -70,10 +88,11 @@ impl Outline {
         self.catalog.iter().filter_map(family).collect()
     }
 
-    pub fn growth(&self, changes: &[TextFile]) -> Growth {
+    pub fn growth(&self, settings: &Settings, changes: &[TextFile]) -> Growth {
         let is_executive =
             |entry: &ModelEntry| matches!(entry.info.shape, Shape::Atomic { has_executive: true });
-        (self.catalog.iter().any(is_executive) || !changes.is_empty()).then_some(self.catalog)
+        (self.catalog.iter().any(is_executive) || !changes.is_empty() || settings.start().1)
+            .then_some(self.catalog)
     }
 }
 
@@ -134,6 +153,10 @@ pub trait Run: Steer {
     fn unused_settings(&self) -> Vec<String>;
     fn why_unused(&self, setting: &str) -> Option<String>;
     fn why_absent(&self, path: &str) -> Option<String>;
+    #[cfg(feature = "full")]
+    fn check_saving(&mut self) -> Result<(), Error>;
+    #[cfg(feature = "full")]
+    fn save(&mut self) -> Result<SavedRun, Error>;
 }
 
 pub struct Program<'a, K: Kinds>(pub &'a dyn Fn() -> Setup<K>);
@@ -200,6 +223,10 @@ impl<K: Kinds> Model for Program<'_, K> {
         observer: Option<Observer>,
     ) -> Result<Box<dyn Run>, Failure> {
         let mut setup = self.setup()?;
+        #[cfg(feature = "full")]
+        if let Some(saved) = &settings.restored {
+            setup = saved.resume(setup);
+        }
         if let Some(until) = settings.until {
             setup = setup.until_typed(&until.to_string());
         }
@@ -327,5 +354,15 @@ impl<K: Kinds> Run for Simulation<K> {
 
     fn why_absent(&self, path: &str) -> Option<String> {
         self.why_absent(path)
+    }
+
+    #[cfg(feature = "full")]
+    fn check_saving(&mut self) -> Result<(), Error> {
+        SavedRun::check(self)
+    }
+
+    #[cfg(feature = "full")]
+    fn save(&mut self) -> Result<SavedRun, Error> {
+        SavedRun::of(self)
     }
 }

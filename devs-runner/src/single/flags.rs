@@ -20,6 +20,7 @@ use crate::run::input::Input;
 use crate::run::model::{Model, Outline, Settings};
 use crate::run::output::Format;
 use crate::run::replay::Replay;
+use crate::run::saving::{self, Saver};
 
 /// The flags of one run of the simulation `title`.
 pub fn command(title: &str) -> Command {
@@ -36,10 +37,17 @@ pub fn command(title: &str) -> Command {
     flags::shared(Command::new(title.to_owned()).about(about))
         .arg(flag("pace", "RATIO", "Let this much simulated time pass in a second").value_parser(positive))
         .arg(file("replay", "Repeat what was done by hand to a run in the studio, from its record"))
+        .arg(flags::restore().conflicts_with("replay"))
         .next_help_heading("What to write")
         .arg(flag("format", "FORMAT", "How to print the output").value_parser(formats).default_value("text"))
         .arg(repeated("measure", "PATH.STATE", "Print a state variable, or a part of it, when the run ends"))
         .arg(file("stats", "Write counts and timings as JSON"))
+        .arg(file("save", "Write the whole state when the run ends, for --restore").conflicts_with("replay"))
+        .arg(
+            flag("save-every", "SECONDS", "Also save this often, in real time")
+                .value_parser(positive)
+                .requires("save"),
+        )
         .arg(file("trace", "Record what happens, as .csv, .jsonl or .vcd"))
         .arg(repeated("watch", "PATTERN", watch).requires("trace"))
         .arg(
@@ -62,9 +70,16 @@ pub fn main(model: &dyn Model, arguments: &[OsString]) -> Result<(), Failure> {
     let record = path("replay").map(|path| files::read(path)).transpose()?;
     let (mut options, mut files) =
         (options(&matches), Files { changes: flags::changes(&matches)?, ..Files::default() });
-    refuse_overwriting(&options, flags::guard(&matches))?;
+    // A run may be saved to the file that it was restored from.
+    if let Some(path) = path("save") {
+        flags::guard(&matches).check(path).map_err(|cause| Failure::Usage(format!("--save: {cause}")))?;
+    }
+    let guard = flags::guard(&matches).with(path("save"), "the file of --save");
+    refuse_overwriting(&options, guard.with(path("restore"), "the file of --restore"))?;
+    options.settings.restored = saving::restored(&matches)?.map(|(saved, _)| saved);
     options.settings.values.extend(crate::run::tables::as_settings(&matches, &outline)?);
     if options.describe.is_none() {
+        files.saver = Saver::new(&matches, options.settings.restored.as_ref(), &files.changes)?;
         files.input = path("input").map(|path| Input::open(path, &outline)).transpose()?;
         if let Some(mut replay) = record.as_ref().map(Replay::read).transpose()? {
             files.replay = Some(Box::new(move |run, target, steps| replay.advance_to(run, target, steps)));
@@ -106,7 +121,9 @@ pub fn options(matches: &ArgMatches) -> Options {
 
 /// Whether the run needs more than its [`Options`].
 pub fn reads_files(matches: &ArgMatches) -> bool {
-    ["changes", "input", "replay", "table"].into_iter().any(|name| matches.contains_id(name))
+    ["changes", "input", "replay", "restore", "save", "table"]
+        .into_iter()
+        .any(|name| matches.contains_id(name))
 }
 
 /// `guard` knows all that the run reads.

@@ -25,17 +25,26 @@ use crate::run::drive::{Advance, Audience, Course, Ending, Limits, drive};
 use crate::run::input::Input;
 use crate::run::model::{Model, Outline, Run, TextFile};
 use crate::run::output::Printer;
+#[cfg(feature = "full")]
+use crate::run::{position::Position, saving::Saver};
 
-/// What the files of `--changes`, `--input` and `--replay` give a run.
+/// The files of `--changes`, `--input`, `--replay` and `--save`.
 #[derive(Default)]
 pub struct Files {
     changes: Vec<TextFile>,
     input: Option<Input<'static>>,
     replay: Option<Box<Advance>>,
+    #[cfg(feature = "full")]
+    saver: Option<Saver>,
 }
 
 pub fn perform(model: &dyn Model, outline: &Outline, options: &Options, files: Files) -> Result<(), Failure> {
-    let (Options { settings, measures, .. }, Files { changes, input, replay }) = (options, files);
+    #[cfg(feature = "full")]
+    let (is_saved, saver) = (files.saver.is_some(), files.saver);
+    #[cfg(not(feature = "full"))]
+    let is_saved = false;
+    let (Options { settings, measures, .. }, changes, input, replay) =
+        (options, files.changes, files.input, files.replay);
     if let Some(form) = &options.describe {
         let run = model.build(settings, &changes, None)?;
         let listing = match form.as_str() {
@@ -44,8 +53,16 @@ pub fn perform(model: &dyn Model, outline: &Outline, options: &Options, files: F
         };
         return io::stdout().write_all(listing.as_bytes()).map_err(Failure::of_stdout);
     }
-    let growth = outline.growth(&changes).or(replay.as_ref().map(|_| outline.catalog));
-    let course = Course { limits: options.limits, input, pace: options.pace, grid: options.sample, replay };
+    let growth = outline.growth(settings, &changes).or(replay.as_ref().map(|_| outline.catalog));
+    let course = Course {
+        limits: options.limits,
+        input,
+        pace: options.pace,
+        grid: options.sample,
+        replay,
+        start: settings.start().0,
+        is_saved,
+    };
     // Tried now, so that a wrong path does not waste the run.
     let stats = options.stats.as_deref();
     stats.map_or(Ok(()), |path| {
@@ -67,6 +84,13 @@ pub fn perform(model: &dyn Model, outline: &Outline, options: &Options, files: F
     let build_time = started.elapsed();
     let findings = Findings::at_start(&*run, measures, growth)?;
     findings.warn_at_start();
+    #[cfg(feature = "full")]
+    {
+        saver.iter().try_for_each(|saver| saver.check(&mut *run))?;
+        if settings.restored.is_some() {
+            findings::warn_if_over(&mut *run);
+        }
+    }
     let mut console = Console {
         printer: Printer::new(options.format, io::stdout().lock()).map_err(Failure::of_stdout)?,
         shares_terminal: io::stdout().is_terminal(),
@@ -74,6 +98,8 @@ pub fn perform(model: &dyn Model, outline: &Outline, options: &Options, files: F
         limits: course.limits,
         trace,
         has_printed: false,
+        #[cfg(feature = "full")]
+        saver,
     };
 
     interrupt::listen();
@@ -91,7 +117,12 @@ pub fn perform(model: &dyn Model, outline: &Outline, options: &Options, files: F
     if is_whole {
         run.final_reports().into_iter().for_each(|report| note(format_args!("warning: {report}")));
         findings.warn_of_unused_settings(&*run);
-        if !console.has_printed && console.trace.is_none() && stats.is_none() && measures.is_empty() {
+        if !console.has_printed
+            && console.trace.is_none()
+            && stats.is_none()
+            && measures.is_empty()
+            && !is_saved
+        {
             findings::explain_silence(&*run);
         }
     }
@@ -117,6 +148,8 @@ struct Console {
     limits: Limits,
     trace: Option<Trace>,
     has_printed: bool,
+    #[cfg(feature = "full")]
+    saver: Option<Saver>,
 }
 
 impl Audience for Console {
@@ -152,6 +185,16 @@ impl Audience for Console {
         if let Some(trace) = &self.trace {
             trace.sample(run);
         }
+    }
+
+    #[cfg(feature = "full")]
+    fn rest(&mut self, run: &mut dyn Run, position: Position, is_last: bool) -> Result<(), Failure> {
+        if self.saver.as_ref().is_some_and(|saver| is_last || saver.is_due()) {
+            // All that came before the saved state has been written, even if the run is then killed.
+            self.publish(run)?;
+            self.saver.iter_mut().try_for_each(|saver| saver.save(run, position))?;
+        }
+        Ok(())
     }
 }
 

@@ -85,7 +85,7 @@ pub fn command(title: &str) -> Command {
         .arg(flag("stored-cases", "CSV", "").hide(true).allow_hyphen_values(true))
         .arg(file("plan", "").hide(true))
         .arg(flag("sources", "DIGEST", "").hide(true));
-    flags::shared(command)
+    flags::shared(command).arg(flags::restore())
 }
 
 fn command_of(title: &str, stored: &[&str], program: &str) -> Command {

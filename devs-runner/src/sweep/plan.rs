@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
 use devs_runtime::__private::{closest, hint, parameters};
+use devs_saving::SavedRun;
 use serde::{Deserialize, Serialize};
 
 use super::cases::{self, Cases};
@@ -19,7 +20,7 @@ use crate::run::drive::Limits;
 use crate::run::flags::{self, all};
 use crate::run::input::open::Script;
 use crate::run::model::{Model, Outline, Settings, TextFile};
-use crate::run::tables;
+use crate::run::{saving, tables};
 
 /// The results are merged in memory.
 pub const MOST_RUNS: usize = 10_000_000;
@@ -100,6 +101,9 @@ pub struct Plan {
     pub settings: Settings,
     pub changes: Vec<TextFile>,
     pub input: Option<Script>,
+    /// The file of `--restore`, which may be large, and the digest of its contents.
+    #[serde(default)]
+    restored: Option<(PathBuf, String)>,
     pub limits: Limits,
     factors: Vec<Factor>,
     pub measures: Vec<String>,
@@ -111,7 +115,13 @@ impl Plan {
     pub fn new(model: &dyn Model, outline: &Outline, matches: &ArgMatches) -> Result<Self, Failure> {
         let mut settings = flags::settings(matches);
         settings.values.extend(tables::as_settings(matches, outline)?);
+        let (saved, bytes) = saving::restored(matches)?.unzip();
+        let path = matches
+            .get_one::<PathBuf>("restore")
+            .map(|path| std::path::absolute(path).unwrap_or(path.clone()));
+        settings.restored = saved;
         let plan = Self {
+            restored: path.zip(bytes.as_deref().map(digest)),
             title: outline.title.clone(),
             model: matches.get_one::<String>("sources").cloned().map_or_else(program_digest, Ok)?,
             changes: flags::changes(matches)?,
@@ -119,7 +129,10 @@ impl Plan {
             limits: flags::limits(matches),
             factors: factors(model, outline, matches)?,
             measures: flags::measures(matches),
-            first_seed: settings.seed.unwrap_or(outline.seed),
+            first_seed: settings
+                .seed
+                .or(settings.restored.as_ref().map(SavedRun::seed))
+                .unwrap_or(outline.seed),
             replications: matches.get_one::<u32>("replications").map_or(1, |&count| count as usize),
             settings,
         };
@@ -180,8 +193,16 @@ impl Plan {
     }
 
     pub fn from_json(json: &str) -> Result<Self, Failure> {
-        serde_json::from_str(json)
-            .map_err(|error| Failure::Fault(format!("the plan of the sweep is damaged: {error}")))
+        let mut plan: Self = serde_json::from_str(json)
+            .map_err(|error| Failure::Fault(format!("the plan of the sweep is damaged: {error}")))?;
+        if let Some((path, expected)) = &plan.restored {
+            let (saved, bytes) = saving::read(path)?;
+            if digest(&bytes) != *expected {
+                return Err(Failure::of_file("restore", path, "it has changed since the sweep began"));
+            }
+            plan.settings.restored = Some(saved);
+        }
+        Ok(plan)
     }
 
     pub fn load(path: &Path) -> Result<Self, Failure> {
@@ -203,6 +224,10 @@ impl Plan {
             ("different measures", of(serde_json::to_string(&self.measures))),
             ("different settings or tables", of(serde_json::to_string(&(settings, self.limits.steps)))),
             ("different input or change files", of(serde_json::to_string(&(changes, arrivals)))),
+            (
+                "a different saved run",
+                self.restored.as_ref().map(|(_, digest)| digest.clone()).unwrap_or_default(),
+            ),
         ]
     }
 

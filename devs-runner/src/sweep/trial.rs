@@ -33,7 +33,15 @@ pub fn run(model: &dyn Model, plan: &Plan, number: usize) -> Record {
     let attempt = || {
         let mut run = build(model, plan, number)?;
         let input = plan.input.as_ref().map(Script::play);
-        let course = Course { limits: plan.limits, input, pace: None, grid: None, replay: None };
+        let course = Course {
+            limits: plan.limits,
+            input,
+            pace: None,
+            grid: None,
+            replay: None,
+            start: plan.settings.start().0,
+            is_saved: false,
+        };
         // Where such a run stops depends on the machine, so its measures would mean nothing.
         if drive(&mut *run, course, &mut Nobody)? == Ending::OutOfTime {
             return Err(Failure::Fault("the run took longer than --max-wall".to_owned()));
@@ -57,7 +65,7 @@ pub fn run(model: &dyn Model, plan: &Plan, number: usize) -> Record {
 /// bring it. A name passes if one case knows it, since the cases may differ in their structure.
 pub fn rehearse(model: &dyn Model, outline: &Outline, plan: &Plan) -> Result<(), Failure> {
     model.check_changes(&plan.changes)?;
-    let growth = outline.growth(&plan.changes);
+    let growth = outline.growth(&plan.settings, &plan.changes);
     let mut doubts: Vec<(&String, Option<Absence>)> = plan.measures.iter().map(|name| (name, None)).collect();
     // For each name that a case has set: a warning, unless one of the cases gave no reason for it.
     let mut near_misses = BTreeMap::new();

@@ -26,6 +26,7 @@
 use std::collections::VecDeque;
 
 use crate::{Control, Steering, Transit, fail, rules};
+use devs_core::values::stored::{Recall, Store, Stored};
 use devs_core::values::time::{BEYOND, NEVER, Tick};
 
 /// Stops the run unless a parameter's `value` is as `demand` says.
@@ -206,6 +207,18 @@ on_messages! {
         #[devs(opaque)]
         remainder: f64,
         lost: u64,
+    }
+}
+
+impl Stored for Link {
+    fn store(&self, store: &mut dyn Store) {
+        store.list(self.ticks.iter(), |store, tick| store.number(*tick));
+        store.number(self.remainder.to_bits());
+    }
+
+    fn recall(&mut self, recall: &mut dyn Recall) {
+        self.ticks = recall.list(|recall| recall.number()).into();
+        self.remainder = f64::from_bits(recall.number());
     }
 }
 

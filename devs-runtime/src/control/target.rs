@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use devs_core::values::stored::{Recall, Store, Stored};
 use smallvec::SmallVec;
 
 /// Stands for any message type, in a rule that does not read the message.
@@ -69,5 +70,15 @@ impl<T> Target<T> {
     #[doc(hidden)]
     pub fn take(&mut self) -> Option<T> {
         self.injected.pop_front()
+    }
+}
+
+impl<T> Stored for Target<T> {
+    fn store(&self, store: &mut dyn Store) {
+        store.list(self.aim.indexes.iter(), |store, index| store.number(*index as u64));
+    }
+
+    fn recall(&mut self, recall: &mut dyn Recall) {
+        self.aim(&recall.list(|recall| recall.number() as usize));
     }
 }

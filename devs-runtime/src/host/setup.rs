@@ -59,7 +59,11 @@ pub struct Setup<K: Kinds> {
     name: Option<String>,
     until: GivenTime,
     experiments: Vec<(&'static str, &'static [&'static str])>,
+    restorer: Option<Restorer<K>>,
 }
+
+/// Makes the kernel from a saved run.
+type Restorer<K> = Box<dyn FnOnce(Start<K>) -> Result<Kernel<K>, Error> + Send>;
 
 impl<K: Kinds> Setup<K> {
     /// A run of `top`, which may be atomic, coupled or a family.
@@ -70,7 +74,13 @@ impl<K: Kinds> Setup<K> {
         let (top, options) = (K::blueprint(top), Options::default());
         let start =
             Start { top, controls: Vec::new(), changes: Vec::new(), attachments: Vec::new(), options };
-        Self { start, name: None, until: GivenTime::Float(f64::INFINITY), experiments: Vec::new() }
+        Self {
+            start,
+            name: None,
+            until: GivenTime::Float(f64::INFINITY),
+            experiments: Vec::new(),
+            restorer: None,
+        }
     }
 
     /// What the simulation is called; by default, the top model's name.
@@ -271,9 +281,21 @@ impl<K: Kinds> Setup<K> {
         &self.start.top
     }
 
+    /// Lets `restorer` make the kernel. What has been set so far is returned, to be replaced.
+    #[doc(hidden)]
+    pub fn restore_with(&mut self, restorer: Restorer<K>) -> &mut Start<K> {
+        self.restorer = Some(restorer);
+        &mut self.start
+    }
+
     /// Creates the models.
     pub fn build(self) -> Result<Simulation<K>, Error> {
-        Simulation::new(Kernel::start(self.start)?, self.until)
+        let constants = self.start.constants();
+        let kernel = match self.restorer {
+            Some(restore) => restore(self.start)?,
+            None => Kernel::start(self.start)?,
+        };
+        Simulation::new(kernel, self.until, constants)
     }
 }
 

@@ -1,6 +1,6 @@
 //! A run, as a host program drives it.
 
-use crate::kernel::{self, Core, Kernel};
+use crate::kernel::{self, Changer, Constants, Core, Kernel};
 use crate::{
     Carries, Component, ControlView, Direction, Emitted, Error, ErrorKind, Handle, In, Kinds, ModelView,
     Network, Out, Outcome, Port, Request, Statistics,
@@ -37,11 +37,18 @@ pub struct Simulation<K: Kinds> {
     /// The time that the run has reached with nothing to do, if that lies beyond the clock's range.
     beyond: Option<Moment>,
     fatal: Option<Error>,
+    constants: Constants,
 }
 
 impl<K: Kinds> Simulation<K> {
-    pub(crate) fn new(kernel: Kernel<K>, until: GivenTime) -> Result<Self, Error> {
-        Ok(Self { until: until.end(&kernel.core().clock, 0)?, kernel, beyond: None, fatal: None })
+    pub(crate) fn new(kernel: Kernel<K>, until: GivenTime, constants: Constants) -> Result<Self, Error> {
+        Ok(Self { until: until.end(&kernel.core().clock, 0)?, kernel, beyond: None, fatal: None, constants })
+    }
+
+    /// The kernel's parts, for saving. A run that has failed may be in the middle of a step.
+    #[doc(hidden)]
+    pub fn parts(&mut self) -> Result<(Changer<'_, K>, Constants), Error> {
+        self.fatal.clone().map_or(Ok((self.kernel.changer(), self.constants)), Err)
     }
 
     fn drive<T>(&mut self, work: impl FnOnce(&mut Kernel<K>) -> Result<T, Error>) -> Result<T, Error> {

@@ -17,11 +17,13 @@ mod step;
 
 use std::mem::take;
 
-use changes::{Changer, Changes, Settings, SettingsReview};
+pub use changes::{Changer, Pending, SynchronisedValue};
+use changes::{Changes, Settings, SettingsReview};
+pub use controls::{ControlState, Declaration, Registry};
 use controls::{Controls, RuleRunner};
-pub use controls::{Declaration, Registry};
 use devs_core::errors::failure::guard;
 use devs_core::structure::PortId;
+use devs_core::values::given_time::GivenTime;
 use devs_core::values::time::Tick;
 use events::Events;
 use exec::{Exec, Executor};
@@ -29,11 +31,12 @@ use external::External;
 use observe::Observers;
 pub use observe::{Observer, announce_models};
 use routing::{Router, Routing};
-pub use start::{Options, Start};
+pub use start::{Constants, Options, Start};
 pub use step::advance;
 
-pub use self::core::Core;
+pub use self::core::{Core, Progress, Timing};
 use self::core::{Subject, TypedCore};
+use crate::outside::partner::Attachment;
 use crate::{ControlView, Emitted, Error, Kinds, Request};
 
 pub struct Kernel<K: Kinds> {
@@ -50,9 +53,37 @@ pub struct Kernel<K: Kinds> {
 impl<K: Kinds> Kernel<K> {
     /// Builds the models, and leaves the kernel ready for its first step.
     pub fn start(mut start: Start<K>) -> Result<Self, Error> {
-        let options = &mut start.options;
+        let mut kernel = Self::empty(&mut start.options)?;
+        kernel.guarded(|kernel| kernel.build(start))?;
+        Ok(kernel)
+    }
+
+    /// As [`start`](Self::start), where `fill` gives the parts the state of a saved run. The switches and
+    /// the changes of `start` then apply to that.
+    pub fn restore(
+        mut start: Start<K>,
+        fill: impl FnOnce(Changer<K>) -> Result<(), Error>,
+    ) -> Result<Self, Error> {
+        let mut kernel = Self::empty(&mut start.options)?;
+        kernel.guarded(|kernel| {
+            let may_grow = start.may_grow();
+            kernel.install_controls(start.controls, start.options.seed)?;
+            kernel.rule_runner().start_again()?;
+            fill(kernel.changer())?;
+            for (name, is_enabled) in &start.options.switches {
+                kernel.switch(name, *is_enabled).map_err(Error::argument)?;
+            }
+            kernel.attach(start.attachments)?;
+            kernel.check_names(may_grow)?;
+            kernel.rule_runner().resume(may_grow)?;
+            kernel.schedule_changes(start.changes)
+        })?;
+        Ok(kernel)
+    }
+
+    fn empty(options: &mut Options) -> Result<Self, Error> {
         let (clock, structure) = (options.clock()?, options.structure(K::MODELS, K::MESSAGES)?);
-        let mut kernel = Self {
+        Ok(Self {
             exec: Exec::new(options.threads)?,
             changes: Changes::new(
                 Settings::new(take(&mut options.values), take(&mut options.choices))?,
@@ -64,51 +95,58 @@ impl<K: Kinds> Kernel<K> {
             external: External::new(),
             controls: Controls::new(),
             routing: Routing::new(options.max_messages),
-        };
-        kernel.guarded(|kernel| kernel.build(start))?;
-        Ok(kernel)
+        })
     }
 
-    fn build(
-        &mut self,
-        Start { top, controls, changes, attachments, options }: Start<K>,
-    ) -> Result<(), Error> {
-        let may_grow =
-            self.core.structure.catalog.has_executives() || !changes.is_empty() || options.is_open_ended;
-        if K::HAS_CONTROLS {
-            for (declaration, mut control) in controls {
-                self.controls.registry().check_name(&declaration.name)?;
-                self.changes.settings_mut().apply_to_control(
-                    K::MODELS,
-                    &declaration,
-                    K::governor_mut(&mut control),
-                )?;
-                self.rule_runner().install(declaration, control, options.seed)?;
-            }
-        }
+    fn build(&mut self, start: Start<K>) -> Result<(), Error> {
+        let may_grow = start.may_grow();
+        let Start { top, controls, changes, attachments, options } = start;
+        self.install_controls(controls, options.seed)?;
         for (name, is_enabled) in &options.switches {
             self.controls.registry_mut().set_enabled(name, *is_enabled).map_err(Error::argument)?;
         }
-        for attachment in attachments {
-            self.external.attach(&self.core, String::new(), attachment)?;
-        }
-        if K::HAS_CONTROLS {
-            self.rule_runner().attach()?;
-        }
+        self.attach(attachments)?;
         self.external.open_parts(options.resolution, options.max_messages)?;
         self.changer().build_top(top)?;
         self.external.start_parts(&mut self.core, may_grow)?;
-        self.settings().check(may_grow)?;
-        if !may_grow {
-            self.observers.check(&self.core.structure)?;
-        }
+        self.check_names(may_grow)?;
         if K::HAS_CONTROLS {
             self.rule_runner().start(may_grow)?;
         }
-        for (time, request) in changes {
-            self.request_at(time.tick(&self.core.clock, 0, "the time of a change")?, request);
-        }
+        self.schedule_changes(changes)?;
         self.changer().serve_executives()
+    }
+
+    fn install_controls(&mut self, controls: Vec<(Declaration, K::Control)>, seed: u64) -> Result<(), Error> {
+        if K::HAS_CONTROLS {
+            for (declaration, mut control) in controls {
+                self.controls.registry().check_name(&declaration.name)?;
+                let instance = K::governor_mut(&mut control);
+                self.changes.settings_mut().apply_to_control(K::MODELS, &declaration, instance)?;
+                self.rule_runner().install(declaration, control, seed)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn attach(&mut self, attachments: Vec<Attachment<K>>) -> Result<(), Error> {
+        for attachment in attachments {
+            self.external.attach(&self.core, String::new(), attachment)?;
+        }
+        if K::HAS_CONTROLS { self.rule_runner().attach() } else { Ok(()) }
+    }
+
+    /// Refuses the settings and the observers' patterns that can match nothing.
+    fn check_names(&self, may_grow: bool) -> Result<(), Error> {
+        self.settings().check(may_grow)?;
+        if may_grow { Ok(()) } else { self.observers.check(&self.core.structure) }
+    }
+
+    fn schedule_changes(&mut self, changes: Vec<(GivenTime, Request<K>)>) -> Result<(), Error> {
+        for (time, request) in changes {
+            self.request_at(time.tick(&self.core.clock, self.core.now(), "the time of a change")?, request);
+        }
+        Ok(())
     }
 
     /// Runs work that calls users' code, and blames a panic on the model or control that was running.
@@ -152,7 +190,7 @@ impl<K: Kinds> Kernel<K> {
     }
 
     #[inline(always)]
-    fn changer(&mut self) -> Changer<'_, K> {
+    pub fn changer(&mut self) -> Changer<'_, K> {
         let Self { changes, core, routing, exec, controls, events, observers, external } = self;
         Changer { changes, core, routing, exec, controls, events, observers, external }
     }
@@ -226,6 +264,9 @@ impl<K: Kinds> Kernel<K> {
     pub fn take_warnings(&mut self) -> Vec<String> {
         if let Some(text) = self.events.take_warning() {
             self.core.warnings().give(Subject::LostMessage, text);
+        }
+        if let Some(text) = devs_core::values::random::take_warning() {
+            self.core.warnings().give(Subject::ExcessiveChance, text);
         }
         self.core.warnings().take()
     }

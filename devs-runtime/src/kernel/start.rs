@@ -1,6 +1,6 @@
 //! All that is settled before a run, as the kernel takes it.
 
-use devs_core::info::{MessageEntry, ModelEntry};
+use devs_core::info::{MessageEntry, ModelEntry, has_executives};
 use devs_core::structure::{Catalog, Limits, Structure};
 use devs_core::values::given_time::GivenTime;
 use devs_core::values::time::Clock;
@@ -17,6 +17,33 @@ pub struct Start<K: Kinds> {
     pub changes: Vec<(GivenTime, Request<K>)>,
     pub attachments: Vec<Attachment<K>>,
     pub options: Options,
+}
+
+impl<K: Kinds> Start<K> {
+    /// Whether models may be added after the start.
+    pub fn may_grow(&self) -> bool {
+        has_executives(K::MODELS) || !self.changes.is_empty() || self.options.is_open_ended
+    }
+
+    pub fn constants(&self) -> Constants {
+        let Options { seed, resolution, is_classic, max_zero_steps, max_models, max_messages, .. } =
+            self.options;
+        let (top, may_grow) = (self.top.entry().name(), self.may_grow());
+        Constants { top, seed, resolution, is_classic, max_zero_steps, max_models, max_messages, may_grow }
+    }
+}
+
+/// What a run remembers of its start, so that it can be saved.
+#[derive(Clone, Copy)]
+pub struct Constants {
+    pub top: &'static str,
+    pub seed: u64,
+    pub resolution: f64,
+    pub is_classic: bool,
+    pub max_zero_steps: u64,
+    pub max_models: u64,
+    pub max_messages: u64,
+    pub may_grow: bool,
 }
 
 /// The part that needs no model type.

@@ -140,6 +140,16 @@ pub trait Behavior: Atomic {
         next.then(self.external(cx))
     }
 
+    /// Runs when a branch of a saved run has set parameters of this model. `is_waiting` says that it has a timeout.
+    #[doc(hidden)]
+    fn after_new_parameters(&mut self, cx: &Context, is_waiting: bool) -> Next {
+        Next::IGNORE
+    }
+
+    /// Runs when a branch of a saved run has given this model a new random stream.
+    #[doc(hidden)]
+    fn after_new_seed(&mut self, cx: &Context) {}
+
     /// What the user should know of this model when a run ends. `is_exhausted` says that nothing at all is due.
     #[doc(hidden)]
     #[inline(always)]

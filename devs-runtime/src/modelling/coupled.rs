@@ -1,6 +1,6 @@
 //! What the kernel asks of a coupled model.
 
-use super::kinds::{Blueprint, Kinds};
+use super::kinds::{Blueprint, Has, Kinds};
 use super::payload::Payload;
 use crate::{Component, Context, In, Name, Out, Port};
 use devs_core::info::Inspect;
@@ -46,11 +46,19 @@ pub trait Compose<K: Kinds>: Inspect {
     /// How many instances the component field holds. Called once, before they are taken.
     fn open(&mut self, field: usize) -> usize;
     fn take(&mut self, field: usize) -> Option<Blueprint<K>>;
+    /// The reverse of taking all of a field's instances. Only saving needs it, so it is not in the vtable.
+    fn put(&mut self, field: usize, instances: Vec<Blueprint<K>>)
+    where
+        Self: Sized;
     fn wire(&self, wires: &mut Wires);
 
     /// Runs the map of the coupling that was written at `site`, inside loops at `indexes`.
     fn translate(&self, site: u16, indexes: &[usize], now: f64, message: K::Message) -> Option<K::Message>;
     fn choose(&self, imminent: &[Name]) -> usize;
+}
+
+pub fn models_of<K: Has<M>, M>(instances: Vec<Blueprint<K>>) -> impl Iterator<Item = M> {
+    instances.into_iter().filter_map(|instance| K::model(instance.body))
 }
 
 /// Takes the last instance, and gives memory back so that a huge field is never held twice.
@@ -146,6 +154,7 @@ pub trait Member<M> {
 #[diagnostic::on_unimplemented(message = "`{Self}` is not a family", note = "declare it with `#[family]`")]
 pub trait Family<K: Kinds> {
     fn into_presets(self) -> Vec<Blueprint<K>>;
+    fn from_presets(presets: Vec<Blueprint<K>>) -> Self;
 }
 
 #[diagnostic::on_unimplemented(

@@ -8,6 +8,7 @@ use std::ops::{Deref, DerefMut};
 use super::array::locate;
 use super::atomic::{behave, sealed};
 use super::coupled::Compose;
+use super::kinds::Blueprint;
 use super::kinds::Kinds;
 use super::payload::Payload;
 use crate::control::rules::{Call, Governs, Injects, Rules};
@@ -37,7 +38,8 @@ pub struct Sent<'a, K: Kinds> {
 }
 
 /// The messages that a model sent after its first.
-pub(crate) struct Overflow<M> {
+#[allow(missing_docs, reason = "it is for the kernel alone")]
+pub struct Overflow<M> {
     messages: Vec<(u16, M)>,
     pub most: u64,
 }
@@ -127,11 +129,21 @@ pub trait Dispatch<K: Kinds, M>: Copy {
     fn executive(self, model: &mut M) -> Option<&mut Executive<K>>;
     fn leader(self, model: &mut M) -> Option<&mut dyn Leader>;
     fn final_report(self, model: &M, is_exhausted: bool) -> Option<String>;
+    fn branch(self, model: &mut M, cx: &Context, branching: Branching, is_waiting: bool) -> Next;
 }
 
 #[inline(always)]
 pub fn atomic<K: Kinds, M: Behavior + Asks<K> + Component<Payload: Payload<K>>>() -> impl Dispatch<K, M> {
     Direct
+}
+
+/// What a branch of a saved run has changed for one model.
+#[derive(Clone, Copy)]
+pub struct Branching {
+    /// Its random stream is new.
+    pub has_new_seed: bool,
+    /// Some of its parameters have been set.
+    pub has_new_parameters: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -196,11 +208,20 @@ impl<K: Kinds, M: Behavior + Asks<K> + Component<Payload: Payload<K>>> Dispatch<
     fn final_report(self, model: &M, is_exhausted: bool) -> Option<String> {
         model.final_report(is_exhausted)
     }
+
+    fn branch(self, model: &mut M, cx: &Context, branching: Branching, is_waiting: bool) -> Next {
+        if branching.has_new_seed {
+            model.seed_streams(cx.rng());
+            model.after_new_seed(cx);
+        }
+        if branching.has_new_parameters { model.after_new_parameters(cx, is_waiting) } else { Next::IGNORE }
+    }
 }
 
 pub trait CoupledDispatch<K: Kinds, M> {
     fn composition(self, model: &M) -> &dyn Compose<K>;
     fn composition_mut(self, model: &mut M) -> &mut dyn Compose<K>;
+    fn put(self, model: &mut M, field: usize, instances: Vec<Blueprint<K>>);
     fn translate(
         self,
         model: &M,
@@ -223,6 +244,10 @@ impl<K: Kinds, M: Compose<K>> CoupledDispatch<K, M> for Direct {
 
     fn composition_mut(self, model: &mut M) -> &mut dyn Compose<K> {
         model
+    }
+
+    fn put(self, model: &mut M, field: usize, instances: Vec<Blueprint<K>>) {
+        model.put(field, instances);
     }
 
     #[inline(always)]

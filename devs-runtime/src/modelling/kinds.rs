@@ -1,7 +1,9 @@
 //! The closed sets of a simulation, as `kinds!` generates them.
 
+use std::any::Any;
+
 use super::coupled::Compose;
-use super::dispatch::Sent;
+use super::dispatch::{Branching, Sent};
 use super::object::Heading;
 use crate::control::rules::{Call, Governs};
 use crate::modelling::leader::Leader;
@@ -63,6 +65,8 @@ pub trait Kinds: Sized + Send + 'static {
     #[doc(hidden)]
     fn final_report(&self, is_exhausted: bool) -> Option<String>;
     #[doc(hidden)]
+    fn branch(&mut self, cx: &Context, branching: Branching, is_waiting: bool) -> Next;
+    #[doc(hidden)]
     fn inspect(&self) -> Option<&dyn Inspect>;
     #[doc(hidden)]
     fn inspect_mut(&mut self) -> Option<&mut dyn Inspect>;
@@ -71,6 +75,8 @@ pub trait Kinds: Sized + Send + 'static {
     fn composition(coupled: &Self::Coupled) -> &dyn Compose<Self>;
     #[doc(hidden)]
     fn composition_mut(coupled: &mut Self::Coupled) -> &mut dyn Compose<Self>;
+    #[doc(hidden)]
+    fn put_components(coupled: &mut Self::Coupled, field: usize, instances: Vec<Blueprint<Self>>);
     #[doc(hidden)]
     fn translate(
         coupled: &Self::Coupled,
@@ -98,6 +104,12 @@ pub trait Kinds: Sized + Send + 'static {
     fn patch_heading(message: &mut Self::Message) -> Option<Heading<'_>>;
     #[doc(hidden)]
     fn parse_message(message_type: u16, text: &str) -> Result<Self::Message, String>;
+    /// A copy of `value` as a message, if it has one of their types.
+    #[doc(hidden)]
+    fn message_of_any(value: &dyn Any) -> Option<Self::Message>;
+    /// `place` is an `Option` of the message's type.
+    #[doc(hidden)]
+    fn message_into_any(message: Self::Message, place: &mut dyn Any);
 }
 
 /// The kinds `Self` include the model `M`.
@@ -109,6 +121,8 @@ pub trait Kinds: Sized + Send + 'static {
 pub trait Has<M>: Kinds {
     #[doc(hidden)]
     fn blueprint(model: M) -> Blueprint<Self>;
+    #[doc(hidden)]
+    fn model(body: Body<Self>) -> Option<M>;
 }
 
 /// The kinds `Self` include the control `C`.
@@ -217,5 +231,12 @@ impl<K: Kinds> Blueprint<K> {
             Body::Coupled(model) => Some(K::composition(model)),
             Body::Family(_) => None,
         }
+    }
+}
+
+/// Moves `value` into `place`, if that is an `Option` of its type.
+pub fn fill_any<T: 'static>(value: T, place: &mut dyn Any) {
+    if let Some(place) = place.downcast_mut() {
+        *place = Some(value);
     }
 }

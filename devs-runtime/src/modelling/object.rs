@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::fmt::Debug;
 
+use devs_core::values::stored::{Recall, Store, Stored};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::modelling::process::is_crossing;
@@ -90,7 +91,7 @@ impl<T: Object> PartialEq for Patch<T> {
     }
 }
 
-/// Only another process of the same run needs more than the changes.
+/// Only a saved run, or another process of the same run, needs more than the changes.
 impl<T: Object> Serialize for Patch<T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         match is_crossing() {
@@ -185,6 +186,43 @@ impl<T: Object> ObjectOutput<T> {
         let published = self.0.borrow();
         let (origin, number, value) = published.as_ref()?;
         Some(Patch { origin: *origin, number: *number, fields: value.all_fields(), unchanged: T::NO_FLAGS })
+    }
+}
+
+impl<T: Object> Stored for ObjectOutput<T> {
+    fn store(&self, store: &mut dyn Store) {
+        store.list(self.0.borrow().iter(), |store, (origin, number, value)| {
+            store.number(*number);
+            store_object(store, origin, value);
+        });
+    }
+
+    fn recall(&mut self, recall: &mut dyn Recall) {
+        let published = recall.list(|recall| (recall.number(), recall_object(recall))).pop();
+        self.0 = published.map(|(number, (origin, value))| (origin, number, value)).into();
+    }
+}
+
+fn store_object<T: Object>(store: &mut dyn Store, (model, port): &Origin, value: &T) {
+    store.number(*model);
+    store.number((*port).into());
+    store.data(value);
+}
+
+fn recall_object<T: Object>(recall: &mut dyn Recall) -> (Origin, T) {
+    let (origin, mut value) = ((recall.number(), recall.number() as u16), T::default());
+    recall.data(&mut value);
+    (origin, value)
+}
+
+impl<T: Object> Stored for ObjectInput<T> {
+    fn store(&self, store: &mut dyn Store) {
+        store.list(self.known.iter(), |store, (origin, value)| store_object(store, origin, value));
+    }
+
+    fn recall(&mut self, recall: &mut dyn Recall) {
+        self.known.clear();
+        self.known.extend(recall.list(|recall| recall_object(recall)));
     }
 }
 

@@ -4,6 +4,7 @@ use std::cmp::{Ordering, Reverse};
 use std::collections::{BinaryHeap, VecDeque};
 
 use crate::{Context, Next};
+use devs_core::values::stored::{Recall, Store, Stored};
 use devs_core::values::time::{NEVER, Tick};
 
 #[derive(Clone, Debug)]
@@ -99,5 +100,30 @@ impl<T> Calendar<T> {
                 self.in_order.insert(place, entry);
             });
         }
+    }
+}
+
+impl<T: Clone + Send + 'static> Stored for Calendar<T> {
+    fn store(&self, store: &mut dyn Store) {
+        let entry = |store: &mut (dyn Store + '_), Entry { due, item }: &Entry<T>| {
+            store.number(due.0);
+            store.number(due.1);
+            store.message(item);
+        };
+        store.list(self.in_order.iter(), |store, first| entry(store, first));
+        store.list(self.others.iter(), |store, Reverse(other)| entry(store, other));
+        store.number(self.arrivals);
+        store.number(self.has_fresh_item.into());
+    }
+
+    fn recall(&mut self, recall: &mut dyn Recall) {
+        let entry = |recall: &mut (dyn Recall + '_)| Entry {
+            due: (recall.number(), recall.number()),
+            item: recall.message(),
+        };
+        self.in_order = recall.list(|recall| entry(recall)).into();
+        self.others.clear();
+        recall.list(|recall| entry(recall)).into_iter().for_each(|other| self.others.push(Reverse(other)));
+        (self.arrivals, self.has_fresh_item) = (recall.number(), recall.number() != 0);
     }
 }

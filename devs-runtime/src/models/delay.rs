@@ -4,6 +4,7 @@ use super::calendar::Calendar;
 use super::{Job, span};
 use crate::Distribution;
 use crate::prelude::*;
+use devs_core::values::stored::{Recall, Store, Stored};
 
 /// Passes each item from `in` to `out`, later `by` a time. Under `variation`, items may overtake.
 ///
@@ -44,6 +45,10 @@ impl<T: Clone + Send + 'static> Behavior for Delay<T> {
         self.settle(cx)
     }
 
+    fn after_new_parameters(&mut self, cx: &Context, _: bool) -> Next {
+        self.start(cx)
+    }
+
     fn output(&self, _: &Context, out: &mut impl Outbox<Self>) {
         self.items.due().for_each(|item| out.send(Self::OUT, item.clone()));
     }
@@ -58,5 +63,15 @@ impl<T: Clone + Send + 'static> Behavior for Delay<T> {
             self.items.add(span::draw(self.by, self.variation, &self.distribution, cx), item, cx);
         }
         self.settle(cx)
+    }
+}
+
+impl<T: Clone + Send + 'static> Stored for Delay<T> {
+    fn store(&self, store: &mut dyn Store) {
+        self.items.store(store);
+    }
+
+    fn recall(&mut self, recall: &mut dyn Recall) {
+        self.items.recall(recall);
     }
 }

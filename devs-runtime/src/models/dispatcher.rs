@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::Job;
 use crate::prelude::*;
 use crate::{InputArray, OutputArray};
+use devs_core::values::stored::{Recall, Store, Stored};
 
 /// Sends each item on one of its outputs `out[0]`, `out[1]` and so on, and takes no time.
 ///
@@ -101,6 +102,17 @@ impl<T: Clone + Send + 'static> Dispatcher<T> {
         self.weights.get(way).copied().unwrap_or(1.0)
     }
 
+    /// `turns` has an entry for each way.
+    fn rank_ways(&mut self, turns: Vec<u64>) {
+        self.chooser = Chooser { turns, ..Chooser::default() };
+        for way in 0..self.chooser.turns.len() {
+            let weight = self.weight(way);
+            self.chooser.sums.push(self.chooser.sums.last().unwrap_or(&0.0) + weight);
+            let key = if self.shortest { (self.loads[way], way) } else { self.chooser.turn_key(way, weight) };
+            self.chooser.ranking.extend((weight > 0.0).then_some(key));
+        }
+    }
+
     fn choose(&mut self, cx: &Context) -> usize {
         if self.random {
             return self.chooser.by_chance(cx);
@@ -154,14 +166,12 @@ impl<T: Clone + Send + 'static> Behavior for Dispatcher<T> {
         let ways = self.out.count();
         self.counts.resize(ways.max(self.counts.len()), 0);
         self.loads.resize(ways, 0);
-        self.chooser.turns = vec![0; ways];
-        for way in 0..ways {
-            let weight = self.weight(way);
-            self.chooser.sums.push(self.chooser.sums.last().unwrap_or(&0.0) + weight);
-            let key = if self.shortest { (self.loads[way], way) } else { self.chooser.turn_key(way, weight) };
-            self.chooser.ranking.extend((weight > 0.0).then_some(key));
-        }
+        self.rank_ways(vec![0; ways]);
         self.next()
+    }
+
+    fn after_new_parameters(&mut self, cx: &Context, _: bool) -> Next {
+        self.start(cx)
     }
 
     fn output(&self, _: &Context, out: &mut impl Outbox<Self>) {
@@ -196,5 +206,23 @@ impl<T: Clone + Send + 'static> Behavior for Dispatcher<T> {
     fn final_report(&self, _: bool) -> Option<String> {
         self.dead_end
             .map(|way| format!("items were sent on `out[{way}]` and lost, since nothing was coupled to it"))
+    }
+}
+
+impl<T: Clone + Send + 'static> Stored for Dispatcher<T> {
+    fn store(&self, store: &mut dyn Store) {
+        store.list(self.leaving.iter(), |store, (way, item)| {
+            store.number(*way as u64);
+            store.message(item);
+        });
+        store.list(self.chooser.turns.iter(), |store, turns| store.number(*turns));
+        store.list(self.dead_end.iter(), |store, way| store.number(*way as u64));
+    }
+
+    fn recall(&mut self, recall: &mut dyn Recall) {
+        self.leaving = recall.list(|recall| (recall.number() as usize, recall.message()));
+        let turns = recall.list(|recall| recall.number());
+        self.rank_ways(turns);
+        self.dead_end = recall.list(|recall| recall.number() as usize).pop();
     }
 }

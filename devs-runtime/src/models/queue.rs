@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use super::{Job, Tally, TimeWeighted};
 use crate::prelude::*;
+use devs_core::values::stored::{Recall, Store, Stored};
 use devs_core::values::time::Tick;
 
 /// Holds the items from `in`, and sends one on `out` for each message on `ready`: the oldest, or
@@ -113,5 +114,29 @@ impl<T: Clone + Send + 'static> Behavior for Queue<T> {
         self.length = self.items.len() as u64;
         self.occupancy.set(cx.now(), self.length as f64);
         self.next()
+    }
+
+    fn final_report(&self, _: bool) -> Option<String> {
+        (!self.items.is_empty() && self.wait.count() == 0).then(|| {
+            "no item has ever left, since nothing came on `ready`; couple a server's `ready` to it".to_owned()
+        })
+    }
+}
+
+impl<T: Clone + Send + 'static> Stored for Queue<T> {
+    fn store(&self, store: &mut dyn Store) {
+        store.list(self.items.iter(), |store, (arrival, item)| {
+            store.number(*arrival);
+            store.message(item);
+        });
+        store.number(self.demand);
+        store.messages(&self.leaving);
+        store.messages(&self.turned_away);
+    }
+
+    fn recall(&mut self, recall: &mut dyn Recall) {
+        self.items = recall.list(|recall| (recall.number(), recall.message())).into();
+        self.demand = recall.number();
+        (self.leaving, self.turned_away) = (recall.messages(), recall.messages());
     }
 }

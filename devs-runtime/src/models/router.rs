@@ -2,6 +2,7 @@
 
 use super::Job;
 use crate::prelude::*;
+use devs_core::values::stored::{Recall, Store, Stored};
 
 const WAYS: usize = 8;
 
@@ -88,6 +89,10 @@ impl<T: Clone + Send + 'static> Behavior for Router<T> {
         if self.leaving.is_empty() { Next::NEVER } else { Next::after(0.0) }
     }
 
+    fn after_new_parameters(&mut self, cx: &Context, _: bool) -> Next {
+        self.start(cx)
+    }
+
     fn output(&self, _: &Context, out: &mut impl Outbox<Self>) {
         self.leaving.iter().for_each(|(way, item)| out.send(Self::OUTPUTS[*way], item.clone()));
     }
@@ -105,5 +110,23 @@ impl<T: Clone + Send + 'static> Behavior for Router<T> {
             self.leaving.push((way, item));
         }
         Next::after(0.0)
+    }
+}
+
+impl<T: Clone + Send + 'static> Stored for Router<T> {
+    fn store(&self, store: &mut dyn Store) {
+        store.list(self.leaving.iter(), |store, (way, item)| {
+            store.number(*way as u64);
+            store.message(item);
+        });
+        store.list(self.turns.iter(), |store, (weight, turns)| {
+            store.number(weight.to_bits());
+            store.number(*turns);
+        });
+    }
+
+    fn recall(&mut self, recall: &mut dyn Recall) {
+        self.leaving = recall.list(|recall| (recall.number() as usize, recall.message()));
+        self.turns = recall.list(|recall| (f64::from_bits(recall.number()), recall.number()));
     }
 }

@@ -6,6 +6,7 @@ use super::calendar::Calendar;
 use super::{Job, TimeWeighted, span};
 use crate::Distribution;
 use crate::prelude::*;
+use devs_core::values::stored::{Recall, Store, Stored};
 
 /// Serves up to `servers` items at once, each for the time `service`, from `in` to `out`.
 ///
@@ -130,6 +131,10 @@ impl<T: Clone + Send + 'static> Behavior for Server<T> {
         self.settle(cx)
     }
 
+    fn after_new_parameters(&mut self, cx: &Context, _: bool) -> Next {
+        self.start(cx)
+    }
+
     fn output(&self, _: &Context, out: &mut impl Outbox<Self>) {
         if self.has_news() {
             (0..self.unannounced).for_each(|_| out.send(Self::READY, ()));
@@ -170,5 +175,22 @@ impl<T: Clone + Send + 'static> Behavior for Server<T> {
             }
         }
         self.settle(cx)
+    }
+}
+
+impl<T: Clone + Send + 'static> Stored for Server<T> {
+    fn store(&self, store: &mut dyn Store) {
+        self.items.store(store);
+        store.messages(&self.turned_away);
+        store.number(self.unannounced.into());
+        store.number(self.places.into());
+        store.list(self.waiting.iter(), |store, item| store.message(item));
+    }
+
+    fn recall(&mut self, recall: &mut dyn Recall) {
+        self.items.recall(recall);
+        self.turned_away = recall.messages();
+        (self.unannounced, self.places) = (recall.number() as u32, recall.number() as u32);
+        self.waiting = recall.messages().into();
     }
 }

@@ -58,6 +58,12 @@ impl Behavior for Source {
         self.wait(cx)
     }
 
+    /// The period under way stays as it is, unless the limit now ends or restarts the series.
+    fn after_new_parameters(&mut self, cx: &Context, is_waiting: bool) -> Next {
+        span::check("period", self.period, self.variation, &self.distribution);
+        if is_waiting && self.count < self.limit { Next::IGNORE } else { self.wait(cx) }
+    }
+
     fn output(&self, cx: &Context, out: &mut impl Outbox<Self>) {
         out.send(Self::OUT, Job { id: self.count, born: cx.now() });
     }

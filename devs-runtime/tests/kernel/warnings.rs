@@ -126,3 +126,12 @@ fn a_busy_link_does_not_drift_by_what_it_rounds() {
     run.run().unwrap();
     assert_eq!(run.statistics().time, 17.0);
 }
+
+#[test]
+fn a_percentage_as_a_chance_is_warned_of() {
+    let mut run = line().build().unwrap();
+    let stream = std::cell::Cell::new(0);
+    assert!(devs_runtime::Random::new(&stream).chance(1.0) && run.take_warnings().is_empty());
+    assert!(devs_runtime::Random::new(&stream).chance(10.0));
+    assert!(run.take_warnings()[0].starts_with("`chance(10)` is always true"));
+}

@@ -8,7 +8,7 @@ use crate::script::{Action, Aim, Director, MODEL_TARGETS, Occasion, PORT_TARGETS
 #[derive(Control)]
 pub struct Scripted {
     #[devs(param, opaque)]
-    director: Director,
+    pub director: Director,
     #[devs(to = "cell[?].a")]
     one_cell: Target<u64>,
     #[devs(to = "**/cell[*].b")]

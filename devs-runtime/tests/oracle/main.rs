@@ -11,9 +11,11 @@ mod plan;
 mod replay;
 mod report;
 mod requests;
+mod saving;
 mod script;
 
 use author::{Author, Features};
+use dice::Dice;
 use naive::{Coverage, Naive};
 use plan::{Address, Call, Case, Change, HORIZON, Operation, Side};
 use replay::Replay;
@@ -45,19 +47,41 @@ fn compare(seed: u64, features: Features) -> Result<Coverage, String> {
     }
     case.requests = naive.requests;
 
-    let plain = replay(&case, &expected, false)?;
-    match replay(&case, &expected, true).map_err(|failure| format!("with a trace, {failure}"))? {
-        traced if traced == plain => Ok(naive.coverage),
-        traced => Err(format!("a trace changes the errors from {plain:?} to {traced:?}")),
+    let plain = replay(&case, &expected, false, None)?;
+    for (how, is_traced, cuts) in
+        [("a trace", true, None), ("saving", seed.is_multiple_of(2), Some(Dice(seed)))]
+    {
+        let errors =
+            replay(&case, &expected, is_traced, cuts).map_err(|failure| format!("with {how}, {failure}"))?;
+        // The advice in an error may draw on what a saved run does not keep.
+        let essence = |errors: &[String]| match how {
+            "saving" => errors.iter().map(|error| error.split(';').next().unwrap().to_owned()).collect(),
+            _ => errors.to_vec(),
+        };
+        if essence(&errors) != essence(&plain) {
+            return Err(format!("{how} changes the errors from {plain:?} to {errors:?}"));
+        }
     }
+    Ok(naive.coverage)
 }
 
-/// Runs a case on the kernel, and returns its errors.
-fn replay(case: &Case, expected: &[(Report, Vec<String>)], is_traced: bool) -> Result<Vec<String>, String> {
+/// Runs a case on the kernel, and returns its errors. With `cuts`, the run is saved before random calls, and
+/// goes on either by itself or from the file.
+fn replay(
+    case: &Case,
+    expected: &[(Report, Vec<String>)],
+    is_traced: bool,
+    mut cuts: Option<Dice>,
+) -> Result<Vec<String>, String> {
     let mut kernel =
         Replay::new(case, is_traced).map_err(|error| format!("the kernel cannot build it: {error}"))?;
     let mut errors = Vec::new();
     for (position, (call, (report, trace))) in case.calls.iter().zip(expected).enumerate() {
+        if let Some(choice @ 0..3) = cuts.as_mut().map(|dice| dice.below(6)) {
+            kernel
+                .save(case, is_traced, choice > 0)
+                .map_err(|error| format!("before call {position}: {error}"))?;
+        }
         let differences = report.differences(&kernel.call(call));
         let error = kernel.last_error.as_ref().map_or("none".to_owned(), ToString::to_string);
         if !differences.is_empty() {

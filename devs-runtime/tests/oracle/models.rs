@@ -17,7 +17,7 @@ pub struct Journal {
     pub history: Mutex<Vec<(u64, String)>>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Role {
     actor: Actor,
     journal: Arc<Journal>,
@@ -58,7 +58,7 @@ pub struct Cell {
     #[devs(retain)]
     y: Output<u64>,
     #[devs(param, opaque)]
-    role: Role,
+    pub role: Role,
     executive: Executive<Model>,
 }
 
@@ -93,7 +93,7 @@ pub struct Relay {
     #[devs(retain)]
     y: Output<u64>,
     #[devs(param, opaque)]
-    role: Role,
+    pub role: Role,
     executive: Executive<Model>,
 }
 
@@ -157,7 +157,7 @@ pub struct Misfit {
     m: ObjectOutput<Digits>,
     y: Output<Patch<Digits>>,
     #[devs(param, opaque)]
-    role: Role,
+    pub role: Role,
     executive: Executive<Model>,
 }
 
@@ -234,9 +234,9 @@ macro_rules! declare_net {
         #[devs(configure, select = "relay net")]
         pub struct Net {
             #[devs(param, opaque)]
-            plan: NetPlan,
+            pub plan: NetPlan,
             #[devs(param, opaque)]
-            journal: Arc<Journal>,
+            pub journal: Arc<Journal>,
             a: Input<u64>,
             b: Input<u64>,
             x: Output<u64>,

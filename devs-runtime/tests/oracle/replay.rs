@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use devs_runtime::prelude::*;
 use devs_runtime::{ComponentView, Error, ErrorKind};
+use devs_saving::SavedRun;
 
 use crate::controls::Scripted;
 use crate::models::{Cell, Digits, Journal, Misfit, Model, Net, Relay, Role};
@@ -106,13 +107,35 @@ pub struct Replay {
     journal: Arc<Journal>,
     /// What a reader of the output has made of the patches, by port and sender.
     objects: BTreeMap<(String, String), Digits>,
+    earlier_log: Vec<String>,
     pub last_error: Option<Error>,
 }
 
 impl Replay {
     pub fn new(case: &Case, is_traced: bool) -> Result<Self, Error> {
         let journal = Arc::new(Journal { requests: case.requests.clone(), ..Journal::default() });
-        let mut setup = Setup::new(Net::new(&case.top, &journal))
+        Ok(Self {
+            simulation: Self::setup(case, is_traced, &journal).build()?,
+            journal,
+            objects: BTreeMap::new(),
+            earlier_log: Vec::new(),
+            last_error: None,
+        })
+    }
+
+    /// Saves the run, and perhaps goes on with the one that the file gives.
+    pub fn save(&mut self, case: &Case, is_traced: bool, is_restored: bool) -> Result<(), Error> {
+        let bytes = SavedRun::of(&mut self.simulation)?.to_bytes();
+        if is_restored {
+            self.earlier_log.extend(self.simulation.take_log());
+            let setup = Self::setup(case, is_traced, &self.journal);
+            self.simulation = SavedRun::from_bytes(&bytes)?.resume(setup).build()?;
+        }
+        Ok(())
+    }
+
+    fn setup(case: &Case, is_traced: bool, journal: &Arc<Journal>) -> Setup<Model> {
+        let mut setup = Setup::new(Net::new(&case.top, journal))
             .semantics(if case.is_classic { Semantics::Classic } else { Semantics::Parallel })
             .resolution(1.0 / case.ticks_per_unit)
             .max_zero_steps(case.max_zero_steps)
@@ -129,7 +152,7 @@ impl Replay {
                 setup = setup.disable(control_name(position));
             }
         }
-        Ok(Self { simulation: setup.build()?, journal, objects: BTreeMap::new(), last_error: None })
+        setup
     }
 
     fn perform(&mut self, call: &Call) -> Result<Ending, Error> {
@@ -193,7 +216,12 @@ impl Replay {
             now: simulation.now(),
             outputs,
             history,
-            log: simulation.take_log().iter().map(|line| logged_text(line)).collect(),
+            log: self
+                .earlier_log
+                .drain(..)
+                .chain(simulation.take_log())
+                .map(|line| logged_text(&line))
+                .collect(),
             counts: Counts { time, steps, internal, external, confluent, messages, changes, models },
             next_time: simulation.next_time(),
             structure,

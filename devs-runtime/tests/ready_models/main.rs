@@ -245,3 +245,12 @@ fn a_distribution_beside_a_mean_is_refused() {
     let error = setup(&both).build().unwrap_err();
     assert!(error.cause().contains("`distribution`") && error.cause().contains("`service`"), "{error}");
 }
+
+#[test]
+fn a_queue_that_is_never_asked_says_so() {
+    let mut run = Setup::<Model>::new(Queue::<Job>::default()).build().unwrap();
+    run.inject(1.0, Queue::<Job>::IN, Job::default()).unwrap();
+    run.run().unwrap();
+    assert!(run.final_reports()[0].contains("nothing came on `ready`"));
+    assert_eq!(shop(&[]).final_reports(), [""; 0]);
+}

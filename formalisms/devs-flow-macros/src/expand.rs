@@ -398,6 +398,14 @@ fn behavior(model: &Model) -> TokenStream {
         #init
         #(#transitions)*
 
+        fn after_new_parameters(&mut self, #context, _: ::core::primitive::bool) -> ::devs_runtime::Next {
+            __flow::transition(self, __cx, __flow::Occasion::Start)
+        }
+
+        fn after_new_seed(&mut self, #context) {
+            self.flows.__reseed(__cx);
+        }
+
         #[inline]
         fn output(&self, #context, __out: &mut impl ::devs_runtime::Outbox<Self>) {
             for __message in self.flows.__sent() {

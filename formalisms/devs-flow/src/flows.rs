@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use devs_runtime::models::{Tally, TimeWeighted};
+use devs_runtime::rand::Rng as _;
 use devs_runtime::{Context, Next};
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -55,6 +56,13 @@ impl<M: Model> Flows<M> {
     #[inline]
     pub fn __sent(&self) -> &[M::Sent] {
         self.0.as_ref().map_or(&[], |state| &state.sent)
+    }
+
+    /// Gives the arrivals at a rate new random streams.
+    #[doc(hidden)]
+    pub fn __reseed(&mut self, cx: &Context) {
+        let flows = self.0.iter_mut().flat_map(|state| &mut state.engine.flows);
+        flows.for_each(|flow| flow.arrivals.stream = cx.rng().next_u64());
     }
 
     #[doc(hidden)]

@@ -10,6 +10,7 @@ mod operations;
 mod requests;
 mod resolve;
 mod round;
+mod saving;
 mod settings;
 mod sync;
 mod unused_settings;
@@ -18,8 +19,10 @@ mod warnings;
 use std::collections::VecDeque;
 
 use round::{Editor, Round};
+pub use saving::Pending;
 pub use settings::Settings;
 use sync::Synchronised;
+pub use sync::SynchronisedValue;
 pub use unused_settings::SettingsReview;
 
 use super::controls::Controls;

@@ -136,7 +136,7 @@ impl Editor<'_> {
         let (now, network, info) = (self.core.time(), built.node, built.info);
         let made = (self.round.is_open && self.round.synchronises).then_some(&mut self.round.new_couplings);
         let (structure, components, fields) = (&mut self.core.structure, info.components, &built.fields);
-        let mut wires = Wires { structure, network, components, fields, made, now };
+        let mut wires = Wires { structure, network, components, fields, made, now, digest: None };
         guard(|| make_couplings(&mut wires))
             .map_err(|cause| self.core.fault(ErrorKind::Structure, network, &cause))?;
         let has_parameters = !self.core.structure.info(network).variables.is_empty();
@@ -154,9 +154,9 @@ pub fn carry(core: &mut Core, old: u32, new: u32) {
     }
 }
 
-/// Joins an atomic top model to its root, and compiles all routes, so that the run allocates nothing for them.
+/// Joins an atomic top model to its root, and compiles the routes.
 pub fn finish_top(core: &mut Core, top: NodeId) {
-    let (slots, structure) = (core.slots(), &mut core.structure);
+    let structure = &mut core.structure;
     if top != NodeId::ROOT {
         for (outer, inner) in structure.declared_ports(NodeId::ROOT).zip(structure.declared_ports(top)) {
             match structure.spec(inner).direction {
@@ -165,6 +165,12 @@ pub fn finish_top(core: &mut Core, top: NodeId) {
             };
         }
     }
+    compile_routes(core);
+}
+
+/// Compiles all routes, so that the run allocates nothing for them. No slot may be vacant.
+pub fn compile_routes(core: &mut Core) {
+    let (slots, structure) = (core.slots(), &mut core.structure);
     for slot in slots {
         for port in structure.declared_ports(NodeId::leaf(slot)) {
             if structure.spec(port).direction == Direction::Output {

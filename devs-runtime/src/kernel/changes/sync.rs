@@ -26,6 +26,15 @@ struct Route {
     value: usize,
 }
 
+/// One of them, as a saved run holds it.
+pub struct SynchronisedValue<M> {
+    /// Its source may be gone. Then the number still orders it.
+    pub from: (u64, Option<PortId>),
+    pub to: PortId,
+    pub rules: Vec<u16>,
+    pub value: M,
+}
+
 impl Routes {
     fn add(&mut self, structure: &mut Structure, source: PortId, end: PortId, value: usize) {
         let at_start = structure.rules_at(source);
@@ -60,6 +69,31 @@ impl<M> Synchronised<M> {
     #[inline]
     pub fn is_empty(&self) -> bool {
         self.routes.0.is_empty()
+    }
+
+    pub fn take_all(&mut self, structure: &Structure) -> Vec<SynchronisedValue<M>> {
+        let mut values = std::mem::take(&mut self.values);
+        let routes = std::mem::take(&mut self.routes.0).into_iter();
+        let taken = routes.filter_map(|Route { from, to, rules, value }| {
+            let from = (from.owner.number, from.exists(structure).then_some(from.port));
+            let rules = structure.filters.rules(rules).to_vec();
+            Some(SynchronisedValue { from, to: to.port, rules, value: values[value].take()? })
+        });
+        taken.collect()
+    }
+
+    pub fn put_all(&mut self, structure: &mut Structure, all: Vec<SynchronisedValue<M>>) {
+        for SynchronisedValue { from: (number, port), to, rules, value } in all {
+            let (mut from, to) = (Address::of(structure, port.unwrap_or(to)), Address::of(structure, to));
+            from.owner.number = number;
+            self.routes.0.push(Route {
+                from,
+                to,
+                rules: structure.filters.intern(rules),
+                value: self.values.len(),
+            });
+            self.values.push(Some(value));
+        }
     }
 
     /// Forgets the values whose receivers have been removed.

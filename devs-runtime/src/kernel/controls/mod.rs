@@ -8,12 +8,14 @@ mod effects;
 mod registry;
 mod reports;
 mod rules;
+mod saving;
 mod targets;
 
 use devs_core::structure::PortId;
 use devs_core::values::time::Tick;
 use registry::Installed;
 pub use registry::{Declaration, Registry};
+pub use saving::ControlState;
 
 use super::core::TypedCore;
 use super::events::Events;
@@ -111,6 +113,25 @@ impl<K: Kinds> RuleRunner<'_, K> {
         self.apply_deferred_effects()?;
         self.events.set_next_periodic_rule(self.controls.registry.next_periodic_rule());
         Ok(())
+    }
+
+    /// Takes the place of [`start`](Self::start) in a restored run, which has had the controls' first effects.
+    pub fn start_again(&mut self) -> Result<(), Error> {
+        self.start_periodic_rules()?;
+        let registry = &mut self.controls.registry;
+        (registry.deferred, registry.effects, registry.has_started) = (Vec::new(), Vec::new(), true);
+        for (instance, installed) in self.controls.instances.iter_mut().zip(&registry.installed) {
+            for target in 0..installed.targets.len() as u16 {
+                while K::take_injected(instance, target).is_some() {}
+            }
+        }
+        Ok(())
+    }
+
+    /// Runs once a restored run has its models, and the controls their state.
+    pub fn resume(&mut self, may_grow: bool) -> Result<(), Error> {
+        self.events.set_next_periodic_rule(self.controls.registry.next_periodic_rule());
+        if may_grow { Ok(()) } else { self.controls.registry.check_patterns(self.core, false) }
     }
 
     #[inline]

@@ -31,6 +31,8 @@ pub(super) struct Installed {
     pub stream: Cell<u64>,
     /// When one of its rules last fired.
     pub last: Tick,
+    /// It has been enabled earlier in the run.
+    pub was_enabled: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -150,7 +152,13 @@ impl Registry {
     /// Returns the control's index.
     pub(super) fn add(&mut self, declaration: Declaration, seed: u64) -> u16 {
         let stream = Cell::new(combine(combine(seed, hash_text(&declaration.name)), NEVER));
-        self.installed.push(Installed { declaration, targets: Vec::new(), stream, last: 0 });
+        self.installed.push(Installed {
+            declaration,
+            targets: Vec::new(),
+            stream,
+            last: 0,
+            was_enabled: false,
+        });
         self.installed.len() as u16 - 1
     }
 
@@ -227,17 +235,19 @@ impl Registry {
         enabled.map(|periodic| periodic.next).min().unwrap_or(NEVER)
     }
 
-    /// Enables or disables a control before the run starts, and returns its index.
-    pub fn set_enabled(&mut self, name: &str, is_enabled: bool) -> Result<u16, String> {
+    /// Enables or disables a control before the run starts.
+    pub fn set_enabled(&mut self, name: &str, is_enabled: bool) -> Result<(), String> {
         let control = self.find(name)?;
         self.installed[usize::from(control)].declaration.is_enabled = is_enabled;
-        Ok(control)
+        Ok(())
     }
 
     /// The same during the run. A periodic rule resumes on its old grid, and never after an instant's
     /// first step. Returns when the next periodic rule of any control is due.
     pub fn switch(&mut self, core: &Core, name: &str, is_enabled: bool) -> Result<Tick, String> {
-        let control = self.set_enabled(name, is_enabled)?;
+        let control = self.find(name)?;
+        let Installed { declaration, was_enabled, .. } = &mut self.installed[usize::from(control)];
+        *was_enabled |= std::mem::replace(&mut declaration.is_enabled, is_enabled);
         let earliest = core.now() + Tick::from(core.has_stepped_at_this_instant());
         for missed in
             self.periodic_rules.iter_mut().filter(|it| it.rule.control == control && it.next < earliest)

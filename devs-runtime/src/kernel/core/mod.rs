@@ -5,6 +5,7 @@
 //! no model type. A `&mut TypedCore<K>` converts to it, so most of the kernel is compiled once.
 
 mod models;
+mod saving;
 mod schedule;
 mod slot;
 mod step_state;
@@ -14,6 +15,7 @@ mod warnings;
 use devs_core::structure::{NodeId, PortId, Structure};
 use devs_core::values::time::{Clock, NEVER, Tick};
 pub use models::{Models, Table, transition_out_of_line};
+pub use saving::{Progress, Timing};
 use schedule::Schedule;
 pub use slot::{BadAdvance, Flags};
 pub use step_state::{StepState, each_receiver};

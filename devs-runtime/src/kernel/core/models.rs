@@ -24,6 +24,7 @@ pub trait Models {
     fn header(&self, slot: u32) -> &Header;
     fn header_mut(&mut self, slot: u32) -> &mut Header;
     fn inspect(&self, node: NodeId) -> Option<&dyn Inspect>;
+    fn inspect_mut(&mut self, node: NodeId) -> Option<&mut dyn Inspect>;
     /// Two different atomic models, the second to be changed.
     fn inspect_pair(&mut self, first: u32, second: u32) -> Option<(&dyn Inspect, &mut dyn Inspect)>;
     fn leader(&mut self, slot: u32) -> Option<&mut dyn Leader>;
@@ -63,6 +64,13 @@ impl<K: Kinds> Models for Table<K> {
         match node.slot() {
             Some(slot) => self.slots[slot as usize].model.inspect(),
             None => Some(K::composition(self.coupled_model(node)?)),
+        }
+    }
+
+    fn inspect_mut(&mut self, node: NodeId) -> Option<&mut dyn Inspect> {
+        match node.slot() {
+            Some(slot) => self.slots[slot as usize].model.inspect_mut(),
+            None => Some(K::composition_mut(self.coupled_models.get_mut(node.index())?.as_mut()?)),
         }
     }
 

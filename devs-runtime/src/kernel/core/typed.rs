@@ -9,7 +9,7 @@ use super::models::{Table, transition_out_of_line};
 use super::schedule::Schedule;
 use super::slot::{Flags, Header, Slot};
 use super::{Counts, Time, TypedCore, Warnings};
-use crate::modelling::dispatch::Overflow;
+use crate::modelling::dispatch::{Branching, Overflow};
 use crate::{Cause, Context, Kinds, Next};
 
 impl<K: Kinds> TypedCore<K> {
@@ -66,6 +66,13 @@ impl<K: Kinds> TypedCore<K> {
     #[inline]
     pub fn init_model(&mut self, slot: u32) {
         self.step_state().0.with_model(slot, K::init);
+    }
+
+    /// Tells a model of a branch, after giving it a new `stream`.
+    pub fn branch_model(&mut self, slot: u32, stream: Option<u64>, branching: Branching) -> Next {
+        let is_waiting = self.next_time_of(slot).is_some();
+        stream.into_iter().for_each(|stream| self.models.slots[slot as usize].header.stream.set(stream));
+        self.step_state().0.with_model(slot, |model, cx| model.branch(cx, branching, is_waiting))
     }
 
     /// Calls a model's transition function. The caller counts and ends the transition.

@@ -10,6 +10,8 @@ pub enum Subject {
     LostState { kind: u16, variable: usize },
     RestartedTimer { kind: u16 },
     LostMessage,
+    ExcessiveChance,
+    KeptState { kind: u16 },
     OverriddenChange { setting: usize },
 }
 

@@ -12,7 +12,7 @@ pub use delayed::DelayedMessage;
 use delayed::Removals;
 use devs_core::structure::{Address, Hop, Identity, PortId, Structure};
 use devs_core::values::time::{BEYOND, NEVER, Tick};
-use queue::TimedQueue;
+use queue::{Entry, TimedQueue};
 use zero_loop::ZeroLoop;
 
 use super::core::{Core, Flags, TypedCore};
@@ -185,6 +185,27 @@ impl<K: Kinds> Events<K> {
         core.move_clock(tick);
         self.set_quiet(self.quiet_but_for_messages, second);
         Some((slot, port, delayed.message))
+    }
+
+    /// Empties the queue of delayed messages, and leaves out those that have lost their receivers.
+    pub fn take_all_messages(&mut self, structure: &Structure) -> Vec<(Tick, PortId, bool, K::Message)> {
+        let mut messages = Vec::new();
+        while let Some(&Entry { tick, number, .. }) = self.delayed_messages.first()
+            && let Some(DelayedMessage { to, is_input, message }) = self.delayed_messages.pop()
+        {
+            if !self.removals.loses(structure, to, number) {
+                messages.push((tick, to.port, is_input, message));
+            }
+        }
+        messages
+    }
+
+    pub fn take_all_requests(&mut self) -> Vec<(Tick, Request<K>)> {
+        std::iter::from_fn(|| Some((self.timed_requests.first_tick(), self.timed_requests.pop()?))).collect()
+    }
+
+    pub fn take_waking(&mut self) -> Vec<Identity> {
+        std::mem::take(&mut self.waking)
     }
 
     pub fn note_model_removal(&mut self) {

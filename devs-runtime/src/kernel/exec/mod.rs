@@ -85,7 +85,7 @@ impl<K: Kinds> Executor<'_, K> {
         let Self { exec, core, controls, events, observers, external } = self;
         let flags = core.flags(slot);
         if next.is_scheduled() && flags.contains(Flags::WAITING) {
-            exec.selection.withdraw(*core, slot);
+            exec.selection.withdraw(&mut **core, slot);
         }
         if K::HAS_CONTROLS && next.is_scheduled() && flags.contains(Flags::RULED) {
             core.check_advance(slot, next)?;
@@ -94,7 +94,7 @@ impl<K: Kinds> Executor<'_, K> {
         }
         core.end_transition(slot, next)?;
         if flags.contains(Flags::WATCHED) {
-            observers.show_transition(*core, slot, cause);
+            observers.show_transition(&**core, slot, cause);
         }
         Ok(())
     }

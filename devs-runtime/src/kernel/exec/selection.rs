@@ -46,6 +46,11 @@ impl Selection {
         std::mem::replace(&mut self.of(network).order, order)
     }
 
+    /// The order that a request has set.
+    pub fn requested_order(&self, network: NodeId) -> Option<&str> {
+        self.0.get(network.index())?.order.as_deref()
+    }
+
     pub fn forget(&mut self, network: NodeId) {
         if let Some(candidates) = self.0.get_mut(network.index()) {
             *candidates = Candidates::default();
@@ -54,8 +59,7 @@ impl Selection {
 
     /// The order of a network's components; `None` where a function chooses.
     fn order_of(&self, structure: &Structure, network: NodeId) -> Option<&str> {
-        let requested = self.0.get(network.index()).and_then(|candidates| candidates.order.as_deref());
-        requested.or(match structure.info(network).shape {
+        self.requested_order(network).or(match structure.info(network).shape {
             Shape::Coupled(CoupledInfo { select: Select::Order(order), .. }) => Some(order),
             Shape::Coupled(_) => None,
             Shape::Atomic { .. } | Shape::Family { .. } => Some(""),

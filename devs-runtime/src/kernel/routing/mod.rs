@@ -93,6 +93,16 @@ impl<K: Kinds> Routing<K> {
         self.retained_at(structure.routes.retainer(port))
     }
 
+    pub fn take_last_patches(&mut self) -> Vec<(PortId, Origin, u64)> {
+        self.last_patches.0.drain().map(|((port, origin), number)| (port, origin, number)).collect()
+    }
+
+    pub fn put_last_patches(&mut self, patches: Vec<(PortId, Origin, u64)>) {
+        self.last_patches
+            .0
+            .extend(patches.into_iter().map(|(port, origin, number)| ((port, origin), number)));
+    }
+
     fn retained_at(&mut self, place: u32) -> &mut Option<K::Message> {
         while self.retained.len() <= place as usize {
             self.retained.push(None);
