@@ -1,5 +1,6 @@
 //! Traces, input, sweeps and plots, on the models in `shop` and `town`.
 
+mod analysis;
 mod antivirus;
 mod input;
 mod measure;

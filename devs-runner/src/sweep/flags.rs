@@ -49,6 +49,23 @@ pub fn command(title: &str) -> Command {
         .arg(file("cases", "Try each row of a CSV table, whose header holds the names"))
         .arg(repeated("measure", "PATH.STATE", "Record a state variable at the end of each run"))
         .arg(count("replications", "Run each case with this many seeds, from --seed on [default: 1]"))
+        .arg(
+            flag(
+                "precision",
+                "WIDTH",
+                "Add replications until each 95% interval is within this of its mean, such as `5%`",
+            )
+            .value_parser(super::precision::parse)
+            .conflicts_with_all(["shard", "on"]),
+        )
+        .arg(
+            count("max-replications", "Give the precision up after this many [default: 1000]")
+                .requires("precision"),
+        )
+        .arg(
+            repeated("baseline", "NAME=VALUE", "Compare the other cases with this one, seed by seed")
+                .value_parser(assignment),
+        )
         .arg(repeated("plot", "PLOT", plot))
         .next_help_heading("Where to run")
         .arg(

@@ -4,6 +4,7 @@
 //! journal. The tables and the report are made from the journals alone, and so depend neither on
 //! who made a run nor on when.
 
+mod baseline;
 mod cases;
 mod figure;
 mod flags;
@@ -12,9 +13,11 @@ mod journal;
 mod picture;
 mod plan;
 mod pool;
+mod precision;
 mod report;
 mod results;
 mod slurm;
+mod student;
 mod trial;
 mod unmatched;
 mod values;
@@ -25,11 +28,13 @@ use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
 
+use self::baseline::Baseline;
 use self::figure::Figure;
 use self::flags::Shard;
 pub use self::flags::{command, parse_given};
 use self::journal::{Folder, Sharing};
 use self::plan::Plan;
+use self::precision::{MOST_REPLICATIONS, Precision};
 use self::results::Results;
 pub use self::worker::{WORKER, work};
 use crate::formats::text::counted;
@@ -40,30 +45,49 @@ use crate::run::model::Model;
 pub fn main(model: &dyn Model, arguments: &[OsString]) -> Result<(), Failure> {
     let outline = model.outline()?;
     let matches = flags::parse(&outline, arguments)?;
-    let plan = match matches.get_one::<PathBuf>("plan") {
+    let mut plan = match matches.get_one::<PathBuf>("plan") {
         Some(path) => Plan::load(path)?,
         None => Plan::new(model, &outline, &matches)?,
     };
     let figures = Figure::all(&plan, &crate::run::flags::all::<String>(&matches, "plot"))?;
-    let is_task = matches.contains_id("plan");
-    if !is_task {
+    let baseline = Baseline::new(&plan, &crate::run::flags::all(&matches, "baseline"))?;
+    if !matches.contains_id("plan") {
         trial::rehearse(model, &outline, &plan)?;
     }
+    interrupt::listen();
+    let mut study = Study { matches: &matches, figures, baseline, is_first_round: true };
+    while let Some(replications) = round(&plan, &study)? {
+        (plan.replications, study.is_first_round) = (replications, false);
+        plan.check().map_err(Failure::Usage)?;
+    }
+    Ok(())
+}
+
+/// What a sweep does with its runs.
+struct Study<'a> {
+    matches: &'a ArgMatches,
+    figures: Vec<Figure>,
+    baseline: Option<Baseline>,
+    is_first_round: bool,
+}
+
+/// Makes the plan's runs. Then it writes the results, or returns the replications that the precision needs.
+fn round(plan: &Plan, study: &Study) -> Result<Option<usize>, Failure> {
+    let matches = study.matches;
     let shard = matches.get_one::<Shard>("shard").copied();
     let is_on_slurm = matches.get_one::<String>("on").is_some_and(|place| place == "slurm");
     let sharing = if shard.is_some() || is_on_slurm { Sharing::WithShards } else { Sharing::Alone };
     let path = matches.get_one::<PathBuf>("output").map_or(Path::new("."), PathBuf::as_path);
-    let folder = Folder::open(path, &plan, sharing, &crate::run::flags::guard(&matches))?;
-    interrupt::listen();
+    let folder = Folder::open(path, plan, sharing, &crate::run::flags::guard(matches))?;
 
     let retry = matches.get_flag("retry");
     if is_on_slurm {
-        slurm::run(&plan, &folder, &flags::cluster(&matches), retry)?;
+        slurm::run(plan, &folder, &flags::cluster(matches), retry)?;
     } else {
-        run_here(&plan, &folder, &matches, shard)?;
+        run_here(plan, &folder, study, shard)?;
     }
-    if is_task {
-        return Ok(());
+    if matches.contains_id("plan") {
+        return Ok(None);
     }
     let ledger = folder.read()?;
     let own = || (0..plan.runs()).filter(|&run| shard.is_none_or(|shard| shard.holds(run)));
@@ -77,8 +101,22 @@ pub fn main(model: &dyn Model, arguments: &[OsString]) -> Result<(), Failure> {
     let mut faults = Vec::from_iter(failure);
     match ledger.complete().map_err(|missing| counted(missing, "run")) {
         Ok(records) => {
-            let results = Results::new(&plan, records);
-            publish(&results, &figures, &folder)?;
+            let results = Results::new(plan, records, study.baseline.as_ref());
+            let precision = matches.get_one::<Precision>("precision");
+            if let Some(shortfall) = precision.and_then(|precision| precision.shortfall(&results)) {
+                let most = matches
+                    .get_one::<u32>("max-replications")
+                    .map_or(MOST_REPLICATIONS, |&most| most as usize);
+                if plan.replications < most {
+                    note(format_args!("Going on: {}", shortfall.text));
+                    return Ok(Some(shortfall.replications.min(most)));
+                }
+                faults.push(format!(
+                    "the precision is not reached: {}; --max-replications allows more",
+                    shortfall.text
+                ));
+            }
+            publish(&results, &study.figures, &folder)?;
             faults.extend(results.unmatched.faults);
         }
         Err(missing) if shard.is_some() => {
@@ -86,15 +124,16 @@ pub fn main(model: &dyn Model, arguments: &[OsString]) -> Result<(), Failure> {
         }
         Err(missing) => return Err(Failure::Fault(format!("the journals lack {missing}"))),
     }
-    Failure::of_all(faults)
+    Failure::of_all(faults).map(|()| None)
 }
 
-fn run_here(plan: &Plan, folder: &Folder, matches: &ArgMatches, shard: Option<Shard>) -> Result<(), Failure> {
-    let (ledger, retry) = (folder.read()?, matches.get_flag("retry"));
+fn run_here(plan: &Plan, folder: &Folder, study: &Study, shard: Option<Shard>) -> Result<(), Failure> {
+    let matches = study.matches;
+    let (ledger, retry) = (folder.read()?, matches.get_flag("retry") && study.is_first_round);
     let own = (0..plan.runs()).filter(|&run| shard.is_none_or(|shard| shard.holds(run)));
     let (pending, done): (Vec<_>, Vec<_>) = own.partition(|&run| ledger.is_pending(run, retry));
     drop(ledger);
-    if !done.is_empty() {
+    if !done.is_empty() && study.is_first_round {
         let (all, verb) =
             (counted(done.len() + pending.len(), "run"), if done.len() == 1 { "is" } else { "are" });
         note(format_args!("Resuming: {} of {all} {verb} done", done.len()));

@@ -12,6 +12,7 @@ use devs_saving::SavedRun;
 use serde::{Deserialize, Serialize};
 
 use super::cases::{self, Cases};
+use super::precision::FIRST_REPLICATIONS;
 use super::values;
 use crate::formats::files::{Text, name_of, open_text};
 use crate::formats::text;
@@ -120,6 +121,7 @@ impl Plan {
             .get_one::<PathBuf>("restore")
             .map(|path| std::path::absolute(path).unwrap_or(path.clone()));
         settings.restored = saved;
+        let least = if matches.contains_id("precision") { FIRST_REPLICATIONS } else { 1 };
         let plan = Self {
             restored: path.zip(bytes.as_deref().map(digest)),
             title: outline.title.clone(),
@@ -133,7 +135,9 @@ impl Plan {
                 .seed
                 .or(settings.restored.as_ref().map(SavedRun::seed))
                 .unwrap_or(outline.seed),
-            replications: matches.get_one::<u32>("replications").map_or(1, |&count| count as usize),
+            replications: matches
+                .get_one::<u32>("replications")
+                .map_or(least, |&count| least.max(count as usize)),
             settings,
         };
         plan.check().map_err(Failure::Usage)?;
@@ -162,7 +166,7 @@ impl Plan {
         }
     }
 
-    fn check(&self) -> Result<(), String> {
+    pub fn check(&self) -> Result<(), String> {
         if self.measures.is_empty() {
             return Err("a sweep needs a --measure; --describe lists the state variables".to_owned());
         }
@@ -292,11 +296,29 @@ impl Plan {
         all.map(|(name, value)| (name.as_str(), format!("{name}={value}"))).collect()
     }
 
-    /// Tells a run from the others, for a person.
+    /// The columns of the factors that have none of these.
+    pub fn columns_apart_from(&self, columns: &[usize]) -> Vec<usize> {
+        let mut end = 0;
+        let ranges = self.factors.iter().map(|factor| {
+            end += factor.columns.len();
+            end - factor.columns.len()..end
+        });
+        ranges.filter(|range| !columns.iter().any(|column| range.contains(column))).flatten().collect()
+    }
+
+    /// Tells a case from the others, for a person.
+    pub fn case_label(&self, case: usize) -> String {
+        let values = self.names().into_iter().zip(self.values(case));
+        values
+            .map(|(name, value)| format!("{name}={}", text::abridged(value, 40)))
+            .collect::<Vec<_>>()
+            .join(", ")
+    }
+
+    /// The same for a run.
     pub fn label(&self, run: usize) -> String {
-        let values = self.names().into_iter().zip(self.values(run / self.replications));
-        let values = values.map(|(name, value)| format!("{name}={}, ", text::abridged(value, 40)));
-        format!("{}seed {}", values.collect::<String>(), self.seed(run))
+        let case = self.case_label(run / self.replications);
+        format!("{case}{}seed {}", if case.is_empty() { "" } else { ", " }, self.seed(run))
     }
 }
 

@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use super::results::{Results, Summary};
+use super::student;
 use crate::formats::chart::axis_number;
 use crate::formats::text::{self, counted};
 
@@ -57,10 +58,11 @@ pub fn html(results: &Results, pictures: &[(String, String)]) -> String {
 </head>
 <body>
 <h1>{title}</h1>
-{}{plots}{}{}</body>
+{}{}{plots}{}{}</body>
 </html>
 "#,
         overview(results),
+        differences(results),
         summary(results),
         failures(results)
     )
@@ -81,6 +83,7 @@ fn overview(results: &Results) -> String {
     }
     let mut flags: Vec<_> = settings.until.map(|until| format!("--until {until}")).into_iter().collect();
     flags.extend(plan.limits.steps.map(|steps| format!("--max-steps {steps}")));
+    flags.extend(settings.restored.iter().map(|saved| format!("--restore (saved at time {})", saved.time())));
     flags.extend(settings.values.iter().map(|(name, value)| format!("--set {name}={value}")));
     flags.extend(settings.choices.iter().map(|(path, member)| format!("--choose {path}={member}")));
     flags.extend(
@@ -120,10 +123,52 @@ fn summary(results: &Results) -> String {
     html + "</tr>\n</table></div>\n" + &more(plan.cases(), MOST_CASES, "summary.csv")
 }
 
+fn differences(results: &Results) -> String {
+    let (plan, Some(baseline)) = (results.plan, results.baseline) else { return String::new() };
+    let mut html = format!(
+        "<h2>Differences from {}</h2>\n<p class=\"note\">Each run is compared with the baseline's run of the same seed. \
+         A difference is clear if its 95% interval leaves out 0. Where there is none, one row in twenty seems clear by chance.</p>\n\
+         <div class=\"scroll\"><table>\n<tr><th>measure</th><th>case</th><th colspan=\"2\">difference</th>\
+         <th>of the baseline</th><th>p</th><th>finding</th></tr>\n",
+        escaped(&baseline.label)
+    );
+    let compared = || baseline.of_case.iter().enumerate().filter_map(|(case, base)| Some((case, (*base)?)));
+    for (measure, name) in plan.measures.iter().enumerate() {
+        for (case, base) in compared().take(MOST_CASES) {
+            let Some(difference) = results.difference(case, measure).filter(|it| it.tally.count() > 0) else {
+                continue;
+            };
+            let (mean, p) = (difference.tally.mean(), student::p_value(&difference.tally));
+            let share = Some(100.0 * mean / results.summary(base, measure).tally.mean().abs())
+                .filter(|it| it.is_finite());
+            let finding = match p {
+                _ if p.is_nan() => "needs more replications",
+                _ if mean == 0.0 && difference.margin == 0.0 => "the same in every run",
+                0.05.. => "no clear difference",
+                _ if mean < 0.0 => "<b>clearly lower</b>",
+                _ => "<b>clearly higher</b>",
+            };
+            let p = match p {
+                ..0.001 => "&lt; 0.001".to_owned(),
+                0.001.. => axis_number(p, 2),
+                _ => String::new(),
+            };
+            let _ = writeln!(
+                html,
+                r#"<tr><td>{}</td><td>{}</td>{}<td class="mean">{}</td><td>{p}</td><td>{finding}</td></tr>"#,
+                escaped(name),
+                escaped(&plan.case_label(case)),
+                interval(difference, plan.replications),
+                share.map_or_else(String::new, |share| format!("{share:+.1}%")),
+            );
+        }
+    }
+    html + "</table></div>\n" + &more(compared().count(), MOST_CASES, "summary.csv")
+}
+
 fn cells(results: &Results, case: usize, measure: usize) -> String {
-    let (Summary { tally, margin }, replications) =
-        (results.summary(case, measure), results.plan.replications);
-    if tally.count() == 0 {
+    let (summary, replications) = (results.summary(case, measure), results.plan.replications);
+    if summary.tally.count() == 0 {
         let runs = results.records[case * replications..][..replications].iter();
         let mut values = runs.filter_map(|run| run.value(measure));
         let shown = match values.next() {
@@ -135,6 +180,10 @@ fn cells(results: &Results, case: usize, measure: usize) -> String {
         };
         return format!(r#"<td colspan="2" class="note">{}</td>"#, escaped(&text::abridged(&shown, 60)));
     }
+    interval(summary, replications)
+}
+
+fn interval(Summary { tally, margin }: Summary, replications: usize) -> String {
     let mut remark =
         if margin.is_finite() { format!("± {}", axis_number(margin, 2)) } else { String::new() };
     if tally.count() < replications as u64 {

@@ -1,10 +1,11 @@
 //! The records of a finished sweep, as `results.csv` and `summary.csv`.
 
 use devs_runtime::models::Tally;
-use special::Beta;
 
+use super::baseline::Baseline;
 use super::journal::Record;
 use super::plan::Plan;
+use super::student;
 use super::unmatched::Unmatched;
 use crate::formats::text::{self, counted, inert};
 use crate::process::failure::Failure;
@@ -16,6 +17,9 @@ pub struct Results<'a> {
     pub unmatched: Unmatched,
     /// For each case, a summary of each measure.
     summaries: Vec<Summary>,
+    pub baseline: Option<&'a Baseline>,
+    /// Empty without a baseline.
+    differences: Vec<Summary>,
 }
 
 #[derive(Clone, Copy)]
@@ -34,39 +38,42 @@ pub fn number(data: &str) -> Option<f64> {
     }
 }
 
-/// The value that 2.5% of Student's distribution lie above.
-fn student(freedom: u64) -> f64 {
-    // The inverse of the beta function loses digits as the freedom grows, and Fisher's series gains them.
-    if freedom > 200 {
-        let terms = [1.959_963_984_540, 2.372_271_230, 2.822_498_6, 2.555_85];
-        return terms.into_iter().rev().fold(0.0, |sum, term| sum / freedom as f64 + term);
-    }
-    let half = freedom as f64 / 2.0;
-    let x = 0.95.inv_inc_beta(0.5, half, 0.5.ln_beta(half));
-    (freedom as f64 * x / (1.0 - x)).sqrt()
-}
-
 impl<'a> Results<'a> {
-    pub fn new(plan: &'a Plan, records: Vec<Record>) -> Self {
+    pub fn new(plan: &'a Plan, records: Vec<Record>, baseline: Option<&'a Baseline>) -> Self {
         let mut factors = std::collections::HashMap::new();
-        let mut summaries = Vec::new();
-        for runs in records.chunks(plan.replications) {
+        let mut summarise = |numbers: &mut dyn Iterator<Item = f64>| {
+            let mut tally = Tally::default();
+            numbers.for_each(|number| tally.add(number));
+            let count = tally.count().max(2);
+            let factor =
+                factors.entry(count).or_insert_with(|| student::factor(count - 1) / (count as f64).sqrt());
+            Summary { tally, margin: *factor * tally.deviation() }
+        };
+        let (mut summaries, mut differences) = (Vec::new(), Vec::new());
+        for case in 0..plan.cases() {
             for measure in 0..plan.measures.len() {
-                let mut tally = Tally::default();
-                runs.iter()
-                    .filter_map(|run| number(run.value(measure)?))
-                    .for_each(|number| tally.add(number));
-                let count = tally.count().max(2);
-                let factor =
-                    factors.entry(count).or_insert_with(|| student(count - 1) / (count as f64).sqrt());
-                summaries.push(Summary { tally, margin: *factor * tally.deviation() });
+                let numbers = |case: usize| {
+                    let runs = records[case * plan.replications..][..plan.replications].iter();
+                    runs.map(move |run| number(run.value(measure)?))
+                };
+                summaries.push(summarise(&mut numbers(case).flatten()));
+                differences.extend(baseline.map(|baseline| {
+                    let pairs =
+                        baseline.of_case[case].into_iter().flat_map(|base| numbers(case).zip(numbers(base)));
+                    summarise(&mut pairs.filter_map(|(own, base)| Some(own? - base?)))
+                }));
             }
         }
-        Self { plan, unmatched: Unmatched::new(plan, &records), records, summaries }
+        Self { plan, unmatched: Unmatched::new(plan, &records), records, summaries, baseline, differences }
     }
 
     pub fn summary(&self, case: usize, measure: usize) -> Summary {
         self.summaries[case * self.plan.measures.len() + measure]
+    }
+
+    /// Of a case's runs less those of its baseline, for the seeds at which both have a number.
+    pub fn difference(&self, case: usize, measure: usize) -> Option<Summary> {
+        self.differences.get(case * self.plan.measures.len() + measure).copied()
     }
 
     pub fn has_numbers(&self, measure: usize) -> bool {
@@ -103,18 +110,22 @@ impl<'a> Results<'a> {
                 ["n", "mean", "deviation", "low95", "high95"].map(|figure| format!("{measure}:{figure}")),
             );
         }
+        for measure in plan.measures.iter().filter(|_| self.baseline.is_some()) {
+            let figures = ["difference", "difference_low95", "difference_high95", "p"];
+            header.extend(figures.map(|figure| format!("{measure}:{figure}")));
+        }
         let mut rows = (0..plan.cases()).map(|case| {
-            let mut row = self.case_cells(case);
-            for measure in 0..plan.measures.len() {
+            let own = (0..plan.measures.len()).flat_map(|measure| {
                 let Summary { tally, margin } = self.summary(case, measure);
                 let mean = tally.mean();
-                let figures = [tally.count() as f64, mean, tally.deviation(), mean - margin, mean + margin];
-                row.extend(
-                    figures
-                        .map(|figure| if figure.is_finite() { text::number(figure) } else { String::new() }),
-                );
-            }
-            row
+                [tally.count() as f64, mean, tally.deviation(), mean - margin, mean + margin]
+            });
+            let differences = (0..plan.measures.len()).filter_map(|measure| self.difference(case, measure));
+            let differences = differences.flat_map(|Summary { tally, margin }| {
+                [tally.mean(), tally.mean() - margin, tally.mean() + margin, student::p_value(&tally)]
+            });
+            let cell = |figure: f64| if figure.is_finite() { text::number(figure) } else { String::new() };
+            self.case_cells(case).into_iter().chain(own.chain(differences).map(cell)).collect()
         });
         csv_bytes(header, &mut rows)
     }
@@ -169,20 +180,4 @@ fn csv_bytes(header: Vec<String>, rows: &mut dyn Iterator<Item = Vec<String>>) -
     let (header, mut table) = (header.iter().map(|name| inert(name).into_owned()).collect(), Vec::new());
     let written = std::iter::once(header).chain(rows).try_for_each(|row| text::write_row(&mut table, &row));
     written.map(|()| table).map_err(|error| Failure::Fault(format!("cannot make a table: {error}")))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn students_factor_is_that_of_the_tables() {
-        let table =
-            [(1, 12.70620), (2, 4.30265), (9, 2.26216), (29, 2.04523), (1000, 1.96234), (9_999_999, 1.95996)];
-        for (freedom, expected) in table {
-            assert!((student(freedom) - expected).abs() < 1e-5, "{freedom}: {}", student(freedom));
-        }
-        let falls: Vec<_> = (1..400).map(|freedom| student(freedom) - student(freedom + 1)).collect();
-        assert!(falls.windows(2).all(|pair| pair[0] > pair[1] && pair[1] > 0.0), "the curve has a kink");
-    }
 }
