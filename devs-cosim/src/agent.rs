@@ -78,7 +78,7 @@ impl<S: Simulator + Default> Default for Followed<S> {
 }
 
 impl<S: Simulator> Leader for Followed<S> {
-    fn go_first(&mut self, now: f64, limit: f64) -> Result<Lead, String> {
+    fn advance_until(&mut self, now: f64, limit: f64) -> Result<Lead, String> {
         let reached =
             self.simulator.advance(now, limit, &mut self.news).map_err(|error| error.to_string())?;
         match reached {

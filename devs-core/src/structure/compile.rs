@@ -1,7 +1,7 @@
 //! Walking couplings to fill the lists of hops.
 
 use super::patch::Patch;
-use super::routes::{COPIED, ListState, VOLATILE};
+use super::routes::{COPIED, ListState, PATCHED_IN_PLACE};
 use super::{CouplingId, Hop, ListId, PortId, RuleSet, Side, Structure};
 use crate::info::PortRole;
 
@@ -28,7 +28,7 @@ impl Structure {
             current => return current,
         }
         let rules = self.rules_at(port);
-        if self.routes.marks[port.index()] & VOLATILE != 0 {
+        if self.routes.marks[port.index()] & PATCHED_IN_PLACE != 0 {
             return Hop::Own(self.routes_from_junction(port, rules));
         }
         self.compile(port, rules);
@@ -64,7 +64,7 @@ impl Structure {
 
     fn recompile(&mut self, id: ListId) {
         let (port, rules) = (self.routes.list(id).port, self.routes.list(id).rules);
-        if self.routes.marks[port.index()] & VOLATILE == 0 {
+        if self.routes.marks[port.index()] & PATCHED_IN_PLACE == 0 {
             self.compile(port, rules);
         } else {
             let known = self.routes.list_mut(id).patch.take();
@@ -141,7 +141,7 @@ impl Structure {
             routes.scratch.push(entry);
             return routes.close(mapped);
         }
-        if routes.marks[to.index()] & VOLATILE != 0 {
+        if routes.marks[to.index()] & PATCHED_IN_PLACE != 0 {
             let list = routes.list_for(to, rules);
             routes.scratch.push(Hop::Shared(list));
             return routes.close(mapped);

@@ -18,7 +18,7 @@ pub struct NewRoutes {
 }
 
 /// One coupling of a source's new routes.
-pub struct Passage {
+pub struct RouteSegment {
     /// How many couplings lie before it.
     pub depth: usize,
     pub map: Option<MapId>,
@@ -76,8 +76,8 @@ impl Structure {
 
 impl NewRoutes {
     /// The couplings of one source's new routes, depth first.
-    pub fn passages(&self, structure: &Structure, source: PortId) -> Vec<Passage> {
-        let (wiring, mut passages) = (&structure.wiring, Vec::new());
+    pub fn segments(&self, structure: &Structure, source: PortId) -> Vec<RouteSegment> {
+        let (wiring, mut segments) = (&structure.wiring, Vec::new());
         let mut pending: Vec<(CouplingId, bool, usize)> = Vec::new();
         let branch_out = |pending: &mut Vec<_>, port, is_new, depth| match is_new {
             true => {
@@ -96,11 +96,11 @@ impl NewRoutes {
                 continue;
             }
             let end = wiring.port(to).owner.slot().map(|_| to);
-            passages.push(Passage { depth, map: wiring.map_of(coupling), end });
+            segments.push(RouteSegment { depth, map: wiring.map_of(coupling), end });
             if end.is_none() {
                 branch_out(&mut pending, to, is_new, depth + 1);
             }
         }
-        passages
+        segments
     }
 }

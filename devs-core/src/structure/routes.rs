@@ -79,7 +79,7 @@ const WIDE: usize = 32;
 /// Lists upstream hold a copy of what lies beyond this port.
 pub(super) const COPIED: u8 = 1;
 /// This port has changed, and has many couplings. So its list is never copied again, and is patched.
-pub(super) const VOLATILE: u8 = 2;
+pub(super) const PATCHED_IN_PLACE: u8 = 2;
 /// Routes end at this port.
 const END: u8 = 4;
 /// This feed-through port is in the middle of an answer.
@@ -213,10 +213,13 @@ impl Routes {
                 patch.take_if(|patch| !edit.is_some_and(|edit| patch.note(edit)));
                 list = *sibling;
             }
-            if was_in_use && mark & VOLATILE == 0 {
+            if was_in_use && mark & PATCHED_IN_PLACE == 0 {
                 let is_busy = |side, few| wiring.couplings(port, side).nth(few).is_some();
-                self.marks[port.index()] =
-                    if is_busy(Side::To, 2 * SHORT) || is_busy(Side::From, WIDE) { VOLATILE } else { 0 };
+                self.marks[port.index()] = if is_busy(Side::To, 2 * SHORT) || is_busy(Side::From, WIDE) {
+                    PATCHED_IN_PLACE
+                } else {
+                    0
+                };
             }
             if mark & COPIED != 0 {
                 let users = wiring.couplings(port, Side::To);

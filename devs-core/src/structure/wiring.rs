@@ -77,7 +77,7 @@ struct Coupling {
 }
 
 /// The coupling is also in the hash table.
-const CROWDED: u8 = 1;
+const HASH_INDEXED: u8 = 1;
 const LINKED: u8 = 2;
 const MAPPED: u8 = 4;
 
@@ -107,7 +107,7 @@ pub struct Wiring {
     tags: Vec<u8>,
     maps: Vec<MapSite>,
     map_ids: FxHashMap<CouplingId, MapId>,
-    crowded: FxHashMap<[PortId; 2], CouplingId>,
+    hash_indexed: FxHashMap<[PortId; 2], CouplingId>,
     /// Free runs of ports, by their length.
     free_ports: Vec<Vec<PortId>>,
     free_couplings: Vec<CouplingId>,
@@ -233,7 +233,7 @@ impl Wiring {
             }
             (outgoing, incoming) = (self.next(leaving, Side::From), self.next(arriving, Side::To));
         }
-        self.crowded.get(&ends).copied().ok_or(true)
+        self.hash_indexed.get(&ends).copied().ok_or(true)
     }
 
     pub fn find(&self, from: PortId, to: PortId) -> Option<CouplingId> {
@@ -244,12 +244,12 @@ impl Wiring {
     pub fn connect(&mut self, from: PortId, to: PortId, map: Option<MapSite>) -> Option<CouplingId> {
         let ends = [from, to];
         let is_first = self.first(from, Side::From).is_none() || self.first(to, Side::To).is_none();
-        let is_crowded = !is_first && self.search(ends).err()?;
+        let is_hash_indexed = !is_first && self.search(ends).err()?;
         let id = self.free_couplings.pop().unwrap_or(CouplingId(self.couplings.len() as u32));
         let mut tag = LINKED;
-        if is_crowded {
-            self.crowded.insert(ends, id);
-            tag |= CROWDED;
+        if is_hash_indexed {
+            self.hash_indexed.insert(ends, id);
+            tag |= HASH_INDEXED;
         }
         if let Some(site) = map {
             let map = self.store_map(site);
@@ -300,8 +300,8 @@ impl Wiring {
                 port.heads[side] = if next[side] == coupling { NONE } else { next[side] };
             }
         }
-        if self.tag(coupling) & CROWDED != 0 {
-            self.crowded.remove(&ends);
+        if self.tag(coupling) & HASH_INDEXED != 0 {
+            self.hash_indexed.remove(&ends);
         }
         self.tags[coupling.0 as usize] &= !LINKED;
         Unlinked { coupling, was_head }
@@ -317,8 +317,8 @@ impl Wiring {
                 self.port_mut(ends[side]).heads[side] = coupling;
             }
         }
-        if self.tag(coupling) & CROWDED != 0 {
-            self.crowded.insert(ends, coupling);
+        if self.tag(coupling) & HASH_INDEXED != 0 {
+            self.hash_indexed.insert(ends, coupling);
         }
         self.tags[coupling.0 as usize] |= LINKED;
     }
@@ -329,9 +329,9 @@ impl Wiring {
             let record = &mut self.couplings[coupling.0 as usize];
             let before = record.ends;
             record.ends[side as usize] = new;
-            if self.tags[coupling.0 as usize] & CROWDED != 0 {
-                self.crowded.remove(&before);
-                self.crowded.insert(record.ends, coupling);
+            if self.tags[coupling.0 as usize] & HASH_INDEXED != 0 {
+                self.hash_indexed.remove(&before);
+                self.hash_indexed.insert(record.ends, coupling);
             }
         }
         self.port_mut(new).heads[side as usize] = self.port(old).heads[side as usize];

@@ -242,7 +242,7 @@ impl<K: Kinds> Partner<K> for Embassy<K> {
         Ok(())
     }
 
-    fn go_first(&mut self, now: f64, limit: f64, inlet: &mut dyn Inlet<K>) -> Result<Lead, String> {
+    fn advance_until(&mut self, now: f64, limit: f64, inlet: &mut dyn Inlet<K>) -> Result<Lead, String> {
         let mut federation = self.federation.take().map_or_else(|| self.join(inlet), Ok)?;
         let mut messages = Vec::new();
         let reached = federation.advance(now, limit, &mut messages).map_err(|error| error.to_string());

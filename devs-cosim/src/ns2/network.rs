@@ -131,13 +131,13 @@ impl<K: Kinds> Partner<K> for Carrier<K> {
         Ok(())
     }
 
-    fn go_first(&mut self, now: f64, limit: f64, inlet: &mut dyn Inlet<K>) -> Result<Lead, String> {
+    fn advance_until(&mut self, now: f64, limit: f64, inlet: &mut dyn Inlet<K>) -> Result<Lead, String> {
         // A misspelt model would quietly share the node of its parent.
         if !std::mem::replace(&mut self.is_checked, true) {
             let checked = self.nodes.keys().try_for_each(|path| inlet.check_model(path));
             checked.map_err(|cause| format!("in `nodes`: {cause}"))?;
         }
-        let lead = self.ns.go_first(now, limit)?;
+        let lead = self.ns.advance_until(now, limit)?;
         for event in self.ns.news.drain(..) {
             if let (Event::Packet(id), Lead::Due(time)) = (event, lead)
                 && let Some(parcel) = self.under_way.remove(&id)

@@ -187,7 +187,7 @@ impl<M: Behavior> Harness<M> {
     fn transition(&mut self, cause: Cause) {
         let next =
             behave(&mut self.model, cause, &Context::new(&CLOCK, self.now, self.last, &self.stream, None));
-        if next.is_heeded() || cause != Cause::External {
+        if next.resets_elapsed_time() || cause != Cause::External {
             self.last = self.now;
         }
         if next.is_scheduled() {

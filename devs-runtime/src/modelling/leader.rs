@@ -14,5 +14,5 @@ pub enum Lead {
 /// An atomic model that stands for an outside simulator.
 pub trait Leader {
     /// Called before the clock leaves `now` for `limit`. If they are equal, the run ends there.
-    fn go_first(&mut self, now: f64, limit: f64) -> Result<Lead, String>;
+    fn advance_until(&mut self, now: f64, limit: f64) -> Result<Lead, String>;
 }

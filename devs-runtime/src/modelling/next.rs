@@ -15,7 +15,7 @@ pub struct Next {
 }
 
 /// The input was acted on, so the elapsed time starts again.
-const HEEDED: u8 = 1;
+const RESETS_ELAPSED: u8 = 1;
 const SCHEDULED: u8 = 2;
 /// The advance is zero.
 const NOW: u8 = 4;
@@ -31,7 +31,7 @@ impl Next {
     pub const NEVER: Self = Self::after(f64::INFINITY);
 
     /// The schedule stays as it was. If it has just run out, the model is passive.
-    pub const KEEP: Self = Self { plan: HEEDED, word: f64::INFINITY.to_bits() };
+    pub const KEEP: Self = Self { plan: RESETS_ELAPSED, word: f64::INFINITY.to_bits() };
 
     /// As [`KEEP`](Self::KEEP), and the elapsed time runs on as if no input had come.
     pub const IGNORE: Self = Self { plan: 0, word: f64::INFINITY.to_bits() };
@@ -46,7 +46,10 @@ impl Next {
         } else {
             LATER
         };
-        Self { plan: HEEDED | SCHEDULED | when, word: if when == NOW { 0 } else { advance.to_bits() } }
+        Self {
+            plan: RESETS_ELAPSED | SCHEDULED | when,
+            word: if when == NOW { 0 } else { advance.to_bits() },
+        }
     }
 
     /// At a tick, or now if that has passed. `is_whole` says that one item has just begun to wait for it.
@@ -55,7 +58,7 @@ impl Next {
         let next = match tick {
             NEVER => Self::NEVER,
             _ if tick <= now => Self::after(0.0),
-            _ => Self { plan: HEEDED | SCHEDULED | LATER | AT_TICK, word: tick },
+            _ => Self { plan: RESETS_ELAPSED | SCHEDULED | LATER | AT_TICK, word: tick },
         };
         Self { plan: next.plan | if is_whole { 0 } else { PARTIAL }, ..next }
     }
@@ -69,7 +72,7 @@ impl Next {
     /// ```
     #[inline]
     pub const fn then(self, later: Self) -> Self {
-        if later.is_scheduled() || !self.is_heeded() { later } else { self }
+        if later.is_scheduled() || !self.resets_elapsed_time() { later } else { self }
     }
 
     /// After a timeout or at the start there is no schedule to keep, so `KEEP` means passive.
@@ -85,8 +88,8 @@ impl Next {
     }
 
     #[inline]
-    pub(crate) const fn is_heeded(self) -> bool {
-        self.plan & HEEDED != 0
+    pub(crate) const fn resets_elapsed_time(self) -> bool {
+        self.plan & RESETS_ELAPSED != 0
     }
 
     #[inline]

@@ -14,8 +14,8 @@ use crate::{Kinds, Request, Steering};
 pub trait Partner<K: Kinds>: Send {
     fn take(&mut self, parcel: Parcel<K>) -> Result<(), String>;
 
-    /// As `Leader::go_first`. Its messages and requests go through `inlet`.
-    fn go_first(&mut self, now: f64, limit: f64, inlet: &mut dyn Inlet<K>) -> Result<Lead, String>;
+    /// As `Leader::advance_until`. Its messages and requests go through `inlet`.
+    fn advance_until(&mut self, now: f64, limit: f64, inlet: &mut dyn Inlet<K>) -> Result<Lead, String>;
 }
 
 /// A message that a rule has handed to its partner.

@@ -119,13 +119,13 @@ impl<K: Kinds> Changer<'_, K> {
             let Some(value) = self.value_of(source) else { continue };
             // The value after each coupling of the route so far.
             let mut on_the_way = vec![Some(value)];
-            for passage in &routes.passages(&self.core.structure, source) {
-                on_the_way.truncate(passage.depth + 1);
-                let value = match (on_the_way[passage.depth].clone(), passage.map) {
+            for segment in &routes.segments(&self.core.structure, source) {
+                on_the_way.truncate(segment.depth + 1);
+                let value = match (on_the_way[segment.depth].clone(), segment.map) {
                     (Some(value), Some(map)) => self.core.translate(map, value),
                     (value, _) => value,
                 };
-                let Some(end) = passage.end.filter(|_| value.is_some()) else {
+                let Some(end) = segment.end.filter(|_| value.is_some()) else {
                     on_the_way.push(value);
                     continue;
                 };

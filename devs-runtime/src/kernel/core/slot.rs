@@ -92,7 +92,7 @@ impl Header {
         (clock, now): (&Clock, Tick),
         schedule: &mut Schedule,
     ) -> Result<(), BadAdvance> {
-        if next.is_heeded() {
+        if next.resets_elapsed_time() {
             self.last = now;
         }
         if next.is_later() {

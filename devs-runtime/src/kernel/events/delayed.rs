@@ -19,7 +19,7 @@ pub struct Removals {
     /// By number, the models that were replaced with `carry`, with the labels of their successors.
     replaced: FxHashMap<u64, String>,
     /// The first of those that has lost a message.
-    loser: Option<String>,
+    replaced_receiver: Option<String>,
 }
 
 impl Removals {
@@ -50,14 +50,14 @@ impl Removals {
     pub fn loses(&mut self, structure: &Structure, to: Address, number: u64) -> bool {
         let is_lost = !to.exists(structure) || self.ports.get(&to.port).is_some_and(|&last| number <= last);
         if is_lost {
-            let loser = self.replaced.remove(&to.owner.number);
-            self.loser = self.loser.take().or(loser);
+            let replaced_receiver = self.replaced.remove(&to.owner.number);
+            self.replaced_receiver = self.replaced_receiver.take().or(replaced_receiver);
         }
         is_lost
     }
 
     pub fn take_warning(&mut self) -> Option<String> {
-        let model = self.loser.take()?;
+        let model = self.replaced_receiver.take()?;
         Some(format!(
             "a delayed message to {model} was lost when that was replaced, since `carry` keeps state but no \
              messages on their way"

@@ -23,7 +23,7 @@ pub enum Pause<M> {
     /// A limit is reached, or the next step has several imminent models.
     Ended,
     /// The last step is complete, and has requests.
-    Asked,
+    ChangeRequested,
     /// A step has begun, and this model has sent something that needs general routing.
     Sent(u32, Option<(PortId, M)>),
 }
@@ -55,7 +55,7 @@ pub fn run<K: Kinds>(core: &mut TypedCore<K>, limits: &Limits) -> Result<Pause<K
             )?;
         }
         if state.end_step() {
-            return Ok(Pause::Asked);
+            return Ok(Pause::ChangeRequested);
         }
     }
     Ok(Pause::Ended)

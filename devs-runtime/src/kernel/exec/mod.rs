@@ -52,7 +52,7 @@ impl<K: Kinds> Exec<K> {
         self.steps_until_timing - 1
     }
 
-    /// Returns whether the last of these steps must go through [`Executor::sort_and_share`].
+    /// Returns whether the last of these steps must go through [`Executor::sort_and_run_in_parallel`].
     #[inline(always)]
     pub fn count_steps(&mut self, steps: u64) -> bool {
         self.steps_until_timing -= steps;
@@ -121,7 +121,7 @@ impl<K: Kinds> Executor<'_, K> {
     /// Sorts the step's transitions if their order can be seen, and makes those that are timed or shared
     /// out. Returns how many it has made.
     #[inline(never)]
-    pub fn sort_and_share(&mut self) -> Result<usize, Error> {
+    pub fn sort_and_run_in_parallel(&mut self) -> Result<usize, Error> {
         let is_order_visible = self.controls.registry().is_order_visible(self.observers);
         if is_order_visible {
             self.exec.order.sort_by_number(self.core);

@@ -51,7 +51,7 @@ impl<K: Kinds> External<K> {
 
     /// Lets the outside simulator run up to `limit`. Returns nothing if there is none, or it is idle.
     #[cold]
-    pub fn let_go_first(
+    pub fn let_outside_advance(
         &mut self,
         core: &mut TypedCore<K>,
         events: &mut Events<K>,
@@ -64,7 +64,7 @@ impl<K: Kinds> External<K> {
         let lead = match (leader, &mut self.partner) {
             (Some(slot), _) => let_model_go_first(core, slot, limit_time)?,
             (None, Some((control, partner))) => {
-                match partner.go_first(now, limit_time, &mut Entrance { core, events }) {
+                match partner.advance_until(now, limit_time, &mut Entrance { core, events }) {
                     Ok(lead) => lead,
                     Err(cause) => return Err(control_fault(core, ErrorKind::Failed, control, cause)),
                 }
@@ -103,7 +103,7 @@ fn only_leader(
 fn let_model_go_first(core: &mut Core, slot: u32, limit: f64) -> Result<Lead, Error> {
     let now = core.time();
     core.set_running_model(NodeId::leaf(slot));
-    let lead = core.models().leader(slot).map_or(Ok(Lead::Idle), |leader| leader.go_first(now, limit));
+    let lead = core.models().leader(slot).map_or(Ok(Lead::Idle), |leader| leader.advance_until(now, limit));
     lead.map_err(|cause| core.fault(ErrorKind::Failed, NodeId::leaf(slot), &cause))
 }
 

@@ -72,7 +72,7 @@ impl<K: Kinds> Kernel<K> {
                     self.core.activate(slot, Flags::IMMINENT);
                     return self.router().route_sent(slot, first).map(|()| true);
                 }
-                Pause::Asked => self.changer().serve_executives()?,
+                Pause::ChangeRequested => self.changer().serve_executives()?,
                 Pause::Ended if self.core.steps() < end && self.step_of_one_delayed_message()? => {}
                 Pause::Ended => break,
             }
@@ -127,7 +127,7 @@ impl<K: Kinds> Kernel<K> {
     fn send_all(&mut self, senders: usize) -> Result<(), Error> {
         self.core.sort_active(senders);
         let mut places = 0..senders;
-        while let Some((slot, first)) = send_plainly(self.core.step_state(), &mut places) {
+        while let Some((slot, first)) = send_directly(self.core.step_state(), &mut places) {
             self.router().route_sent(slot, first)?;
         }
         Ok(())
@@ -135,7 +135,8 @@ impl<K: Kinds> Kernel<K> {
 
     #[inline(always)]
     fn make_transitions(&mut self) -> Result<(), Error> {
-        let mut place = if self.exec.count_steps(1) { self.executor().sort_and_share()? } else { 0 };
+        let mut place =
+            if self.exec.count_steps(1) { self.executor().sort_and_run_in_parallel()? } else { 0 };
         while place < self.core.active().len() {
             let (state, active) = self.core.step_state();
             let mut rest = active[place..].iter();
@@ -158,7 +159,7 @@ impl<K: Kinds> Kernel<K> {
 
 /// Lets the active models at `places` send, up to one whose routing is more than filling bags.
 #[inline(always)]
-fn send_plainly<K: Kinds>(
+fn send_directly<K: Kinds>(
     (mut state, active): (StepState<K>, &mut Vec<u32>),
     places: &mut Range<usize>,
 ) -> Option<(u32, Unrouted<K>)> {

@@ -104,7 +104,8 @@ impl<K: Kinds> Kernel<K> {
         if next <= start || until < start {
             return Ok(None);
         }
-        let progress = self.external.let_go_first(&mut self.core, &mut self.events, next.min(until))?;
+        let progress =
+            self.external.let_outside_advance(&mut self.core, &mut self.events, next.min(until))?;
         let Some(Progress { reached, due }) = progress else { return Ok(None) };
         let next = self.next_tick();
         self.core.move_clock(reached.min(next));

@@ -25,7 +25,7 @@ impl<K: Kinds> Kernel<K> {
         self.send_with_parts(senders)?;
         self.exec.order().sort_by_number(&mut self.core);
         let count = self.core.active().len();
-        self.set_to_work(count, |flags| Task::Transition {
+        self.dispatch_remotely(count, |flags| Task::Transition {
             cause: flags.cause(),
             is_watched: flags.contains(Flags::WATCHED),
         })?;
@@ -46,7 +46,7 @@ impl<K: Kinds> Kernel<K> {
 
     fn send_with_parts(&mut self, senders: usize) -> Result<(), Error> {
         self.core.sort_active(senders);
-        let remote = self.set_to_work(senders, |_| Task::Send)?;
+        let remote = self.dispatch_remotely(senders, |_| Task::Send)?;
         // A feed-through port that is asked during routing must not find these reports in its way.
         let reports: Result<Vec<_>, _> =
             remote.into_iter().map(|slot| self.external.report(&mut self.core, slot)).collect();
@@ -67,7 +67,11 @@ impl<K: Kinds> Kernel<K> {
     }
 
     /// Gives a task to the remote ones among the first `count` active models, and returns them.
-    fn set_to_work(&mut self, count: usize, task: fn(Flags) -> Task<'static, K>) -> Result<Vec<u32>, Error> {
+    fn dispatch_remotely(
+        &mut self,
+        count: usize,
+        task: fn(Flags) -> Task<'static, K>,
+    ) -> Result<Vec<u32>, Error> {
         let is_remote = |slot: &u32| self.core.flags(*slot).contains(Flags::REMOTE);
         let remote: Vec<_> = self.core.active()[..count].iter().copied().filter(is_remote).collect();
         for &slot in &remote {
