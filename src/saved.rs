@@ -12,7 +12,7 @@ use devs_runner::__private::{MODEL_DIGEST, saved_change_files};
 use crate::building::cache::Cache;
 use crate::commands::{change_files, files_after};
 
-/// The change files of the flags, and those of a run that is restored, since they too may add kinds of models.
+/// The change files of the flags, and those of a run that is restored, since the model's patterns may name what they add.
 pub fn all_change_files(flags: &[OsString]) -> Result<Vec<PathBuf>> {
     let mut files = Vec::new();
     for text in files_after("--restore", flags).iter().flat_map(|path| saved_change_files(path)) {

@@ -167,7 +167,7 @@ fn a_branch_has_new_parameters_switches_changes_or_a_new_seed() {
     assert_eq!(branch("--set service=1"), branch("--set server.service=1"));
     assert_eq!(branch("--set server.servers=2"), [14, 15, 17, 18, 20]);
     assert_eq!(branch("--set service=1 --enable Cut --set Cut.chance=1"), [14, 15, 16]);
-    let addition = r#"<changes><change at="TIME"><action type="absolutePath" path="/"><addModel name="spare" model="Delay"/></action></change></changes>"#;
+    let addition = r#"<changes><change at="TIME"><action type="absolutePath" path="/"><addModel name="spare" model="Queue"/></action></change></changes>"#;
     project.write("late.xml", &addition.replace("TIME", "15"));
     project.run_with("--restore run.saved --until 13 --changes late.xml --save later.saved").succeeds();
     assert!(

@@ -46,7 +46,7 @@ fn changes(saved: &SavedRun) -> Vec<TextFile> {
     saved.note(CHANGES).and_then(|json| serde_json::from_str(json).ok()).unwrap_or_default()
 }
 
-/// The change files that the run in this file was given. The models that they add must be compiled too.
+/// The change files that the run in this file was given. The check of the model needs to know what they add.
 pub fn saved_change_files(path: &Path) -> Vec<String> {
     let files = read(path).map(|(saved, _)| changes(&saved)).unwrap_or_default();
     files.into_iter().map(|file| file.text).collect()

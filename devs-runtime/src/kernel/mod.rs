@@ -139,7 +139,7 @@ impl<K: Kinds> Kernel<K> {
     /// Refuses the settings and the observers' patterns that can match nothing.
     fn check_names(&self, may_grow: bool) -> Result<(), Error> {
         self.settings().check(may_grow)?;
-        if may_grow { Ok(()) } else { self.observers.check(&self.core.structure) }
+        self.observers.check(&self.core.structure, may_grow)
     }
 
     fn schedule_changes(&mut self, changes: Vec<(GivenTime, Request<K>)>) -> Result<(), Error> {

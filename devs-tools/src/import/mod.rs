@@ -1,4 +1,4 @@
-//! Other tools' files as ours. Each reader fills a [`Foreign`]; `repair` and `write` do the rest.
+//! Other tools' files as ours. Each reader fills a `Foreign`; `repair` and `write` do the rest.
 
 mod cdpp;
 mod cdpp_sections;

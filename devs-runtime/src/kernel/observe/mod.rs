@@ -50,8 +50,8 @@ impl Observers {
     }
 
     /// Refuses the patterns that match nothing in the structure as it is.
-    pub fn check(&self, structure: &Structure) -> Result<(), Error> {
-        self.observers.iter().try_for_each(|observer| observer.check(structure))
+    pub fn check(&self, structure: &Structure, may_grow: bool) -> Result<(), Error> {
+        self.observers.iter().try_for_each(|observer| observer.check(structure, may_grow))
     }
 
     /// Leaves at most one observer, with the first callback. It costs a pass over all models.

@@ -37,8 +37,17 @@ impl Observer {
         self.picks(tree, node, "") || variables.iter().any(|variable| self.picks(tree, node, variable.name))
     }
 
-    pub(super) fn check(&self, structure: &Structure) -> Result<(), Error> {
+    /// If the structure `may_grow`, only what no kind of model could have is refused.
+    pub(super) fn check(&self, structure: &Structure, may_grow: bool) -> Result<(), Error> {
         for Watch { models, members } in &self.0 {
+            let mut ports = structure.catalog.models.iter().flat_map(|entry| entry.info.ports);
+            if let Some((base, _)) = members.member.as_deref().and_then(|member| member.split_once('['))
+                && !ports.any(|port| port.is_array && port.name == base)
+            {
+                return Err(Error::argument(part_of_variable(&members.text).unwrap_or_default()));
+            } else if may_grow {
+                continue;
+            }
             let as_models = |cause| match models {
                 Some(pattern) => structure.declared_models(pattern).map(drop),
                 None => Err(cause),
@@ -62,11 +71,6 @@ fn check_members(structure: &Structure, pattern: &Pattern) -> Result<(), String>
         return Ok(());
     }
     let wanted = pattern.member.as_deref().unwrap_or("*");
-    if let Some(cause) = part_of_variable(&pattern.text)
-        && names().any(|name| wanted.split_once('[').is_some_and(|(base, _)| base == name))
-    {
-        return Err(cause);
-    }
     Err(format!("there is no port or variable `{wanted}`{}", hint(wanted, names().take(10_000))))
 }
 
