@@ -156,8 +156,4 @@ impl Catalog {
     pub fn has_maps(&self) -> bool {
         self.models.iter().any(|entry| matches!(&entry.info.shape, Shape::Coupled(info) if info.has_maps))
     }
-
-    pub fn has_executives(&self) -> bool {
-        crate::info::has_executives(self.models)
-    }
 }

@@ -3,7 +3,9 @@
 
 use std::io;
 
-use devs_runtime::__private::{Clock, Decimal, MessageEntry, ModelEntry, Moment, Shape, VariableInfo, guard};
+use devs_runtime::__private::{
+    Clock, Decimal, MessageEntry, ModelEntry, Moment, Shape, VariableInfo, guard, has_executives,
+};
 use devs_runtime::{
     ControlView, Error, Event, Kinds, ModelView, Outcome, Request, Setup, Simulation, Statistics,
 };
@@ -89,10 +91,7 @@ impl Outline {
     }
 
     pub fn growth(&self, settings: &Settings, changes: &[TextFile]) -> Growth {
-        let is_executive =
-            |entry: &ModelEntry| matches!(entry.info.shape, Shape::Atomic { has_executive: true });
-        (self.catalog.iter().any(is_executive) || !changes.is_empty() || settings.start().1)
-            .then_some(self.catalog)
+        (has_executives(self.catalog) || !changes.is_empty() || settings.start().1).then_some(self.catalog)
     }
 }
 

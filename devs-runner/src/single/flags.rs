@@ -70,11 +70,12 @@ pub fn main(model: &dyn Model, arguments: &[OsString]) -> Result<(), Failure> {
     let record = path("replay").map(|path| files::read(path)).transpose()?;
     let (mut options, mut files) =
         (options(&matches), Files { changes: flags::changes(&matches)?, ..Files::default() });
+    let guard = flags::guard(&matches);
     // A run may be saved to the file that it was restored from.
     if let Some(path) = path("save") {
-        flags::guard(&matches).check(path).map_err(|cause| Failure::Usage(format!("--save: {cause}")))?;
+        guard.check(path).map_err(|cause| Failure::Usage(format!("--save: {cause}")))?;
     }
-    let guard = flags::guard(&matches).with(path("save"), "the file of --save");
+    let guard = guard.with(path("save"), "the file of --save");
     refuse_overwriting(&options, guard.with(path("restore"), "the file of --restore"))?;
     options.settings.restored = saving::restored(&matches)?.map(|(saved, _)| saved);
     options.settings.values.extend(crate::run::tables::as_settings(&matches, &outline)?);
