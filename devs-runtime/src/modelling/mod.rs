@@ -20,3 +20,4 @@ pub mod object;
 pub mod payload;
 pub mod port;
 pub mod process;
+pub(crate) mod timed;

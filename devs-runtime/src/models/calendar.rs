@@ -1,38 +1,12 @@
 //! Items that each leave at their own tick.
 
-use std::cmp::{Ordering, Reverse};
+use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
+use crate::modelling::timed::Entry;
 use crate::{Context, Next};
 use devs_core::values::stored::{Recall, Store, Stored};
-use devs_core::values::time::{NEVER, Tick};
-
-#[derive(Clone, Debug)]
-struct Entry<T> {
-    /// The tick, and the place in the order of arrival.
-    due: (Tick, u64),
-    item: T,
-}
-
-impl<T> PartialEq for Entry<T> {
-    fn eq(&self, other: &Self) -> bool {
-        self.due == other.due
-    }
-}
-
-impl<T> Eq for Entry<T> {}
-
-impl<T> PartialOrd for Entry<T> {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl<T> Ord for Entry<T> {
-    fn cmp(&self, other: &Self) -> Ordering {
-        self.due.cmp(&other.due)
-    }
-}
+use devs_core::values::time::NEVER;
 
 /// Items leave by tick, then by arrival. Each costs a logarithm of their number at most.
 #[derive(Clone, Debug)]
@@ -60,7 +34,7 @@ impl<T> Calendar<T> {
     /// `span` is 0 or more.
     pub fn add(&mut self, span: f64, item: T, cx: &Context) {
         (self.arrivals, self.has_fresh_item) = (self.arrivals + 1, true);
-        let entry = Entry { due: (cx.tick_after(span).unwrap_or(NEVER), self.arrivals), item };
+        let entry = Entry { tick: cx.tick_after(span).unwrap_or(NEVER), number: self.arrivals, item };
         match self.in_order.back() {
             Some(last) if *last > entry => self.others.push(Reverse(entry)),
             _ => self.in_order.push_back(entry),
@@ -69,8 +43,8 @@ impl<T> Calendar<T> {
 
     /// The items that leave first.
     pub fn due(&self) -> impl Iterator<Item = &T> {
-        let first = self.in_order.front().map(|entry| entry.due.0);
-        self.in_order.iter().take_while(move |entry| Some(entry.due.0) == first).map(|entry| &entry.item)
+        let first = self.in_order.front().map(|entry| entry.tick);
+        self.in_order.iter().take_while(move |entry| Some(entry.tick) == first).map(|entry| &entry.item)
     }
 
     /// Returns how many have left.
@@ -86,15 +60,15 @@ impl<T> Calendar<T> {
             self.bring_the_first_forward();
         }
         let is_whole = std::mem::take(&mut self.has_fresh_item) && self.len() == 1;
-        self.in_order.front().map_or(Next::NEVER, |first| Next::at_tick(first.due.0, cx.tick(), is_whole))
+        self.in_order.front().map_or(Next::NEVER, |first| Next::at_tick(first.tick, cx.tick(), is_whole))
     }
 
     fn bring_the_first_forward(&mut self) {
-        let Some(first) = self.others.peek().map(|Reverse(entry)| entry.due.0) else { return };
-        if self.in_order.front().is_some_and(|front| front.due.0 < first) {
+        let Some(first) = self.others.peek().map(|Reverse(entry)| entry.tick) else { return };
+        if self.in_order.front().is_some_and(|front| front.tick < first) {
             return;
         }
-        while self.others.peek().is_some_and(|Reverse(entry)| entry.due.0 == first) {
+        while self.others.peek().is_some_and(|Reverse(entry)| entry.tick == first) {
             self.others.pop().into_iter().for_each(|Reverse(entry)| {
                 let place = self.in_order.partition_point(|earlier| *earlier < entry);
                 self.in_order.insert(place, entry);
@@ -105,9 +79,9 @@ impl<T> Calendar<T> {
 
 impl<T: Clone + Send + 'static> Stored for Calendar<T> {
     fn store(&self, store: &mut dyn Store) {
-        let entry = |store: &mut (dyn Store + '_), Entry { due, item }: &Entry<T>| {
-            store.number(due.0);
-            store.number(due.1);
+        let entry = |store: &mut (dyn Store + '_), Entry { tick, number, item }: &Entry<T>| {
+            store.number(*tick);
+            store.number(*number);
             store.message(item);
         };
         store.list(self.in_order.iter(), |store, first| entry(store, first));
@@ -118,7 +92,8 @@ impl<T: Clone + Send + 'static> Stored for Calendar<T> {
 
     fn recall(&mut self, recall: &mut dyn Recall) {
         let entry = |recall: &mut (dyn Recall + '_)| Entry {
-            due: (recall.number(), recall.number()),
+            tick: recall.number(),
+            number: recall.number(),
             item: recall.message(),
         };
         self.in_order = recall.list(|recall| entry(recall)).into();

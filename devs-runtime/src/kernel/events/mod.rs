@@ -12,10 +12,11 @@ pub use delayed::DelayedMessage;
 use delayed::Removals;
 use devs_core::structure::{Address, Hop, Identity, PortId, Structure};
 use devs_core::values::time::{BEYOND, NEVER, Tick};
-use queue::{Entry, TimedQueue};
+use queue::TimedQueue;
 use zero_loop::ZeroLoop;
 
 use super::core::{Core, Flags, TypedCore};
+use crate::modelling::timed::Entry;
 use crate::{Kinds, Request};
 
 pub struct Events<K: Kinds> {

@@ -1,36 +1,11 @@
 //! A queue by time, and within one time by the order of queueing.
 
-use std::cmp::{Ordering, Reverse};
+use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
 use devs_core::values::time::{NEVER, Tick};
 
-pub struct Entry<T> {
-    pub tick: Tick,
-    /// Counts the entries of the queue, from 1.
-    pub number: u64,
-    pub item: T,
-}
-
-impl<T> PartialEq for Entry<T> {
-    fn eq(&self, other: &Self) -> bool {
-        self.number == other.number
-    }
-}
-
-impl<T> Eq for Entry<T> {}
-
-impl<T> PartialOrd for Entry<T> {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl<T> Ord for Entry<T> {
-    fn cmp(&self, other: &Self) -> Ordering {
-        (self.tick, self.number).cmp(&(other.tick, other.number))
-    }
-}
+use crate::modelling::timed::Entry;
 
 pub struct TimedQueue<T> {
     /// The entries that were queued in the order of their times, as a fixed delay queues them.
