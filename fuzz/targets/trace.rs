@@ -1,7 +1,7 @@
 #![cfg_attr(feature = "libfuzzer", no_main)]
 
 /// The reader of `devs plot` is part of the command, so its source is compiled here again.
-#[path = "../../src/plot"]
+#[path = "../../devs-command/src/plot"]
 #[allow(dead_code, reason = "the command uses the rest")]
 mod plot {
     pub mod read;

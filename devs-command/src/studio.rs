@@ -1,5 +1,6 @@
 //! `devs studio`, and the child process in which it builds and runs a model.
 
+use std::ffi::OsString;
 use std::io::Write;
 use std::net::{IpAddr, Ipv4Addr};
 use std::path::{Path, PathBuf};
@@ -32,11 +33,13 @@ pub struct Options {
     allow_host: Vec<String>,
 }
 
-pub fn studio(Options { file, db, port, host, allow_host }: Options) -> Result<ExitCode> {
-    let program = std::env::current_exe().context("cannot find the `devs` command itself")?;
+pub fn studio(options: Options, restart: Option<Vec<OsString>>) -> Result<ExitCode> {
+    let Options { file, db, port, host, allow_host } = options;
+    let program = || std::env::current_exe().map(|program| vec![program.into()]);
+    let words = restart.map_or_else(program, Ok).context("cannot find the `devs` command itself")?;
     let launcher = Box::new(move |model: &Path| {
-        let mut child = Command::new(&program);
-        child.arg(CHILD).arg(model).env("NO_COLOR", "1").env_remove("CLICOLOR_FORCE");
+        let mut child = Command::new(&words[0]);
+        child.args(&words[1..]).arg(CHILD).arg(model).env("NO_COLOR", "1").env_remove("CLICOLOR_FORCE");
         child
     });
     let source = file.map(Source::File).or(db.map(Source::Database)).unwrap_or(Source::Nothing);

@@ -51,6 +51,10 @@ fn main() -> Result {
             }
         }
     }
+    // A package has a lock file of its own, and a checkout has that of the workspace.
+    let own = PathBuf::from(env::var("CARGO_MANIFEST_DIR")?);
+    let lock = own.ancestors().map(|folder| folder.join("Cargo.lock")).find(|lock| lock.is_file());
+    println!("cargo::rustc-env=DEVS_LOCK_FILE={}", lock.ok_or("there is no Cargo.lock")?.display());
     println!("cargo::rustc-env=DEVS_CARRIED_HASH={:016x}", hasher.finish());
     fs::write(out.join("carried.rs"), list + "]")?;
     Ok(())

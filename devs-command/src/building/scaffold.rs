@@ -23,7 +23,7 @@ const CARRIED: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/carried.rs"
 const NO_FORMATTING: (&str, &str) = ("rustfmt.toml", "disable_all_formatting = true\n");
 
 /// Pins the versions that this release was tested with. Cargo drops the entries it does not need.
-const LOCK_FILE: &str = include_str!("../../Cargo.lock");
+const LOCK_FILE: &str = include_str!(env!("DEVS_LOCK_FILE"));
 
 /// Whoever passes a generated crate on passes our sources on, and this goes with them.
 const LICENCE: &str = include_str!("../../LICENSE-MIT");
