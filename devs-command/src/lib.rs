@@ -21,6 +21,9 @@ use std::process::ExitCode;
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{CommandFactory, Parser};
 
+/// Stands for the sources that the command carries, and names their folder in the cache.
+pub const CARRIED_HASH: &str = env!("DEVS_CARRIED_HASH");
+
 /// Compiles DEVS models to fast native simulations.
 #[derive(Parser)]
 #[command(name = "devs", version)]

@@ -133,10 +133,10 @@ impl Project {
         {
             Project::sending("7").devs(["run", "model.xml"]).succeeds();
             let (carried, manifest) =
-                (concat!("devs/", env!("DEVS_CARRIED_HASH")), format!("{relative}/Cargo.toml"));
+                (format!("devs/{}", devs_command::CARRIED_HASH), format!("{relative}/Cargo.toml"));
             std::os::unix::fs::symlink(
-                lasting("cache/crate").join(carried),
-                self.path(relative).join(carried),
+                lasting("cache/crate").join(&carried),
+                self.path(relative).join(&carried),
             )
             .unwrap();
             self.write(&manifest, &self.read(&manifest).replace("\"devs/", &format!("\"{carried}/")));

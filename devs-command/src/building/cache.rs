@@ -114,7 +114,7 @@ impl Cache {
         };
         let (full, lean) =
             (recipe(Runner::Full)?, (needed == Runner::Lean).then(|| recipe(Runner::Lean)).transpose()?);
-        let full_runner = digest([env!("DEVS_CARRIED_HASH"), profile.name(), &environment.digest]);
+        let full_runner = digest([crate::CARRIED_HASH, profile.name(), &environment.digest]);
         Ok(Order {
             cache: self,
             compiled,

@@ -146,7 +146,7 @@ impl Crate {
     /// A crate that its user never sees. A panic cites the model's own files, not the generated one,
     /// and each version of our crates has a folder of its own, so that Cargo cannot take one for another.
     pub fn for_cache(compiled: &Compiled, origins: String, runner: Runner) -> Result<Self> {
-        let carried = format!("devs/{}", env!("DEVS_CARRIED_HASH"));
+        let carried = format!("devs/{}", crate::CARRIED_HASH);
         let mut sources = Self::with_layout("simulation", compiled, &carried, Some(runner))?;
         sources.files.push(File { path: ORIGINS_FILE.to_owned(), text: origins, owner: Owner::Generator });
         Ok(sources)
