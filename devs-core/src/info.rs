@@ -265,13 +265,19 @@ pub fn parameters(variables: &'static [VariableInfo]) -> impl Iterator<Item = (u
         .map(|(index, variable)| (index, variable.name))
 }
 
-/// Sets a parameter from data.
+/// Whether these are the variables of the wrapper of a model in C or C++.
+pub fn is_native(variables: &[VariableInfo]) -> bool {
+    variables.iter().any(|variable| variable.name == "__state")
+}
+
+/// Sets a parameter from data. Its name may go on to a part, as in `weights.1`.
 pub fn set_parameter(
     model: &mut dyn Inspect,
     variables: &'static [VariableInfo],
     name: &str,
     text: &str,
 ) -> Result<(), String> {
+    let (name, fields) = name.split_once('.').map_or((name, None), |(name, fields)| (name, Some(fields)));
     let Some((index, _)) = parameters(variables).find(|(_, known)| *known == name) else {
         let hint = crate::errors::suggest::hint(name, parameters(variables).map(|(_, known)| known));
         return Err(format!("there is no parameter `{name}`{hint}"));
@@ -279,6 +285,9 @@ pub fn set_parameter(
     let variable = model
         .variable_mut(index)
         .ok_or_else(|| format!("the parameter `{name}` is opaque, so text cannot set it"))?;
+    if let Some(fields) = fields {
+        return variable.set_part(fields, text);
+    }
     let is_file = variables[index].table.is_some() && !text.trim_start().starts_with('[');
     variable.set_text(text).map_err(|cause| {
         if is_file { format!("`{name}` is a table; `--table` reads it from a file") } else { cause }

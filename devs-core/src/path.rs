@@ -74,6 +74,13 @@ pub fn split_member(text: &str) -> (Option<Range<usize>>, Range<usize>) {
     (dot.as_ref().map(|dot| 0..dot.start), dot.map_or(0, |dot| dot.end)..text.len())
 }
 
+/// Cuts `PATH.NAME.FIELDS` after the name. The path is absent if `is_own` says that the first word is a name.
+pub fn split_fields(text: &str, is_own: impl Fn(&str) -> bool) -> (&str, &str) {
+    let dots = separators(text, &|mark| mark == '.');
+    let has_path = dots.first().is_some_and(|dot| !is_own(text[..dot.start].trim()));
+    text.split_at(dots.get(usize::from(has_path)).map_or(text.len(), |dot| dot.start))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

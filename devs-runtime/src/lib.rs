@@ -71,7 +71,7 @@ pub mod __private {
     pub use crate::host::picker::Picker;
     pub use crate::kernel::{
         Changer as Parts, Constants, ControlState, Core, Kernel, Pending, Progress, Start, SynchronisedValue,
-        Timing, announce_models,
+        Timing, announce_models, take_instances,
     };
     pub use crate::modelling::coupled::*;
     pub use crate::modelling::dispatch::*;
@@ -87,7 +87,7 @@ pub mod __private {
     pub use devs_core::errors::suggest::{closest, hint};
     pub use devs_core::info::*;
     pub use devs_core::structure::{Pick, WireEnd, Wires};
-    pub use devs_core::values::data::{Variable, data_value, parse_data};
+    pub use devs_core::values::data::{Variable, data_value, parse_data, to_data};
     pub use devs_core::values::decimal::Decimal;
     pub use devs_core::values::integer::through;
     pub use devs_core::values::random::combine;

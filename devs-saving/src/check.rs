@@ -2,6 +2,7 @@
 
 use devs_core::info::{Inspect, VariableInfo};
 use devs_core::structure::{NodeId, Structure};
+use devs_core::values::data::letters;
 use devs_runtime::__private::{Core, Parts};
 use devs_runtime::{Error, Kinds};
 
@@ -74,11 +75,4 @@ pub fn doubt(core: &mut Core, node: NodeId, spare: &mut dyn Inspect) -> Option<S
         };
         Some(format!("`{name}` of {label} will not be restored as it is: {cause}"))
     })
-}
-
-/// A hash map prints its entries in any order, so only the number of each letter is compared.
-fn letters(value: &dyn std::fmt::Debug) -> [usize; 256] {
-    let mut counts = [0; 256];
-    format!("{value:?}").bytes().for_each(|byte| counts[usize::from(byte)] += 1);
-    counts
 }

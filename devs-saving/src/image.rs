@@ -179,6 +179,7 @@ pub enum Operation {
     RemovePort { name: String, is_input: bool },
     Clear,
     Select(String),
+    SetParameter { name: String, value: String },
 }
 
 /// A model that a request will add. In a list, its components or presets follow it, depth first.

@@ -2,7 +2,7 @@
 
 use devs_core::info::{Shape, message_named};
 use devs_core::structure::Structure;
-use devs_runtime::__private::{Addressing, Blueprint, Body, Operation};
+use devs_runtime::__private::{Addressing, Blueprint, Body, Operation, take_instances};
 use devs_runtime::{Direction, End, Kinds, Name, Request, Scope, fail};
 
 use crate::image::{self, AddedPort, Operation as Saved};
@@ -69,15 +69,12 @@ pub fn save<K: Kinds>(request: &mut Request<K>, writer: &mut Writer) -> image::R
             }
             Operation::Clear => Saved::Clear,
             Operation::Select { order } => Saved::Select(order.to_string()),
+            Operation::SetParameter { name, value } => {
+                Saved::SetParameter { name: name.to_string(), value: value.clone() }
+            }
         });
     }
     image::Request { origin: request.origin.as_deref().map(str::to_owned), operations }
-}
-
-/// Takes all the instances of one component out of a coupled model that has not been built.
-pub fn take_instances<K: Kinds>(coupled: &mut K::Coupled, field: usize) -> Vec<Blueprint<K>> {
-    let coupled = K::composition_mut(coupled);
-    (0..coupled.open(field)).filter_map(|_| coupled.take(field)).collect()
 }
 
 fn save_model<K: Kinds>(
@@ -168,6 +165,9 @@ pub fn restore<K: Kinds>(saved: &image::Request, restored: Restored, reader: &mu
             }
             Saved::Clear => Operation::Clear,
             Saved::Select(order) => Operation::Select { order: order.clone().into() },
+            Saved::SetParameter { name, value } => {
+                Operation::SetParameter { name: name.clone().into(), value: value.clone() }
+            }
         });
     }
     request

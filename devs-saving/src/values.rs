@@ -3,7 +3,7 @@
 use std::any::{Any, TypeId};
 use std::str::Lines;
 
-use devs_core::info::{Inspect, MessageEntry, ModelEntry, Shape, VariableInfo};
+use devs_core::info::{Inspect, MessageEntry, ModelEntry, Shape, VariableInfo, is_native};
 use devs_core::values::data::Variable;
 use devs_core::values::stored::{Recall, Store};
 use devs_runtime::{Kinds, Value, fail};
@@ -65,8 +65,7 @@ impl Writer {
 pub fn opaque_cause(instance: &dyn Inspect, variables: &[VariableInfo]) -> String {
     let is_opaque = |index: &usize| instance.variable(*index).is_some_and(|value| value.is_opaque());
     match (0..variables.len()).find(is_opaque).map_or("", |index| variables[index].name) {
-        // The wrapper of a model in C has this one.
-        "__state" => "its state is in C or C++, so it cannot be saved".to_owned(),
+        _ if is_native(variables) => "its state is in C or C++, so it cannot be saved".to_owned(),
         name => format!("the variable `{name}` is opaque, so it cannot be saved"),
     }
 }
@@ -134,9 +133,7 @@ pub fn read_into(variable: &mut dyn Variable, json: &str) -> Result<(), String> 
 }
 
 pub fn json_of(variable: &dyn Variable) -> String {
-    let mut json = Vec::new();
-    variable.write_json(&mut json).unwrap_or_else(|cause| fail(cause));
-    String::from_utf8(json).unwrap_or_default()
+    variable.json().unwrap_or_else(|cause| fail(cause))
 }
 
 impl Recall for Reader<'_> {

@@ -42,6 +42,10 @@ impl Checker<'_> {
             Operation::RemoveCoupling { from, to } => self.end_indexes(from.iter().chain(to), scope),
             Operation::AddPort(port) => self.added_port(port, port_types),
             Operation::Select(order) => self.indexes(order, scope),
+            Operation::SetParameter { models, value, .. } => {
+                self.indexes(models, scope);
+                self.expression(value, scope);
+            }
             Operation::RemovePort { .. } | Operation::Clear => {}
         }
     }

@@ -80,7 +80,28 @@ impl<'a> Checker<'a> {
                 let unknown = order.iter().take(MOST_OPERATIONS).find(|segment| !is_known(&segment.name));
                 unknown.into_iter().for_each(|name| _ = self.sought_component(name, setting));
             }
+            Operation::SetParameter { models, members, .. } => {
+                members.first().into_iter().for_each(|name| self.sought_parameter(models, name, setting));
+            }
             Operation::AddModel { .. } | Operation::AddPort(_) | Operation::Clear => {}
+        }
+    }
+
+    fn sought_parameter(&mut self, path: &[Segment], name: &Text, setting: &Setting<'_, 'a>) {
+        let symbols = self.symbols;
+        let has = |models: &Models, name: &str| models.iter().any(|&id| symbols.param(id, name).is_some());
+        let models = match path {
+            [] => setting.holders.clone(),
+            [own] if has(&setting.holders, &own.name) => return,
+            [component] if !component.name.starts_with('*') => self.sought_component(component, setting),
+            _ => setting.structure.used.clone(),
+        };
+        if setting.is_closed && !models.is_empty() && !has(&models, name) {
+            let variables = models.iter().flat_map(|&id| &symbols.model(id).variables);
+            let names =
+                variables.filter(|variable| variable.is_param).map(|parameter| parameter.name.as_str());
+            let title = self.lack(&models, &format!("parameter `{name}`"));
+            self.diagnostics.warning(name.span, title).label(FAILS).suggest(name, names);
         }
     }
 

@@ -59,6 +59,10 @@ impl Action {
                     snippets.extend(from.iter().chain(to).flat_map(End::indexes));
                 }
                 Operation::Select(order) => names.extend(order),
+                Operation::SetParameter { models, value, .. } => {
+                    names.extend(models);
+                    snippets.push(value);
+                }
                 Operation::AddPort(_) | Operation::RemovePort { .. } | Operation::Clear => {}
             }
         }
@@ -78,16 +82,44 @@ pub(crate) enum Place {
 
 #[derive(Debug)]
 pub(crate) enum Operation {
-    AddModel { name: Segment, instance: Instance },
-    RemoveModel { name: Segment },
-    ReplaceModel { name: Segment, instance: Instance, carry: bool },
-    MoveModel { name: Segment, to: Path, rename: Option<Segment> },
-    AddCoupling { from: End, to: End },
-    RemoveCoupling { from: Option<End>, to: Option<End> },
+    AddModel {
+        name: Segment,
+        instance: Instance,
+    },
+    RemoveModel {
+        name: Segment,
+    },
+    ReplaceModel {
+        name: Segment,
+        instance: Instance,
+        carry: bool,
+    },
+    MoveModel {
+        name: Segment,
+        to: Path,
+        rename: Option<Segment>,
+    },
+    AddCoupling {
+        from: End,
+        to: End,
+    },
+    RemoveCoupling {
+        from: Option<End>,
+        to: Option<End>,
+    },
     AddPort(Port),
-    RemovePort { name: Text, direction: Direction },
+    RemovePort {
+        name: Text,
+        direction: Direction,
+    },
     Clear,
     Select(Vec<Segment>),
+    /// Where only a name and its fields stand, the model that is acted on tells which is which.
+    SetParameter {
+        models: Vec<Segment>,
+        members: Vec<Text>,
+        value: Snippet,
+    },
 }
 
 impl Model {

@@ -1,10 +1,13 @@
 //! A `<change>`, as the statements that build and hand in a request.
 
+use std::collections::HashSet;
+
 use super::Emitter;
 use super::code::string_literal;
 use super::snippets::Setting;
 use crate::document::{Change, Direction, End, Index, Operation, Path, Place, Segment};
 use crate::rust::snippet::Snippet;
+use crate::source::Text;
 
 /// A name with its index, or with `hole` for one that is not a plain number.
 pub(super) fn indexed(name: &str, index: &Index, hole: &str) -> String {
@@ -90,8 +93,39 @@ impl Emitter<'_> {
             Operation::RemovePort { name, direction: side } => {
                 format!("remove_port({}, {})", string_literal(name), direction(side))
             }
+            Operation::SetParameter { models, members, value } => {
+                let words = members.iter().map(|member| member.value.clone());
+                let path = Some(joined(models, "/", "{}")).filter(|path| !path.is_empty());
+                let target = path.into_iter().chain(words).collect::<Vec<_>>().join(".");
+                let target = self.filled(&target, models.iter().filter_map(Segment::expression), setting);
+                format!("set_parameter({target}, {})", self.parameter_value(models, members, value, setting))
+            }
             Operation::Clear => "clear()".to_owned(),
             Operation::Select(order) => format!("select({})", self.formatted("", order, " ", setting)),
+        }
+    }
+
+    /// The value has the parameter's type, if all parameters of that name have the same.
+    fn parameter_value(
+        &self,
+        models: &[Segment],
+        members: &[Text],
+        value: &Snippet,
+        setting: Setting,
+    ) -> String {
+        let types = |name: &str| {
+            let named = (0..self.symbols.document.models.len()).filter_map(|id| self.symbols.param(id, name));
+            named.map(|parameter| parameter.ty.ty.get()).collect::<HashSet<_>>()
+        };
+        let known = match (models, members) {
+            ([own], _) if !types(&own.name).is_empty() => Vec::new(),
+            (_, [name]) => Vec::from_iter(types(name)),
+            _ => Vec::new(),
+        };
+        let to_data = format!("{}::__private::to_data", self.names.devs);
+        match known[..] {
+            [ty] => format!("{to_data}::<{}>(&({}))", self.names.ty(ty), self.value(value, ty, setting)),
+            _ => format!("{to_data}(&({}))", self.splice(value, setting)),
         }
     }
 

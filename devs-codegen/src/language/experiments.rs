@@ -20,16 +20,24 @@ fn experiments() -> Vec<Form> {
                 optional("replications", Number("positiveInteger")),
                 optional("seed", Number("unsignedLong")),
                 optional("until", Time),
+                optional("warmUp", Time),
+                rare("batches", Number("positiveInteger")),
+                rare("precision", Text),
+                rare("maxReplications", Number("positiveInteger")),
+                rare("latin", Number("positiveInteger")),
             ]),
         part("vary", "variation", "Values to run, as a list or a range such as `1..=5`.")
             .with(&[target, required("values", Data)]),
         part("cases", "case table", "A CSV table with a name above each column.").text(Cases),
         part("measure", "measure", "A state variable to record at the end of each run.").with(&[target]),
+        part("baseline", "baseline", "The case that the others are compared with, as `--baseline` names it.")
+            .with(&[target, required("value", Data)]),
         part("plot", "plot", "A plot for the report.").with(&[
             required("measure", Members),
             optional("over", Members),
             optional("by", Members),
             rare("where", Members),
+            rare("as", Words(&["histogram"])),
             rare("title", Text),
         ]),
         element("set", "setting", "Sets a parameter from data, as `--set` does.")

@@ -143,7 +143,7 @@ fn changes() -> Vec<Form> {
             .within("timeout on steps")
             .holds("operations")
             .with(&[rare("at", Words(&["timeout"]))]);
-    let operations = grammar::operations().map(|operation| match operation.tag {
+    let operations = grammar::operations(Code).map(|operation| match operation.tag {
         "addPort" => operation.with(&[rare("object", Flag)]).with(&REPEAT),
         _ => operation.with(&REPEAT),
     });

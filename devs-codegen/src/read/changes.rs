@@ -82,6 +82,10 @@ fn operation(element: Element) -> (Repeat, Operation) {
         }
         "addPort" => Operation::AddPort(port(element, direction())),
         "removePort" => Operation::RemovePort { name: element.required("name"), direction: direction() },
+        "setParameter" => {
+            let (models, members) = element.parameter();
+            Operation::SetParameter { models, members, value: element.required_snippet("value") }
+        }
         "clear" => Operation::Clear,
         _ => Operation::Select(element.order()),
     };

@@ -74,6 +74,24 @@ impl Element<'_> {
         })
     }
 
+    /// The `name` of `<setParameter>`: what stands before its first dot, and the words after that.
+    pub(super) fn parameter(&self) -> (Vec<Segment>, Vec<Text>) {
+        let text = self.required("name");
+        let parts = path::split(&text, 0..text.len(), |mark| mark == '.');
+        let mut members: Vec<_> = parts.into_iter().map(|part| text.slice(part)).collect();
+        let models = match members.len() {
+            0 | 1 => Some(Vec::new()),
+            _ => parse_path(&members.remove(0), false, &["*", "**"]).map(|path| path.segments),
+        };
+        let is_word = |member: &Text| member.chars().all(|letter| letter.is_alphanumeric() || letter == '_');
+        if models.is_none() || !members.iter().all(is_word) {
+            let help =
+                "expected `NAME` or `PATH.NAME`, such as `node[*].range`, and perhaps `.FIELD` or `.INDEX`";
+            self.refuse(text.span, format!("`{text}` does not name a parameter"), help);
+        }
+        (models.unwrap_or_default(), members)
+    }
+
     pub(super) fn order(&self) -> Vec<Segment> {
         let order = self.leaf().required("order");
         let names = path::split(&order, 0..order.len(), char::is_whitespace).into_iter();

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::errors::suggest::closest;
+use crate::info::{VariableInfo, parameters};
 use crate::structure::{NodeId, Place, Tree};
 use crate::values::name::{Index, is_plain_name, split_index};
 use crate::{Name, path};
@@ -14,6 +15,8 @@ pub struct Pattern {
     segments: Vec<Segment>,
     /// The name after the dot, with its index if it has one; `None` for any.
     pub member: Option<String>,
+    /// What follows a parameter's name to pick a part of it, such as `.2.size`.
+    pub fields: String,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -38,6 +41,21 @@ impl Pattern {
             _ if text.contains(['/', '[']) || text == "**" => Self::new(text, text, None),
             _ => Self::new(text, "", Some(text)),
         }
+    }
+
+    /// A pattern of parameters, or of a part of them. `top` are the top model's variables.
+    pub fn of_parameters(text: &str, top: &'static [VariableInfo]) -> Result<Self, String> {
+        let (whole, fields) =
+            path::split_fields(text, |word| parameters(top).any(|(_, own)| own == split_index(word).0));
+        let (owner, name) = whole.split_at(whole.rfind('.').map_or(0, |dot| dot + 1));
+        let is_own = owner.is_empty() && parameters(top).any(|(_, own)| own == split_index(name).0);
+        if name.contains('[') && !owner.is_empty() && !fields.is_empty() {
+            return Self::of_members(text);
+        } else if name.contains('[') && (is_own || !owner.is_empty()) {
+            let dotted = name.replace('[', ".").replace(']', "");
+            return Err(format!("`{text}`: an index follows a dot; did you mean `{owner}{dotted}{fields}`?"));
+        }
+        Ok(Self { text: text.to_owned(), fields: fields.to_owned(), ..Self::of_members(whole)? })
     }
 
     fn new(text: &str, models: &str, member: Option<&str>) -> Result<Self, String> {
@@ -65,7 +83,12 @@ impl Pattern {
             }
             Some(name) => return Err(malformed(name)),
         };
-        Ok(Self { text: text.to_owned(), segments: segments.collect::<Result<_, _>>()?, member })
+        Ok(Self {
+            text: text.to_owned(),
+            segments: segments.collect::<Result<_, _>>()?,
+            member,
+            fields: String::new(),
+        })
     }
 
     pub fn is_top(&self) -> bool {

@@ -110,6 +110,22 @@ impl dyn Variable {
     }
 }
 
+/// Tells whether a value has read back as it was. A hash map prints its entries in any order, so only the
+/// number of each letter is compared.
+#[inline]
+pub fn letters(value: &dyn Debug) -> [usize; 256] {
+    let mut counts = [0; 256];
+    format!("{value:?}").bytes().for_each(|byte| counts[usize::from(byte)] += 1);
+    counts
+}
+
+/// A value as it is spelt after `--set`.
+pub fn to_data<T: Serialize>(value: &T) -> String {
+    let mut json = Vec::new();
+    value.serialize(Writer(&mut json)).unwrap_or_else(|cause| fail(cause));
+    String::from_utf8(json).unwrap_or_default()
+}
+
 pub fn data_value<T: Data>(value: &T) -> Value<'_> {
     Value(Seen::Data(value))
 }

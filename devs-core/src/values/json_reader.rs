@@ -35,7 +35,7 @@ pub(super) fn is_null_within_somes(json: &[u8]) -> bool {
 }
 
 /// The entries of an object, in their order.
-struct Entries;
+pub(super) struct Entries;
 
 impl<'de> Visitor<'de> for Entries {
     type Value = Vec<(String, &'de RawValue)>;

@@ -12,6 +12,7 @@ pub mod integer;
 mod json_reader;
 mod json_writer;
 pub mod name;
+mod parts;
 #[allow(missing_docs, reason = "parts of it are for the runtime alone")]
 pub mod random;
 mod samplers;

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use super::Value::*;
-use super::{Form, Grammar, element, optional, rare, required};
+use super::{Form, Grammar, Value, element, optional, rare, required};
 
 /// The table of change files.
 pub static CHANGE_FILE: LazyLock<Grammar> = LazyLock::new(|| {
@@ -18,7 +18,7 @@ pub static CHANGE_FILE: LazyLock<Grammar> = LazyLock::new(|| {
             .within("addModel replaceModel")
             .with(&[required("name", Parameter), required("value", Data)]),
     ];
-    rows.extend(operations());
+    rows.extend(operations(Data));
     rows.push(action());
     Grammar::new(rows)
 });
@@ -36,8 +36,8 @@ pub fn action() -> Form {
         ])
 }
 
-/// The rows of the group `operations`.
-pub fn operations() -> [Form; 10] {
+/// The rows of the group `operations`. `value` is what a parameter is set to.
+pub fn operations(value: Value) -> [Form; 11] {
     let (name, model) = (required("name", Components), required("model", Model));
     let port = [required("name", HeldPort), required("direction", Words(&["input", "output"]))];
     [
@@ -72,6 +72,12 @@ pub fn operations() -> [Form; 10] {
         element("clear", "clear", "Removes every component but `self`."),
         element("select", "select order", "A new order for breaking ties.")
             .with(&[required("order", Components)]),
+        element(
+            "setParameter",
+            "set parameter",
+            "Sets a parameter of living models. Their state and timeouts stay.",
+        )
+        .with(&[required("name", Members), required("value", value)]),
     ]
     .map(|operation| operation.within("operations"))
 }

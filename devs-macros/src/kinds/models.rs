@@ -185,7 +185,7 @@ fn atomic_dispatch(Variants { names, types, .. }: &Variants) -> TokenStream {
     let executive = each("executive", quote!(), none());
     let leader = each("leader", quote!(), none());
     let final_report = each("final_report", quote!(__is_exhausted), none());
-    let branch = each("branch", quote!(__cx, __branching, __is_waiting), quote!(::devs_runtime::Next::NEVER));
+    let notify = each("notify", quote!(__cx, __notice), quote!(::devs_runtime::Next::NEVER));
     let inspect = quote!(match self { #(Self::#names(__model) => ::core::option::Option::Some(__model),)* Self::Vacant => ::core::option::Option::None });
     let (context, sent) =
         (quote!(&::devs_runtime::Context), quote!(&mut ::devs_runtime::__private::Sent<Self>));
@@ -209,7 +209,7 @@ fn atomic_dispatch(Variants { names, types, .. }: &Variants) -> TokenStream {
         #[inline]
         fn leader(&mut self) -> ::core::option::Option<&mut dyn ::devs_runtime::__private::Leader> { #leader }
         fn final_report(&self, __is_exhausted: ::core::primitive::bool) -> ::core::option::Option<::std::string::String> { #final_report }
-        fn branch(&mut self, __cx: #context, __branching: ::devs_runtime::__private::Branching, __is_waiting: ::core::primitive::bool) -> ::devs_runtime::Next { #branch }
+        fn notify(&mut self, __cx: #context, __notice: ::devs_runtime::__private::Notice) -> ::devs_runtime::Next { #notify }
         fn inspect(&self) -> ::core::option::Option<&dyn ::devs_runtime::__private::Inspect> { #inspect }
         fn inspect_mut(&mut self) -> ::core::option::Option<&mut dyn ::devs_runtime::__private::Inspect> { #inspect }
     }

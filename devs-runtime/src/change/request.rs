@@ -88,6 +88,10 @@ pub enum Operation<K: Kinds> {
     Select {
         order: Cow<'static, str>,
     },
+    SetParameter {
+        name: Cow<'static, str>,
+        value: String,
+    },
 }
 
 impl<K: Kinds> Default for Request<K> {
@@ -247,6 +251,14 @@ impl<K: Kinds> Request<K> {
     pub fn select(&mut self, order: impl Into<Cow<'static, str>>) {
         self.operations.push(Operation::Select { order: order.into() });
     }
+
+    /// Sets a parameter of living models, whose state and timeouts stay.
+    ///
+    /// Both are spelt as after `--set`, with a path from the coupled model that is acted on: `server.service`,
+    /// `node[*].range`, `router.weights.1`. A bare name is a parameter of that coupled model.
+    pub fn set_parameter(&mut self, name: impl Into<Cow<'static, str>>, value: impl ToString) {
+        self.operations.push(Operation::SetParameter { name: name.into(), value: value.to_string() });
+    }
 }
 
 impl<K: Kinds> fmt::Display for Operation<K> {
@@ -272,6 +284,7 @@ impl<K: Kinds> fmt::Display for Operation<K> {
             Self::RemovePort { name, direction } => write!(f, "removePort {name} ({direction})"),
             Self::Clear => f.write_str("clear"),
             Self::Select { order } => write!(f, "select {order}"),
+            Self::SetParameter { name, value } => write!(f, "setParameter {name} to {value:.200}"),
         }
     }
 }

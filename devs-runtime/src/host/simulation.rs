@@ -177,6 +177,33 @@ impl<K: Kinds> Simulation<K> {
         self.kernel.core().statistics()
     }
 
+    /// Ends a warm-up: every [`Tally`](crate::models::Tally), [`TimeWeighted`](crate::models::TimeWeighted) and
+    /// [`Quantiles`](crate::models::Quantiles) in the state of a model or a control forgets what lies before now.
+    /// So do the counts of the ready models and of flows. The counts of [`statistics`](Self::statistics) go on.
+    ///
+    /// ```
+    /// # use devs_runtime::prelude::*;
+    /// # use devs_runtime::models::{Job, Sink, Source};
+    /// # #[coupled(source.out -> sink.r#in)]
+    /// # struct Line { source: Source, sink: Sink }
+    /// # kinds! { enum Model { atomic: Source, Sink; coupled: Line; messages: Job; } }
+    /// let mut line = Setup::<Model>::new(Line::default()).build()?;
+    /// line.run_until(10.0)?;
+    /// line.restart_statistics()?;
+    /// line.run_until(14.0)?;
+    /// assert_eq!(line.model::<Sink>("sink")?.time().count(), 4);
+    /// # Ok::<(), devs_runtime::Error>(())
+    /// ```
+    pub fn restart_statistics(&mut self) -> Result<(), Error> {
+        self.drive(|kernel| kernel.changer().restart_statistics())
+    }
+
+    /// As `run_steps_to`, but the clock stays at the last step.
+    #[doc(hidden)]
+    pub fn run_steps_within(&mut self, last: Moment, steps: u64) -> Result<Outcome, Error> {
+        self.advance(Moment::NEVER, last.tick, steps)
+    }
+
     fn input(&self, node: NodeId, name: &str) -> Result<PortId, Error> {
         let structure = &self.kernel.core().structure;
         let port = structure.find_port(node, Direction::Input, name);

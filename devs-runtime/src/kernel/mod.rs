@@ -17,7 +17,7 @@ mod step;
 
 use std::mem::take;
 
-pub use changes::{Changer, Pending, SynchronisedValue};
+pub use changes::{Changer, Pending, SynchronisedValue, take_instances};
 use changes::{Changes, Settings, SettingsReview};
 pub use controls::{ControlState, Declaration, Registry};
 use controls::{Controls, RuleRunner};
@@ -53,7 +53,7 @@ pub struct Kernel<K: Kinds> {
 impl<K: Kinds> Kernel<K> {
     /// Builds the models, and leaves the kernel ready for its first step.
     pub fn start(mut start: Start<K>) -> Result<Self, Error> {
-        let mut kernel = Self::empty(&mut start.options)?;
+        let mut kernel = Self::empty(&mut start)?;
         kernel.guarded(|kernel| kernel.build(start))?;
         Ok(kernel)
     }
@@ -64,7 +64,7 @@ impl<K: Kinds> Kernel<K> {
         mut start: Start<K>,
         fill: impl FnOnce(Changer<K>) -> Result<(), Error>,
     ) -> Result<Self, Error> {
-        let mut kernel = Self::empty(&mut start.options)?;
+        let mut kernel = Self::empty(&mut start)?;
         kernel.guarded(|kernel| {
             let may_grow = start.may_grow();
             kernel.install_controls(start.controls, start.options.seed)?;
@@ -81,12 +81,13 @@ impl<K: Kinds> Kernel<K> {
         Ok(kernel)
     }
 
-    fn empty(options: &mut Options) -> Result<Self, Error> {
+    fn empty(start: &mut Start<K>) -> Result<Self, Error> {
+        let (options, top) = (&mut start.options, start.top.entry().info.variables);
         let (clock, structure) = (options.clock()?, options.structure(K::MODELS, K::MESSAGES)?);
         Ok(Self {
             exec: Exec::new(options.threads)?,
             changes: Changes::new(
-                Settings::new(take(&mut options.values), take(&mut options.choices))?,
+                Settings::new(take(&mut options.values), take(&mut options.choices), top)?,
                 options.seed,
             ),
             observers: Observers::new(take(&mut options.observers), take(&mut options.callbacks))?,

@@ -140,7 +140,15 @@ pub trait Behavior: Atomic {
         next.then(self.external(cx))
     }
 
-    /// Runs when a branch of a saved run has set parameters of this model. `is_waiting` says that it has a timeout.
+    /// Fails if the parameters that a request or a branch has set are not valid.
+    #[doc(hidden)]
+    fn check_parameters(&self) {}
+
+    /// Restarts the statistics that are no `Tally`, `TimeWeighted` or `Quantiles`.
+    #[doc(hidden)]
+    fn restart_counts(&mut self, cx: &Context) {}
+
+    /// Runs when a request or a branch has set parameters of this model. `is_waiting` says that it has a timeout.
     #[doc(hidden)]
     fn after_new_parameters(&mut self, cx: &Context, is_waiting: bool) -> Next {
         Next::IGNORE

@@ -129,7 +129,7 @@ pub trait Dispatch<K: Kinds, M>: Copy {
     fn executive(self, model: &mut M) -> Option<&mut Executive<K>>;
     fn leader(self, model: &mut M) -> Option<&mut dyn Leader>;
     fn final_report(self, model: &M, is_exhausted: bool) -> Option<String>;
-    fn branch(self, model: &mut M, cx: &Context, branching: Branching, is_waiting: bool) -> Next;
+    fn notify(self, model: &mut M, cx: &Context, notice: Notice) -> Next;
 }
 
 #[inline(always)]
@@ -137,13 +137,17 @@ pub fn atomic<K: Kinds, M: Behavior + Asks<K> + Component<Payload: Payload<K>>>(
     Direct
 }
 
-/// What a branch of a saved run has changed for one model.
+/// What is done to a living model from outside.
 #[derive(Clone, Copy)]
-pub struct Branching {
+pub enum Notice {
     /// Its random stream is new.
-    pub has_new_seed: bool,
-    /// Some of its parameters have been set.
-    pub has_new_parameters: bool,
+    NewSeed,
+    /// Some of its parameters have been set, by a request that may yet be refused.
+    ProposedParameters,
+    /// They stay. The flag says that the model has a timeout.
+    NewParameters(bool),
+    /// The statistics in its variables are about to be restarted.
+    Restart,
 }
 
 #[derive(Clone, Copy)]
@@ -209,12 +213,21 @@ impl<K: Kinds, M: Behavior + Asks<K> + Component<Payload: Payload<K>>> Dispatch<
         model.final_report(is_exhausted)
     }
 
-    fn branch(self, model: &mut M, cx: &Context, branching: Branching, is_waiting: bool) -> Next {
-        if branching.has_new_seed {
-            model.seed_streams(cx.rng());
-            model.after_new_seed(cx);
+    fn notify(self, model: &mut M, cx: &Context, notice: Notice) -> Next {
+        match notice {
+            Notice::NewSeed => {
+                model.seed_streams(cx.rng());
+                model.after_new_seed(cx);
+            }
+            Notice::ProposedParameters => model.check_parameters(),
+            Notice::NewParameters(is_waiting) => {
+                let next = model.after_new_parameters(cx, is_waiting);
+                cx.asked.set(model.executive().is_some_and(|executive| executive.has_requests()));
+                return next;
+            }
+            Notice::Restart => model.restart_counts(cx),
         }
-        if branching.has_new_parameters { model.after_new_parameters(cx, is_waiting) } else { Next::IGNORE }
+        Next::IGNORE
     }
 }
 

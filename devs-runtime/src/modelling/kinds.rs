@@ -3,7 +3,7 @@
 use std::any::Any;
 
 use super::coupled::Compose;
-use super::dispatch::{Branching, Sent};
+use super::dispatch::{Notice, Sent};
 use super::object::Heading;
 use crate::control::rules::{Call, Governs};
 use crate::modelling::leader::Leader;
@@ -65,7 +65,7 @@ pub trait Kinds: Sized + Send + 'static {
     #[doc(hidden)]
     fn final_report(&self, is_exhausted: bool) -> Option<String>;
     #[doc(hidden)]
-    fn branch(&mut self, cx: &Context, branching: Branching, is_waiting: bool) -> Next;
+    fn notify(&mut self, cx: &Context, notice: Notice) -> Next;
     #[doc(hidden)]
     fn inspect(&self) -> Option<&dyn Inspect>;
     #[doc(hidden)]

@@ -11,7 +11,7 @@ const FEWEST_FOR_TABLE: usize = 64;
 const MOST_PLACES_A_BIN: usize = 8;
 
 /// Once there are many, the highest bins lie in a table, where counting needs no search.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(from = "BTreeMap<i32, u64>", into = "BTreeMap<i32, u64>")]
 pub(super) struct Bins {
     /// The count of bin 0, which is often the commonest and lies far from the others.
@@ -32,6 +32,15 @@ impl Bins {
             None if bin == 0 => self.zeros += 1,
             None => self.add_other(bin),
         }
+    }
+
+    #[inline]
+    pub fn add_many(&mut self, bin: i32, count: u64) {
+        *match self.table.get_mut(bin.wrapping_sub(self.start) as usize) {
+            Some(known) => known,
+            None if bin == 0 => &mut self.zeros,
+            None => self.others.entry(bin).or_default(),
+        } += count;
     }
 
     #[inline(never)]
@@ -76,6 +85,13 @@ impl From<BTreeMap<i32, u64>> for Bins {
 impl From<Bins> for BTreeMap<i32, u64> {
     fn from(bins: Bins) -> Self {
         bins.iter().collect()
+    }
+}
+
+/// Equal counts look alike, however they are laid out.
+impl std::fmt::Debug for Bins {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_map().entries(self.iter()).finish()
     }
 }
 

@@ -40,8 +40,12 @@ impl<T: Clone + Send + 'static> Delay<T> {
 }
 
 impl<T: Clone + Send + 'static> Behavior for Delay<T> {
-    fn start(&mut self, cx: &Context) -> Next {
+    fn check_parameters(&self) {
         span::check("by", self.by, self.variation, &self.distribution);
+    }
+
+    fn start(&mut self, cx: &Context) -> Next {
+        self.check_parameters();
         self.settle(cx)
     }
 

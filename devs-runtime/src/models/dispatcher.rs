@@ -161,8 +161,16 @@ impl<T: Clone + Send + 'static> Dispatcher<T> {
 }
 
 impl<T: Clone + Send + 'static> Behavior for Dispatcher<T> {
-    fn start(&mut self, _: &Context) -> Next {
+    fn check_parameters(&self) {
         check(self.ways, &self.weights, self.random, self.shortest);
+    }
+
+    fn restart_counts(&mut self, _: &Context) {
+        self.counts.fill(0);
+    }
+
+    fn start(&mut self, _: &Context) -> Next {
+        self.check_parameters();
         let ways = self.out.count();
         self.counts.resize(ways.max(self.counts.len()), 0);
         self.loads.resize(ways, 0);

@@ -3,8 +3,10 @@
 //! As text it shows its figures. In a message it adds the inner sums from which it can be read
 //! back; in a trace or a measure of the state it does not.
 
+use std::any::Any;
 use std::cell::Cell;
 
+use devs_core::values::data::{Variable, letters};
 use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -20,10 +22,18 @@ pub enum Shown {
     State,
     /// A message.
     Message,
+    /// A state variable whose statistics are to be read back. Each has its inner sums, and the key [`MARK`].
+    Sums,
+    /// A state variable that is to be read back with fresh statistics.
+    Restarted,
 }
+
+/// The key that tells a statistic from a struct. One that is made of others lists those under it.
+pub const MARK: &str = "\0";
 
 thread_local! {
     static SHOWING: Cell<Option<(Shown, f64)>> = const { Cell::new(None) };
+    static HAS_RESTARTED: Cell<bool> = const { Cell::new(false) };
 }
 
 /// Within `write`, statistics show their figures as of the time `now`.
@@ -38,6 +48,36 @@ pub fn showing<T>(shown: Shown, now: f64, write: impl FnOnce() -> T) -> T {
 /// What is being written, and as of which time.
 pub fn shown() -> Option<(Shown, f64)> {
     SHOWING.get()
+}
+
+/// The time from which a statistic is to be written afresh, if it is.
+pub(super) fn restart_time() -> Option<f64> {
+    let (_, now) = SHOWING.get().filter(|(shown, _)| *shown == Shown::Restarted)?;
+    HAS_RESTARTED.set(true);
+    Some(now)
+}
+
+/// Restarts each statistic in a variable. Only serde reaches those inside a type that users have written.
+#[inline]
+pub fn restart_within(variable: &mut dyn Variable, now: f64) -> Result<(), String> {
+    let any = variable as &mut dyn Any;
+    if any.downcast_mut().map(|tally| *tally = Tally::default()).is_some()
+        || any.downcast_mut().map(|quantiles| *quantiles = Quantiles::default()).is_some()
+        || any.downcast_mut().map(|level| TimeWeighted::restart(level, now)).is_some()
+    {
+        return Ok(());
+    }
+    HAS_RESTARTED.set(false);
+    let restarted = showing(Shown::Restarted, now, || variable.json());
+    if !HAS_RESTARTED.get() {
+        return Ok(());
+    }
+    let (before, unchanged) = (letters(&variable), variable.json()?);
+    variable.set_text(&unchanged)?;
+    if letters(&variable) != before {
+        return Err("serde does not read it back as it was; keep them in a variable of their own".to_owned());
+    }
+    variable.set_text(&restarted?)
 }
 
 pub(super) fn time_shown() -> Option<f64> {
@@ -74,8 +114,12 @@ pub(super) fn write<S: Serializer>(
 ) -> Result<S::Ok, S::Error> {
     let mut map = serializer.serialize_map(None)?;
     figures.into_iter().try_for_each(|(name, figure)| map.serialize_entry(name, &Figure(figure)))?;
-    if SHOWING.get().is_none_or(|(shown, _)| shown == Shown::Message) {
+    let shown = SHOWING.get().map(|(shown, _)| shown);
+    if shown != Some(Shown::State) {
         sums(&mut map)?;
+    }
+    if shown == Some(Shown::Sums) {
+        map.serialize_entry(MARK, &())?;
     }
     map.end()
 }

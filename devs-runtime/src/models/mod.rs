@@ -60,7 +60,7 @@ pub use crate::{Distribution, Stream};
 pub use delay::Delay;
 pub use dispatcher::Dispatcher;
 #[doc(hidden)]
-pub use figures::{Shown, figures, showing, shown};
+pub use figures::{MARK, Shown, figures, restart_within, showing, shown};
 pub use meter::Meter;
 pub use quantiles::Quantiles;
 pub use queue::Queue;

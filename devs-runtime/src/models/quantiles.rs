@@ -33,12 +33,14 @@ impl Serialize for Quantiles {
         if !serializer.is_human_readable() {
             return (self.count, self.min, self.max, &self.bins).serialize(serializer);
         }
+        let fresh = figures::restart_time().map(|_| Self::default());
+        let shown = fresh.as_ref().unwrap_or(self);
         let sums = |map: &mut S::SerializeMap| {
-            map.serialize_entry("min", &self.min)?;
-            map.serialize_entry("max", &self.max)?;
-            map.serialize_entry("bins", &self.bins)
+            map.serialize_entry("min", &shown.min)?;
+            map.serialize_entry("max", &shown.max)?;
+            map.serialize_entry("bins", &shown.bins)
         };
-        figures::write(self.figures(), sums, serializer)
+        figures::write(shown.figures(), sums, serializer)
     }
 }
 
@@ -80,6 +82,26 @@ impl Quantiles {
             self.bins.zeros += zeros;
         }
         self
+    }
+
+    /// As if the numbers of `other` had been added too.
+    #[doc(hidden)]
+    #[inline]
+    pub fn __merge(&mut self, other: &Self) {
+        if self.count == 0 {
+            self.clone_from(other);
+        } else if other.count > 0 {
+            (self.min, self.max) = (self.min.min(other.min), self.max.max(other.max));
+            self.count += other.count;
+            other.bins.iter().for_each(|(bin, count)| self.bins.add_many(bin, count));
+        }
+    }
+
+    /// The middle of each bin that is in use, from the lowest up, with its count.
+    #[doc(hidden)]
+    #[inline]
+    pub fn __bins(&self) -> Vec<(f64, u64)> {
+        self.bins.iter().map(|(bin, count)| (middle(bin), count)).collect()
     }
 
     /// How many numbers were added.

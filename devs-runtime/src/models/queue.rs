@@ -45,6 +45,9 @@ pub struct Queue<T: Clone + Send + 'static = Job> {
     leaving: Vec<T>,
     #[devs(opaque, carry)]
     turned_away: Vec<T>,
+    /// An item left before `wait` was restarted.
+    #[devs(opaque, carry)]
+    has_sent: bool,
 }
 
 impl<T: Clone + Send + 'static> Queue<T> {
@@ -83,6 +86,11 @@ impl<T: Clone + Send + 'static> Behavior for Queue<T> {
         self.occupancy = TimeWeighted::starting(cx.now(), 0.0);
     }
 
+    fn restart_counts(&mut self, _: &Context) {
+        self.has_sent |= self.wait.count() > 0;
+        self.lost = 0;
+    }
+
     fn start(&mut self, _: &Context) -> Next {
         self.next()
     }
@@ -117,7 +125,7 @@ impl<T: Clone + Send + 'static> Behavior for Queue<T> {
     }
 
     fn final_report(&self, _: bool) -> Option<String> {
-        (!self.items.is_empty() && self.wait.count() == 0).then(|| {
+        (!self.items.is_empty() && self.wait.count() == 0 && !self.has_sent).then(|| {
             "no item has ever left, since nothing came on `ready`; couple a server's `ready` to it".to_owned()
         })
     }
@@ -132,11 +140,13 @@ impl<T: Clone + Send + 'static> Stored for Queue<T> {
         store.number(self.demand);
         store.messages(&self.leaving);
         store.messages(&self.turned_away);
+        store.number(self.has_sent.into());
     }
 
     fn recall(&mut self, recall: &mut dyn Recall) {
         self.items = recall.list(|recall| (recall.number(), recall.message())).into();
         self.demand = recall.number();
         (self.leaving, self.turned_away) = (recall.messages(), recall.messages());
+        self.has_sent = recall.number() > 0;
     }
 }

@@ -70,7 +70,7 @@ impl<T: Clone + Send + 'static> Router<T> {
 }
 
 impl<T: Clone + Send + 'static> Behavior for Router<T> {
-    fn start(&mut self, _: &Context) -> Next {
+    fn check_parameters(&self) {
         let (weights, sum) = (&self.weights, self.weights.iter().sum::<f64>());
         if weights.len() > WAYS
             || !sum.is_finite()
@@ -81,6 +81,15 @@ impl<T: Clone + Send + 'static> Behavior for Router<T> {
                 "`weights` must be 1 to {WAYS} finite numbers, none negative and not all 0, not {weights:?}"
             ));
         }
+    }
+
+    fn restart_counts(&mut self, _: &Context) {
+        self.counts.fill(0);
+    }
+
+    fn start(&mut self, _: &Context) -> Next {
+        self.check_parameters();
+        let weights = &self.weights;
         self.counts.resize(weights.len().max(self.counts.len()), 0);
         // Under new weights, a way does not make up for the turns that it had or missed before.
         if !self.turns.iter().map(|(weight, _)| weight).eq(weights) {

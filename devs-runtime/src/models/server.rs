@@ -119,11 +119,19 @@ impl<T: Clone + Send + 'static> Behavior for Server<T> {
         self.utilisation = TimeWeighted::starting(cx.now(), 0.0);
     }
 
-    fn start(&mut self, cx: &Context) -> Next {
+    fn check_parameters(&self) {
         span::check("service", self.service, self.variation, &self.distribution);
         if self.servers == 0 {
             fail("`servers` must be 1 or more");
         }
+    }
+
+    fn restart_counts(&mut self, _: &Context) {
+        (self.served, self.lost) = (0, 0);
+    }
+
+    fn start(&mut self, cx: &Context) -> Next {
+        self.check_parameters();
         let announced = self.places - self.unannounced;
         self.unannounced = self.servers.saturating_sub(announced);
         self.places = announced.max(self.servers);

@@ -35,6 +35,10 @@ impl Sink {
 }
 
 impl Behavior for Sink {
+    fn restart_counts(&mut self, _: &Context) {
+        self.count = 0;
+    }
+
     fn external(&mut self, cx: &Context) -> Next {
         while let Some(job) = self.r#in.pop() {
             let time = cx.time_since_stamp(job.born);

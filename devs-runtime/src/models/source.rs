@@ -3,6 +3,7 @@
 use super::span;
 use crate::Distribution;
 use crate::prelude::*;
+use devs_core::values::stored::{Recall, Store, Stored};
 
 /// What a [`Source`] makes and a [`Sink`](super::Sink) takes. It will never have more fields.
 #[data]
@@ -36,6 +37,9 @@ pub struct Source {
     #[devs(param)]
     distribution: Distribution,
     count: u64,
+    /// The jobs that it sent before its statistics were restarted.
+    #[devs(opaque, carry)]
+    earlier: u64,
 }
 
 impl Source {
@@ -44,8 +48,12 @@ impl Source {
         self.count
     }
 
+    fn next_id(&self) -> u64 {
+        self.earlier + self.count
+    }
+
     fn wait(&self, cx: &Context) -> Next {
-        if self.count >= self.limit {
+        if self.next_id() >= self.limit {
             return Next::NEVER;
         }
         Next::after(span::draw(self.period, self.variation, &self.distribution, cx))
@@ -53,23 +61,40 @@ impl Source {
 }
 
 impl Behavior for Source {
-    fn start(&mut self, cx: &Context) -> Next {
+    fn check_parameters(&self) {
         span::check("period", self.period, self.variation, &self.distribution);
+    }
+
+    fn restart_counts(&mut self, _: &Context) {
+        self.earlier += std::mem::take(&mut self.count);
+    }
+
+    fn start(&mut self, cx: &Context) -> Next {
+        self.check_parameters();
         self.wait(cx)
     }
 
     /// The period under way stays as it is, unless the limit now ends or restarts the series.
     fn after_new_parameters(&mut self, cx: &Context, is_waiting: bool) -> Next {
-        span::check("period", self.period, self.variation, &self.distribution);
-        if is_waiting && self.count < self.limit { Next::IGNORE } else { self.wait(cx) }
+        if is_waiting && self.next_id() < self.limit { Next::IGNORE } else { self.wait(cx) }
     }
 
     fn output(&self, cx: &Context, out: &mut impl Outbox<Self>) {
-        out.send(Self::OUT, Job { id: self.count, born: cx.now() });
+        out.send(Self::OUT, Job { id: self.next_id(), born: cx.now() });
     }
 
     fn internal(&mut self, cx: &Context) -> Next {
         self.count += 1;
         self.wait(cx)
+    }
+}
+
+impl Stored for Source {
+    fn store(&self, store: &mut dyn Store) {
+        store.number(self.earlier);
+    }
+
+    fn recall(&mut self, recall: &mut dyn Recall) {
+        self.earlier = recall.number();
     }
 }

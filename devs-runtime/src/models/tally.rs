@@ -46,11 +46,14 @@ impl From<Written> for Tally {
 impl Serialize for Tally {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         match serializer.is_human_readable() {
-            true => figures::write(
-                self.figures(),
-                |map| map.serialize_entry("squares", &self.squares),
-                serializer,
-            ),
+            true => {
+                let tally = figures::restart_time().map_or(*self, |_| Self::default());
+                figures::write(
+                    tally.figures(),
+                    |map| map.serialize_entry("squares", &tally.squares),
+                    serializer,
+                )
+            }
             false => (self.count, self.mean, self.squares, self.min, self.max).serialize(serializer),
         }
     }
@@ -83,6 +86,21 @@ impl Tally {
         let share = self.count as f64 / count as f64;
         let squares = self.squares + self.mean * self.mean * share * zeros as f64;
         Self { count, mean: self.mean * share, squares, min: self.min.min(0.0), max: self.max.max(0.0) }
+    }
+
+    /// As if the numbers of `other` had been added too.
+    #[doc(hidden)]
+    #[inline]
+    pub fn __merge(&mut self, other: &Self) {
+        if self.count == 0 {
+            *self = *other;
+        } else if other.count > 0 {
+            let (count, distance) = (self.count + other.count, other.mean - self.mean);
+            let share = other.count as f64 / count as f64;
+            let squares = self.squares + other.squares + distance * distance * self.count as f64 * share;
+            let (min, max) = (self.min.min(other.min), self.max.max(other.max));
+            *self = Self { count, mean: self.mean + distance * share, squares, min, max };
+        }
     }
 
     /// How many numbers were added.

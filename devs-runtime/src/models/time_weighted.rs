@@ -32,7 +32,8 @@ pub struct TimeWeighted {
 
 impl Serialize for TimeWeighted {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let Self { value, start, since, area, min, max } = *self;
+        let level = figures::restart_time().map_or(*self, |now| Self::starting(now, self.value));
+        let Self { value, start, since, area, min, max } = level;
         if !serializer.is_human_readable() {
             return (value, start, since, area, min, max).serialize(serializer);
         }
@@ -40,7 +41,7 @@ impl Serialize for TimeWeighted {
             let sums = [("start", start), ("since", since), ("area", area)];
             sums.iter().try_for_each(|(name, sum)| map.serialize_entry(name, sum))
         };
-        figures::write(self.figures(figures::time_shown()), sums, serializer)
+        figures::write(level.figures(figures::time_shown()), sums, serializer)
     }
 }
 

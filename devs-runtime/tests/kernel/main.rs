@@ -16,6 +16,7 @@ mod layers;
 mod limits;
 mod modelling;
 mod objects;
+mod parameters;
 mod parts;
 mod plain_enums;
 mod randomness;

@@ -144,6 +144,7 @@ const OPERATIONS: &[&str] = &[
     "RemoveModel",
     "ReplaceModel",
     "MoveModel",
+    "SetParameter",
     "AddCoupling",
     "RemoveCoupling",
     "RemoveCouplingsFrom",

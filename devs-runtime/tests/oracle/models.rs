@@ -28,7 +28,8 @@ impl Role {
         Self { actor: Actor::new(id), journal: journal.clone() }
     }
 
-    fn react(&mut self, cx: &Context, bag: Bag, executive: &mut Executive<Model>) -> Next {
+    fn react(&mut self, cx: &Context, bias: u64, bag: Bag, executive: &mut Executive<Model>) -> Next {
+        self.actor.bias = bias;
         let (decision, line) = self.actor.react(cx.now(), cx.elapsed(), &bag);
         self.journal.history.lock().unwrap().push((self.actor.id, line));
         match self.journal.requests.get(&(self.actor.id, self.actor.turn)) {
@@ -57,6 +58,8 @@ pub struct Cell {
     x: Output<u64>,
     #[devs(retain)]
     y: Output<u64>,
+    #[devs(param)]
+    bias: u64,
     #[devs(param, opaque)]
     pub role: Role,
     executive: Executive<Model>,
@@ -74,12 +77,12 @@ impl Behavior for Cell {
     }
 
     fn internal(&mut self, cx: &Context) -> Next {
-        self.role.react(cx, Bag::new(), &mut self.executive)
+        self.role.react(cx, self.bias, Bag::new(), &mut self.executive)
     }
 
     fn external(&mut self, cx: &Context) -> Next {
         let bag = read("a", &mut self.a).chain(read("b", &mut self.b)).collect();
-        self.role.react(cx, bag, &mut self.executive)
+        self.role.react(cx, self.bias, bag, &mut self.executive)
     }
 }
 
@@ -92,6 +95,8 @@ pub struct Relay {
     x: Output<u64>,
     #[devs(retain)]
     y: Output<u64>,
+    #[devs(param)]
+    bias: u64,
     #[devs(param, opaque)]
     pub role: Role,
     executive: Executive<Model>,
@@ -123,11 +128,11 @@ impl Behavior for Relay {
     }
 
     fn internal(&mut self, cx: &Context) -> Next {
-        self.role.react(cx, Bag::new(), &mut self.executive)
+        self.role.react(cx, self.bias, Bag::new(), &mut self.executive)
     }
 
     fn external(&mut self, cx: &Context) -> Next {
-        self.role.react(cx, read("b", &mut self.b).collect(), &mut self.executive)
+        self.role.react(cx, self.bias, read("b", &mut self.b).collect(), &mut self.executive)
     }
 
     fn confluent(&mut self, cx: &Context) -> Next {
@@ -178,12 +183,12 @@ impl Behavior for Misfit {
     }
 
     fn internal(&mut self, cx: &Context) -> Next {
-        self.role.react(cx, Bag::new(), &mut self.executive)
+        self.role.react(cx, 0, Bag::new(), &mut self.executive)
     }
 
     fn external(&mut self, cx: &Context) -> Next {
         let bag = read("b", &mut self.b).chain(self.n.drain().map(|digits| ("n", digits.value()))).collect();
-        self.role.react(cx, bag, &mut self.executive)
+        self.role.react(cx, 0, bag, &mut self.executive)
     }
 }
 

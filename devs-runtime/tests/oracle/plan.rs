@@ -79,15 +79,25 @@ pub enum Operation {
     AddModel(String, ModelPlan),
     RemoveModel(String),
     ReplaceModel(String, ModelPlan),
-    MoveModel { name: String, to: String, new_name: Option<String> },
+    MoveModel {
+        name: String,
+        to: String,
+        new_name: Option<String>,
+    },
     AddCoupling(String, String),
     RemoveCoupling(String, String),
     RemoveCouplingsFrom(String),
     RemoveCouplingsTo(String),
-    AddPort { name: &'static str, side: Side, is_narrow: bool },
+    AddPort {
+        name: &'static str,
+        side: Side,
+        is_narrow: bool,
+    },
     RemovePort(&'static str, Side),
     Clear,
     Select(String),
+    /// Sets `bias`, which only cells and relays have.
+    SetParameter(String, u64),
 }
 
 #[derive(Clone, Debug, Default)]

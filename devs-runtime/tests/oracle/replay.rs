@@ -66,6 +66,7 @@ fn append(request: &mut Request<Model>, operation: Operation, journal: &Arc<Jour
         Operation::RemovePort(name, side) => request.remove_port(name, direction(side)),
         Operation::Clear => request.clear(),
         Operation::Select(order) => request.select(order),
+        Operation::SetParameter(name, value) => request.set_parameter(format!("{name}.bias"), value),
     }
 }
 

@@ -25,11 +25,13 @@ pub struct Actor {
     pub id: u64,
     pub turn: u32,
     state: u64,
+    /// A parameter that requests set.
+    pub bias: u64,
 }
 
 impl Actor {
     pub fn new(id: u64) -> Self {
-        Self { id, turn: 0, state: id }
+        Self { id, turn: 0, state: id, bias: 0 }
     }
 
     fn dice(&self, purpose: u64) -> Dice {
@@ -72,6 +74,7 @@ impl Actor {
     /// A timeout if the bag is empty. Also gives the line for the model's history.
     pub fn react(&mut self, now: f64, elapsed: f64, bag: &Bag) -> (Decision, String) {
         self.turn += 1;
+        self.state ^= self.bias;
         self.state = bag.iter().fold(mix(self.state, elapsed.to_bits()), |state, item| mix(state, item.1));
         let decision = match (self.dice(2).below(12), bag.is_empty()) {
             (0..=2, false) => Decision::Keep,

@@ -394,12 +394,21 @@ fn behavior(model: &Model) -> TokenStream {
             false => quote!(__Sent::#name(__value) => __out.send(Self::#constant, #value),),
         }
     });
+    let restarts = model.stations.iter().map(|Station { name, count, .. }| match count {
+        Some(_) => quote!(self.#name.iter_mut().for_each(|__station| __station.restart(__cx.now()));),
+        None => quote!(self.#name.restart(__cx.now());),
+    });
     quote! {
         #init
         #(#transitions)*
 
         fn after_new_parameters(&mut self, #context, _: ::core::primitive::bool) -> ::devs_runtime::Next {
             __flow::transition(self, __cx, __flow::Occasion::Start)
+        }
+
+        fn restart_counts(&mut self, #context) {
+            self.flows.restart(__cx.now());
+            #(#restarts)*
         }
 
         fn after_new_seed(&mut self, #context) {

@@ -13,7 +13,7 @@ use crate::deadlock;
 use crate::engine::Engine;
 use crate::model::Model;
 use crate::run::{Occasion, Run};
-use crate::statistics::{Times, time_of_figures};
+use crate::statistics::{Times, is_restarting, time_of_figures};
 
 #[derive(Serialize, Deserialize)]
 #[serde(bound = "")]
@@ -126,7 +126,9 @@ struct Figures<'a> {
 
 impl<M: Model> Serialize for Flows<M> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        if time_of_figures(&serializer).is_none() {
+        if is_restarting() {
+            return serializer.serialize_unit();
+        } else if time_of_figures(&serializer).is_none() {
             return self.0.serialize(serializer);
         }
         let flows = M::LAYOUT.flows.iter().zip(self.0.iter().flat_map(|state| &state.engine.flows));

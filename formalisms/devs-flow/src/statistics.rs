@@ -4,13 +4,20 @@ use std::collections::BTreeMap;
 use std::fmt::Debug;
 use std::hash::{Hash, Hasher};
 
-use devs_runtime::models::{Quantiles, Shown, Tally, TimeWeighted, shown};
+use devs_runtime::models::{MARK, Quantiles, Shown, Tally, TimeWeighted, shown};
 use serde::ser::SerializeMap;
 use serde::{Deserialize, Serialize, Serializer};
 
 /// The time of the trace or the measure that is being written, which shows figures and no inner state.
 pub(crate) fn time_of_figures<S: Serializer>(serializer: &S) -> Option<f64> {
-    shown().filter(|(what, _)| *what == Shown::State && serializer.is_human_readable()).map(|(_, now)| now)
+    shown()
+        .filter(|(what, _)| matches!(what, Shown::State | Shown::Sums) && serializer.is_human_readable())
+        .map(|(_, now)| now)
+}
+
+/// The model restarts its stations and flows itself, so they show nothing to the search for statistics.
+pub(crate) fn is_restarting() -> bool {
+    matches!(shown(), Some((Shown::Restarted, _)))
 }
 
 /// Implements `Serialize` and `Deserialize` for a type that derives them with `remote = "Self"`. In a
@@ -19,6 +26,9 @@ macro_rules! shows_figures {
     ($name:ident) => {
         impl serde::Serialize for $name {
             fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                if $crate::statistics::is_restarting() {
+                    return serializer.serialize_unit();
+                }
                 let Some(now) = $crate::statistics::time_of_figures(&serializer) else {
                     return Self::serialize(self, serializer);
                 };
@@ -71,6 +81,9 @@ impl Times {
 
     fn figures<M: SerializeMap>(&self, _: f64, map: &mut M) -> Result<(), M::Error> {
         let (tally, quantiles) = (self.tally(), self.quantiles());
+        if matches!(shown(), Some((Shown::Sums, _))) {
+            map.serialize_entry(MARK, &(&tally, &quantiles))?;
+        }
         map.serialize_entry("count", &tally.count())?;
         let moments = [
             ("mean", tally.mean()),

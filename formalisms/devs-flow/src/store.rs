@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize, Serializer};
 
 use crate::pool::Pool;
-use crate::statistics::time_of_figures;
+use crate::statistics::{is_restarting, time_of_figures};
 use crate::stock::{Stock, stock_methods};
 
 /// Items, such as parts or orders, which entities put and get.
@@ -32,8 +32,10 @@ impl<T: Serialize> Serialize for Store<T> {
             items: &'a Pool<Option<T>>,
         }
         match time_of_figures(&serializer) {
-            Some(_) => self.stock.serialize(serializer),
-            None => Store { stock: &self.stock, items: &self.items }.serialize(serializer),
+            None if !is_restarting() => {
+                Store { stock: &self.stock, items: &self.items }.serialize(serializer)
+            }
+            _ => self.stock.serialize(serializer),
         }
     }
 }

@@ -144,6 +144,11 @@ fn operation<K: Kinds>(element: Element) -> Option<Operation<K>> {
             .required("name")
             .zip(direction())
             .map(|(name, direction)| Operation::RemovePort { name: name.into(), direction })?,
+        "setParameter" => {
+            // Spaces around text are part of it.
+            let (name, value) = element.required("name").zip(element.checked.required("value"))?;
+            Operation::SetParameter { name: name.into(), value: value.value().to_owned() }
+        }
         "clear" => Operation::Clear,
         _ => Operation::Select { order: element.required("order")?.into() },
     })

@@ -106,6 +106,9 @@ impl Writer {
             Operation::RemovePort { name, direction } => {
                 self.empty("removePort", &[("name", name.to_string()), ("direction", direction.to_string())])
             }
+            Operation::SetParameter { name, value } => {
+                self.empty("setParameter", &[("name", name.to_string()), ("value", value.clone())])
+            }
             Operation::Clear => self.empty("clear", &[]),
             Operation::Select { order } => self.empty("select", &[("order", order.to_string())]),
         }

@@ -7,17 +7,21 @@
 mod build;
 mod nodes;
 mod operations;
+mod parameters;
+mod reconfiguring;
 mod requests;
 mod resolve;
 mod round;
 mod saving;
 mod settings;
+mod statistics;
 mod sync;
 mod unused_settings;
 mod warnings;
 
 use std::collections::VecDeque;
 
+pub use reconfiguring::take_instances;
 use round::{Editor, Round};
 pub use saving::Pending;
 pub use settings::Settings;

@@ -4,7 +4,7 @@ use devs_core::errors::failure::guard;
 use devs_core::structure::{NodeId, Place};
 
 use super::Changer;
-use super::resolve::{Miss, Site, refusal};
+use super::resolve::{Miss, Site, refusal, refuse};
 use super::round::Leftover;
 use crate::change::request::Operation;
 use crate::kernel::core::{Core, Flags, sort_by_number};
@@ -139,6 +139,9 @@ impl<K: Kinds> Changer<'_, K> {
                 self.announce_new_model(slot, next)?;
             }
         }
+        if !self.changes.round.new_parameters.is_empty() {
+            self.commit_parameters()?;
+        }
         Ok(None)
     }
 
@@ -163,6 +166,10 @@ impl<K: Kinds> Changer<'_, K> {
         };
         let site = Site { network, requester };
         match operation {
+            Operation::SetParameter { name, value } => self.set_parameter(site, name, value)?,
+            _ if editor.core.structure.tree.top() != NodeId::ROOT => {
+                return Err(refuse("the top model is atomic, so it has no structure to change".to_owned()));
+            }
             Operation::Within(_) => {}
             Operation::AddModel { name, model, given } => {
                 let place = editor.free_place(network, name)?;

@@ -45,9 +45,6 @@ impl Editor<'_> {
     #[inline]
     pub fn resolve_scope(&self, requester: Option<NodeId>, scope: &Scope) -> Result<NodeId, Miss> {
         let tree = &self.core.structure.tree;
-        if requester.is_none_or(|requester| tree.place(requester).is_top()) && tree.top() != NodeId::ROOT {
-            return Err(refuse("the top model is atomic, so it has no structure to change".to_owned()));
-        }
         let parent = requester.map_or(NodeId::ROOT, |requester| tree.node(requester).parent);
         let no_level = |level| refuse(format!("the requester has no ancestor at level {level}"));
         let network = match &scope.0 {
@@ -163,6 +160,35 @@ impl Editor<'_> {
             return Ok(self.core.structure.tree.find_all(site.network, name.base(), Index::All).into());
         }
         Ok(smallvec![self.resolve_one(site, name)?])
+    }
+
+    /// The models at a path from the network, which may have wildcards. The flag says that one has stood
+    /// for models of any name.
+    #[cold]
+    pub fn resolve_pattern(&self, site: Site, path: &str) -> Result<(Vec<NodeId>, bool), Miss> {
+        let tree = &self.core.structure.tree;
+        let (mut found, mut is_wide) = (vec![site.network], false);
+        for piece in path.split('/').map(str::trim).filter(|piece| !piece.is_empty()) {
+            let (name, mut next) = (Name::from(piece.to_owned()), Vec::new());
+            is_wide |= matches!(piece, "*" | "**");
+            for &network in &found {
+                let site = Site { network, ..site };
+                match piece {
+                    "**" => next.extend(tree.subtree(network)),
+                    "*" => next.extend(tree.members(network)),
+                    _ if is_wide => next.extend(self.resolve_many(site, &name).unwrap_or_default()),
+                    // `name[*]` may have no instance just now, but some component must have had that name.
+                    _ if !name.is_self() && tree.key(name.base(), Index::None).is_none() => {
+                        return Err(refuse(tree.missing(network, piece)));
+                    }
+                    _ => next.extend(self.resolve_many(site, &name)?),
+                }
+            }
+            next.sort_unstable_by_key(|&node| tree.node(node).number);
+            next.dedup();
+            found = next;
+        }
+        Ok((found, is_wide))
     }
 
     #[inline]

@@ -5,6 +5,7 @@ use devs_core::structure::{CouplingId, Life, NodeId, Place, PortId, Side, Unlink
 use devs_core::values::time::Tick;
 use rustc_hash::FxHashSet;
 
+use super::reconfiguring::Values;
 use crate::kernel::controls::Registry;
 use crate::kernel::core::{Core, Flags};
 use crate::kernel::exec::{Order, Selection};
@@ -40,6 +41,8 @@ pub struct Round {
     /// New models, with their first time advances, that rules or an observer must see once their
     /// request has succeeded.
     pub unannounced: Vec<(u32, Next)>,
+    /// The models whose parameters the current request has changed, with the values that those had.
+    pub new_parameters: Vec<(NodeId, Values)>,
     pub new_couplings: Vec<CouplingId>,
     pub removed: Vec<NodeId>,
     /// Where the models were that earlier requests removed.
@@ -104,6 +107,7 @@ impl Round {
 impl Editor<'_> {
     #[cold]
     pub fn roll_back(&mut self, checkpoint: Checkpoint) {
+        self.restore_parameters();
         while let Some(undo) = self.round.undo.pop() {
             let structure = &mut self.core.structure;
             match undo {

@@ -9,11 +9,10 @@ use devs_core::values::time::Tick;
 use super::Changer;
 use super::nodes::compile_routes;
 use super::sync::SynchronisedValue;
-use crate::kernel::core::{Core, Flags, Subject};
-use crate::modelling::dispatch::Branching;
+use crate::kernel::core::Flags;
 use crate::modelling::kinds::Body;
 use crate::modelling::object::Origin;
-use crate::{Cause, Error, Kinds, Request};
+use crate::{Error, Kinds, Request};
 
 /// All that waits between two steps, but for the models' timeouts. Each list is in the order of its use.
 pub struct Pending<K: Kinds> {
@@ -99,23 +98,6 @@ impl<K: Kinds> Changer<'_, K> {
             }
         }
         compile_routes(self.core);
-    }
-
-    /// Lets an atomic model act on a new random stream, or on parameters that have been set while it lives.
-    pub fn branch(&mut self, slot: u32, stream: Option<u64>, branching: Branching) -> Result<(), Error> {
-        let next = self.core.branch_model(slot, stream, branching);
-        if !next.is_scheduled() {
-            return Ok(());
-        }
-        if self.core.flags(slot).contains(Flags::IMMINENT) {
-            self.core.set_flags(slot, Flags::IMMINENT, false);
-            Core::forget_dropped(self.core);
-        }
-        self.executor().end_transition(slot, Cause::Start, next)
-    }
-
-    pub fn warn_of_kept_state(&mut self, kind: u16, text: String) {
-        self.core.warnings().give(Subject::KeptState { kind }, text);
     }
 
     /// The values, and then the choices, each with whether it has matched a model.

@@ -1,6 +1,6 @@
 //! Parameter values and family members that are chosen from outside.
 
-use devs_core::info::{Inspect, ModelEntry, Shape, member_kinds, parameters, set_parameter};
+use devs_core::info::{Inspect, ModelEntry, Shape, VariableInfo, member_kinds, parameters, set_parameter};
 use devs_core::structure::pattern::Pattern;
 use devs_core::structure::{Place, Structure};
 
@@ -22,6 +22,20 @@ impl Setting {
         format!("{}={}", self.pattern.text, self.value)
     }
 
+    /// The parameter's name, and the part of it if one is picked.
+    pub fn name(&self) -> String {
+        self.pattern.member.clone().unwrap_or_default() + &self.pattern.fields
+    }
+
+    pub fn apply(&self, model: &mut dyn Inspect, variables: &'static [VariableInfo]) -> Result<(), String> {
+        match &self.pattern.member {
+            Some(name) if self.pattern.fields.is_empty() => {
+                set_parameter(model, variables, name, &self.value)
+            }
+            _ => set_parameter(model, variables, &self.name(), &self.value),
+        }
+    }
+
     pub fn error(&self, cause: &str) -> Error {
         // A table is too long to quote.
         let quoted = if self.value.len() > LONGEST_QUOTED || self.value.starts_with("[{") {
@@ -39,14 +53,19 @@ pub struct Settings {
 }
 
 impl Settings {
-    pub fn new(values: Vec<(String, String)>, choices: Vec<(String, String)>) -> Result<Self, Error> {
-        let parse = |pairs: Vec<(String, String)>, pattern: fn(&str) -> Result<Pattern, String>| {
+    pub fn new(
+        values: Vec<(String, String)>,
+        choices: Vec<(String, String)>,
+        top: &'static [VariableInfo],
+    ) -> Result<Self, Error> {
+        let parse = |pairs: Vec<(String, String)>, pattern: &dyn Fn(&str) -> Result<Pattern, String>| {
             let settings = pairs.into_iter().map(|(target, value)| {
                 Ok(Setting { pattern: pattern(&target).map_err(Error::argument)?, value, is_used: false })
             });
             settings.collect::<Result<Vec<_>, Error>>()
         };
-        let (values, choices) = (parse(values, Pattern::of_members)?, parse(choices, Pattern::of_models)?);
+        let (values, choices) =
+            (parse(values, &|text| Pattern::of_parameters(text, top))?, parse(choices, &Pattern::of_models)?);
         match values.iter().find(|setting| setting.pattern.member.is_none()) {
             Some(setting) => Err(setting.error("a parameter's name must follow the path, after a dot")),
             None => Ok(Self { values, choices }),
@@ -66,9 +85,8 @@ impl Settings {
     ) -> Result<(), Error> {
         for setting in self.values.iter_mut().filter(|setting| setting.pattern.is_named(name)) {
             let parameter = setting.pattern.member.as_deref().unwrap_or_default();
-            let has_it =
-                |variables: &[devs_core::info::VariableInfo]| variables.iter().any(|it| it.name == parameter);
-            match set_parameter(control, info.variables, parameter, &setting.value) {
+            let has_it = |variables: &[VariableInfo]| variables.iter().any(|it| it.name == parameter);
+            match setting.apply(control, info.variables) {
                 Ok(()) => setting.is_used = true,
                 // A component of the same name may have the parameter instead.
                 Err(_)
@@ -99,8 +117,7 @@ impl Settings {
                         before = as_json(Some(model), parameter);
                     }
                     setting.is_used = true;
-                    set_parameter(model, variables, name, &setting.value)
-                        .map_err(|cause| setting.error(&cause))?;
+                    setting.apply(model, variables).map_err(|cause| setting.error(&cause))?;
                 }
             }
             if let (Some(before), Some(last), Some(given)) = (before, last, given) {

@@ -95,7 +95,9 @@ impl SettingsReview<'_> {
         }
         let known = nodes.iter().take(1000).flat_map(|&node| parameters(variables(node)));
         let mut help = hint(name, known.map(|(_, name)| name));
-        if help.is_empty() {
+        if help.is_empty() && !pattern.fields.is_empty() {
+            help = "; `/` joins levels, and one `.` comes before a name".to_owned();
+        } else if help.is_empty() {
             let mut below = tree.subtree(nodes[0]).into_iter();
             let owner = below.find(|&node| role_in(node) == Some(VariableRole::Parameter));
             help = owner.map_or_else(String::new, |owner| {
@@ -120,8 +122,12 @@ impl SettingsReview<'_> {
         if levels.len() > MOST_LEVELS_SUGGESTED {
             levels.splice(1.., ["**".to_owned()]);
         }
-        levels
-            .extend(pattern.text.rsplit_once('.').filter(|_| !pattern.is_top()).map(|(path, _)| path.into()));
+        levels.extend(
+            pattern.text[..pattern.text.len() - pattern.fields.len()]
+                .rsplit_once('.')
+                .filter(|_| !pattern.is_top())
+                .map(|(path, _)| path.into()),
+        );
         levels.reverse();
         levels.join("/")
     }

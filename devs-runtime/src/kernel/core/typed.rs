@@ -5,11 +5,11 @@ use std::cell::Cell;
 use devs_core::structure::{Hop, MapId, NodeId, PortId, Structure};
 use devs_core::values::time::{Clock, Tick};
 
-use super::models::{Table, transition_out_of_line};
+use super::models::{Models, Table, transition_out_of_line};
 use super::schedule::Schedule;
 use super::slot::{Flags, Header, Slot};
 use super::{Counts, Time, TypedCore, Warnings};
-use crate::modelling::dispatch::{Branching, Overflow};
+use crate::modelling::dispatch::{Notice, Overflow};
 use crate::{Cause, Context, Kinds, Next};
 
 impl<K: Kinds> TypedCore<K> {
@@ -68,11 +68,14 @@ impl<K: Kinds> TypedCore<K> {
         self.step_state().0.with_model(slot, K::init);
     }
 
-    /// Tells a model of a branch, after giving it a new `stream`.
-    pub fn branch_model(&mut self, slot: u32, stream: Option<u64>, branching: Branching) -> Next {
-        let is_waiting = self.next_time_of(slot).is_some();
-        stream.into_iter().for_each(|stream| self.models.slots[slot as usize].header.stream.set(stream));
-        self.step_state().0.with_model(slot, |model, cx| model.branch(cx, branching, is_waiting))
+    #[inline(never)]
+    pub fn notify(&mut self, slot: u32, notice: Notice) -> Next {
+        self.step_state().0.with_model(slot, |model, cx| model.notify(cx, notice))
+    }
+
+    pub fn reseed(&mut self, slot: u32, stream: u64) {
+        self.models.header(slot).stream.set(stream);
+        _ = self.notify(slot, Notice::NewSeed);
     }
 
     /// Calls a model's transition function. The caller counts and ends the transition.

@@ -11,7 +11,8 @@ pub enum Subject {
     RestartedTimer { kind: u16 },
     LostMessage,
     ExcessiveChance,
-    KeptState { kind: u16 },
+    KeptState { kind: u16, parameter: usize },
+    OpaqueStatistic { variable: &'static str },
     OverriddenChange { setting: usize },
 }
 
@@ -30,6 +31,15 @@ impl Warnings {
         if self.given.insert(subject) {
             self.untaken.push(text);
         }
+    }
+
+    /// Counts the subject as given, for one that is costly to look into. Returns whether it is new.
+    pub fn is_first_look(&mut self, subject: Subject) -> bool {
+        self.given.insert(subject)
+    }
+
+    pub fn add(&mut self, text: String) {
+        self.untaken.push(text);
     }
 
     pub fn take(&mut self) -> Vec<String> {

@@ -303,6 +303,11 @@ impl Structure {
                 }
             }
             Operation::Select(order) => self.find_mut(scope).order = order.clone(),
+            Operation::SetParameter(name, value) => {
+                let atom = self.find_mut(self.component(requester, scope, name)?.number).atom.as_mut();
+                let atom = atom.filter(|atom| atom.kind != crate::plan::Kind::Misfit);
+                atom.ok_or(Impossible("no such parameter"))?.actor.bias = *value;
+            }
         }
         Ok(())
     }
