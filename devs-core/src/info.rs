@@ -67,8 +67,14 @@ pub fn message_named(messages: &[MessageEntry], name: &str) -> Result<u16, Strin
     })
 }
 
-pub fn has_executives(models: &[ModelEntry]) -> bool {
-    models.iter().any(|entry| matches!(entry.info.shape, Shape::Atomic { has_executive: true }))
+pub const fn has_executives(mut models: &[ModelEntry]) -> bool {
+    while let [model, later_models @ ..] = models {
+        if matches!(model.info.shape, Shape::Atomic { has_executive: true }) {
+            return true;
+        }
+        models = later_models;
+    }
+    false
 }
 
 /// The places in `models` of a family's members; none for any other model.
@@ -90,6 +96,11 @@ pub struct ModelInfo {
 }
 
 impl ModelInfo {
+    /// Inputs come first, so that one is then the port 0.
+    pub const fn has_one_input(&self) -> bool {
+        matches!(self.ports, [_] | [_, PortInfo { direction: Direction::Output, .. }, ..])
+    }
+
     pub const fn has_arrays(&self) -> bool {
         let mut ports = self.ports;
         while let [port, rest @ ..] = ports {

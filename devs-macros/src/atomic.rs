@@ -143,6 +143,9 @@ fn atomic_impl(declaration: &Declaration, ports: &Ports) -> TokenStream {
             }
         }
     });
+    let plain_inputs =
+        ports.iter().filter(|(_, port)| matches!(port.kind, Kind::Input) && port.count.is_none());
+    let plain_inputs = plain_inputs.map(|(_, port)| &port.field.ident);
     let receive = quote!(match __payload { #(#receivers,)* _ => {} });
     let receive = match ports.arrays().next() {
         None => quote!(#[inline(always)] fn receive(&mut self, __payload: #payload) { #receive }),
@@ -162,6 +165,11 @@ fn atomic_impl(declaration: &Declaration, ports: &Ports) -> TokenStream {
             fn discard_input(&mut self) {
                 #mentions
                 #(self.#bags.discard();)*
+            }
+
+            #[inline(always)]
+            fn has_no_queues(&self) -> ::core::primitive::bool {
+                true #(& self.#plain_inputs.has_no_queue())*
             }
 
             #feed_through

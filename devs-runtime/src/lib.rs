@@ -76,11 +76,14 @@ pub mod __private {
     pub use crate::modelling::coupled::*;
     pub use crate::modelling::dispatch::*;
     pub use crate::modelling::feed::*;
+    pub use crate::modelling::held::{Boxed, Holder, room_in_slot};
     pub use crate::modelling::kinds::{Blueprint, Body, fill_any};
     pub use crate::modelling::leader::{Lead, Leader};
     pub use crate::modelling::object::{Heading, MaybePatch, NoPatch, changed, present};
     pub use crate::modelling::payload::{Fork, Leaf, Left, NoPorts, Payload, Right};
     pub use crate::modelling::process::crossing;
+    pub use crate::modelling::sending::{OnPort, Outlets, Overflow, Sent};
+    pub use crate::modelling::shared_call::SharedCall;
     pub use crate::outside::partner::{Attachment, Inlet, Parcel, Partner, hand_over};
     pub use crate::outside::remote::{Birth, PartPlan, Placement, Plan, RemoteModel, Report, Task};
     pub use devs_core::errors::failure::{cite, cite_with, guard, is_guarded, note_panic_place};

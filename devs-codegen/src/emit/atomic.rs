@@ -99,16 +99,15 @@ impl<'a> Emitter<'a> {
         }
     }
 
-    /// Whether a call would cost about as much as the model's code. The kernel calls from several
-    /// places, so with many kinds the copies would slow the build down.
+    /// Whether a call would cost about as much as the model's code. `kinds!` limits how many kinds
+    /// the kernel's loops hold copies of.
     fn is_brief(&self, atomic: &Atomic) -> bool {
-        const FEW_KINDS: usize = 8;
         const FEW_BYTES: usize = 160;
         let sent = atomic.rules.iter().flat_map(|rule| &rule.sends).flat_map(|send| &send.value);
         let lasts = atomic.phases.iter().flat_map(|phase| &phase.lasts);
         let snippets = atomic.rules.iter().flat_map(Rule::transition_snippets).chain(sent).chain(lasts);
         let steps = || atomic.rules.iter().flat_map(|rule| &rule.steps);
-        self.symbols.document.models.iter().filter(|model| model.is_atomic()).nth(FEW_KINDS).is_none()
+        !self.is_grouped
             && steps().all(|step| matches!(step, Step::Do { .. }))
             && snippets.map(|snippet| snippet.text.len()).sum::<usize>() + 10 * atomic.rules.len()
                 <= FEW_BYTES

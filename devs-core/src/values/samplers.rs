@@ -25,18 +25,30 @@ impl Random<'_> {
     }
 
     /// With mean 1, by the ziggurat method.
-    #[inline]
+    #[inline(always)]
     pub(super) fn standard_exponential(&self) -> f64 {
+        let (x, layer) = self.exponential_point();
+        if x < EXPONENTIAL[layer + 1] { x } else { self.exponential_beyond_edge(x, layer) }
+    }
+
+    #[inline(always)]
+    fn exponential_point(&self) -> (f64, usize) {
+        let word = self.word();
+        let layer = usize::from(word as u8);
+        (open_unit(word) * EXPONENTIAL[layer], layer)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn exponential_beyond_edge(self, mut x: f64, mut layer: usize) -> f64 {
         loop {
-            let word = self.word();
-            let layer = usize::from(word as u8);
             let edges = (EXPONENTIAL[layer], EXPONENTIAL[layer + 1]);
-            let x = open_unit(word) * edges.0;
             if x < edges.1 || layer > 0 && self.is_under(x, edges, |x| libm::exp(-x)) {
                 return x;
             } else if layer == 0 {
                 return edges.1 - libm::log(self.unit());
             }
+            (x, layer) = self.exponential_point();
         }
     }
 

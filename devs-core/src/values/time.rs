@@ -61,6 +61,12 @@ pub struct Clock {
     divisor: f64,
 }
 
+#[cold]
+#[inline(never)]
+fn late_as_float(ticks: Tick) -> f64 {
+    ticks as f64
+}
+
 impl Clock {
     pub const NANO: Self = Self { exponent: -9, ticks_per_unit: 1e9, multiplier: 1.0, divisor: 1e9 };
 
@@ -81,7 +87,9 @@ impl Clock {
 
     #[inline]
     pub fn time(&self, ticks: Tick) -> f64 {
-        ticks as f64 * self.multiplier / self.divisor
+        // The same float, but processors have an instruction only for signed numbers.
+        let ticks = if ticks < 1 << 63 { ticks as i64 as f64 } else { late_as_float(ticks) };
+        ticks * self.multiplier / self.divisor
     }
 
     /// The instant `span` after `from`, to the nearest tick; `None` if `span` is NaN or negative.

@@ -1,6 +1,7 @@
 //! `kinds!`: the enums, and the `match`es that dispatch through them.
 
 mod controls;
+mod dispatch;
 mod messages;
 mod models;
 mod syntax;

@@ -5,13 +5,10 @@ use quote::{format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
 
 use super::syntax::{Entry, Lists};
-use super::{Part, Variants, enum_lints};
+use super::{Part, Variants, dispatch, enum_lints};
 use crate::errors::Errors;
 use crate::options::Options;
 use crate::types::{compact, split};
-
-/// Up to this many atomic models, all their code goes into the step's loop.
-const INLINED_MODELS: usize = 24;
 
 /// The table of models by name, and the impls of `Has`.
 #[derive(Default)]
@@ -73,11 +70,20 @@ pub fn expand(lists: &Lists, errors: &mut Errors) -> Part {
         Variants::new(&lists.families, errors),
     );
     let mut table = Table::default();
+    let room = format_ident!("__{ident}Room");
+    let holder = |ty| {
+        let is_boxed = quote!({ ::core::mem::size_of::<#ty>() > #room });
+        quote!(<::devs_runtime::__private::Boxed<#is_boxed> as ::devs_runtime::__private::Holder<#ty>>)
+    };
     for (entry, name) in atomic.entries.iter().zip(&atomic.names) {
+        let holder = holder(&entry.ty);
         table.add(
             lists,
             entry,
-            (quote!(Atomic(Self::#name(__model))), quote!(Atomic(Self::#name(__model)) => __model)),
+            (
+                quote!(Atomic(Self::#name(#holder::hold(__model)))),
+                quote!(Atomic(Self::#name(__model)) => #holder::release(__model)),
+            ),
             errors,
         );
     }
@@ -111,12 +117,16 @@ pub fn expand(lists: &Lists, errors: &mut Errors) -> Part {
         (&atomic.names, &atomic.types, &coupled.names, &coupled.types);
     // A tag of its own is quicker to read than one that hides in a field, and worth a word if it is read.
     let tag = (atomic_names.len() > 1).then(|| quote!(#[repr(u16)]));
+    let holders = atomic_types.iter().map(|ty| holder(ty));
     let items = quote! {
+        #[allow(dead_code, non_upper_case_globals)]
+        const #room: ::core::primitive::usize = ::devs_runtime::__private::room_in_slot(&[#(::core::mem::size_of::<#atomic_types>()),*]);
+
         #(#attributes)*
         #tag
         #lints
         #visibility enum #ident {
-            #(#[doc(hidden)] #atomic_names(#atomic_types),)*
+            #(#[doc(hidden)] #atomic_names(#holders::Held),)*
             #[doc(hidden)]
             Vacant,
         }
@@ -129,7 +139,7 @@ pub fn expand(lists: &Lists, errors: &mut Errors) -> Part {
 
         #(#impls)*
     };
-    let dispatch = atomic_dispatch(&atomic);
+    let dispatch = dispatch::expand(&atomic);
     let members = quote! {
         type Coupled = #coupled_enum;
 
@@ -163,54 +173,4 @@ pub fn expand(lists: &Lists, errors: &mut Errors) -> Part {
         }
     };
     Part { items, members }
-}
-
-fn atomic_dispatch(Variants { names, types, .. }: &Variants) -> TokenStream {
-    let inline =
-        if names.len() <= INLINED_MODELS { quote!(#[inline(always)]) } else { quote!(#[inline(never)]) };
-    let each = |method: &str, arguments: TokenStream, vacant: TokenStream| {
-        let method = format_ident!("{method}");
-        quote!(match self {
-            #(Self::#names(__model) => ::devs_runtime::__private::Dispatch::#method(::devs_runtime::__private::atomic::<Self, #types>(), __model, #arguments),)*
-            Self::Vacant => #vacant,
-        })
-    };
-    let none = || quote!(::core::option::Option::None);
-    let init = each("init", quote!(__cx), quote!(()));
-    let output = each("output", quote!(__cx, __sent), quote!(()));
-    let receive = each("receive", quote!(__port, __message), quote!(()));
-    let transition = each("transition", quote!(__cause, __cx), quote!(::devs_runtime::Next::NEVER));
-    let feed_through = each("feed_through", quote!(__port, __message, __cx, __sent), quote!(()));
-    let synchronised = each("synchronised", quote!(__port, __cx), none());
-    let executive = each("executive", quote!(), none());
-    let leader = each("leader", quote!(), none());
-    let final_report = each("final_report", quote!(__is_exhausted), none());
-    let notify = each("notify", quote!(__cx, __notice), quote!(::devs_runtime::Next::NEVER));
-    let inspect = quote!(match self { #(Self::#names(__model) => ::core::option::Option::Some(__model),)* Self::Vacant => ::core::option::Option::None });
-    let (context, sent) =
-        (quote!(&::devs_runtime::Context), quote!(&mut ::devs_runtime::__private::Sent<Self>));
-    let take_input = (names.len() <= INLINED_MODELS).then(|| {
-        let arms = each("take_input", quote!(__port, __message, __cx), quote!(::devs_runtime::Next::NEVER));
-        quote!(#inline fn take_input(&mut self, __port: ::core::primitive::u16, __message: Self::Message, __cx: #context) -> ::devs_runtime::Next { #arms })
-    });
-    quote! {
-        #take_input
-        fn init(&mut self, __cx: #context) { #init }
-        #inline
-        fn output(&self, __cx: #context, __sent: #sent) { #output }
-        #inline
-        fn receive(&mut self, __port: ::core::primitive::u16, __message: Self::Message) { #receive }
-        #inline
-        fn transition(&mut self, __cause: ::devs_runtime::Cause, __cx: #context) -> ::devs_runtime::Next { #transition }
-        fn feed_through(&self, __port: ::core::primitive::u16, __message: Self::Message, __cx: #context, __sent: #sent) { #feed_through }
-        fn synchronised(&self, __port: ::core::primitive::u16, __cx: #context) -> ::core::option::Option<Self::Message> { #synchronised }
-        #[inline]
-        fn executive(&mut self) -> ::core::option::Option<&mut ::devs_runtime::Executive<Self>> { #executive }
-        #[inline]
-        fn leader(&mut self) -> ::core::option::Option<&mut dyn ::devs_runtime::__private::Leader> { #leader }
-        fn final_report(&self, __is_exhausted: ::core::primitive::bool) -> ::core::option::Option<::std::string::String> { #final_report }
-        fn notify(&mut self, __cx: #context, __notice: ::devs_runtime::__private::Notice) -> ::devs_runtime::Next { #notify }
-        fn inspect(&self) -> ::core::option::Option<&dyn ::devs_runtime::__private::Inspect> { #inspect }
-        fn inspect_mut(&mut self) -> ::core::option::Option<&mut dyn ::devs_runtime::__private::Inspect> { #inspect }
-    }
 }

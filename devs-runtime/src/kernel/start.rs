@@ -1,6 +1,6 @@
 //! All that is settled before a run, as the kernel takes it.
 
-use devs_core::info::{MessageEntry, ModelEntry, has_executives};
+use devs_core::info::{MessageEntry, ModelEntry};
 use devs_core::structure::{Catalog, Limits, Structure};
 use devs_core::values::given_time::GivenTime;
 use devs_core::values::time::Clock;
@@ -22,7 +22,7 @@ pub struct Start<K: Kinds> {
 impl<K: Kinds> Start<K> {
     /// Whether models may be added after the start.
     pub fn may_grow(&self) -> bool {
-        has_executives(K::MODELS) || !self.changes.is_empty() || self.options.is_open_ended
+        K::HAS_EXECUTIVES || !self.changes.is_empty() || self.options.is_open_ended
     }
 
     pub fn constants(&self) -> Constants {

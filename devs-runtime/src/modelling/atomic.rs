@@ -20,6 +20,10 @@ pub trait Atomic: Component + Inspect {
     #[doc(hidden)]
     fn discard_input(&mut self);
 
+    /// Whether all plain inputs are empty, and have never held two messages.
+    #[doc(hidden)]
+    fn has_no_queues(&self) -> bool;
+
     /// Answers a message on a feed-through port.
     #[doc(hidden)]
     fn feed_through(&self, _payload: Self::Payload, _cx: &Context, _out: &mut impl Outbox<Self>) {}

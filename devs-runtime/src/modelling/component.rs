@@ -23,6 +23,9 @@ pub trait Component: Default + Send + 'static {
     #[doc(hidden)]
     const HAS_ARRAYS: bool = Self::INFO.has_arrays();
 
+    #[doc(hidden)]
+    const HAS_ONE_INPUT: bool = Self::INFO.has_one_input();
+
     /// Where the ports of the array that is the declared port `port` lie.
     #[doc(hidden)]
     fn extent(&self, _port: u16) -> Extent {

@@ -50,6 +50,12 @@ impl<'a> Context<'a> {
         Self { clock, now, last: Cell::new(last), stream, place, asked: Cell::new(false) }
     }
 
+    /// A function that is not inlined needs its context in memory. With a copy, only its own caller pays.
+    #[inline(always)]
+    pub(crate) fn copy(&self) -> Self {
+        Self::new(self.clock, self.now, self.last.get(), self.stream, self.place)
+    }
+
     /// The simulated time.
     #[inline]
     pub fn now(&self) -> f64 {
@@ -132,7 +138,12 @@ impl<'a> Context<'a> {
     /// difference would be too, so this goes back to the tick that the value stands for.
     #[inline]
     pub(crate) fn time_since_stamp(&self, stamp: f64) -> f64 {
-        let tick = (self.now >= COARSE_FLOATS).then(|| self.clock.after(0, stamp)).flatten();
+        if self.now < COARSE_FLOATS { self.now() - stamp } else { self.copy().coarse_time_since(stamp) }
+    }
+
+    #[inline(never)]
+    fn coarse_time_since(&self, stamp: f64) -> f64 {
+        let tick = self.clock.after(0, stamp);
         match tick.filter(|&tick| tick <= self.now && self.clock.time(tick) == stamp && stamp < self.now()) {
             Some(tick) => self.time_since(tick),
             None => self.now() - stamp,

@@ -3,19 +3,19 @@
 //! Each arm starts with the same call for its type, so that the compiler reports a type that does
 //! not qualify once, and not in every arm.
 
-use std::ops::{Deref, DerefMut};
+use devs_core::structure::Hop;
 
 use super::array::locate;
-use super::atomic::{behave, sealed};
+use super::atomic::behave;
 use super::coupled::Compose;
 use super::kinds::Blueprint;
 use super::kinds::Kinds;
 use super::payload::Payload;
+use super::sending::{OnPort, Outlets, Overflow, Sending, Sent};
+use super::shared_call::SharedCall;
 use crate::control::rules::{Call, Governs, Injects, Rules};
 use crate::modelling::leader::Leader;
-use crate::{
-    Behavior, Cause, Component, Context, Control, Data, Executive, Next, Out, Port, Steering, Value,
-};
+use crate::{Behavior, Cause, Component, Context, Control, Data, Executive, Next, Steering, Value};
 use devs_core::values::data::{Variable, parse_data};
 
 /// Ties an atomic model to the kinds that it may ask for.
@@ -31,99 +31,29 @@ pub trait Asks<K: Kinds> {
     }
 }
 
-/// What one model sent, as port indexes and messages. The first stays in registers.
-pub struct Sent<'a, K: Kinds> {
-    pub(crate) first: Option<(u16, K::Message)>,
-    pub(crate) rest: &'a mut Overflow<K::Message>,
-}
-
-/// The messages that a model sent after its first.
-#[allow(missing_docs, reason = "it is for the kernel alone")]
-pub struct Overflow<M> {
-    messages: Vec<(u16, M)>,
-    pub most: u64,
-}
-
-impl<M> Overflow<M> {
-    pub fn new(most: u64) -> Self {
-        Self { messages: Vec::new(), most }
-    }
-
-    /// The limit is looked at only where the list must grow.
-    #[inline(always)]
-    fn push(&mut self, entry: (u16, M)) {
-        if self.messages.len() == self.messages.capacity() && self.messages.len() as u64 > self.most {
-            crate::fail(too_many_messages(self.most));
-        }
-        self.messages.push(entry);
-    }
-}
-
-impl<M> Default for Overflow<M> {
-    fn default() -> Self {
-        Self::new(u64::MAX)
-    }
-}
-
-impl<M> Deref for Overflow<M> {
-    type Target = Vec<(u16, M)>;
-
-    fn deref(&self) -> &Self::Target {
-        &self.messages
-    }
-}
-
-impl<M> DerefMut for Overflow<M> {
-    fn deref_mut(&mut self) -> &mut Self::Target {
-        &mut self.messages
-    }
-}
-
-#[cold]
-pub(crate) fn too_many_messages(most: u64) -> String {
-    format!(
-        "more than {most} messages at one instant; do they multiply in a loop? `--max-messages` moves the limit"
-    )
-}
-
-struct Sending<'a, 'b, K: Kinds, M> {
-    model: &'a M,
-    sent: &'a mut Sent<'b, K>,
-    cx: &'a Context<'a>,
-}
-
-impl<K: Kinds, M: Component<Payload: Payload<K>>> sealed::Collect<M> for Sending<'_, '_, K, M> {
-    #[inline(always)]
-    fn collect(&mut self, port: u16, payload: M::Payload) {
-        let entry = (port, payload.into_message());
-        if self.sent.first.is_none() {
-            self.sent.first = Some(entry);
-        } else {
-            self.sent.rest.push(entry);
-        }
-    }
-
-    fn sender(&self) -> u64 {
-        self.cx.number()
-    }
-
-    #[inline(always)]
-    fn index_of<T>(&self, port: Port<M, T, Out>) -> u16 {
-        port.index_in(self.model)
-    }
+/// What a model has done at its timeout on the fast path.
+pub struct Timeout<'r, K: Kinds> {
+    pub first: Option<OnPort<K>>,
+    /// Set if it has made its transition too, with the hops of that message.
+    pub direct: Option<(Next, &'r [Hop])>,
 }
 
 /// An atomic model in terms of the message enum of `K`.
 pub trait Dispatch<K: Kinds, M>: Copy {
     fn init(self, model: &mut M, cx: &Context);
-    fn output(self, model: &M, cx: &Context, sent: &mut Sent<K>);
+    fn output(self, model: &M, cx: &Context, rest: &mut Overflow<K::Message>) -> Option<OnPort<K>>;
     fn receive(self, model: &mut M, port: u16, message: K::Message);
     fn transition(self, model: &mut M, cause: Cause, cx: &Context) -> Next;
-    #[inline(always)]
-    fn take_input(self, model: &mut M, port: u16, message: K::Message, cx: &Context) -> Next {
-        self.receive(model, port, message);
-        self.transition(model, Cause::External, cx)
-    }
+    fn time_out<'r>(
+        self,
+        model: &mut M,
+        cx: &Context,
+        rest: &mut Overflow<K::Message>,
+        outlets: Outlets<'_, 'r>,
+    ) -> Timeout<'r, K>;
+    fn has_no_queues(self, model: &M) -> bool;
+    fn take_input(self, model: &mut M, port: u16, message: K::Message, cx: &Context) -> Next;
+    fn call(self, model: &mut M, call: &mut SharedCall<K>, cx: &Context) -> Next;
     fn feed_through(self, model: &M, port: u16, message: K::Message, cx: &Context, sent: &mut Sent<K>);
     fn synchronised(self, model: &M, port: u16, cx: &Context) -> Option<K::Message>;
     fn executive(self, model: &mut M) -> Option<&mut Executive<K>>;
@@ -161,8 +91,10 @@ impl<K: Kinds, M: Behavior + Asks<K> + Component<Payload: Payload<K>>> Dispatch<
     }
 
     #[inline(always)]
-    fn output(self, model: &M, cx: &Context, sent: &mut Sent<K>) {
-        model.output(cx, &mut Sending { model, sent, cx });
+    fn output(self, model: &M, cx: &Context, rest: &mut Overflow<K::Message>) -> Option<OnPort<K>> {
+        let (mut sent, cx) = (Sent::<K>::new(rest), &cx.copy());
+        model.output(cx, &mut Sending { model, sent: &mut sent, cx });
+        sent.first
     }
 
     #[inline(always)]
@@ -172,18 +104,61 @@ impl<K: Kinds, M: Behavior + Asks<K> + Component<Payload: Payload<K>>> Dispatch<
             if let Some(payload) = Payload::from_message(declared, message) {
                 model.receive_at(payload, element);
             }
-        } else if let Some(payload) = Payload::from_message(port, message) {
+        } else if let Some(payload) = Payload::from_message(if M::HAS_ONE_INPUT { 0 } else { port }, message)
+        {
             model.receive(payload);
         }
     }
 
     #[inline(always)]
     fn transition(self, model: &mut M, cause: Cause, cx: &Context) -> Next {
-        let next = behave(model, cause, cx);
+        let next = behave(model, cause, &cx.copy());
         if model.executive().is_some_and(|executive| executive.has_requests()) {
             cx.asked.set(true);
         }
         next
+    }
+
+    #[inline(always)]
+    fn time_out<'r>(
+        self,
+        model: &mut M,
+        cx: &Context,
+        rest: &mut Overflow<K::Message>,
+        mut outlets: Outlets<'_, 'r>,
+    ) -> Timeout<'r, K> {
+        let (mut sent, own) = (Sent::<K>::new(rest), &cx.copy());
+        model.output(own, &mut Sending { model, sent: &mut sent, cx: own });
+        let Some(hops) = outlets.direct_hops(&mut sent) else {
+            return Timeout { first: sent.first, direct: None };
+        };
+        let next = Dispatch::<K, M>::transition(self, model, Cause::Internal, cx).following(Cause::Internal);
+        Timeout { first: sent.first, direct: Some((next, hops)) }
+    }
+
+    #[inline(always)]
+    fn has_no_queues(self, model: &M) -> bool {
+        model.has_no_queues()
+    }
+
+    #[inline(always)]
+    fn take_input(self, model: &mut M, port: u16, message: K::Message, cx: &Context) -> Next {
+        Dispatch::<K, M>::receive(self, model, port, message);
+        Dispatch::<K, M>::transition(self, model, Cause::External, cx)
+    }
+
+    #[inline(always)]
+    fn call(self, model: &mut M, call: &mut SharedCall<K>, cx: &Context) -> Next {
+        if let Some(sent) = &mut call.sent {
+            let cx = &cx.copy();
+            model.output(cx, &mut Sending { model, sent, cx });
+            if !call.is_direct() {
+                return Next::IGNORE;
+            }
+        } else if let Some((port, message)) = call.input.take() {
+            Dispatch::<K, M>::receive(self, model, port, message);
+        }
+        Dispatch::<K, M>::transition(self, model, call.cause, cx)
     }
 
     #[inline]

@@ -3,12 +3,16 @@
 use std::any::Any;
 
 use super::coupled::Compose;
-use super::dispatch::{Notice, Sent};
+use super::dispatch::{Notice, Timeout};
 use super::object::Heading;
+use super::sending::{OnPort, Outlets, Overflow, Sent};
+use super::shared_call::SharedCall;
 use crate::control::rules::{Call, Governs};
 use crate::modelling::leader::Leader;
 use crate::{Cause, Context, Executive, Next, Steering, Value};
-use devs_core::info::{Inspect, MessageEntry, ModelEntry, has_synchronising_ports, member_kinds};
+use devs_core::info::{
+    Inspect, MessageEntry, ModelEntry, has_executives, has_synchronising_ports, member_kinds,
+};
 
 /// The enum that [`kinds!`](crate::kinds) declares: every model, control and message type that a
 /// simulation can hold.
@@ -34,6 +38,8 @@ pub trait Kinds: Sized + Send + 'static {
     const HAS_CONTROLS: bool;
     #[doc(hidden)]
     const HAS_SYNCHRONISING_PORTS: bool = has_synchronising_ports(Self::MODELS);
+    #[doc(hidden)]
+    const HAS_EXECUTIVES: bool = has_executives(Self::MODELS);
 
     /// A model with default values, by its place in `MODELS`.
     #[doc(hidden)]
@@ -41,19 +47,29 @@ pub trait Kinds: Sized + Send + 'static {
 
     #[doc(hidden)]
     fn init(&mut self, cx: &Context);
+    /// Returns the first message.
     #[doc(hidden)]
-    fn output(&self, cx: &Context, sent: &mut Sent<Self>);
+    fn output(&mut self, cx: &Context, rest: &mut Overflow<Self::Message>) -> Option<OnPort<Self>>;
     #[doc(hidden)]
     fn receive(&mut self, port: u16, message: Self::Message);
     #[doc(hidden)]
     fn transition(&mut self, cause: Cause, cx: &Context) -> Next;
-    /// Receives one message and makes the external transition. With few kinds, one `match` does both.
+    /// Sends, and makes the internal transition if the outlets are direct, with one `match`.
     #[doc(hidden)]
-    #[inline(always)]
-    fn take_input(&mut self, port: u16, message: Self::Message, cx: &Context) -> Next {
-        self.receive(port, message);
-        self.transition(Cause::External, cx)
-    }
+    fn time_out<'r>(
+        &mut self,
+        cx: &Context,
+        rest: &mut Overflow<Self::Message>,
+        outlets: Outlets<'_, 'r>,
+    ) -> Timeout<'r, Self>;
+    /// Receives one message and makes the external transition, with one `match`.
+    #[doc(hidden)]
+    fn take_input(&mut self, port: u16, message: Self::Message, cx: &Context) -> Next;
+    /// Any of these, out of line.
+    #[doc(hidden)]
+    fn call(&mut self, call: &mut SharedCall<Self>, cx: &Context) -> Next;
+    #[doc(hidden)]
+    fn receive_by_call(&mut self, port: u16, message: Self::Message);
     #[doc(hidden)]
     fn feed_through(&self, port: u16, message: Self::Message, cx: &Context, sent: &mut Sent<Self>);
     #[doc(hidden)]

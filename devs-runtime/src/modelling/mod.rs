@@ -10,6 +10,8 @@ pub mod coupled;
 pub mod dispatch;
 #[allow(missing_docs, reason = "parts of it are for generated code alone")]
 pub mod feed;
+#[allow(missing_docs, reason = "it is for generated code alone")]
+pub mod held;
 #[allow(missing_docs, reason = "parts of it are for generated code alone")]
 pub mod kinds;
 #[allow(missing_docs, reason = "it is for `devs-cosim` alone")]
@@ -20,4 +22,8 @@ pub mod object;
 pub mod payload;
 pub mod port;
 pub mod process;
+#[allow(missing_docs, reason = "it is for the kernel and generated code alone")]
+pub mod sending;
+#[allow(missing_docs, reason = "it is for generated code alone")]
+pub mod shared_call;
 pub(crate) mod timed;

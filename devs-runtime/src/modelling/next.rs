@@ -37,18 +37,19 @@ impl Next {
     pub const IGNORE: Self = Self { plan: 0, word: f64::INFINITY.to_bits() };
 
     /// After this much time, rounded to the nearest tick. Infinity means never.
-    #[inline]
+    #[inline(always)]
     pub const fn after(advance: f64) -> Self {
-        let when = if advance == 0.0 {
-            NOW
-        } else if advance == f64::INFINITY {
-            0
+        const PLAN: u8 = RESETS_ELAPSED | SCHEDULED;
+        let word = advance.to_bits();
+        // One comparison tells a number that is finite and above 0.
+        if word.wrapping_sub(1) < f64::INFINITY.to_bits() - 1 {
+            return Self { plan: PLAN | LATER, word };
+        }
+        std::hint::cold_path();
+        if advance == 0.0 {
+            Self { plan: PLAN | NOW, word: 0 }
         } else {
-            LATER
-        };
-        Self {
-            plan: RESETS_ELAPSED | SCHEDULED | when,
-            word: if when == NOW { 0 } else { advance.to_bits() },
+            Self { plan: if advance == f64::INFINITY { PLAN } else { PLAN | LATER }, word }
         }
     }
 
@@ -56,9 +57,11 @@ impl Next {
     #[inline]
     pub(crate) fn at_tick(tick: Tick, now: Tick, is_whole: bool) -> Self {
         let next = match tick {
+            _ if tick > now && tick != NEVER => {
+                Self { plan: RESETS_ELAPSED | SCHEDULED | LATER | AT_TICK, word: tick }
+            }
             NEVER => Self::NEVER,
-            _ if tick <= now => Self::after(0.0),
-            _ => Self { plan: RESETS_ELAPSED | SCHEDULED | LATER | AT_TICK, word: tick },
+            _ => Self::after(0.0),
         };
         Self { plan: next.plan | if is_whole { 0 } else { PARTIAL }, ..next }
     }
@@ -72,13 +75,13 @@ impl Next {
     /// ```
     #[inline]
     pub const fn then(self, later: Self) -> Self {
-        if later.is_scheduled() || !self.resets_elapsed_time() { later } else { self }
+        if later.is_scheduled() { later } else { Self { plan: self.plan | later.plan, ..self } }
     }
 
     /// After a timeout or at the start there is no schedule to keep, so `KEEP` means passive.
     #[inline(always)]
     pub(crate) fn following(self, cause: Cause) -> Self {
-        if cause == Cause::External { self } else { Self::NEVER.then(self) }
+        if cause == Cause::External { self } else { Self { plan: self.plan | Self::NEVER.plan, ..self } }
     }
 
     /// Whether this sets a new schedule, as opposed to keeping the old one.

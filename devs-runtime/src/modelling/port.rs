@@ -1,7 +1,6 @@
 //! Port fields, and the constants that name them.
 
 use std::borrow::Cow;
-use std::collections::VecDeque;
 use std::fmt;
 use std::marker::PhantomData;
 
@@ -107,8 +106,14 @@ pub struct Input<T = ()>(Bag<T>);
 enum Bag<T> {
     Empty,
     One(T),
-    #[allow(clippy::box_collection, reason = "one word instead of four in every model")]
-    Queue(Box<VecDeque<T>>),
+    Queue(Box<Queue<T>>),
+}
+
+/// A bag is filled, read and cleared in turn, so it needs no ring.
+#[derive(Clone, Debug)]
+struct Queue<T> {
+    messages: Vec<Option<T>>,
+    taken: usize,
 }
 
 impl<T> Default for Input<T> {
@@ -124,7 +129,11 @@ impl<T> Input<T> {
     pub fn pop(&mut self) -> Option<T> {
         match &mut self.0 {
             Bag::Empty => None,
-            Bag::Queue(queue) => queue.pop_front(),
+            Bag::Queue(queue) => {
+                let place = queue.messages.get_mut(queue.taken)?;
+                queue.taken += 1;
+                place.take()
+            }
             Bag::One(_) => match std::mem::replace(&mut self.0, Bag::Empty) {
                 Bag::One(message) => Some(message),
                 Bag::Empty | Bag::Queue(_) => None,
@@ -140,12 +149,12 @@ impl<T> Input<T> {
 
     /// Looks at the messages, in order.
     pub fn iter(&self) -> impl Iterator<Item = &T> {
-        let (front, back) = match &self.0 {
-            Bag::Empty => (&[][..], &[][..]),
-            Bag::One(message) => (std::slice::from_ref(message), &[][..]),
-            Bag::Queue(queue) => queue.as_slices(),
+        let (only, queued) = match &self.0 {
+            Bag::Empty => (None, &[][..]),
+            Bag::One(message) => (Some(message), &[][..]),
+            Bag::Queue(queue) => (None, &queue.messages[queue.taken..]),
         };
-        front.iter().chain(back)
+        only.into_iter().chain(queued.iter().flatten())
     }
 
     /// How many messages wait.
@@ -154,7 +163,7 @@ impl<T> Input<T> {
         match &self.0 {
             Bag::Empty => 0,
             Bag::One(_) => 1,
-            Bag::Queue(queue) => queue.len(),
+            Bag::Queue(queue) => queue.messages.len() - queue.taken,
         }
     }
 
@@ -170,14 +179,21 @@ impl<T> Input<T> {
         match &mut self.0 {
             // Forgetting the empty bag spares the code that would drop a full one.
             Bag::Empty => std::mem::forget(std::mem::replace(&mut self.0, Bag::One(message))),
-            Bag::Queue(queue) => queue.push_back(message),
+            Bag::Queue(queue) => queue.messages.push(Some(message)),
             Bag::One(_) => self.start_queue(message),
         }
     }
 
     #[cold]
     fn start_queue(&mut self, second: T) {
-        self.0 = Bag::Queue(Box::new(self.pop().into_iter().chain([second]).collect()));
+        let messages = vec![self.pop(), Some(second)];
+        self.0 = Bag::Queue(Box::new(Queue { messages, taken: 0 }));
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn has_no_queue(&self) -> bool {
+        matches!(self.0, Bag::Empty)
     }
 
     #[doc(hidden)]
@@ -186,7 +202,10 @@ impl<T> Input<T> {
         match &mut self.0 {
             Bag::Empty => {}
             Bag::One(_) => drop(self.pop()),
-            Bag::Queue(queue) => queue.clear(),
+            Bag::Queue(queue) => {
+                queue.messages.clear();
+                queue.taken = 0;
+            }
         }
     }
 }

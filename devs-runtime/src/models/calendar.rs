@@ -27,34 +27,47 @@ impl<T> Default for Calendar<T> {
 }
 
 impl<T> Calendar<T> {
+    #[inline(always)]
     pub fn len(&self) -> u64 {
         (self.in_order.len() + self.others.len()) as u64
     }
 
     /// `span` is 0 or more.
+    #[inline(always)]
     pub fn add(&mut self, span: f64, item: T, cx: &Context) {
         (self.arrivals, self.has_fresh_item) = (self.arrivals + 1, true);
         let entry = Entry { tick: cx.tick_after(span).unwrap_or(NEVER), number: self.arrivals, item };
         match self.in_order.back() {
-            Some(last) if *last > entry => self.others.push(Reverse(entry)),
+            Some(last) if last.tick > entry.tick => self.add_out_of_order(entry),
             _ => self.in_order.push_back(entry),
         }
     }
 
-    /// The items that leave first.
-    pub fn due(&self) -> impl Iterator<Item = &T> {
-        let first = self.in_order.front().map(|entry| entry.tick);
-        self.in_order.iter().take_while(move |entry| Some(entry.tick) == first).map(|entry| &entry.item)
+    #[inline(never)]
+    fn add_out_of_order(&mut self, entry: Entry<T>) {
+        self.others.push(Reverse(entry));
+    }
+
+    /// The item at this place among those that leave first.
+    #[inline(always)]
+    pub fn due(&self, place: usize) -> Option<&T> {
+        let entry = self.in_order.get(place)?;
+        (place == 0 || entry.tick == self.in_order[0].tick).then_some(&entry.item)
     }
 
     /// Returns how many have left.
+    #[inline(always)]
     pub fn remove_due(&mut self) -> u64 {
-        let count = self.due().count();
-        self.in_order.drain(..count);
-        count as u64
+        let Some(first) = self.in_order.pop_front() else { return 0 };
+        let mut count = 1;
+        while self.in_order.pop_front_if(|entry| entry.tick == first.tick).is_some() {
+            count += 1;
+        }
+        count
     }
 
     /// The schedule for the items that leave first.
+    #[inline(always)]
     pub fn next(&mut self, cx: &Context) -> Next {
         if !self.others.is_empty() {
             self.bring_the_first_forward();
@@ -63,6 +76,7 @@ impl<T> Calendar<T> {
         self.in_order.front().map_or(Next::NEVER, |first| Next::at_tick(first.tick, cx.tick(), is_whole))
     }
 
+    #[inline(never)]
     fn bring_the_first_forward(&mut self) {
         let Some(first) = self.others.peek().map(|Reverse(entry)| entry.tick) else { return };
         if self.in_order.front().is_some_and(|front| front.tick < first) {

@@ -33,6 +33,7 @@ pub struct Delay<T: Clone + Send + 'static = Job> {
 }
 
 impl<T: Clone + Send + 'static> Delay<T> {
+    #[inline(always)]
     fn settle(&mut self, cx: &Context) -> Next {
         self.length = self.items.len();
         self.items.next(cx)
@@ -53,8 +54,9 @@ impl<T: Clone + Send + 'static> Behavior for Delay<T> {
         self.start(cx)
     }
 
+    #[inline(always)]
     fn output(&self, _: &Context, out: &mut impl Outbox<Self>) {
-        self.items.due().for_each(|item| out.send(Self::OUT, item.clone()));
+        (0..).map_while(|place| self.items.due(place)).for_each(|item| out.send(Self::OUT, item.clone()));
     }
 
     fn internal(&mut self, cx: &Context) -> Next {

@@ -66,18 +66,16 @@ impl<T: Clone + Send + 'static> Queue<T> {
         &self.occupancy
     }
 
+    #[inline(always)]
     fn next(&self) -> Next {
         if self.leaving.is_empty() && self.turned_away.is_empty() { Next::NEVER } else { Next::after(0.0) }
     }
 
-    fn meet_demand(&mut self, cx: &Context) {
-        while self.demand > 0 {
-            let next = if self.lifo { self.items.pop_back() } else { self.items.pop_front() };
-            let Some((arrival, item)) = next else { return };
-            self.demand -= 1;
-            self.wait.add(cx.time_since(arrival));
-            self.leaving.push(item);
-        }
+    #[inline(always)]
+    fn release(&mut self, item: T, wait: f64) {
+        self.demand -= 1;
+        self.wait.add(wait);
+        self.leaving.push(item);
     }
 }
 
@@ -95,32 +93,41 @@ impl<T: Clone + Send + 'static> Behavior for Queue<T> {
         self.next()
     }
 
+    #[inline(always)]
     fn output(&self, _: &Context, out: &mut impl Outbox<Self>) {
         self.leaving.iter().for_each(|item| out.send(Self::OUT, item.clone()));
         self.turned_away.iter().for_each(|item| out.send(Self::DROPPED, item.clone()));
     }
 
+    #[inline(always)]
     fn internal(&mut self, _: &Context) -> Next {
         self.leaving.clear();
         self.turned_away.clear();
         Next::NEVER
     }
 
+    #[inline(always)]
     fn external(&mut self, cx: &Context) -> Next {
         // Departures come first, so that an arrival of the same step finds their room.
         self.demand += self.ready.len() as u64;
-        self.meet_demand(cx);
+        while self.demand > 0
+            && let Some((arrival, item)) =
+                if self.lifo { self.items.pop_back() } else { self.items.pop_front() }
+        {
+            self.release(item, cx.time_since(arrival));
+        }
         while let Some(item) = self.r#in.pop() {
-            if self.demand > 0 || (self.items.len() as u64) < self.capacity {
+            if self.demand > 0 {
+                self.release(item, 0.0);
+            } else if (self.items.len() as u64) < self.capacity {
                 self.items.push_back((cx.tick(), item));
-                self.meet_demand(cx);
             } else {
                 self.lost += 1;
                 self.turned_away.push(item);
             }
         }
         self.length = self.items.len() as u64;
-        self.occupancy.set(cx.now(), self.length as f64);
+        self.occupancy.set(cx.now(), self.length as i64 as f64);
         self.next()
     }
 

@@ -85,18 +85,22 @@ impl<T: Clone + Send + 'static> Server<T> {
     }
 
     /// Whether its next timeout is for news that cannot wait, rather than the end of a service.
+    #[inline(always)]
     fn has_news(&self) -> bool {
         self.unannounced > 0 || !self.turned_away.is_empty()
     }
 
+    #[inline(always)]
     fn has_a_free_server(&self) -> bool {
         self.items.len() < self.servers.into()
     }
 
+    #[inline(always)]
     fn serve(&mut self, item: T, cx: &Context) {
         self.items.add(span::draw(self.service, self.variation, &self.distribution, cx), item, cx);
     }
 
+    #[cold]
     fn serve_those_waiting(&mut self, cx: &Context) {
         while self.has_a_free_server()
             && let Some(item) = self.waiting.pop_front()
@@ -105,11 +109,23 @@ impl<T: Clone + Send + 'static> Server<T> {
         }
     }
 
+    #[inline(never)]
+    fn keep_or_turn_away(&mut self, item: T, cx: &Context) {
+        let held = self.items.len() + self.waiting.len() as u64;
+        if held < self.places.into() && cx.is_coupled(Self::READY.index) {
+            self.waiting.push_back(item);
+        } else {
+            self.lost += 1;
+            self.turned_away.push(item);
+        }
+    }
+
+    #[inline(always)]
     fn settle(&mut self, cx: &Context) -> Next {
         self.busy = self.items.len();
         self.phase = if self.busy == 0 { Phase::Idle } else { Phase::Busy };
-        let on_duty = self.busy.max(self.servers.into());
-        self.utilisation.set(cx.now(), self.busy as f64 / on_duty as f64);
+        let busy = self.busy.min(self.servers.into()) as u32;
+        self.utilisation.set(cx.now(), f64::from(busy) / f64::from(self.servers));
         if self.has_news() { Next::after(0.0) } else { self.items.next(cx) }
     }
 }
@@ -143,20 +159,24 @@ impl<T: Clone + Send + 'static> Behavior for Server<T> {
         self.start(cx)
     }
 
+    #[inline(always)]
     fn output(&self, _: &Context, out: &mut impl Outbox<Self>) {
         if self.has_news() {
             (0..self.unannounced).for_each(|_| out.send(Self::READY, ()));
             self.turned_away.iter().for_each(|item| out.send(Self::DROPPED, item.clone()));
             return;
         }
-        for (item, earlier) in self.items.due().zip(0..) {
+        let mut earlier = 0;
+        while let Some(item) = self.items.due(earlier as usize) {
             out.send(Self::OUT, item.clone());
             if earlier >= self.places - self.servers {
                 out.send(Self::READY, ());
             }
+            earlier += 1;
         }
     }
 
+    #[inline(always)]
     fn internal(&mut self, cx: &Context) -> Next {
         if self.has_news() {
             self.unannounced = 0;
@@ -165,21 +185,20 @@ impl<T: Clone + Send + 'static> Behavior for Server<T> {
             let finished = self.items.remove_due();
             self.served += finished;
             self.places -= finished.min((self.places - self.servers).into()) as u32;
-            self.serve_those_waiting(cx);
+            if !self.waiting.is_empty() {
+                self.serve_those_waiting(cx);
+            }
         }
         self.settle(cx)
     }
 
+    #[inline(always)]
     fn external(&mut self, cx: &Context) -> Next {
         while let Some(item) = self.r#in.pop() {
-            let held = self.items.len() + self.waiting.len() as u64;
             if self.has_a_free_server() {
                 self.serve(item, cx);
-            } else if held < self.places.into() && cx.is_coupled(Self::READY.index) {
-                self.waiting.push_back(item);
             } else {
-                self.lost += 1;
-                self.turned_away.push(item);
+                self.keep_or_turn_away(item, cx);
             }
         }
         self.settle(cx)

@@ -39,6 +39,7 @@ impl Behavior for Sink {
         self.count = 0;
     }
 
+    #[inline(always)]
     fn external(&mut self, cx: &Context) -> Next {
         while let Some(job) = self.r#in.pop() {
             let time = cx.time_since_stamp(job.born);

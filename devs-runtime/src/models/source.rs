@@ -48,10 +48,12 @@ impl Source {
         self.count
     }
 
+    #[inline(always)]
     fn next_id(&self) -> u64 {
         self.earlier + self.count
     }
 
+    #[inline(always)]
     fn wait(&self, cx: &Context) -> Next {
         if self.next_id() >= self.limit {
             return Next::NEVER;
@@ -79,10 +81,12 @@ impl Behavior for Source {
         if is_waiting && self.next_id() < self.limit { Next::IGNORE } else { self.wait(cx) }
     }
 
+    #[inline(always)]
     fn output(&self, cx: &Context, out: &mut impl Outbox<Self>) {
         out.send(Self::OUT, Job { id: self.next_id(), born: cx.now() });
     }
 
+    #[inline(always)]
     fn internal(&mut self, cx: &Context) -> Next {
         self.count += 1;
         self.wait(cx)

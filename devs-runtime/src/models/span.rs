@@ -1,6 +1,6 @@
 //! Random times, given by their mean and variation, or by a distribution.
 
-use crate::{Context, Distribution, fail};
+use crate::{Context, Distribution, Random, fail};
 
 /// Stops the run unless the parameters make a time. `name` is that of the mean.
 pub(super) fn check(name: &str, mean: f64, variation: f64, distribution: &Distribution) {
@@ -17,10 +17,23 @@ pub(super) fn check(name: &str, mean: f64, variation: f64, distribution: &Distri
     }
 }
 
+#[inline(always)]
 pub(super) fn draw(mean: f64, variation: f64, distribution: &Distribution, cx: &Context) -> f64 {
+    if distribution.is_none() {
+        if variation == 0.0 {
+            return mean;
+        } else if variation == 1.0 && mean < f64::INFINITY {
+            return cx.rng().exponential(mean);
+        }
+    }
+    draw_any(mean, variation, distribution, cx.rng())
+}
+
+#[inline(never)]
+fn draw_any(mean: f64, variation: f64, distribution: &Distribution, rng: Random) -> f64 {
     let square = variation * variation;
     if !distribution.is_none() {
-        let time = cx.rng().draw(distribution);
+        let time = rng.draw(distribution);
         if time < 0.0 {
             fail(format_args!(
                 "`{distribution}` has given the negative time {time}; choose one that cannot, such as `lognormal`"
@@ -29,10 +42,8 @@ pub(super) fn draw(mean: f64, variation: f64, distribution: &Distribution, cx: &
         time
     } else if square < f64::MIN_POSITIVE || mean.is_infinite() {
         mean
-    } else if variation == 1.0 {
-        cx.rng().exponential(mean)
     } else if square.is_finite() {
-        mean * cx.rng().gamma_of(1.0 / square, square)
+        mean * rng.gamma_of(1.0 / square, square)
     } else {
         fail(format_args!("a `variation` of {variation} is too large"))
     }

@@ -71,7 +71,7 @@ impl Tally {
         // Welford's update keeps its digits when the mean dwarfs the deviation.
         self.count += 1;
         let distance = number - self.mean;
-        self.mean += distance / self.count as f64;
+        self.mean += distance / self.count as i64 as f64;
         self.squares += distance * (number - self.mean);
     }
 

@@ -5,8 +5,8 @@ use std::cell::Cell;
 use devs_core::info::{Extents, VariableInfo, carry_state};
 use devs_core::values::time::{Clock, Tick};
 
-use crate::modelling::dispatch::{Overflow, Sent};
 use crate::modelling::process::as_remote_model;
+use crate::modelling::sending::{Overflow, Sent};
 use crate::{Cause, Context, Kinds, Request};
 
 /// Makes the placement of all the parts of a run, given its resolution and its limit on messages.
@@ -110,10 +110,10 @@ impl<K: Kinds> RemoteModel<K> {
         most: u64,
     ) -> Vec<(u16, K::Message)> {
         let mut rest = Overflow::new(most);
-        let mut sent = Sent { first: None, rest: &mut rest };
+        let mut sent = Sent::new(&mut rest);
         self.run(clock, |model, cx| match fed {
             Some((port, message)) => model.feed_through(port, message, cx, &mut sent),
-            None => model.output(cx, &mut sent),
+            None => sent.first = model.output(cx, sent.rest),
         });
         sent.first.into_iter().chain(rest.drain(..)).collect()
     }

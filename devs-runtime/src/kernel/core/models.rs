@@ -4,8 +4,9 @@ use devs_core::info::Inspect;
 use devs_core::structure::NodeId;
 
 use super::slot::{Header, Slot};
-use crate::modelling::dispatch::Overflow;
 use crate::modelling::leader::Leader;
+use crate::modelling::sending::Overflow;
+use crate::modelling::shared_call::SharedCall;
 use crate::{Cause, Context, Kinds, Name, Next};
 
 /// The models of one simulation.
@@ -101,9 +102,9 @@ impl<K: Kinds> Models for Table<K> {
     }
 }
 
-/// The one copy of the models' transitions outside the loops of a step. As a free function it is
-/// compiled apart, so that an edit of a model does not recompile its callers.
-#[inline(never)]
+/// A transition outside the loops of a step. It holds none of the models' code, so an edit of a model
+/// does not recompile its callers.
+#[inline]
 pub fn transition_out_of_line<K: Kinds>(model: &mut K, cause: Cause, cx: &Context) -> Next {
-    model.transition(cause, cx).following(cause)
+    SharedCall::transition(model, cause, cx).following(cause)
 }

@@ -171,12 +171,16 @@ impl Schedule {
     #[inline(always)]
     pub fn tidy(&mut self, models: &mut [impl Scheduled]) {
         if self.tolerance < 0 {
+            std::hint::cold_path();
             self.sweep(models);
         }
     }
 
     #[inline(always)]
     fn put_near(&mut self, entry: Entry, now: Tick) {
+        if self.near.last().is_none_or(|next| next.tick >= entry.tick) {
+            return self.near.push(entry);
+        }
         self.near.push(entry);
         let near = &mut self.near[..];
         let mut place = near.len() - 1;

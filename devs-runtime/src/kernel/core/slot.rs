@@ -92,12 +92,17 @@ impl Header {
         (clock, now): (&Clock, Tick),
         schedule: &mut Schedule,
     ) -> Result<(), BadAdvance> {
-        if next.resets_elapsed_time() {
-            self.last = now;
+        if !next.is_scheduled() {
+            if next.resets_elapsed_time() {
+                self.last = now;
+            }
+            return Ok(());
         }
+        self.last = now;
         if next.is_later() {
             match next.tick(clock, now).map_err(|advance| BadAdvance { slot, advance })? {
                 tick if tick == now => {
+                    std::hint::cold_path();
                     schedule.rounded_to_zero = Some((now, slot));
                     self.make_due(slot, schedule);
                 }
@@ -105,7 +110,7 @@ impl Header {
             }
         } else if next.is_now() {
             self.make_due(slot, schedule);
-        } else if next.is_scheduled() {
+        } else {
             schedule.cancel(&mut self.deadline);
         }
         Ok(())

@@ -7,7 +7,8 @@ use devs_core::values::time::{Clock, Tick};
 use super::schedule::Schedule;
 use super::slot::{BadAdvance, Flags, Slot};
 use super::{Counts, Time, TypedCore};
-use crate::modelling::dispatch::{Overflow, Sent};
+use crate::modelling::dispatch::Timeout;
+use crate::modelling::sending::{Outlets, Overflow};
 use crate::{Cause, Context, Kinds, Next};
 
 /// More models than this do not fit in a processor's nearer caches.
@@ -16,7 +17,6 @@ const MANY_MODELS: usize = 1 << 13;
 pub struct StepState<'a, K: Kinds> {
     pub structure: &'a Structure,
     clock: &'a Clock,
-    now: Tick,
     time: &'a mut Time,
     slots: &'a mut [Slot<K>],
     schedule: &'a mut Schedule,
@@ -33,7 +33,6 @@ impl<K: Kinds> TypedCore<K> {
         let state = StepState {
             structure: &self.structure,
             clock: &self.clock,
-            now: self.time.now,
             time: &mut self.time,
             slots: &mut self.models.slots,
             schedule: &mut self.schedule,
@@ -46,7 +45,7 @@ impl<K: Kinds> TypedCore<K> {
     }
 }
 
-impl<K: Kinds> StepState<'_, K> {
+impl<'a, K: Kinds> StepState<'a, K> {
     #[inline(always)]
     pub fn steps(&self) -> u64 {
         self.counts.steps
@@ -61,10 +60,10 @@ impl<K: Kinds> StepState<'_, K> {
                 let routes = &self.structure.routes;
                 let prefetch = |schedule: &Schedule, slots: &[Slot<K>]| prefetch(schedule, slots, routes);
                 let (tick, slot) = self.schedule.take_single(limit, self.slots, prefetch)?;
-                (self.now, *self.time) = (tick, Time { now: tick, last_step: tick, steps_at_instant: 1 });
+                *self.time = Time { now: tick, last_step: tick, steps_at_instant: 1 };
                 slot
             }
-            [only] if self.now < limit && self.time.steps_at_instant < most_steps => {
+            [only] if self.time.now < limit && self.time.steps_at_instant < most_steps => {
                 self.schedule.due.clear();
                 self.time.steps_at_instant += 1;
                 self.slots[only as usize].header.flags.remove(Flags::IMMINENT);
@@ -81,11 +80,44 @@ impl<K: Kinds> StepState<'_, K> {
     pub fn output(&mut self, slot: u32) -> Option<(PortId, K::Message)> {
         *self.running_model = NodeId::leaf(slot);
         let (Slot { header, model }, place) =
-            (&self.slots[slot as usize], (self.structure, NodeId::leaf(slot)));
-        let mut sent = Sent { first: None, rest: self.overflow };
-        model
-            .output(&Context::new(self.clock, self.now, header.last, &header.stream, Some(place)), &mut sent);
-        sent.first.map(|(port, message)| (header.first_port.plus(port.into()), message))
+            (&mut self.slots[slot as usize], (self.structure, NodeId::leaf(slot)));
+        let cx = Context::new(self.clock, self.time.now, header.last, &header.stream, Some(place));
+        let first = model.output(&cx, self.overflow);
+        first.map(|(port, message)| (header.first_port.plus(port.into()), message))
+    }
+
+    /// The same, followed by the internal transition if all goes straight to different other models.
+    #[inline(always)]
+    pub fn time_out(&mut self, slot: u32) -> Timeout<'a, K> {
+        *self.running_model = NodeId::leaf(slot);
+        let (Slot { header, model }, place) =
+            (&mut self.slots[slot as usize], (self.structure, NodeId::leaf(slot)));
+        let cx = Context::new(self.clock, self.time.now, header.last, &header.stream, Some(place));
+        let Counts { messages, internal: transitions, .. } = self.counts;
+        let outlets = Outlets {
+            routes: &self.structure.routes,
+            slot,
+            first_port: header.first_port,
+            messages,
+            transitions,
+        };
+        let timeout = model.time_out(&cx, self.overflow, outlets);
+        if cx.asked.get() {
+            self.asking.push(slot);
+        }
+        timeout
+    }
+
+    /// The next message of a [direct](Self::time_out) sender, with its hops.
+    #[inline(always)]
+    pub fn next_direct(&mut self, slot: u32) -> Option<(&'a [Hop], K::Message)> {
+        let (port, message) = self.overflow.pop()?;
+        Some((self.structure.routes.distinct_receivers(self.port(slot, port), slot)?, message))
+    }
+
+    #[inline(always)]
+    pub fn port(&self, slot: u32, index: u16) -> PortId {
+        self.slots[slot as usize].header.first_port.plus(index.into())
     }
 
     #[inline(always)]
@@ -138,15 +170,12 @@ impl<K: Kinds> StepState<'_, K> {
         let Slot { header, model } = &mut self.slots[slot as usize];
         model.receive(port, message);
         let flags = header.flags;
-        header.flags = flags | Flags::RECEIVING;
-        if !flags.intersects(Flags::ACTIVE) {
-            active.push(slot);
+        if !flags.contains(Flags::RECEIVING) {
+            header.flags = flags | Flags::RECEIVING;
+            if !flags.contains(Flags::IMMINENT) {
+                active.push(slot);
+            }
         }
-    }
-
-    #[inline(always)]
-    pub fn count_messages(&mut self, messages: usize) {
-        self.counts.messages += messages as u64;
     }
 
     /// Lets a model change itself, and notes whether it asked for a structure change.
@@ -155,7 +184,7 @@ impl<K: Kinds> StepState<'_, K> {
         *self.running_model = NodeId::leaf(slot);
         let (Slot { header, model }, place) =
             (&mut self.slots[slot as usize], (self.structure, NodeId::leaf(slot)));
-        let cx = Context::new(self.clock, self.now, header.last, &header.stream, Some(place));
+        let cx = Context::new(self.clock, self.time.now, header.last, &header.stream, Some(place));
         let outcome = work(model, &cx);
         if cx.asked.get() {
             self.asking.push(slot);
@@ -192,14 +221,19 @@ impl<K: Kinds> StepState<'_, K> {
 
     #[inline(always)]
     pub fn end_transition(&mut self, slot: u32, next: Next) -> Result<(), BadAdvance> {
-        self.slots[slot as usize].header.end_transition(slot, next, (self.clock, self.now), self.schedule)
+        self.slots[slot as usize].header.end_transition(
+            slot,
+            next,
+            (self.clock, self.time.now),
+            self.schedule,
+        )
     }
 
     /// Returns whether a model has asked for a structure change.
     #[inline(always)]
     pub fn end_step(&mut self) -> bool {
         self.schedule.tidy(self.slots);
-        !self.asking.is_empty()
+        K::HAS_EXECUTIVES && !self.asking.is_empty()
     }
 }
 

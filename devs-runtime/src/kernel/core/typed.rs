@@ -9,7 +9,8 @@ use super::models::{Models, Table, transition_out_of_line};
 use super::schedule::Schedule;
 use super::slot::{Flags, Header, Slot};
 use super::{Counts, Time, TypedCore, Warnings};
-use crate::modelling::dispatch::{Notice, Overflow};
+use crate::modelling::dispatch::Notice;
+use crate::modelling::sending::Overflow;
 use crate::{Cause, Context, Kinds, Next};
 
 impl<K: Kinds> TypedCore<K> {

@@ -4,12 +4,8 @@ use devs_core::structure::{NodeId, PortId};
 use devs_core::values::time::Tick;
 
 use crate::kernel::core::Core;
-use crate::modelling::dispatch::too_many_messages;
+use crate::modelling::sending::too_many_messages;
 use crate::{Error, ErrorKind};
-
-/// A model that sends more messages than this in one step sends a burst. While all send fewer, the
-/// structure bounds the size of a step, so only bursts are counted.
-pub const FEW_MESSAGES: usize = 16;
 
 /// The deliveries that bursts have caused at one instant.
 #[derive(Default)]

@@ -6,7 +6,7 @@
 mod limits;
 
 use devs_core::structure::{Hop, ListId, PortId, RuleSet, Structure};
-use limits::{Bursts, FEW_MESSAGES, feed_through_cycle};
+use limits::{Bursts, feed_through_cycle};
 use rustc_hash::FxHashMap;
 
 use super::controls::{Controls, RuleRunner};
@@ -14,8 +14,8 @@ use super::core::{Flags, TypedCore};
 use super::events::Events;
 use super::external::External;
 use super::observe::Observers;
-use crate::modelling::dispatch::{Overflow, Sent};
 use crate::modelling::object::{Heading, Origin};
+use crate::modelling::sending::{FEW_MESSAGES, Overflow, Sent};
 use crate::{Emitted, Error, Kinds};
 
 pub struct Routing<K: Kinds> {
@@ -316,7 +316,7 @@ impl<K: Kinds> Router<'_, K> {
         let slot = owner.index() as u32;
         self.core.set_running_model(owner);
         // The sender's own later messages may still wait in the core's overflow, so this has its own.
-        let mut sent = Sent::<K> { first: None, rest: &mut self.routing.answers };
+        let mut sent = Sent::<K>::new(&mut self.routing.answers);
         if self.core.flags(slot).contains(Flags::REMOTE) {
             sent.rest.append(&mut self.external.pass_on(self.core, slot, port, message)?);
         } else {
