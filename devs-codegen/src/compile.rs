@@ -12,6 +12,7 @@ use crate::document::{Document, Operation};
 use crate::emit::native::NativeFiles;
 use crate::emit::output;
 use crate::emit::{Skeleton, SourceMap};
+use crate::python::{self, Interface, Python};
 use crate::resolve::symbols::Symbols;
 use crate::rust::stack::with_deep_stack;
 use crate::source::Sources;
@@ -64,12 +65,24 @@ pub struct Compiled {
 impl Job<'_> {
     /// Reads, checks and emits.
     pub fn compile(self) -> Result<Compiled, Error> {
-        with_deep_stack(|| self.stages(read::Files::Disk))
+        with_deep_stack(|| self.stages(read::Files::Disk, &[], |_, _| {}))
     }
 
     /// As [`compile`](Self::compile), from these names and texts. The model can reach no other file.
     pub fn compile_texts(self, files: &[(&str, &str)]) -> Result<Compiled, Error> {
-        with_deep_stack(|| self.stages(read::Files::Memory(files)))
+        with_deep_stack(|| self.stages(read::Files::Memory(files), &[], |_, _| {}))
+    }
+
+    /// As [`compile`](Self::compile), for the Python package.
+    pub fn compile_for(self, python: Python) -> Result<(Compiled, Interface), Error> {
+        with_deep_stack(|| {
+            let (files, mut interface) =
+                (python.text.map_or(read::Files::Disk, read::Files::Beside), Interface::default());
+            let compiled = self.stages(files, python.models, |symbols, sources| {
+                interface = Interface::new(symbols, sources)
+            })?;
+            Ok((compiled, interface))
+        })
     }
 
     /// What its binary would say to `--describe`, if the XML alone can tell.
@@ -98,12 +111,20 @@ impl Job<'_> {
         Some((symbols, words))
     }
 
-    fn stages(self, files: read::Files) -> Result<Compiled, Error> {
+    /// `inspect` is shown a document that has no errors.
+    fn stages(
+        self,
+        files: read::Files,
+        in_python: &[String],
+        inspect: impl FnOnce(&Symbols, &Sources),
+    ) -> Result<Compiled, Error> {
         let (mut sources, mut diagnostics) = (Sources::default(), Diagnostics::default());
         let mut document = read::read(self.model, files, &mut sources, &mut diagnostics);
         let emitted = document.as_mut().and_then(|document| {
             let foreseen = read::foreseen_operations(self.changes, &mut sources);
+            python::bind(in_python, document, &mut diagnostics);
             let (symbols, words) = self.check(document, &foreseen, &mut diagnostics)?;
+            inspect(&symbols, &sources);
             Some((emit::emit(&symbols, &words, self.embedded), NativeFiles::of(&symbols)))
         });
         diagnostics.tidy();

@@ -21,6 +21,7 @@ mod document;
 mod emit;
 mod language;
 mod prefix;
+mod python;
 mod read;
 mod resolve;
 mod rust;
@@ -47,6 +48,7 @@ pub mod __private {
     pub use crate::language::LANGUAGE;
     pub use crate::language::schema::xml_schema;
     pub use crate::prefix::{Scope, Scopes};
+    pub use crate::python::{Interface, Python};
     pub use crate::read::{identity, lock_file, neighbour, parse_xml};
     pub use crate::resolve::ready::{
         carries_jobs, is_ready_model, is_ready_type, ready_control_parameters, ready_controls, ready_models,

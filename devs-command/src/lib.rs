@@ -7,6 +7,7 @@ mod import;
 mod inspect;
 mod output;
 mod plot;
+mod python;
 mod repo;
 mod run;
 mod saved;
@@ -90,6 +91,8 @@ enum Command {
     Studio(studio::Options),
     #[command(name = studio::CHILD, hide = true)]
     StudioChild { file: PathBuf },
+    #[command(name = python::CHILD, hide = true)]
+    PythonChild,
     /// Keep, find, reuse and change models in a repository
     Repo(repo::Options),
     /// Turn a model of VLE, CD++ or SESM into model XML, and list what is left out
@@ -130,6 +133,7 @@ pub fn main(arguments: impl Iterator<Item = OsString>, restart: Option<Vec<OsStr
         Command::Draw { subject, picture } => inspect::draw(&subject, &picture),
         Command::Studio(options) => studio::studio(options, restart),
         Command::StudioChild { file } => studio::child(&file),
+        Command::PythonChild => python::child(),
         Command::Repo(options) => repo::repo(options),
         Command::Import(options) => import::import(&options),
         Command::Schema(options) => schema::schema(&options),

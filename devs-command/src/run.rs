@@ -82,13 +82,17 @@ pub fn sweep(file: &Path, flags: &[OsString]) -> Result<ExitCode> {
         return Ok(failure.report());
     }
     let binary = Cache::open()?.binary(file, &compiled, Profile::Quick)?;
-    // Two builds of one model may differ in their bytes, so the sources say which model it is.
-    let digest = Crate::for_cache(&compiled, String::new(), Runner::Full)?.digest()
-        + binary.included_state.as_deref().unwrap_or_default();
+    let digest = sources_digest(&compiled, &binary)?;
     let mut simulation = command(&binary, &sources_at_risk(&binary, &compiled, flags));
     saved::pass_digest(&mut simulation, &compiled, &changes);
     simulation.args(["sweep", "--sources", &digest]).args(flags);
     hand_over(simulation, SWEEP_USAGE).with_context(|| format!("cannot run {}", binary.path.display()))
+}
+
+/// Two builds of one model may differ in their bytes, so the sources tell a sweep which model it is.
+pub fn sources_digest(compiled: &Compiled, binary: &Binary) -> Result<String> {
+    let sources = Crate::for_cache(compiled, String::new(), Runner::Full)?;
+    Ok(sources.digest() + binary.included_state.as_deref().unwrap_or_default())
 }
 
 /// The flags that are the runner's own, and whether there were others, for `devs-cosim`.

@@ -28,10 +28,14 @@ pub fn all_change_files(flags: &[OsString]) -> Result<Vec<PathBuf>> {
 
 /// Lets the simulation notice that a saved run stems from other files. Their layout and tables do not count.
 pub fn pass_digest(simulation: &mut Command, compiled: &Compiled, changes: &[PathBuf]) {
+    simulation.env(MODEL_DIGEST, model_digest(compiled, changes));
+}
+
+pub fn model_digest(compiled: &Compiled, changes: &[PathBuf]) -> String {
     let is_code =
         |path: &&PathBuf| !changes.contains(path) && path.extension().is_none_or(|end| end != "csv");
     let digest = compiled.texts().filter(|(path, _)| is_code(path)).fold(0, |digest, (_, text)| {
         text.split_whitespace().fold(digest, |digest, word| combine(digest, hash_text(word)))
     });
-    simulation.env(MODEL_DIGEST, format!("{digest:016x}"));
+    format!("{digest:016x}")
 }

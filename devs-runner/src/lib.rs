@@ -22,6 +22,8 @@
 
 mod formats;
 mod process;
+#[cfg(feature = "python")]
+mod python;
 #[cfg(feature = "full")]
 mod remote;
 mod run;
@@ -62,6 +64,12 @@ pub mod __private {
         sweep::{command as sweep_flags, parse_given as parse_sweep_flags},
     };
 
+    /// For the Python package, and for the stand-ins of its atomic models.
+    #[cfg(feature = "python")]
+    pub mod python {
+        pub use crate::python::{Bags, Instance, tape};
+    }
+
     /// Whether a first argument asks for something other than one run.
     #[cfg(feature = "full")]
     pub fn is_mode(word: &crate::OsString) -> bool {
@@ -101,6 +109,8 @@ fn dispatch(model: &dyn Model, arguments: Vec<OsString>) -> ExitCode {
     let outcome = match arguments.get(1).and_then(|word| word.to_str()) {
         Some("sweep") => sweep::main(model, &arguments),
         Some(sweep::WORKER) => sweep::work(model),
+        #[cfg(feature = "python")]
+        Some(python::PYTHON) => python::main(model),
         Some(remote::REMOTE) => remote::main(model),
         _ => single::flags::main(model, &arguments),
     };

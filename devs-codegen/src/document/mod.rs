@@ -308,6 +308,8 @@ pub(crate) struct Atomic {
     /// Those of the phases, then those of the whole model: the order in which they are tried.
     pub rules: Vec<Rule>,
     pub flows: flows::Flows,
+    /// The Python package gives it its behaviour, and it has no phases or rules.
+    pub is_in_python: bool,
 }
 
 #[derive(Debug)]

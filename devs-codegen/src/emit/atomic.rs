@@ -91,6 +91,11 @@ impl<'a> Emitter<'a> {
         let machine = declared.unwrap_or_else(|| self.declare(id, atomic));
         self.is_brief = self.is_brief(atomic);
         self.inherent_methods(&machine);
+        if atomic.is_in_python {
+            self.python_behavior(&machine);
+            self.is_brief = false;
+            return;
+        }
         let start = self.code.text.len();
         self.behavior(&machine);
         self.is_brief = false;
@@ -216,6 +221,9 @@ impl<'a> Emitter<'a> {
                 "{visibility}{}: {devs}::Executive<{}>,",
                 names.changes_field, self.names.kinds
             ));
+        }
+        if machine.atomic.is_in_python {
+            self.python_field();
         }
         self.code.end(1);
     }

@@ -15,6 +15,7 @@ mod names;
 pub(crate) mod native;
 pub(crate) mod origins;
 pub(crate) mod output;
+mod python;
 mod skeleton;
 mod snippets;
 

@@ -12,6 +12,8 @@ use crate::source::{Sources, Span};
 #[derive(Clone, Copy)]
 pub(crate) enum Files<'a> {
     Disk,
+    /// On disk, but for the main file, which has this text.
+    Beside(&'a str),
     /// Names and texts.
     Memory(&'a [(&'a str, &'a str)]),
 }
@@ -20,7 +22,7 @@ impl Files<'_> {
     /// The file that `link` names in the file `holder`.
     pub fn locate(self, holder: &Path, link: &str) -> PathBuf {
         match self {
-            Self::Disk => neighbour(holder, link),
+            Self::Disk | Self::Beside(_) => neighbour(holder, link),
             Self::Memory(_) => link.into(),
         }
     }
@@ -29,10 +31,10 @@ impl Files<'_> {
     pub fn linked(self, path: &Path) -> Result<(String, Option<String>), String> {
         match self {
             // A pipe or a device may never end.
-            Self::Disk if path.exists() && !path.is_file() => {
+            Self::Disk | Self::Beside(_) if path.exists() && !path.is_file() => {
                 Err(format!("cannot read {}: it is not a regular file", path.display()))
             }
-            Self::Disk => read_text(path),
+            Self::Disk | Self::Beside(_) => read_text(path),
             Self::Memory(texts) => {
                 let found = texts.iter().find(|(name, _)| Path::new(name) == path);
                 let missing = || format!("the model has no file `{}`", path.display());

@@ -190,6 +190,7 @@ impl<'a> Reader<'a> {
         }
         let text = match (self.files, link) {
             (Files::Disk, None) => read_text(path),
+            (Files::Beside(text), None) => Ok((text.to_owned(), None)),
             (files, _) => files.linked(path),
         };
         let title = match text {

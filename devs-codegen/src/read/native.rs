@@ -31,7 +31,7 @@ impl Reader<'_> {
 
     fn exists(&self, link: &Text) -> bool {
         match self.files {
-            Files::Disk => self.locate(link).is_file(),
+            Files::Disk | Files::Beside(_) => self.locate(link).is_file(),
             Files::Memory(texts) => texts.iter().any(|(name, _)| *name == link.as_str()),
         }
     }

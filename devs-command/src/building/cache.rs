@@ -50,6 +50,8 @@ pub struct Order<'a> {
     full_runner: String,
     /// If that would do.
     lean: Option<Recipe>,
+    /// One without the Python mode, if `full` has that and it is not needed.
+    without_python: Option<Recipe>,
     passed_origins: String,
 }
 
@@ -112,9 +114,17 @@ impl Cache {
                 dependencies,
             })
         };
-        let (full, lean) =
-            (recipe(Runner::Full)?, (needed == Runner::Lean).then(|| recipe(Runner::Lean)).transpose()?);
-        let full_runner = digest([crate::CARRIED_HASH, profile.name(), &environment.digest]);
+        let runner_digest = |form| digest([crate::CARRIED_HASH, form, profile.name(), &environment.digest]);
+        // Once a cache has the Python mode compiled, the command and Python share each binary.
+        let has_python =
+            needed == Runner::Python || build_folder::has_compiled(&self.root, &runner_digest("python"));
+        let (full, full_runner) = match has_python {
+            true => (recipe(Runner::Python)?, runner_digest("python")),
+            false => (recipe(Runner::Full)?, runner_digest("full")),
+        };
+        let lean = (needed == Runner::Lean).then(|| recipe(Runner::Lean)).transpose()?;
+        let without_python =
+            (has_python && needed != Runner::Python).then(|| recipe(Runner::Full)).transpose()?;
         Ok(Order {
             cache: self,
             compiled,
@@ -123,6 +133,7 @@ impl Cache {
             full,
             full_runner,
             lean,
+            without_python,
             passed_origins,
         })
     }
@@ -144,7 +155,12 @@ impl Order<'_> {
     /// The binary, if it is there already.
     pub fn find(&self) -> Option<Binary> {
         let located = |recipe: &Recipe| self.locate(recipe, &Includes::load(&recipe.list));
-        [&self.full].into_iter().chain(&self.lean).map(located).find(|binary| mark_used(&binary.path))
+        [&self.full]
+            .into_iter()
+            .chain(&self.without_python)
+            .chain(&self.lean)
+            .map(located)
+            .find(|binary| mark_used(&binary.path))
     }
 
     fn locate(&self, recipe: &Recipe, includes: &Includes) -> Binary {
@@ -199,7 +215,7 @@ impl Order<'_> {
                     .with_context(|| format!("cannot write {}", binary.path.display()))?;
                 cache.evict(&binary.path);
                 // This only makes later builds quicker.
-                let runner = (recipe.runner == Runner::Full).then_some(full_runner);
+                let runner = (recipe.runner != Runner::Lean).then_some(full_runner);
                 let _ =
                     [dependencies].into_iter().chain(runner).try_for_each(|each| folder.note_compiled(each));
                 return Ok(binary);

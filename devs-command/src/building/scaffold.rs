@@ -71,6 +71,8 @@ pub enum Runner {
     /// One run that reads no files, and whose flags the `devs` command has read.
     Lean,
     Full,
+    /// All of it, and the mode in which the Python package drives it.
+    Python,
 }
 
 #[derive(Template)]
@@ -82,6 +84,7 @@ struct Manifest<'a> {
     cold_packages: &'a [&'a str],
     crates: &'a [Dependency],
     is_lean: bool,
+    is_for_python: bool,
     uses_cosim: bool,
     uses_flows: bool,
     has_c: bool,
@@ -163,6 +166,7 @@ impl Crate {
             cold_packages,
             crates: &compiled.crates,
             is_lean,
+            is_for_python: cached == Some(Runner::Python),
             uses_cosim,
             uses_flows,
             has_c,

@@ -53,11 +53,16 @@ fn with_parts(survey: &Survey, top: usize) -> Vec<usize> {
     all
 }
 
+/// Of the model `name`, or else the top one, and perhaps of `all` below it.
+pub fn diagrams(survey: &Survey, name: Option<&str>, all: bool) -> Result<Vec<Diagram>> {
+    let top = survey.find(name).map_err(anyhow::Error::msg)?;
+    let models = if all { with_parts(survey, top) } else { vec![top] };
+    Ok(models.into_iter().map(|id| Diagram::new(survey, id)).collect())
+}
+
 impl Picture {
     pub fn draw(&self, survey: &Survey, name: Option<&str>, input: &Path) -> Result<()> {
-        let top = survey.find(name).map_err(anyhow::Error::msg)?;
-        let models = if self.all { with_parts(survey, top) } else { vec![top] };
-        let diagrams: Vec<_> = models.into_iter().map(|id| Diagram::new(survey, id)).collect();
+        let diagrams = diagrams(survey, name, self.all)?;
         let extension = self
             .output
             .as_ref()

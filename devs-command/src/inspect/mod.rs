@@ -11,7 +11,7 @@ use devs_files::is_database;
 use devs_repository::__private::{Repository, Space};
 use devs_tools::survey::Survey;
 
-pub use self::draw::{Picture, draw};
+pub use self::draw::{Picture, diagrams, draw};
 pub use self::metrics::{metrics, print_metrics};
 use crate::{commands, terminal};
 

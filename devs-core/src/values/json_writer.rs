@@ -8,7 +8,7 @@ use serde::ser::{self, Serialize};
 use serde_json::{Error, Result};
 
 use super::json_reader::is_null_within_somes;
-use super::stored::is_exact;
+use super::stored::{has_bare_literals, is_exact};
 
 pub struct Writer<'a>(pub &'a mut Vec<u8>);
 
@@ -35,6 +35,10 @@ impl<'a> Writer<'a> {
 
     fn non_finite(self, float: f64, bits: u64) -> Result<()> {
         let text = if float.is_nan() && is_exact() { format!("NaN:{bits:x}") } else { float.to_string() };
+        if has_bare_literals() {
+            self.0.extend(text.bytes());
+            return Ok(());
+        }
         serde_json::to_writer(self.0, &text)
     }
 
@@ -186,7 +190,7 @@ impl Open<'_> {
 
     /// Makes a key of what was written from `start` on.
     fn finish_key(&mut self, start: usize) -> Result<()> {
-        if self.out.get(start) != Some(&b'"') {
+        if self.out.get(start) != Some(&b'"') && !has_bare_literals() {
             let json = self.out.split_off(start);
             serde_json::to_writer(&mut *self.out, &String::from_utf8_lossy(&json))?;
         }

@@ -82,6 +82,21 @@ impl<T> NotStored for MaybeStored<'_, T> {}
 
 thread_local! {
     static IS_EXACT: Cell<bool> = const { Cell::new(false) };
+    static HAS_BARE_LITERALS: Cell<bool> = const { Cell::new(false) };
+}
+
+pub(super) fn has_bare_literals() -> bool {
+    HAS_BARE_LITERALS.get()
+}
+
+/// Within `work`, floats that are not finite and keys that are not text get no quotes. That is no JSON, but
+/// tells them from text.
+#[inline]
+pub fn with_bare_literals<T>(work: impl FnOnce() -> T) -> T {
+    HAS_BARE_LITERALS.set(true);
+    let outcome = work();
+    HAS_BARE_LITERALS.set(false);
+    outcome
 }
 
 pub(super) fn is_exact() -> bool {

@@ -7,7 +7,7 @@ use std::fmt::Display;
 use std::io::{self, Cursor, Read};
 
 use csv::StringRecord;
-pub use rows::{Column, rows_as_json};
+pub use rows::{Column, folded, rows_as_json};
 
 use crate::cells::{Cells, is_blank};
 use crate::{MOST_BYTES, read_error, too_large};

@@ -16,7 +16,8 @@ pub struct Column {
 /// Says why JSON is no value for the column of this index.
 pub type CheckCell<'a> = &'a dyn Fn(usize, &str) -> Result<(), String>;
 
-fn folded(name: &str) -> String {
+/// Equal for the spellings of one column.
+pub fn folded(name: &str) -> String {
     name.to_lowercase().replace([' ', '-'], "_")
 }
 

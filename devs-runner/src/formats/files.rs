@@ -35,6 +35,10 @@ pub fn open_text(path: &Path) -> io::Result<Text> {
 
 /// Reads a whole file, or stdin for `-`.
 pub fn read(path: &Path) -> Result<TextFile, Failure> {
+    #[cfg(feature = "python")]
+    if let Some(file) = crate::python::attachments::text(path) {
+        return Ok(file);
+    }
     let name = name_of(path);
     let bytes = if path == Path::new("-") { read_all(io::stdin()) } else { read_bytes(path) };
     let bytes = bytes.map_err(|error| Failure::Fault(read_error(&name, &error)))?;

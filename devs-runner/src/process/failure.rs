@@ -80,6 +80,10 @@ impl Failure {
 
 /// Writes a line to stderr. Unlike `eprintln!`, it does not panic if that is closed.
 pub fn note(line: impl Display) {
+    #[cfg(feature = "python")]
+    if crate::python::is_hosted() {
+        return crate::python::note(&line.to_string());
+    }
     let _ = writeln!(io::stderr(), "{line}");
 }
 

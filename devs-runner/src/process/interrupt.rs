@@ -1,7 +1,7 @@
 //! Ctrl-C asks the work to end; a second one ends a model that is stuck in its own code.
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, LazyLock, Once};
 use std::thread;
 use std::time::Duration;
 
@@ -15,6 +15,12 @@ static SIGNAL: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 
 /// Where the system refuses, the signals just keep their usual effect.
 pub fn listen() {
+    // One process may make many runs.
+    static LISTENING: Once = Once::new();
+    LISTENING.call_once(register);
+}
+
+fn register() {
     let is_armed = Arc::new(AtomicBool::new(false));
     for signal in [SIGINT, SIGTERM] {
         let _ = flag::register_conditional_default(signal, Arc::clone(&is_armed));

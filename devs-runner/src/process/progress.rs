@@ -27,6 +27,8 @@ impl Progress {
         let started = Instant::now();
         let is_watched =
             io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|name| name != "dumb");
+        #[cfg(feature = "python")]
+        let is_watched = is_watched || crate::python::is_hosted();
         Self { started, next_draw: is_watched.then(|| started + PATIENCE), drawn: 0 }
     }
 
@@ -37,6 +39,10 @@ impl Progress {
         }
         self.next_draw = Some(Instant::now() + REDRAW);
         let (share, message) = state();
+        #[cfg(feature = "python")]
+        if crate::python::is_hosted() {
+            return crate::python::progress(share, &message);
+        }
         self.draw(&line(share, &message, self.started.elapsed().as_secs_f64()));
     }
 

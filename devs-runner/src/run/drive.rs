@@ -116,9 +116,8 @@ pub fn drive(run: &mut dyn Run, course: Course, audience: &mut dyn Audience) -> 
     }
     loop {
         let ending = driver.turn()?;
-        let has_own_input = driver.to_skip.is_none() && driver.position.input.count > 0;
-        let input = if has_own_input { driver.position.input } else { driver.course.start.input };
-        driver.audience.rest(driver.run, Position { input, ..driver.position }, ending.is_some())?;
+        let position = driver.position_to_save();
+        driver.audience.rest(driver.run, position, ending.is_some())?;
         if let Some(ending) = ending {
             return Ok(ending);
         }
@@ -126,6 +125,14 @@ pub fn drive(run: &mut dyn Run, course: Course, audience: &mut dyn Audience) -> 
 }
 
 impl Driver<'_, '_> {
+    fn position_to_save(&self) -> Position {
+        let has_own_input = self.to_skip.is_none() && self.position.input.count > 0;
+        Position {
+            input: if has_own_input { self.position.input } else { self.course.start.input },
+            ..self.position
+        }
+    }
+
     fn turn(&mut self) -> Result<Option<Ending>, Failure> {
         let steps_left =
             self.course.limits.steps.unwrap_or(u64::MAX) - (self.run.statistics().steps - self.first_steps);
@@ -181,6 +188,11 @@ impl Driver<'_, '_> {
     }
 
     fn slice(&mut self, target: Moment, steps: u64) -> Result<Outcome, Failure> {
+        #[cfg(feature = "python")]
+        crate::python::live::note_course(
+            self.position_to_save(),
+            self.pending.as_ref().and_then(|(_, due)| *due),
+        );
         let start = Instant::now();
         let outcome = match &mut self.course.replay {
             Some(advance) => advance(self.run, target, steps),

@@ -33,6 +33,11 @@ impl<W: Write> Printer<W> {
     /// the work for each message into the model's crate, which it does optimise.
     #[inline]
     pub fn print(&mut self, time: f64, port: &str, value: Value) -> io::Result<()> {
+        #[cfg(feature = "python")]
+        if crate::python::is_hosted() {
+            crate::python::rows::output(time, port, value);
+            return Ok(());
+        }
         let spelt = match self.format {
             Format::Text => text::message(value, time, text::data),
             Format::JsonLines => text::message(value, time, text::json),
@@ -45,6 +50,11 @@ impl<W: Write> Printer<W> {
 
     /// As [`Self::print`], for a value that is spelt as [`text::data`] spells it.
     pub fn print_data(&mut self, time: f64, port: &str, data: String) -> io::Result<()> {
+        #[cfg(feature = "python")]
+        if crate::python::is_hosted() {
+            crate::python::measure(port, &data);
+            return Ok(());
+        }
         match data.parse::<f64>() {
             Ok(float) if !float.is_finite() => self.print(time, port, data_value(&float)),
             _ if self.format == Format::Csv => self.row(time, port, &text::exact_cell(data, true)),

@@ -46,6 +46,10 @@ fn changes(saved: &SavedRun) -> Vec<TextFile> {
     saved.note(CHANGES).and_then(|json| serde_json::from_str(json).ok()).unwrap_or_default()
 }
 
+pub fn all_changes(restored: Option<&SavedRun>, given: &[TextFile]) -> Vec<TextFile> {
+    [&restored.map(changes).unwrap_or_default(), given].concat()
+}
+
 /// The change files that the run in this file was given. The check of the model needs to know what they add.
 pub fn saved_change_files(path: &Path) -> Vec<String> {
     let files = read(path).map(|(saved, _)| changes(&saved)).unwrap_or_default();
@@ -67,13 +71,17 @@ impl Saver {
         given: &[TextFile],
     ) -> Result<Option<Self>, Failure> {
         let Some(path) = matches.get_one::<PathBuf>("save") else { return Ok(None) };
-        check_writable(path).map_err(|error| Failure::of_file("write", path, error))?;
-        let files = [&restored.map(changes).unwrap_or_default(), given].concat();
-        let mut notes = vec![(CHANGES.to_owned(), serde_json::to_string(&files).unwrap_or_default())];
-        notes.extend(std::env::var(MODEL_DIGEST).ok().map(|digest| (MODEL.to_owned(), digest)));
         let interval =
             matches.get_one::<f64>("save-every").and_then(|it| Duration::try_from_secs_f64(*it).ok());
-        Ok(Some(Self { path: path.clone(), interval, last: Instant::now(), notes, warned: Vec::new() }))
+        Ok(Some(Self { interval, ..Self::at(path, &all_changes(restored, given))? }))
+    }
+
+    /// `files` are all the change files that the run has had.
+    pub fn at(path: &Path, files: &[TextFile]) -> Result<Self, Failure> {
+        check_writable(path).map_err(|error| Failure::of_file("write", path, error))?;
+        let mut notes = vec![(CHANGES.to_owned(), serde_json::to_string(&files).unwrap_or_default())];
+        notes.extend(std::env::var(MODEL_DIGEST).ok().map(|digest| (MODEL.to_owned(), digest)));
+        Ok(Self { path: path.to_owned(), interval: None, last: Instant::now(), notes, warned: Vec::new() })
     }
 
     pub fn check(&self, run: &mut dyn Run) -> Result<(), Failure> {

@@ -41,6 +41,10 @@ pub fn named(outline: &Outline, target: &str) -> Result<Vec<&'static TableInfo>,
 
 /// Where several models have a table of one name, the file is read for the first that it fits.
 pub fn read(path: &Path, tables: &[&TableInfo]) -> Result<String, String> {
+    #[cfg(feature = "python")]
+    if let Some(rows) = crate::python::attachments::table(path, tables) {
+        return rows;
+    }
     let read_for = |table: &TableInfo| {
         let fields = (table.fields)();
         let column = |field: &devs_runtime::__private::FieldInfo| Column {

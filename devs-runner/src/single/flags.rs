@@ -64,6 +64,23 @@ pub fn command(title: &str) -> Command {
 }
 
 pub fn main(model: &dyn Model, arguments: &[OsString]) -> Result<(), Failure> {
+    let (outline, options, files) = prepare(model, arguments)?;
+    perform(model, &outline, &options, files)
+}
+
+/// A run that Python steers. `steering` gets its change files, and gives what advances it.
+#[cfg(feature = "python")]
+pub fn steered(
+    model: &dyn Model,
+    arguments: &[OsString],
+    steering: impl FnOnce(Vec<crate::run::model::TextFile>) -> Box<crate::run::drive::Advance>,
+) -> Result<(), Failure> {
+    let (outline, options, mut files) = prepare(model, arguments)?;
+    files.replay = Some(steering(saving::all_changes(options.settings.restored.as_ref(), &files.changes)));
+    perform(model, &outline, &options, files)
+}
+
+fn prepare(model: &dyn Model, arguments: &[OsString]) -> Result<(Outline, Options, Files), Failure> {
     let outline = model.outline()?;
     let matches = parse(model, &outline, arguments)?;
     let path = |name| matches.get_one::<PathBuf>(name);
@@ -86,7 +103,7 @@ pub fn main(model: &dyn Model, arguments: &[OsString]) -> Result<(), Failure> {
             files.replay = Some(Box::new(move |run, target, steps| replay.advance_to(run, target, steps)));
         }
     }
-    perform(model, &outline, &options, files)
+    Ok((outline, options, files))
 }
 
 fn parse(model: &dyn Model, outline: &Outline, arguments: &[OsString]) -> Result<ArgMatches, Failure> {

@@ -128,6 +128,8 @@ pub fn perform(model: &dyn Model, outline: &Outline, options: &Options, files: F
     }
     let measured = measured.and_then(|faults| if is_whole { Failure::of_all(faults) } else { Ok(()) });
     let traced = console.trace.map_or(Ok(()), |trace| trace.finish(run.now()));
+    #[cfg(feature = "python")]
+    crate::python::statistics(&stats_json(run.statistics(), build_time, run_time));
     let written = stats.map_or(Ok(()), |path| {
         write_whole(path, stats_json(run.statistics(), build_time, run_time))
             .map_err(|error| Failure::of_stream(path, error))

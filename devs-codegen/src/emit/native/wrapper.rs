@@ -68,14 +68,19 @@ impl Emitter<'_> {
         self.code.end(1);
 
         if native.external_first {
-            self.transition("confluent");
-            self.code.line(format!(
-                "let {0} = self.external({cx});\n{cx}.reset_elapsed();\n\
-                 if {0}.is_scheduled() {{ {0} }} else {{ self.internal({cx}) }}",
-                self.names.next
-            ));
-            self.code.end(1);
+            self.confluent_with_input_first();
         }
+        self.code.end(1);
+    }
+
+    /// For a model whose transitions are in another language.
+    pub(in crate::emit) fn confluent_with_input_first(&mut self) {
+        let (cx, next) = (self.names.cx.clone(), self.names.next.clone());
+        self.transition("confluent");
+        self.code.line(format!(
+            "let {next} = self.external({cx});\n{cx}.reset_elapsed();\n\
+             if {next}.is_scheduled() {{ {next} }} else {{ self.internal({cx}) }}"
+        ));
         self.code.end(1);
     }
 

@@ -35,7 +35,7 @@ enum Form {
         line: u64,
         read: fn(&str) -> Result<Arrival, String>,
     },
-    Sorted(std::vec::IntoIter<Arrival>),
+    Sorted(Box<dyn Iterator<Item = Arrival>>),
 }
 
 #[derive(Deserialize)]
@@ -52,6 +52,10 @@ struct Line {
 impl Reader {
     pub fn open(path: &Path, ports: Ports) -> Result<Self, String> {
         let name = name_of(path);
+        #[cfg(feature = "python")]
+        if let Some(arrivals) = crate::python::attachments::arrivals(path) {
+            return Ok(Self { name, form: Form::Sorted(arrivals), latest: None, warn: warn_user });
+        }
         let text = open_text(path).map_err(|error| read_error(&name, &error))?;
         Self::new(name, text, ports, warn_user)
     }
@@ -66,7 +70,7 @@ impl Reader {
                 return Err(format!("{name} is a JSON array; write one object to a line instead"));
             }
             _ if first.is_empty() || cdpp_events::is_event(&first) => {
-                Form::Sorted(cdpp_arrivals(&name, text, &ports, warn)?.into_iter())
+                Form::Sorted(Box::new(cdpp_arrivals(&name, text, &ports, warn)?.into_iter()))
             }
             _ => Form::Csv(Box::new(Rows::new(&name, text, ports, warn)?)),
         };

@@ -1,6 +1,8 @@
 //! A record of what happens in a run, streamed to a file.
 
 mod destination;
+#[cfg(feature = "python")]
+mod frame;
 mod rows;
 mod waves;
 
@@ -153,6 +155,10 @@ pub struct Trace {
 
 impl Trace {
     pub fn create(path: &Path, watch: Watch, outline: &Outline, is_live: bool) -> Result<Self, Failure> {
+        #[cfg(feature = "python")]
+        if path == Path::new(frame::FRAME) && crate::python::is_hosted() {
+            return Ok(Self::new(path, Destination::Stream, watch, Box::new(frame::Frame)));
+        }
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         let format: &dyn Fn(File) -> io::Result<Box<dyn Format>> = match &*extension {
             "csv" => &|file| Ok(Box::new(Csv::new(file)?)),
@@ -166,8 +172,12 @@ impl Trace {
         let opened =
             Destination::open(path, is_live).and_then(|(destination, file)| Ok((destination, format(file)?)));
         let (destination, format) = opened.map_err(|error| Failure::of_file("write", path, error))?;
+        Ok(Self::new(path, destination, watch, format))
+    }
+
+    fn new(path: &Path, destination: Destination, watch: Watch, format: Box<dyn Format>) -> Self {
         let recorder = Recorder { format, error: None, has_failed: false, has_models: false };
-        Ok(Self { path: path.to_owned(), destination, watch, recorder: Arc::new(Mutex::new(recorder)) })
+        Self { path: path.to_owned(), destination, watch, recorder: Arc::new(Mutex::new(recorder)) }
     }
 
     /// On a grid the kernel only watches what may be a port that is named, and the rest runs at
