@@ -20,6 +20,8 @@
 // That build leaves out the callers of much that is shared.
 #![cfg_attr(not(feature = "full"), allow(unused))]
 
+#[cfg(feature = "full")]
+mod analysis;
 mod formats;
 mod process;
 #[cfg(feature = "python")]
@@ -46,14 +48,16 @@ use crate::single::options::OPTIONS_VARIABLE;
 /// What the `devs` command shares with the runner. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::formats::text::{counted, data as data_text, from_cell, json_line_error};
+    pub use crate::formats::text::{counted, data as data_text, from_cell, is_like, json_line_error};
     pub use crate::process::failure::Failure;
     pub use crate::process::panics::{ORIGINS_VARIABLE, cite_origins, keep_quiet};
     pub use crate::single::describe::listing;
     pub use crate::single::options::{OPTIONS_VARIABLE, Options};
     #[cfg(feature = "full")]
     pub use crate::{
-        formats::chart::{AXIS, Axes, LETTER, Legend, Lettering, Page, Pen, Scale, axis_number, label},
+        formats::chart::{
+            AXIS, Axes, LETTER, Layer, Legend, Lettering, Page, Pen, Scale, axis_number, label, overlaps,
+        },
         formats::files::{open_text, warn_user},
         remote::{REMOTE, REMOTE_MARK, RESULTS_MARK, ROW_END, print_results, result_cells},
         run::flags::{SOURCES, assignment, own_files},

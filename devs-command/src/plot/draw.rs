@@ -1,12 +1,14 @@
 //! The picture of a trace: panels above each other, on one time axis.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 use anyhow::{Error, Result};
-use devs_runner::__private::{AXIS, Axes, LETTER, Legend, Lettering, Page, Pen, Scale, label};
+use devs_runner::__private::{
+    AXIS, Axes, LETTER, Layer, Legend, Lettering, Page, Pen, Scale, label, overlaps,
+};
 
 use super::selection::Panel;
-use super::subject::any_instance;
 use super::tracks::{COLUMNS, Curve, Lane, Picture};
 
 const WIDTH: i32 = COLUMNS as i32;
@@ -35,9 +37,9 @@ struct Band<'a> {
 
 impl<'a> Band<'a> {
     /// Instances share a band, and so do neighbours with the same phases.
-    fn all(picture: &'a Picture) -> Vec<Self> {
+    fn all(picture: &Picture, lanes: &'a [Lane]) -> Vec<Self> {
         let mut bands: Vec<(Vec<&Lane>, BTreeSet<usize>)> = Vec::new();
-        for kind in picture.lanes.chunk_by(|a, b| any_instance(&a.model) == any_instance(&b.model)) {
+        for kind in lanes.chunk_by(|a, b| a.kind == b.kind) {
             let phases = kind.iter().flat_map(Lane::phases).collect();
             match bands.last_mut() {
                 Some((lanes, known)) if *known == phases => lanes.extend(kind),
@@ -78,17 +80,27 @@ fn lane_name(model: &str) -> String {
 }
 
 pub fn svg(title: &str, picture: &Picture) -> Result<String> {
-    let longest = picture.lanes.iter().map(|lane| lane_name(&lane.model).chars().count() as i32).max();
+    let longest = picture
+        .lanes
+        .iter()
+        .chain(&picture.controls)
+        .map(|lane| lane_name(&lane.model).chars().count() as i32)
+        .max();
     let layout = Layout { picture, left: (longest.unwrap_or_default() * LETTER + 24).max(90) };
-    let bands = Band::all(picture);
-    let timeline =
-        if bands.is_empty() { 0 } else { HEADING + bands.iter().map(Band::height).sum::<i32>() + AXIS };
-    let height = TITLE + timeline + picture.panels.iter().map(panel_height).sum::<i32>() + FOOT;
+    let timelines = [("phase", &picture.lanes), ("actions of controls", &picture.controls)];
+    let timelines = timelines.map(|(heading, lanes)| (heading, Band::all(picture, lanes)));
+    let timelines = || timelines.iter().filter(|(_, bands)| !bands.is_empty());
+    let height_of = |bands: &[Band]| HEADING + bands.iter().map(Band::height).sum::<i32>() + AXIS;
+    let height = TITLE
+        + timelines().map(|(_, bands)| height_of(bands)).sum::<i32>()
+        + picture.panels.iter().map(panel_height).sum::<i32>()
+        + FOOT;
     let draw = |page: &mut Page| {
         page.text("time", Lettering::Centred, (layout.left + WIDTH / 2, height - FOOT));
-        let mut top = TITLE + timeline;
-        if !bands.is_empty() {
-            layout.timeline(page, top - AXIS, &bands);
+        let mut top = TITLE;
+        for (heading, bands) in timelines() {
+            layout.timeline(page, heading, top..top + height_of(bands) - AXIS, bands);
+            top += height_of(bands);
         }
         for panel in &picture.panels {
             layout.trajectories(page, top, panel);
@@ -109,10 +121,10 @@ impl Layout<'_> {
         page.axes([(self.left, top), (self.left + WIDTH, bottom)], (time, 12), up)
     }
 
-    fn timeline(&self, page: &mut Page, bottom: i32, bands: &[Band]) {
-        page.text("phase", Lettering::Heading, (self.left, TITLE + 8));
-        let mut top = TITLE + HEADING;
-        self.axes(page, top, bottom, (Scale::of_names(Vec::new()), 0));
+    fn timeline(&self, page: &mut Page, heading: &str, rows: Range<i32>, bands: &[Band]) {
+        page.text(heading, Lettering::Heading, (self.left, rows.start + 8));
+        let mut top = rows.start + HEADING;
+        self.axes(page, top, rows.end, (Scale::of_names(Vec::new()), 0));
         for band in bands {
             band.legend.draw(page, (self.left + 6, top));
             for (row, lane) in (0..).zip(&band.lanes) {
@@ -154,24 +166,27 @@ impl Layout<'_> {
         let axes = self.axes(page, grid_top, bottom, (up, if curves.len() > 1 { 7 } else { 5 }));
         let is_dense = curves.clone().any(|curve| curve.columns.iter().flatten().count() > COLUMNS / 4);
         let width = if is_dense || panel.is_port { 1 } else { 2 };
-        for (line, curve) in curves.enumerate() {
-            self.curve(page, &axes, curve, panel.is_port, Pen::of(line).wide(width));
+        let pieces: Vec<_> = curves.map(|curve| self.pieces(&axes, curve, panel.is_port)).collect();
+        let layers = overlaps(&Vec::from_iter(pieces.iter().map(|own| own.concat())));
+        for (line, (pieces, layer)) in pieces.iter().zip(layers).enumerate() {
+            let pen = Pen::of(line).wide(width);
+            for piece in pieces {
+                page.layered_line(piece, pen, if panel.is_port { Layer::default() } else { layer });
+                piece.iter().filter(|_| panel.is_port).for_each(|&end| page.dot(end, layer.radius(2), pen));
+            }
         }
     }
 
-    fn curve(&self, page: &mut Page, axes: &Axes, curve: &Curve, is_port: bool, pen: Pen) {
+    /// The unbroken stretches of a curve. For a port, they are the range of the messages in each column.
+    fn pieces(&self, axes: &Axes, curve: &Curve, is_port: bool) -> Vec<Vec<(i32, i32)>> {
         let spreads = curve.columns.iter().enumerate();
         let spreads = spreads.filter_map(|(column, spread)| Some((self.time_at(column), (*spread)?)));
         if is_port {
-            for (time, spread) in spreads {
-                let ends = [spread.low, spread.high].map(|value| axes.at(time, value));
-                page.line(&ends, pen);
-                ends.into_iter().for_each(|end| page.dot(end, 2, pen));
-            }
-            return;
+            return spreads
+                .map(|(time, spread)| [spread.low, spread.high].map(|value| axes.at(time, value)).into())
+                .collect();
         }
-        let mut draw =
-            |path: &[(f64, f64)]| page.line(&Vec::from_iter(path.iter().map(|&(x, y)| axes.at(x, y))), pen);
+        let mut pieces = Vec::new();
         let mut path: Vec<_> = curve.first.map(|value| (self.time_at(0), value)).into_iter().collect();
         for (time, spread) in spreads {
             let held = path.last().map(|(_, value)| *value);
@@ -182,11 +197,12 @@ impl Layout<'_> {
                     .map(|value| (time, value)),
             );
             if spread.last.is_none() {
-                draw(&std::mem::take(&mut path));
+                pieces.push(std::mem::take(&mut path));
             }
         }
         path.extend(path.last().map(|(_, value)| (self.time_at(COLUMNS), *value)));
         path.dedup();
-        draw(&path);
+        pieces.push(path);
+        pieces.into_iter().map(|piece| piece.into_iter().map(|(x, y)| axes.at(x, y)).collect()).collect()
     }
 }

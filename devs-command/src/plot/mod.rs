@@ -18,12 +18,14 @@ use self::survey::Survey;
 use self::tracks::Tracks;
 use crate::terminal;
 
+const MOST_TRACES: usize = 12;
+
 #[derive(clap::Args)]
 pub struct Options {
-    /// A file that `--trace` or `--format` wrote, as CSV or JSON Lines
-    #[arg(value_name = "FILE")]
-    trace: PathBuf,
-    /// The picture, as SVG [default: the trace's name, with .svg]
+    /// A file that `--trace` or `--format` wrote, as CSV or JSON Lines; several are drawn over each other
+    #[arg(value_name = "FILE", required = true)]
+    traces: Vec<PathBuf>,
+    /// The picture, as SVG [default: the first trace's name, with .svg]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// Draw only these models, variables or ports, such as `server`, `node*.energy` or `census.counts.1`
@@ -38,11 +40,19 @@ pub struct Options {
 }
 
 pub fn plot(options: &Options) -> Result<ExitCode> {
-    let (trace, shown) = (&options.trace, options.trace.display());
-    let output = options.output.clone().unwrap_or_else(|| trace.with_extension("svg"));
-    let is_file = trace.metadata().with_context(|| format!("cannot read {shown}"))?.is_file();
-    ensure!(is_file, "{shown} must be a file, for it is read twice");
-    let guard = crate::output::guard(trace);
+    let traces = &options.traces;
+    ensure!(
+        traces.len() <= MOST_TRACES,
+        "at most {MOST_TRACES} traces fit into one picture, not {}",
+        traces.len()
+    );
+    let shown = traces.iter().map(|trace| trace.display().to_string()).collect::<Vec<_>>().join(" with ");
+    let output = options.output.clone().unwrap_or_else(|| traces[0].with_extension("svg"));
+    for trace in traces {
+        let is_file = trace.metadata().with_context(|| format!("cannot read {}", trace.display()))?.is_file();
+        ensure!(is_file, "{} must be a file, for it is read twice", trace.display());
+    }
+    let guard = crate::output::guard(&traces[0]).with(&traces[1..], "a trace that is drawn");
     guard.check(&output).map_err(anyhow::Error::msg)?;
     if let Some(other) = output.extension().filter(|end| !end.eq_ignore_ascii_case("svg")) {
         bail!("a picture ends in .svg, not .{}", other.display());
@@ -50,8 +60,13 @@ pub fn plot(options: &Options) -> Result<ExitCode> {
 
     let bounds = options.from.unwrap_or(f64::NEG_INFINITY)..=options.to.unwrap_or(f64::INFINITY);
     let mut survey = Survey::new(bounds, &options.show);
-    read::read(trace, &mut |time, fact| survey.add(time, fact))?;
-    let (start, end) = window(survey.span.with_context(|| format!("{shown} is empty"))?, options)?;
+    let mut last_times = Vec::new();
+    for trace in traces {
+        let mut last = None;
+        read::read(trace, &mut |time, fact| survey.add(*last.insert(time), fact))?;
+        last_times.push(last.with_context(|| format!("{} is empty", trace.display()))?);
+    }
+    let (start, end) = window(survey.span.unwrap_or_default(), options)?;
     let nothing = format!("no phase and no number from time {start} to {end}");
     let (names, candidates) = (survey.names(), survey.candidates());
     ensure!(!names.is_empty(), "{shown} has {nothing}");
@@ -61,14 +76,17 @@ pub fn plot(options: &Options) -> Result<ExitCode> {
     }
 
     let selection = Selection::new(candidates, !options.show.is_empty());
-    let mut tracks = Tracks::new(start..end, &selection);
-    read::read(trace, &mut |time, fact| tracks.add(time, fact))?;
+    let names = names_of(traces);
+    let mut tracks = Tracks::new(start..end, &selection, if names.len() > 1 { &names } else { &[] });
+    for (trace, last) in traces.iter().zip(last_times) {
+        read::read(trace, &mut |time, fact| tracks.add(time, fact))?;
+        tracks.end_run(if traces.len() > 1 { last } else { end });
+    }
     let picture = tracks.finish();
-    if picture.lanes.is_empty() && picture.panels.is_empty() {
+    if picture.lanes.is_empty() && picture.controls.is_empty() && picture.panels.is_empty() {
         bail!("{shown} has {nothing}{}", if options.show.is_empty() { "" } else { " that --show picks" });
     }
-    let title = trace.file_name().unwrap_or_default().to_string_lossy();
-    let svg = draw::svg(&title, &picture)?;
+    let svg = draw::svg(&names.join(", "), &picture)?;
     crate::output::write(&output, &svg, &guard)?;
     terminal::status("Drew", output.display());
     if !selection.left_out.is_empty() {
@@ -76,6 +94,15 @@ pub fn plot(options: &Options) -> Result<ExitCode> {
         terminal::show(&format!("There was no room for {left_out}; --show picks what to draw.\n"));
     }
     Ok(ExitCode::SUCCESS)
+}
+
+/// The files' own names, unless two are the same.
+fn names_of(traces: &[PathBuf]) -> Vec<String> {
+    let own = Vec::from_iter(
+        traces.iter().map(|trace| trace.file_name().unwrap_or_default().to_string_lossy().into_owned()),
+    );
+    let is_unique = own.iter().enumerate().all(|(place, name)| !own[..place].contains(name));
+    if is_unique { own } else { traces.iter().map(|trace| trace.display().to_string()).collect() }
 }
 
 fn window((first, last): (f64, f64), options: &Options) -> Result<(f64, f64)> {

@@ -2,20 +2,13 @@
 
 use std::collections::BTreeSet;
 
+use devs_runner::__private::is_like;
 use devs_runtime::__private::closest;
 
 use super::subject::any_instance;
 
 const MARKS: [char; 2] = ['/', '.'];
 const MOST_LISTED: usize = 12;
-
-/// `*` stands for any text.
-fn is_like(pattern: &str, text: &str) -> bool {
-    let Some((head, tail)) = pattern.split_once('*') else { return pattern == text };
-    let (middle, last) = tail.rsplit_once('*').unwrap_or(("", tail));
-    let between = text.strip_prefix(head).and_then(|rest| rest.strip_suffix(last));
-    middle.split('*').fold(between, |rest, part| Some(rest?.split_once(part)?.1)).is_some()
-}
 
 /// The length of the shortest start of `name` that the pattern matches. A pattern also picks what
 /// lies below that: the variables of a model, and their fields.

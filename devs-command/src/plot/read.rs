@@ -31,6 +31,11 @@ pub enum Fact<'a> {
     Departure {
         model: String,
     },
+    /// The first word of what a control has done.
+    Action {
+        control: &'a str,
+        verb: &'a str,
+    },
     /// It only shows that the run got this far.
     Other,
 }
@@ -51,12 +56,13 @@ struct Line {
     #[serde(default)]
     value: Value,
     operation: Option<String>,
+    control: Option<String>,
+    #[serde(default)]
+    action: String,
 }
 
 const TIME: &[&str] = &["t", "time"];
 
-/// The events that a row can have, besides those with a fact of their own.
-const PLAIN_EVENTS: [&str; 2] = ["control", "end"];
 const STATE_EVENTS: [&str; 5] = ["start", "internal", "external", "confluent", "sample"];
 
 pub fn read(path: &Path, visit: &mut Visit) -> Result<()> {
@@ -111,6 +117,7 @@ fn json_lines(name: &str, text: impl BufRead, visit: &mut Visit) -> Result<()> {
         }
         line.state.iter().for_each(|(name, value)| visit(time, Fact::State { model, name, value }));
         line.port.iter().for_each(|port| visit(time, Fact::Message { model, port, value: &line.value }));
+        line.control.iter().for_each(|control| visit(time, action(control, &line.action)));
         line.operation.iter().for_each(|operation| visit(time, change(model, operation, is_sampled)));
     }
     Ok(())
@@ -137,17 +144,20 @@ fn csv(mut table: Table, visit: &mut Visit) -> Result<()> {
         match event {
             "state" => visit(time, Fact::State { model, name, value: &data(cell) }),
             "input" | "output" => visit(time, Fact::Message { model, port: name, value: &data(cell) }),
+            "control" => visit(time, action(name, cell)),
             "change" => visit(time, change(model, cell, is_sampled)),
             event if STATE_EVENTS.contains(&event) && !name.is_empty() => {
                 visit(time, Fact::Phase { model, phase: cell })
             }
-            event if STATE_EVENTS.contains(&event) || PLAIN_EVENTS.contains(&event) => {
-                visit(time, Fact::Other)
-            }
+            event if STATE_EVENTS.contains(&event) || event == "end" => visit(time, Fact::Other),
             event => bail!(table.fault(format_args!("`{event}` is no event of a trace"))),
         }
     }
     Ok(())
+}
+
+fn action<'a>(control: &'a str, words: &'a str) -> Fact<'a> {
+    Fact::Action { control, verb: words.split(' ').next().unwrap_or_default() }
 }
 
 /// What an operation of a structure change, in words, means for a picture.

@@ -1,6 +1,6 @@
 //! The first reading of a trace: its span of time, and all that could be drawn.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::ops::RangeInclusive;
 
 use serde_json::Value;
@@ -37,6 +37,7 @@ pub struct Survey<'a> {
     entries: BTreeMap<(String, Sort), Entry>,
     /// The variables that have held a whole number beyond 2^53, as the state of a random stream does.
     streams: HashSet<String>,
+    pub controls: BTreeSet<String>,
     /// The first time and the last.
     pub span: Option<(f64, f64)>,
 }
@@ -49,12 +50,13 @@ impl<'a> Survey<'a> {
             indexes: indexes(patterns),
             entries: BTreeMap::new(),
             streams: HashSet::new(),
+            controls: BTreeSet::new(),
             span: None,
         }
     }
 
     pub fn add(&mut self, time: f64, fact: Fact) {
-        self.span = Some((self.span.map_or(time, |(first, _)| first), time));
+        self.span = Some(self.span.map_or((time, time), |(first, last)| (first.min(time), last.max(time))));
         let is_early = time < *self.window.start();
         match fact {
             _ if time > *self.window.end() => {}
@@ -62,6 +64,9 @@ impl<'a> Survey<'a> {
             Fact::State { model, name, value } => self.note((Sort::State, model, name), value, is_early),
             Fact::Message { model, port, value } if !is_early => {
                 self.note((Sort::Port, model, port), value, false)
+            }
+            Fact::Action { control, .. } if !is_early && !self.controls.contains(control) => {
+                self.controls.insert(control.to_owned());
             }
             Fact::Departure { model } if is_early => {
                 let near = self.entries.range_mut((model.clone(), Sort::Phase)..);
@@ -99,7 +104,7 @@ impl<'a> Survey<'a> {
 
     /// The name of all that a pattern could pick.
     pub fn names(&self) -> Vec<String> {
-        self.present().map(|(name, _)| name.clone()).collect()
+        self.present().map(|(name, _)| name).chain(&self.controls).cloned().collect()
     }
 
     /// Whether the list is short and keeps its length, so that each element is a quantity of its own.

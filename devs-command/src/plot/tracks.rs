@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use super::read::Fact;
 use super::selection::{Panel, Selection};
-use super::subject::{Sort, Subject, is_within, joined};
+use super::subject::{Sort, Subject, any_instance, is_within, joined};
 
 /// The width of the time axis, in pixels.
 pub const COLUMNS: usize = 900;
@@ -15,9 +15,16 @@ pub const COLUMNS: usize = 900;
 /// Phases by their number, each with a share of the time.
 type Shares = Vec<(usize, f64)>;
 
-/// The phases of one model.
+/// An action is drawn this many pixels wide, so that a single one can be seen.
+const ACTION_WIDTH: usize = 3;
+
+const MOST_CONTROLS: usize = 20;
+
+/// The phases of one model, or the actions of one control.
 pub struct Lane {
     pub model: String,
+    /// What it shares with the other instances of its component.
+    pub kind: String,
     /// For each column, how much of it each phase fills.
     shares: Vec<Shares>,
     /// The current phase, and where it began.
@@ -25,8 +32,15 @@ pub struct Lane {
 }
 
 impl Lane {
+    fn new(model: &str) -> Self {
+        Self { model: model.to_owned(), kind: String::new(), shares: vec![Vec::new(); COLUMNS], open: None }
+    }
+
     fn close(&mut self, end: f64) {
-        let Some((phase, start)) = self.open.take() else { return };
+        self.open.take().into_iter().for_each(|(phase, start)| self.fill(phase, start..end));
+    }
+
+    fn fill(&mut self, phase: usize, Range { start, end }: Range<f64>) {
         for column in start as usize..(end.ceil() as usize).min(COLUMNS) {
             let share = end.min(column as f64 + 1.0) - start.max(column as f64);
             match self.shares[column].iter_mut().find(|(known, _)| *known == phase) {
@@ -100,39 +114,83 @@ pub struct Picture {
     pub window: Range<f64>,
     pub phases: Vec<String>,
     pub lanes: Vec<Lane>,
+    /// Their kinds of action are among the phases.
+    pub controls: Vec<Lane>,
     pub panels: Vec<Panel<Curve>>,
+}
+
+/// Where the facts of one trace go.
+#[derive(Default)]
+struct RunTracks {
+    /// Empty for the only one.
+    name: String,
+    lanes: HashMap<String, usize>,
+    /// For each variable and port, the panel and the line of each of its curves.
+    curves: HashMap<(String, Sort), Vec<(usize, usize)>>,
+}
+
+impl RunTracks {
+    fn label(&self, own: &str) -> String {
+        if self.name.is_empty() || own.is_empty() {
+            format!("{own}{}", self.name)
+        } else {
+            format!("{own}, {}", self.name)
+        }
+    }
 }
 
 pub struct Tracks {
     picture: Picture,
     phases: HashMap<String, usize>,
-    /// For each variable and port, the panel and the line of each of its curves.
-    curves: HashMap<(String, Sort), Vec<(usize, usize)>>,
+    run: RunTracks,
+    /// The next is last.
+    later_runs: Vec<RunTracks>,
 }
 
 impl Tracks {
-    pub fn new(window: Range<f64>, selection: &Selection) -> Self {
-        let lane =
-            |model: &String| Lane { model: model.clone(), shares: vec![Vec::new(); COLUMNS], open: None };
-        let lanes = selection.lanes.iter().map(lane).collect();
-        let (mut panels, mut curves) = (Vec::new(), HashMap::<_, Vec<_>>::new());
+    /// `runs` are the names of the traces, if there are several. Each gets its own lanes and lines.
+    pub fn new(window: Range<f64>, selection: &Selection, runs: &[String]) -> Self {
+        let (mut lanes, mut panels) = (Vec::new(), Vec::new());
+        let mut tracks: Vec<_> =
+            runs.iter().map(|name| RunTracks { name: name.clone(), ..RunTracks::default() }).collect();
+        tracks.resize_with(runs.len().max(1), RunTracks::default);
+        for model in &selection.lanes {
+            for run in &mut tracks {
+                run.lanes.insert(model.clone(), lanes.len());
+                lanes.push(Lane { kind: any_instance(model), ..Lane::new(&run.label(model)) });
+            }
+        }
         for panel in &selection.panels {
             let mut lines = Vec::new();
-            for (label, subject) in panel.lines.iter().cloned() {
-                let places = curves.entry((subject.name_up_to(0), subject.sort)).or_default();
-                places.push((panels.len(), lines.len()));
-                lines.push((
-                    label,
-                    Curve { subject, first: None, columns: vec![None; COLUMNS], latest: None },
-                ));
+            for (label, subject) in &panel.lines {
+                for run in &mut tracks {
+                    let places = run.curves.entry((subject.name_up_to(0), subject.sort)).or_default();
+                    places.push((panels.len(), lines.len()));
+                    let curve = Curve {
+                        subject: subject.clone(),
+                        first: None,
+                        columns: vec![None; COLUMNS],
+                        latest: None,
+                    };
+                    lines.push((
+                        run.label(if runs.len() > 1 && panel.lines.len() == 1 { "" } else { label }),
+                        curve,
+                    ));
+                }
             }
             panels.push(Panel { heading: panel.heading.clone(), is_port: panel.is_port, lines });
         }
-        Self {
-            picture: Picture { window, phases: Vec::new(), lanes, panels },
-            phases: HashMap::new(),
-            curves,
+        let picture = Picture { window, phases: Vec::new(), lanes, controls: Vec::new(), panels };
+        tracks.reverse();
+        Self { picture, phases: HashMap::new(), run: tracks.pop().unwrap_or_default(), later_runs: tracks }
+    }
+
+    /// Ends the lanes and the lines of one trace of several at its last time, and turns to the next.
+    pub fn end_run(&mut self, time: f64) {
+        if time < self.picture.window.end {
+            self.add(time, Fact::Departure { model: String::new() });
         }
+        self.run = self.later_runs.pop().unwrap_or_default();
     }
 
     pub fn add(&mut self, time: f64, fact: Fact) {
@@ -151,35 +209,60 @@ impl Tracks {
                 self.follow(joined(model, '.', port), Sort::Port, value, column)
             }
             Fact::Departure { model } => self.leave(&model, place, column),
+            Fact::Action { control, verb } => {
+                column.into_iter().for_each(|column| self.act(control, verb, column))
+            }
             Fact::Other => {}
         }
     }
 
+    fn phase_number(&mut self, phase: &str) -> usize {
+        *self.phases.entry(phase.to_owned()).or_insert_with(|| {
+            self.picture.phases.push(phase.to_owned());
+            self.picture.phases.len() - 1
+        })
+    }
+
     fn enter(&mut self, model: &str, phase: &str, place: f64) {
-        let Picture { lanes, phases, .. } = &mut self.picture;
-        let Some(lane) = lanes.iter_mut().find(|lane| lane.model == model) else { return };
-        let phase = *self.phases.entry(phase.to_owned()).or_insert_with(|| {
-            phases.push(phase.to_owned());
-            phases.len() - 1
-        });
+        let Some(&lane) = self.run.lanes.get(model) else { return };
+        let (phase, lane) = (self.phase_number(phase), &mut self.picture.lanes[lane]);
         lane.close(place);
         lane.open = Some((phase, place));
     }
 
+    fn act(&mut self, control: &str, verb: &str, column: usize) {
+        let (name, verb, lanes) =
+            (self.run.label(control), self.phase_number(verb), &mut self.picture.controls);
+        if lanes.len() < MOST_CONTROLS && lanes.iter().all(|lane| lane.model != name) {
+            lanes.push(Lane::new(&name));
+        }
+        let start = column.saturating_sub(1).min(COLUMNS - ACTION_WIDTH);
+        let lane = lanes.iter_mut().find(|lane| lane.model == name);
+        lane.into_iter().for_each(|lane| lane.fill(verb, start as f64..(start + ACTION_WIDTH) as f64));
+    }
+
     fn follow(&mut self, member: String, sort: Sort, value: &Value, column: Option<usize>) {
-        for &(panel, line) in self.curves.get(&(member, sort)).into_iter().flatten() {
+        for &(panel, line) in self.run.curves.get(&(member, sort)).into_iter().flatten() {
             let (_, curve) = &mut self.picture.panels[panel].lines[line];
             curve.set(column, curve.subject.number(value));
         }
     }
 
+    /// An empty `root` is the top model.
     fn leave(&mut self, root: &str, place: f64, column: Option<usize>) {
-        let Picture { lanes, panels, .. } = &mut self.picture;
-        lanes.iter_mut().filter(|lane| is_within(&lane.model, root)).for_each(|lane| lane.close(place));
-        let curves = panels.iter_mut().flat_map(|panel| &mut panel.lines).map(|(_, curve)| curve);
-        curves
-            .filter(|curve| is_within(&curve.subject.model, root))
-            .for_each(|curve| curve.set(column, None));
+        let (Picture { lanes, panels, .. }, is_gone) =
+            (&mut self.picture, |model: &str| root.is_empty() || is_within(model, root));
+        self.run
+            .lanes
+            .iter()
+            .filter(|(model, _)| is_gone(model))
+            .for_each(|(_, &lane)| lanes[lane].close(place));
+        for &(panel, line) in self.run.curves.values().flatten() {
+            let (_, curve) = &mut panels[panel].lines[line];
+            if is_gone(&curve.subject.model) {
+                curve.set(column, None);
+            }
+        }
     }
 
     pub fn finish(self) -> Picture {
@@ -202,7 +285,7 @@ mod tests {
     fn picture(window: Range<f64>, trace: impl Fn(&mut dyn FnMut(f64, Fact))) -> Picture {
         let mut survey = Survey::new(window.start..=window.end, &[]);
         trace(&mut |time, fact| survey.add(time, fact));
-        let mut tracks = Tracks::new(window, &Selection::new(survey.candidates(), false));
+        let mut tracks = Tracks::new(window, &Selection::new(survey.candidates(), false), &[]);
         trace(&mut |time, fact| tracks.add(time, fact));
         tracks.finish()
     }

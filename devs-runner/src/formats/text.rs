@@ -39,7 +39,11 @@ pub fn message(value: Value, now: f64, spell: fn(Value) -> String) -> String {
 
 /// A state variable at the time `now`, as JSON. A statistic shows its figures, wherever it lies.
 pub fn state_json(value: Value, now: f64) -> String {
-    let Some(figures) = figures(value, now) else { return showing(Shown::State, now, || json(value)) };
+    figures(value, now).map_or_else(|| showing(Shown::State, now, || json(value)), figures_json)
+}
+
+/// The figures of a statistic, as a JSON object.
+pub fn figures_json(figures: Vec<(&str, f64)>) -> String {
     let fields = figures.into_iter().map(|(name, figure)| match figure {
         _ if figure.is_finite() => format!("\"{name}\":{}", number(figure)),
         _ if figure.is_nan() => format!("\"{name}\":null"),
@@ -67,10 +71,19 @@ pub fn number(number: f64) -> String {
     if is_extreme { format!("{number:e}") } else { number.to_string() }
 }
 
+/// Whether `text` fits a pattern in which `*` stands for any text.
+pub fn is_like(pattern: &str, text: &str) -> bool {
+    let Some((head, tail)) = pattern.split_once('*') else { return pattern == text };
+    let (middle, last) = tail.rsplit_once('*').unwrap_or(("", tail));
+    let between = text.strip_prefix(head).and_then(|rest| rest.strip_suffix(last));
+    middle.split('*').fold(between, |rest, part| Some(rest?.split_once(part)?.1)).is_some()
+}
+
 /// `1 error`, `2 errors`.
 pub fn counted(count: impl std::fmt::Display, noun: &str) -> String {
     let count = count.to_string();
-    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
+    let plural = if noun.ends_with("ch") { "es" } else { "s" };
+    format!("{count} {noun}{}", if count == "1" { "" } else { plural })
 }
 
 /// Data as the cell of a CSV file: text without its quotes, and all else as it is.

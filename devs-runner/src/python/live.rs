@@ -86,7 +86,8 @@ struct Session {
 }
 
 pub(super) fn main(model: &dyn Model, arguments: &[OsString]) -> Result<(), Failure> {
-    let printer = Printer::new(Format::Text, io::stdout().lock()).map_err(Failure::of_stdout)?;
+    let printer =
+        Printer::new(Format::Text, Box::new(io::stdout().lock()) as _).map_err(Failure::of_stdout)?;
     let outcome = crate::single::flags::steered(model, arguments, |changes| {
         let mut session = Session { goal: None, has_started: false, slice_steps: 1, printer, changes };
         Box::new(move |run, target, _| Ok(session.advance(run, target)))
@@ -183,7 +184,13 @@ impl Session {
             Order::ChangeFile(path) => self.change(run, crate::formats::files::read(&path)?)?,
             Order::Switch(control, enabled) => act(run, &Action::Switch { control, enabled })?,
             Order::Measure(name) => match measure::read(run, &name) {
-                Ok(data) => tape.data(&data),
+                Ok(reading) if measure::is_wide(&name) => tape.map(|tape| {
+                    for (name, data) in reading {
+                        tape.text(&name);
+                        tape.data(&data);
+                    }
+                }),
+                Ok(reading) => reading.iter().for_each(|(_, data)| tape.data(data)),
                 Err(absence) => return Err(Failure::Usage(format!("`{name}`: {}", absence.cause()))),
             },
             Order::Variables(path) => {

@@ -82,7 +82,7 @@ impl Session {
         })?;
         let (watcher, outline) = (Watcher::new(), model.outline()?);
         let mut given = flags::settings(&matches);
-        given.values.extend(crate::run::tables::as_settings(&matches, &outline)?);
+        crate::run::tables::add_settings(&matches, &outline, &mut given.values)?;
         let build = |is_open_ended| {
             watcher.recorder().prepare(&start.layers).map_err(Failure::Usage)?;
             let settings = Settings { is_open_ended, ..given.clone() };

@@ -48,6 +48,16 @@ pub trait Audience {
     /// All that is due at a point of the grid has happened.
     fn sample(&mut self, _run: &dyn Run) {}
 
+    /// When it next wants to act on the run, after all that is due then.
+    fn next_visit(&self) -> Moment {
+        Moment::NEVER
+    }
+
+    /// That time has come. The next must be later.
+    fn visit(&mut self, _run: &mut dyn Run) -> Result<(), Failure> {
+        Ok(())
+    }
+
     /// The run could be saved now. It has ended without an error if `is_last`.
     fn rest(&mut self, _run: &mut dyn Run, _position: Position, _is_last: bool) -> Result<(), Failure> {
         Ok(())
@@ -69,6 +79,13 @@ pub struct Course<'a> {
     /// Where a restored run left off.
     pub start: Position,
     pub is_saved: bool,
+}
+
+/// How far a slice may go.
+enum Goal {
+    /// The clock moves there, even if nothing is due then.
+    At(Moment),
+    Within(Moment),
 }
 
 struct Driver<'a, 'b> {
@@ -138,7 +155,7 @@ impl Driver<'_, '_> {
             self.course.limits.steps.unwrap_or(u64::MAX) - (self.run.statistics().steps - self.first_steps);
         if let Some(ending) = self.early_ending(steps_left) {
             // A refusal in the last step is only reported by the next call.
-            self.slice(self.end, 0)?;
+            self.slice(Goal::At(self.end), 0)?;
             return Ok(Some(ending));
         }
         if self.is_listening() {
@@ -153,9 +170,23 @@ impl Driver<'_, '_> {
         if eve < self.run.moment() || eve.tick() == 0 {
             return self.inject().map(|()| None);
         }
-        let stop = eve.min(sample).min(wall);
-        let target = (stop < self.end).then(|| stop.max(self.run.moment()));
-        let outcome = self.slice(target.unwrap_or(self.end), steps_left.min(self.slice_steps))?;
+        let visit = self.next_visit();
+        let stop = eve.min(sample).min(wall).min(visit);
+        let (target, steps) =
+            ((stop < self.end).then(|| stop.max(self.run.moment())), steps_left.min(self.slice_steps));
+        // A run without an end time ends with its last step, and a visit must not move the clock beyond that.
+        if visit < eve.min(sample).min(wall)
+            && self.end == Moment::NEVER
+            && self.course.input.is_none()
+            && self.course.replay.is_none()
+        {
+            match self.slice(Goal::Within(visit), steps)? {
+                Outcome::Reached => {}
+                Outcome::Passive if self.run.moment() >= visit => {}
+                outcome => return Ok((outcome != Outcome::Paused).then_some(Ending::Finished)),
+            }
+        }
+        let outcome = self.slice(Goal::At(target.unwrap_or(self.end)), steps)?;
         if !matches!(outcome, Outcome::Passive | Outcome::Reached) {
             return Ok((outcome != Outcome::Paused).then_some(Ending::Finished));
         }
@@ -163,17 +194,23 @@ impl Driver<'_, '_> {
         if sample != Moment::NEVER && sample == stop {
             self.audience.sample(self.run);
             (self.samples, self.position.last_sample) = (self.samples + 1, Some(sample.tick()));
+            if visit == stop {
+                self.audience.visit(self.run)?;
+            }
+        } else if visit != Moment::NEVER && visit == stop {
+            self.audience.visit(self.run)?;
         } else if eve != Moment::NEVER && eve == stop {
             self.inject()?;
         } else if target.is_some() && !is_spent {
-            self.wait(eve.min(sample))?;
-        } else if target.is_some() && sample != Moment::NEVER {
+            self.wait(eve.min(sample).min(visit))?;
+        } else if target.is_some() && sample.min(visit) != Moment::NEVER {
             // Nothing more will happen, so the rest of the grid need not wait for the wall clock.
             self.course.pace = None;
             return Ok(None);
         }
-        let owes_samples = self.end != Moment::NEVER && self.next_sample() != Moment::NEVER;
-        Ok((target.is_none() || is_spent && !owes_samples).then_some(Ending::Finished))
+        // After a visit, the clock has yet to reach the end time.
+        let owes_more = self.end != Moment::NEVER && self.next_sample().min(visit) != Moment::NEVER;
+        Ok((target.is_none() || is_spent && !owes_more).then_some(Ending::Finished))
     }
 
     fn early_ending(&self, steps_left: u64) -> Option<Ending> {
@@ -187,16 +224,17 @@ impl Driver<'_, '_> {
         }
     }
 
-    fn slice(&mut self, target: Moment, steps: u64) -> Result<Outcome, Failure> {
+    fn slice(&mut self, goal: Goal, steps: u64) -> Result<Outcome, Failure> {
         #[cfg(feature = "python")]
         crate::python::live::note_course(
             self.position_to_save(),
             self.pending.as_ref().and_then(|(_, due)| *due),
         );
         let start = Instant::now();
-        let outcome = match &mut self.course.replay {
-            Some(advance) => advance(self.run, target, steps),
-            None => self.run.advance_to(target, steps).map_err(Failure::from),
+        let outcome = match (goal, &mut self.course.replay) {
+            (Goal::Within(last), _) => self.run.advance_within(last, steps).map_err(Failure::from),
+            (Goal::At(target), Some(advance)) => advance(self.run, target, steps),
+            (Goal::At(target), None) => self.run.advance_to(target, steps).map_err(Failure::from),
         };
         self.audience.collect(self.run)?;
         let (outcome, finish) = (outcome?, Instant::now());
@@ -289,6 +327,10 @@ impl Driver<'_, '_> {
                 self.samples += bit;
             }
         }
+    }
+
+    fn next_visit(&self) -> Moment {
+        Some(self.audience.next_visit()).filter(|next| *next <= self.end).unwrap_or(Moment::NEVER)
     }
 
     fn next_sample(&self) -> Moment {

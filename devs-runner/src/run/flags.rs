@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 use devs_files::Guard;
 use devs_runtime::__private::Decimal;
@@ -10,6 +11,8 @@ use crate::formats::files;
 use crate::process::failure::Failure;
 use crate::run::drive::Limits;
 use crate::run::model::{Settings, TextFile};
+use crate::run::output::Format;
+use crate::single::trace::{Condition, Scope};
 
 /// Through this variable the `devs` command names files of the model, a line for each.
 pub const SOURCES: &str = "DEVS_SOURCES";
@@ -144,6 +147,55 @@ pub fn guard(matches: &ArgMatches) -> Guard {
             paths.map(|path| if path.as_os_str() == "-" { "/dev/stdin".into() } else { path.clone() });
         guard.with(paths, &format!("the file of --{name}"))
     })
+}
+
+/// `--warm-up` and `--batches`, which the studio does not take.
+pub fn periods() -> [Arg; 2] {
+    let batches = "Measure each of N equal periods after the warm-up, for intervals from one long run";
+    [
+        flag("warm-up", "T", "Restart all statistics after the events at this time").value_parser(time),
+        flag("batches", "N", batches).value_parser(value_parser!(u32).range(2..=100_000)),
+    ]
+}
+
+fn time(text: &str) -> Result<Decimal, &'static str> {
+    text.parse().ok().filter(|time| *time != Decimal::INFINITY).ok_or("it must be a time, 0 or more")
+}
+
+/// The flags that say what a trace holds. They need the flag `trace`.
+pub fn trace_options(trace: &'static str) -> [Arg; 5] {
+    let watch = "Trace only these models, ports or state variables, such as `net/*` or `server.queue`";
+    let condition = "Trace only the messages and states that meet a condition, such as `id == 4711`";
+    [
+        repeated("watch", "PATTERN", watch),
+        flag("sample", "T", "Trace the state this often, rather than at each transition")
+            .value_parser(|text: &str| positive(text).and_then(|_| text.parse::<Decimal>())),
+        flag("trace-from", "T", "Trace from this time on").value_parser(time),
+        flag("trace-to", "T", "Trace up to this time").value_parser(time),
+        flag("trace-where", "CONDITION", condition)
+            .value_parser(|text: &str| Condition::parse(text).map(|_| text.to_owned())),
+    ]
+    .map(|option| option.requires(trace))
+}
+
+pub fn trace_scope(matches: &ArgMatches) -> Scope {
+    Scope {
+        patterns: all(matches, "watch"),
+        sample: matches.get_one("sample").copied(),
+        from: matches.get_one("trace-from").copied(),
+        to: matches.get_one("trace-to").copied(),
+        condition: matches.get_one("trace-where").cloned(),
+    }
+}
+
+/// A flag whose value is a format of the output.
+pub fn format(name: &'static str, help: &'static str) -> Arg {
+    let formats = PossibleValuesParser::new(["text", "jsonl", "csv"]).map(|format| match format.as_str() {
+        "jsonl" => Format::JsonLines,
+        "csv" => Format::Csv,
+        _ => Format::Text,
+    });
+    flag(name, "FORMAT", help).value_parser(formats)
 }
 
 /// `--restore`, which the studio does not take.

@@ -7,6 +7,8 @@ pub(crate) mod input;
 pub(crate) mod measure;
 pub(crate) mod model;
 pub(crate) mod output;
+#[cfg(feature = "full")]
+pub(crate) mod periods;
 pub mod position;
 #[cfg(feature = "full")]
 pub(crate) mod replay;

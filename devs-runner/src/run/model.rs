@@ -3,8 +3,9 @@
 
 use std::io;
 
+use devs_core::path::split_fields;
 use devs_runtime::__private::{
-    Clock, Decimal, MessageEntry, ModelEntry, Moment, Shape, VariableInfo, guard, has_executives,
+    Clock, Decimal, MessageEntry, ModelEntry, Moment, Shape, VariableInfo, guard, has_executives, parameters,
 };
 use devs_runtime::{
     ControlView, Error, Event, Kinds, ModelView, Outcome, Request, Setup, Simulation, Statistics,
@@ -90,6 +91,11 @@ impl Outline {
         self.catalog.iter().filter_map(family).collect()
     }
 
+    /// Cuts the name of a setting after its parameter, before any `.FIELD`.
+    pub fn split_fields<'a>(&self, name: &'a str) -> (&'a str, &'a str) {
+        split_fields(name, |word| parameters(self.top.info.variables).any(|(_, own)| own == word))
+    }
+
     pub fn growth(&self, settings: &Settings, changes: &[TextFile]) -> Growth {
         (has_executives(self.catalog) || !changes.is_empty() || settings.start().1).then_some(self.catalog)
     }
@@ -131,6 +137,9 @@ impl<K: Kinds> Steer for Simulation<K> {}
 /// The methods of [`Simulation`] that the runner needs.
 pub trait Run: Steer {
     fn advance_to(&mut self, end: Moment, steps: u64) -> Result<Outcome, Error>;
+    /// The same, but the clock stays at the last step.
+    fn advance_within(&mut self, last: Moment, steps: u64) -> Result<Outcome, Error>;
+    fn observe_only(&mut self, patterns: &[&str]) -> Result<(), Error>;
     fn inject_at(&mut self, moment: Moment, model: &str, port: &str, value: &str) -> Result<(), Error>;
     /// Returns how many there were.
     fn print_outputs(&mut self, printer: &mut Printer) -> io::Result<usize>;
@@ -152,6 +161,8 @@ pub trait Run: Steer {
     fn unused_settings(&self) -> Vec<String>;
     fn why_unused(&self, setting: &str) -> Option<String>;
     fn why_absent(&self, path: &str) -> Option<String>;
+    #[cfg(feature = "full")]
+    fn restart_statistics(&mut self) -> Result<(), Error>;
     #[cfg(feature = "full")]
     fn check_saving(&mut self) -> Result<(), Error>;
     #[cfg(feature = "full")]
@@ -274,6 +285,14 @@ impl<K: Kinds> Run for Simulation<K> {
         self.run_steps_to(end, steps)
     }
 
+    fn advance_within(&mut self, last: Moment, steps: u64) -> Result<Outcome, Error> {
+        self.run_steps_within(last, steps)
+    }
+
+    fn observe_only(&mut self, patterns: &[&str]) -> Result<(), Error> {
+        self.observe_only(patterns)
+    }
+
     fn inject_at(&mut self, moment: Moment, model: &str, port: &str, value: &str) -> Result<(), Error> {
         self.inject_at(moment, model, port, value)
     }
@@ -353,6 +372,11 @@ impl<K: Kinds> Run for Simulation<K> {
 
     fn why_absent(&self, path: &str) -> Option<String> {
         self.why_absent(path)
+    }
+
+    #[cfg(feature = "full")]
+    fn restart_statistics(&mut self) -> Result<(), Error> {
+        self.restart_statistics()
     }
 
     #[cfg(feature = "full")]

@@ -1,6 +1,6 @@
 //! Printing what leaves the top model.
 
-use std::io::{self, BufWriter, StdoutLock, Write};
+use std::io::{self, BufWriter, Write};
 
 use devs_runtime::__private::data_value;
 use devs_runtime::Value;
@@ -15,7 +15,7 @@ pub enum Format {
     Csv,
 }
 
-pub struct Printer<W: Write = StdoutLock<'static>> {
+pub struct Printer<W: Write = Box<dyn Write>> {
     format: Format,
     out: BufWriter<W>,
 }

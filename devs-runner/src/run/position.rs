@@ -1,4 +1,4 @@
-//! How far a run has got through its input and its samples. A saved run keeps that.
+//! How far a run has got through its input, its samples and its warm-up. A saved run keeps that.
 
 use devs_core::values::random::{combine, hash_text};
 use serde::{Deserialize, Serialize};
@@ -11,6 +11,15 @@ pub struct Position {
     pub input: Taken,
     /// The tick of the last sample.
     pub last_sample: Option<u64>,
+    #[serde(default)]
+    pub warm_up: Option<WarmUp>,
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct WarmUp {
+    /// Its end.
+    pub tick: u64,
+    pub is_over: bool,
 }
 
 /// The first events of an input.

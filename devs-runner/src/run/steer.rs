@@ -74,7 +74,6 @@ pub trait Steer {
     fn switch(&mut self, control: &str, enabled: bool) -> Result<(), Error>;
     /// Applies what a change file has for now or earlier, and books the rest: all of it or nothing.
     fn change(&mut self, file: &TextFile) -> Result<(), Mishap>;
-    fn observe_only(&mut self, patterns: &[&str]) -> Result<(), Error>;
     /// The top model's outputs and the lines that controls have logged, by time.
     fn take_results(&mut self, results: &mut Results);
 }
@@ -109,10 +108,6 @@ impl<K: Kinds> Steer for Simulation<K> {
         }
         later.into_iter().for_each(|(moment, request)| self.apply_at_moment(moment, request));
         Ok(())
-    }
-
-    fn observe_only(&mut self, patterns: &[&str]) -> Result<(), Error> {
-        self.observe_only(patterns)
     }
 
     fn take_results(&mut self, results: &mut Results) {

@@ -12,13 +12,22 @@ use crate::process::failure::Failure;
 use crate::run::flags;
 use crate::run::model::Outline;
 
-/// Each table as a setting. So a sweep and its workers need no file, and compare the rows themselves.
-pub fn as_settings(matches: &ArgMatches, outline: &Outline) -> Result<Vec<(String, String)>, Failure> {
-    let read = |(target, file): (String, String)| {
+/// Adds each table as a setting. So a sweep and its workers need no file, and compare the rows themselves.
+pub fn add_settings(
+    matches: &ArgMatches,
+    outline: &Outline,
+    values: &mut Vec<(String, String)>,
+) -> Result<(), Failure> {
+    for (target, file) in flags::all::<(String, String)>(matches, "table") {
         let json = read(Path::new(&file), &named(outline, &target)?).map_err(Failure::Fault)?;
-        Ok((target, json))
-    };
-    flags::all(matches, "table").into_iter().map(read).collect()
+        // A `--set` of one cell changes the new table.
+        let is_cell = |(name, _): &mut (String, String)| {
+            name.strip_prefix(&target).is_some_and(|rest| rest.starts_with('.'))
+        };
+        let cells: Vec<_> = values.extract_if(.., is_cell).collect();
+        values.extend([(target, json)].into_iter().chain(cells));
+    }
+    Ok(())
 }
 
 /// The tables that `target`, which is `[PATH.]NAME`, may mean.

@@ -20,7 +20,7 @@ impl<'a> Findings<'a> {
         let mut warnings: Vec<_> =
             unused_at_start.iter().filter_map(|(setting, cause)| unused::near_miss(setting, cause)).collect();
         for name in measures {
-            if let Err(absence) = measure::read(run, name) {
+            if let Err(absence) = measure::check(run, name) {
                 warnings.extend(absence.at_start(name, growth)?);
             }
         }
@@ -36,7 +36,10 @@ impl<'a> Findings<'a> {
         let mut faults = Vec::new();
         for name in self.measures {
             match measure::read(run, name) {
-                Ok(data) => printer.print_data(run.now(), name, data).map_err(Failure::of_stdout)?,
+                Ok(reading) => {
+                    let print = |(name, data): (String, _)| printer.print_data(run.now(), &name, data);
+                    reading.into_iter().try_for_each(print).map_err(Failure::of_stdout)?;
+                }
                 Err(absence) => {
                     faults.push(format!("the measure `{name}` has no value at the end: {}", absence.cause()));
                 }

@@ -3,12 +3,10 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{ArgMatches, Command};
 use devs_core::description::Detail;
 use devs_files::Guard;
-use devs_runtime::__private::Decimal;
 
 use super::describe;
 use super::options::Options;
@@ -19,42 +17,37 @@ use crate::run::flags::{self, file, flag, positive, repeated};
 use crate::run::input::Input;
 use crate::run::model::{Model, Outline, Settings};
 use crate::run::output::Format;
+use crate::run::periods::Division;
 use crate::run::replay::Replay;
 use crate::run::saving::{self, Saver};
 
 /// The flags of one run of the simulation `title`.
 pub fn command(title: &str) -> Command {
-    let formats = PossibleValuesParser::new(["text", "jsonl", "csv"]).map(|format| match format.as_str() {
-        "jsonl" => Format::JsonLines,
-        "csv" => Format::Csv,
-        _ => Format::Text,
-    });
     let about = format!(
         "Runs the simulation `{title}` and prints the output of its top model.\n\
          With `sweep` as the first argument it makes many runs; see `sweep --help`."
     );
-    let watch = "Trace only these models, ports or state variables, such as `net/*` or `server.queue`";
     flags::shared(Command::new(title.to_owned()).about(about))
         .arg(flag("pace", "RATIO", "Let this much simulated time pass in a second").value_parser(positive))
         .arg(file("replay", "Repeat what was done by hand to a run in the studio, from its record"))
         .arg(flags::restore().conflicts_with("replay"))
         .next_help_heading("What to write")
-        .arg(flag("format", "FORMAT", "How to print the output").value_parser(formats).default_value("text"))
+        .arg(flags::format("format", "How to print the output").default_value("text"))
         .arg(repeated("measure", "PATH.STATE", "Print a state variable, or a part of it, when the run ends"))
+        .args(flags::periods())
+        .mut_arg("batches", |batches| batches.requires("measure"))
         .arg(file("stats", "Write counts and timings as JSON"))
-        .arg(file("save", "Write the whole state when the run ends, for --restore").conflicts_with("replay"))
+        .arg(
+            file("save", "Write the whole state when the run ends, for --restore")
+                .conflicts_with_all(["replay", "batches"]),
+        )
         .arg(
             flag("save-every", "SECONDS", "Also save this often, in real time")
                 .value_parser(positive)
                 .requires("save"),
         )
         .arg(file("trace", "Record what happens, as .csv, .jsonl or .vcd"))
-        .arg(repeated("watch", "PATTERN", watch).requires("trace"))
-        .arg(
-            flag("sample", "T", "Trace the state this often, rather than at each transition")
-                .value_parser(|text: &str| positive(text).and_then(|_| text.parse::<Decimal>()))
-                .requires("trace"),
-        )
+        .args(flags::trace_options("trace"))
         .arg(
             flag("describe", "FORMAT", "List the parameters, ports, state and structure, and do not run")
                 .value_parser(["text", "xml"])
@@ -95,7 +88,8 @@ fn prepare(model: &dyn Model, arguments: &[OsString]) -> Result<(Outline, Option
     let guard = guard.with(path("save"), "the file of --save");
     refuse_overwriting(&options, guard.with(path("restore"), "the file of --restore"))?;
     options.settings.restored = saving::restored(&matches)?.map(|(saved, _)| saved);
-    options.settings.values.extend(crate::run::tables::as_settings(&matches, &outline)?);
+    crate::run::tables::add_settings(&matches, &outline, &mut options.settings.values)?;
+    files.division = Division::of(&matches);
     if options.describe.is_none() {
         files.saver = Saver::new(&matches, options.settings.restored.as_ref(), &files.changes)?;
         files.input = path("input").map(|path| Input::open(path, &outline)).transpose()?;
@@ -131,15 +125,14 @@ pub fn options(matches: &ArgMatches) -> Options {
         measures: flags::measures(matches),
         stats: matches.get_one("stats").cloned(),
         trace: matches.get_one("trace").cloned(),
-        watch: flags::all(matches, "watch"),
-        sample: matches.get_one("sample").copied(),
+        trace_scope: flags::trace_scope(matches),
         describe: matches.get_one("describe").cloned(),
     }
 }
 
 /// Whether the run needs more than its [`Options`].
 pub fn reads_files(matches: &ArgMatches) -> bool {
-    ["changes", "input", "replay", "restore", "save", "table"]
+    ["batches", "changes", "input", "replay", "restore", "save", "table", "warm-up"]
         .into_iter()
         .any(|name| matches.contains_id(name))
 }

@@ -1,18 +1,21 @@
 //! One run, from the command line to the statistics.
 
+#[cfg(feature = "full")]
+mod batches;
 pub mod describe;
 mod describe_xml;
 mod findings;
 #[cfg(feature = "full")]
 pub mod flags;
 pub mod options;
-mod trace;
+pub mod trace;
 
 use std::io::{self, IsTerminal, Write};
 use std::time::{Duration, Instant};
 
 use devs_core::description::Detail;
 use devs_files::{check_writable, write_whole};
+use devs_runtime::__private::Moment;
 use devs_runtime::Statistics;
 
 use self::findings::Findings;
@@ -26,9 +29,13 @@ use crate::run::input::Input;
 use crate::run::model::{Model, Outline, Run, TextFile};
 use crate::run::output::Printer;
 #[cfg(feature = "full")]
-use crate::run::{position::Position, saving::Saver};
+use crate::run::{
+    periods::{Division, Periods},
+    position::Position,
+    saving::Saver,
+};
 
-/// The files of `--changes`, `--input`, `--replay` and `--save`.
+/// What only the full runner takes: the files of `--changes`, `--input`, `--replay` and `--save`, and the warm-up.
 #[derive(Default)]
 pub struct Files {
     changes: Vec<TextFile>,
@@ -36,6 +43,8 @@ pub struct Files {
     replay: Option<Box<Advance>>,
     #[cfg(feature = "full")]
     saver: Option<Saver>,
+    #[cfg(feature = "full")]
+    division: Division,
 }
 
 pub fn perform(model: &dyn Model, outline: &Outline, options: &Options, files: Files) -> Result<(), Failure> {
@@ -58,7 +67,7 @@ pub fn perform(model: &dyn Model, outline: &Outline, options: &Options, files: F
         limits: options.limits,
         input,
         pace: options.pace,
-        grid: options.sample,
+        grid: options.trace_scope.sample,
         replay,
         start: settings.start().0,
         is_saved,
@@ -69,21 +78,24 @@ pub fn perform(model: &dyn Model, outline: &Outline, options: &Options, files: F
         check_writable(path).map_err(|error| Failure::of_file("write", path, error))
     })?;
     let trace = options.trace.as_deref().map(|path| {
-        let watch = Watch::new(options.watch.clone(), course.grid, outline)?;
+        let watch = Watch::new(&options.trace_scope, outline)?;
         // Models are traced from their creation, so only a trial finds a mistake in the flags
         // before an earlier trace is overwritten.
         let trial = model.build(settings, &changes, Some(watch.checker()))?;
         Findings::at_start(&*trial, measures, growth)?;
+        #[cfg(feature = "full")]
+        Periods::new(&*trial, files.division, course.start.warm_up, is_saved)?;
         let is_live = course.pace.is_some() || course.input.as_ref().is_some_and(Input::is_stream);
         Trace::create(path, watch, outline, is_live)
     });
-    let trace = trace.transpose()?;
+    let mut trace = trace.transpose()?;
 
     let started = Instant::now();
     let mut run = model.build(settings, &changes, trace.as_ref().map(Trace::observer))?;
     let build_time = started.elapsed();
     let findings = Findings::at_start(&*run, measures, growth)?;
     findings.warn_at_start();
+    trace.iter_mut().try_for_each(|trace| trace.begin(&mut *run))?;
     #[cfg(feature = "full")]
     {
         saver.iter().try_for_each(|saver| saver.check(&mut *run))?;
@@ -92,7 +104,13 @@ pub fn perform(model: &dyn Model, outline: &Outline, options: &Options, files: F
         }
     }
     let mut console = Console {
-        printer: Printer::new(options.format, io::stdout().lock()).map_err(Failure::of_stdout)?,
+        #[cfg(feature = "full")]
+        periods: Periods::new(&*run, files.division, course.start.warm_up, is_saved)?,
+        #[cfg(feature = "full")]
+        batches: files.division.batches.map(|_| batches::Batches::default()),
+        measures,
+        printer: Printer::new(options.format, Box::new(io::stdout().lock()) as _)
+            .map_err(Failure::of_stdout)?,
         shares_terminal: io::stdout().is_terminal(),
         progress: Progress::new(),
         limits: course.limits,
@@ -108,7 +126,7 @@ pub fn perform(model: &dyn Model, outline: &Outline, options: &Options, files: F
     let run_time = started.elapsed();
     console.progress.step_aside();
     let measured = match ending {
-        Ok(_) => findings.print_measures(&*run, &mut console.printer),
+        Ok(_) => console.print_measures(&*run, &findings),
         Err(_) => Ok(Vec::new()),
     };
     let flushed = console.printer.flush().map_err(Failure::of_stdout);
@@ -127,7 +145,10 @@ pub fn perform(model: &dyn Model, outline: &Outline, options: &Options, files: F
         }
     }
     let measured = measured.and_then(|faults| if is_whole { Failure::of_all(faults) } else { Ok(()) });
-    let traced = console.trace.map_or(Ok(()), |trace| trace.finish(run.now()));
+    let traced = console.trace.map_or(Ok(()), |trace| {
+        trace.warning().into_iter().for_each(|warning| note(format_args!("warning: {warning}")));
+        trace.finish(run.now())
+    });
     #[cfg(feature = "python")]
     crate::python::statistics(&stats_json(run.statistics(), build_time, run_time));
     let written = stats.map_or(Ok(()), |path| {
@@ -143,7 +164,8 @@ pub fn perform(model: &dyn Model, outline: &Outline, options: &Options, files: F
     failures.min_by_key(|failure| !matches!(failure, Failure::Fault(_))).map_or(Ok(()), Err)
 }
 
-struct Console {
+struct Console<'a> {
+    measures: &'a [String],
     printer: Printer,
     shares_terminal: bool,
     progress: Progress,
@@ -152,9 +174,31 @@ struct Console {
     has_printed: bool,
     #[cfg(feature = "full")]
     saver: Option<Saver>,
+    #[cfg(feature = "full")]
+    periods: Periods,
+    #[cfg(feature = "full")]
+    batches: Option<batches::Batches>,
 }
 
-impl Audience for Console {
+impl Console<'_> {
+    /// Returns the faults of the measures.
+    fn print_measures(&mut self, run: &dyn Run, findings: &Findings) -> Result<Vec<String>, Failure> {
+        #[cfg(feature = "full")]
+        match (self.periods.shortfall(run), &self.batches) {
+            (Some(shortfall), Some(_)) => return Ok(vec![shortfall]),
+            (None, Some(batches)) => {
+                return batches.summarise(run, self.measures, &mut self.printer).map_err(Failure::of_stdout);
+            }
+            (Some(shortfall), None) if self.saver.is_none() || !self.measures.is_empty() => {
+                note(format_args!("warning: {shortfall}, so its statistics have not been restarted"));
+            }
+            _ => {}
+        }
+        findings.print_measures(run, &mut self.printer)
+    }
+}
+
+impl Audience for Console<'_> {
     fn collect(&mut self, run: &mut dyn Run) -> Result<(), Failure> {
         let printed = run.print_outputs(&mut self.printer).map_err(Failure::of_stdout)?;
         self.has_printed |= printed > 0;
@@ -189,11 +233,31 @@ impl Audience for Console {
         }
     }
 
+    fn next_visit(&self) -> Moment {
+        let next = self.trace.as_ref().map_or(Moment::NEVER, Trace::next_visit);
+        #[cfg(feature = "full")]
+        let next = next.min(self.periods.next_end());
+        next
+    }
+
+    fn visit(&mut self, run: &mut dyn Run) -> Result<(), Failure> {
+        #[cfg(feature = "full")]
+        {
+            if let Some(batches) = self.batches.as_mut().filter(|_| self.periods.is_batch_over(run)) {
+                batches.add(run, self.measures, &mut self.printer).map_err(Failure::of_stdout)?;
+            }
+            self.periods.pass(run, self.measures)?;
+            self.periods.warnings.drain(..).for_each(|warning| note(format_args!("warning: {warning}")));
+        }
+        self.trace.iter_mut().try_for_each(|trace| trace.visit(run))
+    }
+
     #[cfg(feature = "full")]
     fn rest(&mut self, run: &mut dyn Run, position: Position, is_last: bool) -> Result<(), Failure> {
         if self.saver.as_ref().is_some_and(|saver| is_last || saver.is_due()) {
             // All that came before the saved state has been written, even if the run is then killed.
             self.publish(run)?;
+            let position = Position { warm_up: self.periods.warm_up, ..position };
             self.saver.iter_mut().try_for_each(|saver| saver.save(run, position))?;
         }
         Ok(())

@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
-use devs_runtime::__private::Decimal;
 use serde::{Deserialize, Serialize};
 
 use crate::run::drive::Limits;
 use crate::run::model::Settings;
 use crate::run::output::Format;
+use crate::single::trace::Scope;
 
 /// Through this variable the `devs` command passes [`Options`], as JSON, to a binary that cannot read flags.
 pub const OPTIONS_VARIABLE: &str = "DEVS_OPTIONS";
@@ -22,7 +22,6 @@ pub struct Options {
     pub(crate) measures: Vec<String>,
     pub(crate) stats: Option<PathBuf>,
     pub(crate) trace: Option<PathBuf>,
-    pub(crate) watch: Vec<String>,
-    pub(crate) sample: Option<Decimal>,
+    pub(crate) trace_scope: Scope,
     pub(crate) describe: Option<String>,
 }

@@ -30,6 +30,7 @@ pub struct Cases {
 
 /// The names that a header may be made of.
 struct Vocabulary<'a> {
+    outline: &'a Outline,
     /// Components and controls.
     owners: Vec<&'a str>,
     parameters: Vec<&'static VariableInfo>,
@@ -61,6 +62,7 @@ impl<'a> Vocabulary<'a> {
         let variables = outline.catalog.iter().map(|entry| entry.info.variables);
         let own = parameters(outline.top.info.variables).map(|parameter| parameter.name);
         Self {
+            outline,
             lone: own.chain(owners.iter().copied()).chain([LABEL]).collect(),
             parameters: variables
                 .chain(outline.control_variables.iter().copied())
@@ -72,6 +74,11 @@ impl<'a> Vocabulary<'a> {
 
     /// None for a name whose last part is unknown. A path may hold names that are added in the run.
     fn spell(&self, name: &str) -> Result<Option<String>, String> {
+        let (whole, fields) = self.outline.split_fields(name);
+        Ok(self.spell_whole(whole)?.map(|whole| whole + fields))
+    }
+
+    fn spell_whole(&self, name: &str) -> Result<Option<String>, String> {
         let (path, parameter) = match name.rsplit_once('.') {
             Some((path, parameter)) => (path, Some(parameter)),
             None if name.contains(['/', '[']) => (name, None),
@@ -106,6 +113,7 @@ impl<'a> Vocabulary<'a> {
         let named = self.parameters.iter().filter(|parameter| parameter.name == last);
         let sorts: Vec<_> = named.map(|parameter| Sort::of_type(parameter.type_name)).collect();
         match sorts.first() {
+            _ if !self.outline.split_fields(name).1.is_empty() => Sort::Any,
             _ if name == LABEL || sorts.contains(&Sort::Text) => Sort::Text,
             _ if !name.contains('.') && self.owners.contains(&name) => Sort::Any,
             Some(&first) if sorts.iter().all(|sort| *sort == first) => first,

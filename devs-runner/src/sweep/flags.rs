@@ -37,7 +37,7 @@ fn shard(text: &str) -> Result<Shard, &'static str> {
 pub fn command(title: &str) -> Command {
     let vary = "Try each value of a parameter, member of a family, or `on,off` for a control; \
         `1..=5` and `0..1:0.25` are ranges";
-    let plot = "Draw `MEASURE [over NAME] [by NAME] [where NAME=VALUES] [titled TEXT]` \
+    let plot = "Draw `MEASURES [over NAME] [by NAME] [where NAME=VALUES] [as histogram] [titled TEXT]` \
         [default: a plot for each measure]";
     let count = |name, help| flag(name, "N", help).value_parser(value_parser!(u32).range(1..));
     let command = Command::new("sweep")
@@ -47,7 +47,16 @@ pub fn command(title: &str) -> Command {
         .arg(flag("experiment", "NAME", "Start from an experiment that is stored with the model"))
         .arg(repeated("vary", "NAME=VALUES", vary).value_parser(assignment))
         .arg(file("cases", "Try each row of a CSV table, whose header holds the names"))
+        .arg(
+            flag(
+                "latin",
+                "N",
+                "Make N cases of the varied names by a Latin hypercube, not all their combinations",
+            )
+            .value_parser(value_parser!(u32).range(2..=1_000_000)),
+        )
         .arg(repeated("measure", "PATH.STATE", "Record a state variable at the end of each run"))
+        .args(flags::periods())
         .arg(count("replications", "Run each case with this many seeds, from --seed on [default: 1]"))
         .arg(
             flag(
@@ -56,17 +65,27 @@ pub fn command(title: &str) -> Command {
                 "Add replications until each 95% interval is within this of its mean, such as `5%`",
             )
             .value_parser(super::precision::parse)
-            .conflicts_with_all(["shard", "on"]),
+            .conflicts_with_all(["shard", "on", "batches"]),
         )
-        .arg(
-            count("max-replications", "Give the precision up after this many [default: 1000]")
-                .requires("precision"),
-        )
+        .arg(count("max-replications", "Give the precision up after this many [default: 1000]"))
         .arg(
             repeated("baseline", "NAME=VALUE", "Compare the other cases with this one, seed by seed")
                 .value_parser(assignment),
         )
         .arg(repeated("plot", "PLOT", plot))
+        .next_help_heading("What to keep of each run")
+        .arg(
+            flags::format("keep-output", "Write the top model's output to DIR/outputs [default: csv]")
+                .num_args(0..=1)
+                .default_missing_value("csv"),
+        )
+        .arg(
+            flag("keep-trace", "FORMAT", "Write a trace to DIR/traces [default: csv]")
+                .value_parser(["csv", "jsonl", "vcd"])
+                .num_args(0..=1)
+                .default_missing_value("csv"),
+        )
+        .args(flags::trace_options("keep-trace"))
         .next_help_heading("Where to run")
         .arg(
             flag("output", "DIR", "The folder for the results; a sweep that it holds is resumed")
@@ -128,13 +147,26 @@ pub fn parse(outline: &Outline, arguments: &[OsString]) -> Result<ArgMatches, Fa
     let given = &arguments[2..];
     let names: Vec<_> = outline.experiments.iter().map(|(name, _)| *name).collect();
     let matches = parse_given(&outline.title, &names, &program, given)?;
-    let Some((name, stored)) = experiment(outline, &matches)? else { return Ok(matches) };
+    let Some((name, stored)) = experiment(outline, &matches)? else { return complete(matches) };
     let whole = stored.iter().map(OsString::from).chain(given.iter().cloned());
-    command_of(&outline.title, &names, &program).try_get_matches_from(whole).map_err(|error| {
-        let error = error.to_string();
-        let cause = error.lines().next().unwrap_or_default().trim_start_matches("error: ");
-        Failure::Fault(format!("in the experiment `{name}`: {cause}"))
-    })
+    command_of(&outline.title, &names, &program)
+        .try_get_matches_from(whole)
+        .map_err(|error| {
+            let error = error.to_string();
+            let cause = error.lines().next().unwrap_or_default().trim_start_matches("error: ");
+            Failure::Fault(format!("in the experiment `{name}`: {cause}"))
+        })
+        .and_then(complete)
+}
+
+/// Clap cannot ask for these itself, since the flag that one needs may be stored with the model.
+fn complete(matches: ArgMatches) -> Result<ArgMatches, Failure> {
+    let needs = [("latin", "vary"), ("max-replications", "precision")];
+    match needs.into_iter().find(|(given, needed)| matches.contains_id(given) && !matches.contains_id(needed))
+    {
+        Some((given, needed)) => Err(Failure::Usage(format!("--{given} needs --{needed}"))),
+        None => Ok(matches),
+    }
 }
 
 /// Clap would suggest the hidden flags too, and cannot know those of a single run.
@@ -149,7 +181,12 @@ fn refusal(mut error: clap::Error) -> Failure {
     if is_of_one_run || find(command(""), &suggested).is_some_and(|known| known.is_hide_set()) {
         error.remove(ContextKind::SuggestedArg);
         error.remove(ContextKind::Usage);
-        let tip = format!("`{given}` is for a single run; repeat one of the sweep with its --seed and --set");
+        let advice = match &*given {
+            "--trace" => "--keep-trace writes a trace of each run",
+            "--format" => "--keep-output writes the output of each run",
+            _ => "repeat one of the sweep with its --seed and --set",
+        };
+        let tip = format!("`{given}` is for a single run; {advice}");
         error.insert(
             ContextKind::Suggested,
             ContextValue::StyledStrs(Vec::from_iter(is_of_one_run.then(|| tip.into()))),

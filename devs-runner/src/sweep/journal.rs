@@ -11,13 +11,14 @@ use devs_files::Guard;
 use serde::{Deserialize, Serialize};
 
 use super::plan::Plan;
+use crate::analysis::histogram::Mass;
 use crate::process::failure::Failure;
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Record {
     pub case: usize,
     pub replication: usize,
-    /// Each measure as data.
+    /// Each measure as data, for one batch after the other. One with wildcards is a list of names and data.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub values: Vec<Option<String>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -30,6 +31,21 @@ pub struct Record {
     pub absent: Vec<(usize, String)>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
+    /// Of the measures that are whole statistics, by name.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub histograms: Vec<(String, Vec<Mass>)>,
+    /// What a pilot run with the same seed has shown.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pilot: Option<Box<Pilot>>,
+}
+
+/// A run without a warm-up, whose statistics were restarted at equal intervals.
+#[derive(Serialize, Deserialize)]
+pub struct Pilot {
+    pub start: f64,
+    pub end: f64,
+    /// For each name, its number in each interval.
+    pub series: Vec<(String, Vec<Option<f64>>)>,
 }
 
 impl Record {
@@ -39,10 +55,6 @@ impl Record {
 
     pub fn failed(plan: &Plan, run: usize, error: String) -> Self {
         Self { error: Some(error), ..Self::of(plan, run) }
-    }
-
-    pub fn value(&self, measure: usize) -> Option<&str> {
-        self.values.get(measure)?.as_deref()
     }
 
     pub fn append_to(&self, mut journal: &File) -> io::Result<()> {

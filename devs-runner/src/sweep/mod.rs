@@ -6,21 +6,26 @@
 
 mod baseline;
 mod cases;
+mod charts;
+mod factors;
 mod figure;
 mod flags;
 pub mod fuzzing;
 mod journal;
+mod kept;
+mod latin;
 mod picture;
 mod plan;
 mod pool;
 mod precision;
+mod rehearsal;
 mod report;
 mod results;
 mod slurm;
-mod student;
 mod trial;
 mod unmatched;
 mod values;
+mod warm_up;
 mod worker;
 
 use std::ffi::OsString;
@@ -33,6 +38,7 @@ use self::figure::Figure;
 use self::flags::Shard;
 pub use self::flags::{command, parse_given};
 use self::journal::{Folder, Sharing};
+use self::picture::{Chart, Style};
 use self::plan::Plan;
 use self::precision::{MOST_REPLICATIONS, Precision};
 use self::results::Results;
@@ -52,7 +58,7 @@ pub fn main(model: &dyn Model, arguments: &[OsString]) -> Result<(), Failure> {
     let figures = Figure::all(&plan, &crate::run::flags::all::<String>(&matches, "plot"))?;
     let baseline = Baseline::new(&plan, &crate::run::flags::all(&matches, "baseline"))?;
     if !matches.contains_id("plan") {
-        trial::rehearse(model, &outline, &plan)?;
+        rehearsal::rehearse(model, &outline, &plan)?;
     }
     interrupt::listen();
     let mut study = Study { matches: &matches, figures, baseline, is_first_round: true };
@@ -148,8 +154,20 @@ fn run_here(plan: &Plan, folder: &Folder, study: &Study, shard: Option<Shard>) -
 fn publish(results: &Results, figures: &[Figure], folder: &Folder) -> Result<(), Failure> {
     folder.publish("results.csv", &results.runs_csv()?)?;
     folder.publish("summary.csv", &results.summary_csv()?)?;
-    let charts = figures.iter().filter_map(|figure| figure.chart(results));
-    let pictures = charts.map(|(chart, caption)| Ok((chart.svg().map_err(Failure::Fault)?, caption)));
+    let findings = warm_up::findings(results);
+    let mut charts: Vec<_> = Vec::new();
+    for chart in figures.iter().flat_map(|figure| figure.charts(results)) {
+        // A histogram is the same, whichever name its usual plot would be over.
+        let is_repeated = |known: &Chart| {
+            chart.style == Style::Bars
+                && (&known.title, &known.legend_title) == (&chart.title, &chart.legend_title)
+        };
+        charts.extend(
+            (figures.iter().any(|it| !it.is_usual) || !charts.iter().any(is_repeated)).then_some(chart),
+        );
+    }
+    let all = charts.iter().chain(findings.iter().map(|finding| &finding.chart));
+    let pictures = all.map(|chart| Ok((chart.svg().map_err(Failure::Fault)?, chart.caption.clone())));
     let pictures = pictures.collect::<Result<Vec<_>, Failure>>()?;
     let picture_name = |number: usize| format!("plot-{number}.svg");
     for (number, (svg, _)) in (1..).zip(&pictures) {
@@ -158,7 +176,13 @@ fn publish(results: &Results, figures: &[Figure], folder: &Folder) -> Result<(),
     // An earlier call may have drawn more.
     let mut stale = (pictures.len() + 1..).map(|number| folder.path().join(picture_name(number)));
     stale.find(|path| std::fs::remove_file(path).is_err());
-    folder.publish("report.html", report::html(results, &pictures).as_bytes())?;
+    folder.publish(
+        "report.html",
+        report::html(results, pictures.split_at(charts.len()), &findings).as_bytes(),
+    )?;
+    if results.plan.division.warm_up.is_some() {
+        note(warm_up::verdict(&findings));
+    }
     results.warnings().into_iter().for_each(|warning| note(format_args!("warning: {warning}")));
     let (runs, path) = (counted(results.plan.runs(), "run"), folder.path().display());
     note(format_args!("Wrote results.csv ({runs}), summary.csv and report.html in {path}"));

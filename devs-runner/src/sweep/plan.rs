@@ -1,98 +1,29 @@
 //! All that decides the runs of a sweep. It holds the files it needs, so it can be handed to
 //! another process or machine.
 
-use std::collections::btree_map::{BTreeMap, Entry};
 use std::hash::{DefaultHasher, Hasher};
-use std::io::Cursor;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
-use devs_runtime::__private::{closest, hint, parameters};
+use devs_runtime::__private::parameters;
 use devs_saving::SavedRun;
 use serde::{Deserialize, Serialize};
 
-use super::cases::{self, Cases};
+use super::factors::{Factor, Role, factors, switch};
+use super::kept::Kept;
 use super::precision::FIRST_REPLICATIONS;
-use super::values;
-use crate::formats::files::{Text, name_of, open_text};
 use crate::formats::text;
 use crate::process::failure::{Failure, note};
 use crate::run::drive::Limits;
-use crate::run::flags::{self, all};
+use crate::run::flags;
 use crate::run::input::open::Script;
 use crate::run::model::{Model, Outline, Settings, TextFile};
+use crate::run::periods::Division;
 use crate::run::{saving, tables};
 
 /// The results are merged in memory.
 pub const MOST_RUNS: usize = 10_000_000;
-
-/// The columns that `results.csv` adds to the user's.
-const OWN_COLUMNS: [&str; 2] = ["seed", "error"];
-
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub enum Role {
-    Parameter,
-    Member,
-    Switch,
-    /// The column `case` of a table, which only names its rows.
-    Label,
-}
-
-impl Role {
-    pub fn names_models(self) -> bool {
-        matches!(self, Self::Parameter | Self::Member)
-    }
-}
-
-/// One `--vary`, with one column, or the table of cases. The cases are the product of all factors.
-#[derive(Serialize, Deserialize)]
-struct Factor {
-    columns: Vec<(String, Role)>,
-    /// An empty value leaves the model's own.
-    rows: Vec<Vec<String>>,
-    /// The rows of each file that is the value of a data table, by parameter and file.
-    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
-    files: BTreeMap<String, BTreeMap<String, String>>,
-}
-
-impl Factor {
-    fn new(outline: &Outline, columns: Vec<(String, Role)>, rows: Vec<Vec<String>>) -> Result<Self, String> {
-        let mut files = BTreeMap::<_, BTreeMap<_, _>>::new();
-        for (column, (name, _)) in
-            columns.iter().enumerate().filter(|(_, (_, role))| *role == Role::Parameter)
-        {
-            let Ok(tables) = tables::named(outline, name) else { continue };
-            let cells = rows.iter().map(|row| &row[column]);
-            for file in cells.filter(|cell| !cell.is_empty() && !cell.starts_with('[')) {
-                if let Entry::Vacant(entry) = files.entry(name.clone()).or_default().entry(file.clone()) {
-                    entry.insert(tables::read(Path::new(file), &tables)?);
-                }
-            }
-        }
-        Ok(Self { columns, rows, files })
-    }
-
-    /// What a cell sets the parameter `name` to, if it names a file.
-    fn rows_of(&self, name: &str, cell: &str) -> Option<&str> {
-        Some(self.files.get(name)?.get(cell)?)
-    }
-
-    /// The first row with a value that its parameter can never take, and why.
-    fn first_misfit(&self, model: &dyn Model) -> Option<(usize, String)> {
-        let parameters = self.columns.iter().enumerate().filter(|(_, (_, role))| *role == Role::Parameter);
-        let misfits = parameters.filter_map(|(column, (name, _))| {
-            let cells = self
-                .rows
-                .iter()
-                .map(|row| self.rows_of(name, &row[column]).unwrap_or(&row[column]))
-                .enumerate();
-            let (rows, values): (Vec<_>, Vec<_>) = cells.filter(|(_, value)| !value.is_empty()).unzip();
-            let (place, cause) = model.first_misfit(name.rsplit('.').next()?, &values)?;
-            Some((rows[place], format!("for `{name}`, {cause}")))
-        });
-        misfits.min()
-    }
-}
 
 #[derive(Serialize, Deserialize)]
 pub struct Plan {
@@ -106,6 +37,8 @@ pub struct Plan {
     #[serde(default)]
     restored: Option<(PathBuf, String)>,
     pub limits: Limits,
+    pub division: Division,
+    pub kept: Kept,
     factors: Vec<Factor>,
     pub measures: Vec<String>,
     pub first_seed: u64,
@@ -115,26 +48,32 @@ pub struct Plan {
 impl Plan {
     pub fn new(model: &dyn Model, outline: &Outline, matches: &ArgMatches) -> Result<Self, Failure> {
         let mut settings = flags::settings(matches);
-        settings.values.extend(tables::as_settings(matches, outline)?);
+        tables::add_settings(matches, outline, &mut settings.values)?;
         let (saved, bytes) = saving::restored(matches)?.unzip();
         let path = matches
             .get_one::<PathBuf>("restore")
             .map(|path| std::path::absolute(path).unwrap_or(path.clone()));
         settings.restored = saved;
         let least = if matches.contains_id("precision") { FIRST_REPLICATIONS } else { 1 };
+        let first_seed =
+            settings.seed.or(settings.restored.as_ref().map(SavedRun::seed)).unwrap_or(outline.seed);
         let plan = Self {
+            division: Division::of(matches),
+            kept: Kept::of(matches, outline)?,
             restored: path.zip(bytes.as_deref().map(digest)),
             title: outline.title.clone(),
             model: matches.get_one::<String>("sources").cloned().map_or_else(program_digest, Ok)?,
             changes: flags::changes(matches)?,
             input: matches.get_one::<PathBuf>("input").map(|path| Script::read(path, outline)).transpose()?,
             limits: flags::limits(matches),
-            factors: factors(model, outline, matches)?,
+            factors: factors(
+                model,
+                outline,
+                matches,
+                &Settings { seed: Some(first_seed), ..settings.clone() },
+            )?,
             measures: flags::measures(matches),
-            first_seed: settings
-                .seed
-                .or(settings.restored.as_ref().map(SavedRun::seed))
-                .unwrap_or(outline.seed),
+            first_seed,
             replications: matches
                 .get_one::<u32>("replications")
                 .map_or(least, |&count| least.max(count as usize)),
@@ -171,15 +110,17 @@ impl Plan {
             return Err("a sweep needs a --measure; --describe lists the state variables".to_owned());
         }
         let sizes = self.factors.iter().map(|factor| factor.rows.len());
-        if sizes.fold(self.replications, usize::saturating_mul) > MOST_RUNS {
-            return Err(format!("a sweep can have at most {MOST_RUNS} runs"));
+        if sizes.fold(self.replications.saturating_mul(self.batches()), usize::saturating_mul) > MOST_RUNS {
+            let what = if self.division.batches.is_some() { "batches" } else { "runs" };
+            return Err(format!("a sweep can have at most {MOST_RUNS} {what}"));
         }
         if self.first_seed.checked_add(self.replications as u64 - 1).is_none() {
             return Err(format!("the seeds from {} on go beyond the largest", self.first_seed));
         }
-        let mut seen = OWN_COLUMNS.to_vec();
+        let own = [self.leading_columns(), self.trailing_columns()].concat();
+        let mut seen = Vec::new();
         for name in self.names().into_iter().chain(self.measures.iter().map(String::as_str)) {
-            if OWN_COLUMNS.contains(&name) {
+            if own.contains(&name) {
                 return Err(format!(
                     "`{name}` is a column of the results already: seeds come from --seed and --replications, \
                      and the top model's own variable is spelt `.{name}`"
@@ -190,6 +131,21 @@ impl Plan {
             seen.push(name);
         }
         Ok(())
+    }
+
+    /// The columns that `results.csv` has before the measures, besides the varied names.
+    pub fn leading_columns(&self) -> Vec<&'static str> {
+        ["seed"].into_iter().chain(self.division.batches.map(|_| "batch")).collect()
+    }
+
+    /// Those after the measures.
+    pub fn trailing_columns(&self) -> Vec<&'static str> {
+        ["error"].into_iter().chain(self.kept.files(self, 0).into_iter().map(|(column, _)| column)).collect()
+    }
+
+    /// How many values a run gives for each measure.
+    pub fn batches(&self) -> usize {
+        self.division.batches.map_or(1, |batches| batches as usize)
     }
 
     pub fn to_json(&self) -> String {
@@ -227,6 +183,8 @@ impl Plan {
             ("different cases or tables", of(serde_json::to_string(&self.factors))),
             ("different measures", of(serde_json::to_string(&self.measures))),
             ("different settings or tables", of(serde_json::to_string(&(settings, self.limits.steps)))),
+            ("a different warm-up or other batches", of(serde_json::to_string(&self.division))),
+            ("a sweep that kept other outputs or traces", of(serde_json::to_string(&self.kept))),
             ("different input or change files", of(serde_json::to_string(&(changes, arrivals)))),
             (
                 "a different saved run",
@@ -296,14 +254,40 @@ impl Plan {
         all.map(|(name, value)| (name.as_str(), format!("{name}={value}"))).collect()
     }
 
+    /// Each factor, with the places of its columns.
+    pub fn factors(&self) -> impl Iterator<Item = (&Factor, Range<usize>)> {
+        self.factors.iter().scan(0, |end, factor| {
+            *end += factor.columns.len();
+            Some((factor, *end - factor.columns.len()..*end))
+        })
+    }
+
     /// The columns of the factors that have none of these.
     pub fn columns_apart_from(&self, columns: &[usize]) -> Vec<usize> {
-        let mut end = 0;
-        let ranges = self.factors.iter().map(|factor| {
-            end += factor.columns.len();
-            end - factor.columns.len()..end
-        });
+        let ranges = self.factors().map(|(_, range)| range);
         ranges.filter(|range| !columns.iter().any(|column| range.contains(column))).flatten().collect()
+    }
+
+    /// All columns, but of a table whose rows have labels of their own, only the label.
+    pub fn telling_columns(&self) -> Vec<usize> {
+        let telling = |(factor, range): (&Factor, Range<usize>)| {
+            let is_unique = |&label: &usize| {
+                let labels = factor.rows.iter().map(|row| &row[label]).filter(|label| !label.is_empty());
+                labels.collect::<std::collections::HashSet<_>>().len() == factor.rows.len()
+            };
+            let label = factor.columns.iter().position(|(_, role)| *role == Role::Label).filter(is_unique);
+            label.map_or(range.clone(), |label| range.start + label..range.start + label + 1)
+        };
+        self.factors().flat_map(telling).collect()
+    }
+
+    /// At most so many cases, spread over every factor.
+    pub fn sample(&self, most: usize) -> Vec<usize> {
+        const GOLDEN: f64 = 0.618_033_988_749_895;
+        match self.cases() {
+            cases if cases <= most => (0..cases).collect(),
+            cases => (0..most).map(|turn| ((turn as f64 * GOLDEN).fract() * cases as f64) as usize).collect(),
+        }
     }
 
     /// Tells a case from the others, for a person.
@@ -339,89 +323,4 @@ pub fn program() -> Result<PathBuf, Failure> {
 fn program_digest() -> Result<String, Failure> {
     let path = program()?;
     std::fs::read(&path).map(|bytes| digest(&bytes)).map_err(|error| Failure::of_file("read", &path, error))
-}
-
-fn switch(value: &str) -> Option<bool> {
-    match &*value.to_lowercase() {
-        "on" | "true" => Some(true),
-        "off" | "false" => Some(false),
-        _ => None,
-    }
-}
-
-fn factors(model: &dyn Model, outline: &Outline, matches: &ArgMatches) -> Result<Vec<Factor>, Failure> {
-    let table = match (matches.get_one::<PathBuf>("cases"), matches.get_one::<String>("stored-cases")) {
-        (Some(path), _) => {
-            let text = open_text(path).map_err(|error| Failure::of_file("read", path, error))?;
-            Some(tabulated(model, outline, &name_of(path), text))
-        }
-        (None, Some(stored)) => {
-            Some(tabulated(model, outline, "<cases>", Box::new(Cursor::new(stored.clone()))))
-        }
-        (None, None) => None,
-    };
-    let table = table.transpose().map_err(Failure::Fault)?;
-    let mut varied: Vec<Factor> = Vec::new();
-    for (name, list) in all::<(String, String)>(matches, "vary") {
-        let factor = values::expand(&list).and_then(|values| {
-            let rows: Vec<_> = values.into_iter().map(|value| vec![value]).collect();
-            let factor = Factor::new(outline, vec![column(outline, name.trim(), &rows, 0)?], rows)?;
-            match factor.first_misfit(model) {
-                Some((row, cause)) => Err(cause + &values::advice_on_ranges(&factor.rows[row][0])),
-                None => Ok(factor),
-            }
-        });
-        let factor = factor.map_err(|cause| Failure::Usage(format!("--vary `{name}={list}`: {cause}")))?;
-        for doubt in values::doubts(&list) {
-            note(format_args!("warning: --vary `{}`: {doubt}", name.trim()));
-        }
-        match varied.iter_mut().find(|earlier| earlier.columns[0].0 == name.trim()) {
-            Some(earlier) => *earlier = factor,
-            None => varied.push(factor),
-        }
-    }
-    Ok(table.into_iter().chain(varied).collect())
-}
-
-fn tabulated(model: &dyn Model, outline: &Outline, name: &str, text: Text) -> Result<Factor, String> {
-    let Cases { place, names, rows, lines } = cases::read(outline, name, text)?;
-    let columns = names.into_iter().enumerate().map(|(index, name)| match name == cases::LABEL {
-        true => Ok((name, Role::Label)),
-        false => column(outline, &name, &rows, index).map_err(|cause| format!("{place}{cause}")),
-    });
-    let factor = Factor::new(outline, columns.collect::<Result<_, _>>()?, rows)?;
-    match factor.first_misfit(model) {
-        Some((row, cause)) => Err(format!("{name}:{}: {cause}", lines[row])),
-        None => Ok(factor),
-    }
-}
-
-/// A name with a dot, or one of the top model's parameters, is a parameter. Others may be a
-/// control, or the path of a family's component.
-fn column(
-    outline: &Outline,
-    name: &str,
-    rows: &[Vec<String>],
-    index: usize,
-) -> Result<(String, Role), String> {
-    let mut values = rows.iter().map(|row| row[index].as_str()).filter(|value| !value.is_empty());
-    let members: Vec<_> = outline.families().into_iter().flat_map(|(_, members)| members).collect();
-    let is_like_member =
-        |value: &str| members.contains(&value) || value.len() > 2 && closest(value, &members).is_some();
-    let role = if name.contains('.') || parameters(outline.top.info.variables).any(|(_, own)| own == name) {
-        Role::Parameter
-    } else if outline.controls.iter().any(|control| control == name) {
-        if let Some(odd) = values.find(|value| switch(value).is_none()) {
-            return Err(format!("the control `{name}` can be `on` or `off`, not `{odd}`"));
-        }
-        Role::Switch
-    } else if values.clone().any(is_like_member) {
-        if let Some(odd) = values.find(|value| !members.contains(value)) {
-            return Err(format!("no family has a member `{odd}`{}", hint(odd, &members)));
-        }
-        Role::Member
-    } else {
-        Role::Parameter
-    };
-    Ok((name.to_owned(), role))
 }

@@ -34,7 +34,7 @@ impl Precision {
     pub fn shortfall(self, results: &Results) -> Option<Shortfall> {
         let plan = results.plan;
         let all =
-            (0..plan.cases()).flat_map(|case| (0..plan.measures.len()).map(move |measure| (case, measure)));
+            (0..plan.cases()).flat_map(|case| (0..results.columns.len()).map(move |measure| (case, measure)));
         let excess = |&(case, measure): &(usize, usize)| {
             let summary = results.summary(case, measure);
             match self {
@@ -46,12 +46,9 @@ impl Precision {
         let worst = all.filter(|place| excess(place) > 1.0).max_by(|a, b| excess(a).total_cmp(&excess(b)))?;
         let (summary, made) = (results.summary(worst.0, worst.1), plan.replications);
         let text = format!(
-            "after {}, `{}`{} is {} ± {}",
+            "after {}, {} is {} ± {}",
             counted(made, "replication"),
-            plan.measures[worst.1],
-            Some(plan.case_label(worst.0))
-                .filter(|it| !it.is_empty())
-                .map_or_else(String::new, |it| format!(" with {it}")),
+            results.describe(worst.0, worst.1),
             axis_number(summary.tally.mean(), 4),
             axis_number(summary.margin, 2),
         );

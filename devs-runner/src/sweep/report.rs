@@ -2,12 +2,14 @@
 
 use std::fmt::Write;
 
-use super::results::{Results, Summary};
-use super::student;
+use super::results::{Column, Results};
+use super::warm_up::{self, Finding};
+use crate::analysis::student::{self, Summary};
 use crate::formats::chart::axis_number;
 use crate::formats::text::{self, counted};
 
 const MOST_CASES: usize = 1000;
+const MOST_COLUMNS: usize = 50;
 const MOST_FAILURES: usize = 50;
 
 const STYLE: &str = "
@@ -15,12 +17,13 @@ body { font: 15px/1.5 system-ui, sans-serif; color: #23272e; background: #fff; m
 h1 { margin: 0; font-size: 28px }
 h2 { margin: 32px 0 8px; font-size: 19px; border-bottom: 1px solid #e0e3e7 }
 p { margin: 4px 0 }
-figcaption, small, .note { color: #5f6670 }
+figcaption, .note { color: #5f6670 }
 .failed { color: #b3261e }
-.plots { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 480px), 1fr)); gap: 16px }
-figure { margin: 0; max-width: 760px; border: 1px solid #e0e3e7; border-radius: 6px; padding: 4px }
+.plots { display: flex; flex-wrap: wrap; gap: 12px; margin-top: 8px }
+figure { margin: 0; width: 600px; max-width: calc(100% - 10px); overflow-x: auto; border: 1px solid #e0e3e7; border-radius: 6px; padding: 4px }
 figcaption { font-size: 13px; padding: 0 12px 6px }
-svg { width: 100%; height: auto }
+svg { display: block }
+code { font-size: 14px }
 .scroll { overflow-x: auto }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: 3px 12px; text-align: left; border-bottom: 1px solid #eceef1; vertical-align: top }
@@ -36,16 +39,19 @@ fn escaped(text: &str) -> String {
     entities.into_iter().fold(text::abridged(text, 400), |text, (mark, entity)| text.replace(mark, entity))
 }
 
-/// `pictures` are SVG, each with its caption.
-pub fn html(results: &Results, pictures: &[(String, String)]) -> String {
-    let title = escaped(&results.plan.title);
-    let plots = pictures.iter().map(|(svg, caption)| {
+/// SVG, each with its caption.
+type Pictures<'a> = &'a [(String, String)];
+
+fn figures(pictures: Pictures) -> String {
+    let figures = pictures.iter().map(|(svg, caption)| {
         format!("<figure>{svg}<figcaption>{}</figcaption></figure>\n", escaped(caption))
     });
-    let plots = match pictures.is_empty() {
-        true => String::new(),
-        false => format!("<h2>Plots</h2>\n<div class=\"plots\">\n{}</div>\n", plots.collect::<String>()),
-    };
+    format!("<div class=\"plots\">\n{}</div>\n", figures.collect::<String>())
+}
+
+pub fn html(results: &Results, (plots, welch_plots): (Pictures, Pictures), findings: &[Finding]) -> String {
+    let title = escaped(&results.plan.title);
+    let plots = if plots.is_empty() { String::new() } else { format!("<h2>Plots</h2>\n{}", figures(plots)) };
     format!(
         r#"<!DOCTYPE html>
 <html lang="en">
@@ -58,12 +64,13 @@ pub fn html(results: &Results, pictures: &[(String, String)]) -> String {
 </head>
 <body>
 <h1>{title}</h1>
-{}{}{plots}{}{}</body>
+{}{}{plots}{}{}{}</body>
 </html>
 "#,
         overview(results),
         differences(results),
         summary(results),
+        warm_up(results, welch_plots, findings),
         failures(results)
     )
 }
@@ -82,6 +89,8 @@ fn overview(results: &Results) -> String {
             write!(html, r##" <a class="failed" href="#failures">{} failed.</a>"##, counted(failed, "run"));
     }
     let mut flags: Vec<_> = settings.until.map(|until| format!("--until {until}")).into_iter().collect();
+    flags.extend(plan.division.warm_up.map(|time| format!("--warm-up {time}")));
+    flags.extend(plan.division.batches.map(|batches| format!("--batches {batches}")));
     flags.extend(plan.limits.steps.map(|steps| format!("--max-steps {steps}")));
     flags.extend(settings.restored.iter().map(|saved| format!("--restore (saved at time {})", saved.time())));
     flags.extend(settings.values.iter().map(|(name, value)| format!("--set {name}={value}")));
@@ -109,18 +118,52 @@ fn overview(results: &Results) -> String {
 fn summary(results: &Results) -> String {
     let plan = results.plan;
     let mut html = "<h2>Summary</h2>\n".to_owned();
-    if plan.replications > 1 {
-        html += "<p class=\"note\">The mean of each case, with its 95% interval by Student's t.</p>\n";
+    let (columns, of) =
+        (shown_columns(results), if plan.division.batches.is_some() { " over its batches" } else { "" });
+    if results.sample_size().0 > 1 {
+        let _ = writeln!(
+            html,
+            "<p class=\"note\">The mean of each case{of}, with its 95% interval by Student's t.</p>"
+        );
     }
     html += "<div class=\"scroll\"><table>\n<tr>";
     html.extend(plan.names().into_iter().map(|name| format!("<th>{}</th>", escaped(name))));
-    html.extend(plan.measures.iter().map(|name| format!(r#"<th colspan="2">{}</th>"#, escaped(name))));
+    html.extend(columns.iter().map(|(_, name)| format!(r#"<th colspan="2">{}</th>"#, escaped(name))));
     for case in 0..plan.cases().min(MOST_CASES) {
         html += "</tr>\n<tr>";
         html.extend(plan.values(case).into_iter().map(|value| format!("<td>{}</td>", escaped(value))));
-        html.extend((0..plan.measures.len()).map(|measure| cells(results, case, measure)));
+        html.extend(columns.iter().map(|(column, _)| cells(results, case, *column)));
     }
-    html + "</tr>\n</table></div>\n" + &more(plan.cases(), MOST_CASES, "summary.csv")
+    html + "</tr>\n</table></div>\n"
+        + &more(plan.cases(), MOST_CASES, "summary.csv")
+        + &more(results.columns.len(), MOST_COLUMNS, "summary.csv").replace(';', " measures;")
+}
+
+/// A whole statistic has a histogram instead.
+fn shown_columns<'a>(results: &'a Results) -> Vec<(usize, &'a str)> {
+    let columns = results
+        .columns
+        .iter()
+        .enumerate()
+        .take(MOST_COLUMNS)
+        .filter(|(column, _)| !results.has_histograms(*column));
+    columns.map(|(column, Column { name, .. })| (column, name.as_str())).collect()
+}
+
+fn warm_up(results: &Results, plots: Pictures, findings: &[Finding]) -> String {
+    let head = "<h2>Warm-up</h2>\n";
+    match results.plan.division.warm_up {
+        None if results.plan.settings.start().0.warm_up.is_some() => String::new(),
+        None => format!(
+            "{head}<p class=\"note\">The statistics hold the whole run. To see when it settles, give <code>--warm-up 0</code>.</p>\n"
+        ),
+        Some(_) => format!(
+            "{head}<p>{}</p>\n<p class=\"note\">These come from pilot runs without a warm-up. Choose a time after which the curves are flat. \
+             MSER gives the time that makes the mean of the rest most certain; it is a lower bound, and varies with the seeds.</p>\n{}",
+            escaped(&warm_up::verdict(findings)),
+            figures(plots)
+        ),
+    }
 }
 
 fn differences(results: &Results) -> String {
@@ -133,7 +176,7 @@ fn differences(results: &Results) -> String {
         escaped(&baseline.label)
     );
     let compared = || baseline.of_case.iter().enumerate().filter_map(|(case, base)| Some((case, (*base)?)));
-    for (measure, name) in plan.measures.iter().enumerate() {
+    for (measure, name) in shown_columns(results) {
         for (case, base) in compared().take(MOST_CASES) {
             let Some(difference) = results.difference(case, measure).filter(|it| it.tally.count() > 0) else {
                 continue;
@@ -158,7 +201,7 @@ fn differences(results: &Results) -> String {
                 r#"<tr><td>{}</td><td>{}</td>{}<td class="mean">{}</td><td>{p}</td><td>{finding}</td></tr>"#,
                 escaped(name),
                 escaped(&plan.case_label(case)),
-                interval(difference, plan.replications),
+                interval(difference, results.sample_size()),
                 share.map_or_else(String::new, |share| format!("{share:+.1}%")),
             );
         }
@@ -167,10 +210,9 @@ fn differences(results: &Results) -> String {
 }
 
 fn cells(results: &Results, case: usize, measure: usize) -> String {
-    let (summary, replications) = (results.summary(case, measure), results.plan.replications);
+    let summary = results.summary(case, measure);
     if summary.tally.count() == 0 {
-        let runs = results.records[case * replications..][..replications].iter();
-        let mut values = runs.filter_map(|run| run.value(measure));
+        let mut values = results.values(case, measure).flatten();
         let shown = match values.next() {
             None => "none".to_owned(),
             Some(first) if values.all(|value| value == first) => {
@@ -180,14 +222,14 @@ fn cells(results: &Results, case: usize, measure: usize) -> String {
         };
         return format!(r#"<td colspan="2" class="note">{}</td>"#, escaped(&text::abridged(&shown, 60)));
     }
-    interval(summary, replications)
+    interval(summary, results.sample_size())
 }
 
-fn interval(Summary { tally, margin }: Summary, replications: usize) -> String {
+fn interval(Summary { tally, margin }: Summary, (size, unit): (usize, &str)) -> String {
     let mut remark =
         if margin.is_finite() { format!("± {}", axis_number(margin, 2)) } else { String::new() };
-    if tally.count() < replications as u64 {
-        let _ = write!(remark, " ({})", counted(tally.count() as usize, "run"));
+    if tally.count() < size as u64 {
+        let _ = write!(remark, " ({})", counted(tally.count(), unit));
     }
     // The mean has the digits that its margin leaves meaningful.
     let magnitude = |number: f64| number.abs().log10().floor();

@@ -1,120 +1,174 @@
-//! One run of a sweep, and the check that comes before them all.
+//! One run of a sweep.
 
-use std::collections::BTreeMap;
+use std::path::Path;
 
-use super::journal::Record;
+use devs_runtime::__private::{Decimal, Moment};
+
+use super::journal::{Pilot, Record};
+use super::kept::Files;
 use super::plan::Plan;
-use crate::process::failure::{Failure, note};
+use super::results::number;
+use crate::analysis::histogram::masses;
+use crate::process::failure::Failure;
 use crate::run::drive::{Audience, Course, Ending, drive};
 use crate::run::input::open::Script;
-use crate::run::measure::{self, Absence};
 use crate::run::model::{Model, Outline, Run};
-use crate::run::unused;
+use crate::run::periods::{Division, Periods};
+use crate::run::{measure, unused};
+use crate::single::trace::Trace;
 
-/// How many cases may fail the rehearsal before it gives up.
-const MOST_REHEARSALS: usize = 64;
+/// A pilot run is cut into this many intervals.
+pub const INTERVALS: usize = 100;
 
-/// A sweep keeps only its measures.
-struct Nobody;
+/// So many cases get pilot runs, with so many seeds, and of a measure with wildcards so many values are kept.
+const PILOT_CASES: usize = 8;
+const PILOT_SEEDS: usize = 10;
+const PILOT_NAMES: usize = 8;
 
-impl Audience for Nobody {
+pub struct Trials<'a> {
+    pub model: &'a dyn Model,
+    pub outline: &'a Outline,
+    pub plan: &'a Plan,
+    pub folder: &'a Path,
+}
+
+/// A sweep keeps its measures, and perhaps some files.
+struct Keeper<'a> {
+    measures: &'a [String],
+    periods: Periods,
+    files: Files,
+    read_batch: &'a mut dyn FnMut(&dyn Run),
+}
+
+impl Audience for Keeper<'_> {
     fn collect(&mut self, run: &mut dyn Run) -> Result<(), Failure> {
-        run.drop_outputs();
         run.take_log();
-        Ok(())
+        self.files.take_outputs(run)
+    }
+
+    fn sample(&mut self, run: &dyn Run) {
+        self.files.trace.iter().for_each(|trace| trace.sample(run));
+    }
+
+    fn next_visit(&self) -> Moment {
+        self.periods.next_end().min(self.files.trace.as_ref().map_or(Moment::NEVER, Trace::next_visit))
+    }
+
+    fn visit(&mut self, run: &mut dyn Run) -> Result<(), Failure> {
+        if self.periods.is_batch_over(run) {
+            (self.read_batch)(run);
+        }
+        self.periods.pass(run, self.measures)?;
+        self.files.trace.iter_mut().try_for_each(|trace| trace.visit(run))
     }
 }
 
-fn build(model: &dyn Model, plan: &Plan, number: usize) -> Result<Box<dyn Run>, Failure> {
-    model.build(&plan.settings_of(number), &plan.changes, None)
-}
+impl Trials<'_> {
+    pub fn run(&self, number: usize) -> Record {
+        let plan = self.plan;
+        let attempt = || {
+            let mut record = Record::of(plan, number);
+            let files = plan.kept.open((plan, number), self.folder, self.outline)?;
+            let mut run = self.model.build(
+                &plan.settings_of(number),
+                &plan.changes,
+                files.trace.as_ref().map(Trace::observer),
+            )?;
+            let periods = Periods::new(&*run, plan.division, plan.settings.start().0.warm_up, false)?;
+            let warnings = self.drive(&mut *run, (periods, files), &mut |run| self.read(run, &mut record))?;
+            if plan.division.batches.is_none() {
+                self.read(&*run, &mut record);
+            }
+            record.unused = unused::settings(&*run);
+            record.warnings = [run.take_warnings(), run.final_reports(), warnings].concat();
+            drop(run);
+            let wants_pilot = plan.division.warm_up.is_some() && record.replication < PILOT_SEEDS;
+            if wants_pilot && plan.sample(PILOT_CASES).contains(&record.case) {
+                record.pilot = self.pilot(number).ok().map(Box::new);
+            }
+            Ok(record)
+        };
+        attempt().unwrap_or_else(|failure: Failure| Record::failed(plan, number, failure.into_message()))
+    }
 
-pub fn run(model: &dyn Model, plan: &Plan, number: usize) -> Record {
-    let attempt = || {
-        let mut run = build(model, plan, number)?;
-        let input = plan.input.as_ref().map(Script::play);
+    /// Returns the warnings of the periods and of the trace.
+    fn drive(
+        &self,
+        run: &mut dyn Run,
+        (periods, mut files): (Periods, Files),
+        read_batch: &mut dyn FnMut(&dyn Run),
+    ) -> Result<Vec<String>, Failure> {
+        let plan = self.plan;
+        files.trace.iter_mut().try_for_each(|trace| trace.begin(run))?;
         let course = Course {
             limits: plan.limits,
-            input,
+            input: plan.input.as_ref().map(Script::play),
             pace: None,
-            grid: None,
+            grid: plan.kept.scope().filter(|_| files.trace.is_some()).and_then(|scope| scope.sample),
             replay: None,
             start: plan.settings.start().0,
             is_saved: false,
         };
+        let mut keeper = Keeper { measures: &plan.measures, periods, files, read_batch };
+        let ending = drive(run, course, &mut keeper);
+        let Keeper { mut periods, files, .. } = keeper;
+        periods.warnings.extend(files.trace.as_ref().and_then(Trace::warning));
+        let finished = files.finish(run.now());
         // Where such a run stops depends on the machine, so its measures would mean nothing.
-        if drive(&mut *run, course, &mut Nobody)? == Ending::OutOfTime {
+        if ending? == Ending::OutOfTime {
             return Err(Failure::Fault("the run took longer than --max-wall".to_owned()));
         }
-        let mut record = Record {
-            unused: unused::settings(&*run),
-            warnings: [run.take_warnings(), run.final_reports()].concat(),
-            ..Record::of(plan, number)
-        };
-        for (index, name) in plan.measures.iter().enumerate() {
-            let value = measure::read(&*run, name);
-            record.absent.extend(value.as_ref().err().map(|absence| (index, absence.cause().to_owned())));
-            record.values.push(value.ok().filter(|value| value != "null"));
-        }
-        Ok(record)
-    };
-    attempt().unwrap_or_else(|failure| Record::failed(plan, number, failure.into_message()))
-}
+        finished.and(
+            periods.shortfall(run).map_or(Ok(periods.warnings), |shortfall| Err(Failure::Fault(shortfall))),
+        )
+    }
 
-/// Refuses a misspelt name before any time is spent, or warns of it if a structure change may yet
-/// bring it. A name passes if one case knows it, since the cases may differ in their structure.
-pub fn rehearse(model: &dyn Model, outline: &Outline, plan: &Plan) -> Result<(), Failure> {
-    model.check_changes(&plan.changes)?;
-    let growth = outline.growth(&plan.settings, &plan.changes);
-    let mut doubts: Vec<(&String, Option<Absence>)> = plan.measures.iter().map(|name| (name, None)).collect();
-    // For each name that a case has set: a warning, unless one of the cases gave no reason for it.
-    let mut near_misses = BTreeMap::new();
-    let (mut refusal, mut has_built, mut has_faulted) = (None, false, false);
-    for number in sample(plan.cases()).into_iter().map(|case| case * plan.replications) {
-        match build(model, plan, number) {
-            Ok(run) => {
-                has_built = true;
-                doubts.retain_mut(|(name, doubt)| {
-                    measure::read(&*run, name).map_err(|absence| doubt.get_or_insert(absence)).is_err()
-                });
-                for (name, setting) in plan.assignments(number) {
-                    let warning =
-                        run.why_unused(&setting).and_then(|cause| unused::near_miss(&setting, &cause));
-                    near_misses.entry(name).or_insert_with(|| warning.clone()).take_if(|_| warning.is_none());
+    /// Adds the measures as they are now. One is absent only if it is so in every batch.
+    fn read(&self, run: &dyn Run, record: &mut Record) {
+        let is_first = record.values.is_empty();
+        for (index, name) in self.plan.measures.iter().enumerate() {
+            let mut reading = match measure::read(run, name) {
+                Ok(reading) => reading,
+                Err(absence) => {
+                    record.absent.extend(is_first.then(|| (index, absence.cause().to_owned())));
+                    record.values.push(None);
+                    continue;
                 }
+            };
+            record.absent.retain(|(absent, _)| *absent != index);
+            if reading.iter().any(|(_, data)| data.starts_with('{') && data.contains("\"p95\"")) {
+                let all = measure::distributions(run, name).into_iter();
+                record.histograms.extend(all.map(|(name, quantiles)| (name, masses(&quantiles))));
             }
-            Err(failure) => {
-                has_faulted |= !matches!(failure, Failure::Usage(_));
-                refusal.get_or_insert(failure);
-            }
-        }
-        let is_cleared = |name: &str| near_misses.get(name).is_some_and(Option::is_none);
-        let mut varied = plan.columns().filter(|(_, role)| role.names_models());
-        let are_settings_clear =
-            near_misses.values().all(Option::is_none) && varied.all(|(name, _)| is_cleared(name));
-        if doubts.is_empty() && (are_settings_clear || growth.is_none()) {
-            return Ok(());
+            record.values.push(match measure::is_wide(name) {
+                true => serde_json::to_string(&reading).ok(),
+                false => reading.pop().map(|(_, data)| data).filter(|data| data != "null"),
+            });
         }
     }
-    if !has_built {
-        // A model that faults may do so for some seeds only.
-        return refusal.filter(|_| !has_faulted).map_or(Ok(()), Err);
-    }
-    let mut warnings: Vec<_> = near_misses.into_values().flatten().collect();
-    for (name, absence) in doubts.into_iter().filter_map(|(name, doubt)| Some((name, doubt?))) {
-        warnings.extend(absence.at_start(name, growth)?);
-    }
-    warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
-    Ok(())
-}
 
-/// All cases, or some that are spread over every factor.
-fn sample(cases: usize) -> Vec<usize> {
-    const GOLDEN: f64 = 0.618_033_988_749_895;
-    match cases <= MOST_REHEARSALS {
-        true => (0..cases).collect(),
-        false => (0..MOST_REHEARSALS)
-            .map(|turn| ((turn as f64 * GOLDEN).fract() * cases as f64) as usize)
-            .collect(),
+    /// Makes the run again without its warm-up, to see how the measures develop.
+    fn pilot(&self, run: usize) -> Result<Pilot, Failure> {
+        let plan = self.plan;
+        let mut run = self.model.build(&plan.settings_of(run), &plan.changes, None)?;
+        let division = Division { warm_up: Some(Decimal::ZERO), batches: Some(INTERVALS as u32) };
+        let periods = Periods::new(&*run, division, None, false)?;
+        let (mut pilot, mut interval) =
+            (Pilot { start: run.now(), end: run.end().time(), series: Vec::new() }, 0);
+        self.drive(&mut *run, (periods, Files::default()), &mut |run| {
+            let readings = plan.measures.iter().filter_map(|name| measure::read(run, name).ok());
+            for (name, data) in readings.flat_map(|reading| reading.into_iter().take(PILOT_NAMES)) {
+                // A whole statistic stands for its mean, or else its median.
+                let figure = |json: serde_json::Value| json.get("mean").or(json.get("p50"))?.as_f64();
+                let value = number(&data).or_else(|| figure(serde_json::from_str(&data).ok()?));
+                let place = pilot.series.iter().position(|(known, _)| *known == name).unwrap_or_else(|| {
+                    pilot.series.push((name, vec![None; INTERVALS]));
+                    pilot.series.len() - 1
+                });
+                pilot.series[place].1[interval] = value;
+            }
+            interval += 1;
+        })?;
+        Ok(pilot)
     }
 }

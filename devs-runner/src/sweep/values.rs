@@ -19,6 +19,12 @@ pub fn expand(list: &str) -> Result<Vec<String>, String> {
     Ok(values)
 }
 
+/// The ends of a list that is one range without a step.
+pub fn ends(list: &str) -> Option<(f64, f64)> {
+    let (first, last) = list.split_once("..")?;
+    first.trim().parse().ok().zip(last.strip_prefix('=').unwrap_or(last).trim().parse().ok())
+}
+
 /// What is legal in a list, but hardly meant.
 pub fn doubts(list: &str) -> Vec<String> {
     let doubt = |item: &str| {

@@ -9,7 +9,7 @@ use std::sync::mpsc;
 
 use super::journal::open_for_appending;
 use super::plan::Plan;
-use super::trial;
+use super::trial::Trials;
 use crate::process::failure::Failure;
 use crate::run::model::Model;
 
@@ -30,9 +30,12 @@ pub fn work(model: &dyn Model) -> Result<(), Failure> {
         let path = PathBuf::from(std::env::args_os().nth(2).unwrap_or_default());
         let plan = Plan::from_json(&orders.recv().unwrap_or_default())?;
         let journal = open_for_appending(&path)?;
+        // The journal lies in `runs`, within the sweep's folder.
+        let folder = path.ancestors().nth(2).unwrap_or(&path);
+        let trials = Trials { model, outline: &model.outline()?, plan: &plan, folder };
         for batch in &orders {
             for run in batch.split(' ').filter_map(|run| run.parse().ok()) {
-                let written = trial::run(model, &plan, run).append_to(&journal);
+                let written = trials.run(run).append_to(&journal);
                 written.map_err(|error| Failure::of_file("write", &path, error))?;
             }
             answer("").map_err(Failure::of_stdout)?;

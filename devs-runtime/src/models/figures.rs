@@ -67,6 +67,10 @@ pub fn restart_within(variable: &mut dyn Variable, now: f64) -> Result<(), Strin
     {
         return Ok(());
     }
+    // Most variables are plain numbers.
+    if !Variable::type_name(variable).contains("::") {
+        return Ok(());
+    }
     HAS_RESTARTED.set(false);
     let restarted = showing(Shown::Restarted, now, || variable.json());
     if !HAS_RESTARTED.get() {

@@ -1,6 +1,7 @@
 //! Draws charts as SVG, for the reports of sweeps and for `devs plot`.
 
 mod legend;
+mod overlap;
 mod scale;
 
 use plotters::coord::{CoordTranslate, Shift};
@@ -8,6 +9,7 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 pub use self::legend::Legend;
+pub use self::overlap::{Layer, overlaps};
 pub use self::scale::{Scale, axis_number};
 use crate::formats::text;
 
@@ -78,6 +80,8 @@ pub enum Lettering {
     Centred,
     /// By the middle of its right end.
     Right,
+    /// Read from below, by the middle of its upper end.
+    Upright,
 }
 
 /// Where the numbers of a chart lie on its page.
@@ -94,19 +98,22 @@ impl Axes {
 pub struct Page<'a> {
     area: DrawingArea<SVGBackend<'a>, Shift>,
     outcome: Result<(), DrawingAreaErrorKind<std::io::Error>>,
+    /// Dashed lines as SVG, which lie above all else. The library would write an element for each dash.
+    dashed: String,
 }
 
 impl Page<'_> {
     /// The SVG of a page of this size with a title, and with what `draw` adds.
     pub fn svg(title: &str, (width, height): Pixel, draw: &dyn Fn(&mut Page)) -> Result<String, String> {
         let mut svg = String::new();
-        let outcome = {
+        let (outcome, dashed) = {
             let area = SVGBackend::with_string(&mut svg, (width as u32, height as u32)).into_drawing_area();
-            let mut page = Page { outcome: area.fill(&WHITE), area };
+            let mut page = Page { outcome: area.fill(&WHITE), area, dashed: String::new() };
             page.text(&label(title, (width * 2 / 19) as usize), Lettering::Title, (16, 14));
             draw(&mut page);
-            page.outcome.and(page.area.present())
+            (page.outcome.and(page.area.present()), page.dashed)
         };
+        svg.insert_str(svg.rfind("</svg>").unwrap_or(svg.len()), &dashed);
         outcome.map(|()| svg).map_err(|error| format!("cannot draw `{title}`: {error}"))
     }
 
@@ -126,6 +133,9 @@ impl Page<'_> {
             Lettering::Plain => plain,
             Lettering::Centred => plain.pos(Pos::new(HPos::Center, VPos::Top)),
             Lettering::Right => plain.pos(Pos::new(HPos::Right, VPos::Center)),
+            Lettering::Upright => {
+                plain.pos(Pos::new(HPos::Right, VPos::Center)).transform(FontTransform::Rotate270)
+            }
         };
         self.note(self.area.draw_text(text, &style, at));
     }
@@ -133,6 +143,17 @@ impl Page<'_> {
     /// Joins the points.
     pub fn line(&mut self, points: &[Pixel], pen: Pen) {
         self.note(self.area.draw(&PathElement::new(points, pen.0)));
+    }
+
+    /// As [`line`](Self::line), with gaps through which the lines below it show.
+    pub fn layered_line(&mut self, points: &[Pixel], pen: Pen, layer: Layer) {
+        let Some((dash, gap)) = layer.dashes() else { return self.line(points, pen) };
+        let (RGBAColor(red, green, blue, opacity), width) = (pen.0.color, pen.0.stroke_width);
+        let points = points.iter().map(|(x, y)| format!("{x},{y} ")).collect::<String>();
+        self.dashed += &format!(
+            "<polyline fill=\"none\" opacity=\"{opacity}\" stroke=\"#{red:02X}{green:02X}{blue:02X}\" \
+             stroke-width=\"{width}\" stroke-dasharray=\"{dash} {gap}\" points=\"{points}\"/>\n"
+        );
     }
 
     /// Fills a circle.

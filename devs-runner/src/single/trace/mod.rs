@@ -1,23 +1,29 @@
 //! A record of what happens in a run, streamed to a file.
 
+mod condition;
 mod destination;
 #[cfg(feature = "python")]
 mod frame;
 mod rows;
+mod watch;
 mod waves;
 
 use std::fs::File;
 use std::io;
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use devs_runtime::__private::{Decimal, Shape};
+use devs_runtime::__private::Moment;
 use devs_runtime::{Cause, Direction, Event, ModelView, Value};
 
+pub use self::condition::Condition;
 use self::destination::Destination;
 use self::rows::{Csv, JsonLines};
+pub use self::watch::{Scope, Watch};
 use self::waves::Waves;
-use crate::process::failure::{Failure, note};
+use crate::formats::text;
+use crate::process::failure::Failure;
 use crate::run::model::{Observer, Outline, Run};
 
 enum Entry<'a> {
@@ -57,10 +63,34 @@ struct Recorder {
     error: Option<io::Error>,
     has_failed: bool,
     has_models: bool,
+    window: RangeInclusive<f64>,
+    condition: Option<Condition>,
+}
+
+/// What a condition sees of an entry, as a JSON object.
+fn values(time: f64, entry: &Entry) -> Option<String> {
+    let fields: Vec<_> = match entry {
+        Entry::Message { value, .. } => vec![(condition::MESSAGE, text::message(*value, time, text::json))],
+        Entry::State { phase, variables, .. } => {
+            let variables = variables.iter().map(|(name, value)| (*name, text::state_json(*value, time)));
+            phase.map(|phase| ("phase", text::json(phase))).into_iter().chain(variables).collect()
+        }
+        _ => return None,
+    };
+    let fields: Vec<_> = fields.into_iter().map(|(name, json)| format!("\"{name}\":{json}")).collect();
+    Some(format!("{{{}}}", fields.join(",")))
 }
 
 impl Recorder {
     fn record(&mut self, time: f64, entry: &Entry) {
+        let mut is_picked =
+            || self.condition.as_mut().is_none_or(|it| values(time, entry).is_some_and(|row| it.holds(&row)));
+        if matches!(entry, Entry::End) || self.window.contains(&time) && is_picked() {
+            self.write(time, entry);
+        }
+    }
+
+    fn write(&mut self, time: f64, entry: &Entry) {
         self.has_models |= matches!(entry, Entry::Message { .. } | Entry::State { .. });
         if !self.has_failed {
             self.error = self.format.write(time, entry).err();
@@ -110,47 +140,14 @@ fn lock(recorder: &Mutex<Recorder>) -> MutexGuard<'_, Recorder> {
     recorder.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// The patterns of `--watch`, and whether the state is sampled.
-pub struct Watch {
-    patterns: Vec<String>,
-    is_sampled: bool,
-}
-
-impl Watch {
-    pub fn new(patterns: Vec<String>, grid: Option<Decimal>, outline: &Outline) -> Result<Self, Failure> {
-        if let Some(grid) = grid.map(Decimal::to_f64).filter(|grid| *grid < outline.resolution) {
-            let tick = outline.resolution;
-            return Err(Failure::Usage(format!("--sample {grid:?} is finer than the resolution, {tick:?}")));
-        }
-        let is_of_control = |pattern: &&String| {
-            let (owner, variable) = pattern.split_once('.').unwrap_or((pattern, "*"));
-            let is_component = matches!(&outline.top.info.shape, Shape::Coupled(top) if top.components.iter().any(|each| each.name == owner));
-            let mut controls = outline.controls.iter().zip(&outline.control_variables);
-            !is_component
-                && controls.any(|(name, variables)| {
-                    name == owner && (variable == "*" || variables.iter().any(|each| each.name == variable))
-                })
-        };
-        if let Some(pattern) = patterns.iter().find(is_of_control) {
-            return Err(Failure::Usage(format!(
-                "--watch `{pattern}`: a trace holds all actions of controls, but not their state; --measure reads that"
-            )));
-        }
-        let patterns = if patterns.is_empty() { vec!["**".to_owned()] } else { patterns };
-        Ok(Self { patterns, is_sampled: grid.is_some() })
-    }
-
-    /// For a trial build, in which the kernel checks the patterns.
-    pub fn checker(&self) -> Observer<'_> {
-        Observer { patterns: self.patterns.iter().map(String::as_str).collect(), show: Box::new(|_| {}) }
-    }
-}
-
 pub struct Trace {
     path: PathBuf,
     destination: Destination,
     watch: Watch,
     recorder: Arc<Mutex<Recorder>>,
+    /// The last moment before the window, and the last within it, while they are still to come.
+    opening: Option<Moment>,
+    closing: Option<Moment>,
 }
 
 impl Trace {
@@ -175,21 +172,54 @@ impl Trace {
         Ok(Self::new(path, destination, watch, format))
     }
 
-    fn new(path: &Path, destination: Destination, watch: Watch, format: Box<dyn Format>) -> Self {
-        let recorder = Recorder { format, error: None, has_failed: false, has_models: false };
-        Self { path: path.to_owned(), destination, watch, recorder: Arc::new(Mutex::new(recorder)) }
+    fn new(path: &Path, destination: Destination, mut watch: Watch, format: Box<dyn Format>) -> Self {
+        let window = watch.window.start().time()..=watch.window.end().time();
+        let recorder = Recorder {
+            format,
+            error: None,
+            has_failed: false,
+            has_models: false,
+            window,
+            condition: watch.condition.take(),
+        };
+        Self {
+            path: path.to_owned(),
+            destination,
+            watch,
+            recorder: Arc::new(Mutex::new(recorder)),
+            opening: None,
+            closing: None,
+        }
     }
 
-    /// On a grid the kernel only watches what may be a port that is named, and the rest runs at
-    /// full speed.
+    /// Outside its window nothing is observed, so the run has its full speed.
+    pub fn begin(&mut self, run: &mut dyn Run) -> Result<(), Failure> {
+        let (from, to) = self.watch.window.clone().into_inner();
+        self.opening = (run.moment() < from).then(|| run.clock().moment(from.tick() - 1));
+        self.closing = Some(to).filter(|to| *to < run.end());
+        Ok(self.opening.map_or(Ok(()), |_| run.observe_only(&[]))?)
+    }
+
+    pub fn next_visit(&self) -> Moment {
+        self.opening.or(self.closing).unwrap_or(Moment::NEVER)
+    }
+
+    pub fn visit(&mut self, run: &mut dyn Run) -> Result<(), Failure> {
+        if self.opening.take_if(|opening| *opening <= run.moment()).is_some() {
+            run.observe_only(&self.watch.observed())?;
+            // Without this, a model would have no state until its next transition.
+            if !self.watch.is_sampled {
+                self.sample_as_of(run, self.watch.window.start().time());
+            }
+        } else if self.closing.take_if(|closing| *closing <= run.moment()).is_some() {
+            run.observe_only(&[])?;
+        }
+        Ok(())
+    }
+
     pub fn observer(&self) -> Observer<'_> {
         let (recorder, is_sampled) = (Arc::clone(&self.recorder), self.watch.is_sampled);
-        let names_member = |pattern: &&str| match pattern.rsplit_once('.') {
-            Some((_, member)) => member != "*",
-            None => !pattern.contains(['/', '[', '*']),
-        };
-        let patterns = self.watch.patterns.iter().map(String::as_str);
-        let patterns: Vec<_> = patterns.filter(|pattern| !is_sampled || names_member(pattern)).collect();
+        let patterns = self.watch.observed();
         let ports: Vec<_> =
             patterns.iter().filter_map(|pattern| pattern.rsplit('.').next()).map(str::to_owned).collect();
         let show = move |event: Event| match event {
@@ -201,6 +231,12 @@ impl Trace {
     }
 
     pub fn sample(&self, run: &dyn Run) {
+        if self.watch.window.contains(&run.moment()) {
+            self.sample_as_of(run, run.now());
+        }
+    }
+
+    fn sample_as_of(&self, run: &dyn Run, time: f64) {
         let mut picked: Vec<(ModelView, Vec<&str>)> = Vec::new();
         let mut places = std::collections::HashMap::new();
         for pattern in &self.watch.patterns {
@@ -225,7 +261,7 @@ impl Trace {
         for (view, names) in picked {
             let variables: Vec<_> =
                 view.state().filter(|(name, _)| names.contains(&"*") || names.contains(name)).collect();
-            recorder.record_state(run.now(), "sample", view, &variables, None);
+            recorder.record_state(time, "sample", view, &variables, None);
         }
     }
 
@@ -236,14 +272,20 @@ impl Trace {
         flushed.map_err(|error| Failure::of_stream(&self.path, error))
     }
 
+    /// For a trace that is empty, or whose condition seems misspelt.
+    pub fn warning(&self) -> Option<String> {
+        let recorder = lock(&self.recorder);
+        let is_whole = self.watch.window.start().tick() == 0 && *self.watch.window.end() == Moment::NEVER;
+        let (patterns, part) =
+            (self.watch.patterns.join("`, `"), if is_whole { "this" } else { "that part of the" });
+        let what = if recorder.condition.is_some() { "that meets the condition " } else { "" };
+        let emptiness =
+            (!recorder.has_models).then(|| format!("nothing {what}happened at `{patterns}` in {part} run"));
+        recorder.condition.as_ref().and_then(Condition::unknown_name).or(emptiness)
+    }
+
     pub fn finish(self, time: f64) -> Result<(), Failure> {
-        lock(&self.recorder).record(time, &Entry::End);
-        if !lock(&self.recorder).has_models {
-            note(format_args!(
-                "warning: nothing happened at `{}` in this run",
-                self.watch.patterns.join("`, `")
-            ));
-        }
+        lock(&self.recorder).record(time.min(self.watch.window.end().time()), &Entry::End);
         self.flush()?;
         match lock(&self.recorder).has_failed {
             true => Ok(()),

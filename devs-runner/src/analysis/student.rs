@@ -1,10 +1,34 @@
 //! Intervals and tests by Student's t.
 
+use std::collections::HashMap;
+
 use devs_runtime::models::Tally;
 use special::Beta;
 
+/// The numbers of one measure in one case.
+#[derive(Clone, Copy)]
+pub struct Summary {
+    pub tally: Tally,
+    /// Half the width of the 95% interval of the mean; NaN for fewer than two numbers.
+    pub margin: f64,
+}
+
+/// Makes summaries, and keeps the factor for each count, which is dear.
+#[derive(Default)]
+pub struct Summariser(HashMap<u64, f64>);
+
+impl Summariser {
+    pub fn of(&mut self, numbers: impl IntoIterator<Item = f64>) -> Summary {
+        let mut tally = Tally::default();
+        numbers.into_iter().for_each(|number| tally.add(number));
+        let count = tally.count().max(2);
+        let factor = self.0.entry(count).or_insert_with(|| factor(count - 1) / (count as f64).sqrt());
+        Summary { tally, margin: *factor * tally.deviation() }
+    }
+}
+
 /// The value that 2.5% of the distribution lie above.
-pub fn factor(freedom: u64) -> f64 {
+fn factor(freedom: u64) -> f64 {
     // The inverse of the beta function loses digits as the freedom grows, and Fisher's series gains them.
     if freedom > 200 {
         let terms = [1.959_963_984_540, 2.372_271_230, 2.822_498_6, 2.555_85];
