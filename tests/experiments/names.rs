@@ -49,7 +49,8 @@ fn a_refusal_says_what_would_work() {
         ("--set gamma=1", "did you mean `person[*].gamma`?"),
         ("--set census.counts=1", "`counts` is a state variable of model `census`"),
         ("--measure census.counts[1]", "did you mean `counts.1`?"),
-        ("--measure person[*].gamma", "such as `person[0]`"),
+        ("--measure census.counts[*]", "did you mean `counts.*`?"),
+        ("--set census.person.gamma=1", "`/` joins levels"),
         ("--trace t.csv --watch census.counts.1", "watch `census.counts`"),
         ("--trace t.csv --watch census.counts[1]", "watch `census.counts`"),
     ] {

@@ -137,3 +137,26 @@ fn a_replacement_leaves_no_gap_between_samples() {
     assert_eq!(picture("3,change,,,replaceModel m Fast\n"), picture(""));
     assert_ne!(picture("3,change,,,removeModel m\n"), picture(""));
 }
+
+#[test]
+fn runs_lie_over_each_other_below_the_actions_of_their_controls() {
+    let project = Project::empty();
+    let run = "run --watch queue.length --watch server --enable Strike --set Strike.chance=0.5 --set server.service=5";
+    project.shop(&format!("{run} --until 40 --trace long.csv")).succeeds();
+    project.shop(&format!("{run} --until 30 --trace short.jsonl")).succeeds();
+    project
+        .devs("plot long.csv short.jsonl --show queue.length --show server.phase -o both.svg".split(' '))
+        .succeeds();
+    let svg = project.read("both.svg");
+    for text in ["\nlong.csv\n", "server, short.jsonl", "actions of controls", "Strike, long.csv", "\ndrop\n"]
+    {
+        assert!(svg.contains(text), "{text}");
+    }
+    // The shorter run equals the longer one as far as it goes, so it is dashed, and it ends at three quarters.
+    let dashed = svg.lines().find(|line| line.contains("stroke-dasharray")).unwrap();
+    let places =
+        dashed.rsplit('"').nth(1).unwrap().split_whitespace().map(|point| point.split(',').next().unwrap());
+    let places: Vec<i32> = places.map(|x| x.parse().unwrap()).collect();
+    assert!((places[places.len() - 1] - places[0] - 675).abs() <= 2, "{places:?}");
+    project.devs("plot long.csv short.jsonl -o short.jsonl".split(' ')).fails(1, &["short.jsonl"]);
+}

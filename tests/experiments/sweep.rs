@@ -212,3 +212,31 @@ fn varying_a_disabled_control_is_warned_of() {
         assert_eq!(said.contains("disabled in every run; add --enable Strike"), is_warned, "{flags}: {said}");
     }
 }
+
+#[test]
+fn a_report_names_its_cases_and_keeps_equal_lines_and_its_text_readable() {
+    let project = Project::empty();
+    project.write("cases.csv", "case,server.service\nas today,1\nslower,3\n");
+    let sweep =
+        "sweep --cases cases.csv --vary queue.capacity=50,60 --measure sink.count --measure server.served";
+    project.shop(&format!("{sweep} -o out")).succeeds();
+    assert!(project.read("out/plot-1.svg").contains("\nas today\n"));
+    let plots = [
+        "sink.count, server.served over queue.capacity where case=slower",
+        "sink.count over case",
+        "sink.count as histogram",
+    ];
+    let mut command = project.shop_command(&format!("{sweep} -o out"));
+    crate::support::Outcome::of(command.args(plots.map(|plot| format!("--plot={plot}")))).succeeds();
+    assert_eq!(project.read("out/plot-1.svg").matches("stroke-dasharray").count(), 1);
+    assert!(
+        project.read("out/plot-2.svg").contains("\nslower\n")
+            && project.read("out/plot-3.svg").contains("% of the runs")
+    );
+    let report = project.read("out/report.html");
+    let sizes = report.split("font-size").skip(1).map(|rest| {
+        let digits = rest.trim_start_matches(['=', '"', ':', ' ']);
+        digits[..digits.find(['"', 'p']).unwrap()].parse::<f64>().unwrap()
+    });
+    assert!(sizes.fold(f64::MAX, f64::min) >= 12.0 && !report.contains("svg { width"));
+}

@@ -117,3 +117,59 @@ fn the_state_of_a_control_is_for_measures() {
     let described = project.devs(["run", "model.xml", "--describe"]).succeeds();
     assert!(described.contains("State of controls (--measure):\n  Leak.lost"), "{described}");
 }
+
+#[test]
+fn a_window_and_a_condition_pick_rows_of_the_whole_trace() {
+    let project = Project::empty();
+    project.write(
+        "c.xml",
+        r#"<changes><change at="12"><setParameter name="server.service" value="0.5"/></change></changes>"#,
+    );
+    let rows = |seed: u32, more: &[&str]| {
+        let flags =
+            "--until 30 --set source.variation=1 --enable Strike --set Strike.chance=0.2 --changes c.xml";
+        let mut command = project.shop_command(&format!("run {flags} --seed {seed} --trace t.jsonl"));
+        let outcome = crate::support::Outcome::of(command.args(more));
+        let lines = project.read("t.jsonl");
+        (
+            Vec::from_iter(
+                lines.lines().map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap()),
+            ),
+            outcome,
+        )
+    };
+    for seed in 0..4 {
+        let (whole, outcome) = rows(seed, &[]);
+        // The window begins at the time of an event.
+        let (from, to) = (whole[whole.len() / 4]["t"].as_f64().unwrap(), 12.0 + f64::from(seed));
+        let (mut window, same) =
+            rows(seed, &["--trace-from", &from.to_string(), "--trace-to", &to.to_string()]);
+        assert_eq!(
+            (window.pop().unwrap(), same.stdout),
+            (json!({"t": to as u64, "event": "end"}), outcome.stdout)
+        );
+        let (samples, events) = window.split_at(window.partition_point(|row| row["event"] == "sample"));
+        assert!(
+            events.iter().eq(whole.iter().filter(|row| (from..=to).contains(&row["t"].as_f64().unwrap())))
+        );
+        let last_before = whole.iter().rfind(|row| {
+            row["model"] == "source" && row["state"].is_object() && row["t"].as_f64() < Some(from)
+        });
+        assert_eq!(samples[0]["state"], last_before.unwrap()["state"]);
+
+        let (picked, _) = rows(seed, &["--trace-where", "id == 3 || length >= 1 && lost == 0"]);
+        let is_meant = |row: &&serde_json::Value| {
+            row["value"]["id"] == 3
+                || row["state"]["length"].as_u64() >= Some(1) && row["state"]["lost"] == 0
+                || row["event"] == "end"
+        };
+        assert!(picked.len() > 1 && picked.iter().eq(whole.iter().filter(is_meant)));
+    }
+    assert!(rows(0, &["--trace-where", "bron < 2"]).1.stderr.contains("did you mean `born`"));
+    assert!(rows(0, &["--trace-where", "id == 999"]).1.stderr.contains("nothing that meets the condition"));
+    rows(0, &["--trace-where", "id is 3"]).1.fails(2, &["no comparison"]);
+    rows(0, &["--trace-from", "5", "--trace-to", "4"]).1.fails(2, &["no time to trace"]);
+    // A window beyond the last event does not move the end of a run.
+    let endless = "run --until inf --set source.limit=1 --measure sink.count --trace t.csv --trace-to 99";
+    assert!(project.shop(endless).succeeds().ends_with("3\tsink.count\t1\n"));
+}

@@ -223,3 +223,39 @@ fn the_emergency_department_is_no_longer_than_its_twin() {
     };
     assert!(lines("model.xml") <= lines("emergency.py"));
 }
+
+#[test]
+fn flows_take_a_warm_up_new_parameters_and_measures_by_class() {
+    let project = Project::empty();
+    let run = |flags: &str| {
+        let model = repository("examples/emergency/model.xml");
+        let output = Outcome::of(project.command().arg("run").arg(model).args(flags.split(' '))).succeeds();
+        let rows = output.lines().map(|line| line.split('\t').collect::<Vec<_>>());
+        Vec::from_iter(rows.map(|row| (row[1].to_owned(), row[2].parse::<f64>().unwrap_or(f64::NAN))))
+    };
+    let measures = "--measure doctor.served --measure doctor.wait.mean --measure doctor.busy.mean --measure flows.*.started";
+    let numbers = |flags: &str| {
+        Vec::from_iter(run(&format!("{flags} {measures}")).into_iter().map(|(_, number)| number))
+    };
+    let (early, whole, late) =
+        (numbers("--until 2000"), numbers("--until 5000"), numbers("--until 5000 --warm-up 2000"));
+    let (waited, worked) = (whole[0] * whole[1] - early[0] * early[1], 5000.0 * whole[2] - 2000.0 * early[2]);
+    assert_eq!((late[0], late[3]), (whole[0] - early[0], whole[3] - early[3]));
+    assert!((late[1] - waited / late[0]).abs() < 1e-9 && (late[2] - worked / 3000.0).abs() < 1e-9);
+
+    let classes = run("--until 5000 --measure doctor.class.*.served");
+    assert_eq!((classes.len(), &*classes[1].0), (5, "doctor.class.2.served"));
+    assert_eq!(classes.iter().map(|(_, served)| served).sum::<f64>(), whole[0]);
+    let figures = run(
+        "--until 5000 --measure merge(doctor.class.*.wait).p85 --measure doctor.wait.p85 --measure merge(doctor.class.*.wait).mean",
+    );
+    assert!(figures[0].1 == figures[1].1 && (figures[2].1 - whole[1]).abs() < 1e-9, "{figures:?}");
+
+    project.write(
+        "plan.xml",
+        r#"<changes><change at="2000.5"><setParameter name="plan" value="Evening"/></change></changes>"#,
+    );
+    run("--until 2000.5 --save day.saved");
+    let changed = numbers("--until 5000 --changes plan.xml");
+    assert!(changed == numbers("--until 5000 --restore day.saved --set plan=Evening") && changed != whole);
+}

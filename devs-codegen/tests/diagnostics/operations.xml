@@ -17,6 +17,7 @@
           <select order="births consus"/>
           <action type="absolutePath" path="/anex"><clear/></action>
           <action type="absolutePath" path="/annex"><removeModel name="census"/></action>
+          <setParameter name="census.size" value="1"/>
         </change>
         <!-- These can work. -->
         <change>

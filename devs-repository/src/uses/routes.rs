@@ -12,6 +12,14 @@ use crate::names::paths::{self, Path, Piece};
 use crate::names::roles::{Role, Site};
 
 /// The paths within a value.
+/// The measure inside `sum(...)` and its like.
+fn within_function(text: &str, range: Range<usize>) -> Range<usize> {
+    let own = &text[range.clone()];
+    let open = own.find('(').filter(|&open| own[..open].chars().all(char::is_alphabetic));
+    let ends = open.zip(own.rfind(')')).filter(|(open, close)| open < close);
+    ends.map_or(range.clone(), |(open, close)| range.start + open + 1..range.start + close)
+}
+
 fn paths_in(role: Role, text: &str) -> Vec<Path> {
     let whole = 0..text.len();
     let of_models = |range| Path { models: paths::models(text, range), members: Vec::new() };
@@ -27,7 +35,7 @@ fn paths_in(role: Role, text: &str) -> Vec<Path> {
         }
         Role::Members => paths::split(text, whole, |mark| mark == ',' || mark.is_whitespace())
             .into_iter()
-            .map(of_members)
+            .map(|range| of_members(within_function(text, range)))
             .collect(),
         Role::Shown => {
             let names = paths::split(text, whole, |mark| mark == '.').into_iter();
@@ -43,7 +51,10 @@ fn paths_in(role: Role, text: &str) -> Vec<Path> {
 impl Search<'_> {
     pub(super) fn in_path(&self, site: &Site, role: Role, text: &str) -> Option<String> {
         let mut edits = Vec::new();
-        for path in paths_in(role, text) {
+        for mut path in paths_in(role, text) {
+            if self.starts_with_own_variable(site, role, text, &path) {
+                path.members.splice(..0, path.models.drain(..));
+            }
             let names = match site.line[0].tag.as_str() {
                 "coupled" => self.in_coupled(role, text, &path),
                 _ if matches!(self.symbol.what, What::Field | What::Variant) => {
@@ -59,6 +70,19 @@ impl Search<'_> {
                 }));
         }
         edited(text, edits)
+    }
+
+    /// Whether the word before the first dot is no component, as in `costs.doctor`.
+    fn starts_with_own_variable(&self, site: &Site, role: Role, text: &str, path: &Path) -> bool {
+        let ([first], Role::Members, What::Variable | What::Field) =
+            (&path.models[..], role, &self.symbol.what)
+        else {
+            return false;
+        };
+        let has_it = |model: &Model| {
+            model.parameters.iter().chain(&model.state).any(|each| each.name == text[first.whole()])
+        };
+        self.world().is_some_and(|world| world.each(&Self::start(world, site, role)).any(has_it))
     }
 
     /// The port of an array that a message is sent on.

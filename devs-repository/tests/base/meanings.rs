@@ -170,3 +170,34 @@ fn what_cannot_be_followed_is_named() {
     assert_eq!(warnings(&mut base, "Pump/low"), "");
     has(&warnings(&mut base, "Tap/open"), &["the field `open` of the Rust type `Valve`"]);
 }
+
+#[test]
+fn a_parameter_is_followed_into_the_changes_that_set_it() {
+    let xml = r#"<devs version="1" name="shop" top="Top">
+        <struct name="Costs"><field name="power" type="f64"/></struct>
+        <atomic name="Pump"><param name="rate" type="f64"/></atomic>
+        <atomic name="Fan"><param name="rate" type="f64"/></atomic>
+        <atomic name="Boss"><state name="rate" type="f64"/><phase name="on" lasts="1"><timeout><change>
+          <setParameter name="pump[0].rate" value="rate"/><setParameter name="fan.rate" value="1"/>
+        </change></timeout></phase></atomic>
+        <coupled name="Top"><param name="costs" type="Costs"/>
+          <component name="boss" model="Boss"/><component name="pump" model="Pump" count="2"/><component name="fan" model="Fan"/>
+        </coupled>
+        <experiment name="study" warmUp="5" latin="4"><vary name="fan.rate" values="1..2"/><vary name="costs.power" values="1..2"/><baseline name="fan.rate" value="1"/>
+          <measure name="sum(pump[*].rate)"/><plot measure="sum(pump[*].rate)" as="histogram"/></experiment></devs>"#;
+    for (address, expected) in [
+        (
+            "Pump/rate",
+            &[r#"name="pump[0].Zz" value="rate""#, r#"<measure name="sum(pump[*].Zz)""#, r#"warmUp="5""#][..],
+        ),
+        ("Top/pump", &[r#"name="Zz[0].rate""#, r#"measure="sum(Zz[*].rate)" as="histogram""#]),
+        ("Fan/rate", &[r#"<setParameter name="fan.Zz""#, r#"<baseline name="fan.Zz""#, "pump[0].rate"]),
+        ("Top/costs", &[r#"<vary name="Zz.power""#]),
+        ("Costs/power", &[r#"<vary name="costs.Zz""#]),
+        ("Boss/rate", &[r#"name="pump[0].rate" value="Zz""#]),
+    ] {
+        let mut base = Base(Repository::in_memory().unwrap());
+        base.import(xml, false).unwrap();
+        has(&base.after(rename(address, "Zz")), expected);
+    }
+}

@@ -176,7 +176,11 @@ impl Chart {
             )
         };
         let paths: Vec<_> = self.lines.iter().enumerate().map(path).collect();
-        for (number, layer) in overlaps(&paths).into_iter().enumerate() {
+        // All histograms meet in their tails, which need not make them dashed.
+        let floor = axes.at(0.0, 0.0).1;
+        let is_telling = |&(_, y): &(i32, i32)| self.style != Style::Bars || y < floor - GRID_HEIGHT / 8;
+        let telling = paths.iter().map(|path| path.iter().copied().filter(is_telling).collect());
+        for (number, layer) in overlaps(&Vec::from_iter(telling)).into_iter().enumerate() {
             let (points, pen) = (&self.lines[number].points, Pen::of(number));
             match self.style {
                 Style::Bars => points.chunks_exact(2).for_each(|bar| {

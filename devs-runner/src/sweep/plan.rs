@@ -299,7 +299,15 @@ impl Plan {
             .join(", ")
     }
 
-    /// The same for a run.
+    /// The same without the values that a row's label stands for.
+    pub fn short_label(&self, case: usize, telling: &[usize]) -> String {
+        let (names, values) = (self.names(), self.values(case));
+        let pairs =
+            telling.iter().map(|&column| format!("{}={}", names[column], text::abridged(values[column], 40)));
+        pairs.collect::<Vec<_>>().join(", ")
+    }
+
+    /// Tells a run from the others.
     pub fn label(&self, run: usize) -> String {
         let case = self.case_label(run / self.replications);
         format!("{case}{}seed {}", if case.is_empty() { "" } else { ", " }, self.seed(run))

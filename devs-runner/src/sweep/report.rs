@@ -39,6 +39,16 @@ fn escaped(text: &str) -> String {
     entities.into_iter().fold(text::abridged(text, 400), |text, (mark, entity)| text.replace(mark, entity))
 }
 
+/// A message, with what stands between backticks as code.
+fn prose(text: &str) -> String {
+    let text = escaped(text);
+    let marked = text.split('`').enumerate().map(|(place, part)| match place % 2 {
+        0 => part.to_owned(),
+        _ => format!("<code>{part}</code>"),
+    });
+    marked.collect()
+}
+
 /// SVG, each with its caption.
 type Pictures<'a> = &'a [(String, String)];
 
@@ -110,7 +120,7 @@ fn overview(results: &Results) -> String {
     }
     for remark in results.unmatched.faults.iter().chain(&results.warnings()) {
         let stop = if remark.ends_with('?') { "" } else { "." };
-        let _ = writeln!(html, r#"<p class="failed">{}{stop}</p>"#, escaped(remark));
+        let _ = writeln!(html, r#"<p class="failed">{}{stop}</p>"#, prose(remark));
     }
     html
 }
@@ -159,8 +169,8 @@ fn warm_up(results: &Results, plots: Pictures, findings: &[Finding]) -> String {
         ),
         Some(_) => format!(
             "{head}<p>{}</p>\n<p class=\"note\">These come from pilot runs without a warm-up. Choose a time after which the curves are flat. \
-             MSER gives the time that makes the mean of the rest most certain; it is a lower bound, and varies with the seeds.</p>\n{}",
-            escaped(&warm_up::verdict(findings)),
+             MSER gives the time that makes the mean of the rest most certain; it is a lower bound, and needs five seeds or more to be steady.</p>\n{}",
+            prose(&warm_up::verdict(findings)),
             figures(plots)
         ),
     }
@@ -175,6 +185,7 @@ fn differences(results: &Results) -> String {
          <th>of the baseline</th><th>p</th><th>finding</th></tr>\n",
         escaped(&baseline.label)
     );
+    let telling = plan.telling_columns();
     let compared = || baseline.of_case.iter().enumerate().filter_map(|(case, base)| Some((case, (*base)?)));
     for (measure, name) in shown_columns(results) {
         for (case, base) in compared().take(MOST_CASES) {
@@ -192,7 +203,7 @@ fn differences(results: &Results) -> String {
                 _ => "<b>clearly higher</b>",
             };
             let p = match p {
-                ..0.001 => "&lt; 0.001".to_owned(),
+                ..0.001 => "&lt;&nbsp;0.001".to_owned(),
                 0.001.. => axis_number(p, 2),
                 _ => String::new(),
             };
@@ -200,7 +211,7 @@ fn differences(results: &Results) -> String {
                 html,
                 r#"<tr><td>{}</td><td>{}</td>{}<td class="mean">{}</td><td>{p}</td><td>{finding}</td></tr>"#,
                 escaped(name),
-                escaped(&plan.case_label(case)),
+                escaped(&plan.short_label(case, &telling)),
                 interval(difference, results.sample_size()),
                 share.map_or_else(String::new, |share| format!("{share:+.1}%")),
             );

@@ -21,7 +21,7 @@ use crate::single::trace::Trace;
 pub const INTERVALS: usize = 100;
 
 /// So many cases get pilot runs, with so many seeds, and of a measure with wildcards so many values are kept.
-const PILOT_CASES: usize = 8;
+const PILOT_CASES: usize = 10;
 const PILOT_SEEDS: usize = 10;
 const PILOT_NAMES: usize = 8;
 

@@ -47,6 +47,11 @@ pub fn findings(results: &Results) -> Vec<Finding> {
     let (legend_title, groups) = groups(plan, &differing_columns(plan, &cases), &cases);
     let seeds =
         crate::formats::text::counted(cases.iter().map(|&case| pilots(case)).max().unwrap_or(0), "seed");
+    let some = if cases.len() < plan.cases() {
+        format!(" These are {} of the {} cases.", cases.len(), plan.cases())
+    } else {
+        String::new()
+    };
     let finding = |measure: &String| {
         let (mut lines, mut suggestion, mut unsettled) = (Vec::new(), None, Vec::new());
         for (name, case) in groups.iter().map(|(name, cases)| (name, cases[0])) {
@@ -74,7 +79,7 @@ pub fn findings(results: &Results) -> Vec<Finding> {
                 .filter_map(|(name, time)| Some((time?, format!("{name} {}", axis_number(time?, 6)))))
                 .collect(),
             caption: format!(
-                "The mean of {seeds} in each of {INTERVALS} intervals, as a moving average of {}.",
+                "The mean of {seeds} in each of {INTERVALS} intervals, as a moving average of {}.{some}",
                 2 * WINDOW + 1
             ),
             lines,

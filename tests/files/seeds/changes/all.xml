@@ -10,6 +10,7 @@
     </action>
   </change>
   <change at="2.5">
+    <setParameter name="side[*].weights.0" value="2"/>
     <moveModel name="side[2]" to="/net/sign" as="moved"/>
     <action type="relativePath" path="net/sign/.."><removePort name="tap" direction="output"/><clear/></action>
     <action type="absoluteLevel" level="0"><removeModel name="net"/></action>
