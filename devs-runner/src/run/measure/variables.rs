@@ -35,6 +35,9 @@ fn pick<'a>(
 
 pub fn find<'a>(run: &'a dyn Run, measure: &'a str) -> Found<'a> {
     let words: Vec<_> = measure.split('.').collect();
+    if let Some((word, _)) = words[0].split_once('(') {
+        return Err(super::functions::unknown(word));
+    }
     let of_top = || {
         let top = run.view("").ok()?;
         Some(pick(("", words[0], &words[1..]), top.variable(words[0]), &mut top.state()))
@@ -86,9 +89,6 @@ fn of_pattern<'a>(run: &'a dyn Run, pattern: &str, name: &str, fields: &[&'a str
 }
 
 fn no_model(run: &dyn Run, path: &str, error: &Error) -> Absence {
-    if let Some((word, _)) = path.split_once('(') {
-        return super::functions::unknown(word);
-    }
     // The kernel suggests a pattern.
     Absence::Model(
         run.why_absent(path).map_or_else(|| error.to_string(), |cause| cause.replace("[*]", "[0]")),
@@ -96,9 +96,6 @@ fn no_model(run: &dyn Run, path: &str, error: &Error) -> Absence {
 }
 
 fn bare_name(run: &dyn Run, name: &str) -> Absence {
-    if let Some((word, _)) = name.split_once('(') {
-        return super::functions::unknown(word);
-    }
     let models = run.views("**").unwrap_or_default();
     let help = match models.iter().find(|model| model.variable(name).is_some()) {
         Some(owner) => format!("; did you mean `{}.{name}`?", owner.path()),
