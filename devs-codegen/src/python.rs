@@ -87,6 +87,7 @@ impl Interface {
             "controls": survey.controls.iter().map(|control| control.name.as_str()).collect::<Json>(),
             "models": models.collect::<Json>(),
             "top": top,
+            "files": sources.files.iter().map(|file| file.path.to_string_lossy()).collect::<Json>(),
         });
         Self { json, survey }
     }

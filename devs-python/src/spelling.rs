@@ -65,7 +65,14 @@ fn write_data(value: &Bound<PyAny>, out: &mut Vec<u8>) -> PyResult<()> {
             return Ok(());
         }
     }
-    write_json(value, out, 0)
+    let start = out.len();
+    write_json(value, out, 0)?;
+    // Flags such as `--until` take `inf` only without quotes.
+    if matches!(&out[start..], br#""inf""# | br#""-inf""# | br#""NaN""#) {
+        out.pop();
+        out.remove(start);
+    }
+    Ok(())
 }
 
 pub fn write_json(value: &Bound<PyAny>, out: &mut Vec<u8>, depth: usize) -> PyResult<()> {

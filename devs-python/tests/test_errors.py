@@ -45,7 +45,7 @@ def test_another_failure_points_to_the_declaration(zoo):
 
 def test_a_fault_in_changes_has_its_line(zoo):
     with pytest.raises(devs.Error, match="Source") as caught:
-        zoo.run(changes='<change at="1">\n<addModel name="a" model="Sauce"/></change>')
+        zoo.run(changes='<change at="1">\n<addModel name="a" model="Sourse"/></change>')
     assert (caught.value.file, caught.value.line) == ("<changes>", 2)
 
 

@@ -28,7 +28,7 @@ def test_odd_values_come_back_as_they_were(zoo, port):
     values = ODD[port]
     run = zoo.run(set=SILENT, input=[(t, port, value) for t, value in enumerate(values)])
     assert repr(run.port(port).value.tolist()) == repr(run.output.value.tolist()) == repr(values)
-    assert zoo.run(set=SILENT, input={port: run.port(port)}).port(port).equals(run.port(port))
+    assert repr(zoo.run(set=SILENT, input={port: run.port(port)}).port(port).value.tolist()) == repr(values)
     with zoo.start(set=SILENT) as live:
         for value in values:
             live.inject(port, value)

@@ -22,6 +22,7 @@ PORTS = ["real", "wide", "huge", "word", "mode", "order", "list", "ping"]
         {"action": PORTS, "observation": [*PORTS, "left", "lane", "batch"], "period": 2, "reward": "lane"},
         {"action": "extra", "observation": ["queue.length", "queue.wait", "server.phase", "batcher.held"], "reward": "server.served"},
         {"action": {"order": None, "list": spaces.Box(-1, 1, (3,))}, "observation": {"left": spaces.Box(0, 1e3, (2,))}},
+        {"action": "real", "observation": "real"},
         {"action": [], "observation": "batch", "done": "ping"},
     ],
     ids=str,

@@ -69,8 +69,8 @@ def test_a_fork_has_the_same_future_and_a_branch_that_of_the_command_line(zoo, t
 
 
 def test_next_output_ends_with_its_instant(zoo):
-    with zoo.start(set=SILENT, input=[(2, "ping"), (4, "real", 1), (4, "wide", 2)], until=math.inf) as live:
-        assert (live.now, live.next_time) == (0, 2)
+    with zoo.start(set=SILENT, input=[(2, "ping"), (4, "real", 1), (4, "wide", 2)]) as live:
+        assert (live.advance(0), live.now, live.next_time) == ([], 0, 2)
         assert live.next_output("real") == [(2, "ping", None), (4, "real", 1), (4, "wide", 2)]
         assert (live.next_output(), live.now, live.next_time) == ([], 4, math.inf)
         assert (live.next_output(until=6), live.now) == ([], 6)

@@ -14,8 +14,8 @@ import devs
 import pytest
 from support import ZOO, children, processes, wait_until
 
-ENDLESS = {"until": math.inf, "set": {"server.service": 1e9, "queue.capacity": 1}}
-STUCK = {"set": {"fuse.after": 1, "fuse.how": "hang"}}
+ENDLESS = {"measure": "source.count", "until": math.inf, "set": {"server.service": 1e9, "queue.capacity": 1}}
+STUCK = {"measure": "source.count", "set": {"fuse.after": 1, "fuse.how": "hang"}}
 
 
 def mean_time(model, seed):
@@ -73,9 +73,12 @@ def interrupted(work):
     """The signal comes from a thread, which so shows that others run meanwhile."""
     timer = threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT])
     timer.start()
-    with pytest.raises(KeyboardInterrupt):
-        work()
-    timer.join()
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            work()
+    finally:
+        timer.cancel()
+        timer.join()
 
 
 @pytest.mark.parametrize("way", ["run", "stuck", "sweep"])
@@ -87,7 +90,7 @@ def test_ctrl_c_ends_the_work_and_its_processes(zoo, way):
 
 
 def test_ctrl_c_leaves_a_live_simulation_where_it_has_got(zoo):
-    with zoo.start(**ENDLESS) as live:
+    with zoo.start(until=math.inf, set=ENDLESS["set"]) as live:
         interrupted(live.advance)
         end = live.now + 10
         live.advance(end)
@@ -96,7 +99,7 @@ def test_ctrl_c_leaves_a_live_simulation_where_it_has_got(zoo):
 
 
 def test_a_stuck_live_simulation_can_be_closed(zoo):
-    live = zoo.start(**STUCK)
+    live = zoo.start(set=STUCK["set"])
     interrupted(live.advance)
     before = children(os.getpid())
     live.close()

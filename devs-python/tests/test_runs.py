@@ -99,8 +99,8 @@ def test_a_model_describes_and_draws_itself(zoo):
 
 
 def test_a_sweep_equals_the_command_line(zoo, tmp_path):
-    cases = pd.DataFrame({"case": ["few", "usual"], "batcher.size": [2, None]})
-    (tmp_path / "cases.csv").write_text("case,batcher.size\nfew,2\nusual,\n")
+    cases = pd.DataFrame({"case": ["usual", "few"], "batcher.size": [None, 2]})
+    (tmp_path / "cases.csv").write_text("case,batcher.size\nusual,\nfew,2\n")
     sweep = zoo.sweep(
         vary={"server.service": [0.25, 0.5], "Lag": [True, False], "queue.capacity": "1..=2"},
         cases=cases, measure=["sink.time.mean", "batcher.sent"], replications=3, seed=4, baseline={"Lag": False},
@@ -119,7 +119,7 @@ def test_a_sweep_equals_the_command_line(zoo, tmp_path):
 
 def test_a_sweep_varies_odd_text_and_frames(zoo):
     words = ["a,b", " padded ", "=1+1", "1..3", 'say "x"', "[open", "plain (text"]
-    results = zoo.sweep(vary={"fuse.how": words}, measure="fuse.how", until=0).results
+    results = zoo.sweep(vary={"fuse.how": words}, measure="fuse.told", until=0).results
     assert results.iloc[:, 0].tolist() == results.iloc[:, 2].tolist() == words
     tables = {"light": pd.DataFrame({"size": [1, 2]}), "heavy": pd.DataFrame({"size": [50]})}
     results = zoo.sweep(vary={"fuse.loads": tables}, measure="fuse.total", until=0).results

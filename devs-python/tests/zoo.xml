@@ -61,6 +61,7 @@
     <param name="after" type="f64" default="inf"/>
     <param name="how" type="String"/>
     <table name="loads" type="Load" src="loads.csv"/>
+    <state name="told" type="String" init="how"/>
     <state name="total" type="u32" init="loads.iter().map(|load| load.size).sum()"/>
     <phase name="lit" lasts="after">
       <timeout>

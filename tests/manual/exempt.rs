@@ -3,8 +3,9 @@
 /// Its commands install things, and `.ci/install` runs them.
 pub const PAGES: [&str; 1] = ["docs/install.md"];
 
-/// A page, and the language of its blocks that only ns-2 or SimPy could read.
-pub const BLOCKS: [(&str, &str); 2] = [("docs/cosimulation.md", "tcl"), ("docs/tutorial.md", "python")];
+/// A page, and the language of its blocks that only ns-2 or Python could read. `.ci/python` runs those of its page.
+pub const BLOCKS: [(&str, &str); 3] =
+    [("docs/python.md", "pycon"), ("docs/cosimulation.md", "tcl"), ("docs/tutorial.md", "python")];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Reason {
@@ -32,6 +33,7 @@ pub const COMMANDS: &[(&str, &str, Reason)] = &[
     ("docs/experiments.md", "--on slurm", Reason::Slurm),
     ("docs/files.md", "xmllint", Reason::Xmllint),
     ("docs/files.md", "fuzz/run", Reason::LongMeasurement),
+    ("docs/python.md", "pip ", Reason::BuildsOrInstallsTheProject),
     ("examples/federation/README.md", "devs ", Reason::Helics),
     ("examples/native/README.md", "devs run", Reason::CxxCompiler),
     ("examples/ns2-battle/README.md", "devs run", Reason::Ns2),

@@ -70,7 +70,7 @@ def simulation_error(is_usage: bool, text: str, interface: Interface) -> Error:
         error.time = float(where["time"])
         error.model = "" if where["top"] else where["path"]
     if place := _PANIC.search(text) or _PLACE.search(text):
-        error.file, error.line = place[1], int(place[2])
+        error.file, error.line = interface.file(place[1]), int(place[2])
     elif error.model is not None:
         error.file, error.line = interface.declaration(error.model)
     return error

@@ -96,7 +96,7 @@ class Flags:
         is_split = re.search(r'^\s|\s$|[,"\[\]{}(]|^[\d+.-].*\.\.', text) and not _CALL.fullmatch(text)
         return json.dumps(value, ensure_ascii=False) if isinstance(value, str) and is_split else text
 
-    def _attach(self, label: str, parts: list[bytes]) -> str:
+    def attach(self, label: str, parts: list[bytes]) -> str:
         name = f"<{re.sub(r'[][,{}()]', ' ', label)}>".replace('"', "'")
         while name in self.attachments:
             name = f"<{name}>"
@@ -110,17 +110,17 @@ class Flags:
 
         from . import _attachments
 
-        return self._attach(label, _attachments.table(pd.DataFrame(given)))
+        return self.attach(label, _attachments.table(pd.DataFrame(given)))
 
     def _input(self, given: Any) -> str:
         if is_path(given):
             return os.path.abspath(given)
         from . import _attachments
 
-        return self._attach("input", _attachments.events(given, self._interface))
+        return self.attach("input", _attachments.events(given, self._interface))
 
     def _changes(self, given: Any) -> str:
-        return self._attach("changes", [change_file(given).encode()]) if is_xml(given) else os.path.abspath(given)
+        return self.attach("changes", [change_file(given).encode()]) if is_xml(given) else os.path.abspath(given)
 
 
 def change_file(xml: str) -> str:

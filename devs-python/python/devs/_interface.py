@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import os
 import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
@@ -65,6 +66,11 @@ class Interface:
                 self.structs[name] = {field: Type.of(tree) for field, tree in members}
         self._models: list[Any] = told["models"]
         self._top: int = told["top"]
+        self._files: list[str] = told["files"]
+
+    def file(self, name: str) -> str:
+        """The path of one of the model's files. A binary knows only their names."""
+        return next((path for path in self._files if os.path.basename(path) == name), name)
 
     def declaration(self, path: str) -> tuple[str, int]:
         """The file and line that declare the model at `path`, or else the nearest that holds it."""

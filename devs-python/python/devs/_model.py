@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import tempfile
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ._atomic import Behavior
 from ._building import ask_compiler
@@ -16,10 +16,9 @@ from ._interface import Interface
 from ._progress import Progress
 from ._results import Run
 from ._simulation import Simulation
-from ._sweep import Sweep, write_cases
+from ._sweep import Sweep, add_cases
 
-if TYPE_CHECKING:
-    import pandas as pd
+_MOST_IDLE = os.cpu_count() or 1
 
 
 def compile(
@@ -149,7 +148,7 @@ class Model:
             own = {"set": set, "output": folder, "sources": self._built["sources"]}
             words = Flags(self._interface, given | own | flags)
             if cases is not None:
-                words.words.append(f"--cases={_cases_file(cases, words, scratch)}")
+                add_cases(cases, words)
             record, error = self._perform(*words.order("sweep"), progress)
             if error is not None:
                 if not any(line.startswith("Wrote ") for line in record.log):
@@ -240,16 +239,6 @@ class Model:
         return record, None
 
 
-_MOST_IDLE = os.cpu_count() or 1
-
-
 def _tracing(trace: bool | Path | None, watch: Names | None, sample: float | None) -> dict[str, Any]:
     is_implied = trace is None and (watch is not None or sample is not None)
     return {"trace": is_implied or trace, "watch": watch, "sample": sample}
-
-
-def _cases_file(cases: Path | pd.DataFrame, flags: Flags, scratch: str) -> str:
-    if isinstance(cases, (str, os.PathLike)):
-        return os.path.abspath(cases)
-    write_cases(cases, flags, path := os.path.join(scratch, "cases.csv"))
-    return path

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 import os
 import tempfile
@@ -104,8 +105,8 @@ class Simulation(Results):
     def next_output(self, port: Names | None = None, until: float | None = None) -> Sequence[Message]:
         """Runs to the end of the first instant with an output, and returns all the output on the way.
 
-        With `port`, only an output at that port, or at one of those, ends the wait. It ends earlier where
-        `advance(until)` would.
+        With `port`, only an output at that port, or at one of those, ends the wait. If none comes, it advances
+        to `until`; without that, to the end time, or to the last event if nothing more is due.
         """
         ports = [] if port is None else several(port)
         for name in ports:
@@ -116,18 +117,19 @@ class Simulation(Results):
     def _advance(self, until: float | None, ports: list[str] | None) -> Sequence[Message]:
         ask, rows = self._connection.ask, self._record.output
         goal, first = self._until if until is None else float(until), len(rows)
+        rests = until is None and ports is not None
         try:
-            ending = ask({"advance": (repr(goal), ports)})
+            ending = ask({"advance": (repr(goal), ports, rests)})
         except UsageError:
             if until is None and self.now > goal:
                 return Messages(rows, range(0))
             raise
         if ending in ("paused", "finishing"):
-            ending = self._go_on(goal, ports, ending)
+            ending = self._go_on(goal, ports, rests, ending)
         self._is_stopped |= ending == "stopped"
         return Messages(rows, range(first, len(rows)))
 
-    def _go_on(self, goal: float, ports: list[str] | None, ending: str) -> str:
+    def _go_on(self, goal: float, ports: list[str] | None, rests: bool, ending: str) -> str:
         """A long way is made in turns, between which Ctrl-C and other threads find the run at rest."""
         progress, start = Progress(self._progress), self.now
         try:
@@ -136,7 +138,7 @@ class Simulation(Results):
                 if ending == "finishing" and ports is not None:
                     goal, ports = now, None
                 progress.show((now - start) / (goal - start) if start < goal < math.inf else math.nan, f"time {now:.2f}")
-                ending = self._connection.ask({"advance": (repr(goal), ports)})
+                ending = self._connection.ask({"advance": (repr(goal), ports, rests)})
             return ending
         finally:
             progress.close()
@@ -167,7 +169,7 @@ class Simulation(Results):
         Their state and their timeouts stay.
         """
         pairs = [(name, value)] if isinstance(name, str) else name.items()
-        xml = "".join(f"<setParameter name={_quoted(key)} value={_quoted(spell(it))}/>" for key, it in pairs)
+        xml = "".join(f"<setParameter name={_quoted(key)} value={_quoted(_in_xml(it))}/>" for key, it in pairs)
         if xml:
             self._connection.ask({"change": ("<set>", change_file(xml))})
 
@@ -250,6 +252,14 @@ class Simulation(Results):
         except (RunError, UsageError):
             state = "that has ended"
         return f"<devs.Simulation of {self._interface.name} {state}>"
+
+
+def _in_xml(value: Any) -> str:
+    """XML has no way to write two characters, but JSON has."""
+    text = spell(value)
+    if "\ufffe" not in text and "\uffff" not in text:
+        return text
+    return json.dumps(value) if isinstance(value, str) else text.replace("\ufffe", "\\ufffe").replace("\uffff", "\\uffff")
 
 
 def _quoted(text: str) -> str:

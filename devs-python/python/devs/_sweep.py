@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import csv
+import io
 import json
 import os
 import re
 from typing import TYPE_CHECKING, Any
 
-from ._flags import Flags
+from ._flags import Flags, Table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,8 +47,10 @@ class Sweep:
         return self.summary.to_html(max_rows=60)
 
 
-def write_cases(cases: pd.DataFrame, flags: Flags, path: str) -> None:
+def add_cases(cases: Table, flags: Flags) -> None:
     """A missing value keeps the model's own. An index called `case` labels the rows."""
+    if isinstance(cases, (str, os.PathLike)):
+        return flags.words.append(f"--cases={os.path.abspath(cases)}")
     import pandas as pd
 
     frame = pd.DataFrame(cases)
@@ -56,8 +59,9 @@ def write_cases(cases: pd.DataFrame, flags: Flags, path: str) -> None:
         [name, *("" if is_missing else flags.cell(str(name), cell) for cell, is_missing in zip(column.tolist(), column.isna(), strict=True))]
         for name, column in frame.items()
     ]
-    with open(path, "w", encoding="utf-8", newline="") as file:
-        csv.writer(file, quoting=csv.QUOTE_ALL).writerows(zip(*columns, strict=True))
+    text = io.StringIO()
+    csv.writer(text, quoting=csv.QUOTE_ALL).writerows(zip(*columns, strict=True))
+    flags.words.append(f"--cases={flags.attach('cases', [text.getvalue().encode()])}")
 
 
 def _read(path: str, labels: dict[str, str]) -> pd.DataFrame:

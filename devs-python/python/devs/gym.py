@@ -98,13 +98,16 @@ class Env(gymnasium.Env[Any, Any]):
     def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Any, dict[str, Any]]:
         """Starts the model anew, with this seed or else the next of a sequence, and runs to the first observation."""
         super().reset(seed=seed)
-        self.simulation._restart(int(self.np_random.integers(2**63)) if seed is None else seed)
+        simulation, seed = self.simulation, int(self.np_random.integers(2**63)) if seed is None else seed
+        simulation._restart(seed)
         self._latest: dict[str, Any] = {}
-        self._start, self._steps, self._is_running = self.simulation.now, 0, True
-        # A model that only answers has nothing to say before the first action.
-        waits = self._period is None and self.simulation.next_time < math.inf
-        observation = self._observe(self._next_output() if waits else self.simulation.advance(self._start))
-        self._level = self._measured_reward()
+        self._start, self._steps, self._is_running = simulation.now, 0, True
+        messages = self._next_output() if self._period is None else simulation.advance(self._start)
+        if simulation.now > self._start and not self._has_awaited(messages):
+            # This model only answers, and has nothing to say before the first action.
+            simulation._restart(seed)
+            messages = simulation.advance(self._start)
+        observation, self._level = self._observe(messages), self._measured_reward()
         return observation, {"t": self.simulation.now}
 
     def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:

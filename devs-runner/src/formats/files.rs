@@ -25,6 +25,10 @@ pub fn name_of(path: &Path) -> String {
 
 /// Opens a file or stdin, and decodes it as it is read.
 pub fn open_text(path: &Path) -> io::Result<Text> {
+    #[cfg(feature = "python")]
+    if let Some(file) = crate::python::attachments::text(path) {
+        return Ok(Box::new(io::Cursor::new(file.text)));
+    }
     let bytes: Text = match path == Path::new("-") {
         true => Box::new(BufReader::new(io::stdin())),
         false => Box::new(BufReader::new(File::open(path)?)),

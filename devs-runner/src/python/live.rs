@@ -53,8 +53,9 @@ pub(super) fn note_output(port: &str) {
 #[derive(Deserialize)]
 #[serde(rename_all = "lowercase")]
 enum Order {
-    /// To a time, or to the end of the first instant with an output at one of the ports.
-    Advance(String, Option<Vec<String>>),
+    /// To a time, or to the end of the first instant with an output at one of the ports. With the flag, the clock
+    /// rests at the last event if nothing more is due.
+    Advance(String, Option<Vec<String>>, bool),
     /// To a model's input, with the value and perhaps a time.
     Inject(String, String, String, Option<String>),
     Change(String, String),
@@ -73,6 +74,7 @@ enum Order {
 struct Goal {
     time: Moment,
     awaits_output: bool,
+    rests: bool,
     since: Instant,
 }
 
@@ -137,7 +139,7 @@ impl Session {
             if goal.awaits_output && AWAITED.with_borrow(Option::is_none) {
                 (goal.time, goal.awaits_output) = (run.moment(), false);
             }
-            if goal.time == Moment::NEVER && next_time(run).is_none() {
+            if goal.rests && next_time(run).is_none() {
                 // This moves no clock, but reports an earlier failure or stop.
                 let is_stopped = run.advance_to(run.moment(), 1)? == Outcome::Stopped;
                 return Ok(Some(if is_stopped { "stopped" } else { "reached" }));
@@ -148,7 +150,10 @@ impl Session {
             for _ in 0..if goal.awaits_output { self.slice_steps } else { 1 } {
                 outcome = run.advance_to(stop, if goal.awaits_output { 1 } else { self.slice_steps })?;
                 run.print_outputs(&mut self.printer).map_err(Failure::of_stdout)?;
-                if outcome != Outcome::Paused || AWAITED.with_borrow(Option::is_none) {
+                if outcome != Outcome::Paused
+                    || AWAITED.with_borrow(Option::is_none)
+                    || run.next_time().is_none()
+                {
                     break;
                 }
             }
@@ -172,9 +177,10 @@ impl Session {
     fn obey(&mut self, run: &mut dyn Run, order: Order) -> Result<Tape, Failure> {
         let (mut tape, now) = (Tape::default(), run.now());
         match order {
-            Order::Advance(time, ports) => {
+            Order::Advance(time, ports, rests) => {
                 let (time, awaits_output) = (goal_time(run, &time)?, ports.is_some());
-                self.goal = Some(Goal { time, awaits_output, since: Instant::now() });
+                let rests = rests || time == Moment::NEVER;
+                self.goal = Some(Goal { time, awaits_output, rests, since: Instant::now() });
                 AWAITED.set(ports);
             }
             Order::Inject(model, port, value, time) => {
