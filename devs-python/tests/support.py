@@ -18,7 +18,9 @@ SECOND_SOURCE = """<addModel name="late" model="Source"><set name="period" value
 
 
 def command(*words):
-    done = subprocess.run([sys.executable, "-m", "devs", *map(str, words)], capture_output=True, text=True, check=False)
+    done = subprocess.run(
+        [sys.executable, "-m", "devs", *map(str, words)], capture_output=True, text=True, check=False
+    )
     assert done.returncode == 0, done.stderr
     return done.stdout
 
@@ -63,12 +65,18 @@ def random_events(dice):
         "extra[0]": lambda: dice.randrange(99),
         "extra[1]": lambda: dice.randrange(99),
     }
-    times = sorted(dice.choice([dice.randrange(40), round(dice.uniform(0, 40), 3)]) for _ in range(dice.randint(1, 30)))
+    times = sorted(
+        dice.choice([dice.randrange(40), round(dice.uniform(0, 40), 3)]) for _ in range(dice.randint(1, 30))
+    )
     return [(t, port := dice.choice(list(makers)), makers[port]()) for t in times]
 
 
 def write_events(events, path):
-    path.write_text("".join(json.dumps({"t": t, "port": port, "value": as_json(value)}) + "\n" for t, port, value in events))
+    path.write_text(
+        "".join(
+            json.dumps({"t": t, "port": port, "value": as_json(value)}) + "\n" for t, port, value in events
+        )
+    )
     return path
 
 
@@ -94,7 +102,9 @@ def random_work(dice, folder):
 
 def processes():
     """The id, the parent and the group of each one that has not ended."""
-    listing = subprocess.run(["ps", "-A", "-o", "pid=,ppid=,pgid=,stat=,comm="], capture_output=True, text=True, check=True)
+    listing = subprocess.run(
+        ["ps", "-A", "-o", "pid=,ppid=,pgid=,stat=,comm="], capture_output=True, text=True, check=True
+    )
     lines = (line.split() for line in listing.stdout.splitlines())
     return [tuple(map(int, line[:3])) for line in lines if not line[3].startswith("Z") and line[4] != "ps"]
 

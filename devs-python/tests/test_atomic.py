@@ -47,7 +47,9 @@ def test_it_equals_the_model_in_xml(zoo, mixed, tmp_path, seed):
     if seed % 2:
         # Timeouts then fall on arrivals.
         keywords["set"] |= {"source.variation": 0, "server.service": 1}
-    ours, theirs = (model.run(watch="batcher.idle", measure="batcher.sent", **keywords) for model in (mixed, zoo))
+    ours, theirs = (
+        model.run(watch="batcher.idle", measure="batcher.sent", **keywords) for model in (mixed, zoo)
+    )
     assert ours.output.equals(theirs.output) and ours.measures.equals(theirs.measures)
     assert ours.traced("batcher.idle").equals(theirs.traced("batcher.idle"))
     assert ours.stats.confluent.item() == theirs.stats.confluent.item()
@@ -85,7 +87,9 @@ def test_its_random_numbers_follow_the_seed_and_a_fork(mixed, monkeypatch):
     start.advance(30)
     forked, reseeded, whole = draws(start.fork()), draws(start.fork(seed=2)), draws(start)
     assert forked == whole == draws(mixed.start(seed=1))
-    assert reseeded[:3] == whole[:3] and reseeded[-1] not in whole and draws(mixed.start(seed=2))[0] not in whole
+    assert (
+        reseeded[:3] == whole[:3] and reseeded[-1] not in whole and draws(mixed.start(seed=2))[0] not in whole
+    )
 
 
 def test_its_exception_is_the_cause(mixed, monkeypatch):

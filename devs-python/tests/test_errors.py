@@ -24,7 +24,9 @@ def test_a_fault_in_the_xml_has_its_file_and_line(tmp_path):
 
 def test_a_type_error_has_its_line():
     with pytest.raises(devs.CompileError, match="mismatched types") as caught:
-        devs.compile('<devs version="1" top="A"><atomic name="A">\n<state name="x" type="u8" init="1 > 2"/></atomic></devs>')
+        devs.compile(
+            '<devs version="1" top="A"><atomic name="A">\n<state name="x" type="u8" init="1 > 2"/></atomic></devs>'
+        )
     assert (caught.value.file, caught.value.line) == ("<text>", 2)
 
 
@@ -37,7 +39,10 @@ def test_a_panic_has_its_file_line_time_and_model(zoo):
 
 
 def test_another_failure_points_to_the_declaration(zoo):
-    for name, model, declaration in [("fuse.after", "fuse", 'atomic name="Fuse"'), ("source.period", "source", 'model="Source"')]:
+    for name, model, declaration in [
+        ("fuse.after", "fuse", 'atomic name="Fuse"'),
+        ("source.period", "source", 'model="Source"'),
+    ]:
         with pytest.raises(devs.RunError) as caught:
             zoo.run(set={name: -1})
         assert (caught.value.line, caught.value.time, caught.value.model) == (line_of(declaration), 0, model)

@@ -15,7 +15,22 @@ ODD = {
     "real": [0.0, -0.0, 1e300, 5e-324, 0.1 + 0.2, 2.0**53, 1e16, math.inf, -math.inf, math.nan],
     "wide": [0, 2**53 + 1, 2**64 - 1],
     "huge": [-(2**127), 2**127 - 1, 3],
-    "word": ["", " ", "null", "inf", "NaN", "42", '"quoted"', "=1+1", "a\nb\tc\0", "é🙂\u2028", "\\", "[1]", " x ", "\ufeff"],
+    "word": [
+        "",
+        " ",
+        "null",
+        "inf",
+        "NaN",
+        "42",
+        '"quoted"',
+        "=1+1",
+        "a\nb\tc\0",
+        "é🙂\u2028",
+        "\\",
+        "[1]",
+        " x ",
+        "\ufeff",
+    ],
     "mode": ["Fast", "Off"],
     "list": [[], [1.0, math.inf, math.nan]],
     "map": [{}, {(1, True): "inf", (2, False): ""}],
@@ -62,7 +77,10 @@ def test_an_empty_run_has_typed_frames(zoo):
 
 def test_mixed_ports_lose_no_digit(zoo):
     assert zoo.run(set=SILENT, input=[(0, "real", 0.5), (0, "wide", 3)]).output.value.dtype == float
-    assert zoo.run(set=SILENT, input=[(0, "real", 0.5), (0, "wide", 2**53 + 1)]).output.value.tolist() == [0.5, 2**53 + 1]
+    assert zoo.run(set=SILENT, input=[(0, "real", 0.5), (0, "wide", 2**53 + 1)]).output.value.tolist() == [
+        0.5,
+        2**53 + 1,
+    ]
 
 
 def test_an_array_of_ports_has_an_index(zoo):
@@ -73,8 +91,14 @@ def test_an_array_of_ports_has_an_index(zoo):
 
 
 def test_input_takes_the_frames_that_pandas_makes(zoo):
-    mixed = pd.DataFrame({"time": [1, 2, 3], "port": ["wide", "ping", "real"], "value": [4, None, 0.5], "note": "x"})
-    separate = {"real": pd.DataFrame({"value": [0.5]}, pd.Index([3], name="t")), "wide": {"t": [1], "value": [4]}, "ping": {"t": [2]}}
+    mixed = pd.DataFrame(
+        {"time": [1, 2, 3], "port": ["wide", "ping", "real"], "value": [4, None, 0.5], "note": "x"}
+    )
+    separate = {
+        "real": pd.DataFrame({"value": [0.5]}, pd.Index([3], name="t")),
+        "wide": {"t": [1], "value": [4]},
+        "ping": {"t": [2]},
+    }
     for given in [mixed, separate]:
         with zoo.start(set=SILENT, input=given) as live:
             assert live.advance() == [(1, "wide", 4), (2, "ping", None), (3, "real", 0.5)]
@@ -87,22 +111,41 @@ def test_other_types_of_python_and_numpy_serve_as_values(zoo):
         y: np.int8
 
     mode = enum.Enum("Mode", "Off Slow").Slow
-    order = {"t": 1, "name": np.str_("n"), "mode": mode, "place": Point(np.float32(0.5), np.int8(2)), "limit": pd.NA}
+    order = {
+        "t": 1,
+        "name": np.str_("n"),
+        "mode": mode,
+        "place": Point(np.float32(0.5), np.int8(2)),
+        "limit": pd.NA,
+    }
     order |= {"sizes": np.arange(2), "rush": np.True_}
     with zoo.start(seed=np.int64(3), until=np.float64(2), set={"source.limit": np.uint8(0)}) as live:
         live.inject("order", order)
-        expected = {"t": 1, "name": "n", "mode": "Slow", "place": {"x": 0.5, "y": 2}, "limit": None, "sizes": [0, 1], "rush": True}
+        expected = {
+            "t": 1,
+            "name": "n",
+            "mode": "Slow",
+            "place": {"x": 0.5, "y": 2},
+            "limit": None,
+            "sizes": [0, 1],
+            "rush": True,
+        }
         assert live.advance() == [(0, "order", expected)]
         with pytest.raises(TypeError, match="object"):
             live.inject("real", object())
 
 
 def test_a_table_may_be_a_frame(zoo, tmp_path):
-    frame = pd.DataFrame({"Note": [" a,b ", None], "SIZE": [4.0, 5.0], "seen": pd.to_datetime(["2020", "2021"])})
+    frame = pd.DataFrame(
+        {"Note": [" a,b ", None], "SIZE": [4.0, 5.0], "seen": pd.to_datetime(["2020", "2021"])}
+    )
     run = zoo.run(table={"fuse.loads": frame}, measure=["fuse.total", "fuse.loads"], until=0)
     assert rows(run.measures) == [(9, [{"size": 4, "note": " a,b "}, {"size": 5, "note": None}])]
     frame.to_csv(tmp_path / "my loads.csv", index=False)
-    assert zoo.run(table={"fuse.loads": tmp_path / "my loads.csv"}, measure="fuse.total").measure("fuse.total") == 9
+    assert (
+        zoo.run(table={"fuse.loads": tmp_path / "my loads.csv"}, measure="fuse.total").measure("fuse.total")
+        == 9
+    )
 
 
 @pytest.mark.parametrize(

@@ -20,8 +20,15 @@ PORTS = ["real", "wide", "huge", "word", "mode", "order", "list", "ping"]
     [
         *({"action": port, "observation": port, "set": SILENT} for port in PORTS),
         {"action": PORTS, "observation": [*PORTS, "left", "lane", "batch"], "period": 2, "reward": "lane"},
-        {"action": "extra", "observation": ["queue.length", "queue.wait", "server.phase", "batcher.held"], "reward": "server.served"},
-        {"action": {"order": None, "list": spaces.Box(-1, 1, (3,))}, "observation": {"left": spaces.Box(0, 1e3, (2,))}},
+        {
+            "action": "extra",
+            "observation": ["queue.length", "queue.wait", "server.phase", "batcher.held"],
+            "reward": "server.served",
+        },
+        {
+            "action": {"order": None, "list": spaces.Box(-1, 1, (3,))},
+            "observation": {"left": spaces.Box(0, 1e3, (2,))},
+        },
         {"action": "real", "observation": "real"},
         {"action": [], "observation": "batch", "done": "ping"},
     ],
@@ -36,7 +43,9 @@ def test_it_passes_the_checker(zoo, keywords):
 
 
 def test_an_episode_equals_the_command_line(zoo, tmp_path):
-    env = Env(zoo, action={"extra[1]": spaces.Discrete(50)}, observation="left", reward="lane", period=2.5, until=31)
+    env = Env(
+        zoo, action={"extra[1]": spaces.Discrete(50)}, observation="left", reward="lane", period=2.5, until=31
+    )
     env.reset(seed=3)
     env.action_space.seed(0)
     events, seen, total, truncated = [], [], 0.0, False
@@ -49,11 +58,16 @@ def test_an_episode_equals_the_command_line(zoo, tmp_path):
     assert total == pytest.approx(sum(value for _, port, value in expected if port.startswith("lane"))) != 0
     assert [t for t, _ in seen] == [*np.arange(2.5, 31, 2.5), 31]
     for now, last in seen:
-        assert last == max((value["id"] for t, port, value in expected if port == "left" and t <= now), default=0)
+        assert last == max(
+            (value["id"] for t, port, value in expected if port == "left" and t <= now), default=0
+        )
 
 
 def test_an_episode_ends_when_the_model_does(zoo):
-    for keywords, steps in [({"set": {"source.limit": 4}}, 4), ({"done": "batch", "set": {"batcher.patience": 99}}, 2)]:
+    for keywords, steps in [
+        ({"set": {"source.limit": 4}}, 4),
+        ({"done": "batch", "set": {"batcher.patience": 99}}, 2),
+    ]:
         env = Env(zoo, action=[], observation="left", **keywords)
         env.reset(seed=0)
         assert [env.step(0)[2:4] for _ in range(steps)] == [(False, False)] * (steps - 1) + [(True, False)]
@@ -73,6 +87,10 @@ def test_it_serves_in_a_vector_of_processes(zoo):
 
 
 def test_a_wrong_name_or_type_is_refused(zoo):
-    for keywords, text in [({"action": "reel"}, "`real`"), ({"action": "map"}, "no space"), ({"reward": "gain"}, "gain")]:
+    for keywords, text in [
+        ({"action": "reel"}, "`real`"),
+        ({"action": "map"}, "no space"),
+        ({"reward": "gain"}, "gain"),
+    ]:
         with pytest.raises(UsageError, match=text):
             Env(zoo, **{"action": "real", "observation": "real", **keywords})

@@ -40,7 +40,14 @@ def test_steering_equals_files_of_input_and_changes(zoo, tmp_path, seed):
     setting = '<setParameter name="server.service" value="0.3"/>'
     changes = f'<changes><change at="{first:.4f}">{SECOND_SOURCE}</change><change at="{second:.4f}">{setting}</change></changes>'
     (tmp_path / "changes.xml").write_text(changes)
-    flags = ["--seed", seed, "--changes", tmp_path / "changes.xml", "--input", write_events(events, tmp_path / "in.jsonl")]
+    flags = [
+        "--seed",
+        seed,
+        "--changes",
+        tmp_path / "changes.xml",
+        "--input",
+        write_events(events, tmp_path / "in.jsonl"),
+    ]
     with zoo.start(seed=seed) as live:
         for t, port, value in events:
             live.inject(port, value, at=t)

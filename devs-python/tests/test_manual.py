@@ -13,7 +13,9 @@ def test_the_manual_can_be_followed(tmp_path, monkeypatch):
     for name, xml in re.findall(r"```xml\n<!-- (\S+) -->\n(.*?)```", page, re.DOTALL):
         (tmp_path / name).write_text(xml)
     monkeypatch.chdir(tmp_path)
-    examples = doctest.DocTestParser().get_doctest(page.replace("```", ""), {}, "python.md", "docs/python.md", 0)
+    examples = doctest.DocTestParser().get_doctest(
+        page.replace("```", ""), {}, "python.md", "docs/python.md", 0
+    )
     failed, attempted = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(examples)
     assert failed == 0 and attempted > 20
 
@@ -29,4 +31,8 @@ def test_the_notebook_runs_and_shows_its_present_results():
         return "".join(output.text for output in outputs if output.get("name") == "stdout")
 
     assert printed(fresh) == printed(stored) != ""
-    assert any("image/svg+xml" in output.get("data", {}) for cell in fresh.cells for output in cell.get("outputs", []))
+    assert any(
+        "image/svg+xml" in output.get("data", {})
+        for cell in fresh.cells
+        for output in cell.get("outputs", [])
+    )

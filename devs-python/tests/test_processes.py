@@ -85,7 +85,9 @@ def interrupted(work):
 def test_ctrl_c_ends_the_work_and_its_processes(zoo, way):
     zoo.close()
     before = children(os.getpid())
-    interrupted(functools.partial(zoo.sweep if way == "sweep" else zoo.run, **(STUCK if way == "stuck" else ENDLESS)))
+    interrupted(
+        functools.partial(zoo.sweep if way == "sweep" else zoo.run, **(STUCK if way == "stuck" else ENDLESS))
+    )
     assert children(os.getpid()) <= before and len(zoo.run().output) > 0
 
 
@@ -119,7 +121,7 @@ model.sweep(replications=2, jobs=2, **{STUCK})
         try:
             python.stdout.readline()
             groups = wait_until(lambda: len(found := children(python.pid)) == 3 and found)
-            wait_until(lambda: sum(group in groups for *_, group in processes()) == 5)
+            wait_until(lambda: sum(group in groups for *_, group in processes()) == 5)  # with two workers
         finally:
             python.kill()
     wait_until(lambda: not any(group in groups for *_, group in processes()))

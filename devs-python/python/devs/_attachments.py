@@ -114,17 +114,24 @@ def _values(frame: pd.DataFrame, port: str, interface: Interface) -> bytes:
         return b"null\n" * len(frame)
     if not kind.name:
         raise unknown("input", port, interface.inputs)
-    if not fields and (kind.bare.is_float or kind.bare.is_integer or kind.bare.name in ("bool", "String", *interface.enums)):
+    if not fields and (
+        kind.bare.is_float or kind.bare.is_integer or kind.bare.name in ("bool", "String", *interface.enums)
+    ):
         raise UsageError(f"the input `{port}` needs a column `value`, but there are {list(columns)}")
     # A field that is called as the times are has a prefix.
-    columns = {name.removeprefix("value.") if name in ("value.t", "value.index") else name: it for name, it in columns.items()}
+    columns = {
+        name.removeprefix("value.") if name in ("value.t", "value.index") else name: it
+        for name, it in columns.items()
+    }
     return _structs(columns, kind, interface, len(frame))
 
 
 def _has_fields(columns: Mapping[str, Any], fields: Mapping[str, Type]) -> bool:
     """For a struct with a field `value`: whether the column of that name is the field, and not the whole."""
-    return len(fields) > 1 and any(name in fields for name in columns if name != "value") or not any(
-        isinstance(cell, Mapping) for cell in columns["value"].iloc[:1]
+    return (
+        len(fields) > 1
+        and any(name in fields for name in columns if name != "value")
+        or not any(isinstance(cell, Mapping) for cell in columns["value"].iloc[:1])
     )
 
 

@@ -35,7 +35,9 @@ def ask_compiler(request: dict[str, Any], folder: str, progress: bool | None) ->
         stderr.seek(0)
         answer, report = stdout.read(), stderr.read().decode(errors="replace")
     if child.returncode != 0:
-        raise compile_error(report or f"the compiler has ended with status {child.returncode}", request["file"])
+        raise compile_error(
+            report or f"the compiler has ended with status {child.returncode}", request["file"]
+        )
     for doubt in re.split(r"^warning: ", report, flags=re.MULTILINE)[1:]:
         warn(doubt.rstrip())
     return json.loads(answer)

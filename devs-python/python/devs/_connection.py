@@ -23,14 +23,17 @@ class Record:
 
     def __init__(self) -> None:
         self.output, self.trace = Rows(), Rows()
-        self.measures: dict[str, Any] = {}
+        # A row for each batch.
+        self.measures: dict[float, dict[str, Any]] = {}
         self.stats: dict[str, Any] = {}
         self.log: list[str] = []
         self.description = ""
 
 
 class Connection:
-    def __init__(self, binary: str, environment: dict[str, str], interface: Interface, behavior: Behavior) -> None:
+    def __init__(
+        self, binary: str, environment: dict[str, str], interface: Interface, behavior: Behavior
+    ) -> None:
         self.folder = os.getcwd()
         self._process = Process(binary, environment)
         self._interface, self._behavior = interface, behavior
@@ -109,7 +112,7 @@ class Connection:
             elif kind == "drop":
                 self._objects.drop(frame[1])
             elif kind == "measure":
-                record.measures[frame[1]] = frame[2]
+                record.measures.setdefault(frame[1], {})[frame[2]] = frame[3]
             elif kind == "stats":
                 record.stats = frame[1]
             elif kind == "description":

@@ -105,7 +105,7 @@ class Flags:
 
     def _table(self, label: str, given: Any) -> str:
         if is_path(given):
-            return os.path.abspath(given)
+            return str(os.path.abspath(given))
         import pandas as pd
 
         from . import _attachments
@@ -114,13 +114,15 @@ class Flags:
 
     def _input(self, given: Any) -> str:
         if is_path(given):
-            return os.path.abspath(given)
+            return str(os.path.abspath(given))
         from . import _attachments
 
         return self.attach("input", _attachments.events(given, self._interface))
 
     def _changes(self, given: Any) -> str:
-        return self.attach("changes", [change_file(given).encode()]) if is_xml(given) else os.path.abspath(given)
+        return (
+            self.attach("changes", [change_file(given).encode()]) if is_xml(given) else os.path.abspath(given)
+        )
 
 
 def change_file(xml: str) -> str:
@@ -129,4 +131,8 @@ def change_file(xml: str) -> str:
     tag = first[1].rpartition(":")[2] if first else "changes"
     if tag == "changes":
         return xml
-    return f"<changes>{xml}</changes>" if tag == "change" else f'<changes><change at="0">{xml}</change></changes>'
+    return (
+        f"<changes>{xml}</changes>"
+        if tag == "change"
+        else f'<changes><change at="0">{xml}</change></changes>'
+    )

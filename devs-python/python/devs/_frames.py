@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -46,7 +46,9 @@ def port(rows: Rows, name: str, interface: Interface) -> pd.DataFrame:
 
 def traced(rows: Rows, name: str, event: str | None, interface: Interface) -> pd.DataFrame:
     model, _, member = name.rpartition(".")
-    labels = [label for label in rows.names if label[_MODEL:] == [model, member] and event in (None, label[_EVENT])]
+    labels = [
+        label for label in rows.names if label[_MODEL:] == [model, member] and event in (None, label[_EVENT])
+    ]
     if not labels:
         known = {f"{path}.{last}".lstrip(".") for _, path, last in rows.names if last}
         raise unknown("traced port or variable", name, sorted(known))
@@ -57,8 +59,10 @@ def traced(rows: Rows, name: str, event: str | None, interface: Interface) -> pd
     return _with_fields({"t": _times(rows)[numbers]}, rows, numbers, Type(), interface)
 
 
-def one_row(values: Mapping[str, Any]) -> pd.DataFrame:
-    return pd.DataFrame({name: from_values(name, [value]) for name, value in values.items()}, index=pd.RangeIndex(1))
+def from_records(records: list[dict[str, Any]]) -> pd.DataFrame:
+    names = {name: None for record in records for name in record}
+    columns = {name: from_values(name, [record.get(name) for record in records]) for name in names}
+    return pd.DataFrame(columns, index=pd.RangeIndex(len(records)))
 
 
 def from_values(name: str, values: list[Any]) -> pd.Series[Any]:

@@ -142,6 +142,10 @@ class Model:
         """
         if flags.get("shard") is not None:
             raise UsageError("`shard` is only for the command line")
+        if output is None and (flags.get("keep_output") or flags.get("keep_trace")):
+            raise UsageError("the files of each run need a folder; give `output`")
+        if self._behavior and flags.get("on") is not None:
+            raise UsageError("models in Python run only in this process")
         given = {"vary": vary, "measure": measure, "replications": replications, "seed": seed, "until": until}
         with tempfile.TemporaryDirectory(prefix="devs-") as scratch:
             folder = scratch if output is None else os.path.abspath(output)
@@ -149,12 +153,12 @@ class Model:
             words = Flags(self._interface, given | own | flags)
             if cases is not None:
                 add_cases(cases, words)
-            record, error = self._perform(*words.order("sweep"), progress)
+            record, error = self._perform(*words.order("sweepinturn" if self._behavior else "sweep"), progress)
             if error is not None:
                 if not any(line.startswith("Wrote ") for line in record.log):
                     raise error
                 warn(str(error))
-            return Sweep(folder, {name: name[1:-1] for name in words.attachments})
+            return Sweep(folder, {name: name[1:-1] for name in words.attachments}, record.log)
 
     def start(
         self,
@@ -222,7 +226,9 @@ class Model:
             self._interface = Interface(self._built.pop("interface"))
         return Connection(self._built["binary"], self._built["environment"], self._interface, self._behavior)
 
-    def _perform(self, order: object, parts: list[bytes], progress: bool | None) -> tuple[Record, RunError | None]:
+    def _perform(
+        self, order: object, parts: list[bytes], progress: bool | None
+    ) -> tuple[Record, RunError | None]:
         connection, bar = self._connect(), Progress(self._progress if progress is None else progress)
         record = connection.record
         try:

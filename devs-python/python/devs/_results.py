@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, overload
@@ -14,6 +15,9 @@ if TYPE_CHECKING:
 
     from ._connection import Record
     from ._native import Rows
+
+
+_STATS = ("time", "steps", "internal", "external", "confluent", "messages", "changes", "models")
 
 
 class Message(NamedTuple):
@@ -48,7 +52,11 @@ class Messages(Sequence[Message]):
         return isinstance(other, Sequence) and list(self) == list(other)
 
     def __repr__(self) -> str:
-        return repr(list(self)) if len(self) <= 10 else f"{list(self[:10])!r}"[:-1] + f", ... {len(self)} in all]"
+        return (
+            repr(list(self))
+            if len(self) <= 10
+            else f"{list(self[:10])!r}"[:-1] + f", ... {len(self)} in all]"
+        )
 
 
 class Results:
@@ -96,10 +104,15 @@ class Results:
         return _frames.trace(self._traced_rows(), self._interface)
 
 
-def one_row(values: dict[str, Any]) -> pd.DataFrame:
+def frame_of(records: list[dict[str, Any]]) -> pd.DataFrame:
     from . import _frames
 
-    return _frames.one_row(values)
+    return _frames.from_records(records)
+
+
+def stats_frame(stats: dict[str, Any]) -> pd.DataFrame:
+    """With the columns in the order of the manual."""
+    return frame_of([{name: stats[name] for name in _STATS if name in stats} | stats])
 
 
 class Run(Results):
@@ -120,20 +133,28 @@ class Run(Results):
 
     @cached_property
     def measures(self) -> pd.DataFrame:
-        """One row, with a column for each measure."""
-        return one_row(self._record.measures)
+        """A column for each measure, and one row; with `batches`, a row for each."""
+        return frame_of(list(self._record.measures.values()) or [{}])
 
     @cached_property
     def stats(self) -> pd.DataFrame:
         """One row, with the counts and timings of `--stats`."""
-        return one_row(self._record.stats)
+        return stats_frame(self._record.stats)
 
     def measure(self, name: str) -> Any:
-        """The value of one of the run's measures."""
-        if name not in self._record.measures:
-            raise unknown("measure", name, self._record.measures)
-        return self._record.measures[name]
+        """The value of one of the run's measures: a dict for one with wildcards, and with `batches` a list."""
+        rows = list(self._record.measures.values())
+        known = {each: None for row in rows for each in row}
+        if name in known:
+            values = [row.get(name) for row in rows]
+        else:
+            pattern = re.compile(".*".join(map(re.escape, re.split(r"\*+/?", name))))
+            values = [{each: row[each] for each in row if pattern.fullmatch(each)} for row in rows]
+            if not any(values):
+                raise unknown("measure", name, known)
+        return values if len(values) > 1 else values[0]
 
     def __repr__(self) -> str:
-        measures = "".join(f", {name} = {value!r:.40}" for name, value in list(self._record.measures.items())[:8])
+        last = list(next(reversed(self._record.measures.values()), {}).items())
+        measures = "".join(f", {name} = {value!r:.40}" for name, value in last[:8])
         return f"<devs.Run of {self._interface.name}: {len(self._record.output)} outputs{measures}>"

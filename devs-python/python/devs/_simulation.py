@@ -14,7 +14,7 @@ from ._flags import Flags, Names, Path, change_file, is_xml, several
 from ._interface import array_of, unknown
 from ._native import spell
 from ._progress import Progress
-from ._results import Message, Messages, Results, one_row
+from ._results import Message, Messages, Results, stats_frame
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from ._model import Model
 
 # A live run ends when it is closed, and is asked for its measures and saved by its methods.
-_ABSENT = ("max_steps", "max_wall", "measure", "pace", "replay", "save", "save_every")
+_ABSENT = ("batches", "max_steps", "max_wall", "measure", "pace", "replay", "save", "save_every")
 
 # A saved run does not hold these, so a fork is given them again.
 _INHERITED = ("--input=", "--threads=", "--trace=<", "--watch=", "--sample=", "--warm-up=")
@@ -137,7 +137,9 @@ class Simulation(Results):
                 now = self.now
                 if ending == "finishing" and ports is not None:
                     goal, ports = now, None
-                progress.show((now - start) / (goal - start) if start < goal < math.inf else math.nan, f"time {now:.2f}")
+                progress.show(
+                    (now - start) / (goal - start) if start < goal < math.inf else math.nan, f"time {now:.2f}"
+                )
                 ending = self._connection.ask({"advance": (repr(goal), ports, rests)})
             return ending
         finally:
@@ -169,7 +171,9 @@ class Simulation(Results):
         Their state and their timeouts stay.
         """
         pairs = [(name, value)] if isinstance(name, str) else name.items()
-        xml = "".join(f"<setParameter name={_quoted(key)} value={_quoted(_in_xml(it))}/>" for key, it in pairs)
+        xml = "".join(
+            f"<setParameter name={_quoted(key)} value={_quoted(_in_xml(it))}/>" for key, it in pairs
+        )
         if xml:
             self._connection.ask({"change": ("<set>", change_file(xml))})
 
@@ -219,7 +223,7 @@ class Simulation(Results):
     @property
     def stats(self) -> pd.DataFrame:
         """One row, with the counts so far."""
-        return one_row(self._connection.ask("stats"))
+        return stats_frame(self._connection.ask("stats"))
 
     def _ports(self) -> tuple[list[str], list[str]]:
         """The inputs and the outputs that the top model has now, with each one of an array."""
@@ -259,7 +263,11 @@ def _in_xml(value: Any) -> str:
     text = spell(value)
     if "\ufffe" not in text and "\uffff" not in text:
         return text
-    return json.dumps(value) if isinstance(value, str) else text.replace("\ufffe", "\\ufffe").replace("\uffff", "\\uffff")
+    return (
+        json.dumps(value)
+        if isinstance(value, str)
+        else text.replace("\ufffe", "\\ufffe").replace("\uffff", "\\uffff")
+    )
 
 
 def _quoted(text: str) -> str:

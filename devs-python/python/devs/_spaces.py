@@ -47,7 +47,7 @@ def space_of(kind: Type, interface: Interface, name: str, within: tuple[str, ...
         element, length = inner(kind.arguments[0]), int(kind.name[1:-1])
         if isinstance(element, spaces.Box):
             shape = (length, *element.shape) if element.shape != (1,) else (length,)
-            return spaces.Box(element.low.flat[0], element.high.flat[0], shape, element.dtype.type)  # type: ignore[union-attr]
+            return spaces.Box(element.low.flat[0], element.high.flat[0], shape, element.dtype.type)
         return spaces.Tuple([element] * length)
     if kind.name in _LISTS:
         return spaces.Sequence(inner(kind.arguments[0]))
@@ -89,12 +89,15 @@ def observed(value: Any, space: spaces.Space[Any], kind: Type, interface: Interf
         parts = zip(value or [None] * len(space), space, _parts(kind, len(space)), strict=True)
         return tuple(observed(item, part, inner, interface) for item, part, inner in parts)
     if isinstance(space, spaces.Sequence):
-        return tuple(observed(item, space.feature_space, _parts(kind, 1)[0], interface) for item in value or ())
+        return tuple(
+            observed(item, space.feature_space, _parts(kind, 1)[0], interface) for item in value or ()
+        )
     if isinstance(space, spaces.Text):
         return space.character_list[0] * space.min_length if value is None else value
     if isinstance(space, (spaces.Box, spaces.MultiDiscrete, spaces.MultiBinary)):
-        is_box = isinstance(space, spaces.Box)
-        zero = np.zeros(space.shape, space.dtype).clip(space.low, space.high) if is_box else np.zeros(space.shape, space.dtype)  # type: ignore[union-attr]
+        zero = np.zeros(space.shape, space.dtype)
+        if isinstance(space, spaces.Box):
+            zero = zero.clip(space.low, space.high)
         if value is None:
             return zero
         numbers = list(value.values()) if isinstance(value, Mapping) else value
@@ -108,9 +111,14 @@ def message(action: Any, space: spaces.Space[Any], kind: Type, interface: Interf
     kind = kind.bare
     fields = interface.structs.get(kind.name, {})
     if isinstance(space, spaces.Dict):
-        return {name: message(action[name], part, fields.get(name, Type()), interface) for name, part in space.items()}
+        return {
+            name: message(action[name], part, fields.get(name, Type()), interface)
+            for name, part in space.items()
+        }
     if isinstance(space, spaces.Tuple) and kind != _UNIT:
-        return [message(*each, interface) for each in zip(action, space, _parts(kind, len(space)), strict=True)]
+        return [
+            message(*each, interface) for each in zip(action, space, _parts(kind, len(space)), strict=True)
+        ]
     if isinstance(space, spaces.Sequence):
         return [message(item, space.feature_space, _parts(kind, 1)[0], interface) for item in action]
     if isinstance(action, str):
@@ -132,5 +140,8 @@ def message(action: Any, space: spaces.Space[Any], kind: Type, interface: Interf
         return round(array.item())
     if kind.arguments:
         items = np.atleast_1d(array)
-        return [message(item, space, part, interface) for item, part in zip(items, _parts(kind, len(items)), strict=True)]
+        return [
+            message(item, space, part, interface)
+            for item, part in zip(items, _parts(kind, len(items)), strict=True)
+        ]
     return array.item() if array.size == 1 else array.tolist()

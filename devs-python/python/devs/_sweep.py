@@ -30,8 +30,11 @@ class Sweep:
     """A row for each case, with `MEASURE:mean` and the other columns of `summary.csv`."""
     report: str
     """The page `report.html`."""
+    log: list[str]
+    """What the command prints besides warnings, such as its verdict on a warm-up."""
 
-    def __init__(self, folder: str, labels: dict[str, str]) -> None:
+    def __init__(self, folder: str, labels: dict[str, str], log: list[str]) -> None:
+        self.log = [line for line in log if not line.startswith("Wrote ")]
         self.results = _read(os.path.join(folder, "results.csv"), labels)
         self.summary = _read(os.path.join(folder, "summary.csv"), labels)
         with open(os.path.join(folder, "report.html"), encoding="utf-8") as report:
@@ -56,7 +59,13 @@ def add_cases(cases: Table, flags: Flags) -> None:
     frame = pd.DataFrame(cases)
     frame = frame.reset_index() if frame.index.name == "case" else frame
     columns = [
-        [name, *("" if is_missing else flags.cell(str(name), cell) for cell, is_missing in zip(column.tolist(), column.isna(), strict=True))]
+        [
+            name,
+            *(
+                "" if is_missing else flags.cell(str(name), cell)
+                for cell, is_missing in zip(column.tolist(), column.isna(), strict=True)
+            ),
+        ]
         for name, column in frame.items()
     ]
     text = io.StringIO()
@@ -71,7 +80,7 @@ def _read(path: str, labels: dict[str, str]) -> pd.DataFrame:
 
     table = pd.read_csv(path, dtype=object, header=None, na_filter=False, skip_blank_lines=False)
     columns = []
-    for _, (title, *cells) in table.items():
+    for title, *cells in (table[place].tolist() for place in table):
         name, values = _INERT.sub("", title), {cell: _INERT.sub("", cell) or None for cell in set(cells)}
         if name in ("case", "error"):
             columns.append(_frames.texts([values[cell] for cell in cells]).rename(name))

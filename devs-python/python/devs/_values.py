@@ -6,7 +6,7 @@ import numbers
 import os
 import sys
 from collections import deque
-from collections.abc import Mapping, Set
+from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -21,7 +21,7 @@ def plain(value: Any) -> object:
         return dict(zip(value._fields, value, strict=True))
     if isinstance(value, Mapping):
         return dict(value)
-    if isinstance(value, (tuple, Set, deque, range)):
+    if isinstance(value, (tuple, set, frozenset, deque, range)):
         return list(value)
     if isinstance(value, os.PathLike):
         return os.fsdecode(value)

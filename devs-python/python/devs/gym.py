@@ -95,7 +95,9 @@ class Env(gymnasium.Env[Any, Any]):
             for name, space in chosen.items()
         }
 
-    def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Any, dict[str, Any]]:
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Any, dict[str, Any]]:
         """Starts the model anew, with this seed or else the next of a sequence, and runs to the first observation."""
         super().reset(seed=seed)
         simulation, seed = self.simulation, int(self.np_random.integers(2**63)) if seed is None else seed
@@ -194,4 +196,6 @@ def _chosen(given: _Ports, ports: list[str]) -> dict[str, spaces.Space[Any] | No
 
 
 def _joined(parts: dict[str, spaces.Space[Any]]) -> spaces.Space[Any]:
-    return spaces.Dict(list(parts.items())) if len(parts) > 1 else next(iter(parts.values()), spaces.Discrete(1))
+    return (
+        spaces.Dict(list(parts.items())) if len(parts) > 1 else next(iter(parts.values()), spaces.Discrete(1))
+    )

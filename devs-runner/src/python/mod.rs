@@ -116,8 +116,9 @@ pub(crate) fn progress(share: Option<f64>, text: &str) {
 }
 
 /// The value of a measure, spelt as data.
-pub(crate) fn measure(name: &str, data: &str) {
+pub(crate) fn measure(time: f64, name: &str, data: &str) {
     channel::post("measure", |tape| {
+        tape.float(time);
         tape.text(name);
         tape.data(data);
     });

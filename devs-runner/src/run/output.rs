@@ -52,7 +52,7 @@ impl<W: Write> Printer<W> {
     pub fn print_data(&mut self, time: f64, port: &str, data: String) -> io::Result<()> {
         #[cfg(feature = "python")]
         if crate::python::is_hosted() {
-            crate::python::measure(port, &data);
+            crate::python::measure(time, port, &data);
             return Ok(());
         }
         match data.parse::<f64>() {
