@@ -70,9 +70,17 @@ def test_it_can_be_set_added_replaced_and_forked(zoo, mixed):
     assert steer(mixed) == steer(zoo)
 
 
-def test_a_sweep_runs_it(zoo, mixed):
-    flags = {"vary": {"batcher.size": [1, 4]}, "replications": 3, "measure": ["batcher.sent", "batcher.idle"]}
-    assert mixed.sweep(**flags).results.equals(zoo.sweep(**flags).results)
+def test_a_sweep_runs_it(zoo, mixed, tmp_path):
+    flags = {
+        "vary": {"batcher.size": [1, 4]},
+        "replications": 3,
+        "measure": "batcher.idle",
+        "keep_output": True,
+    }
+    ours, theirs = mixed.sweep(output=tmp_path / "a", **flags), zoo.sweep(output=tmp_path / "b", **flags)
+    assert ours.results.equals(theirs.results)
+    for name in ours.results.output:
+        assert (tmp_path / "a" / name).read_text() == (tmp_path / "b" / name).read_text()
 
 
 def test_its_random_numbers_follow_the_seed_and_a_fork(mixed, monkeypatch):

@@ -110,6 +110,7 @@ def test_a_control_can_be_switched_and_can_stop_the_run(zoo):
         assert (live.stopped, live.now, live.log) == (True, 14, ["14 Halt: closing time"])
 
 
+@pytest.mark.filterwarnings("ignore:.*keeps its present value")
 def test_odd_text_can_be_set(zoo):
     with zoo.start() as live:
         for text in ['<a b="c">&amp;', "", " x ", "a\nb\t", "null", "é\ufffe"]:
@@ -149,3 +150,13 @@ def test_a_failed_run_can_still_be_read(zoo):
             with pytest.raises(devs.RunError, match="blown"):
                 live.advance()
         assert live.now == 9 and live.measure("source.count") > 0 and len(live.output) > 0
+
+
+@pytest.mark.filterwarnings("ignore:.*before the end of its warm-up")
+@pytest.mark.parametrize("time", [0, 5, 12, 30])
+def test_a_fork_keeps_the_warm_up(zoo, time):
+    with zoo.start(warm_up=12) as live:
+        live.advance(time)
+        twin = live.fork()
+    twin.advance()
+    assert twin.measure("sink.time") == printed("--warm-up=12", "--measure=sink.time")[-1][2]

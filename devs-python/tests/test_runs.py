@@ -149,3 +149,23 @@ def test_failed_runs_of_a_sweep_warn_and_keep_the_others(zoo):
     assert "blown" in results.error[0] and results["source.count"].isna().tolist() == [True, False]
     with pytest.raises(devs.UsageError, match="service"):
         zoo.sweep(vary={"server.servise": [1]}, measure="source.count")
+
+
+def test_batches_and_wildcards_equal_the_command_line(zoo):
+    run = zoo.run(warm_up=12, batches=4, measure=["sink.time.mean", "*.lost"])
+    flags = ["--warm-up=12", "--batches=4", "--measure=sink.time.mean", "--measure=*.lost"]
+    expected = printed(*flags)
+    for name in ["sink.time.mean", "queue.lost"]:
+        assert (
+            run.measures[name].tolist()
+            == run.measure(name)
+            == [it for _, port, it in expected if port == name]
+        )
+    assert [run.measure("sink.time.mean:high95")] == [
+        it for _, port, it in expected if port == "sink.time.mean:high95"
+    ]
+    assert (
+        zoo.run(measure="*.lost").measure("*.lost")
+        == zoo.start().measure("*.lost")
+        == {"queue.lost": 0, "server.lost": 0}
+    )

@@ -25,6 +25,8 @@ class Record:
         self.output, self.trace = Rows(), Rows()
         # A row for each batch.
         self.measures: dict[float, dict[str, Any]] = {}
+        # Over the batches, such as `MEASURE:mean`.
+        self.summary: dict[str, Any] = {}
         self.stats: dict[str, Any] = {}
         self.log: list[str] = []
         self.description = ""
@@ -111,6 +113,8 @@ class Connection:
                     process.send({"error": ascii(f"{type(raised).__name__}: {raised}")[1:-1]})
             elif kind == "drop":
                 self._objects.drop(frame[1])
+            elif kind == "measure" and frame[2].endswith((":mean", ":low95", ":high95")):
+                record.summary[frame[2]] = frame[3]
             elif kind == "measure":
                 record.measures.setdefault(frame[1], {})[frame[2]] = frame[3]
             elif kind == "stats":

@@ -153,7 +153,9 @@ class Model:
             words = Flags(self._interface, given | own | flags)
             if cases is not None:
                 add_cases(cases, words)
-            record, error = self._perform(*words.order("sweepinturn" if self._behavior else "sweep"), progress)
+            record, error = self._perform(
+                *words.order("sweepinturn" if self._behavior else "sweep"), progress
+            )
             if error is not None:
                 if not any(line.startswith("Wrote ") for line in record.log):
                     raise error

@@ -31,7 +31,9 @@ class Progress:
                 "{percentage:3.0f}% |{bar:20}| {desc}, {remaining} left" if is_known else "{desc}, {elapsed}"
             )
             done = min(share, 1) if is_known else 0
-            self._bar = tqdm(desc=text, total=1, initial=done, leave=False, bar_format=layout, miniters=0, mininterval=0.5)
+            self._bar = tqdm(
+                desc=text, total=1, initial=done, leave=False, bar_format=layout, miniters=0, mininterval=0.5
+            )
         self._bar.set_description_str(text, refresh=False)
         self._bar.update(min(share, 1) - self._bar.n if math.isfinite(share) else 0)
 

@@ -142,7 +142,12 @@ class Run(Results):
         return stats_frame(self._record.stats)
 
     def measure(self, name: str) -> Any:
-        """The value of one of the run's measures: a dict for one with wildcards, and with `batches` a list."""
+        """The value of one of the run's measures: a dict for one with wildcards, and with `batches` a list.
+
+        With `batches` there are also `NAME:mean`, `NAME:low95` and `NAME:high95`.
+        """
+        if name in self._record.summary:
+            return self._record.summary[name]
         rows = list(self._record.measures.values())
         known = {each: None for row in rows for each in row}
         if name in known:

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 _ABSENT = ("batches", "max_steps", "max_wall", "measure", "pace", "replay", "save", "save_every")
 
 # A saved run does not hold these, so a fork is given them again.
-_INHERITED = ("--input=", "--threads=", "--trace=<", "--watch=", "--sample=", "--warm-up=")
+_INHERITED = ("--input=", "--threads=", "--trace=<", "--watch=", "--sample=", "--trace-where=")
 
 
 class Simulation(Results):
@@ -53,8 +53,8 @@ class Simulation(Results):
     def _inherit(self, flags: Flags) -> None:
         own = self._flags.words
         for start in _INHERITED:
-            is_replaced = any(word.startswith(start.partition("=")[0]) for word in own)
-            is_moot = start in ("--watch=", "--sample=") and "--trace=<trace>" not in own
+            is_replaced = any(word.startswith(start.rstrip("<")) for word in own)
+            is_moot = start in ("--watch=", "--sample=", "--trace-where=") and "--trace=<trace>" not in own
             if not is_replaced and not is_moot:
                 own += [word for word in flags.words if word.startswith(start)]
         if "<input>" in flags.attachments:

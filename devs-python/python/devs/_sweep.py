@@ -82,7 +82,7 @@ def _read(path: str, labels: dict[str, str]) -> pd.DataFrame:
     columns = []
     for title, *cells in (table[place].tolist() for place in table):
         name, values = _INERT.sub("", title), {cell: _INERT.sub("", cell) or None for cell in set(cells)}
-        if name in ("case", "error"):
+        if name in ("case", "error", "output", "trace"):
             columns.append(_frames.texts([values[cell] for cell in cells]).rename(name))
         else:
             read = {cell: labels.get(cell) or _value(text) for cell, text in values.items()}

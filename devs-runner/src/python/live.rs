@@ -19,7 +19,7 @@ use crate::process::failure::{Failure, note};
 use crate::run::measure;
 use crate::run::model::{Model, Run, TextFile};
 use crate::run::output::{Format, Printer};
-use crate::run::position::Position;
+use crate::run::position::{Position, WarmUp};
 use crate::run::saving::Saver;
 use crate::run::steer::{Action, Mishap};
 
@@ -34,12 +34,17 @@ const SETTING: &str = "<set>";
 thread_local! {
     /// How far the loop has got through its input, and when its next event is due.
     static COURSE: Cell<(Position, Option<Moment>)> = Cell::default();
+    static WARM_UP: Cell<Option<WarmUp>> = const { Cell::new(None) };
     /// The ports at which an output is awaited; an empty list stands for all.
     static AWAITED: RefCell<Option<Vec<String>>> = const { RefCell::new(None) };
 }
 
 pub fn note_course(position: Position, next_input: Option<Moment>) {
     COURSE.set((position, next_input));
+}
+
+pub fn note_warm_up(warm_up: Option<WarmUp>) {
+    WARM_UP.set(warm_up);
 }
 
 pub(super) fn note_output(port: &str) {
@@ -240,7 +245,7 @@ impl Session {
             }),
             Order::Stats => tape.data(&serde_json::to_string(&run.statistics()).unwrap_or_default()),
             Order::Save(path) => {
-                let (position, _) = COURSE.get();
+                let position = Position { warm_up: WARM_UP.get(), ..COURSE.get().0 };
                 let mut saver = Saver::at(&path, &self.changes)?;
                 saver.check(run).and_then(|()| saver.save(run, position))?;
             }

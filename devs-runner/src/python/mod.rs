@@ -12,6 +12,7 @@ pub(crate) mod rows;
 pub mod tape;
 
 use std::ffi::OsString;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use devs_core::description::Detail;
@@ -29,11 +30,15 @@ pub const PYTHON: &str = "python-host";
 /// How often the process looks whether Python is still there.
 const WATCH: Duration = Duration::from_millis(100);
 
+static SWEEPS_IN_TURN: AtomicBool = AtomicBool::new(false);
+
 #[derive(Deserialize)]
 #[serde(rename_all = "lowercase")]
 enum Order {
     Run(Work),
     Sweep(Work),
+    /// Of a model with parts in Python.
+    SweepInTurn(Work),
     /// A run that then takes the orders of [`live`].
     Start(Work),
     Describe,
@@ -58,9 +63,12 @@ pub(crate) fn main(model: &dyn Model) -> Result<(), Failure> {
     end_with_parent();
     while let Some(order) = channel::order() {
         rows::begin();
+        SWEEPS_IN_TURN.store(matches!(order, Ok(Order::SweepInTurn(_))), Ordering::Relaxed);
         let outcome = order.and_then(|order| match order {
             Order::Run(work) => crate::single::flags::main(model, &work.arguments(&["run"])),
-            Order::Sweep(work) => crate::sweep::main(model, &work.arguments(&["devs", "sweep"])),
+            Order::Sweep(work) | Order::SweepInTurn(work) => {
+                crate::sweep::main(model, &work.arguments(&["devs", "sweep"]))
+            }
             Order::Start(work) => live::main(model, &work.arguments(&["start"])),
             Order::Describe => {
                 let run = model.build(&Settings::default(), &[], None)?;
@@ -99,6 +107,16 @@ fn answer(outcome: Result<Tape, Failure>) {
         }),
     }
     channel::flush();
+}
+
+pub(crate) fn sweeps_in_turn() -> bool {
+    SWEEPS_IN_TURN.load(Ordering::Relaxed)
+}
+
+/// Whether a run's output goes to Python. A sweep may keep it in files.
+#[inline]
+pub(crate) fn takes_output() -> bool {
+    is_hosted() && !sweeps_in_turn()
 }
 
 /// A line for stderr.

@@ -34,7 +34,7 @@ impl<W: Write> Printer<W> {
     #[inline]
     pub fn print(&mut self, time: f64, port: &str, value: Value) -> io::Result<()> {
         #[cfg(feature = "python")]
-        if crate::python::is_hosted() {
+        if crate::python::takes_output() {
             crate::python::rows::output(time, port, value);
             return Ok(());
         }
@@ -51,7 +51,7 @@ impl<W: Write> Printer<W> {
     /// As [`Self::print`], for a value that is spelt as [`text::data`] spells it.
     pub fn print_data(&mut self, time: f64, port: &str, data: String) -> io::Result<()> {
         #[cfg(feature = "python")]
-        if crate::python::is_hosted() {
+        if crate::python::takes_output() {
             crate::python::measure(time, port, &data);
             return Ok(());
         }

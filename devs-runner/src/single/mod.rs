@@ -120,6 +120,8 @@ pub fn perform(model: &dyn Model, outline: &Outline, options: &Options, files: F
         saver,
     };
 
+    #[cfg(feature = "python")]
+    crate::python::live::note_warm_up(console.periods.warm_up);
     interrupt::listen();
     let started = Instant::now();
     let ending = drive(&mut *run, course, &mut console);
@@ -254,6 +256,8 @@ impl Audience for Console<'_> {
 
     #[cfg(feature = "full")]
     fn rest(&mut self, run: &mut dyn Run, position: Position, is_last: bool) -> Result<(), Failure> {
+        #[cfg(feature = "python")]
+        crate::python::live::note_warm_up(self.periods.warm_up);
         if self.saver.as_ref().is_some_and(|saver| is_last || saver.is_due()) {
             // All that came before the saved state has been written, even if the run is then killed.
             self.publish(run)?;

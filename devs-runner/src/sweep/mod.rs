@@ -11,6 +11,8 @@ mod factors;
 mod figure;
 mod flags;
 pub mod fuzzing;
+#[cfg(feature = "python")]
+mod in_turn;
 mod journal;
 mod kept;
 mod latin;
@@ -61,7 +63,14 @@ pub fn main(model: &dyn Model, arguments: &[OsString]) -> Result<(), Failure> {
         rehearsal::rehearse(model, &outline, &plan)?;
     }
     interrupt::listen();
-    let mut study = Study { matches: &matches, figures, baseline, is_first_round: true };
+    let mut study = Study {
+        #[cfg(feature = "python")]
+        model,
+        matches: &matches,
+        figures,
+        baseline,
+        is_first_round: true,
+    };
     while let Some(replications) = round(&plan, &study)? {
         (plan.replications, study.is_first_round) = (replications, false);
         plan.check().map_err(Failure::Usage)?;
@@ -71,6 +80,8 @@ pub fn main(model: &dyn Model, arguments: &[OsString]) -> Result<(), Failure> {
 
 /// What a sweep does with its runs.
 struct Study<'a> {
+    #[cfg(feature = "python")]
+    model: &'a dyn Model,
     matches: &'a ArgMatches,
     figures: Vec<Figure>,
     baseline: Option<Baseline>,
@@ -143,6 +154,16 @@ fn run_here(plan: &Plan, folder: &Folder, study: &Study, shard: Option<Shard>) -
         let (all, verb) =
             (counted(done.len() + pending.len(), "run"), if done.len() == 1 { "is" } else { "are" });
         note(format_args!("Resuming: {} of {all} {verb} done", done.len()));
+    }
+    #[cfg(feature = "python")]
+    if crate::python::sweeps_in_turn() {
+        let (model, outline) = (study.model, &study.model.outline()?);
+        return in_turn::run(
+            &trial::Trials { model, outline, plan, folder: folder.path() },
+            folder,
+            &pending,
+            done.len(),
+        );
     }
     let cores = || std::thread::available_parallelism().map_or(1, usize::from);
     let jobs = matches.get_one::<u16>("jobs").map_or_else(cores, |&jobs| jobs.into());
