@@ -43,12 +43,17 @@ impl Directory {
     /// Adds a name that is free, or removes one that is taken.
     #[inline]
     pub fn set(&mut self, key: Key, node: Option<NodeId>) {
-        let group = self.0.entry(key.symbol).or_default();
+        let Some(group) = self.0.get_mut(&key.symbol) else { return self.start_group(key, node) };
         group.set(key, node);
         // Indexed groups are kept, so that one instance coming and going allocates nothing.
         if group.count == 0 && key.index().is_none() {
             self.0.remove(&key.symbol);
         }
+    }
+
+    #[inline(never)]
+    fn start_group(&mut self, key: Key, node: Option<NodeId>) {
+        self.0.entry(key.symbol).or_default().set(key, node);
     }
 
     /// The instances `symbol[*]`, by index.
@@ -65,7 +70,7 @@ impl Directory {
 }
 
 impl Group {
-    #[inline]
+    #[inline(always)]
     fn set(&mut self, key: Key, node: Option<NodeId>) {
         self.count = if node.is_some() { self.count + 1 } else { self.count - 1 };
         let Some(index) = key.index() else { return self.plain = node };

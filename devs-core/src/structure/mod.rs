@@ -29,6 +29,7 @@ pub use tree::Tree;
 pub use wires::{Pick, WireEnd, Wires};
 pub use wiring::{CouplingId, MapId, MapSite, PortId, Side, Unlinked, Wiring};
 
+use node::Node;
 use patch::Edit;
 use rustc_hash::FxHashMap;
 
@@ -69,26 +70,25 @@ impl Structure {
     }
 
     #[inline(always)]
-    fn create_port_run(&mut self, node: NodeId, specs: impl ExactSizeIterator<Item = u16>) -> PortId {
-        let count = specs.len();
-        let first = self.wiring.create_ports(node, specs);
+    fn create_port_run(&mut self, node: NodeId, specs: impl ExactSizeIterator<Item = u16> + Clone) -> PortId {
+        let first = self.wiring.create_ports(node, specs.clone());
         self.tree.edit(node, |node| node.first_port = first);
-        for offset in 0..count {
-            self.reset_route(first.plus(offset));
+        for (offset, spec) in specs.enumerate() {
+            self.reset_route(first.plus(offset), node, spec);
         }
         first
     }
 
     pub fn create_added_port(&mut self, node: NodeId, spec: u16) -> PortId {
         let port = self.wiring.create_ports(node, spec..spec + 1);
-        self.reset_route(port);
+        self.reset_route(port, node, spec);
         self.tree.added_ports_mut(node).push(port);
         port
     }
 
     #[inline(always)]
-    fn reset_route(&mut self, port: PortId) {
-        let (owner, spec) = (self.wiring.port(port).owner, self.spec(port));
+    fn reset_route(&mut self, port: PortId, owner: NodeId, spec: u16) {
+        let spec = self.catalog.spec(spec);
         let hop = match (owner.slot(), spec.direction) {
             (Some(_), Direction::Input) if spec.role == PortRole::FeedThrough => Hop::Feed(port),
             (Some(slot), Direction::Input) => Hop::Deliver { slot, port: spec.index },
@@ -125,28 +125,29 @@ impl Structure {
         all.filter(|&port| !self.wiring.port(port).is_removed())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn find_port(&self, node: NodeId, direction: Direction, name: &str) -> Option<PortId> {
-        let is_wanted = |spec: &PortSpec| spec.direction == direction && is_same_text(&spec.name, name);
-        let record = self.tree.node(node);
-        let (first, declared) = (
-            record.first_port,
-            self.catalog.specs_of(record.kind).position(|spec| is_wanted(self.catalog.spec(spec))),
-        );
-        let is_present = |port: &PortId| !self.wiring.port(*port).is_removed();
-        let added = || {
-            self.tree
-                .added_ports(node)
-                .iter()
-                .copied()
-                .filter(is_present)
-                .find(|&port| is_wanted(self.spec(port)))
+        let Node { first_port, kind, .. } = self.tree.node(node);
+        for (offset, declared) in self.catalog.info(kind).ports.iter().enumerate() {
+            if is_same_text(declared.name, name) && declared.direction == direction {
+                // Only a coupled model can lose a port.
+                let port = first_port.plus(offset);
+                if node.slot().is_some() || !self.wiring.port(port).is_removed() {
+                    return Some(port);
+                }
+            }
+        }
+        self.find_undeclared_port(node, direction, name)
+    }
+
+    #[inline(never)]
+    fn find_undeclared_port(&self, node: NodeId, direction: Direction, name: &str) -> Option<PortId> {
+        let is_wanted = |&port: &PortId| {
+            let spec = self.spec(port);
+            !self.wiring.port(port).is_removed() && spec.direction == direction && spec.name == name
         };
-        declared
-            .map(|offset| first.plus(offset))
-            .filter(is_present)
-            .or_else(added)
-            .or_else(|| self.find_element(node, direction, name))
+        let added = self.tree.added_ports(node).iter().copied().find(is_wanted);
+        added.or_else(|| self.find_element(node, direction, name))
     }
 
     /// Says that `node` lacks a port, and what may have been meant.
@@ -188,7 +189,7 @@ impl Structure {
     }
 
     /// Makes a coupling, unless it is there already.
-    #[inline]
+    #[inline(always)]
     pub fn connect(&mut self, from: PortId, to: PortId, map: Option<MapSite>) -> Option<CouplingId> {
         let coupling = self.wiring.connect(from, to, map)?;
         self.routes.invalidate(&self.wiring, from, Some(Edit::Appended(coupling)));
@@ -196,7 +197,7 @@ impl Structure {
     }
 
     /// Takes a coupling out. Its record lives on, so that this can be undone.
-    #[inline]
+    #[inline(always)]
     pub fn unlink(&mut self, coupling: CouplingId) -> Unlinked {
         let from = self.wiring.end(coupling, Side::From);
         self.routes.invalidate(&self.wiring, from, Some(Edit::Removed(coupling)));
@@ -238,6 +239,7 @@ impl Structure {
     }
 
     /// Frees a port and the couplings that start at it. Those that end at it must go too.
+    #[inline(always)]
     fn free_port(&mut self, port: PortId) {
         self.wiring.free_couplings_from(port);
         self.routes.free(port);

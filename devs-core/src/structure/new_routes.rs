@@ -3,17 +3,17 @@
 //! A new route is old couplings, then a first new one, then any. So the search goes upstream from
 //! the new couplings to find the sources, and then down again along what it has marked.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::{CouplingId, Hop, Life, MapId, PortId, Side, Structure};
 use crate::info::PortRole;
 
-#[derive(Default)]
 pub struct NewRoutes {
     /// The ports at which they start, by number and declaration.
     pub sources: Vec<PortId>,
     /// For each port on the way to a new coupling, the couplings from it that are new or lead to one.
-    onward: FxHashMap<PortId, Vec<CouplingId>>,
+    onward: FxHashMap<PortId, SmallVec<[CouplingId; 4]>>,
     new: FxHashSet<CouplingId>,
 }
 
@@ -34,8 +34,14 @@ impl Structure {
         if couplings.is_empty() {
             return None;
         }
-        let mut routes = NewRoutes { new: couplings.iter().copied().collect(), ..NewRoutes::default() };
-        let mut seen = FxHashSet::default();
+        // Growing the tables would cost more than the search.
+        let room = 3 * couplings.len();
+        let mut routes = NewRoutes {
+            sources: Vec::with_capacity(couplings.len()),
+            onward: FxHashMap::with_capacity_and_hasher(room, FxBuildHasher),
+            new: couplings.iter().copied().collect(),
+        };
+        let mut seen = FxHashSet::with_capacity_and_hasher(room, FxBuildHasher);
         while let Some(coupling) = couplings.pop() {
             if !seen.insert(coupling) {
                 continue;
@@ -60,7 +66,7 @@ impl Structure {
         let owner = |port: PortId| wiring.port(port).owner;
         let is_alive = |node| tree.self_and_ancestors(node).all(|node| tree.node(node).life == Life::Alive);
         routes.sources.retain(|&port| !has_removals || is_alive(owner(port)));
-        routes.sources.sort_unstable_by_key(|&port| {
+        routes.sources.sort_by_cached_key(|&port| {
             let position = self.info(owner(port)).ports[usize::from(self.spec(port).declared)].position;
             (tree.node(owner(port)).number, position, port)
         });
@@ -75,11 +81,10 @@ impl Structure {
 }
 
 impl NewRoutes {
-    /// The couplings of one source's new routes, depth first.
-    pub fn segments(&self, structure: &Structure, source: PortId) -> Vec<RouteSegment> {
-        let (wiring, mut segments) = (&structure.wiring, Vec::new());
-        let mut pending: Vec<(CouplingId, bool, usize)> = Vec::new();
-        let branch_out = |pending: &mut Vec<_>, port, is_new, depth| match is_new {
+    /// Appends the couplings of one source's new routes, depth first.
+    pub fn segments(&self, structure: &Structure, source: PortId, segments: &mut Vec<RouteSegment>) {
+        let (wiring, mut pending) = (&structure.wiring, SmallVec::<[(CouplingId, bool, usize); 16]>::new());
+        let branch_out = |pending: &mut SmallVec<_>, port, is_new, depth| match is_new {
             true => {
                 pending.extend(wiring.couplings_backwards(port, Side::From).map(|next| (next, true, depth)))
             }
@@ -101,6 +106,5 @@ impl NewRoutes {
                 branch_out(&mut pending, to, is_new, depth + 1);
             }
         }
-        segments
     }
 }

@@ -155,7 +155,7 @@ impl Routes {
             .map(|list| &list.hops[..])
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn create(&mut self, port: PortId, hop: Hop) {
         let mark = if hop.is_end() { END } else { 0 };
         if port.index() == self.entries.len() {
@@ -173,7 +173,7 @@ impl Routes {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn free(&mut self, port: PortId) {
         let mut next = self.first_list(port);
         while let Some(id) = next {
@@ -194,7 +194,16 @@ impl Routes {
     #[inline(always)]
     pub(super) fn invalidate(&mut self, wiring: &Wiring, port: PortId, edit: Option<Edit>) {
         // While a model is built, nothing has been compiled yet.
-        if !matches!(self.entry(port), Hop::Stale) || self.marks[port.index()] & COPIED != 0 {
+        let is_compiled = match self.entry(port) {
+            Hop::Stale => false,
+            // A list that is stale already and keeps no patch has nothing more to learn.
+            Hop::Own(id) => {
+                let List { state, patch, sibling, .. } = self.list(id);
+                *state != ListState::Stale || patch.is_some() || sibling.is_some()
+            }
+            _ => true,
+        };
+        if is_compiled || self.marks[port.index()] & COPIED != 0 {
             self.invalidate_compiled(wiring, port, edit);
         }
     }

@@ -28,11 +28,16 @@ impl Default for Symbols {
 }
 
 impl Symbols {
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, text: &str) -> Option<Symbol> {
         if is_same_text(self.text(self.latest), text) && self.latest != Symbol::EMPTY {
             return Some(self.latest);
         }
+        self.look_up(text)
+    }
+
+    #[inline(never)]
+    fn look_up(&self, text: &str) -> Option<Symbol> {
         self.by_text.get(text).copied()
     }
 

@@ -27,6 +27,7 @@ pub struct Tree {
     free_leaves: Vec<NodeId>,
     free_branches: Vec<NodeId>,
     symbols: Symbols,
+    atomic_top: Option<NodeId>,
     pub next_number: u64,
     /// Until a slot is reused, slots are in the order of the models' numbers.
     pub has_reused_slots: bool,
@@ -92,7 +93,7 @@ impl Tree {
     }
 
     /// Makes a node. All but the root must then be attached.
-    #[inline]
+    #[inline(always)]
     pub fn create(&mut self, kind: u16, is_atomic: bool) -> NodeId {
         let node = Node {
             number: self.next_number,
@@ -144,21 +145,30 @@ impl Tree {
         let position = branch.members.len() as u32;
         branch.members.push(id);
         self.symbols.latest = key.symbol;
+        if key == Key::TOP {
+            self.atomic_top = Some(id);
+        }
         if let Some(directory) = branch.directory.get_mut() {
             directory.set(key, Some(id));
         }
         self.edit(id, |node| *node = Node { parent, key, position, life: Life::Alive, ..*node });
         if id.slot().is_none() {
-            for inner in self.subtree(id) {
-                if inner.slot().is_none() {
-                    self.branches[inner.index()].path_hash = self.path_hash(inner);
-                }
-            }
+            self.hash_paths(id);
+        }
+    }
+
+    #[inline(never)]
+    fn hash_paths(&mut self, root: NodeId) {
+        if self.members(root).is_empty() {
+            return self.branches[root.index()].path_hash = self.path_hash(root);
+        }
+        for inner in self.subtree(root).into_iter().filter(|inner| inner.slot().is_none()) {
+            self.branches[inner.index()].path_hash = self.path_hash(inner);
         }
     }
 
     /// Takes a node out of its parent. It remembers where it was, for paths and for undoing.
-    #[inline]
+    #[inline(always)]
     pub fn detach(&mut self, id: NodeId) {
         let Node { parent, key, position, .. } = self.node(id);
         self.edit(id, |node| node.life = Life::BeingRemoved);
@@ -172,7 +182,7 @@ impl Tree {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn path_hash(&self, id: NodeId) -> u64 {
         let Node { parent, key, .. } = self.node(id);
         if key == Key::TOP {
@@ -220,12 +230,9 @@ impl Tree {
     }
 
     /// An atomic top model lives, without a name, inside a root that has the same ports.
+    #[inline]
     pub fn top(&self) -> NodeId {
-        self.members(NodeId::ROOT)
-            .first()
-            .copied()
-            .filter(|&only| self.node(only).key == Key::TOP)
-            .unwrap_or(NodeId::ROOT)
+        self.atomic_top.unwrap_or(NodeId::ROOT)
     }
 
     #[inline]
@@ -244,7 +251,7 @@ impl Tree {
     }
 
     /// `None` if no component has ever had this base name.
-    #[inline]
+    #[inline(always)]
     pub fn key(&self, base: &str, index: Index) -> Option<Key> {
         let index = match index {
             Index::None => Key::PLAIN,
@@ -262,11 +269,18 @@ impl Tree {
         }))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, parent: NodeId, key: Key) -> Option<NodeId> {
         // Requests mostly speak of the component that they have just added.
-        let newest = self.members(parent).last().copied().filter(|&newest| self.node(newest).key == key);
-        newest.or_else(|| self.directory(parent)?.get(key))
+        match self.members(parent).last() {
+            Some(&newest) if self.node(newest).key == key => Some(newest),
+            _ => self.look_up(parent, key),
+        }
+    }
+
+    #[inline(never)]
+    fn look_up(&self, parent: NodeId, key: Key) -> Option<NodeId> {
+        self.directory(parent)?.get(key)
     }
 
     /// The components with this name, which may be `name[*]`.

@@ -150,7 +150,7 @@ impl Wiring {
     }
 
     /// Makes a run of ports, and returns the first.
-    #[inline]
+    #[inline(always)]
     pub fn create_ports(&mut self, owner: NodeId, specs: impl ExactSizeIterator<Item = u16>) -> PortId {
         let reused = self.free_ports.get_mut(specs.len()).and_then(Vec::pop);
         let first = reused.unwrap_or(PortId(self.ports.len() as u32));
@@ -221,17 +221,24 @@ impl Wiring {
     }
 
     /// The coupling, or else whether both ends have so many couplings that a new one needs the hash table.
-    #[inline]
+    #[inline(never)]
     fn search(&self, ends: [PortId; 2]) -> Result<CouplingId, bool> {
-        let (mut outgoing, mut incoming) = (self.first(ends[0], Side::From), self.first(ends[1], Side::To));
-        for _ in 0..FEW {
-            let (Some(leaving), Some(arriving)) = (outgoing, incoming) else { return Err(false) };
-            if let Some(found) =
-                [leaving, arriving].into_iter().find(|&coupling| self.record(coupling).ends == ends)
-            {
-                return Ok(found);
+        let heads = [self.port(ends[0]).heads[0], self.port(ends[1]).heads[1]];
+        if heads.contains(&NONE) {
+            return Err(false);
+        }
+        let mut cursors = heads;
+        for round in 1..=FEW {
+            let [leaving, arriving] = cursors.map(|coupling| self.record(coupling));
+            if leaving.ends[1] == ends[1] {
+                return Ok(cursors[0]);
+            } else if arriving.ends[0] == ends[0] {
+                return Ok(cursors[1]);
             }
-            (outgoing, incoming) = (self.next(leaving, Side::From), self.next(arriving, Side::To));
+            cursors = [leaving.next[0], arriving.next[1]];
+            if round < FEW && (cursors[0] == heads[0] || cursors[1] == heads[1]) {
+                return Err(false);
+            }
         }
         self.hash_indexed.get(&ends).copied().ok_or(true)
     }
@@ -240,7 +247,7 @@ impl Wiring {
         self.search([from, to]).ok()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn connect(&mut self, from: PortId, to: PortId, map: Option<MapSite>) -> Option<CouplingId> {
         let ends = [from, to];
         let is_first = self.first(from, Side::From).is_none() || self.first(to, Side::To).is_none();
@@ -287,7 +294,7 @@ impl Wiring {
         MapId(self.maps.len() as u32 - 1)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn unlink(&mut self, coupling: CouplingId) -> Unlinked {
         let Coupling { ends, next, previous } = *self.record(coupling);
         let mut was_head = [false; 2];
@@ -339,7 +346,7 @@ impl Wiring {
     }
 
     /// Frees a coupling that has been unlinked.
-    #[inline]
+    #[inline(always)]
     pub fn free_coupling(&mut self, coupling: CouplingId) {
         if self.tag(coupling) & MAPPED != 0 {
             self.free_maps.extend(self.map_ids.remove(&coupling));

@@ -83,6 +83,13 @@ impl Name {
         Self { identity, ..self }
     }
 
+    /// Whether it is `base[*]`.
+    #[inline]
+    #[doc(hidden)]
+    pub fn is_wide(&self) -> bool {
+        self.index == Index::All
+    }
+
     #[inline]
     #[doc(hidden)]
     pub fn is_self(&self) -> bool {
@@ -109,9 +116,16 @@ impl Index {
 }
 
 /// Names are short, so comparing them in place beats a call to `memcmp`.
-#[inline]
+#[inline(always)]
 pub fn is_same_text(a: &str, b: &str) -> bool {
-    a.len() == b.len() && a.bytes().zip(b.bytes()).all(|(a, b)| a == b)
+    let (a, b) = (a.as_bytes(), b.as_bytes());
+    // Equal literals mostly lie in one place.
+    a.len() == b.len()
+        && (a.as_ptr() == b.as_ptr()
+            || match a.len() {
+                4..=8 => a.first_chunk::<4>() == b.first_chunk() && a.last_chunk::<4>() == b.last_chunk(),
+                _ => a == b,
+            })
 }
 
 /// Whether `text` can name a component or a port without making paths ambiguous.

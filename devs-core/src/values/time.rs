@@ -19,6 +19,16 @@ pub const COARSE_FLOATS: Tick = 1 << 51;
 /// From here on, an `f64` has no fraction.
 const FRACTIONS_END: f64 = (1u64 << 52) as f64;
 
+/// Up to the coarsest resolution, times the most digits that a count of ticks has beyond those of a float.
+const POWERS_OF_TEN: [f64; 28] = {
+    let (mut powers, mut exponent) = ([0.0; 28], 0);
+    while exponent < powers.len() {
+        powers[exponent] = 10_u128.pow(exponent as u32) as f64;
+        exponent += 1;
+    }
+    powers
+};
+
 /// A time that a host program has computed may be off by this share, and still means its tick.
 const ROUNDING_ERROR: f64 = 1e-12;
 
@@ -121,10 +131,10 @@ impl Clock {
     /// A float this large is off by whole ticks, so one that has at most 15 digits stands for those digits.
     fn coarse_ticks(&self, span: f64, roughly: Tick) -> Tick {
         let zeros = roughly.ilog10() + 1 - f64::DIGITS;
-        let unit = 10_u64.pow(zeros);
+        let unit = POWERS_OF_TEN[zeros as usize] as u64;
         let (digits, exponent) = (roughly.saturating_add(unit / 2) / unit, self.exponent + zeros as i32);
         // Both operands are exact, so the result is the float that the digits read as.
-        let power = 10_u128.pow(exponent.unsigned_abs()) as f64;
+        let power = POWERS_OF_TEN[exponent.unsigned_abs() as usize];
         let read = if exponent < 0 { digits as f64 / power } else { digits as f64 * power };
         if read == span { digits.saturating_mul(unit) } else { (span * self.ticks_per_unit).round() as Tick }
     }

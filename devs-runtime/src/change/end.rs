@@ -41,6 +41,12 @@ impl End {
         Self::of(Name::new(base.into(), Index::All), port)
     }
 
+    /// Whether it has a `[*]`, and so may mean several ports.
+    #[inline]
+    pub(crate) fn is_wide(&self) -> bool {
+        self.component.as_ref().is_some_and(Name::is_wide) || self.port.ends_with("[*]")
+    }
+
     /// The component, if any, and the port.
     #[doc(hidden)]
     pub fn parts(&self) -> (Option<&Name>, &str) {

@@ -1,7 +1,8 @@
 //! A list of operations that is applied whole or not at all.
 
-use std::any::TypeId;
+use std::any::{Any, TypeId};
 use std::borrow::Cow;
+use std::cell::RefCell;
 use std::fmt;
 
 use crate::modelling::kinds::Blueprint;
@@ -94,10 +95,20 @@ pub enum Operation<K: Kinds> {
     },
 }
 
+thread_local! {
+    /// The empty list of operations of a request that has been applied, for the next one to use.
+    static SPARE_LIST: RefCell<Option<Box<dyn Any>>> = const { RefCell::new(None) };
+}
+
+/// A list with room for more operations is not kept.
+const LONGEST_SPARE_LIST: usize = 256;
+
 impl<K: Kinds> Default for Request<K> {
     #[inline]
     fn default() -> Self {
-        Self { operations: Vec::new(), origin: None }
+        let spare =
+            SPARE_LIST.try_with(|spare| Some(std::mem::take(spare.borrow_mut().as_mut()?.downcast_mut()?)));
+        Self { operations: spare.ok().flatten().unwrap_or_default(), origin: None }
     }
 }
 
@@ -106,6 +117,28 @@ impl<K: Kinds> Request<K> {
     #[inline]
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// The operation is made after the list has grown, and so in its place.
+    #[inline(always)]
+    fn push_with(&mut self, operation: impl FnOnce() -> Operation<K>) {
+        self.operations.extend(std::iter::once_with(operation));
+    }
+
+    /// Drops it, and keeps its memory for the next request.
+    #[inline]
+    pub(crate) fn recycle(self) {
+        let mut operations = self.operations;
+        operations.clear();
+        if operations.capacity() <= LONGEST_SPARE_LIST {
+            let _ = SPARE_LIST.try_with(|spare| {
+                let spare = &mut *spare.borrow_mut();
+                match spare.as_mut().and_then(|list| list.downcast_mut()) {
+                    Some(list) => *list = operations,
+                    None => *spare = Some(Box::new(operations)),
+                }
+            });
+        }
     }
 
     /// Whether it has no operations.
@@ -126,7 +159,7 @@ impl<K: Kinds> Request<K> {
         K: Has<M>,
     {
         let name = name.into();
-        self.operations.push(Operation::AddModel {
+        self.push_with(|| Operation::AddModel {
             name: name.clone(),
             model: K::blueprint(model),
             given: "".into(),
@@ -137,7 +170,7 @@ impl<K: Kinds> Request<K> {
     /// Drops a component, its couplings, and the messages on their way to it.
     #[inline]
     pub fn remove_model(&mut self, name: impl Into<Name>) {
-        self.operations.push(Operation::RemoveModel { name: name.into() });
+        self.push_with(|| Operation::RemoveModel { name: name.into() });
     }
 
     /// Puts a new model under an old name. The couplings stay, and must fit.
@@ -210,13 +243,13 @@ impl<K: Kinds> Request<K> {
     /// Couples two ports by name, unless they are coupled already.
     #[inline]
     pub fn add_coupling(&mut self, from: impl Into<End>, to: impl Into<End>) {
-        self.operations.push(Operation::AddCoupling { from: from.into(), to: to.into() });
+        self.push_with(|| Operation::AddCoupling { from: from.into(), to: to.into() });
     }
 
     /// Removes a coupling by name, if it is there.
     #[inline]
     pub fn remove_coupling(&mut self, from: impl Into<End>, to: impl Into<End>) {
-        self.operations.push(Operation::RemoveCoupling { from: Some(from.into()), to: Some(to.into()) });
+        self.push_with(|| Operation::RemoveCoupling { from: Some(from.into()), to: Some(to.into()) });
     }
 
     /// Removes every coupling that starts at this end.

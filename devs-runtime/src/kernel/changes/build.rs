@@ -27,7 +27,7 @@ impl<K: Kinds> Changer<'_, K> {
     }
 
     /// Builds a model and all that it holds. `given` lists its parameters, if a change adds it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn build(
         &mut self,
         place: Place,
@@ -44,6 +44,7 @@ impl<K: Kinds> Changer<'_, K> {
         Ok(node)
     }
 
+    #[inline(never)]
     fn build_components(&mut self, mut unfinished: Unfinished<K>) -> Result<(), Error> {
         while let Some((progress, coupled)) = unfinished.last_mut() {
             let (parent, old_parent, coupled) =
@@ -126,6 +127,7 @@ impl<K: Kinds> Changer<'_, K> {
         Ok(model)
     }
 
+    #[inline(never)]
     fn set_parameters(
         &mut self,
         place: Place,
@@ -143,7 +145,7 @@ impl<K: Kinds> Changer<'_, K> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn start_atomic(&mut self, slot: u32, predecessor: Option<u32>) -> Result<(), Error> {
         let identity =
             |structure: &devs_core::structure::Structure, slot| structure.tree.identity(NodeId::leaf(slot));
@@ -181,7 +183,7 @@ impl<K: Kinds> Changer<'_, K> {
         Ok(true)
     }
 
-    #[inline]
+    #[inline(always)]
     fn schedule_new_model(&mut self, slot: u32, next: Next) -> Result<(), Error> {
         if !self.controls.registry().is_order_visible(self.observers) {
             return self.core.end_transition(slot, next);

@@ -11,13 +11,16 @@ use crate::kernel::exec::Order;
 use crate::{Direction, End, Name};
 
 impl Editor<'_> {
+    #[inline(never)]
     pub fn remove_model(&mut self, site: Site, name: &Name) -> Result<(), Miss> {
-        for &node in &self.resolve_many(site, name)? {
-            self.remove(node);
+        if name.is_wide() {
+            self.resolve_many(site, name)?.into_iter().for_each(|node| self.remove(node));
+            return Ok(());
         }
-        Ok(())
+        self.resolve_one(site, name).map(|node| self.remove(node))
     }
 
+    #[inline(never)]
     pub fn clear(&mut self, site: Site) {
         let (spared, members) = (self.holder(site), self.core.structure.tree.members(site.network).to_vec());
         for node in members.into_iter().rev().filter(|&node| Some(node) != spared) {
@@ -25,7 +28,7 @@ impl Editor<'_> {
         }
     }
 
-    #[inline]
+    #[inline(never)]
     fn remove(&mut self, node: NodeId) {
         self.isolate(node);
         self.take_out(node);
@@ -39,7 +42,7 @@ impl Editor<'_> {
     }
 
     /// Drops a component's couplings in its parent.
-    #[inline]
+    #[inline(always)]
     fn isolate(&mut self, node: NodeId) {
         for port in self.core.structure.declared_ports(node) {
             self.unlink_all(port, self.core.structure.outer_side(port));
@@ -50,19 +53,20 @@ impl Editor<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn unlink_all(&mut self, port: PortId, side: Side) {
         while let Some(coupling) = self.core.structure.wiring.first(port, side) {
             self.unlink(coupling);
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn unlink(&mut self, coupling: CouplingId) {
         self.round.undo.push(Undo::Unlinked(self.core.structure.unlink(coupling)));
     }
 
     /// Gives the couplings of a replaced model to its successor.
+    #[inline(never)]
     pub fn transfer_couplings(&mut self, old: NodeId, new: NodeId) -> Result<(), Miss> {
         let structure = &mut self.core.structure;
         for old_port in structure.ports(old).collect::<Vec<_>>() {
@@ -87,6 +91,7 @@ impl Editor<'_> {
         Ok(())
     }
 
+    #[inline(never)]
     pub fn move_model(
         &mut self,
         site: Site,
@@ -112,7 +117,18 @@ impl Editor<'_> {
         Ok(())
     }
 
+    #[inline(never)]
     pub fn add_coupling(&mut self, site: Site, from: &End, to: &End) -> Result<(), Miss> {
+        if from.is_wide() || to.is_wide() {
+            return self.couple_all(site, from, to);
+        }
+        let (from, to) =
+            both(self.resolve_port(site, from, Side::From), self.resolve_port(site, to, Side::To))?;
+        self.couple(site.network, from, to)
+    }
+
+    #[inline(never)]
+    fn couple_all(&mut self, site: Site, from: &End, to: &End) -> Result<(), Miss> {
         let (sources, targets) =
             both(self.resolve_end(site, from, Side::From), self.resolve_end(site, to, Side::To))?;
         for &source in &sources {
@@ -123,7 +139,7 @@ impl Editor<'_> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(never)]
     fn couple(&mut self, network: NodeId, from: PortId, to: PortId) -> Result<(), Miss> {
         let structure = &mut self.core.structure;
         if let Some(reason) = structure.forbids(network, from, to) {
@@ -147,6 +163,7 @@ impl Editor<'_> {
         Ok(())
     }
 
+    #[inline(never)]
     pub fn remove_coupling(&mut self, site: Site, from: Option<&End>, to: Option<&End>) -> Result<(), Miss> {
         let resolve = |end: Option<&End>, side| end.map(|end| self.resolve_end(site, end, side)).transpose();
         match both(resolve(from, Side::From), resolve(to, Side::To))? {
@@ -165,6 +182,7 @@ impl Editor<'_> {
         Ok(())
     }
 
+    #[inline(never)]
     pub fn add_port(
         &mut self,
         network: NodeId,
@@ -190,6 +208,7 @@ impl Editor<'_> {
         Ok(())
     }
 
+    #[inline(never)]
     pub fn remove_port(&mut self, network: NodeId, name: &str, direction: Direction) -> Result<(), Miss> {
         let structure = &self.core.structure;
         let port = structure.find_port(network, direction, name);
@@ -201,6 +220,7 @@ impl Editor<'_> {
         Ok(())
     }
 
+    #[inline(never)]
     pub fn set_order(&mut self, network: NodeId, order: &Order) -> Result<(), Miss> {
         let tree = &self.core.structure.tree;
         // An order may list a component that is absent just now, but not a name that none has had.

@@ -11,7 +11,7 @@ use crate::kernel::core::{Core, Flags, sort_by_number};
 use crate::kernel::observe::SelfNames;
 use crate::modelling::kinds::{Blueprint, Body};
 use crate::outside::remote::Task;
-use crate::{Error, Kinds, Request, Scope};
+use crate::{Error, Kinds, Request};
 
 /// The coupled model that the operations of a request act on.
 #[derive(Clone, Copy)]
@@ -21,6 +21,14 @@ enum Acting {
     On(NodeId),
     /// An earlier request of the round has removed it.
     OnRemoved,
+}
+
+impl Acting {
+    #[inline(always)]
+    fn enter(&mut self, network: Result<NodeId, Miss>) -> Result<NodeId, Miss> {
+        *self = network.as_ref().map_or(Self::OnRemoved, |&network| Self::On(network));
+        network
+    }
 }
 
 /// The models that are due and have requests for their timeouts, by number.
@@ -88,7 +96,7 @@ impl<K: Kinds> Changer<'_, K> {
         self.serve_executives().map(|()| refusal)
     }
 
-    #[inline]
+    #[inline(always)]
     fn serve_all(&mut self, requester: Option<NodeId>, requests: &mut Vec<Request<K>>) -> Result<(), Error> {
         for request in requests.iter_mut() {
             if let Some(refusal) = self.apply(requester, request)? {
@@ -96,11 +104,14 @@ impl<K: Kinds> Changer<'_, K> {
                 self.events.invalidate();
             }
         }
-        requests.clear();
+        while let Some(request) = requests.pop() {
+            request.recycle();
+        }
         Ok(())
     }
 
     /// Applies a request whole, or returns why it was refused.
+    #[inline(never)]
     fn apply(&mut self, requester: Option<NodeId>, request: &mut Request<K>) -> Result<Option<Error>, Error> {
         let checkpoint = self.changes.round.begin_request(self.core);
         let (mut acting, mut applied, mut shown) = (Acting::OnParent, 0, Vec::new());
@@ -146,7 +157,7 @@ impl<K: Kinds> Changer<'_, K> {
     }
 
     /// Returns the coupled model that the operation has acted on.
-    #[inline]
+    #[inline(never)]
     fn operate(
         &mut self,
         acting: &mut Acting,
@@ -154,13 +165,9 @@ impl<K: Kinds> Changer<'_, K> {
         operation: &mut Operation<K>,
     ) -> Result<NodeId, Miss> {
         let mut editor = self.editor();
-        let enter = |acting: &mut Acting, scope: &Scope| {
-            *acting = Acting::OnRemoved;
-            editor.resolve_scope(requester, scope).inspect(|&network| *acting = Acting::On(network))
-        };
         let network = match (&*operation, *acting) {
-            (Operation::Within(scope), _) => return enter(acting, scope),
-            (_, Acting::OnParent) => enter(acting, &Scope::PARENT)?,
+            (Operation::Within(scope), _) => return acting.enter(editor.resolve_scope(requester, scope)),
+            (_, Acting::OnParent) => acting.enter(editor.resolve_parent(requester))?,
             (_, Acting::On(network)) => network,
             (_, Acting::OnRemoved) => return Err(Miss::Skip),
         };
@@ -200,6 +207,7 @@ impl<K: Kinds> Changer<'_, K> {
         Ok(network)
     }
 
+    #[inline(always)]
     fn add(
         &mut self,
         place: Place,

@@ -41,11 +41,28 @@ pub fn both<A, B>(first: Result<A, Miss>, second: Result<B, Miss>) -> Result<(A,
     }
 }
 
+/// Inside a model, couplings start at its own inputs and at its components' outputs.
+#[inline]
+fn direction_of(end: &End, side: Side) -> Direction {
+    if (side == Side::From) == end.component.is_none() { Direction::Input } else { Direction::Output }
+}
+
 impl Editor<'_> {
-    #[inline]
+    /// What [`Scope::PARENT`] means.
+    #[inline(always)]
+    pub fn resolve_parent(&self, requester: Option<NodeId>) -> Result<NodeId, Miss> {
+        self.require_attached(self.parent_of(requester))
+    }
+
+    #[inline(always)]
+    fn parent_of(&self, requester: Option<NodeId>) -> NodeId {
+        requester.map_or(NodeId::ROOT, |requester| self.core.structure.tree.node(requester).parent)
+    }
+
+    #[inline(never)]
     pub fn resolve_scope(&self, requester: Option<NodeId>, scope: &Scope) -> Result<NodeId, Miss> {
         let tree = &self.core.structure.tree;
-        let parent = requester.map_or(NodeId::ROOT, |requester| tree.node(requester).parent);
+        let parent = self.parent_of(requester);
         let no_level = |level| refuse(format!("the requester has no ancestor at level {level}"));
         let network = match &scope.0 {
             Addressing::Parent => parent,
@@ -86,7 +103,7 @@ impl Editor<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn require_alive(&self, node: NodeId) -> Result<NodeId, Miss> {
         match self.core.structure.tree.node(node).life {
             Life::Alive => Ok(node),
@@ -98,7 +115,7 @@ impl Editor<'_> {
     }
 
     /// Checks that no ancestor has been removed, which costs the depth only after a removal.
-    #[inline]
+    #[inline(always)]
     fn require_attached(&self, node: NodeId) -> Result<NodeId, Miss> {
         if !self.round.removed.is_empty() {
             for ancestor in self.core.structure.tree.self_and_ancestors(node) {
@@ -108,25 +125,39 @@ impl Editor<'_> {
         Ok(node)
     }
 
-    #[inline]
+    #[inline(always)]
     fn resolve_plain(&self, network: NodeId, (base, index): (&str, Index)) -> Result<NodeId, Miss> {
         let tree = &self.core.structure.tree;
-        let key = tree.key(base, index);
-        key.and_then(|key| tree.find(network, key)).ok_or_else(|| match key {
+        match tree.key(base, index) {
+            Some(key) if let Some(node) = tree.find(network, key) => Ok(node),
+            _ => Err(self.missing_component(network, base, index)),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn missing_component(&self, network: NodeId, base: &str, index: Index) -> Miss {
+        let tree = &self.core.structure.tree;
+        match tree.key(base, index) {
             Some(key) if self.round.vacated.contains(&Place { parent: network, key }) => Miss::Skip,
             _ => refuse(tree.missing(network, &format!("{base}{index}"))),
-        })
+        }
     }
 
     /// The component of the network that is, or holds, the requester.
-    #[inline]
+    #[inline(always)]
     pub fn holder(&self, site: Site) -> Option<NodeId> {
-        let tree = &self.core.structure.tree;
-        tree.self_and_ancestors(site.requester?)
-            .find(|&node| node != NodeId::ROOT && tree.node(node).parent == site.network)
+        let mut node = site.requester?;
+        while node != NodeId::ROOT {
+            match self.core.structure.tree.node(node).parent {
+                parent if parent == site.network => return Some(node),
+                parent => node = parent,
+            }
+        }
+        None
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn resolve_one(&self, site: Site, name: &Name) -> Result<NodeId, Miss> {
         let (tree, network) = (&self.core.structure.tree, site.network);
         if let Some(identity) = name.identity() {
@@ -156,7 +187,7 @@ impl Editor<'_> {
     /// As `resolve_one`, but `name[*]` is allowed.
     #[inline]
     pub fn resolve_many(&self, site: Site, name: &Name) -> Result<Few<NodeId>, Miss> {
-        if name.spelling().1 == Index::All {
+        if name.is_wide() {
             return Ok(self.core.structure.tree.find_all(site.network, name.base(), Index::All).into());
         }
         Ok(smallvec![self.resolve_one(site, name)?])
@@ -191,46 +222,41 @@ impl Editor<'_> {
         Ok((found, is_wide))
     }
 
-    #[inline]
-    pub fn resolve_end(&self, site: Site, end: &End, side: Side) -> Result<Few<PortId>, Miss> {
-        // Inside a model, couplings start at its own inputs and at its components' outputs.
-        let direction = if (side == Side::From) == end.component.is_none() {
-            Direction::Input
-        } else {
-            Direction::Output
-        };
-        if end.port.ends_with("[*]") {
-            return self.resolve_array(site, end, direction);
-        }
-        let port = |node| {
-            self.core
-                .structure
-                .find_port(node, direction, &end.port)
-                .ok_or_else(|| refuse(self.core.structure.missing_port(node, direction, &end.port)))
-        };
+    /// The port of an end that has no `[*]`.
+    #[inline(always)]
+    pub fn resolve_port(&self, site: Site, end: &End, side: Side) -> Result<PortId, Miss> {
         let node = match &end.component {
             None => site.network,
-            Some(name) if name.spelling().1 == Index::All => {
-                return self.resolve_many(site, name)?.into_iter().map(port).collect();
-            }
             Some(name) => self.resolve_one(site, name)?,
         };
-        Ok(SmallVec::from_buf_and_len([port(node)?; 2], 1))
+        let (structure, direction) = (&self.core.structure, direction_of(end, side));
+        structure.find_port(node, direction, &end.port).ok_or_else(|| self.missing_port(node, direction, end))
     }
 
-    /// All the ports of an array, in each model that the end names.
-    #[cold]
-    fn resolve_array(&self, site: Site, end: &End, direction: Direction) -> Result<Few<PortId>, Miss> {
-        let (structure, mut ports) = (&self.core.structure, Few::new());
+    /// The ports of any end.
+    #[inline(never)]
+    pub fn resolve_end(&self, site: Site, end: &End, side: Side) -> Result<Few<PortId>, Miss> {
+        let (structure, direction, mut ports) = (&self.core.structure, direction_of(end, side), Few::new());
         let nodes = end
             .component
             .as_ref()
             .map_or(Ok(smallvec![site.network]), |name| self.resolve_many(site, name))?;
         for node in nodes {
-            let missing = || refuse(structure.missing_port(node, direction, &end.port));
-            ports.extend(structure.find_elements(node, direction, &end.port).ok_or_else(missing)?);
+            let missing = || self.missing_port(node, direction, end);
+            match end.port.ends_with("[*]") {
+                true => {
+                    ports.extend(structure.find_elements(node, direction, &end.port).ok_or_else(missing)?)
+                }
+                false => ports.push(structure.find_port(node, direction, &end.port).ok_or_else(missing)?),
+            }
         }
         Ok(ports)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn missing_port(&self, node: NodeId, direction: Direction, end: &End) -> Miss {
+        refuse(self.core.structure.missing_port(node, direction, &end.port))
     }
 
     /// The place for a component that is to get this name.

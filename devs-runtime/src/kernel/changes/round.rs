@@ -13,6 +13,7 @@ use crate::kernel::observe::Observers;
 use crate::{Error, ErrorKind, Next};
 
 /// One thing that the current request has done.
+#[repr(u8)]
 pub enum Undo {
     Added(NodeId),
     Removed(NodeId),
@@ -161,6 +162,7 @@ impl Editor<'_> {
     }
 
     /// Patterns may match differently once a model has moved.
+    #[inline(never)]
     fn match_again(&mut self, moved: NodeId) {
         if !self.controls.is_order_visible(self.observers) && self.core.structure.filters.all.is_empty() {
             return;
@@ -210,20 +212,20 @@ impl Editor<'_> {
 
     /// Frees a model that has been taken out of its parent, and all that it holds. Returns whether any
     /// of them was due.
-    #[inline]
+    #[inline(always)]
     fn drop_subtree(&mut self, root: NodeId) -> bool {
         match root.slot() {
             Some(_) => self.drop_node(root),
-            None => self
-                .core
-                .structure
-                .tree
-                .subtree(root)
-                .into_iter()
-                .fold(false, |any, node| self.drop_node(node) | any),
+            None => self.drop_coupled(root),
         }
     }
 
+    #[inline(never)]
+    fn drop_coupled(&mut self, root: NodeId) -> bool {
+        self.core.structure.tree.subtree(root).into_iter().fold(false, |any, node| self.drop_node(node) | any)
+    }
+
+    #[inline(always)]
     fn drop_node(&mut self, node: NodeId) -> bool {
         let flags = self.core.drop_model(node);
         let (structure, leftovers) = (&mut self.core.structure, &mut self.round.leftovers);

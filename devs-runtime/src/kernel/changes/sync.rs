@@ -108,6 +108,7 @@ impl<M> Synchronised<M> {
 
 impl<K: Kinds> Changer<'_, K> {
     /// Works out the values for the round's new routes.
+    #[inline(never)]
     pub(super) fn synchronise(&mut self) {
         let round = &mut self.changes.round;
         let Some(routes) =
@@ -115,11 +116,14 @@ impl<K: Kinds> Changer<'_, K> {
         else {
             return;
         };
+        // The value after each coupling of the route so far.
+        let (mut on_the_way, mut segments) = (Vec::new(), Vec::new());
         for &source in &routes.sources {
             let Some(value) = self.value_of(source) else { continue };
-            // The value after each coupling of the route so far.
-            let mut on_the_way = vec![Some(value)];
-            for segment in &routes.segments(&self.core.structure, source) {
+            on_the_way.clear();
+            on_the_way.push(Some(value));
+            routes.segments(&self.core.structure, source, &mut segments);
+            for segment in segments.drain(..) {
                 on_the_way.truncate(segment.depth + 1);
                 let value = match (on_the_way[segment.depth].clone(), segment.map) {
                     (Some(value), Some(map)) => self.core.translate(map, value),
