@@ -22,6 +22,7 @@ mod nesting;
 mod overwrite;
 #[cfg(feature = "reading")]
 pub mod table;
+pub mod trace_rows;
 #[cfg(feature = "reading")]
 mod xml;
 

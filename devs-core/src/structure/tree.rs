@@ -2,6 +2,8 @@
 
 use std::sync::OnceLock;
 
+use smallvec::SmallVec;
+
 use super::PortId;
 use super::directory::Directory;
 use super::node::{Identity, Key, Life, NUMBER_BITS, Node, NodeId, POSITION_BITS, Packed, Place};
@@ -332,10 +334,20 @@ impl Tree {
     }
 
     pub fn path(&self, id: NodeId) -> String {
-        let named = self.self_and_ancestors(id).filter(|&node| self.node(node).key != Key::TOP);
-        let mut names: Vec<String> = named.map(|node| self.name(node).to_string()).collect();
-        names.reverse();
-        names.join("/")
+        let keys = self.self_and_ancestors(id).map(|node| self.node(node).key);
+        let mut path = String::with_capacity(32);
+        for &key in keys.filter(|&key| key != Key::TOP).collect::<SmallVec<[Key; 8]>>().iter().rev() {
+            if !path.is_empty() {
+                path.push('/');
+            }
+            path.push_str(self.symbols.text(key.symbol));
+            if let Some(index) = key.index() {
+                path.push('[');
+                path.push_str(itoa::Buffer::new().format(index));
+                path.push(']');
+            }
+        }
+        path
     }
 
     /// The path as an error shows it.

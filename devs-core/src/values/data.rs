@@ -172,6 +172,16 @@ impl<'a> Value<'a> {
         String::from_utf8(json).ok()
     }
 
+    /// Appends what [`to_json`](Self::to_json) gives, if anything.
+    #[doc(hidden)]
+    #[inline(never)]
+    pub fn append_json(&self, out: &mut Vec<u8>) {
+        let start = out.len();
+        if self.variable().is_some_and(|variable| variable.write_json(out).is_err()) {
+            out.truncate(start);
+        }
+    }
+
     /// Whether the value was marked `opaque`.
     pub fn is_opaque(&self) -> bool {
         self.variable().is_none()

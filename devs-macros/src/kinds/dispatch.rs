@@ -7,13 +7,13 @@ use quote::{format_ident, quote};
 
 use super::Variants;
 
-/// Up to this many kinds, the code of all is copied into the loops of a step.
-const ALL_INLINED: usize = 64;
-
-/// How many kinds are inlined, from the first on; the others cost a call. Copies take time to compile, so
-/// they become fewer as the simulation grows, and no one kind makes a sudden difference.
+/// How many kinds, from the first on, have their code copied into the loops of a step; the others cost a
+/// call. Copies take time to compile, so beyond a limit there is one fewer for each further kind. Thus no
+/// one kind makes a sudden difference.
 fn inlined_kinds(count: usize) -> usize {
-    count.min(ALL_INLINED * ALL_INLINED / count.max(1))
+    // `devs run` sets this, since its user waits after every edit.
+    let limit: usize = if std::env::var_os("DEVS_QUICK_BUILD").is_some() { 24 } else { 64 };
+    count.min((2 * limit).saturating_sub(count))
 }
 
 pub fn expand(Variants { names, types, .. }: &Variants) -> TokenStream {

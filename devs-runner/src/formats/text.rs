@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use devs_files::cells::{Cells, Sort, is_blank};
 pub use devs_files::cells::{from_cell, inert};
+use devs_files::trace_rows::{push_figures, push_number, write_cell};
 use devs_runtime::Value;
 use devs_runtime::models::{Shown, figures, showing};
 
@@ -44,12 +45,13 @@ pub fn state_json(value: Value, now: f64) -> String {
 
 /// The figures of a statistic, as a JSON object.
 pub fn figures_json(figures: Vec<(&str, f64)>) -> String {
-    let fields = figures.into_iter().map(|(name, figure)| match figure {
-        _ if figure.is_finite() => format!("\"{name}\":{}", number(figure)),
-        _ if figure.is_nan() => format!("\"{name}\":null"),
-        _ => format!("\"{name}\":\"{figure}\""),
-    });
-    format!("{{{}}}", fields.collect::<Vec<_>>().join(","))
+    written(|out| push_figures(out, &figures))
+}
+
+fn written(write: impl FnOnce(&mut Vec<u8>)) -> String {
+    let mut text = Vec::new();
+    write(&mut text);
+    String::from_utf8(text).unwrap_or_default()
 }
 
 /// As [`state_json`], but spelt as [`data`].
@@ -67,8 +69,7 @@ pub fn json_line_error(error: serde_json::Error) -> String {
 
 /// The shortest text that reads back as this number.
 pub fn number(number: f64) -> String {
-    let is_extreme = number != 0.0 && !(1e-7..1e21).contains(&number.abs());
-    if is_extreme { format!("{number:e}") } else { number.to_string() }
+    written(|out| push_number(out, number))
 }
 
 /// Whether `text` fits a pattern in which `*` stands for any text.
@@ -106,16 +107,12 @@ pub fn exact_cell(data: String, is_string: bool) -> String {
     }
 }
 
-/// Writes a row of CSV. A spreadsheet may also split at a semicolon or a tab, and then run what
-/// follows as a formula, so those are quoted too.
+/// Writes a row of CSV.
 #[inline]
 pub fn write_row(out: &mut impl Write, cells: &[impl AsRef<str>]) -> io::Result<()> {
     for (place, cell) in cells.iter().map(AsRef::as_ref).enumerate() {
         out.write_all(if place == 0 { b"" } else { b"," })?;
-        match cell.bytes().any(|byte| matches!(byte, b',' | b'"' | b'\n' | b'\r' | b';' | b'\t')) {
-            true => write!(out, "\"{}\"", cell.replace('"', "\"\""))?,
-            false => out.write_all(cell.as_bytes())?,
-        }
+        write_cell(out, cell.as_bytes())?;
     }
     out.write_all(b"\n")
 }

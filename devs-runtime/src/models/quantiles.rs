@@ -112,26 +112,43 @@ impl Quantiles {
     /// The smallest number that is at least as large as this `share` of them: 0.5 for the median.
     /// It is NaN if there are none, or if `share` is not from 0 to 1.
     pub fn quantile(&self, share: f64) -> f64 {
-        if self.count == 0 || !(0.0..=1.0).contains(&share) {
-            return f64::NAN;
-        }
-        // 0.07 × 100 is just above 7 as a float, and must not round up to 8.
-        let rank = (share * self.count as f64 * (1.0 - 4.0 * f64::EPSILON)).ceil() as u64;
-        if rank <= 1 {
-            return self.min;
-        }
-        let mut seen = 0;
-        let found = self.bins.iter().find(|(_, count)| {
-            seen += *count;
-            seen >= rank
-        });
-        let bin = found.filter(|_| rank < self.count);
-        bin.map_or(self.max, |(bin, _)| middle(bin).max(self.min).min(self.max))
+        let [quantile] = self.quantiles([share]);
+        quantile
+    }
+
+    /// For shares that rise, in one pass over the bins.
+    fn quantiles<const N: usize>(&self, shares: [f64; N]) -> [f64; N] {
+        let (mut bins, mut seen, mut last) = (self.bins.iter(), 0, 0);
+        shares.map(|share| {
+            if self.count == 0 || !(0.0..=1.0).contains(&share) {
+                return f64::NAN;
+            }
+            // 0.07 × 100 is just above 7 as a float, and must not round up to 8.
+            let rank = (share * self.count as f64 * (1.0 - 4.0 * f64::EPSILON)).ceil() as u64;
+            if rank <= 1 {
+                return self.min;
+            }
+            if seen < rank {
+                bins.any(|(bin, count)| {
+                    (last, seen) = (bin, seen + count);
+                    seen >= rank
+                });
+            }
+            if seen >= rank && rank < self.count {
+                middle(last).max(self.min).min(self.max)
+            } else {
+                self.max
+            }
+        })
     }
 
     pub(super) fn figures(&self) -> Figures {
-        let percentiles = Self::PERCENTILES.map(|(name, share)| (name, self.quantile(share)));
-        [("count", self.count as f64)].into_iter().chain(percentiles).collect()
+        let (names, shares) =
+            (Self::PERCENTILES.map(|(name, _)| name), Self::PERCENTILES.map(|(_, share)| share));
+        [("count", self.count as f64)]
+            .into_iter()
+            .chain(names.into_iter().zip(self.quantiles(shares)))
+            .collect()
     }
 }
 

@@ -3,43 +3,66 @@
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 
+use devs_files::trace_rows::{TraceRows, push_figures};
+use devs_runtime::models::{Shown, figures, showing};
+use devs_runtime::{Direction, Value};
+
 use super::{Entry, Format};
 use crate::formats::text::{self, inert, quoted};
 
 const BUFFER_BYTES: usize = 1 << 16;
 
 /// A row for each entry, and below a transition or sample a `state` row for each variable.
-pub struct Csv(BufWriter<File>);
+pub struct Csv(TraceRows);
 
 impl Csv {
     pub fn new(file: File) -> io::Result<Self> {
-        let mut out = BufWriter::with_capacity(BUFFER_BYTES, file);
-        text::write_row(&mut out, &["t", "event", "model", "name", "value"]).map(|()| Self(out))
+        TraceRows::new(file).map(Self)
+    }
+
+    fn value_row(&mut self, event: &str, name: &str, value: Value) -> io::Result<()> {
+        value.append_json(&mut self.0.json);
+        if self.0.row_of_json(event, name)? { Ok(()) } else { self.0.row(event, name, &text::cell(value)) }
+    }
+
+    fn state_rows(&mut self, time: f64, mut variables: &[(&str, Value)]) -> io::Result<()> {
+        while let [(name, value), rest @ ..] = variables {
+            match figures(*value, time) {
+                Some(figures) => {
+                    push_figures(&mut self.0.json, &figures);
+                    self.0.row_of_json("state", name)?;
+                }
+                None => self.value_row("state", name, *value)?,
+            }
+            variables = rest;
+        }
+        Ok(())
     }
 }
 
 impl Format for Csv {
     fn write(&mut self, time: f64, entry: &Entry) -> io::Result<()> {
-        let stamp = time.to_string();
-        let mut row = |event: &str, model: &str, name: &str, value: &str| {
-            text::write_row(&mut self.0, &[&*stamp, event, &inert(model), &inert(name), value])
+        let model: &str = match entry {
+            Entry::Message { model, .. } | Entry::State { model, .. } => model,
+            Entry::Change { network, .. } => network,
+            Entry::Control { .. } | Entry::End => "",
         };
+        self.0.begin(time, model)?;
         match entry {
-            Entry::Message { model, port, direction, value } => {
-                row(&direction.to_string(), model, port, &text::message(*value, time, text::cell))
+            Entry::Message { port, direction, value, .. } => {
+                let event = if matches!(direction, Direction::Input) { "input" } else { "output" };
+                showing(Shown::Message, time, || self.value_row(event, port, *value))
             }
-            Entry::State { event, model, phase, variables, .. } => {
+            Entry::State { event, phase, variables, .. } => {
                 match phase {
-                    Some(phase) => row(event, model, "phase", &text::cell(*phase))?,
-                    None => row(event, model, "", "")?,
+                    Some(phase) => self.value_row(event, "phase", *phase)?,
+                    None => self.0.row(event, "", "")?,
                 }
-                variables.iter().try_for_each(|(name, value)| {
-                    row("state", model, name, &text::data_cell(text::state_data(*value, time)))
-                })
+                showing(Shown::State, time, || self.state_rows(time, variables))
             }
-            Entry::Change { network, operation } => row("change", network, "", &inert(operation)),
-            Entry::Control { control, action } => row("control", "", control, &inert(action)),
-            Entry::End => row("end", "", "", ""),
+            Entry::Change { operation, .. } => self.0.row("change", "", &inert(operation)),
+            Entry::Control { control, action } => self.0.row("control", control, &inert(action)),
+            Entry::End => self.0.row("end", "", ""),
         }
     }
 

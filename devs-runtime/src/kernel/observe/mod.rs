@@ -9,6 +9,7 @@ use std::sync::OnceLock;
 
 use devs_core::structure::{NodeId, PortId, Structure};
 pub use observer::Observer;
+use smallvec::SmallVec;
 
 use super::core::{Core, Flags};
 use crate::{Cause, Error, Event, Name, Value};
@@ -121,8 +122,10 @@ impl Observers {
         let (node, tree) = (NodeId::leaf(slot), &core.structure.tree);
         let (time, model, next) = (core.time(), core.view(node), core.next_time_of(slot));
         for (observer, callback) in self.those_that(|observer| observer.watches(&core.structure, node)) {
-            let watched: Vec<_> =
-                model.state().filter(|(name, _)| observer.picks(tree, node, name)).collect();
+            let (is_whole, mut watched) = (observer.picks_whole(tree, node), SmallVec::<[_; 8]>::new());
+            for variable in model.state().filter(|(name, _)| is_whole || observer.picks(tree, node, name)) {
+                watched.push(variable);
+            }
             callback(Event::Transition { time, model, cause, watched: &watched, next });
         }
     }

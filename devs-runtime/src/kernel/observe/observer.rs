@@ -31,6 +31,10 @@ impl Observer {
         })
     }
 
+    pub(super) fn picks_whole(&self, tree: &Tree, node: NodeId) -> bool {
+        self.0.iter().any(|watch| watch.models.as_ref().is_some_and(|models| models.matches(tree, node)))
+    }
+
     /// Whether it picks the model, or one of its variables.
     pub(super) fn watches(&self, structure: &Structure, node: NodeId) -> bool {
         let (tree, variables) = (&structure.tree, structure.info(node).variables);
