@@ -1,5 +1,7 @@
 //! What the contestants and the comparison share.
 
+pub mod split_mix;
+
 use std::time::Instant;
 
 use serde::{Deserialize, Serialize};

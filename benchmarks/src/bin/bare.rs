@@ -1,13 +1,12 @@
 //! The models as bare loops: flat arrays, bags folded to a sum, no framework.
 //!
-//! Usage: `bare devstone KIND SIZE`, `bare ring N UNTIL` or `bare gpt JOBS`.
+//! Usage: `bare devstone KIND SIZE`, `bare ring N UNTIL`, `bare line UNTIL` or `bare gpt JOBS`.
 
-use std::convert::Infallible;
+use std::collections::VecDeque;
 use std::hint::black_box;
 
+use benchmarks::split_mix::Stream;
 use benchmarks::{Figures, argument};
-use devs_runtime::rand::TryRng;
-use devs_runtime::rand_distr::{Distribution, Exp1};
 
 #[derive(Clone, Copy, Default)]
 struct Stone {
@@ -101,81 +100,142 @@ impl DevStone {
 }
 
 struct Node {
-    stream: u64,
+    stream: Stream,
     sent: u64,
     sum: u64,
 }
 
-/// SplitMix64, as in the kernel.
-impl TryRng for Node {
-    type Error = Infallible;
-
-    fn try_next_u64(&mut self) -> Result<u64, Infallible> {
-        self.stream = self.stream.wrapping_add(0x9E37_79B9_7F4A_7C15);
-        let word = (self.stream ^ (self.stream >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
-        let word = (word ^ (word >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
-        Ok(word ^ (word >> 31))
-    }
-
-    fn try_next_u32(&mut self) -> Result<u32, Infallible> {
-        self.try_next_u64().map(|word| word as u32)
-    }
-
-    fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
-        bytes.fill_with(|| self.try_next_u64().unwrap_or_default() as u8);
-        Ok(())
-    }
+/// The kernel's queue: a short sorted list for the near future, and radix buckets beyond. Nothing is
+/// ever cancelled here, so it checks no deadlines.
+struct Calendar {
+    /// The entries up to `horizon`, latest first.
+    near: Vec<(u64, u32)>,
+    horizon: u64,
+    /// Any other lies at the highest digit in which it differs from `base`, under that digit.
+    buckets: Vec<Vec<(u64, u32)>>,
+    occupied: [u64; 11],
+    base: u64,
 }
 
-impl Node {
-    /// An exponential time in nanoseconds, from the sampler that the kernel uses.
-    fn wait(&mut self) -> u64 {
-        (Distribution::<f64>::sample(&Exp1, self) * 1e9 + 0.5) as i64 as u64
+impl Calendar {
+    #[inline(always)]
+    fn put(&mut self, entry: (u64, u32)) {
+        if entry.0 <= self.horizon {
+            return self.near.insert(self.near.partition_point(|later| later.0 > entry.0), entry);
+        }
+        let level = ((entry.0 ^ self.base) | 1).ilog2() as usize / 6;
+        let digit = (entry.0 >> (6 * level)) as usize % 64;
+        self.occupied[level] |= 1 << digit;
+        self.buckets[64 * level + digit].push(entry);
+    }
+
+    /// Fills the empty `near` from the first buckets, and spreads those that are large.
+    fn draw_near(&mut self) {
+        while self.near.len() < 16
+            && let Some(level) = self.occupied.iter().position(|digits| *digits != 0)
+        {
+            let place = 64 * level + self.occupied[level].trailing_zeros() as usize;
+            let is_sortable = level == 0 || self.buckets[place].len() <= 32;
+            if !is_sortable && !self.near.is_empty() {
+                break;
+            }
+            let mut entries = std::mem::take(&mut self.buckets[place]);
+            self.occupied[level] &= self.occupied[level] - 1;
+            self.base = entries[0].0 >> (6 * level) << (6 * level);
+            if is_sortable {
+                self.horizon = self.base | ((1 << (6 * level)) - 1);
+                self.near.append(&mut entries);
+            } else {
+                entries.drain(..).for_each(|entry| self.put(entry));
+            }
+            self.buckets[place] = entries;
+        }
+        self.near.sort_unstable_by_key(|entry| std::cmp::Reverse(entry.0));
     }
 }
 
 struct Ring {
     nodes: Vec<Node>,
-    /// A 4-ary heap of times and nodes, padded so that every parent has four children.
-    heap: Vec<(u64, u32)>,
+    calendar: Calendar,
 }
 
 impl Ring {
     fn new(count: u32) -> Self {
         let mut nodes: Vec<_> =
-            (0..count).map(|id| Node { stream: u64::from(id) << 32, sent: 0, sum: 0 }).collect();
-        let mut heap: Vec<_> = nodes.iter_mut().map(Node::wait).zip(0..).chain([(u64::MAX, 0); 4]).collect();
-        heap.sort_unstable();
-        Self { nodes, heap }
+            (0..count).map(|id| Node { stream: Stream(u64::from(id) << 32), sent: 0, sum: 0 }).collect();
+        let buckets = vec![Vec::new(); 11 * 64];
+        let mut calendar = Calendar { near: Vec::new(), horizon: 0, buckets, occupied: [0; 11], base: 0 };
+        nodes.iter_mut().zip(0..).for_each(|(node, id)| calendar.put((node.stream.nanoseconds(1.0), id)));
+        Self { nodes, calendar }
+    }
+
+    /// Reads the next nodes and their successors all at once, so that the cache misses overlap.
+    fn prefetch(&self) {
+        let sum = |id: u32| self.nodes.get(id as usize).map_or(0, |node| node.sum ^ node.stream.0);
+        black_box(self.calendar.near.iter().fold(0, |touched, &(_, id)| touched ^ sum(id) ^ sum(id + 1)));
     }
 
     fn run(&mut self, until: u64) -> Figures {
-        let mut events = 0;
-        while self.heap[0].0 <= until {
-            let (now, id) = self.heap[0];
+        let (mut events, mut last) = (0, 0);
+        loop {
+            let Some((now, id)) = self.calendar.near.pop() else {
+                self.calendar.draw_near();
+                if self.nodes.len() > 1 << 13 {
+                    self.prefetch();
+                }
+                continue;
+            };
+            assert!(std::mem::replace(&mut last, now) <= now, "time runs backwards");
+            if now > until {
+                black_box(&self.nodes);
+                return Figures {
+                    internal: events,
+                    external: events,
+                    messages: events,
+                    ..Figures::default()
+                };
+            }
             let successor = if id as usize + 1 == self.nodes.len() { 0 } else { id as usize + 1 };
             self.nodes[successor].sum += self.nodes[id as usize].sent;
-            self.nodes[id as usize].sent += 1;
-            let (entry, mut place) = ((now + self.nodes[id as usize].wait(), id), 0);
-            while let Some(children) = self.heap.get(4 * place + 1..4 * place + 5) {
-                let (left, right) = (
-                    usize::from(children[1].0 < children[0].0),
-                    2 + usize::from(children[3].0 < children[2].0),
-                );
-                let least =
-                    std::hint::select_unpredictable(children[right].0 < children[left].0, right, left);
-                if entry.0 <= children[least].0 {
-                    break;
-                }
-                self.heap[place] = children[least];
-                place = 4 * place + 1 + least;
-            }
-            self.heap[place] = entry;
+            let node = &mut self.nodes[id as usize];
+            node.sent += 1;
+            self.calendar.put((now + node.stream.nanoseconds(1.0), id));
             events += 1;
         }
-        black_box(&self.nodes);
-        Figures { internal: events, external: events, messages: events, ..Figures::default() }
     }
+}
+
+/// M/M/1 as in `line.xml`, with the means of the wait, the time in the system, the queue's length and the
+/// server's load. The ready models also keep deviations, extremes and quantiles.
+fn line(until: u64) -> Figures {
+    let (mut arrivals, mut services, mut queue) = (Stream(0), Stream(1 << 32), VecDeque::new());
+    let (mut arrival, mut departure, mut in_service) = (arrivals.nanoseconds(1.0), u64::MAX, 0);
+    let (mut last, mut jobs, [mut waits, mut times, mut length, mut load]) = (0, 0, [0.0; 4]);
+    let seconds = |ticks: u64| ticks as i64 as f64 * 1e-9;
+    while let now = arrival.min(departure)
+        && now <= until
+    {
+        let span = seconds(now - std::mem::replace(&mut last, now));
+        length += span * queue.len() as i64 as f64;
+        load += span * f64::from(departure != u64::MAX);
+        if now == arrival {
+            queue.push_back(now);
+            arrival = now + arrivals.nanoseconds(1.0);
+        } else {
+            (times, jobs, departure) = (times + seconds(now - in_service), jobs + 1, u64::MAX);
+        }
+        if departure == u64::MAX
+            && let Some(born) = queue.pop_front()
+        {
+            (waits, in_service) = (waits + seconds(now - born), born);
+            departure = now + services.nanoseconds(0.8);
+        }
+    }
+    let means = [waits / jobs as f64, times / jobs as f64, length / seconds(last), load / seconds(last)];
+    for (mean, theory) in means.into_iter().zip([3.2, 4.0, 3.2, 0.8]) {
+        assert!((mean / theory - 1.0).abs() < 0.1, "a mean is {mean}, and in theory {theory}");
+    }
+    Figures { internal: 3 * jobs, external: 4 * jobs, ..Figures::default() }
 }
 
 fn gpt(jobs: u64) -> Figures {
@@ -208,6 +268,7 @@ fn main() {
         "ring" => {
             Figures::print(|| Ring::new(argument(2)), |ring| ring.run(argument::<u64>(3) * 1_000_000_000))
         }
+        "line" => Figures::print(|| argument::<u64>(2) * 1_000_000_000, |until| line(*until)),
         _ => Figures::print(|| argument(2), |jobs| gpt(*jobs)),
     }
 }

@@ -8,12 +8,14 @@ use plotters::prelude::*;
 use crate::report::{ENGINES, Timing};
 
 /// Colours that the colour-blind can tell apart, in the order of the engines.
-const COLOURS: [RGBColor; 5] = [
+const COLOURS: [RGBColor; 7] = [
     RGBColor(0, 84, 166),
     RGBColor(86, 180, 233),
     RGBColor(130, 130, 130),
     RGBColor(213, 94, 0),
     RGBColor(0, 158, 115),
+    RGBColor(204, 121, 167),
+    RGBColor(230, 159, 0),
 ];
 
 pub fn draw(timings: &[Timing], path: &Path) -> Result<()> {
@@ -25,7 +27,7 @@ pub fn draw(timings: &[Timing], path: &Path) -> Result<()> {
         .margin(14)
         .x_label_area_size(44)
         .y_label_area_size(140)
-        .build_cartesian_2d((0.3..3000.0).log_scale(), -0.6..timings.len() as f64 - 0.4)?;
+        .build_cartesian_2d((0.3..20_000.0).log_scale(), -0.6..timings.len() as f64 - 0.4)?;
     let work = |row: &f64| {
         (0..timings.len())
             .find(|&place| row_of(place) == *row)
@@ -44,10 +46,9 @@ pub fn draw(timings: &[Timing], path: &Path) -> Result<()> {
     for (engine, (name, colour)) in ENGINES.into_iter().zip(COLOURS).enumerate() {
         // Our two forms are about equal, so they are set apart a little.
         let offset = [0.14, -0.14].get(engine).unwrap_or(&0.0);
-        let dots = timings
-            .iter()
-            .enumerate()
-            .filter_map(|(place, timing)| Some((*timing.nanoseconds.get(engine)?, row_of(place) + offset)));
+        let dots = timings.iter().enumerate().filter_map(|(place, timing)| {
+            Some(((*timing.nanoseconds.get(engine)?)?, row_of(place) + offset))
+        });
         let series = chart.draw_series(dots.map(|dot| Circle::new(dot, 5, colour.filled())))?;
         series.label(name).legend(move |(x, y)| Circle::new((x + 10, y), 5, colour.filled()));
     }

@@ -5,10 +5,10 @@ use benchmarks::{Figures, devstone_counts};
 
 use crate::lab::{Lab, Measurement};
 use crate::report::Target::{AtLeast, AtMost};
-use crate::report::{Report, Target, Timing};
+use crate::report::{ENGINES, Report, Target, Timing};
 
 /// Enters the timings, and returns ours: the slower of the XML form and the macro form.
-fn enter(report: &mut Report, work: &str, runs: &[Measurement]) -> Result<f64> {
+fn enter(report: &mut Report, work: &str, runs: &[Measurement], columns: &[usize]) -> Result<f64> {
     ensure!(
         runs[0].output == runs[1].output,
         "{work}: the XML form and the macro form print different results"
@@ -17,10 +17,24 @@ fn enter(report: &mut Report, work: &str, runs: &[Measurement]) -> Result<f64> {
         runs[0].figures.transitions() == runs[1].figures.transitions(),
         "{work}: the XML form and the macro form do different work"
     );
-    let nanoseconds: Vec<f64> = runs.iter().map(Measurement::ns_per_transition).collect();
-    let ours = nanoseconds[0].max(nanoseconds[1]);
+    enter_timings(report, work, runs, columns);
+    Ok(runs[0].ns_per_transition().max(runs[1].ns_per_transition()))
+}
+
+/// `columns` has each run's place among the engines.
+fn enter_timings(report: &mut Report, work: &str, runs: &[Measurement], columns: &[usize]) {
+    let mut nanoseconds = vec![None; ENGINES.len()];
+    for (run, &column) in runs.iter().zip(columns) {
+        nanoseconds[column] = Some(run.ns_per_transition());
+    }
     report.timings.push(Timing { work: work.to_owned(), nanoseconds });
-    Ok(ours)
+}
+
+/// The two peers that are no DEVS engines.
+fn find_against_others(report: &mut Report, work: &str, ours: f64, [actors, simpy]: [&Measurement; 2]) {
+    for (peer, run) in [("NeXosim", actors), ("SimPy", simpy)] {
+        report.find(format!("{work}: times as fast as {peer}"), run.ns_per_transition() / ours, Target::None);
+    }
 }
 
 fn check_counts(work: &str, found: &Figures, expected: &Figures) -> Result<()> {
@@ -55,7 +69,7 @@ pub fn devstone(lab: &Lab, report: &mut Report) -> Result<()> {
         runs[..3]
             .iter()
             .try_for_each(|run| check_counts(&work, &run.figures, &devstone_counts(kind, size)))?;
-        let (ours, [xml, _, bare, peer]) = (enter(report, &work, &runs)?, &runs);
+        let (ours, [xml, _, bare, peer]) = (enter(report, &work, &runs, &[0, 1, 2, 3])?, &runs);
         let is_chain = matches!(kind, "HI" | "HO");
         report.find(
             format!("{work}: times as fast as xdevs"),
@@ -65,7 +79,11 @@ pub fn devstone(lab: &Lab, report: &mut Report) -> Result<()> {
         report.find(
             format!("{work}: times the bare loop"),
             ours / bare.ns_per_transition(),
-            if is_chain { AtMost(2.0) } else { Target::None },
+            match kind {
+                "LI" => Target::None,
+                "HOmod" => AtMost(2.0),
+                _ => AtMost(1.4),
+            },
         );
         if (kind, size) == ("HO", 400) {
             report.find(
@@ -95,7 +113,21 @@ pub fn ring(lab: &Lab, report: &mut Report) -> Result<()> {
                 lab.program("bare", &format!("ring {count} {until}")),
             ],
         )?;
-        let ours = enter(report, &work, &runs)?;
+        // The others make fewer events, and a million of their models would take minutes.
+        let shorter = format!("ring {count} {}", until / 10);
+        let others = (count < 1_000_000)
+            .then(|| {
+                lab.race(
+                    &format!("{work} on other engines"),
+                    [lab.program("actor-peer", &shorter), lab.simpy(&shorter)?],
+                )
+            })
+            .transpose()?;
+        let runs: Vec<_> = runs.into_iter().chain(others.into_iter().flatten()).collect();
+        let ours = enter(report, &work, &runs, &[0, 1, 2, 5, 6])?;
+        if let [_, _, _, actors, simpy] = &runs[..] {
+            find_against_others(report, &work, ours, [actors, simpy]);
+        }
         report.find(format!("{work}: times the bare loop"), ours / runs[2].ns_per_transition(), AtMost(1.5));
         if count == 1_000_000 {
             report.find(
@@ -112,13 +144,50 @@ pub fn gpt(lab: &Lab, report: &mut Report) -> Result<()> {
     let others =
         [("macro-gpt", ""), ("bare", "gpt 10000000"), ("peer", "gpt 10000000"), ("static-peer", "10000000")];
     let [by_macros, bare, peer, static_peer] = others.map(|(name, arguments)| lab.program(name, arguments));
-    let runs = lab.race("GPT", [lab.xml("gpt", "")?, by_macros, bare, peer, static_peer])?;
+    let (actors, simpy) = (lab.program("actor-peer", "gpt 1000000"), lab.simpy("gpt 200000")?);
+    let runs = lab.race("GPT", [lab.xml("gpt", "")?, by_macros, bare, peer, static_peer, actors, simpy])?;
     ensure!(
-        runs.iter().all(|run| run.figures.transitions() == runs[0].figures.transitions()),
+        runs[..5].iter().all(|run| run.figures.transitions() == runs[0].figures.transitions()),
         "GPT: the engines do different work"
     );
-    let ours = enter(report, "GPT", &runs)?;
+    let ours = enter(report, "GPT", &runs, &[0, 1, 2, 3, 4, 5, 6])?;
     report.find("GPT: times as fast as xdevs", runs[3].ns_per_transition() / ours, AtLeast(3.0));
     report.find("GPT: times the time of xdevs-no-std", ours / runs[4].ns_per_transition(), AtMost(1.0));
+    find_against_others(report, "GPT", ours, [&runs[5], &runs[6]]);
+    Ok(())
+}
+
+pub fn line(lab: &Lab, report: &mut Report) -> Result<()> {
+    const WORK: &str = "M/M/1 line";
+    const TRANSITIONS_A_JOB: f64 = 7.0;
+    let (bare, actors) = (lab.program("bare", "line 2000000"), lab.program("actor-peer", "line 1000000"));
+    let runs = lab.race(WORK, [lab.xml("line", "")?, bare, actors, lab.simpy("line 100000")?])?;
+    enter_timings(report, WORK, &runs, &[0, 2, 5, 6]);
+    let ours = runs[0].ns_per_transition();
+    report.find(format!("{WORK}: ns a job"), TRANSITIONS_A_JOB * ours, Target::None);
+    report.find(format!("{WORK}: times the bare loop"), ours / runs[1].ns_per_transition(), AtMost(3.0));
+    find_against_others(report, WORK, ours, [&runs[2], &runs[3]]);
+    Ok(())
+}
+
+pub fn kinds(lab: &Lab, report: &mut Report) -> Result<()> {
+    const WORK: &str = "ring of 40 types";
+    let [many, one] = lab.race(WORK, [lab.xml("kinds", "")?, lab.xml("ring", "")?])?;
+    let ratio = many.ns_per_transition() / one.ns_per_transition();
+    enter_timings(report, WORK, &[many], &[0]);
+    report.find(format!("{WORK}: times the ring of one type"), ratio, AtMost(1.4));
+    Ok(())
+}
+
+pub fn memory(lab: &Lab, report: &mut Report) -> Result<()> {
+    eprintln!("measuring one large model among small ones");
+    let [with, without] =
+        ["one-large", "ring"].map(|model| lab.run(&lab.xml(model, "--set n=1000000 --until 1")?));
+    // A second kind gives every slot a tag of 8 bytes, whatever its size.
+    report.find(
+        "one model of 8 kB in a ring of 1,000,000: peak memory over the ring alone",
+        with?.peak_bytes / without?.peak_bytes,
+        AtMost(1.05),
+    );
     Ok(())
 }

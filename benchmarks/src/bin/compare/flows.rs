@@ -12,14 +12,9 @@ use crate::report::Target::{self, AtLeast, AtMost};
 const MINUTES: &str = "2000000";
 
 pub fn against_simpy(lab: &Lab, report: &mut Report) -> Result<()> {
-    let environment = lab.scratch.path().join("simpy");
-    timed(Command::new("python3").args(["-m", "venv"]).arg(&environment))?;
-    timed(Command::new(environment.join("bin/pip")).args(["install", "simpy==4.1.*"]))?;
-    let (example, program) = (lab.example("emergency"), lab.scratch.path().join("emergency"));
-    timed(lab.devs().arg("build").arg(example.join("model.xml")).arg("-o").arg(&program))?;
-
+    let (example, program, python) = (lab.example("emergency"), lab.built("emergency")?, lab.python()?);
     eprintln!("measuring the emergency department");
-    let (mut ours, mut theirs) = (Command::new(program), Command::new(environment.join("bin/python")));
+    let (mut ours, mut theirs) = (Command::new(program), Command::new(python));
     ours.args(["--set=plan=Day", "--until", MINUTES, "--measure=doctor"]);
     theirs.arg(example.join("emergency.py")).args(["Day", MINUTES, "0"]);
     let (ours, theirs) = (lab.best_of(|| timed(&mut ours))?, lab.best_of(|| timed(&mut theirs))?);

@@ -15,6 +15,7 @@ pub struct Lab {
     /// The directory of this package.
     pub home: &'static Path,
     pub scratch: TempDir,
+    command: PathBuf,
 }
 
 /// A program, and its arguments between spaces.
@@ -48,30 +49,55 @@ pub fn timed(command: &mut Command) -> Result<f64> {
 }
 
 impl Lab {
-    pub fn new(repeats: u32, needs_contestants: bool) -> Result<Self> {
-        let lab = Self { repeats, home: Path::new(env!("CARGO_MANIFEST_DIR")), scratch: TempDir::new()? };
+    /// Builds the `devs` command too, unless one is given.
+    pub fn new(repeats: u32, needs_contestants: bool, command: Option<PathBuf>) -> Result<Self> {
+        let home = Path::new(env!("CARGO_MANIFEST_DIR"));
         eprintln!("building the contestants and the devs command");
         let contestants = needs_contestants.then_some((".", "--workspace"));
-        for (directory, selection) in contestants.into_iter().chain([("..", "--bin=devs")]) {
+        for (directory, selection) in
+            contestants.into_iter().chain(command.is_none().then_some(("..", "--bin=devs")))
+        {
             let mut cargo = Command::new(env!("CARGO"));
             timed(
                 cargo
                     .args(["build", "--release", "--target-dir=target", selection])
-                    .current_dir(lab.home.join(directory)),
+                    .current_dir(home.join(directory)),
             )?;
         }
-        Ok(lab)
+        let command = command.unwrap_or_else(|| home.join("../target/release/devs"));
+        Ok(Self { repeats, home, scratch: TempDir::new()?, command })
+    }
+
+    /// A Python with SimPy, which is installed on first use.
+    pub fn python(&self) -> Result<PathBuf> {
+        let environment = self.home.join("target/simpy");
+        let python = environment.join("bin/python");
+        if timed(Command::new(&python).args(["-c", "import simpy"])).is_err() {
+            timed(Command::new("python3").args(["-m", "venv"]).arg(&environment))?;
+            timed(Command::new(&python).args(["-m", "pip", "install", "simpy==4.1.*"]))?;
+        }
+        Ok(python)
+    }
+
+    pub fn simpy(&self, arguments: &str) -> Result<Contestant> {
+        Ok(Contestant {
+            program: self.python()?,
+            arguments: format!("simpy_peer.py {arguments}"),
+            has_stats: false,
+        })
     }
 
     /// The `devs` command, with a cache that lasts from one comparison to the next.
     pub fn devs(&self) -> Command {
-        let mut command = Command::new(self.home.join("../target/release/devs"));
+        let mut command = Command::new(&self.command);
         command.env("DEVS_CACHE_DIR", self.home.join("target/devs-cache"));
         command
     }
 
+    /// A model of this package, or else an example.
     pub fn model(&self, name: &str) -> PathBuf {
-        self.home.join("models").join(name).with_extension("xml")
+        let own = self.home.join("models").join(name).with_extension("xml");
+        if own.exists() { own } else { self.example(name).join("model.xml") }
     }
 
     pub fn example(&self, name: &str) -> PathBuf {
@@ -100,21 +126,6 @@ impl Lab {
         }
     }
 
-    /// The instructions of a whole run of a model, by callgrind, and the run's figures.
-    pub fn count_instructions(&self, model: &str, flags: &str) -> Result<(f64, Figures)> {
-        let counts = self.scratch.path().join("callgrind.out");
-        let (file, program) = (counts.display(), self.built(model)?);
-        let arguments =
-            format!("--quiet --tool=callgrind --callgrind-out-file={file} {} {flags}", program.display());
-        let run = self.run(&Contestant { program: "valgrind".into(), arguments, has_stats: true })?;
-        let text = std::fs::read_to_string(&counts)?;
-        let total = text
-            .lines()
-            .find_map(|line| line.strip_prefix("summary: "))
-            .context("callgrind gave no total")?;
-        Ok((total.trim().parse()?, run.figures))
-    }
-
     /// The least of several measurements.
     pub fn best_of(&self, mut measure: impl FnMut() -> Result<f64>) -> Result<f64> {
         (0..self.repeats).try_fold(f64::INFINITY, |best, _| Ok(best.min(measure()?)))
@@ -137,7 +148,7 @@ impl Lab {
 
     pub fn run(&self, Contestant { program, arguments, has_stats }: &Contestant) -> Result<Measurement> {
         let (stats, mut command) = (self.scratch.path().join("stats.json"), Command::new(program));
-        command.args(arguments.split_whitespace()).stdout(Stdio::piped());
+        command.args(arguments.split_whitespace()).current_dir(self.home).stdout(Stdio::piped());
         if *has_stats {
             command.arg("--stats").arg(&stats);
         }

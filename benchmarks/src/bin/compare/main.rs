@@ -3,13 +3,14 @@
 mod chart;
 mod dynamics;
 mod engines;
+mod examples;
 mod files;
 mod flows;
-mod instructions;
 mod lab;
 mod report;
 mod repository;
 mod tooling;
+mod traces;
 mod waiting;
 
 use std::path::PathBuf;
@@ -25,12 +26,14 @@ enum Group {
     Devstone,
     Ring,
     Gpt,
+    Line,
+    Kinds,
+    Memory,
     Churn,
-    /// Only on request, since it needs valgrind
-    Instructions,
+    Traces,
+    Examples,
     Controls,
     Threads,
-    /// It installs SimPy for itself, and so needs Python
     Simpy,
     Crowd,
     Sweep,
@@ -41,7 +44,7 @@ enum Group {
     Refusals,
 }
 
-/// Compares devs with xdevs, xdevs-no-std and bare loops, side by side in one run
+/// Compares devs with xdevs, xdevs-no-std, NeXosim, SimPy and bare loops, side by side in one run
 #[derive(Parser)]
 struct Arguments {
     /// Run only these groups
@@ -52,21 +55,31 @@ struct Arguments {
     /// Draw the times per transition into this SVG file
     #[arg(long)]
     chart: Option<PathBuf>,
+    /// Use this `devs` command, and build none
+    #[arg(long)]
+    devs: Option<PathBuf>,
 }
 
 fn main() -> Result<()> {
     let arguments = Arguments::parse();
-    let (lab, mut report) =
-        (Lab::new(arguments.repeats, arguments.groups != [Group::Waiting])?, Report::default());
-    for group in Group::value_variants().iter().filter(|group| {
-        arguments.groups.contains(group) || arguments.groups.is_empty() && **group != Group::Instructions
-    }) {
+    let (lab, mut report) = (
+        Lab::new(arguments.repeats, arguments.groups != [Group::Waiting], arguments.devs)?,
+        Report::default(),
+    );
+    for group in Group::value_variants()
+        .iter()
+        .filter(|group| arguments.groups.contains(group) || arguments.groups.is_empty())
+    {
         let measure = match group {
             Group::Devstone => engines::devstone,
             Group::Ring => engines::ring,
             Group::Gpt => engines::gpt,
             Group::Churn => dynamics::churn,
-            Group::Instructions => instructions::count,
+            Group::Line => engines::line,
+            Group::Kinds => engines::kinds,
+            Group::Memory => engines::memory,
+            Group::Traces => traces::rows,
+            Group::Examples => examples::speeds,
             Group::Controls => dynamics::controls,
             Group::Threads => dynamics::threads,
             Group::Simpy => flows::against_simpy,

@@ -2,12 +2,13 @@
 
 use std::fmt;
 
-pub const ENGINES: [&str; 5] = ["devs, XML", "devs, macros", "bare loop", "xdevs", "xdevs-no-std"];
+pub const ENGINES: [&str; 7] =
+    ["devs, XML", "devs, macros", "bare loop", "xdevs", "xdevs-no-std", "NeXosim", "SimPy"];
 
 /// Nanoseconds per transition for each of `ENGINES` that takes part.
 pub struct Timing {
     pub work: String,
-    pub nanoseconds: Vec<f64>,
+    pub nanoseconds: Vec<Option<f64>>,
 }
 
 #[derive(Clone, Copy)]
@@ -46,7 +47,7 @@ impl fmt::Display for Report {
             )?;
             for Timing { work, nanoseconds } in &self.timings {
                 let cells: Vec<String> = (0..ENGINES.len())
-                    .map(|engine| nanoseconds.get(engine).copied().map(rounded).unwrap_or_default())
+                    .map(|engine| nanoseconds.get(engine).copied().flatten().map(rounded).unwrap_or_default())
                     .collect();
                 writeln!(f, "| {work} | {} |", cells.join(" | "))?;
             }
