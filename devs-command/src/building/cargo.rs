@@ -13,6 +13,9 @@ use crate::building::scaffold::{BUILD_VARIABLE, MODEL_FILE};
 use crate::building::toolchain;
 use crate::terminal;
 
+/// With this set, `kinds!` inlines fewer kinds.
+const QUICK_VARIABLE: &str = "DEVS_QUICK_BUILD";
+
 /// The profiles of a generated crate's manifest.
 #[derive(Clone, Copy)]
 pub enum Profile {
@@ -97,6 +100,10 @@ pub fn build(
         cargo.current_dir(work).args(["rustc", "--message-format=json", "--profile", profile.name()]);
         // Build servers switch this off, but a quick rebuild depends on it.
         cargo.env_remove("CARGO_INCREMENTAL").env(BUILD_VARIABLE, mark).env("CARGO_BUILD_BUILD_DIR", target);
+        match profile {
+            Profile::Quick => cargo.env(QUICK_VARIABLE, "1"),
+            Profile::Release => cargo.env_remove(QUICK_VARIABLE),
+        };
         // The language says that a panic and an overflow become errors, whatever the user's Cargo is set to.
         cargo.args(["--config", &format!("profile.{}.panic='unwind'", profile.name())]);
         cargo.args(extra).arg("--target-dir").arg(target).args(["--", "-Coverflow-checks=on"]);

@@ -280,3 +280,33 @@ marker_port! {
     /// ```
     FeedThrough
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::VecDeque;
+
+    use devs_core::values::random::combine;
+
+    use super::Input;
+
+    #[test]
+    fn a_bag_behaves_as_a_queue() {
+        for seed in 0..50 {
+            let (mut bag, mut queue) = (Input::default(), VecDeque::new());
+            for turn in 0..40 {
+                match combine(seed, turn) % 8 {
+                    0..4 => {
+                        bag.receive(turn);
+                        queue.push_back(turn);
+                    }
+                    4..7 => assert_eq!(bag.pop(), queue.pop_front()),
+                    _ => {
+                        bag.discard();
+                        queue.clear();
+                    }
+                }
+                assert!(bag.iter().eq(&queue) && bag.len() == queue.len(), "seed {seed}");
+            }
+        }
+    }
+}

@@ -67,3 +67,76 @@ fn many_sources_and_many_sinks_share_their_junction() {
     };
     assert!(peak(2048) < 5 * peak(512), "memory must follow the couplings, not their product");
 }
+
+#[derive(Atomic)]
+struct Archive {
+    pages: [[u64; 32]; 32],
+    input: Input<i64>,
+}
+
+impl Behavior for Archive {
+    fn external(&mut self, _: &Context) -> Next {
+        self.input.drain().for_each(|page| self.pages[31][page as usize % 32] += 1);
+        Next::KEEP
+    }
+}
+
+kinds! { enum WithArchive { atomic: Ticker, Echo, Archive; coupled: Crowd, Choir; messages: i64; } }
+
+#[test]
+fn a_large_kind_costs_only_its_own_instances() {
+    let crowd = || Crowd::default().with_size(1000);
+    let without = measure(|| drop(Setup::<Model>::new(crowd()).build().unwrap())).bytes_max;
+    let with = measure(|| {
+        let mut run = Setup::<WithArchive>::new(crowd()).build().unwrap();
+        let mut request = Request::new();
+        let archive = request.add_model("archive", Archive::default());
+        request.add_coupling("tickers[0].out", archive.port(Archive::INPUT));
+        run.apply(request).unwrap();
+        assert_eq!(run.model::<Archive>("archive").unwrap().pages, [[0; 32]; 32]);
+    });
+    assert!(
+        with.bytes_max < without + 4 * size_of::<Archive>() as u64,
+        "{} against {without}",
+        with.bytes_max
+    );
+}
+
+#[derive(Atomic)]
+struct Host {
+    out: Output<i64>,
+    executive: Executive<Hosting>,
+    has_guest: bool,
+}
+
+impl Behavior for Host {
+    const FIRST: Next = Next::after(1.0);
+
+    fn internal(&mut self, _: &Context) -> Next {
+        let mut request = Request::new();
+        if self.has_guest {
+            request.remove_model("guest[0]");
+        } else {
+            let guest = request.add_model("guest[0]", Echo::default());
+            request.add_coupling("self.out", guest.port(Echo::INPUT));
+        }
+        self.executive.request(request);
+        self.has_guest = !self.has_guest;
+        Self::FIRST
+    }
+}
+
+#[coupled]
+struct Inn {
+    host: Host,
+}
+
+kinds! { enum Hosting { atomic: Host, Echo; coupled: Inn; messages: i64; } }
+
+#[test]
+fn requests_use_the_memory_of_earlier_ones() {
+    let mut run = Setup::<Hosting>::new(Inn::default()).build().unwrap();
+    run.run_until(10.0).unwrap();
+    assert_eq!(measure(|| drop(run.run_until(1010.0))).count_total, 0);
+    assert_eq!(run.statistics().changes, 1515);
+}

@@ -296,11 +296,26 @@ impl Configure for Net {
     }
 }
 
-kinds! {
-    pub enum Model {
-        atomic: Cell, Relay, Misfit;
-        coupled: Net;
-        controls: Scripted;
-        messages: u64, Patch<Digits>;
-    }
+#[derive(Atomic)]
+pub struct Unused<T: Send + 'static> {
+    #[devs(opaque)]
+    marker: std::marker::PhantomData<T>,
 }
+
+impl<T: Send + 'static> Behavior for Unused<T> {}
+
+/// With so many kinds between them, `Cell` is inlined into the loops of a step, and the other two are not.
+macro_rules! declare_kinds {
+    ($($number:tt)*) => {
+        kinds! {
+            pub enum Model {
+                atomic: Cell, $(Unused<[u8; $number]>, Unused<[u16; $number]>, Unused<[u32; $number]>,)* Relay, Misfit;
+                coupled: Net;
+                controls: Scripted;
+                messages: u64, Patch<Digits>;
+            }
+        }
+    };
+}
+
+declare_kinds!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20);
