@@ -124,8 +124,12 @@ impl<T: Clone + Send + 'static> Server<T> {
     fn settle(&mut self, cx: &Context) -> Next {
         self.busy = self.items.len();
         self.phase = if self.busy == 0 { Phase::Idle } else { Phase::Busy };
-        let busy = self.busy.min(self.servers.into()) as u32;
-        self.utilisation.set(cx.now(), f64::from(busy) / f64::from(self.servers));
+        let share = match self.busy {
+            0 => 0.0,
+            busy if busy >= self.servers.into() => 1.0,
+            busy => f64::from(busy as u32) / f64::from(self.servers),
+        };
+        self.utilisation.set(cx.now(), share);
         if self.has_news() { Next::after(0.0) } else { self.items.next(cx) }
     }
 }

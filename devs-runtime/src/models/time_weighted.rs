@@ -71,10 +71,11 @@ impl TimeWeighted {
     /// Changes the level. A time before the last change stops the run.
     #[inline]
     pub fn set(&mut self, now: f64, value: f64) {
-        if now.is_nan() || now < self.since {
+        if now > self.since {
+            self.area = self.area_until(now);
+        } else if now.is_nan() || now < self.since {
             refuse_past(now, self.since);
         }
-        self.area = self.area_until(now);
         (self.value, self.since) = (value, now);
         if !(self.min <= value && value <= self.max) {
             (self.min, self.max) = (self.min.min(value), self.max.max(value));

@@ -178,12 +178,21 @@ impl Schedule {
 
     #[inline(always)]
     fn put_near(&mut self, entry: Entry, now: Tick) {
-        if self.near.last().is_none_or(|next| next.tick >= entry.tick) {
+        let Some(last) = self.near.last_mut().filter(|last| last.tick < entry.tick) else {
             return self.near.push(entry);
+        };
+        let earliest = std::mem::replace(last, entry);
+        self.near.push(earliest);
+        if self.near.len() > 2 {
+            self.move_back(entry, now);
         }
-        self.near.push(entry);
+    }
+
+    /// Sorts in the entry that is last but one.
+    #[inline(always)]
+    fn move_back(&mut self, entry: Entry, now: Tick) {
         let near = &mut self.near[..];
-        let mut place = near.len() - 1;
+        let mut place = near.len() - 2;
         while let Some(&earlier) = near.get(place.wrapping_sub(1)).filter(|other| other.tick < entry.tick) {
             (near[place], near[place - 1]) = (earlier, entry);
             place -= 1;
