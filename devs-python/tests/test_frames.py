@@ -165,3 +165,16 @@ def test_a_bad_frame_names_its_row(zoo, keywords, line, text):
     with pytest.raises(devs.Error, match=text) as caught:
         zoo.run(**keywords)
     assert caught.value.line == line
+
+
+def test_the_figures_of_a_traced_statistic_are_floats(zoo):
+    frame = zoo.run(trace_to=2).traced("queue.wait")
+    assert frame.dtypes.astype(str).tolist() == [
+        "float64",
+        "int64",
+        "float64",
+        "float64",
+        "float64",
+        "float64",
+    ]
+    assert frame["min"].isna().tolist() == (frame["count"] == 0).tolist() and frame.t.max() <= 2

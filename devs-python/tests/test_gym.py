@@ -91,6 +91,7 @@ def test_a_wrong_name_or_type_is_refused(zoo):
         ({"action": "reel"}, "`real`"),
         ({"action": "map"}, "no space"),
         ({"reward": "gain"}, "gain"),
+        ({"reward": "left"}, "a function"),
     ]:
         with pytest.raises(UsageError, match=text):
             Env(zoo, **{"action": "real", "observation": "real", **keywords})

@@ -134,6 +134,7 @@ def test_a_refusal_changes_nothing(zoo):
             lambda: live.set("server.service", -1),
             lambda: live.change(SECOND_SOURCE + '<removeModel name="ghost"/>'),
             lambda: live.change("<removeModel"),
+            lambda: live.set("Lag.mean", 2),
             lambda: live.enable("Lagg"),
         ]:
             with pytest.raises(devs.UsageError):
@@ -160,3 +161,12 @@ def test_a_fork_keeps_the_warm_up(zoo, time):
         twin = live.fork()
     twin.advance()
     assert twin.measure("sink.time") == printed("--warm-up=12", "--measure=sink.time")[-1][2]
+
+
+def test_a_port_that_was_added_can_be_awaited(zoo):
+    with zoo.start() as live:
+        live.change(
+            '<addPort name="new" direction="output" type="Job"/><addCoupling from="source.out" to="new"/>'
+        )
+        assert live.next_output("new")[0].value == {"id": 0, "born": live.now}
+        assert list(live.port("new")) == ["t", "id", "born"]

@@ -131,6 +131,9 @@ def test_a_sweep_equals_the_command_line(zoo, tmp_path):
         expected = pd.read_csv(tmp_path / "theirs" / name)
         figures = [name for name in frame if name not in ("error", "batcher.size")]
         pd.testing.assert_frame_equal(frame[figures], expected[figures], rtol=1e-12, check_dtype=False)
+    resumed = zoo.sweep(vary={"server.service": [1]}, measure="queue.length", output=tmp_path / "short")
+    command("sweep", ZOO, "--vary=server.service=1", "--measure=queue.length", "-o", tmp_path / "short")
+    assert len(resumed.results) == 1
     assert len(sweep.results) == 48 and sweep.results.error.isna().all() and "<svg" in sweep.report
 
 

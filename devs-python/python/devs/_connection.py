@@ -110,7 +110,8 @@ class Connection:
                     process.send(self._objects.answer(*frame[1:]))
                 except Exception as raised:  # noqa: BLE001
                     cause = cause or raised
-                    process.send({"error": ascii(f"{type(raised).__name__}: {raised}")[1:-1]})
+                    text = f"{type(raised).__name__}: {raised}"
+                    process.send({"error": text.encode(errors="replace").decode()})
             elif kind == "drop":
                 self._objects.drop(frame[1])
             elif kind == "measure" and frame[2].endswith((":mean", ":low95", ":high95")):

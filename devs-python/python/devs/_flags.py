@@ -42,6 +42,13 @@ def several(given: Any) -> list[Any]:
     return list(given) if isinstance(given, Iterable) and not is_path(given) else [given]
 
 
+def with_implied_trace(keywords: dict[str, Any]) -> dict[str, Any]:
+    """Whoever says what to trace wants a trace."""
+    given = {name for name, value in keywords.items() if value is not None}
+    is_implied = any(name in ("watch", "sample") or name.startswith("trace_") for name in given)
+    return {**keywords, "trace": True} if is_implied and "trace" not in given else keywords
+
+
 class Flags:
     def __init__(self, interface: Interface, keywords: Mapping[str, Any]) -> None:
         self.words: list[str] = []

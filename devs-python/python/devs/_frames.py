@@ -133,7 +133,8 @@ def _flattened(
         return [(path, _column(cells, kind, interface))]
     present, columns = dict(found), []
     for field in {**declared, **present}:
-        inner = declared.get(field, Type())
+        is_figure = "mean" in present and field in ("mean", "deviation", "min", "max")
+        inner = declared.get(field, Type("f64" if is_figure else ""))
         if kind != kind.bare and not inner.is_optional:
             inner = Type("Option", (inner,))
         own = present[field] if field in present else cells.blank()
@@ -154,6 +155,8 @@ def _column(cells: Cells, kind: Type, interface: Interface) -> Any:
             sort, data, more = "text", bytearray([255]) * (8 * count), []
         else:
             return objects([None] * count)
+    if sort == "int" and bare.is_float:
+        return np.where(np.frombuffer(more, bool) if more else False, np.nan, np.frombuffer(data, np.int64))
     if sort == "float":
         return np.frombuffer(data, np.float64)
     if sort in ("int", "bool"):

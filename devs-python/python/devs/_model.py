@@ -11,7 +11,7 @@ from ._atomic import Behavior
 from ._building import ask_compiler
 from ._connection import Connection, Record
 from ._errors import RunError, UsageError, warn
-from ._flags import Flags, Input, Names, Path, Table, is_xml, several
+from ._flags import Flags, Input, Names, Path, Table, is_xml, several, with_implied_trace
 from ._interface import Interface
 from ._progress import Progress
 from ._results import Run
@@ -108,7 +108,8 @@ class Model:
         `trace=True`, `watch` or `sample` give the result a trace. `input` and the values of `table` may be frames.
         """
         given = {"seed": seed, "until": until, "set": set, "table": table, "input": input, "measure": measure}
-        return self._run(Flags(self._interface, given | _tracing(trace, watch, sample) | flags), progress)
+        tracing = {"trace": trace, "watch": watch, "sample": sample}
+        return self._run(Flags(self._interface, with_implied_trace(given | tracing | flags)), progress)
 
     def _run(self, flags: Flags, progress: bool | None) -> Run:
         record, error = self._perform(*flags.order("run"), progress)
@@ -179,7 +180,8 @@ class Model:
         """Starts a live simulation, in which nothing has happened yet. The keywords are those of `run`."""
         given = {"seed": seed, "until": until, "set": set, "table": table, "input": input}
         shown = {"progress": self._progress if progress is None else progress}
-        return Simulation(self, given | _tracing(trace, watch, sample) | shown | flags)
+        tracing = {"trace": trace, "watch": watch, "sample": sample}
+        return Simulation(self, with_implied_trace(given | tracing | shown | flags))
 
     def describe(self) -> str:
         """The parameters, ports, state and structure, as `--describe` lists them."""
@@ -245,8 +247,3 @@ class Model:
             else:
                 connection.close()
         return record, None
-
-
-def _tracing(trace: bool | Path | None, watch: Names | None, sample: float | None) -> dict[str, Any]:
-    is_implied = trace is None and (watch is not None or sample is not None)
-    return {"trace": is_implied or trace, "watch": watch, "sample": sample}

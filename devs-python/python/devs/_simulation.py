@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from ._errors import RunError, UsageError
-from ._flags import Flags, Names, Path, change_file, is_xml, several
+from ._flags import Flags, Names, Path, change_file, is_xml, several, with_implied_trace
 from ._interface import array_of, unknown
 from ._native import spell
 from ._progress import Progress
@@ -110,7 +110,7 @@ class Simulation(Results):
         """
         ports = [] if port is None else several(port)
         for name in ports:
-            if array_of(name) not in self._interface.outputs:
+            if array_of(name) not in self._interface.outputs and name not in self._ports()[1]:
                 raise unknown("output", name, self._interface.outputs)
         return self._advance(until, ports)
 
@@ -170,7 +170,12 @@ class Simulation(Results):
 
         Their state and their timeouts stay.
         """
-        pairs = [(name, value)] if isinstance(name, str) else name.items()
+        pairs = [(name, value)] if isinstance(name, str) else list(name.items())
+        for key, _ in pairs:
+            if "." in key and key.partition(".")[0] in self._interface.controls:
+                raise UsageError(
+                    f"`{key}` is a control's parameter, which only a branch can set: `fork(set=...)`"
+                )
         xml = "".join(
             f"<setParameter name={_quoted(key)} value={_quoted(_in_xml(it))}/>" for key, it in pairs
         )
@@ -204,8 +209,7 @@ class Simulation(Results):
 
         It takes the keywords of `Model.start`. Without any it has the same future; `seed` or `set` make a branch.
         """
-        if flags.get("watch") is not None or flags.get("sample") is not None:
-            flags.setdefault("trace", True)
+        flags = with_implied_trace(flags)
         with tempfile.TemporaryDirectory(prefix="devs-") as folder:
             self.save(path := os.path.join(folder, "fork"))
             return Simulation(self._model, {"progress": self._progress, **flags, "restore": path}, self)

@@ -7,6 +7,7 @@ import io
 import json
 import os
 import re
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from ._flags import Flags, Table
@@ -40,7 +41,7 @@ class Sweep:
         with open(os.path.join(folder, "report.html"), encoding="utf-8") as report:
             self.report = report.read()
 
-    def __iter__(self) -> Any:
+    def __iter__(self) -> Iterator[pd.DataFrame]:
         return iter((self.results, self.summary))
 
     def __repr__(self) -> str:

@@ -72,6 +72,14 @@ class Env(gymnasium.Env[Any, Any]):
             raise unknown("input", name, inputs)
         if isinstance(done, str) and done not in outputs:
             raise unknown("output", done, outputs)
+        if period is None and not outputs:
+            raise UsageError("the model has no output that could end a step; give `period`")
+        if isinstance(reward, str) and (kind := interface.outputs.get(array_of(reward))) is not None:
+            kind = kind.bare
+            if not (kind.is_float or kind.is_integer or kind.name == "bool" or kind == _UNIT):
+                raise UsageError(
+                    f"the reward `{reward}` is a `{kind}`; give a function that makes a number of it"
+                )
         self._awaited = [name for name in observations if name in outputs]
         self._is_reward_measured = isinstance(reward, str) and array_of(reward) not in interface.outputs
         self._level = self._measured_reward()
@@ -177,7 +185,8 @@ class Env(gymnasium.Env[Any, Any]):
             before, self._level = self._level, self._measured_reward()
             return self._level - before
         values = (it.value for it in messages if self._reward in (it.port, array_of(it.port)))
-        return float(sum(1 if value is None else value for value in values))
+        is_counted = self._interface.outputs.get(array_of(str(self._reward))) == _UNIT
+        return float(sum(1 if is_counted else value or 0 for value in values))
 
     def _is_done(self, messages: Sequence[Message]) -> bool:
         if callable(self._done):
