@@ -170,7 +170,7 @@ impl<M: Models + ?Sized> Core<M> {
         self.structure.tree.node(NodeId::leaf(slot)).kind
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn end_transition(&mut self, slot: u32, next: Next) -> Result<(), Error> {
         let header = self.models.header_mut(slot);
         let ended = header.end_transition(slot, next, (&self.clock, self.time.now), &mut self.schedule);
@@ -203,6 +203,15 @@ impl<M: Models + ?Sized> Core<M> {
     #[inline(always)]
     pub fn due(&self) -> &[u32] {
         &self.schedule.due
+    }
+
+    /// Only a guess, which spares the fast path a vain attempt.
+    #[inline(always)]
+    pub fn expects_several_imminent(&self) -> bool {
+        match self.due() {
+            [] => self.schedule.has_tie(),
+            due => due.len() > 1,
+        }
     }
 
     #[inline(always)]
@@ -377,8 +386,12 @@ fn describe_bad_advance(advance: f64) -> String {
 /// Sorts slots by their models' numbers.
 #[inline]
 pub fn sort_by_number(slots: &mut [u32], structure: &Structure) {
-    if slots.len() > 1 {
-        sort_several(slots, structure);
+    match slots {
+        [] | [_] => {}
+        [first, second] if !structure.tree.has_reused_slots => {
+            (*first, *second) = (u32::min(*first, *second), u32::max(*first, *second))
+        }
+        _ => sort_several(slots, structure),
     }
 }
 

@@ -122,6 +122,12 @@ impl Schedule {
         }
     }
 
+    /// Whether the next two entries have one tick. They may be cancelled ones.
+    #[inline(always)]
+    pub fn has_tie(&self) -> bool {
+        matches!(self.near[..], [.., second, first] if second.tick == first.tick)
+    }
+
     /// The slots of the next few models.
     #[inline]
     pub fn upcoming(&self) -> impl Iterator<Item = u32> {

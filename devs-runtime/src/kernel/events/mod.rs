@@ -143,6 +143,11 @@ impl<K: Kinds> Events<K> {
         self.set_quiet(self.quiet_but_for_messages, self.quiet_until.min(tick));
     }
 
+    #[inline(always)]
+    pub fn has_delayed_messages(&self) -> bool {
+        self.delayed_messages.first().is_some()
+    }
+
     /// When the first delayed message that still has a receiver is due.
     #[inline]
     pub fn next_message(&mut self, structure: &Structure) -> Tick {

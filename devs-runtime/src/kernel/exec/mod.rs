@@ -125,7 +125,9 @@ impl<K: Kinds> Executor<'_, K> {
         let is_order_visible = self.controls.registry().is_order_visible(self.observers);
         if is_order_visible {
             self.exec.order.sort_by_number(self.core);
-            announce_active(self.core, self.observers);
+            if !self.observers.is_empty() {
+                announce_active(self.core, self.observers);
+            }
         }
         let (mut made, mut pause) = (Ok(0), u64::MAX - 1);
         if let Some(mut pool) = self.exec.thread_pool.take() {

@@ -31,7 +31,7 @@ pub fn advance<K: Kinds>(kernel: &mut Kernel<K>, until: Tick, mut budget: u64) -
     kernel.events.invalidate();
     while budget > 0 {
         let mut has_sent = false;
-        if kernel.events.quiet_until() > kernel.core.now() && kernel.core.due().len() <= 1 {
+        if kernel.events.quiet_until() > kernel.core.now() && !kernel.core.expects_several_imminent() {
             let before = kernel.core.steps();
             has_sent = kernel.take_fast_path(before.saturating_add(budget.min(kernel.exec.plain_steps())))?;
             let complete_steps = kernel.core.steps() - before - u64::from(has_sent);
@@ -73,7 +73,10 @@ impl<K: Kinds> Kernel<K> {
                     return self.router().route_sent(slot, first).map(|()| true);
                 }
                 Pause::ChangeRequested => self.changer().serve_executives()?,
-                Pause::Ended if self.core.steps() < end && self.step_of_one_delayed_message()? => {}
+                Pause::Ended
+                    if self.events.has_delayed_messages()
+                        && self.core.steps() < end
+                        && self.step_of_one_delayed_message()? => {}
                 Pause::Ended => break,
             }
         }
