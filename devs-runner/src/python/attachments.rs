@@ -47,7 +47,7 @@ pub fn arrivals(path: &Path) -> Option<Box<dyn Iterator<Item = Arrival>>> {
         let port = ports.get(u32::from_le_bytes(*parts[1].as_chunks().0.get(row)?) as usize)?.clone();
         let value = parts.get(3)?[start..].split(|byte| *byte == b'\n').next()?;
         (row, start) = (row + 1, start + value.len() + 1);
-        let value = String::from_utf8_lossy(value).into_owned();
+        let value = str::from_utf8(value).ok()?.to_owned();
         Some(Arrival { time: Decimal::of(time), port, value, line: row as u64 })
     })))
 }

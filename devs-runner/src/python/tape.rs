@@ -1,5 +1,7 @@
 //! Values in binary, as Python gets them. Each is a tag and what that names; numbers are little-endian.
 
+use std::cell::RefCell;
+
 use devs_core::values::stored::with_bare_literals;
 use devs_runtime::Value;
 use devs_runtime::models::{Shown, figures, showing};
@@ -103,7 +105,17 @@ impl Tape {
 
     /// A type's only writer is that of JSON, since one more would lengthen every build.
     pub fn composite(&mut self, value: Value) {
-        self.json(&with_bare_literals(|| text::json(value)), false);
+        thread_local! {
+            static JSON: RefCell<Vec<u8>> = const { RefCell::new(Vec::new()) };
+        }
+        JSON.with_borrow_mut(|json| {
+            json.clear();
+            let written = value.variable().map(|variable| with_bare_literals(|| variable.write_json(json)));
+            match (written, str::from_utf8(json)) {
+                (Some(Ok(())), Ok(json)) => self.json(json, false),
+                _ => self.text(&format!("{value:?}")),
+            }
+        });
     }
 
     /// From the text of a measure, inside which a float that is not finite has quotes.
