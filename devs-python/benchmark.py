@@ -1,6 +1,7 @@
 """Measures the figures of docs/python.md. It needs the installed package, and an otherwise idle machine."""
 
 import functools
+import os
 import statistics
 import time
 from collections.abc import Callable
@@ -24,6 +25,7 @@ XML = """
   </atomic>
   <coupled name="Bench">
     <input name="job" type="Job"/>
+    <input name="number" type="f64"/>
     <output name="jobs" type="Job"/>
     <output name="numbers" type="f64"/>
     <component name="jobs" model="Source"><set name="limit" value="0"/><set name="variation" value="1"/></component>
@@ -34,6 +36,7 @@ XML = """
     <couple from="source.out" to="relay.in"/>
     <couple from="relay.out" to="numbers"/>
     <couple from="job" to="sink.in"/>
+    <couple from="number" to="sink.in" map="Job { id: 0, born: msg }"/>
   </coupled>
 </devs>
 """
@@ -61,17 +64,34 @@ def report(title: str, work: Callable[[], object], repeats: int, units: int = 1)
     print(f"{title:<52}{median * scale:8.2f} {unit}")
 
 
+def report_rows(title: str, model: devs.Model, work: Callable[[], object]) -> None:
+    """Prints the medians of five calls: the wall time, and the processor time of both processes together."""
+    walls, processors = [], []
+    for _ in range(5):
+        start, used = time.perf_counter(), sum(os.times()[:4])
+        result = work()
+        walls.append(time.perf_counter() - start)
+        # A child's time counts once it has ended.
+        model.close()
+        processors.append(sum(os.times()[:4]) - used)
+        del result
+    wall, processor = statistics.median(walls), statistics.median(processors)
+    print(f"{title:<52}{wall:8.2f} s, and {processor:.2f} s of processor time")
+
+
 def main() -> None:
     model, mixed = devs.compile(XML), devs.compile(XML, behavior={"Relay": Relay})
     numbers, jobs = {"source.limit": MILLION}, {"jobs.limit": MILLION}
     times = np.random.default_rng(0).exponential(size=MILLION).cumsum()
     arrivals = pd.DataFrame({"t": times, "id": np.arange(MILLION), "born": times})
-    report("a million numbers, as run.output", lambda: model.run(set=numbers).output, 5)
-    report("a million structs, as run.port", lambda: model.run(set=jobs).port("jobs"), 5)
-    report("a million structs, as dicts in run.output", lambda: model.run(set=jobs).output, 5)
+    report_rows("a million numbers, as run.output", model, lambda: model.run(set=numbers).output)
+    report_rows("a million structs, as run.port", model, lambda: model.run(set=jobs).port("jobs"))
+    report_rows("a million structs, as dicts in run.output", model, lambda: model.run(set=jobs).output)
     quarter = {"source.limit": MILLION // 4}
-    report("a million rows of a trace", lambda: model.run(set=quarter, watch="relay.last").trace, 5)
-    report("a million structs, as input", lambda: model.run(input={"job": arrivals}), 5)
+    report_rows("a million rows of a trace", model, lambda: model.run(set=quarter, watch="relay.last").trace)
+    readings = pd.DataFrame({"t": times, "value": times})
+    report_rows("a million numbers, as input", model, lambda: model.run(input={"number": readings}))
+    report_rows("a million structs, as input", model, lambda: model.run(input={"job": arrivals}))
 
     report("a short run with a measure", lambda: model.run(until=10, set=numbers, measure="relay.last"), 1000)
     report("a short run with its output frame", lambda: model.run(until=10, set=numbers).output, 1000)

@@ -29,6 +29,17 @@ impl Decimal {
         str::from_utf8(&text).ok()?.trim_end().parse().ok()
     }
 
+    /// The number `digits` × 10^`exponent`.
+    pub fn new(mut digits: u64, mut exponent: i32) -> Self {
+        if digits == 0 {
+            return Self::ZERO;
+        }
+        while digits.is_multiple_of(10) {
+            (digits, exponent) = (digits / 10, exponent + 1);
+        }
+        Self { digits: digits.into(), exponent }
+    }
+
     pub fn to_f64(self) -> f64 {
         self.to_string().parse().unwrap_or(f64::INFINITY)
     }

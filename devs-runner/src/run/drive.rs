@@ -312,7 +312,10 @@ impl Driver<'_, '_> {
             false => Err(error),
         });
         injected.map_err(|error| Failure::Fault(format!("{name}:{line}: {error}")))?;
-        self.position.input.add(&arrival, due.tick());
+        // Only a run that may be saved needs the digest of its input.
+        if self.course.is_saved || self.course.replay.is_some() {
+            self.position.input.add(&arrival, due.tick());
+        }
         // The next event may be of the same instant, and already on its way.
         self.listen(SLICE)
     }
