@@ -117,7 +117,10 @@ def test_its_exception_is_the_cause(mixed, monkeypatch):
         ("output", lambda self: {"lane[2]": 1}, "no port `lane\\[2\\]`"),
         ("output", lambda self: {"batch": "many"}, "on its output `batch`"),
         ("internal", lambda self: -1, "-1"),
-        ("internal", lambda self: "soon", "ValueError"),
+        ("internal", lambda self: "soon", "must return a time"),
+        ("external", lambda self, inputs: True, "not a bool"),
+        ("start", lambda self: (yield 1), "cannot `yield`"),
+        ("output", lambda self: 15, "must return a dict"),
         ("internal", lambda self: setattr(self, "sent", -1), "state variable `sent`"),
     ],
 )
@@ -144,3 +147,8 @@ def test_only_a_declared_atomic_model_can_have_a_behaviour():
     for name, text in [("Bacher", "did you mean `Batcher`"), ("Zoo", "cannot be written in Python")]:
         with pytest.raises(devs.CompileError, match=text):
             devs.compile(ZOO, behavior={name: Batcher})
+
+
+def test_a_misspelt_method_gets_a_warning():
+    with pytest.warns(devs.ModelWarning, match="did you mean `external`"):
+        type("Typo", (devs.Atomic,), {"extrenal": lambda self, inputs: 0})

@@ -61,7 +61,8 @@ def test_a_fault_in_changes_has_its_line(zoo):
         ({"measure": "sink.tim"}, "did you mean `time`"),
         ({"seed": -1}, "seed"),
         ({"until": float("nan")}, "until"),
-        ({"max_step": 1}, "max-steps"),
+        ({"max_step": 1}, "`max_steps`"),
+        ({"replications": 2}, "`sweep`"),
         ({"format": "csv"}, "command line"),
     ],
 )

@@ -38,6 +38,7 @@ ODD = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:.*gets NaN")
 @pytest.mark.parametrize("port", ODD)
 def test_odd_values_come_back_as_they_were(zoo, port):
     values = ODD[port]
@@ -156,6 +157,13 @@ def test_a_table_may_be_a_frame(zoo, tmp_path):
         ({"input": [(1, "real", 1), (0, "real", 1)]}, 2, "sort the events"),
         ({"input": [(math.nan, "real", 1)]}, 1, "must be finite"),
         ({"input": [(0, "wide", 1), (1, "wide", 0.5)]}, 2, "not a valid `u64`"),
+        ({"input": {"wide": {"t": [2, 1], "value": [1, 1]}}}, 2, "sort the events"),
+        (
+            {"input": {"real": {"t": [1, 2], "value": [1, 1]}, "wide": {"t": [9], "value": [-1]}}},
+            1,
+            "<input wide>",
+        ),
+        ({"input": {"wide": {"t": [1, 2], "value": [1, None]}}}, None, "no value for `wide`"),
         ({"input": [(0, "reel", 1)]}, 1, "did you mean `real`"),
         ({"input": {"order": {"t": [1], "name": ["x"]}}}, None, "no column `t`"),
         ({"input": {"real": {"t": pd.to_datetime(["2020"]), "value": [1]}}}, None, "must hold numbers"),
@@ -178,3 +186,19 @@ def test_the_figures_of_a_traced_statistic_are_floats(zoo):
         "float64",
     ]
     assert frame["min"].isna().tolist() == (frame["count"] == 0).tolist() and frame.t.max() <= 2
+
+
+def test_doubtful_input_gets_a_warning(zoo):
+    orders = zoo.run(set=SILENT, input=[(0, "order", random_order(random.Random(0)))]).port("order")
+    assert (
+        zoo.run(set=SILENT, input={"order": orders.rename(columns={"name": "NAME"})})
+        .port("order")
+        .equals(orders)
+    )
+    for given, text in [
+        ({"order": orders.rename(columns={"limit": "limits"})}, "`limits` is not read"),
+        ({"real": pd.Series([1, None], [0, 1], dtype="Float64")}, "gets NaN"),
+        ({"real": pd.Series([1.0], [100])}, "after the end time"),
+    ]:
+        with pytest.warns(devs.ModelWarning, match=text):
+            zoo.run(input=given)

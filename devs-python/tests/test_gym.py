@@ -3,7 +3,7 @@
 import gymnasium
 import numpy as np
 import pytest
-from devs import UsageError
+from devs import ModelWarning, UsageError
 from devs.gym import Env
 from gymnasium import spaces
 from gymnasium.utils.env_checker import check_env
@@ -90,8 +90,32 @@ def test_a_wrong_name_or_type_is_refused(zoo):
     for keywords, text in [
         ({"action": "reel"}, "`real`"),
         ({"action": "map"}, "no space"),
-        ({"reward": "gain"}, "gain"),
+        ({"reward": "lame"}, "`lane`"),
         ({"reward": "left"}, "a function"),
     ]:
         with pytest.raises(UsageError, match=text):
             Env(zoo, **{"action": "real", "observation": "real", **keywords})
+
+
+def test_an_episode_has_options_and_earns_all_that_its_run_does(zoo):
+    env = Env(zoo, action=[], observation="batch", reward="lane", set={"batcher.size": 2})
+    env.reset(seed=1, options={"set": {"server.service": 0.1}})
+    steps = [env.step(0)]
+    while not steps[-1][3]:
+        steps.append(env.step(0))
+    run = zoo.run(seed=1, set={"batcher.size": 2, "server.service": 0.1})
+    assert sum(step[1] for step in steps) == pytest.approx(run.port("lane").value.sum())
+    env.reset()
+    assert env.simulation.measure("server.service") == 0.8
+
+
+def test_spaces_of_your_own_are_held_to(zoo):
+    env = Env(
+        zoo, action={"wide": spaces.Discrete(10)}, observation={"wide": spaces.Box(0, 5, (1,))}, period=1
+    )
+    env.reset()
+    for action in [50, 2.7, None]:
+        with pytest.raises(UsageError, match="does not fit"):
+            env.step(action)
+    with pytest.warns(ModelWarning, match="outside"):
+        env.step(7)

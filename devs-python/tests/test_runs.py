@@ -25,7 +25,13 @@ def test_a_run_equals_the_command_line(zoo, tmp_path, seed):
 
     measures = [(until, name, run.measure(name)) for name in MEASURES]
     assert as_json(rows(run.output) + measures) == expected
-    assert list(run.measures.columns) == MEASURES
+    figures = [f"queue.wait.{figure}" for figure in ["count", "mean", "deviation", "min", "max"]]
+    assert list(run.measures) == [MEASURES[0], *figures, *MEASURES[2:]]
+    assert (
+        run.measures["queue.wait.max"].item()
+        == run.measure("queue.wait.max")
+        == run.measure("queue.wait")["max"]
+    )
     counts = {
         name: count
         for name, count in json.loads((tmp_path / "stats.json").read_text()).items()

@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 import base64
+import difflib
 import pickle
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from ._errors import warn
 from ._native import spell
 
 if TYPE_CHECKING:
     import numpy as np
+
+
+_METHODS = ("start", "output", "internal", "external")
 
 
 class Atomic:
@@ -28,6 +33,13 @@ class Atomic:
 
     _devs_seed = 0
     _devs_state: tuple[str, ...] = ()
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        unwritten = [name for name in _METHODS if getattr(cls, name) is getattr(Atomic, name)]
+        for name, member in vars(cls).items():
+            if callable(member) and (meant := difflib.get_close_matches(name, unwritten, 1, 0.8)):
+                warn(f"`{cls.__name__}.{name}` is never called by the simulation; did you mean `{meant[0]}`?")
 
     @cached_property
     def rng(self) -> np.random.Generator:
@@ -75,19 +87,23 @@ class Objects:
         attributes["now"], attributes["elapsed"] = now, elapsed
         match method:
             case "output":
-                sent = kind.output(model) or ()
+                sent = kind.output(model)
+                if sent is None:
+                    return {}
+                if isinstance(sent, str) or not isinstance(sent, Iterable):
+                    raise TypeError(f"`output` must return a dict of ports and values, not {sent!r:.40}")
                 pairs = sent.items() if isinstance(sent, Mapping) else sent
                 return {"values": [(str(port), spell(value)) for port, value in pairs]}
             case "internal":
-                return _after_transition(model, kind.internal(model))
+                return _after_transition(model, method, kind.internal(model))
             case "external":
-                return _after_transition(model, kind.external(model, given[0]))
+                return _after_transition(model, method, kind.external(model, given[0]))
             case "start":
                 seed, parameters, state = given
                 attributes.update(parameters, _devs_state=tuple(state))
                 attributes.update(state)
                 _reseed(model, seed)
-                return _after_transition(model, kind.start(model))
+                return _after_transition(model, method, kind.start(model))
             case "set":
                 attributes.update(given[0])
             case "seed":
@@ -111,6 +127,10 @@ def _reseed(model: Atomic, seed: int) -> None:
     vars(model).pop("rng", None)
 
 
-def _after_transition(model: Atomic, advance: float | None) -> object:
+def _after_transition(model: Atomic, method: str, advance: Any) -> object:
+    is_truth = type(advance).__name__ in ("bool", "bool_")
+    if advance is not None and (is_truth or not hasattr(advance, "__float__")):
+        advice = "; it cannot `yield`, so let `internal` go on" if hasattr(advance, "gi_frame") else ""
+        raise TypeError(f"`{method}` must return a time or None, not a {type(advance).__name__}{advice}")
     state = [(name, spell(getattr(model, name))) for name in model._devs_state]
     return {"advance": None if advance is None else repr(float(advance)), "values": state}

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import os
+import re
 import threading
 import traceback
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ._atomic import Behavior, Objects
 from ._errors import Error, RunError, UsageError, simulation_error, warn
 from ._interface import Interface
 from ._native import Process, Rows
 from ._progress import Progress
+
+if TYPE_CHECKING:
+    from ._attachments import Events
 
 # After Ctrl-C, a process has this many seconds to complete its files, or to cancel its job on a cluster.
 _GRACE = 2.0
@@ -42,9 +46,9 @@ class Connection:
         self._lock, self._is_asking, self._is_closed = threading.RLock(), False, False
         self.begin()
 
-    def begin(self) -> Record:
+    def begin(self, events: Events | None = None) -> Record:
         """Prepares for another run, and returns the place for its results."""
-        self.record, self._objects = Record(), Objects(self._behavior)
+        self.record, self._objects, self._events = Record(), Objects(self._behavior), events
         return self.record
 
     @property
@@ -100,8 +104,10 @@ class Connection:
                 raise RunError(f"the simulation's process has ended ({status})") from None
             kind = frame[0]
             if kind == "done" or kind == "error":
+                # A frame of cases has no notes that could be taken for a case.
                 for doubt in doubts:
-                    warn(doubt)
+                    if not re.match(r"<cases>:.* sets nothing", doubt):
+                        warn(doubt)
                 if kind == "done":
                     return frame[1]
                 raise self._error(frame[1], frame[2], cause) from cause
@@ -131,6 +137,8 @@ class Connection:
                 record.log.append(frame[1])
 
     def _error(self, is_usage: bool, text: str, cause: Exception | None) -> Error:
+        if events := self._events:
+            text = re.sub(r"<input>:(\d+)", lambda found: events.place(int(found[1])), text)
         error = simulation_error(is_usage, text, self._interface)
         package = os.path.dirname(__file__) + os.sep
         places = traceback.extract_tb(cause.__traceback__) if cause else []

@@ -54,6 +54,13 @@ _PLACE = re.compile(r"(?:^|: )([^:`\n]+):(\d+)(?::\d+)?: ")
 _ARROW = re.compile(r"^error.*\n *--> (.+?):(\d+):\d+$", re.MULTILINE)
 
 
+_FLAG = re.compile(r"'?--([a-z][a-z-]*)(?: \[?<[^>]*>\]?)?'?")
+
+
+def _as_keyword(flag: re.Match[str]) -> str:
+    return f"`{flag[1].replace('-', '_')}`"
+
+
 def compile_error(report: str, file: str) -> CompileError:
     error = CompileError(report.strip().removeprefix("error: "))
     place = _ARROW.search(report)
@@ -65,6 +72,10 @@ def simulation_error(is_usage: bool, text: str, interface: Interface) -> Error:
     """Reads the places out of the text with which a simulation has failed."""
     if text.startswith("error: "):
         text = re.split(r"\n+(?:Usage:|For more information)", text.removeprefix("error: "))[0]
+        text = _FLAG.sub(_as_keyword, text).replace("unexpected argument", "unexpected keyword")
+    elif is_usage:
+        text = text.replace("the request of <set>:1 is refused at `setParameter ", "cannot set `")
+        text = text.replace("needs a --measure; --describe", "needs a `measure`; `describe()`")
     error = UsageError(text) if is_usage else RunError(text)
     if where := _WHERE.search(text):
         error.time = float(where["time"])

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import json
+import math
 import os
 import re
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from ._errors import UsageError
+from ._errors import UsageError, warn
 from ._interface import Interface
 from ._native import spell
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from ._attachments import Events
 
 Path: TypeAlias = "str | os.PathLike[str]"
 Names: TypeAlias = "str | Iterable[str]"
@@ -53,10 +56,19 @@ class Flags:
     def __init__(self, interface: Interface, keywords: Mapping[str, Any]) -> None:
         self.words: list[str] = []
         self.attachments: dict[str, list[bytes]] = {}
+        self.events: Events | None = None
         self._interface = interface
         for keyword, given in keywords.items():
             if given is not None and given is not False:
                 self._add(keyword.replace("_", "-"), given)
+
+        until = str(keywords.get("until") if keywords.get("until") is not None else interface.until)
+        if (
+            self.events
+            and re.fullmatch(r"[\d.]+", until)
+            and float(until) < self.events.first_time < math.inf
+        ):
+            warn(f"all the input lies after the end time, {until}")
 
     def order(self, verb: str) -> tuple[dict[str, Any], list[bytes]]:
         listed = [[name, len(parts)] for name, parts in self.attachments.items()]
@@ -124,7 +136,8 @@ class Flags:
             return str(os.path.abspath(given))
         from . import _attachments
 
-        return self.attach("input", _attachments.events(given, self._interface))
+        self.events = _attachments.events(given, self._interface)
+        return self.attach("input", self.events.parts)
 
     def _changes(self, given: Any) -> str:
         return (

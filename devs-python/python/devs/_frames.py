@@ -17,7 +17,7 @@ _EVENT, _MODEL, _NAME = range(3)
 _MAPS = ("BTreeMap", "HashMap")
 
 # The figures of a statistic are written without `.0` where they are whole.
-_FIGURE = re.compile(r".*[.:](mean|deviation|p[\d.]+|low95|high95|difference\w*)|.*:p")
+_FIGURE = re.compile(r".*[.:](mean|deviation|min|max|p[\d.]+|low95|high95|difference\w*)|.*:p")
 
 
 def output(rows: Rows, interface: Interface) -> pd.DataFrame:

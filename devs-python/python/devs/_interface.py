@@ -91,5 +91,11 @@ def array_of(port: str) -> str:
 def unknown(what: str, name: str, known: Iterable[str]) -> UsageError:
     names = list(known)
     near = difflib.get_close_matches(name, names, 1)
-    hint = f"; did you mean `{near[0]}`?" if near else f"; there are {names[:12]}" if names else ""
+    hint = (
+        f"; did you mean `{near[0]}`?"
+        if near
+        else f"; there are {names[:12]}{' and more' * (len(names) > 12)}"
+        if names
+        else ""
+    )
     return UsageError(f"there is no {what} `{name}`{hint}")

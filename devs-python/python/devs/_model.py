@@ -108,11 +108,13 @@ class Model:
         `trace=True`, `watch` or `sample` give the result a trace. `input` and the values of `table` may be frames.
         """
         given = {"seed": seed, "until": until, "set": set, "table": table, "input": input, "measure": measure}
+        for keyword in flags.keys() & {"vary", "cases", "replications", "jobs"}:
+            raise UsageError(f"`run` makes one run; `{keyword}` is a keyword of `sweep`")
         tracing = {"trace": trace, "watch": watch, "sample": sample}
         return self._run(Flags(self._interface, with_implied_trace(given | tracing | flags)), progress)
 
     def _run(self, flags: Flags, progress: bool | None) -> Run:
-        record, error = self._perform(*flags.order("run"), progress)
+        record, error = self._perform(*flags.order("run"), progress, flags)
         if error is not None:
             error.run = Run(record, self._interface)
             try:
@@ -155,7 +157,7 @@ class Model:
             if cases is not None:
                 add_cases(cases, words)
             record, error = self._perform(
-                *words.order("sweepinturn" if self._behavior else "sweep"), progress
+                *words.order("sweepinturn" if self._behavior else "sweep"), progress, words
             )
             if error is not None:
                 if not any(line.startswith("Wrote ") for line in record.log):
@@ -231,10 +233,10 @@ class Model:
         return Connection(self._built["binary"], self._built["environment"], self._interface, self._behavior)
 
     def _perform(
-        self, order: object, parts: list[bytes], progress: bool | None
+        self, order: object, parts: list[bytes], progress: bool | None, flags: Flags | None = None
     ) -> tuple[Record, RunError | None]:
         connection, bar = self._connect(), Progress(self._progress if progress is None else progress)
-        record = connection.record
+        record = connection.begin(flags.events if flags else None)
         try:
             connection.ask(order, parts, bar)
         except RunError as error:

@@ -110,6 +110,17 @@ def frame_of(records: list[dict[str, Any]]) -> pd.DataFrame:
     return _frames.from_records(records)
 
 
+def _spread(values: dict[str, Any]) -> dict[str, Any]:
+    """With an entry for each field of a struct or a statistic."""
+    spread: dict[str, Any] = {}
+    for name, value in values.items():
+        is_struct = isinstance(value, dict) and value
+        spread |= (
+            _spread({f"{name}.{key}": part for key, part in value.items()}) if is_struct else {name: value}
+        )
+    return spread
+
+
 def stats_frame(stats: dict[str, Any]) -> pd.DataFrame:
     """With the columns in the order of the manual."""
     return frame_of([{name: stats[name] for name in _STATS if name in stats} | stats])
@@ -134,7 +145,7 @@ class Run(Results):
     @cached_property
     def measures(self) -> pd.DataFrame:
         """A column for each measure, and one row; with `batches`, a row for each."""
-        return frame_of(list(self._record.measures.values()) or [{}])
+        return frame_of([_spread(row) for row in self._record.measures.values()] or [{}])
 
     @cached_property
     def stats(self) -> pd.DataFrame:
@@ -148,13 +159,16 @@ class Run(Results):
         """
         if name in self._record.summary:
             return self._record.summary[name]
-        rows = list(self._record.measures.values())
+        rows = [_spread(row) | row for row in self._record.measures.values()]
         known = {each: None for row in rows for each in row}
         if name in known:
             values = [row.get(name) for row in rows]
         else:
             pattern = re.compile(".*".join(map(re.escape, re.split(r"\*+/?", name))))
-            values = [{each: row[each] for each in row if pattern.fullmatch(each)} for row in rows]
+            values = [
+                {each: row[each] for each in row if pattern.fullmatch(each)}
+                for row in self._record.measures.values()
+            ]
             if not any(values):
                 raise unknown("measure", name, known)
         return values if len(values) > 1 else values[0]

@@ -40,12 +40,13 @@ class Simulation(Results):
         self._until: float = float(until) if until is not None else (parent or self._interface).until
         if not self._until >= 0:
             raise UsageError(f"`until` must be 0 or more, not {until}")
-        self._flags = Flags(self._interface, {**keywords, "until": "inf"})
+        self._keywords = {**keywords, "until": "inf"}
+        self._flags = Flags(self._interface, self._keywords)
         if parent is not None:
             self._inherit(parent._flags)
         self._connection = model._connect()
         try:
-            self._begin()
+            self._begin(self._flags)
         except BaseException:
             self._connection.close()
             raise
@@ -59,21 +60,28 @@ class Simulation(Results):
                 own += [word for word in flags.words if word.startswith(start)]
         if "<input>" in flags.attachments:
             self._flags.attachments.setdefault("<input>", flags.attachments["<input>"])
+            self._flags.events = self._flags.events or flags.events
 
-    def _begin(self, *words: str) -> None:
-        self._record, self._is_stopped = self._connection.begin(), False
-        order, parts = self._flags.order("start")
-        order["start"]["flags"] = [*self._flags.words, *words]
+    def _begin(self, flags: Flags, *words: str) -> None:
+        self._record, self._is_stopped = self._connection.begin(flags.events), False
+        order, parts = flags.order("start")
+        order["start"]["flags"] = [*flags.words, *words]
         self._connection.ask(order, parts)
 
-    def _restart(self, seed: int) -> None:
-        """Begins anew in the same process, which is quicker."""
+    def _restart(self, seed: int, options: Mapping[str, Any]) -> None:
+        """Begins anew in the same process, which is quicker. `options` are further keywords, for this run alone."""
+        for keyword in options.keys() & {"seed", "until", *_ABSENT}:
+            raise UsageError(f"`{keyword}` is no option of an episode")
+        keywords = {**self._keywords, **options}
+        for name in options.keys() & {"set", "table", "choose"}:
+            keywords[name] = {**(self._keywords.get(name) or {}), **options[name]}
+        flags = Flags(self._interface, keywords) if options else self._flags
         if self._connection.is_idle:
             self._connection.ask("end")
         else:
             self._connection.close()
             self._connection = self._model._connect()
-        self._begin(f"--seed={seed}")
+        self._begin(flags, f"--seed={seed}")
 
     @property
     def now(self) -> float:

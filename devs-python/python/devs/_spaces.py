@@ -121,6 +121,10 @@ def message(action: Any, space: spaces.Space[Any], kind: Type, interface: Interf
         ]
     if isinstance(space, spaces.Sequence):
         return [message(item, space.feature_space, _parts(kind, 1)[0], interface) for item in action]
+    if isinstance(space, spaces.Discrete) and np.asarray(action).item() not in range(
+        space.start, space.start + space.n
+    ):
+        raise ValueError("it is none of the choices")
     if isinstance(action, str):
         return action
     if kind == _UNIT:

@@ -11,7 +11,7 @@ import gymnasium
 from gymnasium import spaces
 
 from . import _spaces
-from ._errors import UsageError
+from ._errors import UsageError, warn
 from ._flags import several
 from ._interface import Type, array_of, unknown
 from ._model import Model
@@ -80,6 +80,10 @@ class Env(gymnasium.Env[Any, Any]):
                 raise UsageError(
                     f"the reward `{reward}` is a `{kind}`; give a function that makes a number of it"
                 )
+        for name in [*observations, *([reward] if isinstance(reward, str) else [])]:
+            is_known = array_of(name) in interface.outputs or "." in name or "(" in name
+            if not is_known and name not in (variables := self.simulation.state()):
+                raise unknown("output or variable", name, [*interface.outputs, *variables])
         self._awaited = [name for name in observations if name in outputs]
         self._is_reward_measured = isinstance(reward, str) and array_of(reward) not in interface.outputs
         self._level = self._measured_reward()
@@ -93,6 +97,8 @@ class Env(gymnasium.Env[Any, Any]):
         }
         self._actions = self._with_spaces(actions, self._input_types)
         self._observations = self._with_spaces(observations, self._types)
+        # The spaces of the user's choice that no observation has left so far.
+        self._bounded = {name for name, space in observations.items() if space is not None}
         self.action_space, self.observation_space = _joined(self._actions), _joined(self._observations)
 
     def _with_spaces(
@@ -106,18 +112,24 @@ class Env(gymnasium.Env[Any, Any]):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Any, dict[str, Any]]:
-        """Starts the model anew, with this seed or else the next of a sequence, and runs to the first observation."""
+        """Starts the model anew, with this seed or else the next of a sequence, and runs to the first observation.
+
+        `options` are keywords of `Model.start` for this episode, such as `{"set": {"demand": 5}}`.
+        """
         super().reset(seed=seed)
         simulation, seed = self.simulation, int(self.np_random.integers(2**63)) if seed is None else seed
-        simulation._restart(seed)
+        simulation._restart(seed, options or {})
         self._latest: dict[str, Any] = {}
+        self._level = self._measured_reward()
         self._start, self._steps, self._is_running = simulation.now, 0, True
         messages = self._next_output() if self._period is None else simulation.advance(self._start)
         if simulation.now > self._start and not self._has_awaited(messages):
             # This model only answers, and has nothing to say before the first action.
-            simulation._restart(seed)
+            simulation._restart(seed, options or {})
             messages = simulation.advance(self._start)
-        observation, self._level = self._observe(messages), self._measured_reward()
+        # What is earned before the first action counts in the first step, so that the return is that of the run.
+        self._earlier = list(messages)
+        observation = self._observe(messages)
         return observation, {"t": self.simulation.now}
 
     def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
@@ -125,13 +137,18 @@ class Env(gymnasium.Env[Any, Any]):
         if not self._is_running:
             raise gymnasium.error.ResetNeeded("call `reset` before `step`")
         simulation = self.simulation
+        sent = []
         for name, space in self._actions.items():
             own, kind = action if len(self._actions) == 1 else action[name], self._input_types[name]
+            try:
+                value = _spaces.message(own, space, kind, self._interface)
+            except (TypeError, ValueError, KeyError) as cause:
+                raise UsageError(f"the action {own!r:.80} for `{name}` does not fit {space}") from cause
             # At a port without a type, the action is whether to send.
-            if kind != _UNIT:
-                simulation.inject(name, _spaces.message(own, space, kind, self._interface))
-            elif own:
-                simulation.inject(name)
+            if kind != _UNIT or own:
+                sent.append((name, value))
+        for name, value in sent:
+            simulation.inject(name, value)
         self._steps += 1
         if self._period is None:
             messages = self._next_output()
@@ -142,7 +159,8 @@ class Env(gymnasium.Env[Any, Any]):
         observation, now = self._observe(messages), simulation.now
         terminated = is_spent or simulation.stopped or self._is_done(messages)
         truncated = not terminated and now >= simulation.until
-        return observation, self._reward_for(messages), terminated, truncated, {"t": now}
+        earned, self._earlier = [*self._earlier, *messages], []
+        return observation, self._reward_for(earned), terminated, truncated, {"t": now}
 
     def close(self) -> None:
         """Ends the simulation's process."""
@@ -173,6 +191,10 @@ class Env(gymnasium.Env[Any, Any]):
             )
             for name, space in self._observations.items()
         }
+        for name in self._bounded:
+            if values[name] not in self._observations[name]:
+                self._bounded = self._bounded - {name}
+                warn(f"`{name}` is observed as {values[name]}, which lies outside {self._observations[name]}")
         return values if len(values) > 1 else next(iter(values.values()), 0)
 
     def _measured_reward(self) -> float:
