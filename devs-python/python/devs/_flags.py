@@ -63,8 +63,10 @@ class Flags:
                 self._add(keyword.replace("_", "-"), given)
 
         until = str(keywords.get("until") if keywords.get("until") is not None else interface.until)
+        # A saved run may take the rest later.
         if (
             self.events
+            and not keywords.get("save")
             and re.fullmatch(r"[\d.]+", until)
             and float(until) < self.events.first_time < math.inf
         ):
