@@ -8,7 +8,7 @@ use super::json_reader::Entries;
 use crate::errors::suggest::hint;
 
 impl dyn Variable {
-    /// As [`set_text`](Self::set_text), for the part that `fields` lead to, such as `2.size`.
+    /// As `set_text`, for the part that `fields` lead to, such as `2.size`.
     pub fn set_part(&mut self, fields: &str, text: &str) -> Result<(), String> {
         let (whole, fields) = (self.json()?, Vec::from_iter(fields.split('.')));
         let mut set_json = |json: &str| self.set_text(&replaced(&whole, &fields, json)?);
