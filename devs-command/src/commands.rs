@@ -58,6 +58,10 @@ impl Checking {
 
 pub fn check(file: &Path, checking: &Checking) -> Result<ExitCode> {
     compile(file, checking.readable_changes()?)?;
+    // A pipe has been read by now.
+    for changes in checking.changes.iter().filter(|path| path.is_file()) {
+        devs_runner::__private::check_change_file(changes)?;
+    }
     terminal::status("Checked", file.display());
     Ok(ExitCode::SUCCESS)
 }

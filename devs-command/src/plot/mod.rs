@@ -50,6 +50,7 @@ pub fn plot(options: &Options) -> Result<ExitCode> {
     let output = options.output.clone().unwrap_or_else(|| traces[0].with_extension("svg"));
     for trace in traces {
         let is_file = trace.metadata().with_context(|| format!("cannot read {}", trace.display()))?.is_file();
+        ensure!(!trace.is_dir(), "{0} is a folder; name the traces in it, as in {0}/*.csv", trace.display());
         ensure!(is_file, "{} must be a file, for it is read twice", trace.display());
     }
     let guard = crate::output::guard(&traces[0]).with(&traces[1..], "a trace that is drawn");

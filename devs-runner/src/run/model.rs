@@ -148,6 +148,7 @@ pub trait Run: Steer {
     fn take_warnings(&mut self) -> Vec<String>;
     /// What models have to say when the run ends, such as a deadlock.
     fn final_reports(&mut self) -> Vec<String>;
+    fn next_change(&self) -> Option<f64>;
     fn now(&self) -> f64;
     fn moment(&self) -> Moment;
     fn end(&self) -> Moment;
@@ -320,6 +321,10 @@ impl<K: Kinds> Run for Simulation<K> {
 
     fn take_warnings(&mut self) -> Vec<String> {
         self.take_warnings()
+    }
+
+    fn next_change(&self) -> Option<f64> {
+        self.next_change()
     }
 
     fn now(&self) -> f64 {

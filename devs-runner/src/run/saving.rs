@@ -31,7 +31,7 @@ pub fn restored(matches: &ArgMatches) -> Result<Option<(SavedRun, Vec<u8>)>, Fai
     let (saved, bytes) = read(path)?;
     if saved.note(MODEL).zip(std::env::var(MODEL_DIGEST).ok()).is_some_and(|(then, now)| then != now) {
         note(format_args!(
-            "warning: {} was saved before the model's files changed, or from another model; it goes on with the new code and the old values",
+            "warning: {} was saved before the model's files changed, or from another model; if it fits, it goes on with the new code and the old values",
             path.display()
         ));
     }
@@ -40,6 +40,13 @@ pub fn restored(matches: &ArgMatches) -> Result<Option<(SavedRun, Vec<u8>)>, Fai
 
 pub fn position(saved: &SavedRun) -> Position {
     saved.note(POSITION).and_then(|json| serde_json::from_str(json).ok()).unwrap_or_default()
+}
+
+/// Says so if nothing is left of a restored run, which may have been saved at the model's own end time.
+pub fn why_over(run: &mut dyn Run) -> Option<String> {
+    let now = run.now();
+    let end = run.end_time().filter(|end| *end < now || *end == now && run.next_time() != Some(now))?;
+    Some(format!("the run was saved at time {now} and ends at {end}, so nothing happens; give a later --until"))
 }
 
 fn changes(saved: &SavedRun) -> Vec<TextFile> {

@@ -1,4 +1,4 @@
-//! Settings that match no model. Where a structure change may bring one, they cannot be refused.
+//! Settings that match no model, which a structure change may yet bring, and changes that come too late.
 
 use crate::run::model::Run;
 
@@ -20,4 +20,10 @@ pub fn has_suggestion(cause: &str) -> bool {
 /// A warning for the start, if the name is near one that exists.
 pub fn near_miss(setting: &str, cause: &str) -> Option<String> {
     has_suggestion(cause).then(|| format!("`{}` matches no model at the start: {cause}", name(setting)))
+}
+
+/// A warning for a run that has reached its end time before a change of `--changes`.
+pub fn late_change(run: &dyn Run) -> Option<String> {
+    let (time, end) = run.next_change().zip(run.end_time()).filter(|(time, end)| time > end)?;
+    Some(format!("the change at {time} was not made, since the run ends at {end}"))
 }

@@ -72,15 +72,3 @@ pub fn explain_silence(run: &dyn Run) {
         );
     }
 }
-
-/// For a restored run, which may have been saved at the model's own end time.
-#[cfg(feature = "full")]
-pub fn warn_if_over(run: &mut dyn Run) {
-    let now = run.now();
-    if let Some(end) = run.end_time().filter(|end| *end < now || *end == now && run.next_time() != Some(now))
-    {
-        note(format_args!(
-            "warning: the run was saved at time {now} and ends at {end}, so nothing happens; give a later --until"
-        ));
-    }
-}

@@ -99,8 +99,8 @@ pub fn perform(model: &dyn Model, outline: &Outline, options: &Options, files: F
     #[cfg(feature = "full")]
     {
         saver.iter().try_for_each(|saver| saver.check(&mut *run))?;
-        if settings.restored.is_some() {
-            findings::warn_if_over(&mut *run);
+        if let Some(cause) = settings.restored.as_ref().and_then(|_| crate::run::saving::why_over(&mut *run)) {
+            note(format_args!("warning: {cause}"));
         }
     }
     let mut console = Console {
@@ -137,6 +137,9 @@ pub fn perform(model: &dyn Model, outline: &Outline, options: &Options, files: F
     if is_whole {
         run.final_reports().into_iter().for_each(|report| note(format_args!("warning: {report}")));
         findings.warn_of_unused_settings(&*run);
+        if let Some(warning) = crate::run::unused::late_change(&*run).filter(|_| !is_saved) {
+            note(format_args!("warning: {warning}"));
+        }
         if !console.has_printed
             && console.trace.is_none()
             && stats.is_none()
@@ -148,7 +151,7 @@ pub fn perform(model: &dyn Model, outline: &Outline, options: &Options, files: F
     }
     let measured = measured.and_then(|faults| if is_whole { Failure::of_all(faults) } else { Ok(()) });
     let traced = console.trace.map_or(Ok(()), |trace| {
-        trace.warning().into_iter().for_each(|warning| note(format_args!("warning: {warning}")));
+        trace.warning(run.now()).into_iter().for_each(|warning| note(format_args!("warning: {warning}")));
         trace.finish(run.now())
     });
     #[cfg(feature = "python")]

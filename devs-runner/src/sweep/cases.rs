@@ -138,7 +138,7 @@ pub fn read(outline: &Outline, name: &str, text: Text) -> Result<Cases, String> 
     for (cell, sort) in written.iter().flat_map(|(_, row)| row.iter().zip(&sorts)) {
         cells.preview(cell, *sort);
     }
-    let (mut rows, mut lines) = (Vec::new(), Vec::new());
+    let (mut rows, mut lines, mut labels) = (Vec::new(), Vec::new(), std::collections::HashMap::new());
     for (line, row) in written {
         let row = row.iter().zip(&sorts).map(|(cell, sort)| cells.data(cell, *sort));
         let row = row.collect::<Result<Vec<_>, _>>().map_err(|cause| table.fault_at(line, cause))?;
@@ -157,6 +157,11 @@ pub fn read(outline: &Outline, name: &str, text: Text) -> Result<Cases, String> 
             }
         }
         check_numbers(&row, &names, &sorts).map_err(|cause| table.fault_at(line, cause))?;
+        if let Some(label) = names.iter().position(|name| name == LABEL).map(|at| &row[at])
+            && let Some(first) = labels.insert(label.clone(), line).filter(|_| !label.is_empty())
+        {
+            table.warn(line, format_args!("line {first} has the label `{}` too", abridged(label, 60)));
+        }
         rows.push(row);
         lines.push(line);
     }

@@ -224,18 +224,29 @@ fn histogram(results: &Results, series: &[Series], chart: &mut Chart) {
     (chart.x_title, chart.style) =
         (std::mem::replace(&mut chart.y_title, format!("% of the {counted}")), Style::Bars);
     let Some(bins) = Bins::fitting(&Vec::from_iter(masses.iter().map(Vec::as_slice))) else { return };
-    let mut beyond: f64 = 0.0;
-    for (Series { name, .. }, masses) in series.iter().zip(&masses) {
-        let (shares, edge) = (bins.shares(masses), |bin: usize| bins.first + bin as f64 * bins.width);
+    let all = Vec::from_iter(masses.iter().map(|masses| bins.shares(masses)));
+    let firsts = || all.iter().filter_map(|shares| shares.first().copied());
+    let (least, most) = (firsts().fold(1.0, f64::min), firsts().fold(0.0, f64::max));
+    // All who did not wait lie in the first bin, which would flatten the others.
+    let highest = all.iter().flat_map(|shares| shares.iter().skip(1)).fold(0.0, |a, b| b.max(a));
+    let skipped = usize::from(highest > 0.0 && most > 5.0 * highest && all[0].len() > 8);
+    let (mut beyond, edge) = (0.0_f64, |bin: usize| bins.first + bin as f64 * bins.width);
+    for ((Series { name, .. }, masses), shares) in series.iter().zip(&masses).zip(all) {
         beyond = beyond.max(if masses.is_empty() { 0.0 } else { 1.0 - shares.iter().sum::<f64>() });
         let corners = shares
             .into_iter()
             .enumerate()
+            .skip(skipped)
             .flat_map(|(bin, share)| [bin, bin + 1].map(|end| Point::at(edge(end), 100.0 * share)));
         chart.lines.push(Line { name: name.clone(), points: corners.collect() });
     }
     let seeds = if results.plan.replications > 1 { ", over all seeds" } else { "" };
     chart.caption = format!("The {counted} in bins of width {}{seeds}.", axis_number(bins.width, 3));
+    if skipped > 0 {
+        let mut shares = [least, most].map(|share| format!("{}%", axis_number(100.0 * share, 3))).to_vec();
+        shares.dedup();
+        chart.caption += &format!(" The first bin, below {}, is not drawn: it holds {}.", axis_number(edge(1), 6), shares.join(" to "));
+    }
     if beyond > 1e-9 {
         chart.caption += &format!(" Up to {}% lie beyond the right edge.", axis_number(100.0 * beyond, 2));
     }

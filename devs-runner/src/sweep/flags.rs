@@ -33,6 +33,14 @@ fn shard(text: &str) -> Result<Shard, &'static str> {
         .ok_or("it must be K/N, with K from 1 to N")
 }
 
+/// A word alone is a label.
+fn baseline(text: &str) -> Result<(String, String), String> {
+    match text.contains('=') {
+        true => assignment(text).map_err(|cause| cause.to_string()),
+        false => Ok((super::cases::LABEL.to_owned(), text.to_owned())),
+    }
+}
+
 /// The flags of a sweep of the simulation `title`.
 pub fn command(title: &str) -> Command {
     let vary = "Try each value of a parameter, member of a family, or `on,off` for a control; \
@@ -70,7 +78,7 @@ pub fn command(title: &str) -> Command {
         .arg(count("max-replications", "Give the precision up after this many [default: 1000]"))
         .arg(
             repeated("baseline", "NAME=VALUE", "Compare the other cases with this one, seed by seed")
-                .value_parser(assignment),
+                .value_parser(baseline),
         )
         .arg(repeated("plot", "PLOT", plot))
         .next_help_heading("What to keep of each run")
@@ -148,7 +156,14 @@ pub fn parse(outline: &Outline, arguments: &[OsString]) -> Result<ArgMatches, Fa
     let names: Vec<_> = outline.experiments.iter().map(|(name, _)| *name).collect();
     let matches = parse_given(&outline.title, &names, &program, given)?;
     let Some((name, stored)) = experiment(outline, &matches)? else { return complete(matches) };
-    let whole = stored.iter().map(OsString::from).chain(given.iter().cloned());
+    // Batches and a precision exclude each other.
+    let is_replaced = |stored: &str| match stored.split('=').next() {
+        Some("--precision" | "--max-replications") => matches.contains_id("batches"),
+        Some("--batches") => matches.contains_id("precision"),
+        _ => false,
+    };
+    let stored = stored.iter().filter(|stored| !is_replaced(stored));
+    let whole = stored.map(OsString::from).chain(given.iter().cloned());
     command_of(&outline.title, &names, &program)
         .try_get_matches_from(whole)
         .map_err(|error| {

@@ -10,6 +10,7 @@ mod charts;
 mod factors;
 mod figure;
 mod flags;
+mod idle;
 pub mod fuzzing;
 #[cfg(feature = "python")]
 mod in_turn;
@@ -61,6 +62,7 @@ pub fn main(model: &dyn Model, arguments: &[OsString]) -> Result<(), Failure> {
     let baseline = Baseline::new(&plan, &crate::run::flags::all(&matches, "baseline"))?;
     if !matches.contains_id("plan") {
         rehearsal::rehearse(model, &outline, &plan)?;
+        idle::warn_of_replaced_settings(&plan, arguments);
     }
     interrupt::listen();
     let mut study = Study {
@@ -118,8 +120,10 @@ fn round(plan: &Plan, study: &Study) -> Result<Option<usize>, Failure> {
     let mut faults = Vec::from_iter(failure);
     match ledger.complete().map_err(|missing| counted(missing, "run")) {
         Ok(records) => {
-            let results = Results::new(plan, records, study.baseline.as_ref());
-            let precision = matches.get_one::<Precision>("precision");
+            let mut results = Results::new(plan, records, study.baseline.as_ref());
+            let precision = matches.get_one::<Precision>("precision").copied();
+            results.precision = precision;
+            faults.extend(precision.and_then(|_| precision::why_unchecked(&results)));
             if let Some(shortfall) = precision.and_then(|precision| precision.shortfall(&results)) {
                 let most = matches
                     .get_one::<u32>("max-replications")
@@ -202,7 +206,7 @@ fn publish(results: &Results, figures: &[Figure], folder: &Folder) -> Result<(),
         report::html(results, pictures.split_at(charts.len()), &findings).as_bytes(),
     )?;
     if results.plan.division.warm_up.is_some() {
-        note(warm_up::verdict(&findings));
+        note(warm_up::verdict(results, &findings));
     }
     results.warnings().into_iter().for_each(|warning| note(format_args!("warning: {warning}")));
     let (runs, path) = (counted(results.plan.runs(), "run"), folder.path().display());

@@ -106,7 +106,8 @@ impl Chart {
             self.draw_lines(page, &axes);
             for (row, (x, text)) in (0..).zip(&self.marks) {
                 let (x, _) = axes.at(*x, 0.0);
-                page.line(&[(x, top), (x, bottom)], Pen::of(GREY).faint(0.6));
+                // It starts below the texts of the marks before it.
+                page.line(&[(x, top + row * (TEXT_LINE + 2)), (x, bottom)], Pen::of(GREY).faint(0.6));
                 let (lettering, shift) = if x > (LEFT + RIGHT) * 2 / 3 {
                     (Lettering::Right, (-4, 6))
                 } else {

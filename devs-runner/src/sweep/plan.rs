@@ -215,6 +215,14 @@ impl Plan {
         self.columns().map(|(name, _)| name.as_str()).collect()
     }
 
+    /// Whether every case has a value of its own for a name.
+    pub fn always_varies(&self, name: &str) -> bool {
+        self.factors.iter().any(|factor| {
+            let column = factor.columns.iter().position(|(known, _)| known == name);
+            column.is_some_and(|column| factor.rows.iter().all(|row| !row[column].is_empty()))
+        })
+    }
+
     /// A value for each column. The last factor changes fastest.
     pub fn values(&self, case: usize) -> Vec<&str> {
         let mut stride = self.cases();

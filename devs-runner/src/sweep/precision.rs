@@ -30,7 +30,35 @@ pub struct Shortfall {
     pub replications: usize,
 }
 
+impl std::fmt::Display for Precision {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::ShareOfMean(share) => write!(f, "{}%", axis_number(100.0 * share, 6)),
+            Self::Absolute(width) => write!(f, "{width}"),
+        }
+    }
+}
+
+fn means(results: &Results) -> impl Iterator<Item = f64> {
+    let of_case = move |case| (0..results.columns.len()).map(move |column| results.summary(case, column).tally.mean());
+    (0..results.plan.cases()).flat_map(of_case).filter(|mean| mean.is_finite())
+}
+
+pub fn why_unchecked(results: &Results) -> Option<String> {
+    let cause = "--precision has nothing to check, since no measure is a number; measure a figure such as `.mean`";
+    means(results).next().is_none().then(|| cause.to_owned())
+}
+
 impl Precision {
+    /// A warning if the `%` seems forgotten.
+    pub fn doubt(self, results: &Results) -> Option<String> {
+        let Self::Absolute(width @ 1.0..) = self else { return None };
+        let largest = means(results).map(f64::abs).reduce(f64::max)?;
+        (width > largest / 2.0).then(|| {
+            format!("--precision {width} is absolute, and more than half of every mean; did you mean `{width}%`?")
+        })
+    }
+
     pub fn shortfall(self, results: &Results) -> Option<Shortfall> {
         let plan = results.plan;
         let all =

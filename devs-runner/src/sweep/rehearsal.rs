@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use super::plan::Plan;
 use crate::process::failure::{Failure, note};
 use crate::run::measure::{self, Absence};
-use crate::run::model::{Model, Outline};
+use crate::run::model::{Model, Outline, Run};
 use crate::run::periods::Periods;
-use crate::run::unused;
+use crate::run::{saving, unused};
 use crate::single::trace::Watch;
 
 /// How many cases may fail the rehearsal before it gives up.
@@ -25,9 +25,10 @@ pub fn rehearse(model: &dyn Model, outline: &Outline, plan: &Plan) -> Result<(),
     let (mut refusal, mut has_built, mut has_faulted) = (None, false, false);
     for number in plan.sample(MOST_REHEARSALS).into_iter().map(|case| case * plan.replications) {
         match model.build(&plan.settings_of(number), &plan.changes, watch.as_ref().map(Watch::checker)) {
-            Ok(run) => {
-                has_built = true;
-                Periods::new(&*run, plan.division, plan.settings.start().0.warm_up, false)?;
+            Ok(mut run) => {
+                if !std::mem::replace(&mut has_built, true) {
+                    check_times(&mut *run, plan)?;
+                }
                 doubts.retain_mut(|(name, doubt)| {
                     measure::check(&*run, name).map_err(|absence| doubt.get_or_insert(absence)).is_err()
                 });
@@ -59,5 +60,19 @@ pub fn rehearse(model: &dyn Model, outline: &Outline, plan: &Plan) -> Result<(),
         warnings.extend(absence.at_start(name, growth)?);
     }
     warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
+    Ok(())
+}
+
+fn check_times(run: &mut dyn Run, plan: &Plan) -> Result<(), Failure> {
+    if let Some(cause) = plan.settings.restored.as_ref().and_then(|_| saving::why_over(run)) {
+        return Err(Failure::Usage(cause));
+    }
+    let periods = Periods::new(run, plan.division, plan.settings.start().0.warm_up, false)?;
+    if periods.warm_up.map_or(0, |warm_up| warm_up.tick) < run.moment().tick() {
+        note(format_args!(
+            "note: the statistics also hold the time before the save, which all runs share; --warm-up {} leaves it out",
+            run.now()
+        ));
+    }
     Ok(())
 }

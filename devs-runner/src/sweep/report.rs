@@ -103,7 +103,9 @@ fn overview(results: &Results) -> String {
     flags.extend(plan.division.batches.map(|batches| format!("--batches {batches}")));
     flags.extend(plan.limits.steps.map(|steps| format!("--max-steps {steps}")));
     flags.extend(settings.restored.iter().map(|saved| format!("--restore (saved at time {})", saved.time())));
-    flags.extend(settings.values.iter().map(|(name, value)| format!("--set {name}={value}")));
+    flags.extend(results.precision.map(|precision| format!("--precision {precision}")));
+    let fixed = settings.values.iter().filter(|(name, _)| !plan.always_varies(name));
+    flags.extend(fixed.map(|(name, value)| format!("--set {name}={value}")));
     flags.extend(settings.choices.iter().map(|(path, member)| format!("--choose {path}={member}")));
     flags.extend(
         settings
@@ -130,7 +132,9 @@ fn summary(results: &Results) -> String {
     let mut html = "<h2>Summary</h2>\n".to_owned();
     let (columns, of) =
         (shown_columns(results), if plan.division.batches.is_some() { " over its batches" } else { "" });
-    if results.sample_size().0 > 1 {
+    if columns.is_empty() {
+        return html + "<p class=\"note\">No measure is a number. Measure a figure of the statistic too, such as its <code>.mean</code>.</p>\n";
+    } else if results.sample_size().0 > 1 {
         let _ = writeln!(
             html,
             "<p class=\"note\">The mean of each case{of}, with its 95% interval by Student's t.</p>"
@@ -141,7 +145,10 @@ fn summary(results: &Results) -> String {
     html.extend(columns.iter().map(|(_, name)| format!(r#"<th colspan="2">{}</th>"#, escaped(name))));
     for case in 0..plan.cases().min(MOST_CASES) {
         html += "</tr>\n<tr>";
-        html.extend(plan.values(case).into_iter().map(|value| format!("<td>{}</td>", escaped(value))));
+        html.extend(plan.values(case).into_iter().map(|value| match value {
+            "" => r#"<td class="note">default</td>"#.to_owned(),
+            _ => format!("<td>{}</td>", escaped(value)),
+        }));
         html.extend(columns.iter().map(|(column, _)| cells(results, case, *column)));
     }
     html + "</tr>\n</table></div>\n"
@@ -165,12 +172,13 @@ fn warm_up(results: &Results, plots: Pictures, findings: &[Finding]) -> String {
     match results.plan.division.warm_up {
         None if results.plan.settings.start().0.warm_up.is_some() => String::new(),
         None => format!(
-            "{head}<p class=\"note\">The statistics hold the whole run. To see when it settles, give <code>--warm-up 0</code>.</p>\n"
+            "{head}<p class=\"note\">The statistics hold the whole run, from time 0. To see when it settles, give <code>--warm-up {}</code>.</p>\n",
+            results.plan.settings.restored.as_ref().map_or(0.0, |saved| saved.time())
         ),
         Some(_) => format!(
             "{head}<p>{}</p>\n<p class=\"note\">These come from pilot runs without a warm-up. Choose a time after which the curves are flat. \
              MSER gives the time that makes the mean of the rest most certain; it is a lower bound, and needs five seeds or more to be steady.</p>\n{}",
-            prose(&warm_up::verdict(findings)),
+            prose(&warm_up::verdict(results, findings)),
             figures(plots)
         ),
     }

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use super::baseline::Baseline;
+use super::precision::Precision;
 use super::journal::Record;
 use super::plan::Plan;
 use super::unmatched::Unmatched;
@@ -33,6 +34,7 @@ pub struct Results<'a> {
     /// For each case, a summary of each column.
     summaries: Vec<Summary>,
     pub baseline: Option<&'a Baseline>,
+    pub precision: Option<Precision>,
     /// Empty without a baseline.
     differences: Vec<Summary>,
 }
@@ -91,6 +93,7 @@ impl<'a> Results<'a> {
             rows,
             summaries: Vec::new(),
             baseline,
+            precision: None,
             differences: Vec::new(),
         };
         let (mut summariser, mut summaries, mut differences) =
@@ -222,8 +225,18 @@ impl<'a> Results<'a> {
             warnings.extend(columns.find_map(|column| self.warning_of_correlation(column)));
         }
         warnings.extend(self.unmatched.warnings.iter().cloned());
+        warnings.extend(self.precision.and_then(|precision| precision.doubt(self)));
+        if self.unmatched.faults.is_empty() {
+            warnings.extend(super::idle::warnings(self));
+        }
         warnings.extend(self.warnings_of_runs());
         warnings
+    }
+
+    /// The data of a case's runs, one after the other.
+    pub fn rows_of(&self, case: usize) -> &[Row] {
+        let size = self.plan.replications * self.plan.batches();
+        &self.rows[case * size..][..size]
     }
 
     fn warning_of_gaps(&self, column: usize) -> Option<String> {

@@ -21,7 +21,7 @@ use crate::single::trace::Trace;
 pub const INTERVALS: usize = 100;
 
 /// So many cases get pilot runs, with so many seeds, and of a measure with wildcards so many values are kept.
-const PILOT_CASES: usize = 10;
+pub const PILOT_CASES: usize = 100;
 const PILOT_SEEDS: usize = 10;
 const PILOT_NAMES: usize = 8;
 
@@ -81,6 +81,7 @@ impl Trials<'_> {
             }
             record.unused = unused::settings(&*run);
             record.warnings = [run.take_warnings(), run.final_reports(), warnings].concat();
+            record.warnings.extend(unused::late_change(&*run));
             drop(run);
             let wants_pilot = plan.division.warm_up.is_some() && record.replication < PILOT_SEEDS;
             if wants_pilot && plan.sample(PILOT_CASES).contains(&record.case) {
@@ -112,7 +113,7 @@ impl Trials<'_> {
         let mut keeper = Keeper { measures: &plan.measures, periods, files, read_batch };
         let ending = drive(run, course, &mut keeper);
         let Keeper { mut periods, files, .. } = keeper;
-        periods.warnings.extend(files.trace.as_ref().and_then(Trace::warning));
+        periods.warnings.extend(files.trace.as_ref().and_then(|trace| trace.warning(run.now())));
         let finished = files.finish(run.now());
         // Where such a run stops depends on the machine, so its measures would mean nothing.
         if ending? == Ending::OutOfTime {

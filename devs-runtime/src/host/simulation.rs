@@ -293,6 +293,12 @@ impl<K: Kinds> Simulation<K> {
         self.kernel.core().final_reports(is_exhausted)
     }
 
+    /// When the first change from the outside that is still to come is due.
+    #[doc(hidden)]
+    pub fn next_change(&self) -> Option<f64> {
+        Some(self.kernel.next_request()).filter(|tick| *tick != NEVER).map(|tick| self.clock().time(tick))
+    }
+
     /// The model at a path, such as `net/node[2]`. The top model's is empty.
     pub fn view(&self, path: &str) -> Result<ModelView<'_>, Error> {
         Ok(self.kernel.core().view(self.kernel.core().structure.tree.lookup(path).map_err(Error::argument)?))

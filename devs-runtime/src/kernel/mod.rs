@@ -212,6 +212,10 @@ impl<K: Kinds> Kernel<K> {
         self.events.post(&self.core.structure, tick, port, is_input, message);
     }
 
+    pub fn next_request(&self) -> Tick {
+        self.events.next_request()
+    }
+
     pub fn request_at(&mut self, tick: Tick, request: Request<K>) {
         self.events.request_at(tick, request);
     }

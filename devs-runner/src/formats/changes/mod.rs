@@ -6,7 +6,7 @@ mod write;
 
 use std::fmt;
 
-pub use read::{read_changes, read_typed_changes};
+pub use read::{check_file, read_changes, read_typed_changes};
 pub use write::write_changes;
 
 /// All that is wrong with a change file, each mistake with its place; or why a request cannot be

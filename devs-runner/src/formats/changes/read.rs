@@ -1,5 +1,7 @@
 //! From a change file to requests.
 
+use std::path::Path;
+
 use devs_runtime::__private::{Blueprint, Decimal, Operation, guard, message_named};
 use devs_runtime::{Direction, End, Kinds, Name, Request, Scope};
 
@@ -47,6 +49,27 @@ pub fn read_typed_changes<K: Kinds>(
     }
 }
 
+/// Finds the mistakes that show without the model.
+pub fn check_file(path: &Path) -> Result<(), ChangeFileError> {
+    fn walk(element: Element) {
+        if element.name() == "change" {
+            time(element);
+        }
+        element.children().into_iter().for_each(walk);
+    }
+    let file = crate::formats::files::read(path).map_err(|failure| ChangeFileError(vec![failure.into_message()]))?;
+    let (xml, name) = (&file.text, &file.name);
+    let document =
+        devs_files::parse_xml(xml).map_err(|fault| ChangeFileError(vec![fault.remark(xml).at(name)]))?;
+    let source = Source::new(name, xml);
+    Element::root(document.root_element(), &source).into_iter().for_each(walk);
+    Some(source.mistakes()).filter(|all| !all.is_empty()).map_or(Ok(()), |all| Err(ChangeFileError(all)))
+}
+
+fn time(change: Element) -> Option<Decimal> {
+    change.parsed("at", "a time, 0 or more", |text| text.parse().ok().filter(|time| *time != Decimal::INFINITY))
+}
+
 fn changes<K: Kinds>(root: Element) -> Option<Vec<(Decimal, Request<K>)>> {
     if let Some(version) = root.optional("version").filter(|version| version != "1") {
         return root.report(format_args!("this release reads version 1, not `{version}`"));
@@ -55,9 +78,7 @@ fn changes<K: Kinds>(root: Element) -> Option<Vec<(Decimal, Request<K>)>> {
 }
 
 fn change<K: Kinds>(change: Element) -> Option<(Decimal, Request<K>)> {
-    let time = change.parsed("at", "a time, 0 or more", |text| {
-        text.parse().ok().filter(|time| *time != Decimal::INFINITY)
-    });
+    let time = time(change);
     let mut request = Request::new();
     request.origin = Some(change.place().into());
     let mut is_in_action = false;

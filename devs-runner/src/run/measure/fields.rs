@@ -71,6 +71,7 @@ impl Walk<'_> {
         };
         let is_figure = is_figure || json.get(MARK).is_some();
         if let Some(share) = quantile_share(fields).filter(|_| json.get(MARK).is_some()) {
+            let share = share.map_err(Absence::Wrong)?;
             let quantiles = Statistic::of(json).and_then(|statistic| statistic.quantiles);
             let quantiles = quantiles
                 .ok_or_else(|| Absence::Wrong("it keeps no quantiles, as a `Quantiles` does".to_owned()))?;

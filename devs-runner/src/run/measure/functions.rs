@@ -88,8 +88,8 @@ fn figure(statistic: &Statistic, fields: &str) -> Result<String, Absence> {
     if name.is_empty() {
         return Ok(text::figures_json(figures));
     }
-    let quantile =
-        || Some(statistic.quantiles.as_ref()?.quantile(quantile_share(&Vec::from_iter(name.split('.')))?));
+    let share = quantile_share(&Vec::from_iter(name.split('.'))).transpose().map_err(Absence::Wrong)?;
+    let quantile = || Some(statistic.quantiles.as_ref()?.quantile(share?));
     let found = figures.iter().find(|(known, _)| *known == name).map(|(_, figure)| *figure).or_else(quantile);
     found.map(figure_data).ok_or_else(|| {
         let known: Vec<_> = figures.iter().map(|(name, _)| *name).collect();

@@ -10,7 +10,8 @@ mod variables;
 pub use self::absence::Absence;
 use self::fields::{Detail, Part};
 use self::functions::Function;
-use self::statistic::{Statistic, quantile_share};
+use self::statistic::Statistic;
+pub use self::statistic::quantile_share;
 use crate::formats::text;
 use crate::run::model::Run;
 

@@ -11,17 +11,23 @@ pub struct Statistic {
     pub quantiles: Option<Quantiles>,
 }
 
-/// The share that `p80`, `p975` or `p97.5` stands for.
-pub fn quantile_share(fields: &[&str]) -> Option<f64> {
+/// The share that `p80`, `p975` or `p97.5` stands for, or why such a name is unclear.
+pub fn quantile_share(fields: &[&str]) -> Option<Result<f64, String>> {
     let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
     let digits = fields.first()?.strip_prefix('p').filter(|digits| is_digits(digits))?;
     let decimals = match fields[1..] {
-        [] if digits == "100" => return Some(1.0),
+        [] if digits == "100" => return Some(Ok(1.0)),
         [] => "",
         [decimals] if digits.len() <= 2 && is_digits(decimals) => decimals,
         _ => return None,
     };
-    format!("0.{digits:0>2}{decimals}").parse().ok()
+    if digits == "0" && !decimals.is_empty() || digits.len() > 2 && !digits.starts_with(['0', '9']) {
+        let name = fields.join(".");
+        return Some(Err(format!(
+            "`{name}` is unclear: a percentile goes from `p0` to `p100`, as in `p95`, `p97.5`, or `p00.5` for half a percent"
+        )));
+    }
+    format!("0.{digits:0>2}{decimals}").parse().ok().map(Ok)
 }
 
 impl Statistic {
@@ -66,8 +72,11 @@ mod tests {
     #[test]
     fn the_first_two_digits_are_a_percentage() {
         let shares = ["p5", "p05", "p80", "p975", "p97.5", "p2.5", "p025", "p0", "p100", "p999"]
-            .map(|name| quantile_share(&Vec::from_iter(name.split('.'))).unwrap());
+            .map(|name| quantile_share(&Vec::from_iter(name.split('.'))).unwrap().unwrap());
         assert_eq!(shares, [0.05, 0.05, 0.8, 0.975, 0.975, 0.025, 0.025, 0.0, 1.0, 0.999]);
+        for name in ["p0.95", "p101", "p1000"] {
+            assert!(quantile_share(&Vec::from_iter(name.split('.'))).unwrap().unwrap_err().contains("unclear"));
+        }
         for name in ["p", "phase", "p9x", "p975.1", "p5.x"] {
             assert_eq!(quantile_share(&Vec::from_iter(name.split('.'))), None);
         }

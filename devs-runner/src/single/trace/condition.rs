@@ -65,6 +65,9 @@ impl Comparison {
     fn parse(text: &str) -> Result<Self, String> {
         let malformed =
             || format!("`{}` is no comparison, such as `id == 4711` or `job.size > 2.5`", text.trim());
+        if text.trim().starts_with('(') {
+            return Err("a condition has no parentheses; write `a && c || b && c` for `(a || b) && c`".to_owned());
+        }
         let (name, rest) = text.split_at(text.find(['=', '!', '<', '>']).ok_or_else(malformed)?);
         let (sign, accepted) =
             OPERATORS.into_iter().find(|(sign, _)| rest.starts_with(sign)).ok_or_else(malformed)?;

@@ -273,14 +273,17 @@ impl Trace {
     }
 
     /// For a trace that is empty, or whose condition seems misspelt.
-    pub fn warning(&self) -> Option<String> {
+    pub fn warning(&self, end: f64) -> Option<String> {
         let recorder = lock(&self.recorder);
         let is_whole = self.watch.window.start().tick() == 0 && *self.watch.window.end() == Moment::NEVER;
         let (patterns, part) =
             (self.watch.patterns.join("`, `"), if is_whole { "this" } else { "that part of the" });
         let what = if recorder.condition.is_some() { "that meets the condition " } else { "" };
-        let emptiness =
-            (!recorder.has_models).then(|| format!("nothing {what}happened at `{patterns}` in {part} run"));
+        let place = if patterns == "**" { String::new() } else { format!(" at `{patterns}`") };
+        let emptiness = (!recorder.has_models).then(|| match self.watch.window.start().time() {
+            start if start > end => format!("the trace is empty, since the run ended at {end}, before --trace-from {start}"),
+            _ => format!("nothing {what}happened{place} in {part} run"),
+        });
         recorder.condition.as_ref().and_then(Condition::unknown_name).or(emptiness)
     }
 

@@ -16,7 +16,7 @@ use super::reconfiguring::{
 use super::resolve::{Miss, Site, refuse};
 use super::round::Editor;
 use super::settings::Settings;
-use crate::kernel::core::{Core, Flags};
+use crate::kernel::core::{Core, Flags, Subject};
 use crate::modelling::dispatch::Notice;
 use crate::{Cause, Error, Kinds, fail};
 
@@ -124,6 +124,12 @@ fn overrule(
         for (place, setting) in settings.values.iter_mut().enumerate() {
             if setting.pattern.accepts_member(name) && setting.pattern.matches(&core.structure.tree, node) {
                 if setting.pattern.fields.is_empty() {
+                    if place < first && wanted.iter().any(|(known, value)| known == name && *value != setting.value) {
+                        core.warn(Subject::OverriddenChange { setting: place }, &|core| {
+                            let (text, model) = (setting.text(), core.structure.tree.label(node));
+                            format!("`--set {text}` beats the new value that {model} would get from its parent")
+                        });
+                    }
                     wanted.retain(|(known, _)| known.split('.').next() != Some(name));
                 }
                 if place >= first || wanted.iter().any(|(known, _)| known == name) {

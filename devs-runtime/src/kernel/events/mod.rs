@@ -92,6 +92,10 @@ impl<K: Kinds> Events<K> {
         self.invalidate();
     }
 
+    pub fn next_request(&self) -> Tick {
+        self.timed_requests.first_tick()
+    }
+
     #[inline]
     pub fn has_request(&self, now: Tick) -> bool {
         self.timed_requests.first_tick() <= now
