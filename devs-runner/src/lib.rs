@@ -55,10 +55,10 @@ pub mod __private {
     pub use crate::single::options::{OPTIONS_VARIABLE, Options};
     #[cfg(feature = "full")]
     pub use crate::{
+        formats::changes::check_file as check_change_file,
         formats::chart::{
             AXIS, Axes, LETTER, Layer, Legend, Lettering, Page, Pen, Scale, axis_number, label, overlaps,
         },
-        formats::changes::check_file as check_change_file,
         formats::files::{open_text, warn_user},
         remote::{REMOTE, REMOTE_MARK, RESULTS_MARK, ROW_END, print_results, result_cells},
         run::flags::{SOURCES, assignment, own_files},

@@ -114,6 +114,7 @@ pub struct Coupling {
     pub to: Port,
     /// The coupled model, the place of the map in it, and the values of the loops around that.
     pub map: Option<Box<(ModelIndex, u16, Vec<usize>)>>,
+    pub delay: u64,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -134,8 +135,7 @@ pub struct ControlState {
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Pending {
-    /// The time, the port, and whether it is input to the top model.
-    pub messages: Vec<(u64, Port, bool)>,
+    pub messages: Vec<Message>,
     pub synchronised: Vec<Synchronised>,
     pub retained: Vec<Port>,
     pub timed_requests: Vec<(u64, Request)>,
@@ -146,6 +146,16 @@ pub struct Pending {
     /// The cause, the time and the requester of each refusal that has not been reported.
     pub refusals: Vec<(String, Option<f64>, Option<String>)>,
     pub is_stopping: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Message {
+    pub tick: u64,
+    pub to: Port,
+    /// It is input to the top model.
+    pub is_input: bool,
+    /// On a coupling with a delay: the rules that accept its sender, and that sender's path.
+    pub sender: Option<(Vec<u16>, String)>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -173,7 +183,7 @@ pub enum Operation {
     RemoveModel(Name),
     ReplaceModel { name: Name, model: Vec<Blueprint>, carry: bool, given: String },
     MoveModel { name: Name, to: String, new_name: Option<Name> },
-    AddCoupling(End, End),
+    AddCoupling(End, End, Option<f64>),
     RemoveCoupling(Option<End>, Option<End>),
     AddPort(AddedPort),
     RemovePort { name: String, is_input: bool },

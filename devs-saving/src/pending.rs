@@ -1,7 +1,7 @@
 //! Messages, requests and all else that waits between two steps.
 
-use devs_core::structure::{NodeId, PortId, Structure};
-use devs_runtime::__private::{Pending, SynchronisedValue};
+use devs_core::structure::{Address, NodeId, PortId, Sender, Structure};
+use devs_runtime::__private::{DelayedMessage, Pending, SynchronisedValue};
 use devs_runtime::{Error, ErrorKind, Kinds};
 
 use crate::structure::{Nodes, Numbering};
@@ -20,9 +20,10 @@ pub fn save<K: Kinds>(
     for &waking in pending.waking.iter().filter(|&&waking| structure.tree.holds(waking)) {
         saved.waking.push(numbering.model(waking.node));
     }
-    for (tick, to, is_input, message) in &pending.messages {
+    for (tick, DelayedMessage { to, is_input, sender, message }) in &pending.messages {
         writer.value(K::message_value(message));
-        saved.messages.push((*tick, port(*to), *is_input));
+        let sender = sender.as_ref().map(|it| (structure.filters.rules(it.rules).to_vec(), it.path.clone()));
+        saved.messages.push(image::Message { tick: *tick, to: port(to.port), is_input: *is_input, sender });
     }
     for SynchronisedValue { from: (sender_number, from), to, rules, value } in &pending.synchronised {
         writer.value(K::message_value(value));
@@ -70,15 +71,19 @@ fn refusal((cause, time, path): &(String, Option<f64>, Option<String>)) -> Error
 
 pub fn restore<K: Kinds>(
     saved: &image::Pending,
-    structure: &Structure,
+    structure: &mut Structure,
     nodes: &Nodes,
     reader: &mut Reader,
 ) -> Pending<K> {
+    let mut sender = |(rules, path)| Box::new(Sender { rules: structure.filters.intern(rules), path });
+    let senders = Vec::from_iter(saved.messages.iter().map(|it| it.sender.clone().map(&mut sender)));
+    let structure = &*structure;
     let port = |port| nodes.port(structure, port);
     let (mut messages, mut synchronised, mut retained) = (Vec::new(), Vec::new(), Vec::new());
     let mut message_at = |at| reader.message::<K>(structure.spec(port(at)).message);
-    for &(tick, to, is_input) in &saved.messages {
-        messages.push((tick, port(to), is_input, message_at(to)));
+    for (&image::Message { tick, to, is_input, .. }, sender) in saved.messages.iter().zip(senders) {
+        let (to, message) = (Address::of(structure, port(to)), message_at(to));
+        messages.push((tick, DelayedMessage { to, is_input, sender, message }));
     }
     for image::Synchronised { sender_number, from, to, rules } in &saved.synchronised {
         let from = (*sender_number, from.map(port));

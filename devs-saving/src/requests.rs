@@ -54,7 +54,9 @@ pub fn save<K: Kinds>(request: &mut Request<K>, writer: &mut Writer) -> image::R
                 let new_name = new_name.as_ref().map(save_name);
                 Saved::MoveModel { name: save_name(name), to: to.to_string(), new_name }
             }
-            Operation::AddCoupling { from, to } => Saved::AddCoupling(save_end(from), save_end(to)),
+            Operation::AddCoupling { from, to, delay } => {
+                Saved::AddCoupling(save_end(from), save_end(to), *delay)
+            }
             Operation::RemoveCoupling { from, to } => {
                 Saved::RemoveCoupling(from.as_ref().map(save_end), to.as_ref().map(save_end))
             }
@@ -151,7 +153,9 @@ pub fn restore<K: Kinds>(saved: &image::Request, restored: Restored, reader: &mu
                 let new_name = new_name.as_ref().map(name_of);
                 Operation::MoveModel { name: name_of(name), to: to.clone().into(), new_name }
             }
-            Saved::AddCoupling(from, to) => Operation::AddCoupling { from: end(from), to: end(to) },
+            Saved::AddCoupling(from, to, delay) => {
+                Operation::AddCoupling { from: end(from), to: end(to), delay: *delay }
+            }
             Saved::RemoveCoupling(from, to) => {
                 Operation::RemoveCoupling { from: from.as_ref().map(end), to: to.as_ref().map(end) }
             }

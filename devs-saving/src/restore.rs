@@ -94,7 +94,7 @@ fn fill<K: Kinds>(image: &Image, parts: &mut Parts<K>) -> Nodes {
             .for_each(|control| controls::restore(control, saved, &mut reader));
     }
     parts.finish_restoring(&nodes.0);
-    let pending = pending::restore(&image.pending, &parts.core.structure, &nodes, &mut reader);
+    let pending = pending::restore(&image.pending, &mut parts.core.structure, &nodes, &mut reader);
     parts.put_pending(pending);
     reader.finish();
     for (settings, saved) in parts.settings().into_iter().zip([&image.values, &image.choices]) {

@@ -131,6 +131,7 @@ fn couplings(structure: &Structure, numbering: &Numbering) -> Vec<image::Couplin
                     from: numbering.port(structure, from),
                     to: numbering.port(structure, to),
                     map: site.map(|it| Box::new((numbering.model(it.network), it.site, it.indexes.to_vec()))),
+                    delay: wiring.delay(coupling),
                 });
             }
         }
@@ -211,7 +212,7 @@ pub fn restore(structure: &mut Structure, saved: &image::Structure, kinds: &[u16
             model.name.map_or(Key::TOP, |(name, index)| keys[name as usize].at(index.unwrap_or(Key::PLAIN)));
         structure.tree.attach(node, Place { parent: nodes.model(model.parent), key });
     }
-    for image::Coupling { from, to, map } in &saved.couplings {
+    for image::Coupling { from, to, map, delay } in &saved.couplings {
         let [from, to] = [from, to].map(|port| nodes.port(structure, *port));
         let site = map.as_deref().map(|(network, site, indexes)| MapSite {
             network: nodes.model(*network),
@@ -222,7 +223,9 @@ pub fn restore(structure: &mut Structure, saved: &image::Structure, kinds: &[u16
             let [from, to] = [from, to].map(|port| structure.port_path(port));
             another_model(&format!("there `{from}` and `{to}` had one type"));
         }
-        structure.connect(from, to, site);
+        if let Some(coupling) = structure.connect(from, to, site) {
+            structure.wiring.set_delay(coupling, *delay);
+        }
     }
     nodes
 }

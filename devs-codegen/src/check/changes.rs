@@ -38,7 +38,10 @@ impl Checker<'_> {
                 }
                 self.single([name].into_iter().chain(&to.segments).chain(rename), scope);
             }
-            Operation::AddCoupling { from, to } => self.end_indexes([from, to], scope),
+            Operation::AddCoupling { from, to, delay } => {
+                self.end_indexes([from, to], scope);
+                delay.iter().for_each(|delay| self.time(delay, scope));
+            }
             Operation::RemoveCoupling { from, to } => self.end_indexes(from.iter().chain(to), scope),
             Operation::AddPort(port) => self.added_port(port, port_types),
             Operation::Select(order) => self.indexes(order, scope),

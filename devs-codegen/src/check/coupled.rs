@@ -74,11 +74,12 @@ impl<'a> Checker<'a> {
     }
 
     fn coupling(&mut self, id: usize, coupling: &Coupling, scope: &Scope) {
-        let Coupling { from, to, map, repeat, span } = coupling;
+        let Coupling { from, to, delay, map, repeat, span } = coupling;
         let mut wiring = scope.clone();
         wiring.hidden.push(("msg".to_owned(), ROUTING_BY_CONTENT));
         let scope = self.repeat(repeat, &wiring);
         self.end_indexes([from, to], &scope);
+        delay.iter().for_each(|delay| self.time(delay, &scope));
         self.optional(map, &scope.with(Meaning::Msg).without(Meaning::Elapsed));
         let source = self.end(id, from, Direction::Output, repeat.is_once());
         let sink = self.end(id, to, Direction::Input, repeat.is_once());

@@ -153,7 +153,9 @@ impl<'a> Checker<'a> {
         let symbols = self.symbols;
         let mut edges: Vec<Edge<Terminal, Hop>> = Vec::new();
         let mut entered = HashSet::new();
-        for coupling in coupled.couplings.iter().filter(|coupling| coupling.repeat.is_once()) {
+        for coupling in
+            coupled.couplings.iter().filter(|coupling| coupling.repeat.is_once() && coupling.delay.is_none())
+        {
             let from = self.sure_terminal(id, &coupling.from, Direction::Output);
             let to = self.sure_terminal(id, &coupling.to, Direction::Input);
             let (Some(from), Some(to)) = (from, to) else { continue };

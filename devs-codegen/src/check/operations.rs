@@ -65,7 +65,7 @@ impl<'a> Checker<'a> {
                 self.sought_component(name, setting);
                 self.absolute_path(to, setting);
             }
-            Operation::AddCoupling { from, to } => self.added_coupling(from, to, setting),
+            Operation::AddCoupling { from, to, .. } => self.added_coupling(from, to, setting),
             Operation::RemoveCoupling { from, to } => {
                 from.iter().for_each(|end| _ = self.sought_end(end, Direction::Output, setting));
                 to.iter().for_each(|end| _ = self.sought_end(end, Direction::Input, setting));

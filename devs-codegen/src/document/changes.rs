@@ -54,7 +54,9 @@ impl Action {
                 Operation::MoveModel { name, to, rename } => {
                     names.extend([name].into_iter().chain(&to.segments).chain(rename));
                 }
-                Operation::AddCoupling { from, to } => snippets.extend(from.indexes().chain(to.indexes())),
+                Operation::AddCoupling { from, to, delay } => {
+                    snippets.extend(from.indexes().chain(to.indexes()).chain(delay))
+                }
                 Operation::RemoveCoupling { from, to } => {
                     snippets.extend(from.iter().chain(to).flat_map(End::indexes));
                 }
@@ -102,6 +104,7 @@ pub(crate) enum Operation {
     AddCoupling {
         from: End,
         to: End,
+        delay: Option<Snippet>,
     },
     RemoveCoupling {
         from: Option<End>,

@@ -427,6 +427,7 @@ pub(crate) struct Coupling {
     pub span: Span,
     pub from: End,
     pub to: End,
+    pub delay: Option<Snippet>,
     pub map: Option<Snippet>,
     pub repeat: Repeat,
 }

@@ -77,7 +77,12 @@ impl Emitter<'_> {
                 let rename = rename.unwrap_or_else(|| "None".to_owned());
                 format!("move_model({}, {}, {rename})", name(old), self.path(to, "/", setting))
             }
-            Operation::AddCoupling { from, to } => format!("add_coupling({}, {})", end(from), end(to)),
+            Operation::AddCoupling { from, to, delay: None } => {
+                format!("add_coupling({}, {})", end(from), end(to))
+            }
+            Operation::AddCoupling { from, to, delay: Some(delay) } => {
+                format!("add_delayed_coupling({}, {}, {})", end(from), end(to), self.time(delay, setting))
+            }
             Operation::RemoveCoupling { from, to } => {
                 let method = match (from, to) {
                     (Some(_), None) => "remove_couplings_from",

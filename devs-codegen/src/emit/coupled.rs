@@ -174,7 +174,8 @@ impl Emitter<'_> {
         let (from, _) = self.end(id, &coupling.from, Direction::Output, setting);
         let (to, ty) = self.end(id, &coupling.to, Direction::Input, setting);
         let map = coupling.map.as_ref().map(|map| format!(" => |msg| {}", self.value(map, &ty, setting)));
-        self.code.line(format!("{from} -> {to}{},", map.unwrap_or_default()));
+        let delay = coupling.delay.as_ref().map(|delay| format!(" after {}", self.time(delay, setting)));
+        self.code.line(format!("{from} -> {to}{}{},", delay.unwrap_or_default(), map.unwrap_or_default()));
         (0..blocks).for_each(|_| self.code.close("},"));
     }
 

@@ -50,10 +50,15 @@ fn structure() -> Vec<Form> {
         element("set", "setting", "Gives a parameter of the new model the value of an expression.")
             .within("component addModel replaceModel")
             .with(&[required("name", Parameter), required("value", Code)]),
-        element("couple", "coupling", "A coupling. `map` translates `msg`.")
-            .within("coupled")
-            .with(&[required("from", Source), required("to", Sink), optional("map", Code).hint("unchanged")])
-            .with(&REPEAT),
+        element(
+            "couple",
+            "coupling",
+            "A coupling. `map` translates `msg`, and each message takes `delay` on its way.",
+        )
+        .within("coupled")
+        .with(&[required("from", Source), required("to", Sink), optional("map", Code).hint("unchanged")])
+        .with(&[optional("delay", Code).hint("none")])
+        .with(&REPEAT),
     ]
 }
 

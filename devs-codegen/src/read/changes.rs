@@ -70,6 +70,7 @@ fn operation(element: Element) -> (Repeat, Operation) {
         "addCoupling" => Operation::AddCoupling {
             from: element.end(element.required("from")),
             to: element.end(element.required("to")),
+            delay: element.snippet("delay"),
         },
         "removeCoupling" => {
             let end = |attribute| element.optional(attribute).map(|text| element.end(text));

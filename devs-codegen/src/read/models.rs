@@ -186,6 +186,7 @@ pub(super) fn coupled(element: Element) -> Model {
                     span: child.leaf().span(),
                     from: child.end(child.required("from")),
                     to: child.end(child.required("to")),
+                    delay: child.snippet("delay"),
                     map: child.snippet("map"),
                     repeat: child.repeat(),
                 }),

@@ -80,6 +80,7 @@ pub struct Component {
 pub struct Coupling {
     pub from: End,
     pub to: End,
+    pub delay: Option<String>,
     pub map: Option<String>,
     pub guard: Option<String>,
 }
@@ -309,6 +310,7 @@ fn coupling(coupling: &document::Coupling) -> Coupling {
     Coupling {
         from: end(&coupling.from),
         to: end(&coupling.to),
+        delay: code(&coupling.delay),
         map: code(&coupling.map),
         guard: code(&coupling.repeat.guard),
     }

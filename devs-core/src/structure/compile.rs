@@ -127,6 +127,11 @@ impl Structure {
             self.routes.scratch.extend([Hop::Map(map), Hop::Span(0)]);
             self.routes.scratch.len()
         });
+        if self.wiring.delay(coupling) > 0 {
+            self.routes.scratch.extend((rules != RuleSet::EMPTY).then_some(Hop::Control(rules)));
+            self.routes.scratch.push(Hop::Later(coupling));
+            return self.routes.close(mapped);
+        }
         let entry = self.routes.entry(to);
         let control = if entry.is_end() { self.control_hop(rules, to) } else { None };
         let (routes, wiring) = (&mut self.routes, &self.wiring);

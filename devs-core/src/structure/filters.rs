@@ -20,9 +20,19 @@ impl RuleSet {
     pub const EMPTY: Self = Self(0);
 }
 
+/// Where a message that waits behind a delay came from. That model may be gone when the rules see the message.
+#[derive(Clone)]
+pub struct Sender {
+    /// The rules that accept the start of the route.
+    pub rules: RuleSet,
+    pub path: String,
+}
+
 #[derive(Default)]
 pub struct Filters {
     pub all: Vec<Filter>,
+    /// While a message goes on from the end of a delayed coupling: that port, and the path of its sender.
+    pub resumed: Option<(PortId, String)>,
     sets: Vec<Vec<u16>>,
     interned: FxHashMap<Vec<u16>, RuleSet>,
     intersections: FxHashMap<(RuleSet, RuleSet), RuleSet>,
@@ -68,6 +78,20 @@ impl Structure {
     pub fn port_matches(&self, pattern: &Pattern, port: PortId) -> bool {
         pattern.accepts_member(&self.spec(port).name)
             && pattern.matches(&self.tree, self.wiring.port(port).owner)
+    }
+
+    /// The path of the port at which the route of the message that is being routed began.
+    pub fn source_path(&self, source: PortId) -> String {
+        match &self.filters.resumed {
+            Some((port, path)) if *port == source => path.clone(),
+            _ => self.port_path(source),
+        }
+    }
+
+    /// What a message from `source` must take along for `rules` to see it later.
+    #[inline]
+    pub fn sender(&self, rules: RuleSet, source: PortId) -> Option<Box<Sender>> {
+        (rules != RuleSet::EMPTY).then(|| Box::new(Sender { rules, path: self.source_path(source) }))
     }
 
     /// The rules that accept `port` as the start of a route, or as the end if routes end there.

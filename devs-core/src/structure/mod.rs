@@ -21,7 +21,7 @@ mod wiring;
 pub use address::Address;
 pub use arrays::size_arrays;
 pub use catalog::{Catalog, PortSpec};
-pub use filters::{Filter, Filters, RuleSet};
+pub use filters::{Filter, Filters, RuleSet, Sender};
 pub use limits::Limits;
 pub use node::{Identity, Key, Life, NodeId, Place};
 pub use routes::{Hop, ListId, Routes};
@@ -36,6 +36,7 @@ use rustc_hash::FxHashMap;
 use crate::Direction;
 use crate::info::{Extent, ModelInfo, PortRole};
 use crate::values::name::is_same_text;
+use crate::values::time::{Clock, Tick};
 
 pub struct Structure {
     pub catalog: Catalog,
@@ -44,6 +45,8 @@ pub struct Structure {
     pub routes: Routes,
     pub filters: Filters,
     pub limits: Limits,
+    /// For the delays of couplings.
+    pub clock: Clock,
     /// For each model with arrays of ports, how many ports it has, and where the arrays lie.
     arrays: FxHashMap<NodeId, (u16, Vec<(u16, Extent)>)>,
     /// Under classic semantics a component may not be wired to itself.
@@ -51,7 +54,7 @@ pub struct Structure {
 }
 
 impl Structure {
-    pub fn new(catalog: Catalog, classic: bool, limits: Limits) -> Self {
+    pub fn new(catalog: Catalog, classic: bool, limits: Limits, clock: Clock) -> Self {
         Self {
             catalog,
             tree: Tree::default(),
@@ -59,6 +62,7 @@ impl Structure {
             routes: Routes::default(),
             filters: Filters::default(),
             limits,
+            clock,
             arrays: FxHashMap::default(),
             classic,
         }
@@ -186,6 +190,12 @@ impl Structure {
             };
             format!("{reason}: `{}` to `{}`", self.port_path(from), self.port_path(to))
         })
+    }
+
+    /// The ticks of a coupling's delay, or why it cannot be one.
+    pub fn delay_ticks(&self, delay: f64) -> Result<Tick, String> {
+        let ticks = self.clock.after(0, delay).filter(|_| delay.is_finite() && delay >= 0.0);
+        ticks.ok_or_else(|| format!("the delay of a coupling must be a finite time, 0 or more, not {delay}"))
     }
 
     /// Makes a coupling, unless it is there already.

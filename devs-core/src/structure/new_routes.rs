@@ -8,6 +8,7 @@ use smallvec::SmallVec;
 
 use super::{CouplingId, Hop, Life, MapId, PortId, Side, Structure};
 use crate::info::PortRole;
+use crate::values::time::Tick;
 
 pub struct NewRoutes {
     /// The ports at which they start, by number and declaration.
@@ -22,6 +23,7 @@ pub struct RouteSegment {
     /// How many couplings lie before it.
     pub depth: usize,
     pub map: Option<MapId>,
+    pub delay: Tick,
     /// The atomic model's input, if the route ends here.
     pub end: Option<PortId>,
 }
@@ -101,7 +103,12 @@ impl NewRoutes {
                 continue;
             }
             let end = wiring.port(to).owner.slot().map(|_| to);
-            segments.push(RouteSegment { depth, map: wiring.map_of(coupling), end });
+            segments.push(RouteSegment {
+                depth,
+                map: wiring.map_of(coupling),
+                delay: wiring.delay(coupling),
+                end,
+            });
             if end.is_none() {
                 branch_out(&mut pending, to, is_new, depth + 1);
             }

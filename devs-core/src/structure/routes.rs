@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::compile::Walk;
 use super::patch::{Edit, Patch};
-use super::{MapId, PortId, RuleSet, Side, Wiring};
+use super::{CouplingId, MapId, PortId, RuleSet, Side, Wiring};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ListId(u32);
@@ -31,9 +31,11 @@ pub enum Hop {
     /// Translates the message for the hops that the following `Span` counts.
     Map(MapId),
     Span(u32),
-    /// Applies rules on the way to the following `End`.
+    /// Applies rules on the way to the following `End`, or keeps them for after the following `Later`.
     Control(RuleSet),
     End(PortId),
+    /// Queues the message at the far end of a coupling with a delay. It goes on from there when it is due.
+    Later(CouplingId),
     /// Keeps the message for routes that are added later.
     Retain(u32),
     /// Shows the message to the observer.

@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::{CouplingId, MapSite, NodeId, PortId, Structure};
 use crate::fail;
 use crate::info::ComponentInfo;
+use crate::values::time::Tick;
 
 /// Which instances of a component field, or which ports of an array, an end means.
 #[derive(Clone, Copy, Hash)]
@@ -31,6 +32,8 @@ pub struct Wires<'a> {
     /// Collects the couplings, where they must be synchronised.
     pub made: Option<&'a mut Vec<CouplingId>>,
     pub now: f64,
+    /// That of the couplings that the next call makes.
+    pub delay: Tick,
     /// If this is given, the couplings are only hashed into it.
     pub digest: Option<&'a mut dyn Hasher>,
 }
@@ -44,6 +47,11 @@ impl Wires<'_> {
         self.fields[field].len()
     }
 
+    /// Gives a delay to the couplings that the next call makes.
+    pub fn delay(&mut self, delay: f64) {
+        self.delay = self.structure.delay_ticks(delay).unwrap_or_else(|cause| fail(cause));
+    }
+
     /// As [`couple`](Self::couple), where a port may be of an array. `elements` pick among their ports.
     pub fn couple_arrays(
         &mut self,
@@ -53,8 +61,9 @@ impl Wires<'_> {
         elements: (Pick, Pick),
         map: Option<(u16, &[usize])>,
     ) {
+        let delay = std::mem::take(&mut self.delay);
         if let Some(digest) = &mut self.digest {
-            return (from, to, ports, elements, map).hash(digest);
+            return (from, to, ports, elements, map, delay).hash(digest);
         }
         let (targets, sources) =
             (self.elements(to, ports.1, elements.1), self.elements(from, ports.0, elements.0));
@@ -68,7 +77,7 @@ impl Wires<'_> {
                     site,
                     indexes: indexes.into(),
                 });
-                self.connect(source, target, site);
+                self.connect(source, target, site, delay);
             }
         }
     }
@@ -95,8 +104,9 @@ impl Wires<'_> {
 
     /// Couples every instance at one end to every instance at the other.
     pub fn couple(&mut self, from: WireEnd, to: WireEnd, ports: (u16, u16), map: Option<(u16, &[usize])>) {
+        let delay = std::mem::take(&mut self.delay);
         if let Some(digest) = &mut self.digest {
-            return (from, to, ports, map).hash(digest);
+            return (from, to, ports, map, delay).hash(digest);
         }
         let (targets, sources) = (self.places(to), self.places(from));
         if let Err(cause) = self.structure.check_coupling_limit(sources.len().saturating_mul(targets.len())) {
@@ -110,12 +120,12 @@ impl Wires<'_> {
                     site,
                     indexes: indexes.into(),
                 });
-                self.connect(source, self.port(to, target, ports.1), site);
+                self.connect(source, self.port(to, target, ports.1), site, delay);
             }
         }
     }
 
-    fn connect(&mut self, from: PortId, to: PortId, map: Option<MapSite>) {
+    fn connect(&mut self, from: PortId, to: PortId, map: Option<MapSite>, delay: Tick) {
         let structure = &mut *self.structure;
         if let Some(reason) = structure.forbids(self.network, from, to) {
             fail(reason);
@@ -130,6 +140,7 @@ impl Wires<'_> {
                 structure.port_path(to)
             ))
         };
+        structure.wiring.set_delay(coupling, delay);
         if let Some(made) = &mut self.made {
             made.push(coupling);
         }

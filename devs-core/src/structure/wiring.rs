@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::NodeId;
+use crate::values::time::Tick;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct PortId(u32);
@@ -80,6 +81,7 @@ struct Coupling {
 const HASH_INDEXED: u8 = 1;
 const LINKED: u8 = 2;
 const MAPPED: u8 = 4;
+const DELAYED: u8 = 8;
 
 /// A coupling is found among the first few at one of its ends, or else it is in a hash table.
 const FEW: usize = 8;
@@ -105,6 +107,8 @@ pub struct Wiring {
     couplings: Vec<Coupling>,
     /// For each coupling; apart from it, since a byte there would cost four.
     tags: Vec<u8>,
+    /// For each coupling up to the last that has a delay.
+    delays: Vec<Tick>,
     maps: Vec<MapSite>,
     map_ids: FxHashMap<CouplingId, MapId>,
     hash_indexed: FxHashMap<[PortId; 2], CouplingId>,
@@ -187,6 +191,25 @@ impl Wiring {
     #[inline]
     pub fn map(&self, map: MapId) -> &MapSite {
         &self.maps[map.0 as usize]
+    }
+
+    #[inline]
+    pub fn delay(&self, coupling: CouplingId) -> Tick {
+        if self.tag(coupling) & DELAYED != 0 { self.delays[coupling.0 as usize] } else { 0 }
+    }
+
+    /// For a coupling that has just been made.
+    pub fn set_delay(&mut self, coupling: CouplingId, delay: Tick) {
+        if delay > 0 {
+            let place = coupling.0 as usize;
+            self.delays.resize(self.delays.len().max(place + 1), 0);
+            (self.delays[place], self.tags[place]) = (delay, self.tags[place] | DELAYED);
+        }
+    }
+
+    /// Whether a coupling has ever had a delay.
+    pub fn has_delays(&self) -> bool {
+        !self.delays.is_empty()
     }
 
     pub fn is_linked(&self, coupling: CouplingId) -> bool {

@@ -56,8 +56,16 @@ pub fn operations(value: Value) -> [Form; 11] {
             "Moves a model, with its state, into the coupled model at the path `to`.",
         )
         .with(&[name, required("to", Models), rare("as", Arrival)]),
-        element("addCoupling", "add coupling", "Makes a coupling, unless it is there.")
-            .with(&[required("from", Source), required("to", Sink)]),
+        element(
+            "addCoupling",
+            "add coupling",
+            "Makes a coupling, unless it is there. Each message takes `delay` on its way.",
+        )
+        .with(&[
+            required("from", Source),
+            required("to", Sink),
+            optional("delay", value).hint("none"),
+        ]),
         element(
             "removeCoupling",
             "remove coupling",

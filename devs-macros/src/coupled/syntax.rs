@@ -6,6 +6,8 @@ use syn::ext::IdentExt;
 use syn::parse::{Parse, ParseStream};
 use syn::{Expr, Ident, Token};
 
+syn::custom_keyword!(after);
+
 pub enum Statement {
     Coupling(Box<Coupling>),
     For { variable: Ident, range: Box<Expr>, body: Block },
@@ -18,6 +20,7 @@ pub struct Block(pub Vec<Statement>);
 pub struct Coupling {
     pub from: End,
     pub to: End,
+    pub delay: Option<Expr>,
     pub map: Option<Expr>,
 }
 
@@ -108,8 +111,9 @@ impl Parse for Statement {
         let from = input.parse()?;
         input.parse::<Token![->]>()?;
         let to = input.parse()?;
+        let delay = input.parse::<Option<after>>()?.map(|_| input.parse()).transpose()?;
         let map = input.parse::<Option<Token![=>]>>()?.map(|_| input.parse()).transpose()?;
-        Ok(Self::Coupling(Box::new(Coupling { from, to, map })))
+        Ok(Self::Coupling(Box::new(Coupling { from, to, delay, map })))
     }
 }
 

@@ -60,7 +60,12 @@ impl<'a> Wiring<'a> {
                     self.errors.report(coupling.extent(), "this coupling is written twice");
                     continue;
                 }
-                Statement::Coupling(coupling) => self.coupling(coupling).unwrap_or_default(),
+                Statement::Coupling(coupling) => {
+                    let delay = coupling.delay.as_ref().map(|delay| self.expression(delay));
+                    let delay = delay.map(|delay| quote!(let __delay: f64 = #delay; __wires.delay(__delay);));
+                    let coupling = self.coupling(coupling);
+                    quote!(#delay #coupling)
+                }
                 Statement::For { variable, range, body } => {
                     let indexes = self.indexes(range);
                     self.loop_variables.push(variable.clone());
@@ -244,7 +249,9 @@ impl<'a> Wiring<'a> {
         let (mut couplings, mut assertions) = (Vec::new(), Vec::new());
         for statement in &block.0 {
             let Statement::Coupling(coupling) = statement else { continue };
-            let Some((from_field, to_field)) = single(&coupling.from).zip(single(&coupling.to)) else {
+            let Some((from_field, to_field)) =
+                single(&coupling.from).zip(single(&coupling.to)).filter(|_| coupling.delay.is_none())
+            else {
                 continue;
             };
             let (source, target) = (&self.components[from_field], &self.components[to_field]);

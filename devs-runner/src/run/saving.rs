@@ -46,7 +46,9 @@ pub fn position(saved: &SavedRun) -> Position {
 pub fn why_over(run: &mut dyn Run) -> Option<String> {
     let now = run.now();
     let end = run.end_time().filter(|end| *end < now || *end == now && run.next_time() != Some(now))?;
-    Some(format!("the run was saved at time {now} and ends at {end}, so nothing happens; give a later --until"))
+    Some(format!(
+        "the run was saved at time {now} and ends at {end}, so nothing happens; give a later --until"
+    ))
 }
 
 fn changes(saved: &SavedRun) -> Vec<TextFile> {

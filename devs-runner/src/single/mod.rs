@@ -99,7 +99,8 @@ pub fn perform(model: &dyn Model, outline: &Outline, options: &Options, files: F
     #[cfg(feature = "full")]
     {
         saver.iter().try_for_each(|saver| saver.check(&mut *run))?;
-        if let Some(cause) = settings.restored.as_ref().and_then(|_| crate::run::saving::why_over(&mut *run)) {
+        if let Some(cause) = settings.restored.as_ref().and_then(|_| crate::run::saving::why_over(&mut *run))
+        {
             note(format_args!("warning: {cause}"));
         }
     }

@@ -46,9 +46,16 @@ impl Baseline {
         for case in (0..plan.cases()).filter(is_baseline) {
             if baselines.insert(rest(case), case).is_some() {
                 let is_its_own = |range: &std::ops::Range<usize>| range.contains(&columns[0].0);
-                let advice = match plan.factors().any(|(factor, range)| factor.is_sample && is_its_own(&range)) {
-                    true => "those of a Latin hypercube differ in every name, so none is a baseline for the others",
-                    false if names.contains(&LABEL) => "pick one row by a label that only it has, as in `case=LABEL`",
+                let advice = match plan
+                    .factors()
+                    .any(|(factor, range)| factor.is_sample && is_its_own(&range))
+                {
+                    true => {
+                        "those of a Latin hypercube differ in every name, so none is a baseline for the others"
+                    }
+                    false if names.contains(&LABEL) => {
+                        "pick one row by a label that only it has, as in `case=LABEL`"
+                    }
                     false => "name more columns, or label the rows under `case`",
                 };
                 return Err(refuse(format!("several cases have that; {advice}")));
@@ -56,8 +63,10 @@ impl Baseline {
         }
         if baselines.is_empty() {
             let (column, value) = columns[0];
-            let known = BTreeSet::from_iter((0..plan.cases().min(1000)).map(|case| plan.values(case)[column]));
-            let listed = abridged(&Vec::from_iter(known.iter().copied().filter(|it| !it.is_empty())).join(", "), 200);
+            let known =
+                BTreeSet::from_iter((0..plan.cases().min(1000)).map(|case| plan.values(case)[column]));
+            let listed =
+                abridged(&Vec::from_iter(known.iter().copied().filter(|it| !it.is_empty())).join(", "), 200);
             let advice = Some(hint(value, known)).filter(|hint| !hint.is_empty());
             let advice = advice.unwrap_or_else(|| format!("; `{}` has the values {listed}", names[column]));
             return Err(refuse(format!("no case has that{advice}")));

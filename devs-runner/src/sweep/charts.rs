@@ -245,7 +245,11 @@ fn histogram(results: &Results, series: &[Series], chart: &mut Chart) {
     if skipped > 0 {
         let mut shares = [least, most].map(|share| format!("{}%", axis_number(100.0 * share, 3))).to_vec();
         shares.dedup();
-        chart.caption += &format!(" The first bin, below {}, is not drawn: it holds {}.", axis_number(edge(1), 6), shares.join(" to "));
+        chart.caption += &format!(
+            " The first bin, below {}, is not drawn: it holds {}.",
+            axis_number(edge(1), 6),
+            shares.join(" to ")
+        );
     }
     if beyond > 1e-9 {
         chart.caption += &format!(" Up to {}% lie beyond the right edge.", axis_number(100.0 * beyond, 2));

@@ -13,8 +13,11 @@ use crate::process::failure::note;
 pub fn warn_of_replaced_settings(plan: &Plan, arguments: &[OsString]) {
     for (name, value) in plan.settings.values.iter().filter(|(name, _)| plan.always_varies(name)) {
         let setting = format!("{name}={value}");
-        if arguments.iter().any(|argument| argument.to_string_lossy().trim_start_matches("--set=") == setting) {
-            note(format_args!("warning: `--set {setting}` has no effect, since each case gives `{name}` its own value"));
+        if arguments.iter().any(|argument| argument.to_string_lossy().trim_start_matches("--set=") == setting)
+        {
+            note(format_args!(
+                "warning: `--set {setting}` has no effect, since each case gives `{name}` its own value"
+            ));
         }
     }
 }
@@ -25,7 +28,9 @@ pub fn warnings(results: &Results) -> Vec<String> {
     let is_other = |(name, _): &(String, String)| name.contains('.') && !plan.always_varies(name);
     let cause = match plan.settings.restored {
         Some(_) => "a --set on a component beats what its parent gives it, and so does one in the saved run",
-        None if plan.settings.values.iter().any(is_other) => "a --set on a component beats what its parent gives it",
+        None if plan.settings.values.iter().any(is_other) => {
+            "a --set on a component beats what its parent gives it"
+        }
         None => return Vec::new(),
     };
     let is_idle = |columns: &[usize]| {

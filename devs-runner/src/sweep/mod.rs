@@ -10,8 +10,8 @@ mod charts;
 mod factors;
 mod figure;
 mod flags;
-mod idle;
 pub mod fuzzing;
+mod idle;
 #[cfg(feature = "python")]
 mod in_turn;
 mod journal;

@@ -40,12 +40,14 @@ impl std::fmt::Display for Precision {
 }
 
 fn means(results: &Results) -> impl Iterator<Item = f64> {
-    let of_case = move |case| (0..results.columns.len()).map(move |column| results.summary(case, column).tally.mean());
+    let of_case =
+        move |case| (0..results.columns.len()).map(move |column| results.summary(case, column).tally.mean());
     (0..results.plan.cases()).flat_map(of_case).filter(|mean| mean.is_finite())
 }
 
 pub fn why_unchecked(results: &Results) -> Option<String> {
-    let cause = "--precision has nothing to check, since no measure is a number; measure a figure such as `.mean`";
+    let cause =
+        "--precision has nothing to check, since no measure is a number; measure a figure such as `.mean`";
     means(results).next().is_none().then(|| cause.to_owned())
 }
 
@@ -55,7 +57,9 @@ impl Precision {
         let Self::Absolute(width @ 1.0..) = self else { return None };
         let largest = means(results).map(f64::abs).reduce(f64::max)?;
         (width > largest / 2.0).then(|| {
-            format!("--precision {width} is absolute, and more than half of every mean; did you mean `{width}%`?")
+            format!(
+                "--precision {width} is absolute, and more than half of every mean; did you mean `{width}%`?"
+            )
         })
     }
 

@@ -133,7 +133,8 @@ fn summary(results: &Results) -> String {
     let (columns, of) =
         (shown_columns(results), if plan.division.batches.is_some() { " over its batches" } else { "" });
     if columns.is_empty() {
-        return html + "<p class=\"note\">No measure is a number. Measure a figure of the statistic too, such as its <code>.mean</code>.</p>\n";
+        return html
+            + "<p class=\"note\">No measure is a number. Measure a figure of the statistic too, such as its <code>.mean</code>.</p>\n";
     } else if results.sample_size().0 > 1 {
         let _ = writeln!(
             html,

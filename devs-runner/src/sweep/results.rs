@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 
 use super::baseline::Baseline;
-use super::precision::Precision;
 use super::journal::Record;
 use super::plan::Plan;
+use super::precision::Precision;
 use super::unmatched::Unmatched;
 use crate::analysis::histogram::Mass;
 use crate::analysis::steady_state::{clear_correlation, correlation_warning};

@@ -66,7 +66,8 @@ impl Course {
 
     /// The greater, the more it needs a look: by when it settles, and else by how far it moves.
     fn urgency(&self) -> (f64, f64) {
-        let [first, last] = [self.points.first(), self.points.last()].map(|point| point.map_or(0.0, |it| it.y));
+        let [first, last] =
+            [self.points.first(), self.points.last()].map(|point| point.map_or(0.0, |it| it.y));
         (self.settled.unwrap_or(f64::INFINITY), (last - first).abs())
     }
 }
@@ -78,9 +79,12 @@ fn finding(results: &Results, cases: &[usize], seeds: &str, measure: &str) -> Op
     let suggestion = courses.iter().find_map(|course| course.settled);
     let unsettled = courses.iter().take_while(|course| course.settled.is_none());
     let unsettled = unsettled.map(|course| plan.case_label(course.case)).collect();
-    let mut caption =
-        format!("The mean of {seeds} in each of {INTERVALS} intervals, as a moving average of {}.", 2 * WINDOW + 1);
-    if measure.rsplit('.').any(|field| quantile_share(&[field]).is_some() || ["min", "max"].contains(&field)) {
+    let mut caption = format!(
+        "The mean of {seeds} in each of {INTERVALS} intervals, as a moving average of {}.",
+        2 * WINDOW + 1
+    );
+    if measure.rsplit('.').any(|field| quantile_share(&[field]).is_some() || ["min", "max"].contains(&field))
+    {
         caption += " Each interval has its own extremes and percentiles, so the level differs from that of a whole run.";
     }
     if courses.len() > MOST_CURVES {
@@ -123,7 +127,10 @@ pub fn findings(results: &Results) -> Vec<Finding> {
     let names = Vec::from_iter(results.columns.iter().take(100).map(|column| column.name.as_str()));
     // A whole statistic stands for its mean.
     let distinct = names.iter().filter(|name| !names.contains(&format!("{name}.mean").as_str()));
-    distinct.filter_map(|name| finding(results, &cases, &counted(seeds, "seed"), name)).take(MOST_CHARTS).collect()
+    distinct
+        .filter_map(|name| finding(results, &cases, &counted(seeds, "seed"), name))
+        .take(MOST_CHARTS)
+        .collect()
 }
 
 /// The findings in a few sentences.
@@ -137,8 +144,14 @@ pub fn verdict(results: &Results, findings: &[Finding]) -> String {
         sentences.push(format!("MSER suggests a warm-up of {}, for `{name}`.", axis_number(time, 6)));
         if plan.replications < STEADY_SEEDS {
             sentences.push(format!("With fewer than {STEADY_SEEDS} seeds, that is largely chance."));
-        } else if plan.division.warm_up.is_some_and(|given| (f64::MIN_POSITIVE..time).contains(&given.to_f64())) {
-            sentences.push("If the Welch plot still rises after your warm-up, sweep again with this one.".to_owned());
+        } else if plan
+            .division
+            .warm_up
+            .is_some_and(|given| (f64::MIN_POSITIVE..time).contains(&given.to_f64()))
+        {
+            sentences.push(
+                "If the Welch plot still rises after your warm-up, sweep again with this one.".to_owned(),
+            );
         }
     }
     if let Some((name, [case, others @ ..])) =

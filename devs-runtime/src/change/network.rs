@@ -121,6 +121,11 @@ impl<'a> Network<'a> {
 
     /// Its couplings: from its own inputs, then from each component, each port's in the order of making.
     pub fn couplings(&self) -> Vec<(End, End)> {
+        self.couplings_with_delays().into_iter().map(|(from, to, _)| (from, to)).collect()
+    }
+
+    /// The same, each with its delay.
+    pub fn couplings_with_delays(&self) -> Vec<(End, End, f64)> {
         let Some((structure, network)) = self.0 else { return Vec::new() };
         let wiring = &structure.wiring;
         let end = |port| {
@@ -135,7 +140,10 @@ impl<'a> Network<'a> {
             .filter(|&port| structure.outer_side(port) == Side::From);
         let couplings = inputs.chain(outputs).flat_map(|port| wiring.couplings(port, Side::From));
         couplings
-            .map(|coupling| (end(wiring.end(coupling, Side::From)), end(wiring.end(coupling, Side::To))))
+            .map(|coupling| {
+                let [from, to] = [Side::From, Side::To].map(|side| end(wiring.end(coupling, side)));
+                (from, to, structure.clock.time(wiring.delay(coupling)))
+            })
             .collect()
     }
 }

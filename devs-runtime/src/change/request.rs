@@ -71,6 +71,7 @@ pub enum Operation<K: Kinds> {
     AddCoupling {
         from: End,
         to: End,
+        delay: Option<f64>,
     },
     RemoveCoupling {
         from: Option<End>,
@@ -243,7 +244,13 @@ impl<K: Kinds> Request<K> {
     /// Couples two ports by name, unless they are coupled already.
     #[inline]
     pub fn add_coupling(&mut self, from: impl Into<End>, to: impl Into<End>) {
-        self.push_with(|| Operation::AddCoupling { from: from.into(), to: to.into() });
+        self.push_with(|| Operation::AddCoupling { from: from.into(), to: to.into(), delay: None });
+    }
+
+    /// Couples two ports so that each message takes `delay` on its way. The request is refused if they are
+    /// coupled already with another delay.
+    pub fn add_delayed_coupling(&mut self, from: impl Into<End>, to: impl Into<End>, delay: f64) {
+        self.push_with(|| Operation::AddCoupling { from: from.into(), to: to.into(), delay: Some(delay) });
     }
 
     /// Removes a coupling by name, if it is there.
@@ -307,7 +314,7 @@ impl<K: Kinds> fmt::Display for Operation<K> {
             Self::MoveModel { name, to, new_name: Some(new_name) } => {
                 write!(f, "moveModel {name} to {to} as {new_name}")
             }
-            Self::AddCoupling { from, to } => write!(f, "addCoupling from {from} to {to}"),
+            Self::AddCoupling { from, to, .. } => write!(f, "addCoupling from {from} to {to}"),
             Self::RemoveCoupling { from, to } => {
                 f.write_str("removeCoupling")?;
                 from.iter().try_for_each(|from| write!(f, " from {from}"))?;

@@ -25,6 +25,7 @@ use devs_core::errors::failure::guard;
 use devs_core::structure::PortId;
 use devs_core::values::given_time::GivenTime;
 use devs_core::values::time::Tick;
+pub use events::DelayedMessage;
 use events::Events;
 use exec::{Exec, Executor};
 use external::External;

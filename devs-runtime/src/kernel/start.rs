@@ -96,6 +96,6 @@ impl Options {
     ) -> Result<Structure, Error> {
         let catalog =
             Catalog::new(models, messages).map_err(|cause| Error::new(ErrorKind::Structure, cause))?;
-        Ok(Structure::new(catalog, self.is_classic, Limits::for_models(self.max_models)))
+        Ok(Structure::new(catalog, self.is_classic, Limits::for_models(self.max_models), self.clock()?))
     }
 }

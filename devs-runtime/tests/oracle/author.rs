@@ -48,7 +48,12 @@ impl Author {
             || (may_cycle && !is_forward && !self.dice.one_in(12))
             || plan.wires.iter().any(|wire| (wire.from, wire.to) == (from, to));
         if !is_barred {
-            plan.wires.push(Wire { from, to, is_mapped: self.dice.one_in(4) });
+            plan.wires.push(Wire {
+                from,
+                to,
+                is_mapped: self.dice.one_in(4),
+                delay: self.dice.delay().unwrap_or(0.0),
+            });
         }
     }
 
@@ -157,7 +162,7 @@ impl Author {
         for from in &names {
             let inputs = names.iter().filter(|to| *to != from).map(|to| format!("{to}.n"));
             let targets = inputs.chain(["m".to_owned()]).filter(|_| !self.dice.one_in(3));
-            operations.extend(targets.map(|to| Operation::AddCoupling(format!("{from}.m"), to)));
+            operations.extend(targets.map(|to| Operation::AddCoupling(format!("{from}.m"), to, None)));
         }
         Call::Apply(Change { actions: vec![(Address::Parent, operations)], waits_for_timeout: false })
     }

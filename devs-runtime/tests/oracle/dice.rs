@@ -34,6 +34,11 @@ impl Dice {
     }
 
     /// A message: short enough to read in a report, and to fit a narrow port.
+    /// That of a coupling, if it has one.
+    pub fn delay(&mut self) -> Option<f64> {
+        self.one_in(6).then(|| self.pick(&[0.0, 0.1, 0.5, 1.0, 1.0, 2.0]))
+    }
+
     pub fn value(&mut self) -> u64 {
         self.word() % 100_000
     }

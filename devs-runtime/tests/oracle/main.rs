@@ -124,6 +124,7 @@ fn check(features: Features, seeds: u64, required: &[&[&str]]) {
 const ROUTING: &[&str] = &[
     "map",
     "two routes",
+    "delayed coupling",
     "wide fan-in",
     "wide at both ends",
     "wide atomic port",
@@ -197,7 +198,12 @@ const ACTIONS: &[&str] = &[
     "no target",
     "many targets",
 ];
-const CONTROLLED_CHANGES: &[&str] = &["controlled synchronisation", "lost on its way"];
+const CONTROLLED_CHANGES: &[&str] = &[
+    "controlled synchronisation",
+    "lost on its way",
+    "controlled delayed coupling",
+    "delayed synchronisation",
+];
 
 #[test]
 fn parallel_devs() {

@@ -211,28 +211,28 @@ macro_rules! declare_net {
         #[coupled(for k in 0..self.plan.wires.len() {
             $($(if self.joins(k, ["self", stringify!($input), stringify!($entry), stringify!($entry_port)]) {
                 if self.is_mapped(k) {
-                    self.$input -> $entry[self.target(k)].$entry_port => |value| translate(value, k, now)
+                    self.$input -> $entry[self.target(k)].$entry_port after self.plan.wires[k].delay => |value| translate(value, k, now)
                 } else {
-                    self.$input -> $entry[self.target(k)].$entry_port
+                    self.$input -> $entry[self.target(k)].$entry_port after self.plan.wires[k].delay
                 }
             })*)*
             $(if self.leaves(k, stringify!($from), stringify!($from_port)) {
                 $(if self.enters(k, stringify!($to), stringify!($to_port)) {
                     if self.is_mapped(k) {
-                        $from[self.source(k)].$from_port -> $to[self.target(k)].$to_port
+                        $from[self.source(k)].$from_port -> $to[self.target(k)].$to_port after self.plan.wires[k].delay
                             => |value| translate(value, k, now)
                     } else {
-                        $from[self.source(k)].$from_port -> $to[self.target(k)].$to_port
+                        $from[self.source(k)].$from_port -> $to[self.target(k)].$to_port after self.plan.wires[k].delay
                     }
                 })*
                 if self.enters(k, "self", "x") && self.is_mapped(k) {
-                    $from[self.source(k)].$from_port -> self.x => |value| translate(value, k, now)
+                    $from[self.source(k)].$from_port -> self.x after self.plan.wires[k].delay => |value| translate(value, k, now)
                 } else if self.enters(k, "self", "x") {
-                    $from[self.source(k)].$from_port -> self.x
+                    $from[self.source(k)].$from_port -> self.x after self.plan.wires[k].delay
                 } else if self.enters(k, "self", "y") && self.is_mapped(k) {
-                    $from[self.source(k)].$from_port -> self.y => |value| translate(value, k, now)
+                    $from[self.source(k)].$from_port -> self.y after self.plan.wires[k].delay => |value| translate(value, k, now)
                 } else if self.enters(k, "self", "y") {
-                    $from[self.source(k)].$from_port -> self.y
+                    $from[self.source(k)].$from_port -> self.y after self.plan.wires[k].delay
                 }
             })*
         })]

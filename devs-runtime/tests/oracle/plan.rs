@@ -57,6 +57,7 @@ pub struct Wire {
     pub from: WireEnd,
     pub to: WireEnd,
     pub is_mapped: bool,
+    pub delay: f64,
 }
 
 /// The map of a net's wire at `position`. Two of them do not commute.
@@ -84,7 +85,7 @@ pub enum Operation {
         to: String,
         new_name: Option<String>,
     },
-    AddCoupling(String, String),
+    AddCoupling(String, String, Option<f64>),
     RemoveCoupling(String, String),
     RemoveCouplingsFrom(String),
     RemoveCouplingsTo(String),

@@ -88,7 +88,7 @@ impl Author {
             22 if self.dice.one_in(4) => Operation::Clear,
             23 if !network.children.is_empty() => Operation::Select(self.order(network)),
             24..=26 => Operation::SetParameter(self.component(network), self.dice.value()),
-            _ => Operation::AddCoupling(from, to),
+            _ => Operation::AddCoupling(from, to, self.dice.delay()),
         }
     }
 

@@ -136,6 +136,7 @@ fn wires(model: &Model, graph: &BlockGraph) -> Vec<Wire> {
             notes.push(parts.collect::<Vec<_>>().join(" "));
         }
         notes.extend(coupling.guard.as_ref().map(|guard| format!("if {}", abridged(guard))));
+        notes.extend(coupling.delay.as_ref().map(|delay| format!("after {}", abridged(delay))));
         notes.extend(coupling.map.as_ref().map(|_| "map".to_owned()));
         let (from, to) = (terminal(&coupling.from, true)?, terminal(&coupling.to, false)?);
         Some(Wire { from, to, label: notes.join(", "), number })

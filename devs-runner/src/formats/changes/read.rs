@@ -57,7 +57,8 @@ pub fn check_file(path: &Path) -> Result<(), ChangeFileError> {
         }
         element.children().into_iter().for_each(walk);
     }
-    let file = crate::formats::files::read(path).map_err(|failure| ChangeFileError(vec![failure.into_message()]))?;
+    let file =
+        crate::formats::files::read(path).map_err(|failure| ChangeFileError(vec![failure.into_message()]))?;
     let (xml, name) = (&file.text, &file.name);
     let document =
         devs_files::parse_xml(xml).map_err(|fault| ChangeFileError(vec![fault.remark(xml).at(name)]))?;
@@ -67,7 +68,8 @@ pub fn check_file(path: &Path) -> Result<(), ChangeFileError> {
 }
 
 fn time(change: Element) -> Option<Decimal> {
-    change.parsed("at", "a time, 0 or more", |text| text.parse().ok().filter(|time| *time != Decimal::INFINITY))
+    change
+        .parsed("at", "a time, 0 or more", |text| text.parse().ok().filter(|time| *time != Decimal::INFINITY))
 }
 
 fn changes<K: Kinds>(root: Element) -> Option<Vec<(Decimal, Request<K>)>> {
@@ -143,7 +145,13 @@ fn operation<K: Kinds>(element: Element) -> Option<Operation<K>> {
             let (name, to) = name().zip(element.required("to"))?;
             Operation::MoveModel { name, to: to.into(), new_name: element.optional("as").map(Name::from) }
         }
-        "addCoupling" => end("from").zip(end("to")).map(|(from, to)| Operation::AddCoupling { from, to })?,
+        "addCoupling" => {
+            let time = |text: &str| text.parse().ok().filter(|delay| (0.0..f64::INFINITY).contains(delay));
+            let delay = element
+                .optional("delay")
+                .and_then(|_| element.parsed("delay", "a finite time, 0 or more", time));
+            end("from").zip(end("to")).map(|(from, to)| Operation::AddCoupling { from, to, delay })?
+        }
         "removeCoupling" => match (element.optional("from"), element.optional("to")) {
             (None, None) => return element.report("`<removeCoupling>` needs `from`, `to` or both"),
             (from, to) => Operation::RemoveCoupling { from: from.map(End::from), to: to.map(End::from) },

@@ -77,8 +77,10 @@ impl Writer {
                     ]),
                 );
             }
-            Operation::AddCoupling { from, to } => {
-                self.empty("addCoupling", &[("from", from.to_string()), ("to", to.to_string())])
+            Operation::AddCoupling { from, to, delay } => {
+                let mut attributes = vec![("from", from.to_string()), ("to", to.to_string())];
+                attributes.extend(delay.map(|delay| ("delay", delay.to_string())));
+                self.empty("addCoupling", &attributes)
             }
             Operation::RemoveCoupling { from, to } => {
                 self.empty(

@@ -75,7 +75,9 @@ mod tests {
             .map(|name| quantile_share(&Vec::from_iter(name.split('.'))).unwrap().unwrap());
         assert_eq!(shares, [0.05, 0.05, 0.8, 0.975, 0.975, 0.025, 0.025, 0.0, 1.0, 0.999]);
         for name in ["p0.95", "p101", "p1000"] {
-            assert!(quantile_share(&Vec::from_iter(name.split('.'))).unwrap().unwrap_err().contains("unclear"));
+            assert!(
+                quantile_share(&Vec::from_iter(name.split('.'))).unwrap().unwrap_err().contains("unclear")
+            );
         }
         for name in ["p", "phase", "p9x", "p975.1", "p5.x"] {
             assert_eq!(quantile_share(&Vec::from_iter(name.split('.'))), None);

@@ -14,6 +14,7 @@ struct Bundle {
     /// A component, if any, and a port.
     ends: [(Option<String>, String); 2],
     is_translated: bool,
+    delay: f64,
     indexes: Vec<Indexes>,
 }
 
@@ -30,7 +31,7 @@ pub(super) fn lines(
         owner.ports().into_iter().find(|&(own, name, _)| is_meant(own) && name == port).map(|(_, _, ty)| ty)
     };
     let (mut bundles, mut places) = (Vec::new(), HashMap::new());
-    for (from, to) in network.couplings() {
+    for (from, to, delay) in network.couplings_with_delays() {
         let spelt = [&from, &to].map(|end| {
             let (component, port) = end.parts();
             (
@@ -40,9 +41,9 @@ pub(super) fn lines(
         });
         let indexes = [0, 1].map(|side| spelt[side].0.and_then(|(_, index)| *index));
         let ends = spelt.map(|(component, port)| (component.map(|(name, _)| name.clone()), port));
-        let place = *places.entry(ends.clone()).or_insert_with(|| {
+        let place = *places.entry((ends.clone(), delay.to_bits())).or_insert_with(|| {
             let is_translated = type_of(&from, Direction::Output) != type_of(&to, Direction::Input);
-            bundles.push(Bundle { ends, is_translated, indexes: Vec::new() });
+            bundles.push(Bundle { ends, is_translated, delay, indexes: Vec::new() });
             bundles.len() - 1
         });
         bundles[place].indexes.push(indexes);
@@ -79,6 +80,7 @@ impl Bundle {
             };
             let mut attributes = vec![("from", end(0)), ("to", end(1))];
             attributes.extend(self.is_translated.then(|| ("map", "Default::default()".to_owned())));
+            attributes.extend((self.delay > 0.0).then(|| ("delay", format!("{:?}", self.delay))));
             attributes.extend(steps.map(|_| ("each", format!("i in 0..{length}"))));
             lines.push(("couple", attributes));
             rest = &rest[length..];

@@ -66,7 +66,9 @@ impl Comparison {
         let malformed =
             || format!("`{}` is no comparison, such as `id == 4711` or `job.size > 2.5`", text.trim());
         if text.trim().starts_with('(') {
-            return Err("a condition has no parentheses; write `a && c || b && c` for `(a || b) && c`".to_owned());
+            return Err(
+                "a condition has no parentheses; write `a && c || b && c` for `(a || b) && c`".to_owned()
+            );
         }
         let (name, rest) = text.split_at(text.find(['=', '!', '<', '>']).ok_or_else(malformed)?);
         let (sign, accepted) =

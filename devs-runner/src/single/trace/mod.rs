@@ -281,7 +281,9 @@ impl Trace {
         let what = if recorder.condition.is_some() { "that meets the condition " } else { "" };
         let place = if patterns == "**" { String::new() } else { format!(" at `{patterns}`") };
         let emptiness = (!recorder.has_models).then(|| match self.watch.window.start().time() {
-            start if start > end => format!("the trace is empty, since the run ended at {end}, before --trace-from {start}"),
+            start if start > end => {
+                format!("the trace is empty, since the run ended at {end}, before --trace-from {start}")
+            }
             _ => format!("nothing {what}happened{place} in {part} run"),
         });
         recorder.condition.as_ref().and_then(Condition::unknown_name).or(emptiness)

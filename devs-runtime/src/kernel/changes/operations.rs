@@ -118,29 +118,56 @@ impl Editor<'_> {
     }
 
     #[inline(never)]
-    pub fn add_coupling(&mut self, site: Site, from: &End, to: &End) -> Result<(), Miss> {
+    pub fn add_coupling(&mut self, site: Site, from: &End, to: &End, delay: Option<f64>) -> Result<(), Miss> {
         if from.is_wide() || to.is_wide() {
-            return self.couple_all(site, from, to);
+            return self.couple_all(site, from, to, delay);
         }
         let (from, to) =
             both(self.resolve_port(site, from, Side::From), self.resolve_port(site, to, Side::To))?;
-        self.couple(site.network, from, to)
+        self.couple(site.network, (from, to), delay)
     }
 
     #[inline(never)]
-    fn couple_all(&mut self, site: Site, from: &End, to: &End) -> Result<(), Miss> {
+    fn couple_all(&mut self, site: Site, from: &End, to: &End, delay: Option<f64>) -> Result<(), Miss> {
         let (sources, targets) =
             both(self.resolve_end(site, from, Side::From), self.resolve_end(site, to, Side::To))?;
         for &source in &sources {
             for &target in &targets {
-                self.couple(site.network, source, target)?;
+                self.couple(site.network, (source, target), delay)?;
             }
         }
         Ok(())
     }
 
+    /// `made` is the coupling, unless it was there already.
+    #[cold]
+    fn give_delay(
+        &mut self,
+        made: Option<CouplingId>,
+        (from, to): (PortId, PortId),
+        delay: f64,
+    ) -> Result<(), Miss> {
+        let structure = &mut self.core.structure;
+        let ticks = structure.delay_ticks(delay).map_err(refuse)?;
+        made.into_iter().for_each(|coupling| structure.wiring.set_delay(coupling, ticks));
+        match structure.wiring.find(from, to).map(|coupling| structure.wiring.delay(coupling)) {
+            Some(other) if other != ticks => Err(refuse(format!(
+                "`{}` is coupled to `{}` already, with a delay of {}; remove that coupling first",
+                structure.port_path(from),
+                structure.port_path(to),
+                structure.clock.time(other)
+            ))),
+            _ => Ok(()),
+        }
+    }
+
     #[inline(never)]
-    fn couple(&mut self, network: NodeId, from: PortId, to: PortId) -> Result<(), Miss> {
+    fn couple(
+        &mut self,
+        network: NodeId,
+        (from, to): (PortId, PortId),
+        delay: Option<f64>,
+    ) -> Result<(), Miss> {
         let structure = &mut self.core.structure;
         if let Some(reason) = structure.forbids(network, from, to) {
             return Err(refuse(reason));
@@ -154,13 +181,14 @@ impl Editor<'_> {
             return Err(refuse(format!("{}, but {}", describe(from), describe(to))));
         }
         structure.check_coupling_limit(1).map_err(refuse)?;
-        if let Some(coupling) = structure.connect(from, to, None) {
+        let made = structure.connect(from, to, None);
+        if let Some(coupling) = made {
             self.round.undo.push(Undo::Connected(coupling));
             if self.round.synchronises {
                 self.round.new_couplings.push(coupling);
             }
         }
-        Ok(())
+        delay.map_or(Ok(()), |delay| self.give_delay(made, (from, to), delay))
     }
 
     #[inline(never)]

@@ -124,10 +124,14 @@ fn overrule(
         for (place, setting) in settings.values.iter_mut().enumerate() {
             if setting.pattern.accepts_member(name) && setting.pattern.matches(&core.structure.tree, node) {
                 if setting.pattern.fields.is_empty() {
-                    if place < first && wanted.iter().any(|(known, value)| known == name && *value != setting.value) {
+                    if place < first
+                        && wanted.iter().any(|(known, value)| known == name && *value != setting.value)
+                    {
                         core.warn(Subject::OverriddenChange { setting: place }, &|core| {
                             let (text, model) = (setting.text(), core.structure.tree.label(node));
-                            format!("`--set {text}` beats the new value that {model} would get from its parent")
+                            format!(
+                                "`--set {text}` beats the new value that {model} would get from its parent"
+                            )
                         });
                     }
                     wanted.retain(|(known, _)| known.split('.').next() != Some(name));

@@ -193,7 +193,7 @@ impl<K: Kinds> Changer<'_, K> {
             Operation::MoveModel { name, to, new_name } => {
                 editor.move_model(site, name, to, new_name.as_ref())?
             }
-            Operation::AddCoupling { from, to } => editor.add_coupling(site, from, to)?,
+            Operation::AddCoupling { from, to, delay } => editor.add_coupling(site, from, to, *delay)?,
             Operation::RemoveCoupling { from, to } => {
                 editor.remove_coupling(site, from.as_ref(), to.as_ref())?
             }

@@ -10,14 +10,14 @@ use super::Changer;
 use super::nodes::compile_routes;
 use super::sync::SynchronisedValue;
 use crate::kernel::core::Flags;
+use crate::kernel::events::DelayedMessage;
 use crate::modelling::kinds::Body;
 use crate::modelling::object::Origin;
 use crate::{Error, Kinds, Request};
 
 /// All that waits between two steps, but for the models' timeouts. Each list is in the order of its use.
 pub struct Pending<K: Kinds> {
-    /// Each with its time, its port, and whether it is input that has yet to travel its routes.
-    pub messages: Vec<(Tick, PortId, bool, K::Message)>,
+    pub messages: Vec<(Tick, DelayedMessage<K::Message>)>,
     pub timed_requests: Vec<(Tick, Request<K>)>,
     pub held_requests: Vec<(NodeId, Vec<Request<K>>)>,
     pub synchronised: Vec<SynchronisedValue<K::Message>>,
@@ -58,8 +58,8 @@ impl<K: Kinds> Changer<'_, K> {
     }
 
     pub fn put_pending(&mut self, pending: Pending<K>) {
-        for (tick, port, is_input, message) in pending.messages {
-            self.events.post(&self.core.structure, tick, port, is_input, message);
+        for (tick, delayed) in pending.messages {
+            self.events.queue(tick, delayed);
         }
         for (tick, request) in pending.timed_requests {
             self.events.request_at(tick, request);

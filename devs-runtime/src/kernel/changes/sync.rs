@@ -1,10 +1,13 @@
 //! State synchronisation: each new route from a retaining or answering port delivers one value.
+//! On a route with delays, it arrives after their sum.
 
 use devs_core::info::PortRole;
 use devs_core::structure::{Address, Hop, PortId, RuleSet, Structure};
+use devs_core::values::time::BEYOND;
 
 use super::Changer;
 use crate::kernel::core::Flags;
+use crate::kernel::events::DelayedMessage;
 use crate::{Error, Kinds};
 
 /// The values that wait for the next step.
@@ -116,23 +119,34 @@ impl<K: Kinds> Changer<'_, K> {
         else {
             return;
         };
-        // The value after each coupling of the route so far.
+        // The value and the time after each coupling of the route so far.
         let (mut on_the_way, mut segments) = (Vec::new(), Vec::new());
         for &source in &routes.sources {
             let Some(value) = self.value_of(source) else { continue };
             on_the_way.clear();
-            on_the_way.push(Some(value));
+            on_the_way.push((Some(value), self.core.now()));
             routes.segments(&self.core.structure, source, &mut segments);
             for segment in segments.drain(..) {
                 on_the_way.truncate(segment.depth + 1);
-                let value = match (on_the_way[segment.depth].clone(), segment.map) {
+                let (value, tick) = on_the_way[segment.depth].clone();
+                let tick = tick.saturating_add(segment.delay).min(BEYOND);
+                let value = match (value, segment.map) {
                     (Some(value), Some(map)) => self.core.translate(map, value),
                     (value, _) => value,
                 };
                 let Some(end) = segment.end.filter(|_| value.is_some()) else {
-                    on_the_way.push(value);
+                    on_the_way.push((value, tick));
                     continue;
                 };
+                if tick > self.core.now()
+                    && let Some(message) = value
+                {
+                    let rules = self.core.structure.rules_at(source);
+                    let (to, sender) =
+                        (Address::of(&self.core.structure, end), self.core.structure.sender(rules, source));
+                    self.events.queue(tick, DelayedMessage { to, is_input: false, sender, message });
+                    continue;
+                }
                 let Synchronised { routes, values } = &mut self.changes.synchronised;
                 routes.add(&mut self.core.structure, source, end, values.len());
                 values.push(value);

@@ -13,7 +13,7 @@ use crate::kernel::observe::Observers;
 pub type Route = (PortId, PortId);
 
 fn route_text(structure: &Structure, (from, to): Route) -> String {
-    format!("{} -> {}", structure.port_path(from), structure.port_path(to))
+    format!("{} -> {}", structure.source_path(from), structure.port_path(to))
 }
 
 impl Registry {

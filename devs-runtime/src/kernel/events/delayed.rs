@@ -1,12 +1,14 @@
 //! Delayed and injected messages, and which of them have lost their receivers.
 
-use devs_core::structure::{Address, PortId, Structure};
+use devs_core::structure::{Address, PortId, Sender, Structure};
 use rustc_hash::FxHashMap;
 
 pub struct DelayedMessage<M> {
     pub to: Address,
     /// Input to the top model has yet to travel its routes, and so to meet their rules.
     pub is_input: bool,
+    /// Of a message on a coupling with a delay, if rules may be waiting for it.
+    pub sender: Option<Box<Sender>>,
     pub message: M,
 }
 

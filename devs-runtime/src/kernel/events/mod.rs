@@ -142,8 +142,15 @@ impl<K: Kinds> Events<K> {
         is_input: bool,
         message: K::Message,
     ) {
-        self.delayed_messages
-            .push(tick, DelayedMessage { to: Address::of(structure, port), is_input, message });
+        self.queue(
+            tick,
+            DelayedMessage { to: Address::of(structure, port), is_input, sender: None, message },
+        );
+    }
+
+    #[inline]
+    pub fn queue(&mut self, tick: Tick, delayed: DelayedMessage<K::Message>) {
+        self.delayed_messages.push(tick, delayed);
         self.set_quiet(self.quiet_but_for_messages, self.quiet_until.min(tick));
     }
 
@@ -180,7 +187,7 @@ impl<K: Kinds> Events<K> {
     #[inline]
     pub fn take_single_message(&mut self, core: &mut TypedCore<K>) -> Option<(u32, u16, K::Message)> {
         let (first, tick) = (self.delayed_messages.first()?, self.quiet_until);
-        if first.tick != tick || self.removals.has_any() {
+        if first.tick != tick || self.removals.has_any() || first.item.sender.is_some() {
             return None;
         }
         let Hop::Deliver { slot, port } = core.structure.routes.entry(first.item.to.port) else {
@@ -198,13 +205,13 @@ impl<K: Kinds> Events<K> {
     }
 
     /// Empties the queue of delayed messages, and leaves out those that have lost their receivers.
-    pub fn take_all_messages(&mut self, structure: &Structure) -> Vec<(Tick, PortId, bool, K::Message)> {
+    pub fn take_all_messages(&mut self, structure: &Structure) -> Vec<(Tick, DelayedMessage<K::Message>)> {
         let mut messages = Vec::new();
         while let Some(&Entry { tick, number, .. }) = self.delayed_messages.first()
-            && let Some(DelayedMessage { to, is_input, message }) = self.delayed_messages.pop()
+            && let Some(delayed) = self.delayed_messages.pop()
         {
-            if !self.removals.loses(structure, to, number) {
-                messages.push((tick, to.port, is_input, message));
+            if !self.removals.loses(structure, delayed.to, number) {
+                messages.push((tick, delayed));
             }
         }
         messages

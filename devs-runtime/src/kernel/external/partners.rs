@@ -45,7 +45,7 @@ impl<K: Kinds> External<K> {
         };
         let structure = &core.structure;
         let (address, from, to) =
-            (Address::of(structure, to), structure.port_path(from), structure.port_path(to));
+            (Address::of(structure, to), structure.source_path(from), structure.port_path(to));
         partner.take(Parcel { rule, time: core.time(), from, to, message, address, delay })
     }
 

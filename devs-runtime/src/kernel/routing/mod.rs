@@ -5,13 +5,14 @@
 
 mod limits;
 
-use devs_core::structure::{Hop, ListId, PortId, RuleSet, Structure};
+use devs_core::structure::{Address, CouplingId, Hop, ListId, PortId, RuleSet, Sender, Side, Structure};
+use devs_core::values::time::BEYOND;
 use limits::{Bursts, feed_through_cycle};
 use rustc_hash::FxHashMap;
 
 use super::controls::{Controls, RuleRunner};
 use super::core::{Flags, TypedCore};
-use super::events::Events;
+use super::events::{DelayedMessage, Events};
 use super::external::External;
 use super::observe::Observers;
 use crate::modelling::object::{Heading, Origin};
@@ -163,10 +164,39 @@ impl<K: Kinds> Router<'_, K> {
     pub fn deliver_delayed(&mut self) -> Result<(), Error> {
         while let Some(delayed) = self.events.take_message(&self.core.structure, self.core.now()) {
             let port = delayed.to.port;
+            if let Some(sender) = delayed.sender {
+                self.resume(port, *sender, delayed.message)?;
+                continue;
+            }
             let rules = if delayed.is_input { self.core.structure.rules_at(port) } else { RuleSet::EMPTY };
             self.arrive(port, rules, delayed.message)?;
             self.finish()?;
         }
+        Ok(())
+    }
+
+    /// Queues a message at the far end of a coupling with a delay.
+    #[inline(never)]
+    fn send_later(&mut self, coupling: CouplingId, rules: RuleSet, source: PortId, message: K::Message) {
+        let structure = &self.core.structure;
+        let tick = self.core.now().saturating_add(structure.wiring.delay(coupling)).min(BEYOND);
+        let to = Address::of(structure, structure.wiring.end(coupling, Side::To));
+        let sender = structure.sender(rules, source);
+        self.events.queue(tick, DelayedMessage { to, is_input: false, sender, message });
+    }
+
+    /// Takes a message from the end of a delayed coupling through the rest of its routes, and their rules.
+    #[inline(never)]
+    fn resume(&mut self, port: PortId, sender: Sender, message: K::Message) -> Result<(), Error> {
+        let structure = &mut self.core.structure;
+        structure.filters.resumed = Some((port, sender.path));
+        let at_end = structure.routes.ends_at(port).then(|| structure.control_hop(sender.rules, port));
+        match at_end {
+            Some(Some(Hop::Control(rules))) => self.pass_rules(rules, port, port, message)?,
+            _ => self.arrive(port, sender.rules, message)?,
+        }
+        self.finish()?;
+        self.core.structure.filters.resumed = None;
         Ok(())
     }
 
@@ -242,6 +272,7 @@ impl<K: Kinds> Router<'_, K> {
                     self.routing.frames.push(Frame::Hops { span, message });
                 }
             }
+            Hop::Later(coupling) => self.send_later(coupling, RuleSet::EMPTY, source, message),
             Hop::Retain(place) => *self.routing.retained_at(place) = Some(message),
             Hop::Tap(port) => self.observers.show_message(self.core, port, K::message_value(&message)),
             Hop::Map(_) | Hop::Span(_) | Hop::Control(_) | Hop::End(_) | Hop::Nowhere | Hop::Stale => {}
@@ -260,7 +291,10 @@ impl<K: Kinds> Router<'_, K> {
                 _ => 1,
             };
             if span.next < span.end {
-                if matches!(hop, Hop::Deliver { .. } | Hop::Output(_) | Hop::Retain(_) | Hop::Tap(_)) {
+                if matches!(
+                    hop,
+                    Hop::Deliver { .. } | Hop::Output(_) | Hop::Later(_) | Hop::Retain(_) | Hop::Tap(_)
+                ) {
                     self.take_hop(hop, span.source, message.clone())?;
                     continue;
                 }
@@ -275,6 +309,10 @@ impl<K: Kinds> Router<'_, K> {
                     Ok(())
                 }
                 (Hop::Control(rules), Hop::End(end)) => self.pass_rules(rules, span.source, end, message),
+                (Hop::Control(rules), Hop::Later(coupling)) => {
+                    self.send_later(coupling, rules, span.source, message);
+                    Ok(())
+                }
                 _ => self.take_hop(hop, span.source, message),
             };
         }

@@ -212,7 +212,7 @@ impl Structure {
         self.attach(scope, new)
     }
 
-    fn couple(&mut self, scope: u64, [from, to]: [Port; 2]) -> Result<(), Obstacle> {
+    fn couple(&mut self, scope: u64, [from, to]: [Port; 2], delay: Option<f64>) -> Result<(), Obstacle> {
         if from.is_narrow != to.is_narrow {
             return Err(Impossible("types differ"));
         }
@@ -220,8 +220,14 @@ impl Structure {
             return Err(Impossible("wired to itself"));
         }
         let couplings = &mut self.find_mut(scope).couplings;
-        if !couplings.iter().any(|coupling| coupling.from == from && coupling.to == to) {
-            couplings.push(Coupling { from, to, map: None, is_new: true });
+        match couplings.iter().find(|coupling| coupling.from == from && coupling.to == to) {
+            None => {
+                couplings.push(Coupling { from, to, map: None, delay: delay.unwrap_or(0.0), is_new: true })
+            }
+            Some(made) if delay.is_some_and(|delay| delay != made.delay) => {
+                return Err(Impossible("another delay"));
+            }
+            Some(_) => {}
         }
         Ok(())
     }
@@ -263,9 +269,9 @@ impl Structure {
                 node.name = new_name.clone().unwrap_or(node.name);
                 self.attach(destination, node)?;
             }
-            Operation::AddCoupling(from, to) => {
+            Operation::AddCoupling(from, to, delay) => {
                 for pair in self.pairs(requester, scope, from, to)? {
-                    self.couple(scope, pair)?;
+                    self.couple(scope, pair, *delay)?;
                 }
             }
             Operation::RemoveCoupling(from, to) => {

@@ -180,7 +180,12 @@ impl Naive {
             Call::RunUntil(time) => return self.run(self.ticks(*time), false),
             Call::Inject(time, port, value) => {
                 let to = self.structure.top.port(Side::Input, port).unwrap();
-                self.queue.push(Letter { due: self.ticks(*time), to, value: *value, is_from_host: true });
+                self.queue.push(Letter {
+                    due: self.ticks(*time),
+                    to,
+                    value: *value,
+                    rules: self.rules_from(to),
+                });
             }
             Call::Apply(change) => {
                 self.note("host change");

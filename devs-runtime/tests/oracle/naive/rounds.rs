@@ -1,7 +1,7 @@
 //! Rounds of requests, and the synchronisation that follows them.
 
 use super::editing::Obstacle;
-use super::routing::Fresh;
+use super::routing::{Fresh, Letter};
 use super::{Fatal, Naive};
 use crate::plan::{Change, Kind, Side};
 use crate::report::Ending;
@@ -91,13 +91,24 @@ impl Naive {
             values.extend(atom.retained.map(|value| (port(atom.kind.retaining_port()), value, "retain")));
         }
         for (from, value, feature) in values {
-            for route in self.routes(from, value) {
+            for route in self.routes(from, value, true) {
                 if route.is_new && route.to.side == Side::Input {
                     self.note(feature);
                     if self.feeds_through(route.to) {
                         self.note("synchronised feed-through");
                     }
-                    let rules = self.message_rules(from, route.to);
+                    let rules = self.rules_from(from);
+                    if route.delay > 0 {
+                        self.note("delayed synchronisation");
+                        self.queue.push(Letter {
+                            due: self.now + route.delay,
+                            to: route.to,
+                            value: route.value,
+                            rules,
+                        });
+                        continue;
+                    }
+                    let rules = self.rules_to(route.to, &rules);
                     self.synchronised.push((from.owner, Fresh { to: route.to, value: route.value, rules }));
                 }
             }

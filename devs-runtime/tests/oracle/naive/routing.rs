@@ -11,6 +11,7 @@ pub struct Route {
     /// After the maps.
     pub value: u64,
     pub is_new: bool,
+    pub delay: u64,
 }
 
 /// A message at the end of its route, before the rules that match the route have seen it.
@@ -26,17 +27,19 @@ pub struct Letter {
     pub due: u64,
     pub to: Port,
     pub value: u64,
-    pub is_from_host: bool,
+    /// The rules that accept its sender, if no rule has seen it yet.
+    pub rules: Vec<(usize, bool)>,
 }
 
 impl Naive {
-    /// Depth first. An atomic input or an output of the top model is its own only route.
-    pub(super) fn routes(&mut self, from: Port, value: u64) -> Vec<Route> {
+    /// Depth first. An atomic input or an output of the top model is its own only route. Unless it `is_whole`,
+    /// a route ends after the first coupling that has a delay.
+    pub(super) fn routes(&mut self, from: Port, value: u64, is_whole: bool) -> Vec<Route> {
         let network = match from.side {
             Side::Input => Some(self.node(from.owner)).filter(|node| node.atom.is_none()),
             Side::Output => self.structure.top.parent_of(from.owner),
         };
-        let Some(network) = network else { return vec![Route { to: from, value, is_new: false }] };
+        let Some(network) = network else { return vec![Route { to: from, value, is_new: false, delay: 0 }] };
         let onward: Vec<_> =
             network.couplings.iter().filter(|coupling| coupling.from == from).cloned().collect();
         let fan_in =
@@ -57,19 +60,42 @@ impl Naive {
                 self.note("map");
             }
             let value = coupling.map.map_or(value, |position| translate(value, position, self.time()));
-            let further = self.routes(coupling.to, value).into_iter();
-            routes.extend(further.map(|route| Route { is_new: route.is_new || coupling.is_new, ..route }));
+            let delay = self.ticks(coupling.delay);
+            let further = match delay > 0 && !is_whole {
+                true => vec![Route { to: coupling.to, value, is_new: false, delay: 0 }],
+                false => self.routes(coupling.to, value, is_whole),
+            };
+            routes.extend(further.into_iter().map(|route| Route {
+                is_new: route.is_new || coupling.is_new,
+                delay: route.delay + delay,
+                ..route
+            }));
         }
         routes
     }
 
     pub(super) fn send(&mut self, from: Port, value: u64) -> Result<(), Fatal> {
-        let routes = self.routes(from, value);
+        self.pass_on(from, value, self.rules_from(from))
+    }
+
+    /// `rules` are those that accept the sender.
+    fn pass_on(&mut self, from: Port, value: u64, rules: Vec<(usize, bool)>) -> Result<(), Fatal> {
+        let routes = self.routes(from, value, false);
         if routes.iter().skip(1).any(|route| route.to == routes[0].to) {
             self.note("two routes");
         }
         for route in routes {
-            let rules = self.message_rules(from, route.to);
+            if route.delay > 0 {
+                self.note(if rules.is_empty() { "delayed coupling" } else { "controlled delayed coupling" });
+                self.queue.push(Letter {
+                    due: self.now + route.delay,
+                    to: route.to,
+                    value: route.value,
+                    rules: rules.clone(),
+                });
+                continue;
+            }
+            let rules = self.rules_to(route.to, &rules);
             if from.name == "m" && !rules.is_empty() {
                 self.note(if route.to.owner == TOP {
                     "controlled object output"
@@ -100,8 +126,10 @@ impl Naive {
 
     /// Hands a message over without showing it to any rule.
     pub(super) fn deliver(&mut self, to: Port, value: u64) -> Result<(), Fatal> {
-        for Route { to, value, .. } in self.routes(to, value) {
-            if to.owner == TOP {
+        for Route { to, value, delay, .. } in self.routes(to, value, false) {
+            if delay > 0 {
+                self.queue.push(Letter { due: self.now + delay, to, value, rules: Vec::new() });
+            } else if to.owner == TOP {
                 self.note("top output");
                 self.outputs.push((self.time(), to.name.to_owned(), value));
             } else if self.feeds_through(to) {
@@ -142,12 +170,10 @@ impl Naive {
         }
         while let Some(position) = self.queue.iter().position(|letter| letter.due == self.now) {
             let letter = self.queue.remove(position);
-            if letter.is_from_host {
+            if letter.to.owner == TOP && letter.to.side == Side::Input {
                 self.note("host input");
-                self.send(letter.to, letter.value)?;
-            } else {
-                self.deliver(letter.to, letter.value)?;
             }
+            self.pass_on(letter.to, letter.value, letter.rules)?;
         }
         Ok(())
     }

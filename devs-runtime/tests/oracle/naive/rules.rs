@@ -78,20 +78,23 @@ impl Naive {
         found
     }
 
-    pub(super) fn message_rules(&self, from: Port, to: Port) -> Vec<(usize, bool)> {
-        let mut rules = Vec::new();
-        for (position, control) in self.controls.iter().enumerate() {
-            let ControlPlan { typed, untyped, .. } = control.director.plan;
-            for ([source, target, carries], is_typed) in
-                [([typed[0], typed[1], "u64"], true), (untyped, false)]
-            {
-                let has_type = carries.is_empty() || carries == to.type_name();
-                if has_type && self.matches_port(source, from) && self.matches_port(target, to) {
-                    rules.push((position, is_typed));
-                }
-            }
-        }
-        rules
+    pub(super) fn rules_from(&self, from: Port) -> Vec<(usize, bool)> {
+        let all = (0..self.controls.len()).flat_map(|position| [(position, true), (position, false)]);
+        all.filter(|&rule| self.matches_port(self.filter_of(rule)[0], from)).collect()
+    }
+
+    /// Those among `rules` that also accept the end of a route.
+    pub(super) fn rules_to(&self, to: Port, rules: &[(usize, bool)]) -> Vec<(usize, bool)> {
+        let accepts = |&rule: &(usize, bool)| {
+            let [_, target, carries] = self.filter_of(rule);
+            (carries.is_empty() || carries == to.type_name()) && self.matches_port(target, to)
+        };
+        rules.iter().copied().filter(accepts).collect()
+    }
+
+    fn filter_of(&self, (position, is_typed): (usize, bool)) -> [&'static str; 3] {
+        let ControlPlan { typed, untyped, .. } = self.controls[position].director.plan;
+        if is_typed { [typed[0], typed[1], "u64"] } else { untyped }
     }
 
     pub(super) fn switch(&mut self, position: usize, enabled: bool) {
@@ -155,9 +158,7 @@ impl Naive {
             for to in ends {
                 match self.ticks(after) {
                     0 => prompt.push((to, value)),
-                    ticks => {
-                        self.queue.push(Letter { due: self.now + ticks, to, value, is_from_host: false })
-                    }
+                    ticks => self.queue.push(Letter { due: self.now + ticks, to, value, rules: Vec::new() }),
                 }
             }
         }
@@ -200,7 +201,7 @@ impl Naive {
             match action {
                 Action::Inject(aim, value) => {
                     for to in self.targets(aim) {
-                        self.queue.push(Letter { due: self.now, to, value, is_from_host: false });
+                        self.queue.push(Letter { due: self.now, to, value, rules: Vec::new() });
                     }
                 }
                 Action::Wake(aim) => self.wake(&filled(&MODEL_TARGETS, aim)),

@@ -23,6 +23,7 @@ pub struct Coupling {
     pub to: Port,
     /// The position of the wire, if it has a map.
     pub map: Option<usize>,
+    pub delay: f64,
     pub is_new: bool,
 }
 
@@ -101,7 +102,13 @@ impl Node {
                 *owner.ports.iter().find(|port| port.name == end.port).unwrap()
             };
             let (from, to) = (port(wire.from), port(wire.to));
-            node.couplings.push(Coupling { from, to, map: wire.is_mapped.then_some(position), is_new: true });
+            node.couplings.push(Coupling {
+                from,
+                to,
+                map: wire.is_mapped.then_some(position),
+                delay: wire.delay,
+                is_new: true,
+            });
         }
         node.order = DECLARED_ORDER.to_owned();
         node
