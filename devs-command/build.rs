@@ -12,13 +12,14 @@ use walkdir::WalkDir;
 
 type Result<T = ()> = std::result::Result<T, Box<dyn Error>>;
 
-const CARRIED: [&str; 10] = [
+const CARRIED: [&str; 11] = [
     "devs-core",
     "devs-cosim",
     "devs-files",
     "devs-flow",
     "devs-flow-macros",
     "devs-macros",
+    "devs-parallel",
     "devs-runner",
     "devs-runtime",
     "devs-saving",

@@ -77,6 +77,17 @@ pub const fn has_executives(mut models: &[ModelEntry]) -> bool {
     false
 }
 
+/// Whether a coupled model declares a coupling with a delay.
+pub const fn has_delays(mut models: &[ModelEntry]) -> bool {
+    while let [model, later_models @ ..] = models {
+        if matches!(model.info.shape, Shape::Coupled(CoupledInfo { has_delays: true, .. })) {
+            return true;
+        }
+        models = later_models;
+    }
+    false
+}
+
 /// The places in `models` of a family's members; none for any other model.
 pub fn member_kinds(models: &'static [ModelEntry], kind: u16) -> impl Iterator<Item = usize> {
     let members = match models[usize::from(kind)].info.shape {
@@ -125,6 +136,7 @@ pub struct CoupledInfo {
     pub components: &'static [ComponentInfo],
     pub select: Select,
     pub has_maps: bool,
+    pub has_delays: bool,
 }
 
 #[derive(Debug)]

@@ -70,8 +70,8 @@ pub mod __private {
     };
     pub use crate::host::picker::Picker;
     pub use crate::kernel::{
-        Changer as Parts, Constants, ControlState, Core, DelayedMessage, Kernel, Pending, Progress, Start,
-        SynchronisedValue, Timing, announce_models, take_instances,
+        Changer as Parts, Constants, ControlState, Core, DelayedMessage, Departure, Kernel, Occasion,
+        Passage, Pending, Progress, Start, SynchronisedValue, Timing, announce_models, take_instances,
     };
     pub use crate::modelling::coupled::*;
     pub use crate::modelling::dispatch::*;

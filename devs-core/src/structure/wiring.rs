@@ -207,11 +207,6 @@ impl Wiring {
         }
     }
 
-    /// Whether a coupling has ever had a delay.
-    pub fn has_delays(&self) -> bool {
-        !self.delays.is_empty()
-    }
-
     pub fn is_linked(&self, coupling: CouplingId) -> bool {
         self.tag(coupling) & LINKED != 0
     }

@@ -104,7 +104,7 @@ thread_local! {
 }
 
 #[cold]
-fn note_excess(probability: f64) {
+pub fn note_excess(probability: f64) {
     if probability.is_nan() {
         fail("the probability is NaN");
     }
@@ -112,6 +112,11 @@ fn note_excess(probability: f64) {
     if probability > 1.001 {
         EXCESSIVE_CHANCE.set(Some(probability));
     }
+}
+
+/// For [`note_excess`] on the thread that gives the warning.
+pub fn take_excess() -> Option<f64> {
+    EXCESSIVE_CHANCE.take()
 }
 
 /// Of a `chance` on this thread that looks like a percentage.

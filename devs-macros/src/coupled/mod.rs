@@ -82,9 +82,9 @@ pub fn expand(couplings: TokenStream, item: DeriveInput, errors: &mut Errors) ->
     let mut wiring = Wiring::new(&members.components, &members.ports, errors);
     let wires = wiring.block(&block);
     let cycle_check = item.generics.params.is_empty().then(|| wiring.cycle_check(&block));
-    let (maps, has_maps) = (&wiring.maps, !wiring.maps.is_empty());
+    let (maps, has_maps, has_delays) = (&wiring.maps, !wiring.maps.is_empty(), wiring.has_delays);
     let infos = members.components.iter().map(Component::info);
-    let shape = quote!(Coupled(::devs_runtime::__private::CoupledInfo { components: &[#(#infos),*], select: ::devs_runtime::__private::Select::#select, has_maps: #has_maps }));
+    let shape = quote!(Coupled(::devs_runtime::__private::CoupledInfo { components: &[#(#infos),*], select: ::devs_runtime::__private::Select::#select, has_maps: #has_maps, has_delays: #has_delays }));
     let (parameters, ports) = (
         members.parameters.expand(&declaration, members.ports.size_arrays(), &[]),
         members.ports.expand(&declaration, &members.parameters, &shape),

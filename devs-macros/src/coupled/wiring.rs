@@ -20,6 +20,7 @@ pub struct Wiring<'a> {
     pub maps: Vec<TokenStream>,
     /// The fields of the components that maps lead from or to.
     pub mapped_fields: Vec<usize>,
+    pub has_delays: bool,
 }
 
 /// An end whose names have been checked as far as a macro can see.
@@ -44,6 +45,7 @@ impl<'a> Wiring<'a> {
             loop_variables: Vec::new(),
             maps: Vec::new(),
             mapped_fields: Vec::new(),
+            has_delays: false,
         }
     }
 
@@ -63,6 +65,7 @@ impl<'a> Wiring<'a> {
                 Statement::Coupling(coupling) => {
                     let delay = coupling.delay.as_ref().map(|delay| self.expression(delay));
                     let delay = delay.map(|delay| quote!(let __delay: f64 = #delay; __wires.delay(__delay);));
+                    self.has_delays |= delay.is_some();
                     let coupling = self.coupling(coupling);
                     quote!(#delay #coupling)
                 }

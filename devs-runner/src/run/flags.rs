@@ -78,7 +78,7 @@ pub fn shared(command: Command) -> Command {
             flag(
                 "threads",
                 "N",
-                "Share heavy transitions among threads; the results are the same [default: 1]",
+                "Run partitions of the model, or heavy transitions, side by side; the results are the same [default: 1]",
             )
             .value_parser(value_parser!(u16).range(1..=1024)),
         )

@@ -8,6 +8,8 @@ pub(crate) mod measure;
 pub(crate) mod model;
 pub(crate) mod output;
 #[cfg(feature = "full")]
+pub(crate) mod parallel;
+#[cfg(feature = "full")]
 pub(crate) mod periods;
 pub mod position;
 #[cfg(feature = "full")]

@@ -18,6 +18,8 @@ use serde::{Deserialize, Serialize};
 use crate::formats::changes::read_typed_changes;
 use crate::process::failure::Failure;
 use crate::run::output::Printer;
+#[cfg(feature = "full")]
+use crate::run::parallel::Partitioning;
 use crate::run::position::Position;
 #[cfg(feature = "full")]
 use crate::run::steer::Steer;
@@ -125,6 +127,18 @@ pub trait Model {
         changes: &[TextFile],
         observer: Option<Observer>,
     ) -> Result<Box<dyn Run>, Failure>;
+
+    /// The same without an observer, in partitions if it can be.
+    #[cfg(feature = "full")]
+    fn build_in_partitions(
+        &self,
+        settings: &Settings,
+        changes: &[TextFile],
+        partitioning: &Partitioning,
+    ) -> Result<Box<dyn Run>, Failure>;
+
+    #[cfg(feature = "full")]
+    fn has_delays(&self) -> bool;
 }
 
 /// Without the studio and records, nothing steers a run.
@@ -171,12 +185,6 @@ pub trait Run: Steer {
 }
 
 pub struct Program<'a, K: Kinds>(pub &'a dyn Fn() -> Setup<K>);
-
-impl<K: Kinds> Program<'_, K> {
-    fn setup(&self) -> Result<Setup<K>, Failure> {
-        guard(self.0).map_err(failed_setup)
-    }
-}
 
 #[cfg(feature = "full")]
 fn requests<K: Kinds>(file: &TextFile) -> Result<Vec<(Decimal, Request<K>)>, Failure> {
@@ -233,6 +241,41 @@ impl<K: Kinds> Model for Program<'_, K> {
         changes: &[TextFile],
         observer: Option<Observer>,
     ) -> Result<Box<dyn Run>, Failure> {
+        let mut setup = self.setup_with(settings, changes)?;
+        if let Some(Observer { patterns, show }) = observer {
+            setup = setup.observe(&patterns, show);
+        }
+        Ok(Box::new(setup.build()?))
+    }
+
+    #[cfg(feature = "full")]
+    fn build_in_partitions(
+        &self,
+        settings: &Settings,
+        changes: &[TextFile],
+        partitioning: &Partitioning,
+    ) -> Result<Box<dyn Run>, Failure> {
+        // Other models do not compile the code for partitions.
+        if K::HAS_DELAYS {
+            let setup = || self.setup_with(settings, changes);
+            partitioning.apply(setup()?.build()?, &setup)
+        } else {
+            self.build(settings, changes, None)
+        }
+    }
+
+    #[cfg(feature = "full")]
+    fn has_delays(&self) -> bool {
+        K::HAS_DELAYS
+    }
+}
+
+impl<K: Kinds> Program<'_, K> {
+    fn setup(&self) -> Result<Setup<K>, Failure> {
+        guard(self.0).map_err(failed_setup)
+    }
+
+    fn setup_with(&self, settings: &Settings, changes: &[TextFile]) -> Result<Setup<K>, Failure> {
         let mut setup = self.setup()?;
         #[cfg(feature = "full")]
         if let Some(saved) = &settings.restored {
@@ -274,10 +317,7 @@ impl<K: Kinds> Model for Program<'_, K> {
                 setup = setup.apply_at_typed(time, request);
             }
         }
-        if let Some(Observer { patterns, show }) = observer {
-            setup = setup.observe(&patterns, show);
-        }
-        Ok(Box::new(setup.build()?))
+        Ok(setup)
     }
 }
 

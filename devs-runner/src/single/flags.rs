@@ -17,6 +17,7 @@ use crate::run::flags::{self, file, flag, positive, repeated};
 use crate::run::input::Input;
 use crate::run::model::{Model, Outline, Settings};
 use crate::run::output::Format;
+use crate::run::parallel::{self, Partitioning};
 use crate::run::periods::Division;
 use crate::run::replay::Replay;
 use crate::run::saving::{self, Saver};
@@ -31,6 +32,10 @@ pub fn command(title: &str) -> Command {
         .arg(flag("pace", "RATIO", "Let this much simulated time pass in a second").value_parser(positive))
         .arg(file("replay", "Repeat what was done by hand to a run in the studio, from its record"))
         .arg(flags::restore().conflicts_with("replay"))
+        .arg(
+            repeated("place", "PATTERN=N", "With --threads, put these models into partition N, from 0 on")
+                .value_parser(parallel::place),
+        )
         .next_help_heading("What to write")
         .arg(flags::format("format", "How to print the output").default_value("text"))
         .arg(repeated("measure", "PATH.STATE", "Print a state variable, or a part of it, when the run ends"))
@@ -50,7 +55,7 @@ pub fn command(title: &str) -> Command {
         .args(flags::trace_options("trace"))
         .arg(
             flag("describe", "FORMAT", "List the parameters, ports, state and structure, and do not run")
-                .value_parser(["text", "xml"])
+                .value_parser(["text", "xml", "partitions"])
                 .num_args(0..=1)
                 .default_missing_value("text"),
         )
@@ -69,6 +74,7 @@ pub fn steered(
     steering: impl FnOnce(Vec<crate::run::model::TextFile>) -> Box<crate::run::drive::Advance>,
 ) -> Result<(), Failure> {
     let (outline, options, mut files) = prepare(model, arguments)?;
+    files.partitioning = None;
     files.replay = Some(steering(saving::all_changes(options.settings.restored.as_ref(), &files.changes)));
     perform(model, &outline, &options, files)
 }
@@ -90,6 +96,7 @@ fn prepare(model: &dyn Model, arguments: &[OsString]) -> Result<(Outline, Option
     options.settings.restored = saving::restored(&matches)?.map(|(saved, _)| saved);
     crate::run::tables::add_settings(&matches, &outline, &mut options.settings.values)?;
     files.division = Division::of(&matches);
+    files.partitioning = Partitioning::of(&matches)?;
     if options.describe.is_none() {
         files.saver = Saver::new(&matches, options.settings.restored.as_ref(), &files.changes)?;
         files.input = path("input").map(|path| Input::open(path, &outline)).transpose()?;
@@ -132,9 +139,8 @@ pub fn options(matches: &ArgMatches) -> Options {
 
 /// Whether the run needs more than its [`Options`].
 pub fn reads_files(matches: &ArgMatches) -> bool {
-    ["batches", "changes", "input", "replay", "restore", "save", "table", "warm-up"]
-        .into_iter()
-        .any(|name| matches.contains_id(name))
+    let flags = ["batches", "changes", "input", "replay", "restore", "save", "table", "warm-up"];
+    flags.into_iter().any(|name| matches.contains_id(name)) || !matches!(Partitioning::of(matches), Ok(None))
 }
 
 /// `guard` knows all that the run reads.

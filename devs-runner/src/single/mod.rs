@@ -30,12 +30,13 @@ use crate::run::model::{Model, Outline, Run, TextFile};
 use crate::run::output::Printer;
 #[cfg(feature = "full")]
 use crate::run::{
+    parallel::Partitioning,
     periods::{Division, Periods},
     position::Position,
     saving::Saver,
 };
 
-/// What only the full runner takes: the files of `--changes`, `--input`, `--replay` and `--save`, and the warm-up.
+/// What only the full runner takes: the files of `--changes`, `--input`, `--replay` and `--save`, the warm-up, and partitions.
 #[derive(Default)]
 pub struct Files {
     changes: Vec<TextFile>,
@@ -45,6 +46,8 @@ pub struct Files {
     saver: Option<Saver>,
     #[cfg(feature = "full")]
     division: Division,
+    #[cfg(feature = "full")]
+    partitioning: Option<Partitioning>,
 }
 
 pub fn perform(model: &dyn Model, outline: &Outline, options: &Options, files: Files) -> Result<(), Failure> {
@@ -54,6 +57,10 @@ pub fn perform(model: &dyn Model, outline: &Outline, options: &Options, files: F
     let is_saved = false;
     let (Options { settings, measures, .. }, changes, input, replay) =
         (options, files.changes, files.input, files.replay);
+    #[cfg(feature = "full")]
+    if let Some(partitioning) = files.partitioning.as_ref().filter(|it| it.is_described) {
+        return partitioning.build(model, settings, &changes).map(drop);
+    }
     if let Some(form) = &options.describe {
         let run = model.build(settings, &changes, None)?;
         let listing = match form.as_str() {
@@ -91,7 +98,14 @@ pub fn perform(model: &dyn Model, outline: &Outline, options: &Options, files: F
     let mut trace = trace.transpose()?;
 
     let started = Instant::now();
-    let mut run = model.build(settings, &changes, trace.as_ref().map(Trace::observer))?;
+    #[cfg(feature = "full")]
+    let split = files.partitioning.map_or(Ok(None), |it| it.build(model, settings, &changes))?;
+    #[cfg(not(feature = "full"))]
+    let split = None;
+    let mut run = match split {
+        Some(run) => run,
+        None => model.build(settings, &changes, trace.as_ref().map(Trace::observer))?,
+    };
     let build_time = started.elapsed();
     let findings = Findings::at_start(&*run, measures, growth)?;
     findings.warn_at_start();

@@ -293,6 +293,13 @@ impl<K: Kinds> Simulation<K> {
         self.kernel.core().final_reports(is_exhausted)
     }
 
+    /// For `devs-parallel`.
+    #[doc(hidden)]
+    #[inline]
+    pub fn kernel(&mut self) -> &mut Kernel<K> {
+        &mut self.kernel
+    }
+
     /// When the first change from the outside that is still to come is due.
     #[doc(hidden)]
     pub fn next_change(&self) -> Option<f64> {

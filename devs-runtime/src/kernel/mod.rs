@@ -2,7 +2,7 @@
 //!
 //! A part uses only those before it in this list: `core`, `observe`, `events`, `external`, `controls`,
 //! `routing`, `exec`, `changes`. One that needs several borrows them in a struct of its own, such as
-//! [`Router`]. Only this file and `step` see the whole kernel.
+//! [`Router`]. Only this file, `step` and `lending` see the whole kernel.
 
 mod changes;
 mod controls;
@@ -10,6 +10,7 @@ mod core;
 mod events;
 mod exec;
 mod external;
+mod lending;
 mod observe;
 mod routing;
 mod start;
@@ -31,6 +32,7 @@ use exec::{Exec, Executor};
 use external::External;
 use observe::Observers;
 pub use observe::{Observer, announce_models};
+pub use routing::{Departure, Occasion, Passage};
 use routing::{Router, Routing};
 pub use start::{Constants, Options, Start};
 pub use step::advance;

@@ -11,7 +11,7 @@ use crate::control::rules::{Call, Governs};
 use crate::modelling::leader::Leader;
 use crate::{Cause, Context, Executive, Next, Steering, Value};
 use devs_core::info::{
-    Inspect, MessageEntry, ModelEntry, has_executives, has_synchronising_ports, member_kinds,
+    Inspect, MessageEntry, ModelEntry, has_delays, has_executives, has_synchronising_ports, member_kinds,
 };
 
 /// The enum that [`kinds!`](crate::kinds) declares: every model, control and message type that a
@@ -40,6 +40,8 @@ pub trait Kinds: Sized + Send + 'static {
     const HAS_SYNCHRONISING_PORTS: bool = has_synchronising_ports(Self::MODELS);
     #[doc(hidden)]
     const HAS_EXECUTIVES: bool = has_executives(Self::MODELS);
+    #[doc(hidden)]
+    const HAS_DELAYS: bool = has_delays(Self::MODELS);
 
     /// A model with default values, by its place in `MODELS`.
     #[doc(hidden)]

@@ -81,6 +81,12 @@ impl Registry {
         self.installed.iter().map(|installed| installed.declaration.name.as_str())
     }
 
+    /// The first control with a rule that fires for messages or schedules.
+    pub fn first_to_watch_models(&self) -> Option<&str> {
+        let rules = self.message_rules.iter().chain(self.schedule_rules.iter().map(|it| &it.rule));
+        rules.map(|rule| rule.control).min().map(|control| self.declaration(control).name.as_str())
+    }
+
     pub(super) fn find(&self, name: &str) -> Result<u16, String> {
         let place = self.names().position(|known| known == name).map(|place| place as u16);
         place.ok_or_else(|| format!("there is no control `{name}`{}", hint(name, self.names())))

@@ -154,6 +154,16 @@ impl<K: Kinds> Events<K> {
         self.set_quiet(self.quiet_but_for_messages, self.quiet_until.min(tick));
     }
 
+    /// The number of the newest delayed message.
+    pub fn queued(&self) -> u64 {
+        self.delayed_messages.queued()
+    }
+
+    /// The number of the first.
+    pub fn first_number(&self) -> u64 {
+        self.delayed_messages.first().map_or(0, |first| first.number)
+    }
+
     #[inline(always)]
     pub fn has_delayed_messages(&self) -> bool {
         self.delayed_messages.first().is_some()

@@ -59,6 +59,10 @@ impl<K: Kinds> Exec<K> {
         self.steps_until_timing == 0
     }
 
+    pub fn stop_thread_pool(&mut self) {
+        self.thread_pool = None;
+    }
+
     /// The observers have changed, so the next step must decide again.
     pub fn review_next_step(&mut self) {
         self.steps_until_timing = 1;

@@ -4,10 +4,12 @@
 //! without recursion. When a call returns, its message has reached every end or has been queued.
 
 mod limits;
+mod outbox;
 
 use devs_core::structure::{Address, CouplingId, Hop, ListId, PortId, RuleSet, Sender, Side, Structure};
 use devs_core::values::time::BEYOND;
 use limits::{Bursts, feed_through_cycle};
+pub use outbox::{Departure, Occasion, Outbox, Passage};
 use rustc_hash::FxHashMap;
 
 use super::controls::{Controls, RuleRunner};
@@ -27,6 +29,7 @@ pub struct Routing<K: Kinds> {
     outputs: Vec<Emitted<K>>,
     last_patches: LastPatches,
     bursts: Bursts,
+    pub(super) outbox: Outbox<K::Message>,
 }
 
 /// Routing that is still to do. A stack of these replaces recursion.
@@ -81,12 +84,22 @@ impl<K: Kinds> Routing<K> {
             outputs: Vec::new(),
             last_patches: LastPatches::default(),
             bursts: Bursts::default(),
+            outbox: Outbox::new(),
         }
     }
 
     /// What has left the top model, and has not been taken yet.
     pub fn outputs(&mut self) -> &mut Vec<Emitted<K>> {
         &mut self.outputs
+    }
+
+    /// Lets a message leave the top model.
+    #[inline]
+    pub fn emit(&mut self, structure: &Structure, time: f64, port: PortId, mut message: K::Message) {
+        if let Some(heading) = K::patch_heading(&mut message) {
+            self.last_patches.fill_gap(port, heading);
+        }
+        self.outputs.push(Emitted { time, port: structure.spec(port).name.clone(), message });
     }
 
     /// The last message of a retaining port.
@@ -126,6 +139,9 @@ impl<K: Kinds> Router<'_, K> {
     /// Routes a model's first message, if that is still to do, and then those in the overflow.
     #[inline(never)]
     pub fn route_sent(&mut self, slot: u32, first: Option<(PortId, K::Message)>) -> Result<(), Error> {
+        if self.is_partition() {
+            self.routing.outbox.occasion = Occasion::Model(slot);
+        }
         if let Some((source, message)) = first {
             self.route(source, message)?;
         }
@@ -162,7 +178,14 @@ impl<K: Kinds> Router<'_, K> {
     /// Delivers the delayed and injected messages that are due.
     #[inline]
     pub fn deliver_delayed(&mut self) -> Result<(), Error> {
-        while let Some(delayed) = self.events.take_message(&self.core.structure, self.core.now()) {
+        loop {
+            // A partition loses no message, so the first is the one that is taken.
+            if self.is_partition() {
+                self.routing.outbox.occasion = Occasion::Queue(self.events.first_number());
+            }
+            let Some(delayed) = self.events.take_message(&self.core.structure, self.core.now()) else {
+                break;
+            };
             let port = delayed.to.port;
             if let Some(sender) = delayed.sender {
                 self.resume(port, *sender, delayed.message)?;
@@ -175,13 +198,30 @@ impl<K: Kinds> Router<'_, K> {
         Ok(())
     }
 
+    #[inline(always)]
+    fn is_partition(&self) -> bool {
+        K::HAS_DELAYS && self.routing.outbox.is_in_use
+    }
+
+    #[inline]
+    fn depart(&mut self, passage: Passage<K::Message>) {
+        let (tick, step, outbox) = (self.core.now(), self.core.steps_at_instant(), &mut self.routing.outbox);
+        outbox.departures.push(Departure { tick, step, occasion: outbox.occasion, passage });
+    }
+
     /// Queues a message at the far end of a coupling with a delay.
     #[inline(never)]
     fn send_later(&mut self, coupling: CouplingId, rules: RuleSet, source: PortId, message: K::Message) {
         let structure = &self.core.structure;
         let tick = self.core.now().saturating_add(structure.wiring.delay(coupling)).min(BEYOND);
-        let to = Address::of(structure, structure.wiring.end(coupling, Side::To));
-        let sender = structure.sender(rules, source);
+        let to = structure.wiring.end(coupling, Side::To);
+        if self.is_partition() {
+            if tick > self.routing.outbox.last {
+                return self.depart(Passage::Later(tick, to, message));
+            }
+            self.depart(Passage::Queued);
+        }
+        let (to, sender) = (Address::of(&self.core.structure, to), self.core.structure.sender(rules, source));
         self.events.queue(tick, DelayedMessage { to, is_input: false, sender, message });
     }
 
@@ -250,17 +290,12 @@ impl<K: Kinds> Router<'_, K> {
         self.take_hop(hop, port, message)
     }
 
-    fn take_hop(&mut self, hop: Hop, source: PortId, mut message: K::Message) -> Result<(), Error> {
+    fn take_hop(&mut self, hop: Hop, source: PortId, message: K::Message) -> Result<(), Error> {
         match hop {
             Hop::Deliver { slot, port } => self.core.deliver(slot, port, message),
             Hop::Feed(port) => return self.feed_through(port, message),
-            Hop::Output(port) => {
-                if let Some(heading) = K::patch_heading(&mut message) {
-                    self.routing.last_patches.fill_gap(port, heading);
-                }
-                let (time, port) = (self.core.time(), self.core.structure.spec(port).name.clone());
-                self.routing.outputs.push(Emitted { time, port, message });
-            }
+            Hop::Output(port) if self.is_partition() => self.depart(Passage::Output(port, message)),
+            Hop::Output(port) => self.routing.emit(&self.core.structure, self.core.time(), port, message),
             Hop::Own(list) | Hop::Shared(list) => {
                 self.core.structure.refresh(list);
                 let hops = &self.core.structure.routes.list(list).hops;
