@@ -339,3 +339,48 @@ fn a_sweep_keeps_what_a_single_run_would_write() {
     project.shop(&sweep).fails(1, &["kept other outputs or traces"]);
     project.shop(&format!("{sweep}2 --keep-trace --watch servr")).fails(2, &["did you mean `server`"]);
 }
+
+#[test]
+fn what_has_no_effect_on_a_study_gets_a_warning() {
+    let project = Project::empty();
+    let warns = |line: &str, words: &str| {
+        let outcome = project.shop(line);
+        assert!(outcome.stderr.contains(words), "{line}: {}", outcome.stderr);
+    };
+    let sweep = format!("{QUEUE} --until 50 --vary server.service=0.25,0.5");
+    warns(&format!("{sweep} --set server.service=0.4 -o set"), "`--set server.service=0.4` has no effect");
+    assert!(!project.read("set/report.html").contains("service=0.4"));
+    warns(&format!("{sweep} --precision 5 -o absolute"), "did you mean `5%`?");
+    assert!(project.read("absolute/report.html").contains("--precision 5"));
+    warns(&format!("{sweep} --until 0 -o idle"), "varying `server.service` changes no measure");
+
+    project.write(
+        "late.xml",
+        r#"<changes><change at="90"><setParameter name="server.service" value="2"/></change></changes>"#,
+    );
+    warns("run --until 50 --changes late.xml", "the change at 90 was not made, since the run ends at 50");
+    project.write("late.xml", r#"<changes><change at="90min"/></changes>"#);
+    project.shop("check --changes late.xml").fails(1, &["late.xml:1", "`at` must be a time"]);
+    project.shop("run --until 5 --measure sink.quantiles.p0.95").fails(2, &["`p0.95` is unclear"]);
+}
+
+#[test]
+fn a_restored_sweep_needs_time_and_says_what_its_statistics_hold() {
+    let project = Project::empty();
+    project.shop("run --until 30 --save warm.saved").succeeds();
+    let sweep =
+        |flags: &str| project.shop(&format!("sweep --restore warm.saved --measure sink.time.mean {flags}"));
+    sweep("--until 20 -o early").fails(2, &["so nothing happens"]);
+    assert!(sweep("--until 40 -o whole").stderr.contains("--warm-up 30 leaves it out"));
+    assert!(!sweep("--until 40 --warm-up 30 -o fresh").stderr.contains("leaves it out"));
+}
+
+#[test]
+fn the_one_case_of_many_that_has_no_steady_state_is_named() {
+    let project = Project::empty();
+    let services = Vec::from_iter((1..20).map(|step| (f64::from(step) / 50.0).to_string())).join(",");
+    let flags =
+        format!("--until 500 --warm-up 0 --replications 5 --vary server.service={services},1.5 -o out");
+    let outcome = project.shop(&format!("{QUEUE} {flags}"));
+    assert!(outcome.stderr.contains("with server.service=1.5"), "{}", outcome.stderr);
+}

@@ -9,6 +9,7 @@ mod commands;
 mod compatibility;
 #[path = "../cosim/mod.rs"]
 mod cosim;
+mod delays;
 mod describe;
 mod examples;
 #[path = "../experiments/mod.rs"]

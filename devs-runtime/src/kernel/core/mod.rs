@@ -346,7 +346,7 @@ impl Core {
         self.asking.truncate(count);
     }
 
-    /// The model whose time advance was last rounded to 0, if that was at this instant.
+    /// A model whose time advance was rounded to 0 at this instant.
     pub fn rounded_to_zero(&self) -> Option<NodeId> {
         let (tick, slot) = self.schedule.rounded_to_zero?;
         (tick == self.now()).then_some(NodeId::leaf(slot))

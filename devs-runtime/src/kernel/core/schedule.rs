@@ -51,7 +51,7 @@ pub struct Schedule {
     tolerance: isize,
     /// The work spent on long insertions into `near`. Once it is large, a rebuild of the buckets is cheaper.
     shifts: usize,
-    /// When a model last asked for an advance that was rounded to 0, and its slot.
+    /// When an advance was last rounded to 0, and the lowest slot of those that asked for one then.
     pub(super) rounded_to_zero: Option<(Tick, u32)>,
 }
 
@@ -126,6 +126,13 @@ impl Schedule {
     #[inline(always)]
     pub fn has_tie(&self) -> bool {
         matches!(self.near[..], [.., second, first] if second.tick == first.tick)
+    }
+
+    /// The order of the transitions must not decide which model an error names.
+    #[cold]
+    pub fn note_rounded_to_zero(&mut self, slot: u32, now: Tick) {
+        let earlier = self.rounded_to_zero.filter(|(tick, _)| *tick == now);
+        self.rounded_to_zero = Some((now, earlier.map_or(slot, |(_, other)| other.min(slot))));
     }
 
     /// The slots of the next few models.

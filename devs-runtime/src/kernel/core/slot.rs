@@ -103,7 +103,7 @@ impl Header {
             match next.tick(clock, now).map_err(|advance| BadAdvance { slot, advance })? {
                 tick if tick == now => {
                     std::hint::cold_path();
-                    schedule.rounded_to_zero = Some((now, slot));
+                    schedule.note_rounded_to_zero(slot, now);
                     self.make_due(slot, schedule);
                 }
                 tick => schedule.set(slot, &mut self.deadline, tick, now),
