@@ -37,7 +37,8 @@
       <set name="id" value="index as u64"/>
       <set name="reports" value="index % n.div_ceil(10) == 0"/>
     </component>
-    <couple each="width in [width_of(n)], i in 0..n, way in 0..4" from="cell[i].out[way]" to="cell[neighbour(i, way, width, n)].in" delay="delay"/>
+    <!-- The outer loop has one turn, so that the width is worked out once. -->
+    <couple each="width in width_of(n)..=width_of(n), i in 0..n, way in 0..4" from="cell[i].out[way]" to="cell[neighbour(i, way, width, n)].in" delay="delay"/>
     <couple from="cell[*].report" to="checksum"/>
   </coupled>
 </devs>

@@ -67,14 +67,15 @@ fn a_delay_shows_in_descriptions_and_diagrams() {
     let project = road();
     assert!(run(&project, "--describe=xml").succeeds().contains(r#"delay="7.5""#));
     project.devs(["draw", "model.xml", "-o", "road.svg"]).succeeds();
-    assert!(project.read("road.svg").contains("after latency"));
+    assert!(project.read("road.svg").contains("after 1"));
 }
 
 #[test]
 fn threads_give_the_same_results_with_input_a_warm_up_and_saving() {
     let project = road();
-    project.write("input.csv", "t,port,value\n7,extra,{}\n7,extra,{}\n31.5,extra,{}\n");
-    let flags = "--until 3000 --input input.csv --warm-up 20 --measure exit.time --measure booth[*].lost";
+    let arrival = |time| format!(r#"{{"t":{time},"port":"extra","value":{{"id":0,"born":{time}}}}}"#) + "\n";
+    project.write("input.jsonl", &[7.0, 7.0, 31.5].map(arrival).concat());
+    let flags = "--until 3000 --input input.jsonl --warm-up 20 --measure exit.time --measure booth[*].lost";
     let expected = run(&project, &format!("{flags} --save one.saved")).succeeds();
     for threads in 2..=4 {
         let outcome = run(&project, &format!("{flags} --save many.saved --threads {threads}"));
@@ -93,7 +94,7 @@ fn partitions_can_be_seen_and_placed() {
     assert!(listing.starts_with("2 partitions, with windows of 1\n"), "{listing}");
     assert!(listing.lines().last().unwrap().contains("source[0]"), "{listing}");
     run(&project, "--threads 2 --place source[0]=0 --place booth[0]=1")
-        .fails(2, &["`source[0]` and `booth[0]` cannot be parted"]);
+        .fails(2, &["`source[0]` and model `booth[0]` cannot be parted"]);
     run(&project, "--place exit=1").fails(2, &["--place needs --threads"]);
     let traced = run(&project, "--threads 2 --trace t.csv");
     assert!(traced.stderr.contains("one partition, since a trace is written"), "{}", traced.stderr);
