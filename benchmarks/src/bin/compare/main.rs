@@ -7,6 +7,7 @@ mod examples;
 mod files;
 mod flows;
 mod lab;
+mod partitions;
 mod report;
 mod repository;
 mod tooling;
@@ -34,6 +35,7 @@ enum Group {
     Examples,
     Controls,
     Threads,
+    Partitions,
     Simpy,
     Crowd,
     Sweep,
@@ -82,6 +84,7 @@ fn main() -> Result<()> {
             Group::Examples => examples::speeds,
             Group::Controls => dynamics::controls,
             Group::Threads => dynamics::threads,
+            Group::Partitions => partitions::phold,
             Group::Simpy => flows::against_simpy,
             Group::Crowd => flows::crowd,
             Group::Sweep => tooling::sweep,
