@@ -144,7 +144,14 @@ fn what_needs_one_partition_is_named() {
         refusal(setup(seed).apply_at(5.0, Request::new()), &[]),
         "changes from the outside are still to come"
     );
-    assert_eq!(refusal(setup(seed), &[("**".to_owned(), 1)]), "all models are in one partition");
+    assert_eq!(refusal(setup(seed), &[("**".to_owned(), 1)]), "the placement puts all models together");
     assert!(refusal(setup(seed), &[("**".to_owned(), 2)]).ends_with("the partitions are 0 to 1"));
     assert!(refusal(setup(seed), &[("cel[0]".to_owned(), 1)]).contains("did you mean `cell"));
+}
+
+#[test]
+fn only_the_couplings_between_two_halves_of_a_ring_count_as_cut() {
+    let mut ring = Setup::<Model>::new(models::Ring::default()).build().unwrap();
+    let listing = Plan::new(&mut ring, 2, &[]).unwrap().describe(&ring.kernel().core().structure);
+    assert!(listing.starts_with("2 partitions, with windows of 2\n2 of the 8 couplings"), "{listing}");
 }

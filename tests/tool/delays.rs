@@ -50,7 +50,8 @@ fn a_message_arrives_after_the_delay_even_if_its_coupling_is_gone() {
         assert_eq!(times(&output, port), Vec::from_iter(sent.iter().map(|time| time + delay)));
     }
 
-    run(&project, "--set latency=-1").fails(1, &["the delay of a coupling must be a finite time, 0 or more"]);
+    run(&project, "--set latency=-1")
+        .fails(1, &["to `booth[1].in`, the delay of a coupling must be a finite time, 0 or more"]);
     let change = |delay| {
         format!(
             r#"<changes><change at="1"><addCoupling from="booth[0].out" to="exit.in" delay="{delay}"/></change></changes>"#

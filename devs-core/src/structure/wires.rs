@@ -6,7 +6,6 @@ use std::ops::Range;
 use super::{CouplingId, MapSite, NodeId, PortId, Structure};
 use crate::fail;
 use crate::info::ComponentInfo;
-use crate::values::time::Tick;
 
 /// Which instances of a component field, or which ports of an array, an end means.
 #[derive(Clone, Copy, Hash)]
@@ -33,7 +32,7 @@ pub struct Wires<'a> {
     pub made: Option<&'a mut Vec<CouplingId>>,
     pub now: f64,
     /// That of the couplings that the next call makes.
-    pub delay: Tick,
+    pub delay: f64,
     /// If this is given, the couplings are only hashed into it.
     pub digest: Option<&'a mut dyn Hasher>,
 }
@@ -49,7 +48,7 @@ impl Wires<'_> {
 
     /// Gives a delay to the couplings that the next call makes.
     pub fn delay(&mut self, delay: f64) {
-        self.delay = self.structure.delay_ticks(delay).unwrap_or_else(|cause| fail(cause));
+        self.delay = delay;
     }
 
     /// As [`couple`](Self::couple), where a port may be of an array. `elements` pick among their ports.
@@ -63,7 +62,7 @@ impl Wires<'_> {
     ) {
         let delay = std::mem::take(&mut self.delay);
         if let Some(digest) = &mut self.digest {
-            return (from, to, ports, elements, map, delay).hash(digest);
+            return (from, to, ports, elements, map, delay.to_bits()).hash(digest);
         }
         let (targets, sources) =
             (self.elements(to, ports.1, elements.1), self.elements(from, ports.0, elements.0));
@@ -106,7 +105,7 @@ impl Wires<'_> {
     pub fn couple(&mut self, from: WireEnd, to: WireEnd, ports: (u16, u16), map: Option<(u16, &[usize])>) {
         let delay = std::mem::take(&mut self.delay);
         if let Some(digest) = &mut self.digest {
-            return (from, to, ports, map, delay).hash(digest);
+            return (from, to, ports, map, delay.to_bits()).hash(digest);
         }
         let (targets, sources) = (self.places(to), self.places(from));
         if let Err(cause) = self.structure.check_coupling_limit(sources.len().saturating_mul(targets.len())) {
@@ -125,7 +124,7 @@ impl Wires<'_> {
         }
     }
 
-    fn connect(&mut self, from: PortId, to: PortId, map: Option<MapSite>, delay: Tick) {
+    fn connect(&mut self, from: PortId, to: PortId, map: Option<MapSite>, delay: f64) {
         let structure = &mut *self.structure;
         if let Some(reason) = structure.forbids(self.network, from, to) {
             fail(reason);
@@ -140,7 +139,16 @@ impl Wires<'_> {
                 structure.port_path(to)
             ))
         };
-        structure.wiring.set_delay(coupling, delay);
+        if delay != 0.0 {
+            let ticks = structure.delay_ticks(delay).unwrap_or_else(|cause| {
+                fail(format_args!(
+                    "from `{}` to `{}`, {cause}",
+                    structure.port_path(from),
+                    structure.port_path(to)
+                ))
+            });
+            structure.wiring.set_delay(coupling, ticks);
+        }
         if let Some(made) = &mut self.made {
             made.push(coupling);
         }

@@ -33,7 +33,7 @@ impl Graph {
 #[derive(Clone, Copy)]
 pub enum Home<T> {
     In(T),
-    /// It reaches no atomic model without a further delay.
+    /// It reaches no atomic model without a further delay, and several groups may send there.
     Anywhere,
     /// Only input and controls send there, and it may lead to several groups.
     Shared,
@@ -128,6 +128,7 @@ impl Groups {
                 (true, true) => Home::In(of_slot[sets.find(element(port))]),
             };
         }
+        adopt_outlets(structure, graph, threshold, &mut of_port);
         let link = |coupling: &Coupling| match (of_port[coupling.from.index()], of_port[coupling.to.index()])
         {
             (Home::In(from), Home::In(to)) => Some(Link { from: Some(from), to, delay: coupling.delay }),
@@ -135,5 +136,28 @@ impl Groups {
             _ => None,
         };
         Self { links: long().filter_map(link).collect(), sizes, of_slot, of_port }
+    }
+}
+
+/// Gives a group the ports that only it sends to, such as the output of its coupled model.
+fn adopt_outlets(structure: &Structure, graph: &Graph, threshold: Tick, of_port: &mut [Home<u32>]) {
+    // For each port that something reaches, its one group if it has only one.
+    let mut senders: Vec<Option<Option<u32>>> = vec![None; of_port.len()];
+    let mut pending =
+        Vec::from_iter(graph.couplings.iter().filter_map(|it| match of_port[it.from.index()] {
+            _ if it.delay >= threshold => Some((it.to, None)),
+            Home::In(group) => Some((it.to, Some(group))),
+            Home::Anywhere | Home::Shared => None,
+        }));
+    while let Some((port, group)) = pending.pop() {
+        let known = &mut senders[port.index()];
+        let merged = Some(group.filter(|_| known.is_none_or(|other| other == group)));
+        if matches!(of_port[port.index()], Home::Anywhere) && std::mem::replace(known, merged) != merged {
+            let onward = structure.wiring.couplings(port, Side::From);
+            pending.extend(onward.map(|it| (structure.wiring.end(it, Side::To), merged.flatten())));
+        }
+    }
+    for (home, group) in of_port.iter_mut().zip(senders).filter_map(|(home, it)| Some((home, it??))) {
+        *home = Home::In(group);
     }
 }

@@ -81,7 +81,8 @@ impl Plan {
                         structure.tree.label(NodeId::leaf(0))
                     )
                 }
-                _ => "all models are in one partition".to_owned(),
+                _ if wanted == 1 => "there is one thread".to_owned(),
+                _ => "the placement puts all models together".to_owned(),
             }));
         }
         // Short delays within a partition leave the window long.

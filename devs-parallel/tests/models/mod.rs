@@ -122,6 +122,25 @@ impl Configure for Net {
     }
 }
 
+#[coupled(self.a -> cell.a, cell.x -> self.x)]
+pub struct Office {
+    a: Input<u64>,
+    x: Output<u64>,
+    cell: Cell,
+}
+
+#[coupled(for i in 0..8 { office[i].x -> office[(i + 1) % 8].a after 2.0 })]
+#[devs(configure)]
+pub struct Ring {
+    office: Vec<Office>,
+}
+
+impl Configure for Ring {
+    fn configure(&mut self, _: &Context) {
+        self.office.resize_with(8, Office::default);
+    }
+}
+
 /// A periodic rule, which fires while the simulation is whole.
 #[derive(Control)]
 pub struct Prodder {
@@ -140,7 +159,7 @@ impl Prodder {
 kinds! {
     pub enum Model {
         atomic: Cell, Relay;
-        coupled: Net;
+        coupled: Net, Office, Ring;
         controls: Prodder;
         messages: u64;
     }

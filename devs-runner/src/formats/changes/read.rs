@@ -52,8 +52,10 @@ pub fn read_typed_changes<K: Kinds>(
 /// Finds the mistakes that show without the model.
 pub fn check_file(path: &Path) -> Result<(), ChangeFileError> {
     fn walk(element: Element) {
-        if element.name() == "change" {
-            time(element);
+        match element.name() {
+            "change" => _ = time(element),
+            "addCoupling" => _ = delay(element),
+            _ => {}
         }
         element.children().into_iter().for_each(walk);
     }
@@ -70,6 +72,11 @@ pub fn check_file(path: &Path) -> Result<(), ChangeFileError> {
 fn time(change: Element) -> Option<Decimal> {
     change
         .parsed("at", "a time, 0 or more", |text| text.parse().ok().filter(|time| *time != Decimal::INFINITY))
+}
+
+fn delay(coupling: Element) -> Option<f64> {
+    let time = |text: &str| text.parse().ok().filter(|delay| (0.0..f64::INFINITY).contains(delay));
+    coupling.optional("delay").and_then(|_| coupling.parsed("delay", "a finite time, 0 or more", time))
 }
 
 fn changes<K: Kinds>(root: Element) -> Option<Vec<(Decimal, Request<K>)>> {
@@ -146,10 +153,7 @@ fn operation<K: Kinds>(element: Element) -> Option<Operation<K>> {
             Operation::MoveModel { name, to: to.into(), new_name: element.optional("as").map(Name::from) }
         }
         "addCoupling" => {
-            let time = |text: &str| text.parse().ok().filter(|delay| (0.0..f64::INFINITY).contains(delay));
-            let delay = element
-                .optional("delay")
-                .and_then(|_| element.parsed("delay", "a finite time, 0 or more", time));
+            let delay = delay(element);
             end("from").zip(end("to")).map(|(from, to)| Operation::AddCoupling { from, to, delay })?
         }
         "removeCoupling" => match (element.optional("from"), element.optional("to")) {

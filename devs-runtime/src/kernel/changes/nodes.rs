@@ -136,7 +136,7 @@ impl Editor<'_> {
         let (now, network, info) = (self.core.time(), built.node, built.info);
         let made = (self.round.is_open && self.round.synchronises).then_some(&mut self.round.new_couplings);
         let (structure, components, fields) = (&mut self.core.structure, info.components, &built.fields);
-        let mut wires = Wires { structure, network, components, fields, made, now, delay: 0, digest: None };
+        let mut wires = Wires { structure, network, components, fields, made, now, delay: 0.0, digest: None };
         guard(|| make_couplings(&mut wires))
             .map_err(|cause| self.core.fault(ErrorKind::Structure, network, &cause))?;
         let has_parameters = !self.core.structure.info(network).variables.is_empty();

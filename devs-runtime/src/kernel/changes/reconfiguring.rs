@@ -130,7 +130,7 @@ fn digest_of_wires(
         fields,
         made: None,
         now: 0.0,
-        delay: 0,
+        delay: 0.0,
         digest: Some(&mut digest),
     });
     digest.finish()
