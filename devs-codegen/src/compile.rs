@@ -44,6 +44,8 @@ pub struct Compiled {
     pub experiments: Vec<String>,
     /// Whether its crate needs `devs-cosim`.
     pub uses_cosim: bool,
+    /// A coupled model declares a coupling with a delay.
+    pub has_delays: bool,
     /// Whether its crate needs `devs-flow`.
     pub uses_flows: bool,
     /// Its models in C and C++.
@@ -136,6 +138,12 @@ impl Job<'_> {
             name: document.settings.name,
             experiments: document.experiments.iter().map(|each| each.name.to_string()).collect(),
             uses_cosim: emitted.text.contains("devs_cosim::"),
+            has_delays: document.models.iter().any(|model| match &model.body {
+                crate::document::Body::Coupled(coupled) => {
+                    coupled.couplings.iter().any(|it| it.delay.is_some())
+                }
+                _ => false,
+            }),
             uses_flows: emitted.text.contains("devs_flow::"),
             native,
             crates: Crate::merged(&document.crates),

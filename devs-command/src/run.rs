@@ -34,7 +34,8 @@ pub fn run(file: &Path, flags: &[OsString]) -> Result<ExitCode> {
         match runner::run_flags(&compiled.name).try_get_matches_from(&arguments) {
             Err(error) if error.kind() == ErrorKind::DisplayHelp => question = Some(Detail::Brief),
             Err(error) => return Ok(Failure::Flags(error).report()),
-            Ok(matches) if compiled.uses_cosim || runner::reads_files(&matches) => {}
+            Ok(matches)
+                if compiled.uses_cosim || runner::needs_full_runner(&matches, compiled.has_delays) => {}
             Ok(matches) => {
                 let options = runner::options(&matches);
                 // JSON has no place for a path that is not Unicode.

@@ -64,7 +64,7 @@ pub mod __private {
         run::flags::{SOURCES, assignment, own_files},
         run::input::open::count_events,
         run::saving::{MODEL_DIGEST, saved_change_files},
-        single::flags::{command as run_flags, options, reads_files, refuse_overwriting},
+        single::flags::{command as run_flags, needs_full_runner, options, refuse_overwriting},
         sweep::fuzzing::read_cases,
         sweep::{command as sweep_flags, parse_given as parse_sweep_flags},
     };

@@ -138,9 +138,10 @@ pub fn options(matches: &ArgMatches) -> Options {
 }
 
 /// Whether the run needs more than its [`Options`].
-pub fn reads_files(matches: &ArgMatches) -> bool {
-    let flags = ["batches", "changes", "input", "replay", "restore", "save", "table", "warm-up"];
-    flags.into_iter().any(|name| matches.contains_id(name)) || !matches!(Partitioning::of(matches), Ok(None))
+pub fn needs_full_runner(matches: &ArgMatches, has_delays: bool) -> bool {
+    let flags = ["batches", "changes", "input", "place", "replay", "restore", "save", "table", "warm-up"];
+    flags.into_iter().any(|name| matches.contains_id(name))
+        || matches!(Partitioning::of(matches), Ok(Some(it)) if has_delays || it.is_described)
 }
 
 /// `guard` knows all that the run reads.
