@@ -14,6 +14,7 @@ import pytest
 from support import MEASURES, ZOO, as_json, command, printed, random_work, rows
 
 
+@pytest.mark.filterwarnings("ignore:the change at .* was not made")
 @pytest.mark.parametrize("seed", range(12))
 def test_a_run_equals_the_command_line(zoo, tmp_path, seed):
     dice = random.Random(seed)
