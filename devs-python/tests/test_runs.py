@@ -2,11 +2,9 @@
 
 import csv
 import json
-import os
 import pickle
 import random
 import shutil
-from pathlib import Path
 
 import devs
 import pandas as pd
@@ -106,13 +104,14 @@ def test_a_run_can_be_pickled(zoo):
 def test_text_and_odd_paths_share_the_cache_of_the_command(zoo, tmp_path, monkeypatch):
     folder = tmp_path / "a folder, é"
     shutil.copytree(ZOO.parent, folder, ignore=shutil.ignore_patterns("*.py", "__pycache__"))
-    binaries = Path(os.environ["DEVS_CACHE_DIR"], "binaries")
-    before = set(binaries.iterdir())
+    # Other tests may add to the cache meanwhile, so this shows that nothing is built.
+    monkeypatch.setenv("CARGO", str(tmp_path / "absent"))
     monkeypatch.chdir(folder)
     text = '\n  <?xml version="1.0"?>' + ZOO.read_text().replace('top="Zoo"', 'top="Zoo" name="zoo"')
     for model in [devs.compile(text), devs.compile("zoo.xml"), devs.compile(folder / "zoo.xml")]:
         assert rows(model.run().output) == printed(model="zoo.xml")
-    assert set(binaries.iterdir()) == before
+    with pytest.raises(devs.Error, match="cargo"):
+        devs.compile(text.replace('name="zoo"', 'name="another"'))
 
 
 def test_a_model_describes_and_draws_itself(zoo):
