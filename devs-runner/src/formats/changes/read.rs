@@ -38,15 +38,17 @@ pub fn read_typed_changes<K: Kinds>(
     xml: &str,
     name: &str,
 ) -> Result<Vec<(Decimal, Request<K>)>, ChangeFileError> {
+    read(xml, name, changes)
+}
+
+/// Gives what `of_root` makes of the file, unless that or the file's form has a mistake.
+fn read<T>(xml: &str, name: &str, of_root: fn(Element) -> Option<T>) -> Result<T, ChangeFileError> {
     let document =
         devs_files::parse_xml(xml).map_err(|fault| ChangeFileError(vec![fault.remark(xml).at(name)]))?;
     let source = Source::new(name, xml);
-    let changes = Element::root(document.root_element(), &source).and_then(changes);
+    let found = Element::root(document.root_element(), &source).and_then(of_root);
     let mistakes = source.mistakes();
-    match changes {
-        Some(changes) if mistakes.is_empty() => Ok(changes),
-        _ => Err(ChangeFileError(mistakes)),
-    }
+    found.filter(|_| mistakes.is_empty()).ok_or(ChangeFileError(mistakes))
 }
 
 /// Finds the mistakes that show without the model.
@@ -61,12 +63,10 @@ pub fn check_file(path: &Path) -> Result<(), ChangeFileError> {
     }
     let file =
         crate::formats::files::read(path).map_err(|failure| ChangeFileError(vec![failure.into_message()]))?;
-    let (xml, name) = (&file.text, &file.name);
-    let document =
-        devs_files::parse_xml(xml).map_err(|fault| ChangeFileError(vec![fault.remark(xml).at(name)]))?;
-    let source = Source::new(name, xml);
-    Element::root(document.root_element(), &source).into_iter().for_each(walk);
-    Some(source.mistakes()).filter(|all| !all.is_empty()).map_or(Ok(()), |all| Err(ChangeFileError(all)))
+    read(&file.text, &file.name, |root| {
+        walk(root);
+        Some(())
+    })
 }
 
 fn time(change: Element) -> Option<Decimal> {
